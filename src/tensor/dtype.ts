@@ -1,0 +1,77 @@
+import { LaneworkError } from '../errors.js';
+
+/** The typed array that holds each dtype. */
+export interface ArrayOf {
+  float32: Float32Array;
+  float64: Float64Array;
+  int32: Int32Array;
+  uint32: Uint32Array;
+  int16: Int16Array;
+  uint16: Uint16Array;
+  int8: Int8Array;
+  uint8: Uint8Array;
+  bool: Uint8Array;
+}
+
+export type DType = keyof ArrayOf;
+export type TypedArray = ArrayOf[DType];
+
+interface TypedArrayClass {
+  new (length: number): TypedArray;
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): TypedArray;
+  readonly BYTES_PER_ELEMENT: number;
+  readonly name: string;
+}
+
+const table: Record<DType, { array: TypedArrayClass; min: number; max: number }> = {
+  float32: { array: Float32Array, min: -Infinity, max: Infinity },
+  float64: { array: Float64Array, min: -Infinity, max: Infinity },
+  int32: { array: Int32Array, min: -(2 ** 31), max: 2 ** 31 - 1 },
+  uint32: { array: Uint32Array, min: 0, max: 2 ** 32 - 1 },
+  int16: { array: Int16Array, min: -32768, max: 32767 },
+  uint16: { array: Uint16Array, min: 0, max: 65535 },
+  int8: { array: Int8Array, min: -128, max: 127 },
+  uint8: { array: Uint8Array, min: 0, max: 255 },
+  bool: { array: Uint8Array, min: 0, max: 1 },
+};
+
+export const dtypes = Object.keys(table) as readonly DType[];
+
+export const isFloat = (dtype: DType): boolean => dtype === 'float32' || dtype === 'float64';
+export const bytesPerElement = (dtype: DType): number => table[dtype].array.BYTES_PER_ELEMENT;
+export const rangeOf = (dtype: DType): { min: number; max: number } => table[dtype];
+
+/** Whether `dtype` takes this number with no wrapping or truncation. Floats take any. */
+export function holds(dtype: DType, value: number): boolean {
+  const { min, max } = table[dtype];
+  return isFloat(dtype) || (Number.isInteger(value) && value >= min && value <= max);
+}
+
+export function checkDType(operation: string, dtype: unknown): DType {
+  if (dtypes.includes(dtype as DType)) return dtype as DType;
+  throw new LaneworkError(
+    'dtype',
+    `${operation}: ${String(dtype)} is not a dtype. Use one of ${dtypes.join(', ')}.`,
+  );
+}
+
+export function newArray<D extends DType>(dtype: D, length: number): ArrayOf[D] {
+  return new table[dtype].array(length) as ArrayOf[D];
+}
+
+/** The same memory as elements of `dtype`. */
+export function viewAs<D extends DType>(dtype: D, bytes: Uint8Array): ArrayOf[D] {
+  const length = bytes.byteLength / bytesPerElement(dtype);
+  return new table[dtype].array(bytes.buffer, bytes.byteOffset, length) as ArrayOf[D];
+}
+
+export function bytesOf(array: ArrayBufferView): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+}
+
+/** The dtype of a typed array, found by its tag so that arrays from other realms work. */
+export function dtypeOf(array: unknown): DType | undefined {
+  if (!ArrayBuffer.isView(array)) return undefined;
+  const tag = (array as TypedArray)[Symbol.toStringTag].replace('Clamped', '');
+  return dtypes.find((dtype) => table[dtype].array.name === tag);
+}

@@ -1,0 +1,25 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+import { scriptImports } from './scripts/script-imports.js';
+
+const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+export default defineConfig({
+  plugins: [scriptImports()],
+  resolve: {
+    alias: [
+      { find: /^lanework$/, replacement: source('src/index.ts') },
+      { find: 'lanework/io', replacement: source('src/io/index.ts') },
+      { find: 'lanework/bench', replacement: source('src/shader-bench/index.ts') },
+    ],
+  },
+  test: {
+    include: ['test/**/*.test.ts'],
+    // Dawn crashes in worker threads.
+    pool: 'forks',
+    maxWorkers: 2,
+    execArgv: ['--expose-gc'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
