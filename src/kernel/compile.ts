@@ -1,0 +1,122 @@
+// Turns a user's WGSL into a pipeline, with errors that point into their file.
+import { LaneworkError, messageOf } from '../errors.js';
+import { pipelineConstants, type Constants } from './constants.js';
+import { lineBreak } from './declarations.js';
+import type { Reflection } from './reflect.js';
+
+const computeStage = 4;
+const excerptReach = 80;
+
+/** `file:line:column: error: message`, then the line and a mark under the place. */
+function locate(label: string, wgsl: string, message: GPUCompilationMessage): string {
+  const { lineNum, linePos, length, type } = message;
+  const line = wgsl.split(lineBreak)[lineNum - 1];
+  if (line === undefined) return `${label}: ${type}: ${message.message}`;
+  const start = Math.max(0, linePos - 1 - excerptReach);
+  const excerpt = line.slice(start, linePos + excerptReach);
+  const indent = line.slice(start, linePos - 1).replace(/[^\t]/g, ' ');
+  const mark = '^'.repeat(Math.max(1, Math.min(length, excerpt.length - indent.length)));
+  return `${label}:${lineNum}:${linePos}: ${type}: ${message.message}\n${excerpt}\n${indent}${mark}`;
+}
+
+/** Runs `create` and gives its result with the error that WebGPU raised meanwhile, if any. */
+export async function withErrors<T>(
+  device: GPUDevice,
+  create: () => T,
+): Promise<[T, GPUError | null]> {
+  device.pushErrorScope('out-of-memory');
+  device.pushErrorScope('validation');
+  let made: T;
+  let errors: Promise<(GPUError | null)[]>;
+  try {
+    made = create();
+  } finally {
+    errors = Promise.all([device.popErrorScope(), device.popErrorScope()]);
+  }
+  const [invalid, outOfMemory] = await errors;
+  return [made, outOfMemory ?? invalid];
+}
+
+export async function compileModule(
+  device: GPUDevice,
+  label: string,
+  wgsl: string,
+): Promise<{ module: GPUShaderModule; warnings: string[] }> {
+  const [module, failure] = await withErrors(device, () =>
+    device.createShaderModule({ label, code: wgsl }),
+  );
+  const { messages } = await module.getCompilationInfo();
+  const located = (type: GPUCompilationMessageType): string[] =>
+    [...messages].filter((m) => m.type === type).map((m) => locate(label, wgsl, m));
+  if (failure) {
+    const errors = located('error').join('\n');
+    throw new LaneworkError('shader', errors || `${label}: ${failure.message}`);
+  }
+  return { module, warnings: located('warning') };
+}
+
+/** WebGPU's message without the list of calls that Dawn adds. */
+export const briefly = (message: string): string =>
+  message
+    .split(/\n\s*- While /)[0]
+    .replace(/\s+/g, ' ')
+    .trim();
+
+export interface Pipeline {
+  pipeline: GPUComputePipeline;
+  layouts: GPUBindGroupLayout[];
+}
+
+/** The layout is spelled out, so that it holds just the buffers that reflection found. */
+export async function createPipeline(
+  device: GPUDevice,
+  module: GPUShaderModule,
+  { label, entryPoint, declarations, variables }: Reflection,
+  constants: Constants,
+): Promise<Pipeline> {
+  const groups = Math.max(0, ...variables.map(({ group }) => group + 1));
+  if (groups > device.limits.maxBindGroups) {
+    throw new LaneworkError(
+      'limit',
+      `${label}: @group(${groups - 1}) is past the device's limit of ${device.limits.maxBindGroups} groups.`,
+    );
+  }
+  const [{ layouts, layout }, failure] = await withErrors(device, () => {
+    const layouts = Array.from({ length: groups }, (_, index) =>
+      device.createBindGroupLayout({
+        entries: variables
+          .filter(({ group }) => group === index)
+          .map(({ binding, space }) => ({
+            binding,
+            visibility: computeStage,
+            buffer: { type: space },
+          })),
+      }),
+    );
+    return { layouts, layout: device.createPipelineLayout({ bindGroupLayouts: layouts }) };
+  });
+  if (failure) throw new LaneworkError('limit', `${label}: ${briefly(failure.message)}`);
+  const compute = { module, entryPoint, constants: pipelineConstants(declarations, constants) };
+  try {
+    return { layouts, pipeline: await device.createComputePipelineAsync({ layout, compute }) };
+  } catch (cause) {
+    throw new LaneworkError('shader', `${label}: ${briefly(messageOf(cause))}`, { cause });
+  }
+}
+
+/** One bind group for each layout, with `resources` in the order of `variables`. */
+export function createBindGroups(
+  device: GPUDevice,
+  { variables }: Reflection,
+  { layouts }: Pipeline,
+  resources: readonly GPUBufferBinding[],
+): GPUBindGroup[] {
+  return layouts.map((layout, index) =>
+    device.createBindGroup({
+      layout,
+      entries: variables.flatMap(({ group, binding }, at) =>
+        group === index ? [{ binding, resource: resources[at] }] : [],
+      ),
+    }),
+  );
+}

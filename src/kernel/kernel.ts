@@ -1,0 +1,1 @@
+export type { Kernel, KernelOptions } from './types.js';

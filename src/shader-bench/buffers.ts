@@ -1,0 +1,51 @@
+// The device buffers of one run, all destroyed at its end.
+import { LaneworkError } from '../errors.js';
+import { briefly, withErrors } from '../kernel/compile.js';
+import type { Bytes } from './contents.js';
+
+// Node has no GPUBufferUsage.
+export const usage = { mapRead: 1, copySrc: 4, copyDst: 8, uniform: 64, storage: 128, query: 512 };
+export const mapForReading = 1;
+
+export class Buffers {
+  private readonly made: GPUBuffer[] = [];
+  private staging: GPUBuffer | undefined;
+
+  constructor(private readonly device: GPUDevice) {}
+
+  async create(name: string, size: number, flags: number): Promise<GPUBuffer> {
+    const [buffer, failure] = await withErrors(this.device, () =>
+      this.device.createBuffer({ label: name, size, usage: flags }),
+    );
+    this.made.push(buffer);
+    if (!failure) return buffer;
+    throw new LaneworkError(
+      'limit',
+      `the device cannot give ${size} bytes for ${name}. Use a smaller size. ${briefly(failure.message)}`,
+    );
+  }
+
+  async upload(name: string, contents: Bytes, flags: number): Promise<GPUBuffer> {
+    const buffer = await this.create(name, contents.length, flags | usage.copySrc | usage.copyDst);
+    this.device.queue.writeBuffer(buffer, 0, contents);
+    return buffer;
+  }
+
+  async download(buffer: GPUBuffer): Promise<Bytes> {
+    if (!this.staging || this.staging.size < buffer.size) {
+      this.staging?.destroy();
+      this.staging = await this.create('results', buffer.size, usage.mapRead | usage.copyDst);
+    }
+    const encoder = this.device.createCommandEncoder();
+    encoder.copyBufferToBuffer(buffer, 0, this.staging, 0, buffer.size);
+    this.device.queue.submit([encoder.finish()]);
+    await this.staging.mapAsync(mapForReading, 0, buffer.size);
+    const bytes = new Uint8Array(this.staging.getMappedRange(0, buffer.size).slice(0));
+    this.staging.unmap();
+    return bytes;
+  }
+
+  destroy(): void {
+    for (const buffer of this.made) buffer.destroy();
+  }
+}

@@ -1,0 +1,33 @@
+// `lanework/bench`: times and tunes shaders on this machine's GPU, in Node or in a browser.
+import { runBenchmark } from './benchmark.js';
+import type { BenchOptions, Shader } from './options.js';
+import type { BenchReport } from './report.js';
+
+export type { BenchOptions, Shader } from './options.js';
+export type { BenchReport, BenchResult } from './report.js';
+
+/**
+ * Times a WGSL compute shader on seeded data, once for each combination of `sweep`.
+ *
+ * @example
+ * const { results } = await benchShader(wgsl, { size: 1 << 20, sweep: { BLOCK: [64, 256] } });
+ * for (const { constants, medianMs } of results) console.log(constants, medianMs);
+ */
+export function benchShader(shader: string | Shader, options: BenchOptions): Promise<BenchReport> {
+  return runBenchmark([shader], options);
+}
+
+/**
+ * Times two shaders in turn on the same data, and compares their speed and their outputs.
+ *
+ * @example
+ * const { comparisons } = await compareShaders(before, after, { size: 1 << 20 });
+ * const { verdict, ratio, output } = comparisons[0];
+ */
+export function compareShaders(
+  first: string | Shader,
+  second: string | Shader,
+  options: BenchOptions,
+): Promise<BenchReport> {
+  return runBenchmark([first, second], options);
+}

@@ -1,0 +1,85 @@
+// Warms jobs up and times them in rounds, so that each meets the same changes of speed.
+import { seededRandom, shuffled } from './random.js';
+import type { Settings } from './settings.js';
+import type { Job, Stopwatch } from './stopwatch.js';
+
+export interface Timing {
+  batch: number;
+  /** For one dispatch; one a round. */
+  samplesMs: number[];
+}
+
+export interface Sampling {
+  timings: Map<Job, Timing>;
+  /** Readings that could not be true, and were taken again. */
+  retaken: number;
+}
+
+const largestBatch = 4096;
+/** Batches stop growing here, far short of the 2 s at which Windows resets a GPU. */
+const longestBatchMs = 250;
+const attempts = 8;
+const fewestRounds = 12;
+const mostRounds = 1000;
+
+/** The batch that is long enough to time, and what one sample costs by the clock. */
+async function calibrate(watch: Stopwatch, job: Job): Promise<{ batch: number; costMs: number }> {
+  // The first readings may be slow ones, so a batch must be long enough twice running.
+  for (let batch = 1, passes = 0; ;) {
+    const started = performance.now();
+    const ms = (await watch.time(job, batch)) ?? 0;
+    const costMs = performance.now() - started;
+    const shortestMs = watch.shortestMs();
+    if (ms >= shortestMs || costMs >= longestBatchMs || batch === largestBatch) {
+      if (++passes === 2) return { batch, costMs };
+      continue;
+    }
+    passes = 0;
+    const growth = Math.min(8, (1.2 * shortestMs) / ms, (1.2 * longestBatchMs) / costMs);
+    batch = Math.min(largestBatch, Math.ceil(batch * growth));
+  }
+}
+
+/**
+ * The jobs of a group run back to back, in an order that flips each round. `step` is called between
+ * samples with the share done. Gives undefined if the timer keeps giving impossible readings.
+ */
+export async function sampleInRounds(
+  watch: Stopwatch,
+  groups: readonly Job[][],
+  { samples, budgetMs, seed }: Settings,
+  step: (share: number, label: string) => void,
+): Promise<Sampling | undefined> {
+  const jobs = groups.flat();
+  const timings = new Map<Job, Timing>();
+  let roundMs = 0;
+  for (const job of jobs) {
+    step((0.2 * timings.size) / jobs.length, 'warming up');
+    const { batch, costMs } = await calibrate(watch, job);
+    timings.set(job, { batch, samplesMs: [] });
+    roundMs += costMs;
+  }
+
+  const affordable = Math.floor((budgetMs * jobs.length) / roundMs);
+  const rounds = samples ?? Math.min(Math.max(affordable, fewestRounds), mostRounds);
+  // A GPU takes a while to raise its clock rate, so the first rounds are not kept.
+  const warmRounds = Math.ceil(rounds / 10);
+  const random = seededRandom(seed, 'order');
+  let retaken = 0;
+  let taken = 0;
+  for (let round = -warmRounds; round < rounds; round++) {
+    const order = shuffled(groups, random).flatMap((g) => (round % 2 ? g.toReversed() : g));
+    for (const job of order) {
+      const label = round < 0 ? 'warming up' : `round ${round + 1} of ${rounds}`;
+      step(0.2 + (0.8 * taken++) / (jobs.length * (rounds + warmRounds)), label);
+      const { batch, samplesMs } = timings.get(job)!;
+      let ms = await watch.time(job, batch);
+      for (let attempt = 1; ms === undefined; attempt++, retaken++) {
+        if (attempt === attempts) return undefined;
+        ms = await watch.time(job, batch);
+      }
+      if (round >= 0) samplesMs.push(ms / batch);
+    }
+  }
+  return { timings, retaken };
+}

@@ -1,0 +1,89 @@
+// Checks a benchmark's options before any work is done, and fills in the defaults.
+import { LaneworkError } from '../errors.js';
+import type { Constants } from '../kernel/constants.js';
+import { product, toTriple } from '../kernel/launch.js';
+import type { BenchOptions } from './options.js';
+import { fewestSamples } from './statistics.js';
+
+export interface Settings extends Pick<
+  BenchOptions,
+  'samples' | 'bytes' | 'signal' | 'onProgress'
+> {
+  size: number[];
+  seed: number;
+  budgetMs: number;
+  timer: 'auto' | 'clock';
+  rtol: number;
+  atol: number;
+  buffers: Map<string, number | ArrayBufferView | 'zeros'>;
+  /** The product of the sweep, with the last name changing fastest. */
+  combinations: Constants[];
+}
+
+const mostCombinations = 1024;
+const mostSamples = 10_000;
+
+export function checkRange(
+  name: string,
+  value: number | undefined,
+  [least, most]: [number, number],
+  kind: 'number' | 'whole number' = 'number',
+): void {
+  const rightKind = kind === 'number' ? Number.isFinite(value) : Number.isInteger(value);
+  if (value === undefined || (rightKind && value >= least && value <= most)) return;
+  const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
+  throw new LaneworkError('limit', `${name} must be a ${kind} ${range}, not ${String(value)}.`);
+}
+
+function combine(sweep: NonNullable<BenchOptions['sweep']>): Constants[] {
+  const axes = Object.entries(sweep).map(([name, values]) => {
+    if (Array.isArray(values) && values.length > 0) return [name, [...new Set(values)]] as const;
+    throw new LaneworkError('shape', `the sweep of ${name} needs a list of one or more values.`);
+  });
+  const count = product(axes.map(([, values]) => values.length));
+  if (count > mostCombinations) {
+    throw new LaneworkError(
+      'limit',
+      `the sweep has ${count} combinations, and the limit is ${mostCombinations}. Sweep fewer values at a time.`,
+    );
+  }
+  return axes.reduce<Constants[]>(
+    (rows, [name, values]) =>
+      rows.flatMap((row) => values.map((value) => ({ ...row, [name]: value }))),
+    [{}],
+  );
+}
+
+export function settingsFrom(options: BenchOptions): Settings {
+  if (options?.size === undefined) {
+    throw new LaneworkError('shape', 'a benchmark needs a size, such as { size: 1 << 20 }.');
+  }
+  const { seed = 1, budgetMs = 500, timer = 'auto', rtol = 1e-4, atol = 1e-6 } = options;
+  const { samples, bytes, signal, onProgress } = options;
+  toTriple('size', options.size);
+  checkRange('seed', seed, [0, 2 ** 32 - 1], 'whole number');
+  checkRange('samples', samples, [fewestSamples, mostSamples], 'whole number');
+  checkRange('bytes', bytes, [1, Infinity]);
+  for (const [name, value] of Object.entries({ budgetMs, rtol, atol })) {
+    checkRange(name, value, [0, Infinity]);
+  }
+  if (timer !== 'auto' && timer !== 'clock') {
+    throw new LaneworkError('unavailable', `timer must be 'auto' or 'clock', not ${timer}.`);
+  }
+  const buffers = new Map(Object.entries(options.buffers ?? {}));
+  for (const [name, given] of buffers) {
+    if (typeof given === 'number') {
+      checkRange(`the length of ${name}`, given, [1, Infinity], 'whole number');
+    } else if (given !== 'zeros' && !ArrayBuffer.isView(given)) {
+      throw new LaneworkError(
+        'dtype',
+        `the buffer ${name} takes a length, a typed array or 'zeros'.`,
+      );
+    }
+  }
+  return {
+    ...{ seed, budgetMs, timer, rtol, atol, samples, bytes, signal, onProgress, buffers },
+    size: [options.size].flat(),
+    combinations: combine(options.sweep ?? {}),
+  };
+}

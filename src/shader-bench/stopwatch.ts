@@ -1,0 +1,101 @@
+// Times batches of dispatches, by timestamp queries or by the clock.
+import type { Triple } from '../kernel/launch.js';
+import { mapForReading, usage, type Buffers } from './buffers.js';
+import type { BenchReport } from './report.js';
+import { median } from './statistics.js';
+
+export interface Job {
+  pipeline: GPUComputePipeline;
+  bindGroups: GPUBindGroup[];
+  grid: Triple;
+  /** Copied back, untimed, before each batch, so that work in place does not drift. */
+  restore: { from: GPUBuffer; to: GPUBuffer }[];
+}
+
+export interface Stopwatch {
+  readonly kind: BenchReport['timer'];
+  /** How long a batch must take for the timer's own error to be about 2% at most. */
+  shortestMs(): number;
+  /** Milliseconds for the whole batch, or undefined if the timer's answer cannot be true. */
+  time(job: Job, batch: number): Promise<number | undefined>;
+  destroy(): void;
+}
+
+export function encodeRestore(encoder: GPUCommandEncoder, job: Job): void {
+  for (const { from, to } of job.restore) encoder.copyBufferToBuffer(from, 0, to, 0, to.size);
+}
+
+export function encodeBatch(
+  encoder: GPUCommandEncoder,
+  job: Job,
+  batch: number,
+  descriptor: GPUComputePassDescriptor = {},
+): void {
+  const pass = encoder.beginComputePass(descriptor);
+  pass.setPipeline(job.pipeline);
+  job.bindGroups.forEach((group, index) => pass.setBindGroup(index, group));
+  for (let turn = 0; turn < batch; turn++) pass.dispatchWorkgroups(...job.grid);
+  pass.end();
+}
+
+const gcd = (a: bigint, b: bigint): bigint => (b === 0n ? a : gcd(b, a % b));
+
+export async function timestampStopwatch(device: GPUDevice, buffers: Buffers): Promise<Stopwatch> {
+  const resolved = await buffers.create('timestamps', 16, usage.query | usage.copySrc);
+  const readable = await buffers.create('timestamps', 16, usage.mapRead | usage.copyDst);
+  const querySet = device.createQuerySet({ type: 'timestamp', count: 2 });
+  const timestampWrites = { querySet, beginningOfPassWriteIndex: 0, endOfPassWriteIndex: 1 };
+  // Browsers round timestamps. The step divides every reading.
+  let stepNs = 0n;
+  let readings = 0;
+  return {
+    kind: 'timestamp-query',
+    shortestMs: () => (readings < 3 ? 5 : Math.min(Math.max(5, (50 * Number(stepNs)) / 1e6), 200)),
+    async time(job, batch) {
+      const encoder = device.createCommandEncoder();
+      encodeRestore(encoder, job);
+      encodeBatch(encoder, job, batch, { timestampWrites });
+      encoder.resolveQuerySet(querySet, 0, 2, resolved, 0);
+      encoder.copyBufferToBuffer(resolved, 0, readable, 0, 16);
+      const started = performance.now();
+      device.queue.submit([encoder.finish()]);
+      await readable.mapAsync(mapForReading);
+      const waitedMs = performance.now() - started;
+      const [begin, end] = new BigUint64Array(readable.getMappedRange().slice(0));
+      readable.unmap();
+      if (begin > 0n && end > 0n) {
+        stepNs = gcd(gcd(begin, end), stepNs);
+        readings++;
+      }
+      // A counter that was reset runs backwards, or leaps past the time that we waited.
+      const ms = Number(end - begin) / 1e6;
+      return ms > 0 && ms <= 1.5 * waitedMs + 2 ? ms : undefined;
+    },
+    destroy: () => querySet.destroy(),
+  };
+}
+
+export async function clockStopwatch(device: GPUDevice): Promise<Stopwatch> {
+  async function submit(encode: (encoder: GPUCommandEncoder) => void): Promise<number> {
+    const encoder = device.createCommandEncoder();
+    encode(encoder);
+    const commands = encoder.finish();
+    const started = performance.now();
+    device.queue.submit([commands]);
+    await device.queue.onSubmittedWorkDone();
+    return performance.now() - started;
+  }
+  // Every reading includes one trip to the queue and back.
+  const trips: number[] = [];
+  while (trips.length < 5) trips.push(await submit(() => {}));
+  const shortestMs = Math.min(Math.max(20, 50 * median(trips)), 200);
+  return {
+    kind: 'clock',
+    shortestMs: () => shortestMs,
+    async time(job, batch) {
+      await submit((encoder) => encodeRestore(encoder, job));
+      return (await submit((encoder) => encodeBatch(encoder, job, batch))) || undefined;
+    },
+    destroy() {},
+  };
+}

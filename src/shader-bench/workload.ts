@@ -1,0 +1,143 @@
+// Gives each variable of a shader a size, contents and a buffer.
+import { LaneworkError } from '../errors.js';
+import { product, type Triple } from '../kernel/launch.js';
+import { numbersIn, numbersPerElement, scalarsIn } from '../kernel/layout.js';
+import type { Reflection, Variable } from '../kernel/reflect.js';
+import { usage, type Buffers } from './buffers.js';
+import { bytesFor, givenContents, lengthOfData, seededContents, type Bytes } from './contents.js';
+import { isParameter, type Parameters } from './parameters.js';
+import type { Settings } from './settings.js';
+
+export interface Binding {
+  variable: Variable;
+  /** Of the runtime-sized array; 0 if there is none. */
+  length: number;
+  contents: Bytes;
+  buffer: GPUBuffer;
+  /** A copy of `contents`, to put back before each sample. Only for what the shader writes. */
+  backup?: GPUBuffer;
+  /** In the second shader of a comparison: the first shader's binding for the same data. */
+  twin?: Binding;
+}
+
+export interface Workload {
+  bindings: Binding[];
+  /** The elements to cover along x, y and z. */
+  extent: Triple;
+}
+
+export interface Supplies {
+  device: GPUDevice;
+  buffers: Buffers;
+  parameters: Parameters;
+  settings: Settings;
+}
+
+const bindable = usage.storage | usage.uniform;
+
+/** Pairs variables with the first shader's: by name, and those left over by group and binding. */
+function findTwins(variables: Variable[], first: Workload | undefined): Map<Variable, Binding> {
+  const twins = new Map<Variable, Binding>();
+  const free = new Set(first?.bindings.filter(({ variable }) => !isParameter(variable)));
+  const rules = [
+    (a: Variable, b: Variable) => a.name === b.name,
+    (a: Variable, b: Variable) => a.group === b.group && a.binding === b.binding,
+  ];
+  for (const same of rules) {
+    for (const variable of variables.filter((each) => !isParameter(each) && !twins.has(each))) {
+      const twin = [...free].find((binding) => same(binding.variable, variable));
+      if (twin && free.delete(twin)) twins.set(variable, twin);
+    }
+  }
+  return twins;
+}
+
+/** How many of the twin's elements one of the variable's stands for: 4 for vec4f against f32. */
+const widthAgainst = (variable: Variable, twin: Binding | undefined): number =>
+  twin?.length && variable.type.stride
+    ? numbersPerElement(variable.type) / numbersPerElement(twin.variable.type)
+    : 1;
+
+function checkFits({ limits }: GPUDevice, variable: Variable, length: number): void {
+  const { name, type, space } = variable;
+  const binding =
+    space === 'uniform' ? limits.maxUniformBufferBindingSize : limits.maxStorageBufferBindingSize;
+  const limit = Math.min(binding, limits.maxBufferSize);
+  const bytes = bytesFor(variable, length);
+  if (bytes <= limit) return;
+  const most = Math.floor((limit - type.fixedBytes) / type.stride);
+  throw new LaneworkError(
+    'limit',
+    `${name} needs ${bytes} bytes, and this device binds at most ${limit}. ` +
+      (type.stride ? `Use a size of at most ${most}.` : 'Declare a smaller type.'),
+  );
+}
+
+/** Whether the twin's bytes mean the same numbers to the variable. */
+function readsAlike(variable: Variable, length: number, twin: Binding): boolean {
+  const [mine, theirs] = [variable.type.layout, twin.variable.type.layout];
+  return (
+    bytesFor(variable, length) === twin.contents.length &&
+    numbersIn(mine, length) === numbersIn(theirs, twin.length) &&
+    scalarsIn(mine).join() === scalarsIn(theirs).join()
+  );
+}
+
+async function bindData(
+  { device, buffers, settings }: Supplies,
+  variable: Variable,
+  twin: Binding | undefined,
+): Promise<Binding> {
+  const { name, type } = variable;
+  const stream = twin?.variable.name ?? name;
+  const given = settings.buffers.get(stream) ?? settings.buffers.get(name);
+  if (typeof given === 'number' && !type.stride && !twin) {
+    throw new LaneworkError('shape', `${name} is ${type.text}, whose length cannot be set.`);
+  }
+  const bound = product(settings.size);
+  const wanted = twin?.length || (typeof given === 'number' ? given : bound);
+  const length = ArrayBuffer.isView(given)
+    ? lengthOfData(variable, given)
+    : type.stride && Math.ceil(wanted / widthAgainst(variable, twin));
+  checkFits(device, variable, length);
+
+  // Sharing the very buffer keeps its place in memory out of the comparison.
+  const shared = twin && readsAlike(variable, length, twin) ? twin : undefined;
+  const contents =
+    shared?.contents ??
+    (ArrayBuffer.isView(given)
+      ? givenContents(variable, length, given)
+      : given === 'zeros'
+        ? new Uint8Array(bytesFor(variable, length))
+        : seededContents(variable, length, { seed: settings.seed, stream, bound }));
+  const buffer = shared?.buffer ?? (await buffers.upload(name, contents, bindable));
+  const backup =
+    shared?.backup ?? (variable.writes ? await buffers.upload(name, contents, 0) : undefined);
+  if (shared) shared.backup = backup;
+  return { variable, length, contents, buffer, backup, twin };
+}
+
+/** `first` is the workload of the shader that this one is compared with. */
+export async function createWorkload(
+  supplies: Supplies,
+  { variables }: Reflection,
+  [x, y, z]: Triple,
+  first?: Workload,
+): Promise<Workload> {
+  const twins = findTwins(variables, first);
+  const widths = [...twins].map(([variable, twin]) => widthAgainst(variable, twin));
+  const extent: Triple = [Math.ceil(x / (widths.find((width) => width !== 1) ?? 1)), y, z];
+
+  const bindings: Binding[] = [];
+  for (const variable of variables) {
+    if (!isParameter(variable) || supplies.settings.buffers.has(variable.name)) {
+      bindings.push(await bindData(supplies, variable, twins.get(variable)));
+      continue;
+    }
+    checkFits(supplies.device, variable, 0);
+    const contents = supplies.parameters.pack(variable, extent);
+    const buffer = await supplies.buffers.upload(variable.name, contents, bindable);
+    bindings.push({ variable, length: 0, contents, buffer });
+  }
+  return { bindings, extent };
+}
