@@ -13,7 +13,7 @@ function locate(label: string, wgsl: string, message: GPUCompilationMessage): st
   const line = wgsl.split(lineBreak)[lineNum - 1];
   if (line === undefined) return `${label}: ${type}: ${message.message}`;
   const start = Math.max(0, linePos - 1 - excerptReach);
-  const excerpt = line.slice(start, linePos + excerptReach);
+  const excerpt = line.slice(start, linePos + excerptReach).replace(/[^\P{Cc}\t]/gu, '\ufffd');
   const indent = line.slice(start, linePos - 1).replace(/[^\t]/g, ' ');
   const mark = '^'.repeat(Math.max(1, Math.min(length, excerpt.length - indent.length)));
   return `${label}:${lineNum}:${linePos}: ${type}: ${message.message}\n${excerpt}\n${indent}${mark}`;

@@ -1,5 +1,5 @@
 // Override constants, and the value of expressions that are built from them.
-import { WgslExec, WgslParser } from 'wgsl_reflect';
+import { WgslExec, WgslParser } from 'wgsl_reflect/wgsl_reflect.module.js';
 import { LaneworkError } from '../errors.js';
 import { holds } from '../tensor/dtype.js';
 import { dependencies, type Declaration, type Declarations } from './declarations.js';

@@ -1,5 +1,11 @@
 // Where each number of a WGSL type lies in a buffer.
-import { ArrayInfo, StructInfo, WgslReflect, type TemplateInfo, type TypeInfo } from 'wgsl_reflect';
+import {
+  ArrayInfo,
+  StructInfo,
+  WgslReflect,
+  type TemplateInfo,
+  type TypeInfo,
+} from 'wgsl_reflect/wgsl_reflect.module.js';
 import { evaluate } from './constants.js';
 import { attributeAt, dependencies, type Declaration, type Declarations } from './declarations.js';
 

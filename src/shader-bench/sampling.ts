@@ -18,18 +18,27 @@ export interface Sampling {
 const largestBatch = 4096;
 /** Batches stop growing here, far short of the 2 s at which Windows resets a GPU. */
 const longestBatchMs = 250;
+const blindMs = 100;
 const attempts = 8;
 const fewestRounds = 12;
 const mostRounds = 1000;
 
 /** The batch that is long enough to time, and what one sample costs by the clock. */
-async function calibrate(watch: Stopwatch, job: Job): Promise<{ batch: number; costMs: number }> {
+async function calibrate(
+  watch: Stopwatch,
+  job: Job,
+): Promise<{ batch: number; costMs: number } | undefined> {
   // The first readings may be slow ones, so a batch must be long enough twice running.
-  for (let batch = 1, passes = 0; ;) {
+  for (let batch = 1, passes = 0, blind = 0; ;) {
     const started = performance.now();
     const ms = (await watch.time(job, batch)) ?? 0;
     const costMs = performance.now() - started;
     const shortestMs = watch.shortestMs();
+    // No rounding explains a wait this long that reads as nothing.
+    if (ms === 0 && (costMs >= blindMs || batch === largestBatch)) {
+      if (++blind === 3) return undefined;
+      continue;
+    }
     if (ms >= shortestMs || costMs >= longestBatchMs || batch === largestBatch) {
       if (++passes === 2) return { batch, costMs };
       continue;
@@ -55,9 +64,10 @@ export async function sampleInRounds(
   let roundMs = 0;
   for (const job of jobs) {
     step((0.2 * timings.size) / jobs.length, 'warming up');
-    const { batch, costMs } = await calibrate(watch, job);
-    timings.set(job, { batch, samplesMs: [] });
-    roundMs += costMs;
+    const calibration = await calibrate(watch, job);
+    if (!calibration) return undefined;
+    timings.set(job, { batch: calibration.batch, samplesMs: [] });
+    roundMs += calibration.costMs;
   }
 
   const affordable = Math.floor((budgetMs * jobs.length) / roundMs);

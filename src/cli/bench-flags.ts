@@ -1,0 +1,75 @@
+// Parsers for the values of `lanework bench` and `lanework tune` flags.
+import { InvalidArgumentError } from 'commander';
+
+export type Named<T> = Record<string, T>;
+
+function refuse(problem: string): never {
+  throw new InvalidArgumentError(problem);
+}
+
+const countPattern = /^(\d[\d_]*|\d+(\.\d+)?e\d+|\d+(\^|\*\*)\d+)$/i;
+
+/** A positive whole number, written as 1000000, 1_000_000, 1e6 or 2^20. */
+export function count(text: string): number {
+  const [base, power = '1'] = text.replaceAll('_', '').split(/\^|\*\*/);
+  const value = countPattern.test(text) ? Number(base) ** Number(power) : NaN;
+  if (Number.isSafeInteger(value) && value >= 1) return value;
+  return refuse(`"${text}" is not a positive whole number, such as 4096, 1e6 or 2^20.`);
+}
+
+/** One to three counts: 1920x1080 or 1920,1080. */
+export function sides(text: string): number[] {
+  if (/^\d{1,3}(,\d{3})+$/.test(text) && /,0/.test(text)) {
+    refuse(`Commas separate axes. Write ${text.replaceAll(',', '')} for one number.`);
+  }
+  const parts = text.split(/[x,]/i).map((part) => count(part.trim()));
+  return parts.length <= 3 ? parts : refuse('There are at most three axes.');
+}
+
+export function number(text: string): number {
+  // WGSL's suffixes are welcome, so that a value can be pasted from the shader.
+  const digits = text.trim().replace(/^0x/i.test(text.trim()) ? /[iu]$/ : /[iufh]$/, '');
+  const value = digits === '' ? NaN : Number(digits);
+  return Number.isFinite(value) ? value : refuse(`"${text}" is not a number.`);
+}
+
+export function nonNegative(text: string): number {
+  const value = number(text);
+  return value >= 0 ? value : refuse('It must not be negative.');
+}
+
+export const percentage = (text: string): number => nonNegative(text.replace(/%$/, ''));
+
+export function constant(text: string): number | boolean {
+  return /^\s*(true|false)\s*$/.test(text) ? text.includes('true') : number(text);
+}
+
+export const listOf =
+  <T>(parse: (text: string) => T) =>
+  (text: string): T[] =>
+    text.split(',').map((part) => parse(part.trim()));
+
+/** A number, numbers with commas between them, or JSON for anything deeper. */
+export function uniform(text: string): unknown {
+  if (!/^\s*[[{]/.test(text)) return listOf(number)(text);
+  try {
+    return JSON.parse(text);
+  } catch {
+    return refuse('It is not valid JSON.');
+  }
+}
+
+export const countOrName = (text: string): number | string =>
+  /^\d/.test(text) ? count(text) : text;
+
+export const lengthOrFile = (text: string): number | string =>
+  countPattern.test(text) ? count(text) : text;
+
+/** For a flag that is repeated, each time as NAME=VALUE. */
+export const named =
+  <T>(parse: (text: string) => T) =>
+  (text: string, earlier: Named<T> = {}): Named<T> => {
+    const [, name, value] = /^\s*([^=\s]+)\s*=(.+)$/s.exec(text) ?? refuse('Write NAME=VALUE.');
+    if (Object.hasOwn(earlier, name)) refuse(`${name} was given before.`);
+    return { ...earlier, [name]: parse(value) };
+  };
