@@ -1,0 +1,108 @@
+// npm run bench
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, relative } from 'node:path';
+import { Argument, Command, InvalidArgumentError } from 'commander';
+import { drawChart } from './harness/chart.js';
+import { repositoryPath } from './harness/isolate.js';
+import { describeMachine, emptyReport, summariseGoals } from './harness/report.js';
+import { Session, type Settings } from './harness/session.js';
+import { formatTable } from './harness/table.js';
+import { roster } from './race/roster.js';
+import { cliffs } from './sections/cliffs.js';
+import { memory } from './sections/memory.js';
+import { native } from './sections/native.js';
+import { overhead } from './sections/overhead.js';
+import { primitives } from './sections/primitives.js';
+import { browser, race } from './sections/race.js';
+import { workloads } from './sections/workloads.js';
+
+const sections = { race, browser, workloads, primitives, memory, overhead, cliffs, native };
+type SectionName = keyof typeof sections;
+const sectionNames = Object.keys(sections) as SectionName[];
+const contenders = roster.map(({ name }) => name);
+
+const listOf = (choices?: string[]) => (text: string) => {
+  const names = text.split(',');
+  const unknown = names.find((name) => choices && !choices.includes(name));
+  if (unknown !== undefined)
+    throw new InvalidArgumentError(`'${unknown}' is not one of ${choices?.join(', ')}.`);
+  return names;
+};
+
+function positive(text: string): number {
+  if (!(Number(text) > 0 && Number(text) <= 1e6))
+    throw new InvalidArgumentError('Give a number above 0, up to 1000000.');
+  return Number(text);
+}
+
+const program = new Command('npm run bench --')
+  .description('Measures lanework, checks every answer, and prints each figure beside its target.')
+  .addArgument(
+    new Argument('[sections...]', 'all of them, unless some are named').choices(sectionNames),
+  )
+  .option('--job <names>', 'only these jobs, separated by commas', listOf())
+  .option('--only <names>', `only these contenders: ${contenders.join(', ')}`, listOf(contenders))
+  .option(
+    '--backend <names>',
+    "cpu, gpu or both, in place of each section's usual ones",
+    listOf(['cpu', 'gpu']),
+  )
+  .option('--sample-ms <ms>', 'how long to sample each figure, after the warm-up', positive, 400)
+  .option('--limit <seconds>', 'the time limit of one contender on one job', positive, 15)
+  .option(
+    '--json <file>',
+    'where the results go',
+    relative('.', repositoryPath('.cache/benchmark.json')),
+  )
+  .option('--docs', 'write the chart to docs/benchmark.svg, not to .cache/benchmark.svg')
+  .addHelpText(
+    'after',
+    `
+Examples:
+  npm run bench -- race --job lookup --only lanework,loop --backend cpu
+  npm run bench -- workloads --job pixels,vectors/dot3
+  npm run bench -- cliffs --job matmul
+  npm run bench -- overhead --job replay,start-up,idle,threads
+
+bench/README.md describes the sections. The exit status is 1 if lanework fails or gives a wrong answer.`,
+  )
+  .parse();
+
+function save(path: string, text: string): void {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text);
+  console.log(`Wrote ${relative('.', path)}`);
+}
+
+const { json, docs, ...settings } = program.opts<Settings & { json: string; docs?: boolean }>();
+const session = new Session(settings);
+const report = emptyReport(settings);
+const start = performance.now();
+console.log(`${describeMachine(report)}\n`);
+
+for (const name of program.args.length > 0 ? (program.args as SectionName[]) : sectionNames) {
+  try {
+    for await (const table of sections[name](session)) {
+      if (table.rows.length === 0) continue;
+      report.tables.push(table);
+      session.progress('');
+      console.log(formatTable(table));
+    }
+  } catch (error) {
+    session.failures.push(`${name}: ${error instanceof Error ? error.message : error}`);
+  }
+}
+session.progress('');
+
+if (report.tables.length > 0) {
+  console.log(summariseGoals(report));
+  save(json, `${JSON.stringify(report, null, 2)}\n`);
+  const chart = drawChart(report);
+  if (chart) save(repositoryPath(`${docs ? 'docs' : '.cache'}/benchmark.svg`), chart);
+  else if (docs) session.failures.push('--docs: the chart needs the race section on the CPU');
+  console.log(`Took ${Math.round((performance.now() - start) / 1000)} s`);
+} else if (session.failures.length === 0) {
+  session.failures.push('nothing matches these filters; bench/README.md lists the jobs');
+}
+for (const failure of session.failures) console.error(`FAILED  ${failure}`);
+process.exitCode = session.failures.length > 0 ? 1 : 0;

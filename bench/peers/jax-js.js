@@ -1,0 +1,43 @@
+// jax-js under jit, on its wasm or its WebGPU device. Its threads need Web Workers.
+// Every call consumes its arguments, and `.ref` lends one instead.
+import { defaultDevice, init, jit, numpy as np } from '@jax-js/jax';
+
+const jobs = {
+  copy: ({ x }) => x.add(0.5),
+  lookup: ({ T, x }) => np.take(T, x.astype(np.int32).mod(T.size)).mul(5).sub(3),
+  argmin: ({ x }) => np.argmin(x),
+  scan: ({ x }) => np.cumsum(x),
+  matmul: ({ A, B }) => np.matmul(A, B),
+  relax({ B, R, I, D }) {
+    const growth = B.ref.mul(R.sub(np.matmul(I, B.ref)));
+    return growth.add(np.matmul(B.ref, D)).sub(B.mul(0.1));
+  },
+  wave: ({ x }) =>
+    np
+      .exp(np.square(x.ref).mul(-1 / 8))
+      .mul(np.cos(x.ref))
+      .add(np.sqrt(x)),
+};
+
+export async function enter(job, inputs, backend) {
+  if (job === 'compact') throw new Error('has no result of data-dependent length');
+  const device = backend === 'gpu' ? 'webgpu' : 'wasm';
+  if (!(await init(device)).includes(device)) throw new Error(`its ${device} device did not start`);
+  defaultDevice(device);
+  const arrays = Object.entries(inputs).map(([name, { data, shape }]) => [
+    name,
+    np.array(data, { shape }),
+  ]);
+  const compiled = jit(jobs[job]);
+  const threads = globalThis.Worker ? globalThis.navigator.hardwareConcurrency : 1;
+  let result;
+  return {
+    setup: backend === 'gpu' ? 'WebGPU, jit' : `wasm, jit, threads: ${threads}`,
+    async run() {
+      result?.dispose();
+      result = compiled(Object.fromEntries(arrays.map(([name, array]) => [name, array.ref])));
+      await result.blockUntilReady();
+    },
+    read: async () => [await result.ref.data()],
+  };
+}

@@ -1,0 +1,46 @@
+// onnxruntime-web's wasm provider on every core, with all graph optimisations.
+import * as ort from 'onnxruntime-web';
+import { buildModel, FLOAT, INT32, INT64 } from './onnx-model.js';
+
+const jobs = {
+  copy: (op) => op('Add', ['x', 0.5]),
+  lookup(op, int32, { T }) {
+    const indices = op('Mod', [op('Cast', ['x'], { to: INT32 }), int32(T.data.length)]);
+    op('Sub', [op('Mul', [op('Gather', ['T', indices]), 5]), 3]);
+  },
+  argmin: (op) => op('ArgMin', ['x']),
+  scan: (op, int32) => op('CumSum', ['x', int32(0)]),
+  compact: (op) => op('Compress', ['x', op('Less', ['x', 0.5])]),
+  matmul: (op) => op('MatMul', ['A', 'B']),
+  relax(op) {
+    const growth = op('Mul', ['B', op('Sub', ['R', op('MatMul', ['I', 'B'])])]);
+    op('Sub', [op('Add', [growth, op('MatMul', ['B', 'D'])]), op('Mul', ['B', 0.1])]);
+  },
+  wave(op) {
+    const envelope = op('Exp', [op('Mul', [op('Mul', ['x', 'x']), -1 / 8])]);
+    op('Add', [op('Mul', [envelope, op('Cos', ['x'])]), op('Sqrt', ['x'])]);
+  },
+};
+
+export async function enter(job, inputs) {
+  ort.env.wasm.numThreads = globalThis.navigator.hardwareConcurrency;
+  if (globalThis.document) ort.env.wasm.wasmPaths = '/onnxruntime/';
+  const model = buildModel(inputs, job === 'argmin' ? INT64 : FLOAT, (op, int32) =>
+    jobs[job](op, int32, inputs),
+  );
+  const session = await ort.InferenceSession.create(model, {
+    executionProviders: ['wasm'],
+    graphOptimizationLevel: 'all',
+    enableCpuMemArena: true,
+    enableMemPattern: true,
+    logSeverityLevel: 3,
+  });
+  return {
+    setup: `wasm, threads: ${ort.env.wasm.numThreads}`,
+    run: async () => void (await session.run({}, ['first'])),
+    async read() {
+      const { data } = (await session.run({}, ['result'])).result;
+      return [job === 'argmin' ? [Number(data[0])] : data];
+    },
+  };
+}

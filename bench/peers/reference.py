@@ -1,0 +1,112 @@
+"""Times one job in NumPy, writing into arrays that exist already wherever NumPy can.
+
+The request is JSON in the first argument, and the inputs' bytes come on standard input. The reply
+is one line of JSON, then the result's bytes. With no argument, the exit status tells whether this
+NumPy uses OpenBLAS.
+"""
+
+import contextlib
+import io
+import json
+import os
+import sys
+import time
+
+import numpy as np
+
+
+def uses_openblas():
+    if os.path.exists("/proc/self/maps"):
+        with open("/proc/self/maps") as loaded:
+            return "openblas" in loaded.read()
+    with contextlib.redirect_stdout(io.StringIO()) as config:
+        np.show_config()
+    return "openblas" in config.getvalue()
+
+
+def copy(x):
+    out = np.empty_like(x)
+    return lambda: np.add(x, 0.5, out=out)
+
+
+def lookup(T, x):
+    out, whole, indices = np.empty_like(x), np.empty(x.shape, np.int32), np.empty(x.shape, np.intp)
+
+    def run():
+        np.copyto(whole, x, casting="unsafe")
+        np.remainder(whole, T.size, out=indices)
+        np.take(T, indices, out=out, mode="clip")  # The default mode buffers `out`.
+        return np.subtract(np.multiply(out, 5, out=out), 3, out=out)
+
+    return run
+
+
+def argmin(x):
+    return x.argmin
+
+
+def scan(x):
+    out = np.empty_like(x)
+    return lambda: np.cumsum(x, out=out)
+
+
+def compact(x):
+    mask = np.empty(x.shape, bool)
+    return lambda: np.compress(np.less(x, 0.5, out=mask), x)
+
+
+def matmul(A, B):
+    out = np.empty_like(A)
+    return lambda: np.matmul(A, B, out=out)
+
+
+def relax(B, R, I, D):
+    return lambda: B * (R - I @ B) + B @ D - B * 0.1
+
+
+def wave(x):
+    out, term = np.empty_like(x), np.empty_like(x)
+
+    def run():
+        np.exp(np.multiply(np.square(x, out=out), -1 / 8, out=out), out=out)
+        np.multiply(out, np.cos(x, out=term), out=out)
+        return np.add(out, np.sqrt(x, out=term), out=out)
+
+    return run
+
+
+JOBS = {job.__name__: job for job in (copy, lookup, argmin, scan, compact, matmul, relax, wave)}
+
+
+def sample(run, duration_ms, at_least):
+    samples = []
+    until = time.perf_counter() + duration_ms / 1000
+    while len(samples) < at_least or time.perf_counter() < until:
+        start = time.perf_counter()
+        run()
+        samples.append(1000 * (time.perf_counter() - start))
+    return samples
+
+
+def main(request):
+    dtype = np.dtype(request["dtype"])
+    inputs = {}
+    for name, shape in request["shapes"].items():
+        raw = sys.stdin.buffer.read(int(np.prod(shape)) * dtype.itemsize)
+        inputs[name] = np.frombuffer(raw, dtype).reshape(shape).copy()
+    run = JOBS[request["job"]](**inputs)
+    result = np.asarray(run(), dtype).tobytes()
+    sample(run, request["warmUpMs"], 1)
+    pinned = os.environ.get("OPENBLAS_CORETYPE")
+    blas = f"OpenBLAS held to {pinned}" if pinned else "OpenBLAS"
+    reply = {
+        "samplesMs": sample(run, request["sampleMs"], 5),
+        "setup": f"native, NumPy {np.__version__}, {blas}, Python {sys.version.split()[0]}",
+    }
+    sys.stdout.buffer.write(json.dumps(reply).encode() + b"\n" + result)
+
+
+if len(sys.argv) > 1:
+    main(json.loads(sys.argv[1]))
+else:
+    sys.exit(0 if uses_openblas() else 1)

@@ -1,0 +1,78 @@
+// TensorFlow.js, on its wasm or its WebGPU back end. It turns its threads off in Node.
+import * as tf from '@tensorflow/tfjs-core';
+
+const jobs = {
+  copy: ({ x }) => tf.add(x, 0.5),
+  lookup({ T, x }) {
+    const indices = tf.mod(tf.cast(x, 'int32'), tf.scalar(T.size, 'int32'));
+    // Each back end gets the faster of the two ways to gather.
+    const found =
+      tf.getBackend() === 'wasm'
+        ? tf.gatherND(T, tf.expandDims(indices, 1))
+        : tf.gather(T, indices);
+    return tf.sub(tf.mul(found, 5), 3);
+  },
+  argmin: ({ x }) => tf.argMin(x),
+  scan: ({ x }) => tf.cumsum(x),
+  matmul: ({ A, B }) => tf.matMul(A, B),
+  relax({ B, R, I, D }) {
+    const growth = tf.mul(B, tf.sub(R, tf.matMul(I, B)));
+    return tf.sub(tf.add(growth, tf.matMul(B, D)), tf.mul(B, 0.1));
+  },
+  wave: ({ x }) => tf.add(tf.mul(tf.exp(tf.mul(tf.square(x), -1 / 8)), tf.cos(x)), tf.sqrt(x)),
+};
+
+/** Asynchronous, so `tidy` cannot hold it. */
+async function compact({ x }) {
+  const mask = tf.tidy(() => tf.less(x, 0.5));
+  const kept = await tf.booleanMaskAsync(x, mask);
+  mask.dispose();
+  return kept;
+}
+
+async function start(name) {
+  if (!(await tf.setBackend(name))) throw new Error(`its ${name} back end did not start`);
+}
+
+async function startWasm() {
+  const wasm = await import('@tensorflow/tfjs-backend-wasm');
+  if (globalThis.document) wasm.setWasmPaths('/tfjs/');
+  // It takes at most half of the cores that it sees, so it is shown twice as many.
+  const cores = globalThis.navigator.hardwareConcurrency;
+  Object.defineProperty(globalThis.navigator, 'hardwareConcurrency', { value: 2 * cores });
+  wasm.setThreadsCount(cores);
+  await start('wasm');
+  return { setup: `wasm, threads: ${wasm.getThreadsCount()}`, settle: () => undefined };
+}
+
+async function startWebgpu() {
+  await import('@tensorflow/tfjs-backend-webgpu');
+  await start('webgpu');
+  const backend = tf.backend();
+  // Waits for the device without the read-back that `data()` would add.
+  function settle() {
+    backend.ensureCommandEncoderReady();
+    backend.endComputePassEncoder();
+    backend.submitQueue();
+    return backend.queue.onSubmittedWorkDone();
+  }
+  return { setup: 'WebGPU', settle };
+}
+
+export async function enter(job, inputs, backend) {
+  tf.enableProdMode();
+  const { setup, settle } = await (backend === 'gpu' ? startWebgpu() : startWasm());
+  const tensors = Object.fromEntries(
+    Object.entries(inputs).map(([name, { data, shape }]) => [name, tf.tensor(data, shape)]),
+  );
+  let result;
+  return {
+    setup,
+    async run() {
+      result?.dispose();
+      result = job === 'compact' ? await compact(tensors) : tf.tidy(() => jobs[job](tensors));
+      await (result.rank === 0 ? result.data() : settle());
+    },
+    read: async () => [await result.data()],
+  };
+}
