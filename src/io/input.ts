@@ -1,0 +1,88 @@
+// What the readers share: their options, their errors, and the limits that they refuse at.
+import { LaneworkError } from '../errors.js';
+import { bytesOf, bytesPerElement, checkDType, type DType, holds } from '../tensor/dtype.js';
+import { checkLimits, formatShape, type Shape, sizeOf } from '../tensor/shape.js';
+
+export type Bytes = ArrayBuffer | ArrayBufferView;
+
+export interface ReadOptions {
+  /** What messages call the file. */
+  name?: string;
+  /** Converts the values. One that the dtype cannot hold is an error; floats round. */
+  dtype?: DType;
+  /** Told of whatever was read with a caveat, such as an empty cell. `console.warn` by default. */
+  onWarning?: (message: string) => void;
+}
+
+/** The file in hand. */
+export interface Input {
+  name: string;
+  dtype: DType | undefined;
+  warn(message: string): void;
+}
+
+export const maxArrayBytes = 2 ** 32;
+
+export function inputOf(fallbackName: string, options: ReadOptions): Input {
+  const { name = fallbackName, dtype, onWarning = console.warn } = options;
+  return { name, dtype: dtype === undefined ? dtype : checkDType(name, dtype), warn: onWarning };
+}
+
+export function toBytes(input: Input, bytes: Bytes): Uint8Array {
+  if (ArrayBuffer.isView(bytes)) return bytesOf(bytes);
+  if (typeof bytes?.byteLength === 'number') return new Uint8Array(bytes);
+  throw formatError(input, `expected the file's bytes, as a Uint8Array or an ArrayBuffer.`);
+}
+
+export function formatError(input: Input, problem: string, cause?: unknown): LaneworkError {
+  return new LaneworkError('format', `${input.name}: ${problem}`, cause ? { cause } : undefined);
+}
+
+export const showCount = (count: number): string => count.toLocaleString('en-US');
+
+export const plural = (count: number, noun: string): string =>
+  `${showCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+
+/** Text from a file, short and with no control characters, for use in a message. */
+export function quote(text: string): string {
+  const short = text.length > 40 ? `${text.slice(0, 37)}...` : text;
+  return JSON.stringify(short).replace(/\p{Cc}/gu, '\ufffd');
+}
+
+export function quoteList(names: readonly string[]): string {
+  const rest = names.length > 20 ? ` and ${showCount(names.length - 20)} more` : '';
+  return names.slice(0, 20).map(quote).join(', ') + rest;
+}
+
+/** Refuses an array that no tensor could hold, before any memory is asked for. */
+export function checkSize(input: Input, shape: Shape, dtype: DType): void {
+  checkLimits(input.name, shape);
+  const size = sizeOf(shape) * bytesPerElement(dtype);
+  if (size <= maxArrayBytes) return;
+  throw new LaneworkError(
+    'limit',
+    `${input.name}: ${formatShape(shape)} of ${dtype} takes ${showCount(size)} bytes, and the limit is 4 GiB. Work on it in parts.`,
+  );
+}
+
+/** Whether `dtype` takes `value` with no more change than a float's rounding. */
+export function keeps(dtype: DType, value: number): boolean {
+  if (dtype !== 'float32') return holds(dtype, value);
+  return Number.isFinite(Math.fround(value)) || !Number.isFinite(value);
+}
+
+/** Refuses the first of `values` that `dtype` would change. `first` is its place in the file. */
+export function checkValues(
+  input: Input,
+  values: ArrayLike<number>,
+  dtype: DType,
+  first = 0,
+): void {
+  for (let i = 0; i < values.length; i++) {
+    if (keeps(dtype, values[i])) continue;
+    throw new LaneworkError(
+      'dtype',
+      `${input.name}: element ${first + i} is ${values[i]}, which ${dtype} cannot hold. Load it as float64, and cast it afterwards.`,
+    );
+  }
+}

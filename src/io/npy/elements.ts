@@ -1,0 +1,121 @@
+// NumPy's element types, and how each is read as numbers.
+import { LaneworkError } from '../../errors.js';
+import { type DType, type TypedArray, viewAs } from '../../tensor/dtype.js';
+import { formatError, type Input, quote } from '../input.js';
+
+export type StoredType = DType | 'float16' | 'int64' | 'uint64';
+
+export interface ElementType {
+  stored: StoredType;
+  size: number;
+  bigEndian: boolean;
+}
+
+export const typeCodes: Record<StoredType, string> = {
+  bool: 'b1',
+  int8: 'i1',
+  uint8: 'u1',
+  int16: 'i2',
+  uint16: 'u2',
+  int32: 'i4',
+  uint32: 'u4',
+  int64: 'i8',
+  uint64: 'u8',
+  float16: 'f2',
+  float32: 'f4',
+  float64: 'f8',
+};
+
+const refusedKinds: Record<string, string> = {
+  O: 'an object array, which is pickled Python. Save it as numbers, with astype(float)',
+  c: 'a complex array. Save its real and imaginary parts as two arrays',
+  V: 'a structured array. Save each field as an array of its own',
+  U: 'a string array. Save it as numbers, with astype(float)',
+  S: 'a string array. Save it as numbers, with astype(float)',
+  M: "a datetime array. Save it as numbers, with astype('int64')",
+  m: "a timedelta array. Save it as numbers, with astype('int64')",
+  f: "a long double array. Save it with astype('float64')",
+};
+
+export function refuseKind(input: Input, kind: string): LaneworkError {
+  return formatError(input, `cannot read ${refusedKinds[kind]}.`);
+}
+
+export function elementTypeOf(input: Input, descr: string): ElementType {
+  const code = descr.replace(/^[<>|=]/, '');
+  const stored = (Object.keys(typeCodes) as StoredType[]).find((type) => typeCodes[type] === code);
+  if (stored) return { stored, size: Number(code[1]), bigEndian: descr[0] === '>' };
+  if (/^(?:[OcVUSMm]|f1[26]$)/.test(code)) throw refuseKind(input, code[0]);
+  throw formatError(input, `the header's element type ${quote(descr)} is not one of NumPy's.`);
+}
+
+export const isLong = ({ stored }: ElementType): boolean =>
+  stored === 'int64' || stored === 'uint64';
+
+function swapBytes(bytes: Uint8Array, size: number): void {
+  for (let start = 0; start < bytes.length; start += size) {
+    for (let low = start, high = start + size - 1; low < high; low++, high--) {
+      const byte = bytes[low];
+      bytes[low] = bytes[high];
+      bytes[high] = byte;
+    }
+  }
+}
+
+// The step between neighbouring float16 values, for each exponent field.
+const halfSteps = Array.from({ length: 31 }, (_, exponent) => 2 ** (Math.max(exponent, 1) - 25));
+
+function widenHalves(halves: Uint16Array, values: Float64Array): void {
+  for (let i = 0; i < halves.length; i++) {
+    const exponent = (halves[i] >> 10) & 31;
+    const fraction = halves[i] & 1023;
+    let size = fraction ? NaN : Infinity;
+    if (exponent < 31) size = (exponent ? 1024 + fraction : fraction) * halfSteps[exponent];
+    values[i] = halves[i] & 0x8000 ? -size : size;
+  }
+}
+
+/** Turns runs of a file's bytes into numbers. A run is valid until the next is asked for. */
+export class ElementDecoder {
+  readonly #input: Input;
+  readonly #type: ElementType;
+  #widened = new Float64Array(0);
+
+  constructor(input: Input, type: ElementType) {
+    this.#input = input;
+    this.#type = type;
+  }
+
+  /** `bytes` must be aligned, and is overwritten. `first` is the run's place in the file. */
+  decode(bytes: Uint8Array, first: number): TypedArray {
+    const { stored, size, bigEndian } = this.#type;
+    if (bigEndian) swapBytes(bytes, size);
+    // NumPy takes any byte but 0 as true.
+    if (stored === 'bool') for (let i = 0; i < bytes.length; i++) bytes[i] &&= 1;
+    if (stored !== 'float16' && stored !== 'int64' && stored !== 'uint64') {
+      return viewAs(stored, bytes);
+    }
+    const count = bytes.length / size;
+    if (this.#widened.length < count) this.#widened = new Float64Array(count);
+    const values = this.#widened.subarray(0, count);
+    if (stored === 'float16') widenHalves(viewAs('uint16', bytes), values);
+    else this.#widenLongs(bytes, values, first);
+    return values;
+  }
+
+  #widenLongs(bytes: Uint8Array, values: Float64Array, first: number): void {
+    const lows = viewAs('uint32', bytes);
+    const highs = viewAs(this.#type.stored === 'int64' ? 'int32' : 'uint32', bytes);
+    const mayRound = this.#input.dtype !== undefined;
+    for (let i = 0; i < values.length; i++) {
+      const high = highs[2 * i + 1] * 2 ** 32;
+      values[i] = high + lows[2 * i];
+      // The subtraction is exact, so it gives the low word back unless the sum was rounded.
+      if (mayRound || values[i] - high === lows[2 * i]) continue;
+      throw new LaneworkError(
+        'dtype',
+        `${this.#input.name}: element ${first + i} of this ${this.#type.stored} array is ${BigInt(high) + BigInt(lows[2 * i])}, which neither int32 nor float64 holds exactly. Ask for dtype float64 to round it.`,
+      );
+    }
+  }
+}

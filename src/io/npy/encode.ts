@@ -1,0 +1,26 @@
+import { bytesOf, bytesPerElement } from '../../tensor/dtype.js';
+import { type DecodedArray, type EncodableArray, toRowMajor } from '../array.js';
+import { joinBytes } from '../join-bytes.js';
+import { typeCodes } from './elements.js';
+
+const preamble = '\x93NUMPY\x01\x00';
+const alignment = 64;
+
+/** The header and the elements, apart, so that a writer to disk need not copy the elements. */
+export function npyParts({ data, shape, dtype }: DecodedArray): Uint8Array[] {
+  const descr = (bytesPerElement(dtype) === 1 ? '|' : '<') + typeCodes[dtype];
+  const tuple = shape.length === 1 ? `${shape[0]},` : shape.join(', ');
+  const dictionary = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${tuple}), }`;
+
+  const textStart = preamble.length + 2;
+  const size = Math.ceil((textStart + dictionary.length + 1) / alignment) * alignment;
+  const text = `${preamble}\0\0${dictionary}`.padEnd(size - 1) + '\n';
+  const header = Uint8Array.from(text, (character) => character.charCodeAt(0));
+  new DataView(header.buffer).setUint16(preamble.length, size - textStart, true);
+  return [header, bytesOf(data)];
+}
+
+/** The bytes of a .npy file: version 1.0, little-endian, row-major. */
+export function encodeNpy(array: EncodableArray): Uint8Array<ArrayBuffer> {
+  return joinBytes(npyParts(toRowMajor('encodeNpy', array)));
+}

@@ -1,0 +1,84 @@
+import type { Context, Tensor } from '../../index.js';
+import { formatError, type Input, inputOf, type ReadOptions } from '../input.js';
+import { chooseDType, fill, type Job } from './body.js';
+import { maxHeaderBytes, parseHeader } from './header.js';
+
+/** A file that can be read at any position. Node's `FileHandle` is one. */
+export interface OpenFile {
+  stat(): Promise<{ size: number }>;
+  read(
+    into: Uint8Array,
+    offset: number,
+    length: number,
+    position: number,
+  ): Promise<{ bytesRead: number }>;
+}
+
+const maxReadBytes = 2 ** 23;
+
+function openBlob(blob: Blob): OpenFile {
+  return {
+    stat: async () => blob,
+    async read(into, offset, length, position) {
+      const bytes = await blob.slice(position, position + length).arrayBuffer();
+      into.set(new Uint8Array(bytes), offset);
+      return { bytesRead: bytes.byteLength };
+    },
+  };
+}
+
+export async function readFully(
+  input: Input,
+  file: OpenFile,
+  into: Uint8Array,
+  position: number,
+): Promise<void> {
+  for (let done = 0; done < into.length;) {
+    const part = into.subarray(done, done + maxReadBytes);
+    const { bytesRead } = await file.read(part, 0, part.length, position + done);
+    if (bytesRead === 0) throw formatError(input, 'the file was truncated while it was read.');
+    done += bytesRead;
+  }
+}
+
+async function runOn<T>(input: Input, file: OpenFile, job: Job<T>): Promise<T> {
+  for (let step = job.next(); ; step = job.next()) {
+    if (step.done) return step.value;
+    await readFully(input, file, step.value.into, step.value.position);
+  }
+}
+
+/**
+ * Reads a .npy file straight into a new tensor's memory, so that a large file is held once.
+ * `source` is a `File` or `Blob`, or in Node a `FileHandle`, which is left open.
+ *
+ * @example const x = await loadNpy(cx, fileInput.files[0]);
+ */
+export async function loadNpy(
+  cx: Context,
+  source: Blob | OpenFile,
+  options: ReadOptions = {},
+): Promise<Tensor> {
+  const input = inputOf((source as File | undefined)?.name ?? 'loadNpy', options);
+  const file =
+    typeof (source as Blob)?.arrayBuffer === 'function'
+      ? openBlob(source as Blob)
+      : (source as OpenFile);
+  if (typeof file?.stat !== 'function') {
+    throw formatError(input, 'expected a Blob or a FileHandle. For bytes, use decodeNpy.');
+  }
+  const { size } = await file.stat();
+  const head = new Uint8Array(Math.min(size, maxHeaderBytes));
+  await readFully(input, file, head, 0);
+  const header = parseHeader(input, head, size);
+  const dtype = await runOn(input, file, chooseDType(input, header));
+
+  const tensor = cx.zeros(header.shape, dtype);
+  try {
+    await tensor.map((data) => runOn(input, file, fill(input, header, dtype, data)));
+    return tensor;
+  } catch (error) {
+    tensor.dispose();
+    throw error;
+  }
+}

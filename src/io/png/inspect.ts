@@ -1,0 +1,125 @@
+// fast-png trusts a file's sizes: it allocates what the header claims, inflates without bound, and
+// leaves zeros where pixels are missing. So a file is measured here before it is handed over.
+import { Unzlib } from 'fflate';
+import { checkSize, formatError, type Input, showCount } from '../input.js';
+import { joinBytes } from '../join-bytes.js';
+import { signatureOf, wrongFormat } from '../signature.js';
+
+interface Chunk {
+  type: string;
+  /** With its length, type and checksum. */
+  whole: Uint8Array;
+  body: Uint8Array;
+}
+
+interface Header {
+  width: number;
+  height: number;
+  bitsPerPixel: number;
+  interlaced: boolean;
+  indexed: boolean;
+}
+
+const signatureBytes = 8;
+const colourTypes: Record<number, { channels: number; depths: number[] } | undefined> = {
+  0: { channels: 1, depths: [1, 2, 4, 8, 16] },
+  2: { channels: 3, depths: [8, 16] },
+  3: { channels: 1, depths: [1, 2, 4, 8] },
+  4: { channels: 2, depths: [8, 16] },
+  6: { channels: 4, depths: [8, 16] },
+};
+// The first column and row of each interlace pass, and its steps across and down.
+const adam7 = [
+  [0, 0, 8, 8],
+  [4, 0, 8, 8],
+  [0, 4, 4, 8],
+  [2, 0, 4, 4],
+  [0, 2, 2, 4],
+  [1, 0, 2, 2],
+  [0, 1, 1, 2],
+];
+// Deflate packs at most 1032 to 1, so a slice this long inflates to 17 MB at worst.
+const sliceBytes = 2 ** 14;
+
+const viewOf = (bytes: Uint8Array): DataView =>
+  new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+function listChunks(input: Input, file: Uint8Array): Chunk[] {
+  const view = viewOf(file);
+  const chunks: Chunk[] = [];
+  for (let start = signatureBytes; chunks.at(-1)?.type !== 'IEND';) {
+    const end = start + 12 + (start + 4 <= file.length ? view.getUint32(start) : 0);
+    if (end > file.length) {
+      throw formatError(input, `the file is truncated, after ${showCount(file.length)} bytes.`);
+    }
+    const whole = file.subarray(start, end);
+    const type = String.fromCharCode(...whole.subarray(4, 8));
+    chunks.push({ type, whole, body: whole.subarray(8, -4) });
+    start = end;
+  }
+  return chunks;
+}
+
+function readHeader(input: Input, { type, body }: Chunk): Header {
+  const [depth, colourType, , , interlace] = body.subarray(8);
+  const colour = colourTypes[colourType];
+  if (type !== 'IHDR' || body.length !== 13 || !colour?.depths.includes(depth)) {
+    throw formatError(input, 'the image header is damaged.');
+  }
+  const [width, height] = [0, 4].map((at) => viewOf(body).getUint32(at));
+  if (width === 0 || height === 0) throw formatError(input, 'the image has no pixels.');
+  if (interlace && depth < 8) {
+    throw formatError(input, `cannot read an interlaced ${depth}-bit image. Save it with 8 bits.`);
+  }
+  const indexed = colourType === 3;
+  const shape = [height, width, indexed ? 4 : colour.channels];
+  checkSize(input, shape, depth === 16 ? 'uint16' : 'uint8');
+  checkSize(input, shape, input.dtype ?? 'uint8');
+  return { width, height, bitsPerPixel: depth * colour.channels, interlaced: !!interlace, indexed };
+}
+
+/** The size of the rows before compression. Each starts with a byte that names its filter. */
+function expectedSize({ width, height, bitsPerPixel, interlaced }: Header): number {
+  let size = 0;
+  for (const [left, top, across, down] of interlaced ? adam7 : [[0, 0, 1, 1]]) {
+    const rowBytes = Math.ceil((Math.ceil((width - left) / across) * bitsPerPixel) / 8);
+    if (rowBytes > 0) size += Math.ceil((height - top) / down) * (1 + rowBytes);
+  }
+  return size;
+}
+
+/** Counts the inflated bytes without keeping them, and stops once there are more than `limit`. */
+function inflatedSize(chunks: Chunk[], limit: number): number {
+  let size = 0;
+  const stream = new Unzlib((bytes) => (size += bytes.length));
+  for (const { body } of chunks.filter(({ type }) => type === 'IDAT')) {
+    for (let at = 0; at < body.length && size <= limit; at += sliceBytes) {
+      stream.push(body.subarray(at, at + sliceBytes));
+    }
+  }
+  if (size <= limit) stream.push(new Uint8Array(0), true);
+  return size;
+}
+
+/** The file cut down to the chunks that make its pixels, once those are known to be all there. */
+export function essentialChunks(input: Input, file: Uint8Array): Uint8Array {
+  if (signatureOf(file) !== 'png') throw formatError(input, wrongFormat('a PNG image', file));
+  const chunks = listChunks(input, file);
+  const header = readHeader(input, chunks[0]);
+  const has = (type: string): boolean => chunks.some((chunk) => chunk.type === type);
+  if (header.indexed && !has('PLTE')) throw formatError(input, 'the palette is missing.');
+  if (has('acTL')) input.warn(`${input.name}: only the still image of this animation was read.`);
+
+  const expected = expectedSize(header);
+  const found = inflatedSize(chunks, expected);
+  if (found !== expected) {
+    const held = found > expected ? 'more' : showCount(found);
+    throw formatError(
+      input,
+      `the image is damaged: ${header.width} x ${header.height} pixels need ${showCount(expected)} bytes, and it holds ${held}.`,
+    );
+  }
+  const kept = ['IDAT', 'IEND', ...(header.indexed ? ['PLTE', 'tRNS'] : [])];
+  const parts = chunks.filter(({ type }, index) => index === 0 || kept.includes(type));
+  return joinBytes([file.subarray(0, signatureBytes), ...parts.map(({ whole }) => whole)]);
+}

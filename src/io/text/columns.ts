@@ -1,0 +1,58 @@
+// Which columns the user means.
+import { formatError, plural, quote, quoteList } from '../input.js';
+import type { CsvOptions, TextInput } from './options.js';
+
+const fold = (name: string): string =>
+  name.normalize('NFKC').trim().replace(/\s+/g, ' ').toUpperCase().toLowerCase();
+
+/** Whether `cell` is a name, as against a position, that the user asked for. */
+export function isWanted(columns: CsvOptions['columns'], cell: string): boolean {
+  return [columns ?? []]
+    .flat()
+    .some((name) => typeof name === 'string' && !/^\d*$/.test(name) && fold(name) === fold(cell));
+}
+
+interface Columns {
+  width: number;
+  names: string[] | undefined;
+  codePageAssumed: boolean;
+}
+
+function indexesOf(names: string[], matches: (name: string) => boolean): number[] {
+  return names.flatMap((name, index) => (matches(name) ? [index] : []));
+}
+
+function findColumn(input: TextInput, table: Columns, wanted: string | number): number {
+  const { width, names } = table;
+  if (typeof wanted === 'string' && names) {
+    let found = indexesOf(names, (name) => name === wanted);
+    if (found.length === 0) found = indexesOf(names, (name) => fold(name) === fold(wanted));
+    if (found.length === 1) return found[0];
+    if (found.length > 1) {
+      const [one, two] = found.map((index) => index + 1);
+      const problem = `columns ${one} and ${two} are both named ${quote(wanted)}. Pick one by its number.`;
+      throw formatError(input, problem);
+    }
+  }
+
+  const ifHeader = `If its first row is a header, say so with ${input.hint('header', true)}.`;
+  if (typeof wanted !== 'string' || /^\d+$/.test(wanted)) {
+    const position = Number(wanted);
+    if (Number.isInteger(position) && position >= 1 && position <= width) return position - 1;
+    const problem = `there is no column ${String(wanted)}: the table has ${plural(width, 'column')}, counted from 1.`;
+    throw formatError(input, names || position < 1 ? problem : `${problem} ${ifHeader}`);
+  }
+  let advice = `The table has no header, so pick a column by number, from 1 to ${width}. ${ifHeader}`;
+  if (names) advice = `The columns are ${quoteList(names)}.`;
+  if (names && table.codePageAssumed) {
+    advice += ` The file is not UTF-8, and was read as windows-1252; name its code page with ${input.hint('encoding')}.`;
+  }
+  throw formatError(input, `no column is named ${quote(wanted)}. ${advice}`);
+}
+
+/** The wanted columns' indices, from 0, in the order asked for. */
+export function pickColumns(input: TextInput, table: Columns): number[] {
+  const { columns } = input.options;
+  if (columns === undefined) return Array.from({ length: table.width }, (_, index) => index);
+  return [columns].flat().map((wanted) => findColumn(input, table, wanted));
+}

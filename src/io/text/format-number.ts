@@ -1,0 +1,21 @@
+import type { DType } from '../../tensor/dtype.js';
+
+/** The fewest digits that give the same float32 back. */
+function shortestFloat32(value: number): number {
+  // Six digits always survive a normal float32, and nine always identify one.
+  for (let digits = Math.abs(value) < 1.2e-38 ? 1 : 6; digits < 9; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return short;
+  }
+  return Number(value.toPrecision(9));
+}
+
+/** Text that both NumPy and lanework read back as the same value. */
+export function formatNumber(value: number, dtype: DType): string {
+  if (Number.isNaN(value)) return 'nan';
+  if (!Number.isFinite(value)) return value > 0 ? 'inf' : '-inf';
+  if (value === 0) return Object.is(value, -0) ? '-0' : '0';
+  const text = String(dtype === 'float32' ? shortestFloat32(value) : value);
+  // From here up, the shortest digits are not the exact integer, so they should not look like one.
+  return Math.abs(value) >= 2 ** 53 ? Number(text).toExponential() : text;
+}

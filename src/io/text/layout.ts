@@ -1,0 +1,156 @@
+// Finds the table in a file: its header, if any, and its first row. What lies above is a title.
+// A row that might be data is kept, so that at worst it is reported, and never silently dropped.
+import { isDigits, isName, isNumber } from './cells.js';
+import { isWanted } from './columns.js';
+import type { TextInput } from './options.js';
+import { eachRow, fits, type Row } from './rows.js';
+import type { Sample, SampleRow } from './sample.js';
+
+export interface Layout {
+  delimiter: string;
+  width: number;
+  /** The line that sets the width: the header, or else the first row. */
+  modelLine: number;
+  /** Rows of data start on this line or after it. */
+  firstLine: number;
+  names: string[] | undefined;
+  /** The columns that hold mostly numbers. */
+  numeric: number[];
+}
+
+interface Table extends Sample {
+  width: number;
+  numeric: number[];
+  /** The columns that hold anything. */
+  used: number[];
+}
+
+function describe(sample: Sample): Table {
+  const { typical } = sample;
+  const width = typical.reduce((most, row) => Math.max(most, row.filled), 0);
+  const numeric: number[] = [];
+  const used: number[] = [];
+  for (let column = 0; column < width; column++) {
+    const cells = typical.map((row) => row.cells[column]).filter(Boolean);
+    if (cells.length > 0) used.push(column);
+    if (cells.length > 0 && 2 * cells.filter(isNumber).length >= cells.length) numeric.push(column);
+  }
+  return { ...sample, width, numeric, used };
+}
+
+const textsOf = (row: Row): string[] => row.cells.filter(Boolean);
+const allNumbers = (row: Row): boolean => textsOf(row).every(isNumber);
+const valuesOf = ({ numeric }: Table, row: Row): string[] =>
+  numeric.map((column) => row.cells[column]).filter(Boolean);
+
+/** The table's last columns may be empty in every row, and still have names. */
+const spans = ({ width, typical }: Table, row: Row): boolean =>
+  row.cells.length >= width && row.filled <= typical[0].cells.length;
+
+function isData(table: Table, row: Row): boolean {
+  const values = valuesOf(table, row);
+  return allNumbers(row) || (spans(table, row) && values.length > 0 && values.every(isNumber));
+}
+
+/** Names every column, but perhaps the first, which is how pandas writes its index. */
+function isFullHeader(table: Table, row: Row): boolean {
+  const values = valuesOf(table, row);
+  return (
+    spans(table, row) &&
+    table.used.every((column) => column === 0 || row.cells[column]) &&
+    !values.some(isDigits) &&
+    (values.length > 0 ? values : row.cells).some(isName)
+  );
+}
+
+function findHeader(input: TextInput, table: Table, above: SampleRow[]): SampleRow | undefined {
+  const firstNumbers = table.rows.findIndex(allNumbers);
+  const named = table.rows
+    .slice(0, firstNumbers < 0 ? undefined : firstNumbers)
+    .filter((row) => spans(table, row) && (isFullHeader(table, row) || textsOf(row).length > 1))
+    .find((row) => valuesOf(table, row).some((cell) => isWanted(input.options.columns, cell)));
+  if (named) return named;
+
+  // Of several rows of text in a run, the first is the header, and the rest will be reported.
+  let index = above.findLastIndex((row) => isFullHeader(table, row));
+  while (index > 0 && above[index].adjacent && isFullHeader(table, above[index - 1])) index--;
+  if (index >= 0) return above[index];
+
+  // What is left is a header with gaps, or one of the wrong length, which will be reported too.
+  const last = above.at(-1);
+  if (!last || textsOf(last).filter(isName).length < 2 || last.cells.some(isDigits)) return;
+  if (spans(table, last)) return valuesOf(table, last).some(isName) ? last : undefined;
+  return table.delimiter !== ' ' && table.rows[above.length].adjacent ? last : undefined;
+}
+
+/** With no header, data starts at the first row that is not plainly a title. */
+function findFirstRow(input: TextInput, table: Table, above: SampleRow[]): SampleRow {
+  const { rows, delimiter } = table;
+  const mayBeData = (row: Row): boolean => {
+    const values = valuesOf(table, row);
+    const isTitle = values.length > 0 && values.every(isName) && textsOf(row).length === 1;
+    return spans(table, row) && !(isTitle && table.width > 1);
+  };
+  const earliest = above.find(mayBeData);
+  if (earliest) return earliest;
+
+  const last = above.at(-1);
+  const first = rows[above.length];
+  if (!last || !first.adjacent || textsOf(last).length === 1) return first;
+  if (delimiter !== ' ' || valuesOf(table, last).every(isNumber)) return last;
+  input.warn(
+    `${input.name}, line ${last.line}: taken for a title, since its ${last.filled} words do not match the ${table.width} columns.`,
+  );
+  return first;
+}
+
+/** `numpy.savetxt` writes its header as a comment. */
+function namesInComment(delimiter: string, row: Row, width: number): string[] | undefined {
+  const comment = row.comments.findLast((text) => /\p{L}/u.test(text)) ?? '';
+  let names: string[] | undefined;
+  for (const candidate of [delimiter, ',', ' ']) {
+    eachRow(comment.replace(/^[# ]+/, ''), candidate, (found) => {
+      if (found.filled === width && !found.cells.some(isDigits)) names ??= found.cells;
+    });
+  }
+  return names;
+}
+
+function warnOfNumberedHeader(input: TextInput, { rows }: Table, first: SampleRow): void {
+  const counted = first.cells[0] === '' ? first.cells.slice(1) : first.cells;
+  if (first.filled < 2 || !counted.every((cell, index) => cell === String(index))) return;
+  const below = rows[rows.indexOf(first) + 1]?.cells ?? [];
+  if (counted === first.cells && !below.every((cell) => /[.,]/.test(cell))) return;
+  if (below.length === 0) return;
+  input.warn(
+    `${input.name}, line ${first.line}: read as data, though it counts from 0 as a header from pandas does. Say which with ${input.hint('header', true)} or ${input.hint('header', false)}.`,
+  );
+}
+
+/** `sample` must have a row. */
+export function findLayout(input: TextInput, sample: Sample): Layout {
+  const table = describe(sample);
+  const { rows, delimiter, numeric } = table;
+  const wanted = input.options.header;
+  let header: SampleRow | undefined;
+  let first: SampleRow | undefined;
+
+  if (table.typical.length === 0) {
+    // No numbers so far. Read on from the widest row, so that the first bad cell gets its message.
+    first = rows.reduce((widest, row) => (row.filled > widest.filled ? row : widest));
+    if (wanted ?? first.cells.some(isName)) header = first;
+  } else {
+    const firstData = rows.findIndex((row) => isData(table, row));
+    const above = rows.slice(0, firstData < 0 ? rows.indexOf(table.typical[0]) : firstData);
+    if (wanted !== false) header = findHeader(input, table, above);
+    first = header ?? findFirstRow(input, table, above);
+    if (wanted) header = first;
+  }
+  if (!header && wanted === undefined) warnOfNumberedHeader(input, table, first);
+
+  const width = Math.max(fits(first, table.width) ? table.width : first.filled, 1);
+  const commented = wanted === false ? undefined : namesInComment(delimiter, first, width);
+  const names = header ? header.cells.slice(0, width) : commented;
+  const firstLine = first.line + (header ? 1 : 0);
+  return { delimiter, width, modelLine: first.line, firstLine, names, numeric };
+}

@@ -1,0 +1,79 @@
+import { LaneworkError } from '../../errors.js';
+import { formatError, type Input, inputOf, quote, type ReadOptions } from '../input.js';
+
+/** Each of these is worked out from the file unless it is given. */
+export interface CsvOptions extends ReadOptions {
+  /** Names in any letter case, or positions counted from 1. All columns by default. */
+  columns?: string | number | readonly (string | number)[];
+  /** One character. A space means any run of spaces and tabs. */
+  delimiter?: string;
+  /** The decimal mark. The other of the two then groups thousands. */
+  decimal?: '.' | ',';
+  /** Whether the table's first row holds the names of its columns. */
+  header?: boolean;
+  /** A `TextDecoder` label, such as `'shift_jis'`. A byte-order mark overrides it. */
+  encoding?: string;
+  /** Texts that mean an empty cell, such as `['NA']`. */
+  missing?: readonly string[];
+  /** Lines to leave out, such as a row of units or totals. They count from 1. */
+  ignoreLines?: readonly number[];
+  /** @internal How messages write an option, where that is not as in this interface. */
+  spell?: (option: Hint, value?: string | number | boolean) => string;
+}
+
+export type Hint = 'delimiter' | 'decimal' | 'header' | 'encoding' | 'missing' | 'ignoreLines';
+
+export interface TextInput extends Input {
+  options: CsvOptions;
+  /** An option as the user would write it, for the way out that a message offers. */
+  hint(option: Hint, value?: string | number | boolean): string;
+}
+
+function spellAsObject(option: Hint, value?: string | number | boolean): string {
+  if (value === undefined) return `the ${option} option`;
+  const isList = option === 'missing' || option === 'ignoreLines';
+  return `{ ${option}: ${JSON.stringify(isList ? [value] : value)} }`;
+}
+
+export const isDelimiter = (text: unknown): boolean =>
+  typeof text === 'string' && /^[^\p{L}\p{N}\p{Cs}"#.+\-\r\n\ufeff]$/u.test(text);
+
+export function checkDelimiter(name: string, delimiter: unknown): void {
+  if (isDelimiter(delimiter)) return;
+  throw new LaneworkError(
+    'format',
+    `${name}: ${quote(String(delimiter))} cannot be a delimiter. Give one character that is no part of a number, such as a comma, a semicolon, a tab or a space.`,
+  );
+}
+
+export function textInputOf(options: CsvOptions): TextInput {
+  const input = inputOf('decodeCsv', options);
+  const { delimiter, decimal, missing = [], ignoreLines = [] } = options;
+  if (delimiter !== undefined) checkDelimiter(input.name, delimiter);
+  if (decimal !== undefined && decimal !== '.' && decimal !== ',') {
+    throw formatError(input, `the decimal mark is "." or ",", not ${quote(String(decimal))}.`);
+  }
+  if (!Array.isArray(missing) || !missing.every((text) => typeof text === 'string')) {
+    throw formatError(input, `the missing option is a list of texts, such as ["NA"].`);
+  }
+  if (!Array.isArray(ignoreLines) || !ignoreLines.every((n) => Number.isInteger(n) && n > 0)) {
+    throw formatError(input, 'the ignoreLines option is a list of line numbers, counted from 1.');
+  }
+  return { ...input, options, hint: options.spell ?? spellAsObject };
+}
+
+/** Where a cell is. Both count from 1, as editors and spreadsheets do. */
+export interface Place {
+  line: number;
+  column: number;
+  columnName?: string;
+}
+
+export function showPlace(input: Input, { line, column, columnName }: Place): string {
+  const name = columnName ? ` (${quote(columnName)})` : '';
+  return `${input.name}, line ${line}, column ${column}${name}`;
+}
+
+export function errorAt(input: Input, place: Place, problem: string): LaneworkError {
+  return new LaneworkError('format', `${showPlace(input, place)}: ${problem}`);
+}

@@ -1,0 +1,125 @@
+// The start of a file, split by the delimiter that suits it best.
+import { quote } from '../input.js';
+import { isName, isNumber } from './cells.js';
+import { lineEnd } from './characters.js';
+import { isWanted } from './columns.js';
+import { errorAt, type TextInput } from './options.js';
+import { eachRow, quoteError, type Row } from './rows.js';
+
+export interface SampleRow extends Row {
+  /** No blank line parts it from the row before. */
+  adjacent: boolean;
+}
+
+export interface Sample {
+  delimiter: string;
+  /** All but the blank rows. */
+  rows: SampleRow[];
+  /** The rows that have numbers and the table's usual count of cells. */
+  typical: SampleRow[];
+}
+
+const sampleLines = 500;
+const sampleLength = 2 ** 18;
+const fewestLines = 8;
+
+function headOf(text: string): string {
+  let end = 0;
+  for (let lines = 0; end < text.length && lines < sampleLines;) {
+    if (lines >= fewestLines && end > sampleLength) break;
+    if (text[end] !== '#' && text[end] !== '\n') lines++;
+    end = lineEnd(text, end) + 1;
+  }
+  return text.slice(0, end);
+}
+
+const numbersLength = (row: Row): number =>
+  row.cells.reduce((length, cell) => length + (isNumber(cell) ? cell.length : 0), 0);
+
+function split(head: string, delimiter: string): Sample & { score: number; width: number } {
+  const rows: SampleRow[] = [];
+  let adjacent = false;
+  let comments: readonly string[] = [];
+  eachRow(head, delimiter, (row) => {
+    if (row.comments.length > 0) comments = row.comments;
+    const blank = row.filled === 0 && !row.quotedEmpty && !row.fault;
+    if (!blank) {
+      rows.push({ ...row, comments, adjacent });
+      comments = [];
+    }
+    adjacent = !blank;
+  });
+
+  // The table is the rows of one length that hold the most digits.
+  const groups = new Map<number, { typical: SampleRow[]; score: number }>();
+  for (const row of rows) {
+    const score = numbersLength(row);
+    if (score === 0) continue;
+    const group = groups.get(row.cells.length) ?? { typical: [], score: 0 };
+    group.typical.push(row);
+    group.score += score;
+    groups.set(row.cells.length, group);
+  }
+  const [best = { typical: [], score: 0 }] = [...groups.values()].sort((a, b) => b.score - a.score);
+  const width = (best.typical[0] ?? rows.at(-1))?.cells.length ?? 0;
+  return { delimiter, rows, ...best, width };
+}
+
+/**
+ * A line such as 1,5 is two columns, or one with a decimal comma. It is two unless the file hints
+ * otherwise, and then the user must say. Gives whether it is one.
+ */
+function isDecimalCommaColumn(input: TextInput, { rows }: Sample): boolean {
+  const start = rows.findIndex((row) => row.cells.some(isNumber));
+  const body = rows.slice(start).filter((row) => row.cells.some(isNumber));
+  const pair = body.find((row) => row.cells.length === 2);
+  const couldBeOne = body.every(
+    ({ cells }) =>
+      cells.length <= 2 &&
+      /^[-+−]?\d[\d.\u00a0\u202f]*(,[\d,.]+(e[-+]?\d+)?)?$/i.test(cells.join()) &&
+      isNumber(cells.join()),
+  );
+  const above = rows[start - 1];
+  if (!pair || !couldBeOne || above?.filled > 1) return false;
+
+  const { decimal, columns, header } = input.options;
+  const heading = above?.cells.length === 1 && isName(above.cells[0]) && rows[start].adjacent;
+  if (decimal === ',' || (heading && (header || isWanted(columns, above.cells[0])))) return true;
+  const odd = body.some(({ cells }) => cells.length === 1 || /^0\d/.test(cells[1]));
+  if (!heading && !odd) return false;
+  if (decimal === '.') return true;
+  throw errorAt(
+    input,
+    { line: pair.line, column: 1 },
+    `${quote(pair.cells.join())} is ambiguous: it is one number with a comma in it, or a row of two cells. For a decimal comma use ${input.hint('decimal', ',')}, for thousands ${input.hint('decimal', '.')}, and for cells ${input.hint('delimiter', ',')}.`,
+  );
+}
+
+function chooseDelimiter(input: TextInput, head: string): Sample {
+  // The sort is stable, so this order breaks ties.
+  const [best] = ['\t', ';', ',', '|']
+    .filter((delimiter) => head.includes(delimiter))
+    .map((delimiter) => split(head, delimiter))
+    .filter(({ width }) => width > 1)
+    .sort((a, b) => b.score - a.score);
+
+  // Spaces are common inside cells, so they divide only where nothing else makes as much sense.
+  const spaced = split(head, ' ');
+  if (spaced.width > 1 && spaced.score > (best?.score ?? 0)) {
+    const plain = spaced.typical.every((row) => row.cells.every(isNumber));
+    if (plain || !best?.score) return spaced;
+  }
+  if (!best || (best.score === 0 && spaced.score > 0)) return split(head, '\t');
+  if (best.delimiter !== ',' || !/^\s*[-+−]?[\d.\u00a0\u202f]+,\d/m.test(head)) return best;
+  return isDecimalCommaColumn(input, best) ? split(head, '\t') : best;
+}
+
+export function takeSample(input: TextInput, text: string, delimiter: string | undefined): Sample {
+  const head = headOf(text);
+  const sample = delimiter ? split(head, delimiter) : chooseDelimiter(input, head);
+  // The sample itself may end inside a quoted cell.
+  if (head.length < text.length && sample.rows.at(-1)?.fault === 'unclosed') sample.rows.pop();
+  const faulty = sample.rows.find((row) => row.fault);
+  if (faulty) throw quoteError(input, faulty);
+  return sample;
+}
