@@ -9,6 +9,7 @@ import { findings, softwareWarning, timedRows } from '../shader-bench/present/wo
 import type { BenchReport } from '../shader-bench/report.js';
 import { readBufferFile, readText } from './bench-files.js';
 import * as parse from './bench-flags.js';
+import { addChildCommand, benchInChild } from './bench-process.js';
 import { JobError, UsageError, warn } from './exit.js';
 import { startProgress } from './progress.js';
 import { checkWritable, writeFileSafely } from './write-file.js';
@@ -102,15 +103,6 @@ async function readInputs(paths: string[], flags: Flags): Promise<[Shader[], Ben
   return [shaders, options];
 }
 
-async function measure([first, second]: Shader[], options: BenchOptions): Promise<BenchReport> {
-  // Loaded now, so that other commands start without the WGSL parser.
-  const { benchShader, compareShaders } = await import('../shader-bench/index.js');
-  const progress = startProgress('bench', 100);
-  options = { ...options, onProgress: ({ done, label }) => progress.update(done, label) };
-  const running = second ? compareShaders(first, second, options) : benchShader(first, options);
-  return running.finally(progress.stop);
-}
-
 /** Why the run counts as a failure, if it does. */
 function failureOf(report: BenchReport): string | undefined {
   for (const [shader, { name }] of report.shaders.entries()) {
@@ -131,7 +123,10 @@ async function bench(file: string, other: string | undefined, flags: Flags): Pro
   if (saved) checkSameSize(saved, [options.size].flat());
   if (flags.html) await checkWritable(flags.html);
 
-  const report = await measure(shaders, options);
+  const progress = startProgress('bench', 100);
+  const report = await benchInChild([shaders, options], ({ done, label }) =>
+    progress.update(done, label),
+  ).finally(progress.stop);
   const threshold = flags.threshold ?? defaultThresholdPercent;
   const baseline = saved ? checkAgainst(saved, report, threshold) : undefined;
   if (flags.json) {
@@ -207,4 +202,5 @@ export function addBenchCommand(program: Command): void {
     )
     .addHelpText('after', help)
     .action(bench);
+  addChildCommand(program);
 }

@@ -46,13 +46,11 @@ export async function compileModule(
     device.createShaderModule({ label, code: wgsl }),
   );
   const { messages } = await module.getCompilationInfo();
-  const located = (type: GPUCompilationMessageType): string[] =>
-    [...messages].filter((m) => m.type === type).map((m) => locate(label, wgsl, m));
-  if (failure) {
-    const errors = located('error').join('\n');
-    throw new LaneworkError('shader', errors || `${label}: ${failure.message}`);
-  }
-  return { module, warnings: located('warning') };
+  const located = (...types: GPUCompilationMessageType[]): string[] =>
+    [...messages].filter(({ type }) => types.includes(type)).map((m) => locate(label, wgsl, m));
+  if (!failure) return { module, warnings: located('warning') };
+  const errors = located('error', 'info').join('\n');
+  throw new LaneworkError('shader', errors || `${label}: ${failure.message}`);
 }
 
 /** WebGPU's message without the list of calls that Dawn adds. */

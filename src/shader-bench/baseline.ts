@@ -37,7 +37,9 @@ export function parseBaseline(name: string, text: string): Baseline {
   try {
     saved = JSON.parse(text);
   } catch (error) {
-    refuse(text.trim() ? `it is not JSON (${messageOf(error)})` : 'it is empty');
+    refuse(
+      text.trim() ? `it is not JSON (${messageOf(error).replace(/\s+/g, ' ')})` : 'it is empty',
+    );
   }
   if (!isObject(saved) || !Array.isArray(saved.results)) return refuse('it has no list of results');
   if ((saved.version ?? 1) !== 1) {

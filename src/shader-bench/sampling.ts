@@ -23,12 +23,14 @@ const attempts = 8;
 const fewestRounds = 12;
 const mostRounds = 1000;
 
-/** The batch that is long enough to time, and what one sample costs by the clock. */
-async function calibrate(
-  watch: Stopwatch,
-  job: Job,
-): Promise<{ batch: number; costMs: number } | undefined> {
-  // The first readings may be slow ones, so a batch must be long enough twice running.
+/** A batch that is long enough to time, and what one sample of it costs by the clock. */
+interface Calibration {
+  batch: number;
+  costMs: number;
+}
+
+async function calibrate(watch: Stopwatch, job: Job): Promise<Calibration | undefined> {
+  // A cold or interrupted run reads long, so a batch must be long enough several times running.
   for (let batch = 1, passes = 0, blind = 0; ;) {
     const started = performance.now();
     const ms = (await watch.time(job, batch)) ?? 0;
@@ -40,7 +42,7 @@ async function calibrate(
       continue;
     }
     if (ms >= shortestMs || costMs >= longestBatchMs || batch === largestBatch) {
-      if (++passes === 2) return { batch, costMs };
+      if (++passes >= (costMs < 4 * shortestMs ? 4 : 2)) return { batch, costMs };
       continue;
     }
     passes = 0;
@@ -62,12 +64,22 @@ export async function sampleInRounds(
   const jobs = groups.flat();
   const timings = new Map<Job, Timing>();
   let roundMs = 0;
-  for (const job of jobs) {
+  for (const group of groups) {
     step((0.2 * timings.size) / jobs.length, 'warming up');
-    const calibration = await calibrate(watch, job);
-    if (!calibration) return undefined;
-    timings.set(job, { batch: calibration.batch, samplesMs: [] });
-    roundMs += calibration.costMs;
+    const found: Calibration[] = [];
+    for (const job of group) {
+      const calibration = await calibrate(watch, job);
+      if (!calibration) return undefined;
+      found.push(calibration);
+    }
+    // Close rivals take one batch size, so that a sample's fixed cost favours neither.
+    const longest = Math.max(...found.map(({ batch }) => batch));
+    found.forEach(({ batch, costMs }, index) => {
+      const stretch = longest / batch;
+      const joins = stretch <= 2 || (stretch <= 16 && costMs * stretch <= longestBatchMs);
+      timings.set(group[index], { batch: joins ? longest : batch, samplesMs: [] });
+      roundMs += joins ? costMs * stretch : costMs;
+    });
   }
 
   const affordable = Math.floor((budgetMs * jobs.length) / roundMs);

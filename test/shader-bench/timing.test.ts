@@ -76,6 +76,12 @@ describe('sampling, with a simulated timer', () => {
     expect(await sample(async () => undefined, [[job]])).toBeUndefined();
   });
 
+  test('close rivals are timed in batches of one size', async () => {
+    const pair = [{ ms: 1 }, { ms: 1.3 }];
+    const { timings } = await sample(async ({ ms }, batch) => ms * batch, [pair]);
+    expect(pair.map((job) => timings.get(job).batch)).toEqual([6, 6]);
+  });
+
   test('two shaders take turns, and each goes first equally often', async () => {
     const order = [];
     await sample(async ({ name }) => (order.push(name), 10), [[{ name: 'a' }, { name: 'b' }]]);

@@ -1,0 +1,60 @@
+// Runs a benchmark in a child process. Dawn prints a shader's warnings to standard output from
+// native code, which would spoil `--json`, and a shader under test may crash the driver.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import type { Command } from 'commander';
+import { LaneworkError, type ErrorCode } from '../errors.js';
+import type { BenchOptions, Progress, Shader } from '../shader-bench/options.js';
+import type { BenchReport } from '../shader-bench/report.js';
+import { JobError, UsageError } from './exit.js';
+
+const childCommand = 'bench-child';
+
+type Request = [Shader[], BenchOptions];
+type Outcome = { report: BenchReport } | { code: ErrorCode; message: string } | { bug: unknown };
+type Reply = Outcome | { progress: Progress };
+
+async function serve(): Promise<void> {
+  if (!process.send) throw new UsageError(`${childCommand} is internal. Use "lanework bench".`);
+  process.on('disconnect', () => process.exit());
+  const [[shaders, options]] = (await once(process, 'message')) as [Request];
+  // Loaded now, so that other commands start without the WGSL parser.
+  const { runBenchmark } = await import('../shader-bench/benchmark.js');
+  const onProgress = (progress: Progress): void => void process.send!({ progress });
+  const outcome: Outcome = await runBenchmark(shaders, { ...options, onProgress }).then(
+    (report) => ({ report }),
+    (error: unknown) =>
+      error instanceof LaneworkError
+        ? { code: error.code, message: error.message }
+        : { bug: error },
+  );
+  await new Promise((sent) => process.send!(outcome, sent));
+  process.disconnect();
+}
+
+export function addChildCommand(program: Command): void {
+  program.command(childCommand, { hidden: true }).action(serve);
+}
+
+export function benchInChild(
+  request: Request,
+  onProgress: (progress: Progress) => void,
+): Promise<BenchReport> {
+  const child = fork(process.argv[1], [childCommand], {
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+  });
+  return new Promise((resolve, reject) => {
+    child.on('message', (reply: Reply) => {
+      if ('progress' in reply) onProgress(reply.progress);
+      else if ('report' in reply) resolve(reply.report);
+      else reject('bug' in reply ? reply.bug : new LaneworkError(reply.code, reply.message));
+    });
+    child.on('error', reject);
+    child.on('close', (status, signal) => {
+      const how = signal ?? `status ${status}`;
+      reject(new JobError(`the GPU process ended with ${how}. Try a smaller --size.`));
+    });
+    child.send(request);
+  });
+}
