@@ -46,6 +46,7 @@ describe('one table, as people save it', () => {
       'a declared delimiter': `sep=:\n${tidy.replaceAll(',', ':')}`,
       quotes: tidy.replace(/[^,\n]+/g, '"$&"'),
       'spaces round quotes': tidy.replace(/[^,\n]+/g, ' "$&" '),
+      'a space after the last quote': `${tidy.trim().replace('300', '"300"')} `,
       'blank rows': `\n\n${tidy.replaceAll('\n', '\n  \n')},\n,\n`,
       'trailing delimiters': tidy.replaceAll('\n', ',,\n'),
       'trailing delimiters in the data alone': `time,depth\n${rows.replaceAll('\n', ',\n')}`,
@@ -88,6 +89,7 @@ describe('shapes and dtypes', () => {
   test.each([
     ['1\n2\n3\n', [3]],
     ['air temperature\n1\n2\n', [2]],
+    ['Survey\n""\ndepth\n1\n2\n', [2]],
     ['1,2,3\n', [3]],
     ['1 2 3', [3]],
     ['7', [1]],
@@ -143,6 +145,8 @@ describe('columns', () => {
   test('names in a code page', () => {
     const windows = Buffer.from('Gr\xf6\xdfe;\x80\n1;2\n', 'latin1');
     expect(valuesOf(windows, { columns: ['€', 'GRÖSSE'] })).toEqual([2, 1]);
+    const stray = Buffer.concat([Buffer.from('Größe;note\n1;'), Buffer.of(0xff)]);
+    expect(valuesOf(stray, { columns: 'größe' })).toEqual([1]);
     const cyrillic = Buffer.from('\xe2\xe5\xf1;x\n1;2\n', 'latin1');
     expect(refused(cyrillic, { columns: 'вес' })).toContain('name its code page');
     expect(valuesOf(cyrillic, { columns: 'вес', encoding: 'windows-1251' })).toEqual([1]);
@@ -175,11 +179,12 @@ describe('warnings', () => {
     ['x\n1\n\n3\n', /line 3.*an empty row was skipped/],
     ['1,2\n,\n3,4\n', /line 2.*an empty row was skipped/],
     ['1,2\n#5,6\n3,4\n', /line 2.*skipped as a comment/],
+    ['a,1\nb,2\nTotal,3\n', /line 3.*looks like a total/, { columns: 2 }],
     ['1700000000000000001\n', /line 1.*was rounded/],
     ['0,1\n0.5,2.5\n', /line 1.*header from pandas/],
     ['time (s) depth (m)\n1 2\n', /line 1: taken for a title/],
-  ])('%j', (source, warning) => {
-    expect(read(source).warnings).toEqual([expect.stringMatching(warning)]);
+  ])('%j', (source, warning, options = {}) => {
+    expect(read(source, options).warnings).toEqual([expect.stringMatching(warning)]);
   });
 
   test('a header alone is an empty table only if a column is asked for', () => {
@@ -261,7 +266,7 @@ describe('never a guess', () => {
 
   test('text past the limits is refused', () => {
     expect(refused(new Uint8Array(500_000_001))).toMatch(/^limit: .*500 MB/);
-    expect(refusal(() => decodeCsv(`1\n${'1,'.repeat(25_000_001)}`))).toMatch(/^limit: .*line 2/);
+    expect(refusal(() => decodeCsv(`1\n${'1,'.repeat(2_000_001)}`))).toMatch(/^limit: .*line 2/);
   });
 
   test.each([

@@ -1,10 +1,11 @@
-import { type Input, showCount } from '../input.js';
-import { type Place, showPlace } from './options.js';
+import { showCount } from '../input.js';
+import { type Place, showPlace, type TextInput } from './options.js';
 
 const messages = {
   empty: 'an empty cell was read as NaN',
   gap: 'an empty row was skipped',
   comment: 'a line that looks like a row starts with #, and was skipped as a comment',
+  total: 'the last row looks like a total, and was read as data',
   rounded: 'a whole number has too many digits for float64, and was rounded',
 };
 
@@ -12,16 +13,18 @@ const messages = {
 export class Caveats {
   readonly #seen = new Map<keyof typeof messages, { first: Place; count: number }>();
 
-  note(kind: keyof typeof messages, place: Place): void {
+  note(kind: keyof typeof messages, place: Place, count = 1): void {
     const entry = this.#seen.get(kind);
-    if (entry) entry.count++;
-    else this.#seen.set(kind, { first: place, count: 1 });
+    if (entry) entry.count += count;
+    else this.#seen.set(kind, { first: place, count });
   }
 
-  report(input: Input): void {
+  report(input: TextInput): void {
     for (const [kind, { first, count }] of this.#seen) {
       const others = count > 1 ? ` (and ${showCount(count - 1)} more)` : '';
-      input.warn(`${showPlace(input, first)}: ${messages[kind]}${others}.`);
+      const advice =
+        kind === 'total' ? ` To leave it out, use ${input.hint('ignoreLines', first.line)}.` : '';
+      input.warn(`${showPlace(input, first)}: ${messages[kind]}${others}.${advice}`);
     }
   }
 }

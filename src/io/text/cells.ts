@@ -18,6 +18,13 @@ const words = new Map([
   ['false', 0],
 ]);
 
+/** The usual spellings, which are quick to read. */
+export const plainNumber = {
+  '.': /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?$/,
+  ',': /^[-+]?(?:\d+(?:,\d+)?|,\d+)(?:[eE][-+]?\d+)?$/,
+  none: /^[-+]?\d+$/,
+};
+
 // Fortran writes D for the exponent of a double, and typeset text has its own minus sign.
 function numberPattern(mark: Mark): RegExp {
   const separator = `[${mark === '.' ? ',' : '.'} '’\u00a0\u2009\u202f]`;
@@ -45,7 +52,12 @@ export function readWith(mark: Mark, cell: string): Reading | undefined {
 
 /** `nan`, `-inf`, `True` and so on, in any letter case. */
 export function readWord(cell: string): number | undefined {
-  const value = words.get(cell.toLowerCase().replace(/^[-+−](?=[ni∞])/, ''));
+  const value = words.get(
+    cell
+      .slice(0, 10)
+      .toLowerCase()
+      .replace(/^[-+−](?=[ni∞])/, ''),
+  );
   return value !== undefined && /^[-−]/.test(cell) ? -value : value;
 }
 
@@ -56,7 +68,8 @@ export function markShownBy(cell: string): Mark | undefined {
   return !point === !comma ? undefined : point ? '.' : ',';
 }
 
-export const isDigits = (cell: string): boolean => !!(readWith('.', cell) ?? readWith(',', cell));
+export const isDigits = (cell: string): boolean =>
+  plainNumber['.'].test(cell) || !!(readWith('.', cell) ?? readWith(',', cell));
 
 export const isNumber = (cell: string): boolean => isDigits(cell) || readWord(cell) !== undefined;
 
@@ -66,6 +79,11 @@ export const looksMissing = (cell: string): boolean =>
 
 export const looksLikeDate = (cell: string): boolean =>
   /^(?:\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?:[ T]|$)|\d{1,2}:\d\d|\d{1,2}[- ]\p{L}{3,9}[- ]\d{2})/u.test(
+    cell,
+  );
+
+export const looksLikeTotal = (cell: string): boolean =>
+  /^(?:(?:grand |sub)?totale?s?|sum(?:me|ma)?|average|mean|gesamt|somme|итого|合计|合計):?$/i.test(
     cell,
   );
 

@@ -4,8 +4,10 @@ import { type Bytes, formatError, type Input, quote, showCount, toBytes } from '
 import { signatureOf, wrongFormat } from '../signature.js';
 import type { TextInput } from './options.js';
 
-// A JavaScript string ends a little above this, and an array of a line's cells well above that.
+// A JavaScript string cannot be much longer.
 const maxTextBytes = 500_000_000;
+// All the cells of a line are held at once.
+const maxLineMarks = 2_000_000;
 const maxLineLength = 50_000_000;
 
 export interface Text {
@@ -52,6 +54,13 @@ function decodeAs(input: Input, encoding: string, bytes: Uint8Array): string {
   return text + decoder.decode();
 }
 
+/** Whether the part that holds the names is UTF-8 in the main, whatever stray bytes it has. */
+function startsAsUtf8(bytes: Uint8Array): boolean {
+  const start = new TextDecoder().decode(bytes.subarray(0, 2 ** 16));
+  const count = (pattern: RegExp): number => start.match(pattern)?.length ?? 0;
+  return count(/[\u0080-\ufffc]/g) > count(/\ufffd/g);
+}
+
 function decodeBytes(input: TextInput, source: Bytes): Text {
   let bytes = toBytes(input, source);
   if (signatureOf(bytes)) throw formatError(input, wrongFormat('a text table', bytes));
@@ -66,7 +75,9 @@ function decodeBytes(input: TextInput, source: Bytes): Text {
     return { text, codePageAssumed: false };
   } catch {
     // Digits and delimiters are the same in every code page, so no value depends on this choice.
-    return { text: decodeAs(input, 'windows-1252', bytes), codePageAssumed: true };
+    const codePageAssumed = !startsAsUtf8(bytes);
+    const text = decodeAs(input, codePageAssumed ? 'windows-1252' : 'utf-8', bytes);
+    return { text, codePageAssumed };
   }
 }
 
@@ -96,16 +107,26 @@ export function replaceInLines(text: string, pattern: RegExp, replacement: strin
   return blocks.join('');
 }
 
+function isTooLong(line: string): boolean {
+  if (line.length > maxLineLength) return true;
+  const marks = /[,;|\t"] *| +/g;
+  let count = 0;
+  while (count <= maxLineMarks && marks.test(line)) count++;
+  return count > maxLineMarks;
+}
+
 function checkLineLengths(input: Input, text: string): void {
-  for (let start = 0; text.length - start > maxLineLength;) {
-    const next = text.lastIndexOf('\n', start + maxLineLength) + 1;
-    if (next <= start) {
+  // Short lines are passed over in long strides.
+  for (let start = 0; text.length - start > maxLineMarks;) {
+    const next = text.lastIndexOf('\n', start + maxLineMarks) + 1;
+    const end = next > start ? next - 1 : lineEnd(text, start);
+    if (next <= start && isTooLong(text.slice(start, end))) {
       throw new LaneworkError(
         'limit',
-        `${input.name}, line ${countLineEnds(text, 0, start) + 1}: the line is past the limit of ${showCount(maxLineLength)} characters. Put one row on each line, or save it as .npy.`,
+        `${input.name}, line ${countLineEnds(text, 0, start) + 1}: a line may have ${showCount(maxLineLength)} characters, and ${showCount(maxLineMarks)} delimiters and quotes. Put one value on each line, or save it as .npy.`,
       );
     }
-    start = next;
+    start = end + 1;
   }
 }
 

@@ -1,6 +1,6 @@
 // Reads cells as numbers under one decimal mark for the whole file, and never guesses at it.
 import { quote } from '../input.js';
-import { type Mark, markShownBy, otherMark, readWith, readWord } from './cells.js';
+import { type Mark, markShownBy, otherMark, plainNumber, readWith, readWord } from './cells.js';
 import type { Layout } from './layout.js';
 import { errorAt, type Place, type TextInput } from './options.js';
 import { eachRow } from './rows.js';
@@ -11,11 +11,6 @@ interface Evidence {
   shown?: { cell: string; line: number };
 }
 
-const plainNumber = {
-  '.': /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?$/,
-  ',': /^[-+]?(?:\d+(?:,\d+)?|,\d+)(?:[eE][-+]?\d+)?$/,
-  none: /^[-+]?\d+$/,
-};
 const markName = { '.': 'point', ',': 'comma' };
 
 export class NumberReader {

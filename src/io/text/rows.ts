@@ -21,6 +21,10 @@ export interface Row {
 const errorName = String.raw`(?:N/[ABDV]|NV|Н/Д|[¡¿]?\p{Lu}[\p{Lu}/0]{1,12}[!?])(?![\p{L}\d])`;
 const errorStart = new RegExp(`^#(?=${errorName})`, 'mu');
 const noComments: readonly string[] = [];
+const mostComments = 1000;
+const blockLength = 2 ** 16;
+// A row that is still inside a quote after this many characters is taken never to close it.
+const longestQuote = 2 ** 21;
 
 export const isSpreadsheetError = (cell: string): boolean => errorStart.test(cell);
 
@@ -43,50 +47,73 @@ function wordsOf(cells: string[]): string[] {
   return (comment < 0 ? cells : cells.slice(0, comment)).filter((cell) => cell !== '');
 }
 
-/** Visits each row, blank ones too, until `visit` returns false. */
+function rowOf(raw: string[], spaced: boolean, line: number, comments: readonly string[]): Row {
+  const cells = spaced ? wordsOf(raw) : raw;
+  let filled = 0;
+  for (let i = 0; i < cells.length; i++) {
+    cells[i] = clean(cells[i]);
+    if (cells[i] !== '') filled = i + 1;
+  }
+  return { line, cells, filled, quotedEmpty: false, comments };
+}
+
+/**
+ * Visits each row, blank ones too, until `visit` returns false or a row has a fault. The text goes
+ * to Papa Parse in blocks of whole lines, since after a stray quote it would read to the very end.
+ */
 export function eachRow(
-  source: string,
+  text: string,
   delimiter: string,
   visit: (row: Row) => boolean | void,
 ): void {
   const spaced = delimiter === ' ';
-  const text = spaced && /\t| {2}/.test(source) ? replaceInLines(source, /[ \t]+/, ' ') : source;
-  let position = 0;
   let line = 1;
+  let comments = noComments;
+  let stopped = false;
 
-  const takeComments = (): readonly string[] => {
-    if (text[position] !== '#') return noComments;
-    const comments: string[] = [];
-    for (; text[position] === '#'; line++) {
-      const end = lineEnd(text, position);
-      comments.push(text.slice(position + 1, end));
-      position = end + 1;
-    }
-    return comments;
+  /** Gives what is left of the block if it ends inside a quoted cell. */
+  const parseBlock = (block: string, isLast: boolean): string => {
+    let position = 0;
+    const step = (
+      { data, errors, meta }: Papa.ParseStepResult<string[]>,
+      parser: Papa.Parser,
+    ): void => {
+      if (block[position] === '#') {
+        const found = comments.slice(-mostComments);
+        for (; block[position] === '#'; line++) {
+          const end = lineEnd(block, position);
+          found.push(block.slice(position + 1, end));
+          position = end + 1;
+        }
+        comments = found;
+      }
+      const unclosed = errors[0]?.code === 'MissingQuotes';
+      const goesOn = unclosed && !isLast && block.length - position < longestQuote;
+      if (position === block.length || goesOn) return;
+
+      const row = rowOf(data, spaced, line, comments);
+      row.quotedEmpty = row.filled === 0 && data.length === 1 && block[position] === '"';
+      if (errors.length > 0) row.fault = unclosed ? 'unclosed' : 'stray';
+      line += countLineEnds(block, position, meta.cursor);
+      position = meta.cursor;
+      comments = noComments;
+      stopped = visit(row) === false || errors.length > 0;
+      if (stopped) parser.abort();
+    };
+    Papa.parse<string[]>(block, { delimiter, newline: '\n', comments: '#', fastMode: false, step });
+    return block.slice(position);
   };
 
-  Papa.parse<string[]>(text, {
-    delimiter,
-    newline: '\n',
-    comments: '#',
-    // The fast mode first makes a list of all the lines.
-    fastMode: false,
-    step({ data, errors, meta }, parser) {
-      const comments = takeComments();
-      const cells = spaced ? wordsOf(data) : data;
-      let filled = 0;
-      for (let i = 0; i < cells.length; i++) {
-        cells[i] = clean(cells[i]);
-        if (cells[i] !== '') filled = i + 1;
-      }
-      const quotedEmpty = filled === 0 && data.length === 1 && text[position] === '"';
-      const row: Row = { line, cells, filled, quotedEmpty, comments };
-      if (errors.length > 0) row.fault = errors[0].code === 'MissingQuotes' ? 'unclosed' : 'stray';
-      line += countLineEnds(text, position, meta.cursor);
-      position = meta.cursor;
-      if (visit(row) === false) parser.abort();
-    },
-  });
+  for (let start = 0, rest = ''; start < text.length && !stopped;) {
+    const end = lineEnd(
+      text,
+      Math.min(start + Math.max(blockLength, rest.length), text.length - 1),
+    );
+    const lines = text.slice(start, end);
+    const block = `${rest}${spaced ? lines.replace(/[ \t]{2,}|\t/g, ' ') : lines}\n`;
+    start = end + 1;
+    rest = parseBlock(block, start >= text.length);
+  }
 }
 
 export function quoteError(input: TextInput, { line, cells, fault }: Row): LaneworkError {

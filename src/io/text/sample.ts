@@ -23,12 +23,19 @@ const sampleLines = 500;
 const sampleLength = 2 ** 18;
 const fewestLines = 8;
 
+/** Up to `sampleLines` lines besides comments and blanks, and fewer if they are long. */
 function headOf(text: string): string {
   let end = 0;
-  for (let lines = 0; end < text.length && lines < sampleLines;) {
-    if (lines >= fewestLines && end > sampleLength) break;
-    if (text[end] !== '#' && text[end] !== '\n') lines++;
-    end = lineEnd(text, end) + 1;
+  let length = 0;
+  for (let start = 0, lines = 0; start < text.length && lines < sampleLines;) {
+    if (length > (lines < fewestLines ? 16 : 1) * sampleLength) break;
+    const next = lineEnd(text, start) + 1;
+    if (text[start] !== '#' && text[start] !== '\n') {
+      lines++;
+      length += next - start;
+      end = next;
+    }
+    start = next;
   }
   return text.slice(0, end);
 }
@@ -43,6 +50,11 @@ function split(head: string, delimiter: string): Sample & { score: number; width
   eachRow(head, delimiter, (row) => {
     if (row.comments.length > 0) comments = row.comments;
     const blank = row.filled === 0 && !row.quotedEmpty && !row.fault;
+    // Above a row of text, "" is a blank line under a title, and no empty cell.
+    while (!blank && rows.at(-1)?.quotedEmpty && row.cells.some(isName)) {
+      rows.pop();
+      adjacent = false;
+    }
     if (!blank) {
       rows.push({ ...row, comments, adjacent });
       comments = [];
@@ -118,7 +130,8 @@ export function takeSample(input: TextInput, text: string, delimiter: string | u
   const head = headOf(text);
   const sample = delimiter ? split(head, delimiter) : chooseDelimiter(input, head);
   // The sample itself may end inside a quoted cell.
-  if (head.length < text.length && sample.rows.at(-1)?.fault === 'unclosed') sample.rows.pop();
+  const isPart = /\S/.test(text.slice(head.length));
+  if (isPart && sample.rows.at(-1)?.fault === 'unclosed') sample.rows.pop();
   const faulty = sample.rows.find((row) => row.fault);
   if (faulty) throw quoteError(input, faulty);
   return sample;

@@ -3,7 +3,7 @@ import { LaneworkError } from '../../errors.js';
 import { type DType, isFloat, newArray, type TypedArray } from '../../tensor/dtype.js';
 import { checkSize, keeps, plural, quote } from '../input.js';
 import { Caveats } from './caveats.js';
-import { isNumber, looksLikeDate, looksMissing } from './cells.js';
+import { isNumber, looksLikeDate, looksLikeTotal, looksMissing } from './cells.js';
 import { countLineEnds } from './characters.js';
 import { NumberReader } from './decimal.js';
 import type { Layout } from './layout.js';
@@ -17,7 +17,7 @@ function raggedError(input: TextInput, layout: Layout, row: Row): LaneworkError 
   return errorAt(
     input,
     { line: row.line, column, columnName: layout.names?.[column - 1] },
-    `this row has ${plural(count, 'cell')}, but line ${modelLine} has ${width}. Mend it, or leave a line out, as with ${input.hint('ignoreLines', row.line)}.`,
+    `this row has ${plural(count, 'cell')}${count === 1 ? ` (${quote(row.cells[0])})` : ''}, but line ${modelLine} has ${width}. Mend it, or leave a line out, as with ${input.hint('ignoreLines', row.line)}.`,
   );
 }
 
@@ -27,6 +27,9 @@ function textError(input: TextInput, layout: Layout, cell: string, place: Place)
   let advice = `Mend the cell, or leave the line out with ${hint('ignoreLines', place.line)}.`;
   if (looksMissing(cell)) {
     advice = `To read it as NaN, use ${hint('missing', cell.slice(0, 40))}.`;
+    if (place.line === layout.firstLine && layout.names) {
+      advice += ` To leave out a row of units, use ${hint('ignoreLines', place.line)}.`;
+    }
   } else if (layout.width > 1 && !layout.numeric.includes(place.column - 1)) {
     const numeric = layout.numeric.slice(0, 8).map((index) => index + 1);
     advice = `Pick only columns of numbers${numeric.length > 0 ? `, such as ${numeric.join(', ')}` : ''}.`;
@@ -89,7 +92,8 @@ export function readValues(
 
   let rows = 0;
   let filled = 0;
-  let gaps: number[] = [];
+  let last: Row | undefined;
+  const gap = { line: 0, rows: 0 };
   eachRow(text, delimiter, (row) => {
     const { line, cells } = row;
     if (row.fault) throw quoteError(input, row);
@@ -97,13 +101,11 @@ export function readValues(
     if (row.comments.length > 0) noteCommentedRows(row);
     if (row.filled === 0 && !(row.quotedEmpty && width === 1)) {
       // Between two rows, this may have been a row of empty cells. After the last, it is padding.
-      if (rows > 0 && (width === 1 || cells.length > 1)) gaps.push(line);
+      if (rows > 0 && (width === 1 || cells.length > 1) && gap.rows++ === 0) gap.line = line;
       return;
     }
-    if (gaps.length > 0) {
-      for (const gap of gaps) caveats.note('gap', { line: gap, column: 1 });
-      gaps = [];
-    }
+    if (gap.rows > 0) caveats.note('gap', { line: gap.line, column: 1 }, gap.rows);
+    gap.rows = 0;
     if (!fits(row, width) && !row.quotedEmpty) throw raggedError(input, layout, row);
 
     for (const column of columns) {
@@ -115,7 +117,10 @@ export function readValues(
           : readWithCare(cell, { line, column: column + 1, columnName: names?.[column] });
     }
     rows++;
+    last = row;
   });
+  const label = last?.cells.findIndex(looksLikeTotal) ?? -1;
+  if (last && label >= 0) caveats.note('total', { line: last.line, column: label + 1 });
   caveats.report(input);
   return { data: filled === data.length ? data : data.slice(0, filled), rows };
 }
