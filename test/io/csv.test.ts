@@ -180,6 +180,7 @@ describe('warnings', () => {
     ['1,2\n,\n3,4\n', /line 2.*an empty row was skipped/],
     ['1,2\n#5,6\n3,4\n', /line 2.*skipped as a comment/],
     ['a,1\nb,2\nTotal,3\n', /line 3.*looks like a total/, { columns: 2 }],
+    ['Lookup table\nvalue\n1\n2\n', /line 2: taken for the header/],
     ['1700000000000000001\n', /line 1.*was rounded/],
     ['0,1\n0.5,2.5\n', /line 1.*header from pandas/],
     ['time (s) depth (m)\n1 2\n', /line 1: taken for a title/],
@@ -235,6 +236,7 @@ describe('never a guess', () => {
 
   test.each([
     ['a;b\n1;1,234\n2;0,5\n', {}, [1, 1.234, 2, 0.5]],
+    ['who x\nann 3,5\nbob 4,5\n', { columns: 2 }, [3.5, 4.5]],
     ['a;b\n0.5;1.234\n', { columns: 'b' }, [1.234]],
     ['1\t1.234\n', {}, [1, 1.234]],
     ['1.234,5;1\u00a0000;2 000,5', {}, [1234.5, 1000, 2000.5]],

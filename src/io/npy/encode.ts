@@ -1,4 +1,4 @@
-import { bytesOf, bytesPerElement } from '../../tensor/dtype.js';
+import { bytesOf, bytesPerElement, type DType } from '../../tensor/dtype.js';
 import { type DecodedArray, type EncodableArray, toRowMajor } from '../array.js';
 import { joinBytes } from '../join-bytes.js';
 import { typeCodes } from './elements.js';
@@ -6,8 +6,7 @@ import { typeCodes } from './elements.js';
 const preamble = '\x93NUMPY\x01\x00';
 const alignment = 64;
 
-/** The header and the elements, apart, so that a writer to disk need not copy the elements. */
-export function npyParts({ data, shape, dtype }: DecodedArray): Uint8Array[] {
+export function npyHeader(shape: readonly number[], dtype: DType): Uint8Array {
   const descr = (bytesPerElement(dtype) === 1 ? '|' : '<') + typeCodes[dtype];
   const tuple = shape.length === 1 ? `${shape[0]},` : shape.join(', ');
   const dictionary = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${tuple}), }`;
@@ -17,7 +16,12 @@ export function npyParts({ data, shape, dtype }: DecodedArray): Uint8Array[] {
   const text = `${preamble}\0\0${dictionary}`.padEnd(size - 1) + '\n';
   const header = Uint8Array.from(text, (character) => character.charCodeAt(0));
   new DataView(header.buffer).setUint16(preamble.length, size - textStart, true);
-  return [header, bytesOf(data)];
+  return header;
+}
+
+/** The header and the elements, apart, so that a writer to disk need not copy the elements. */
+export function npyParts({ data, shape, dtype }: DecodedArray): Uint8Array[] {
+  return [npyHeader(shape, dtype), bytesOf(data)];
 }
 
 /** The bytes of a .npy file: version 1.0, little-endian, row-major. */

@@ -39,6 +39,7 @@ function describe(sample: Sample): Table {
 }
 
 const textsOf = (row: Row): string[] => row.cells.filter(Boolean);
+const wordsIn = (row: Row): number => textsOf(row).join(' ').split(/\s+/).length;
 const allNumbers = (row: Row): boolean => textsOf(row).every(isNumber);
 const valuesOf = ({ numeric }: Table, row: Row): string[] =>
   numeric.map((column) => row.cells[column]).filter(Boolean);
@@ -71,9 +72,20 @@ function findHeader(input: TextInput, table: Table, above: SampleRow[]): SampleR
     .find((row) => valuesOf(table, row).some((cell) => isWanted(input.options.columns, cell)));
   if (named) return named;
 
-  // Of several rows of text in a run, the first is the header, and the rest will be reported.
+  // Of several rows of text in a run, the first that is no title is the header, and the rest will
+  // be reported.
   let index = above.findLastIndex((row) => isFullHeader(table, row));
-  while (index > 0 && above[index].adjacent && isFullHeader(table, above[index - 1])) index--;
+  while (index > 0 && above[index].adjacent && isFullHeader(table, above[index - 1])) {
+    const [upper, lower] = [above[index - 1], above[index]];
+    if (
+      wordsIn(upper) > wordsIn(lower) &&
+      !lower.cells.some((cell) => /(^|\s)[-+]?\d/.test(cell))
+    ) {
+      input.warn(`${input.name}, line ${lower.line}: taken for the header, under a title.`);
+      break;
+    }
+    index--;
+  }
   if (index >= 0) return above[index];
 
   // What is left is a header with gaps, or one of the wrong length, which will be reported too.

@@ -43,7 +43,15 @@ function headOf(text: string): string {
 const numbersLength = (row: Row): number =>
   row.cells.reduce((length, cell) => length + (isNumber(cell) ? cell.length : 0), 0);
 
-function split(head: string, delimiter: string): Sample & { score: number; width: number } {
+interface Candidate extends Sample {
+  score: number;
+  width: number;
+}
+
+const evenRows = ({ rows, width }: Candidate): number =>
+  rows.filter((row) => row.cells.length === width).length;
+
+function split(head: string, delimiter: string): Candidate {
   const rows: SampleRow[] = [];
   let adjacent = false;
   let comments: readonly string[] = [];
@@ -117,9 +125,11 @@ function chooseDelimiter(input: TextInput, head: string): Sample {
 
   // Spaces are common inside cells, so they divide only where nothing else makes as much sense.
   const spaced = split(head, ' ');
-  if (spaced.width > 1 && spaced.score > (best?.score ?? 0)) {
-    const plain = spaced.typical.every((row) => row.cells.every(isNumber));
-    if (plain || !best?.score) return spaced;
+  const widthToBeat = best?.delimiter === '\t' && best.score > 0 ? best.width : 1;
+  if (spaced.width > widthToBeat && spaced.score > (best?.score ?? 0)) {
+    const plain = spaced.typical.filter((row) => row.cells.every(isNumber));
+    if (!best?.score || 2 * plain.length > spaced.typical.length) return spaced;
+    if (evenRows(spaced) > evenRows(best)) return spaced;
   }
   if (!best || (best.score === 0 && spaced.score > 0)) return split(head, '\t');
   if (best.delimiter !== ',' || !/^\s*[-+−]?[\d.\u00a0\u202f]+,\d/m.test(head)) return best;
