@@ -75,3 +75,7 @@ export function dtypeOf(array: unknown): DType | undefined {
   const tag = (array as TypedArray)[Symbol.toStringTag].replace('Clamped', '');
   return dtypes.find((dtype) => table[dtype].array.name === tag);
 }
+
+export function formatBytes(bytes: number): string {
+  return bytes < 2 ** 20 ? `${bytes} bytes` : `${Math.ceil(bytes / 2 ** 20)} MiB`;
+}

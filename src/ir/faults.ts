@@ -1,0 +1,47 @@
+// Mistakes that only the data can show. A kernel records one as (kind, culprit, bound).
+import { LaneworkError, type ErrorCode } from '../errors.js';
+import { Value } from './value.js';
+
+const outOfRange = (operation: string) => (index: number, length: number) =>
+  `${operation}: index ${index} is out of range for length ${length}. ` +
+  `Pass mode 'wrap' or 'clip' to allow it.`;
+
+const faults = {
+  take: ['index', outOfRange('take')],
+  scatter: ['index', outOfRange('scatter')],
+  lazy: ['index', (index, length) => `get: index ${index} is out of range for length ${length}.`],
+  bincount: [
+    'index',
+    (value, length) => `bincount: the value ${value} is outside the bins 0 to ${length - 1}.`,
+  ],
+  expand: [
+    'index',
+    (_, length) => `expand: the mask selects more than the ${length} packed values.`,
+  ],
+  allNan: ['index', () => 'nanargmin or nanargmax: every value is NaN, so there is no index.'],
+  sum: [
+    'overflow',
+    () => `sum: the total does not fit in 32 bits. Sum x.astype('float64') instead.`,
+  ],
+} satisfies Record<string, [ErrorCode, (culprit: number, bound: number) => string]>;
+
+export type FaultName = keyof typeof faults;
+const names = Object.keys(faults) as FaultName[];
+
+/** `value`, with a fault raised if `ok` is false. `culprit` and `bound` are i32. */
+export function check(
+  fault: FaultName,
+  value: Value,
+  ok: Value,
+  culprit: Value,
+  bound: Value,
+): Value {
+  return new Value('check', value.type, [value, ok, culprit, bound], names.indexOf(fault) + 1);
+}
+
+/** The error in a status record, if any. Kind 0 means none. */
+export function faultError([kind, culprit, bound]: Int32Array): LaneworkError | undefined {
+  if (kind === 0) return undefined;
+  const [code, describe] = faults[names[kind - 1]];
+  return new LaneworkError(code, describe(culprit, bound));
+}

@@ -1,0 +1,49 @@
+// Floored division and remainder, as NumPy has them.
+import { isFloatType, routine, select, type Value } from '../value.js';
+import { copySign, unless } from './float.js';
+
+/** A truncated remainder has the wrong sign when it is not zero and differs from the divisor's. */
+const overshoots = (remainder: Value, divisor: Value): Value =>
+  remainder.ne(0).and(remainder.lt(0).xor(divisor.lt(0)));
+
+function divideFloats(a: Value, b: Value): [Value, Value] {
+  const truncated = a.apply('fmod', b);
+  const adjust = overshoots(truncated, b);
+  const whole = a.sub(truncated).div(b);
+  const rough = select(adjust, whole.sub(1), whole);
+  const floor = rough.apply('floor');
+  const quotient = select(rough.sub(floor).gt(0.5), floor.add(1), floor);
+  return [
+    unless(quotient, [b.eq(0), a.div(b)], [rough.eq(0), copySign(a.like(0), a.div(b))]),
+    copySign(select(adjust, truncated.add(b), truncated), b),
+  ];
+}
+
+function divideIntegers(a: Value, b: Value): [Value, Value] {
+  const signed = a.type === 'i32';
+  const magnitude = (x: Value): Value => (signed ? x.abs().bitcast('u32') : x);
+  let quotient = magnitude(a).div(magnitude(b).max(1)).bitcast(a.type);
+  if (signed) {
+    quotient = select(a.xor(b).lt(0), quotient.neg(), quotient);
+    quotient = select(overshoots(a.sub(quotient.mul(b)), b), quotient.sub(1), quotient);
+  }
+  return [select(b.eq(0), 0, quotient), select(b.eq(0), 0, a.sub(quotient.mul(b)))];
+}
+
+const divide = (a: Value, b: Value): [Value, Value] =>
+  isFloatType(a.type) ? divideFloats(a, b) : divideIntegers(a, b);
+
+export const floorDiv = routine('floorDiv', (a, b) => divide(a, b)[0]);
+export const mod = routine('mod', (a, b) => divide(a, b)[1]);
+
+/** The multiplier and the shift with which `divideByKnown` divides by `divisor`. */
+export function reciprocalOf(divisor: number): [multiplier: number, shift: number] {
+  const shift = 32 - Math.clz32(divisor - 1);
+  const by = BigInt(divisor);
+  return [Number(((1n << BigInt(31 + shift)) + by - 1n) / by), shift];
+}
+
+/** Exact for every i32 `x` that is not negative. Neither back end has a fast vector division. */
+export function divideByKnown(x: Value, multiplier: Value, shift: Value): Value {
+  return x.add(x).bitcast('u32').mulHigh(multiplier).shr(shift).bitcast('i32');
+}

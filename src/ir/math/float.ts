@@ -1,0 +1,107 @@
+// Bit-level and double-word tools, for either float type.
+import { literal, select, Value, type Operand, type ScalarType } from '../value.js';
+
+interface Format {
+  /** Stored mantissa bits, and how many of them are in the top word. */
+  readonly mantissa: number;
+  readonly topMantissa: number;
+  readonly bias: number;
+}
+
+export function formatOf(type: ScalarType): Format {
+  return type === 'f32'
+    ? { mantissa: 23, topMantissa: 23, bias: 127 }
+    : { mantissa: 52, topMantissa: 20, bias: 1023 };
+}
+
+/** Picks by the precision of `x`. */
+export const byPrecision = <T>(x: Value, single: T, double: T): T =>
+  x.type === 'f32' ? single : double;
+
+/** The word with the sign and the exponent, as i32. */
+export function topWord(x: Value): Value {
+  return x.type === 'f32' ? x.bitcast('i32') : new Value('highWord', 'i32', [x]);
+}
+
+/** The word with the last mantissa bits, as i32. */
+export function bottomWord(x: Value): Value {
+  return x.type === 'f32' ? x.bitcast('i32') : new Value('lowWord', 'i32', [x]);
+}
+
+export function withTopWord(x: Value, top: Value): Value {
+  if (x.type === 'f32') return top.bitcast('f32');
+  return new Value('fromWords', 'f64', [top, bottomWord(x)]);
+}
+
+/** 2^k, for k among the normal exponents. */
+export function powerOfTwo(k: Value, type: ScalarType): Value {
+  const { bias, topMantissa } = formatOf(type);
+  return withTopWord(literal(0, type), k.add(bias).shl(topMantissa));
+}
+
+const SIGN = -(2 ** 31);
+
+/** Negates `x` where the top bit of `word` is set. */
+export function flipSign(x: Value, word: Value): Value {
+  return withTopWord(x, topWord(x).xor(word.and(SIGN)));
+}
+
+export const copySign = (x: Value, sign: Value): Value => flipSign(x.abs(), topWord(sign));
+export const isFinite = (x: Value): Value => x.abs().lt(Infinity);
+
+/** The nearest whole number to a small `x`, as a float and as an i32. */
+export function nearestWhole(x: Value): [Value, Value] {
+  const shifter = x.like(1.5 * 2 ** formatOf(x.type).mantissa);
+  const shifted = x.add(shifter).rounded();
+  return [shifted.sub(shifter).rounded(), bottomWord(shifted).sub(bottomWord(shifter))];
+}
+
+/** The sum of coefficient(n) * x^n for n below `terms`. */
+export function series(x: Value, terms: number, coefficient: (n: number) => number): Value {
+  // Even and odd terms form two chains, which halves the latency of Horner's rule.
+  const square = x.mul(x);
+  const chain = (n: number): Value =>
+    n + 2 >= terms ? x.like(coefficient(n)) : chain(n + 2).mulAdd(square, coefficient(n));
+  return chain(1).mulAdd(x, chain(0));
+}
+
+export const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
+
+/** A number as the unrounded sum of two floats. */
+export type Wide = readonly [high: Value, low: Value];
+
+export function exactSum(a: Value, b: Value): Wide {
+  const sum = a.add(b).rounded();
+  const bPart = sum.sub(a).rounded();
+  const aPart = sum.sub(bPart).rounded();
+  return [sum, a.sub(aPart).rounded().add(b.sub(bPart).rounded())];
+}
+
+/** Two halves so short that their products are exact. */
+function halves(x: Value): Wide {
+  const kept = bottomWord(x).and(byPrecision(x, -(2 ** 12), -(2 ** 27)));
+  const high =
+    x.type === 'f32' ? kept.bitcast('f32') : new Value('fromWords', 'f64', [topWord(x), kept]);
+  return [high, x.sub(high).rounded()];
+}
+
+export function exactProduct(a: Value, b: Value): Wide {
+  const product = a.mul(b).rounded();
+  const [aHigh, aLow] = halves(a);
+  const [bHigh, bLow] = halves(b);
+  const error = [aHigh.mul(bHigh), aHigh.mul(bLow), aLow.mul(bHigh), aLow.mul(bLow)].reduce(
+    (sum, term) => sum.add(term).rounded(),
+    product.neg(),
+  );
+  return [product, error];
+}
+
+export function wideProduct([aHigh, aLow]: Wide, [bHigh, bLow]: Wide): Wide {
+  const [high, error] = exactProduct(aHigh, bHigh);
+  return [high, error.add(aHigh.mul(bLow).add(aLow.mul(bHigh)))];
+}
+
+/** `cases` are tried in order; the first whose condition holds gives the result. */
+export function unless(usual: Value, ...cases: [Value, Operand][]): Value {
+  return cases.reduceRight((rest, [condition, result]) => select(condition, result, rest), usual);
+}

@@ -1,0 +1,70 @@
+import { routine, select, type Value } from '../value.js';
+import { halfPi, wideConstant } from './constants.js';
+import { byPrecision, copySign, factorial, flipSign, series, topWord, unless } from './float.js';
+import { byQuadrant } from './quadrant.js';
+
+/** For |r| up to pi/4. */
+function sineAndCosine(r: Value): [Value, Value] {
+  const square = r.mul(r);
+  const tail = (first: number): Value =>
+    series(square, byPrecision(r, 4, 8), (n) => (n % 2 ? 1 : -1) / factorial(2 * n + first));
+  return [tail(3).mulAdd(square.mul(r), r), tail(2).mulAdd(square, 1)];
+}
+
+function sineInQuadrant(quadrant: Value, r: Value): Value {
+  const [sine, cosine] = sineAndCosine(r);
+  return flipSign(select(quadrant.and(1).eq(0), sine, cosine), quadrant.shl(30));
+}
+
+/** Where sin(x), tan(x) and atan(x) round to x. Returning x itself keeps the sign of zero. */
+const isTiny = (x: Value): Value => x.abs().lt(byPrecision(x, 2 ** -13, 2 ** -27));
+
+export const sin = routine('sin', (x) => select(isTiny(x), x, byQuadrant(x, sineInQuadrant)));
+
+export const cos = routine('cos', (x) =>
+  byQuadrant(x, (quadrant, r) => sineInQuadrant(quadrant.add(1), r)),
+);
+
+export const tan = routine('tan', (x) => {
+  const ratio = byQuadrant(x, (quadrant, r) => {
+    const [sine, cosine] = sineAndCosine(r);
+    const even = quadrant.and(1).eq(0);
+    return select(even, sine, cosine.neg()).div(select(even, cosine, sine));
+  });
+  return select(isTiny(x), x, ratio);
+});
+
+/** quarterTurns * pi/2 + angle, rounded once. */
+function turn(quarterTurns: number, angle: Value): Value {
+  const [high, low] = wideConstant(halfPi(), angle);
+  return angle.add(low.mul(quarterTurns)).rounded().add(high.mul(quarterTurns));
+}
+
+/** atan(rise / run), for 0 <= rise <= run. */
+function angleOfSlope(rise: Value, run: Value): Value {
+  const slope = unless(rise.div(run), [run.eq(0), 0], [rise.eq(Infinity), 1]);
+  const steep = slope.gt(0.5);
+  const t = select(steep, slope.sub(1).div(slope.add(1)), slope);
+  const square = t.mul(t);
+  const tail = series(square, byPrecision(t, 10, 25), (n) => (n % 2 ? 1 : -1) / (2 * n + 3));
+  const angle = tail.mulAdd(square.mul(t), t);
+  return select(steep, turn(0.5, angle), angle);
+}
+
+export const atan2 = routine('atan2', (y, x) => {
+  const [rise, run] = [y.abs(), x.abs()];
+  const angle = angleOfSlope(rise.min(run), rise.max(run));
+  const leftward = topWord(x).lt(0);
+  const turned = unless(
+    angle,
+    [rise.gt(run), turn(1, select(leftward, angle, angle.neg()))],
+    [leftward, turn(2, angle.neg())],
+  );
+  return copySign(turned, y);
+});
+
+const otherSide = (x: Value): Value => x.like(1).sub(x).rounded().mul(x.add(1).rounded()).sqrt();
+
+export const atan = routine('atan', (x) => atan2(x, x.like(1)));
+export const asin = routine('asin', (x) => atan2(x, otherSide(x)));
+export const acos = routine('acos', (x) => atan2(otherSide(x), x));

@@ -1,0 +1,81 @@
+// The ways to combine partial results. Reductions and scans on both back ends are written against
+// these, so each rule for NaN, ties and overflow stands here once.
+import { isFloatType, literal, select, type ScalarType, type Value } from './value.js';
+
+export type MonoidName = 'sum' | 'prod' | 'wideSum' | 'min' | 'max' | 'nanmin' | 'nanmax';
+
+export interface Monoid {
+  readonly name: string;
+  /** The state is a tuple of these. */
+  readonly types: readonly ScalarType[];
+  readonly identity: readonly Value[];
+  /** Associative and commutative, but for rounding. */
+  combine(a: readonly Value[], b: readonly Value[]): Value[];
+}
+
+const NO_INDEX = 2 ** 31 - 1;
+
+function worstValue(type: ScalarType, seeksLeast: boolean): number {
+  if (isFloatType(type)) return seeksLeast ? Infinity : -Infinity;
+  if (type === 'u32') return seeksLeast ? 2 ** 32 - 1 : 0;
+  return seeksLeast ? 2 ** 31 - 1 : -(2 ** 31);
+}
+
+/** The state is the value alone, or the value and the first index that has it. */
+function extremum(name: MonoidName, types: readonly ScalarType[]): Monoid {
+  const seeksLeast = name.endsWith('min');
+  const float = isFloatType(types[0]);
+  const skipsNan = float && name.startsWith('nan');
+  const worst = literal(skipsNan ? NaN : worstValue(types[0], seeksLeast), types[0]);
+  const beats = (a: Value, b: Value): Value => {
+    const ordered = seeksLeast ? a.lt(b) : a.gt(b);
+    if (!float) return ordered;
+    return ordered.or(skipsNan ? b.isNan().and(a.eq(a)) : a.isNan().and(b.eq(b)));
+  };
+  return {
+    name,
+    types,
+    identity: [worst, literal(NO_INDEX, 'i32')].slice(0, types.length),
+    combine([a, aIndex], [b, bIndex]) {
+      if (!aIndex) return [skipsNan ? select(beats(b, a), b, a) : seeksLeast ? a.min(b) : a.max(b)];
+      const wins = beats(b, a).or(bIndex.lt(aIndex).and(beats(a, b).not()));
+      return [select(wins, b, a), select(wins, bIndex, aIndex)];
+    },
+  };
+}
+
+export function monoid(name: MonoidName, types: readonly ScalarType[]): Monoid {
+  const each = (start: number, combine: Monoid['combine']): Monoid => ({
+    name,
+    types,
+    identity: types.map((type) => literal(start, type)),
+    combine,
+  });
+  switch (name) {
+    case 'sum':
+      return each(0, (a, b) => a.map((value, i) => value.add(b[i])));
+    case 'prod':
+      return each(1, ([a], [b]) => [a.mul(b)]);
+    // A 64-bit total as (low u32, high i32).
+    case 'wideSum':
+      return each(0, ([aLow, aHigh], [bLow, bHigh]) => {
+        const low = aLow.add(bLow);
+        return [low, aHigh.add(bHigh).add(low.lt(aLow).convert('i32'))];
+      });
+    default:
+      return extremum(name, types);
+  }
+}
+
+/** Combines only values of equal key. Over rising keys, a scan then restarts at each new key. */
+export function keyed(inner: Monoid): Monoid {
+  return {
+    name: `keyed ${inner.name}`,
+    types: [inner.types[0], 'i32'],
+    identity: [inner.identity[0], literal(-1, 'i32')],
+    combine: ([a, aKey], [b, bKey]) => [
+      select(aKey.eq(bKey), inner.combine([a], [b])[0], select(aKey.lt(bKey), b, a)),
+      aKey.max(bKey),
+    ],
+  };
+}

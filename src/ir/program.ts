@@ -1,0 +1,87 @@
+import { load, signatureOf, Value, type Location } from './value.js';
+
+export interface Store {
+  readonly location: Location;
+  readonly value: Value;
+  /** Only for `indexed` locations. */
+  readonly when?: Value;
+}
+
+/** All of a program's loads happen before any of its stores. */
+export interface Program {
+  readonly results: readonly Value[];
+  readonly stores: readonly Store[];
+}
+
+export function rootsOf({ results, stores }: Program): Value[] {
+  const needed = stores.flatMap(({ location, value, when }) => [
+    location.address,
+    location.stride,
+    value,
+    when,
+  ]);
+  return [...results, ...needed.filter((value) => value !== undefined)];
+}
+
+/** Each value once, arguments first. */
+export function reachable(
+  roots: readonly Value[],
+  follow: (value: Value) => readonly Value[] = (value) => value.args,
+): Value[] {
+  const seen = new Set<Value>();
+  const visit = (value: Value): void => {
+    if (seen.has(value)) return;
+    follow(value).forEach(visit);
+    seen.add(value);
+  };
+  roots.forEach(visit);
+  return [...seen];
+}
+
+/** Equal for programs that compile to the same code. */
+export function programKey(program: Program): string {
+  const roots = rootsOf(program);
+  const ids = new Map(reachable(roots).map((value, id) => [value, id]));
+  const name = (values: readonly Value[]): string => values.map((value) => ids.get(value)).join();
+  const body = [...ids.keys()].map((value) => `${signatureOf(value)}(${name(value.args)})`);
+  const targets = program.stores.map(
+    ({ location, value, when }) => signatureOf(load(location, value.type)) + (when ? '?' : ''),
+  );
+  return `${body.join(' ')} -> ${name(roots)} ${targets.join(' ')}`;
+}
+
+/** Merges equal values. `expand` may first replace a value, whose arguments are already merged. */
+export function simplify(program: Program, expand: (value: Value) => Value = (v) => v): Program {
+  const done = new Map<Value, Value>();
+  const byKey = new Map<string, Value>();
+  const ids = new Map<Value, number>();
+  const visit = (value: Value): Value => {
+    let result = done.get(value);
+    if (result) return result;
+    const args = value.args.map(visit);
+    const key = `${signatureOf(value)}(${args.map((arg) => ids.get(arg)).join()})`;
+    result = byKey.get(key);
+    if (!result) {
+      const rebuilt = new Value(value.op, value.type, args, value.detail);
+      const expanded = expand(rebuilt);
+      result = expanded === rebuilt ? rebuilt : visit(expanded);
+      if (!ids.has(result)) ids.set(result, ids.size);
+      byKey.set(key, result);
+      done.set(result, result);
+    }
+    done.set(value, result);
+    return result;
+  };
+  return {
+    results: program.results.map(visit),
+    stores: program.stores.map(({ location, value, when }) => ({
+      location: {
+        ...location,
+        address: visit(location.address),
+        stride: location.stride && visit(location.stride),
+      },
+      value: visit(value),
+      when: when && visit(when),
+    })),
+  };
+}

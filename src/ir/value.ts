@@ -1,0 +1,255 @@
+// The scalar language that both back ends lower. A program describes one element at (row, col);
+// a back end runs it for four neighbouring columns at a time.
+import type { DType } from '../tensor/dtype.js';
+
+export type ScalarType = 'f32' | 'f64' | 'i32' | 'u32' | 'bool';
+
+/** Narrow integers compute as i32. */
+export function scalarType(dtype: DType): ScalarType {
+  const wide = { float32: 'f32', float64: 'f64', uint32: 'u32', bool: 'bool' } as const;
+  return wide[dtype as keyof typeof wide] ?? 'i32';
+}
+
+export const isFloatType = (type: ScalarType): boolean => type === 'f32' || type === 'f64';
+
+/** How often a value changes, which tells how far out of a loop it can move. */
+export const Varies = { never: 0, byRow: 1, byLane: 2 } as const;
+
+/** Elements of a bound buffer, one for each lane. */
+export interface Location {
+  readonly binding: number;
+  /** `unit`: address + col. `strided`: address + col * stride. `indexed`: address alone. */
+  readonly kind: 'unit' | 'strided' | 'indexed';
+  readonly address: Value;
+  readonly stride?: Value;
+  /** The four lanes are one aligned vector, all of which may be touched. */
+  readonly aligned?: boolean;
+}
+
+/** A function that is written once in this language. */
+export interface Routine {
+  readonly name: string;
+  readonly body: (...args: Value[]) => Value;
+}
+
+export type Op =
+  // Leaves. `param` is a word of the launch's parameters; `input` comes from the algorithm.
+  | 'const'
+  | 'param'
+  | 'input'
+  | 'row'
+  | 'col'
+  | 'load'
+  | 'call'
+  // check(value, ok, culprit, bound) is `value`, and raises its fault where `ok` is false.
+  | 'check'
+  | 'add'
+  | 'sub'
+  | 'mul'
+  | 'div'
+  | 'neg'
+  | 'abs'
+  | 'sqrt'
+  | 'floor'
+  | 'ceil'
+  | 'trunc'
+  | 'nearest'
+  | 'min'
+  | 'max'
+  | 'atMost'
+  | 'atLeast'
+  | 'mulAdd'
+  | 'mulHigh'
+  | 'fmod'
+  | 'and'
+  | 'or'
+  | 'xor'
+  | 'not'
+  | 'shl'
+  | 'shr'
+  | 'lt'
+  | 'le'
+  | 'eq'
+  | 'select'
+  | 'rarely'
+  | 'convert'
+  | 'bitcast'
+  | 'rounded'
+  | 'highWord'
+  | 'lowWord'
+  | 'fromWords';
+
+/** A number stands for a constant of the other operand's type. */
+export type Operand = Value | number;
+
+type Detail = number | Pick<Location, 'binding' | 'kind' | 'aligned'> | Routine;
+
+export class Value {
+  readonly varies: number;
+
+  constructor(
+    readonly op: Op,
+    readonly type: ScalarType,
+    readonly args: readonly Value[] = [],
+    readonly detail?: Detail,
+  ) {
+    const walksColumns = op === 'load' && (detail as Location).kind !== 'indexed';
+    if (op === 'col' || op === 'input' || walksColumns) this.varies = Varies.byLane;
+    else if (op === 'row') this.varies = Varies.byRow;
+    else this.varies = Math.max(Varies.never, ...args.map((arg) => arg.varies));
+  }
+
+  like(operand: Operand): Value {
+    return typeof operand === 'number' ? literal(operand, this.type) : operand;
+  }
+
+  apply(op: Op, ...others: Operand[]): Value {
+    return new Value(op, this.type, [this, ...others.map((other) => this.like(other))]);
+  }
+
+  add(other: Operand): Value {
+    return this.apply('add', other);
+  }
+  sub(other: Operand): Value {
+    return this.apply('sub', other);
+  }
+  mul(other: Operand): Value {
+    return this.apply('mul', other);
+  }
+  /** For floats, and for u32 by a divisor other than zero. */
+  div(other: Operand): Value {
+    return this.apply('div', other);
+  }
+  /** this * factor + addend, with one rounding or two. */
+  mulAdd(factor: Operand, addend: Operand): Value {
+    return this.apply('mulAdd', factor, addend);
+  }
+  /** The upper word of a u32 product. */
+  mulHigh(other: Operand): Value {
+    return this.apply('mulHigh', other);
+  }
+  neg(): Value {
+    return this.apply('neg');
+  }
+  abs(): Value {
+    return this.apply('abs');
+  }
+  sqrt(): Value {
+    return this.apply('sqrt');
+  }
+  /** A NaN on either side gives NaN. */
+  min(other: Operand): Value {
+    return this.apply('min', other);
+  }
+  max(other: Operand): Value {
+    return this.apply('max', other);
+  }
+  /** Cheaper than `min`: it keeps this value unless the bound is less. */
+  atMost(bound: Operand): Value {
+    return this.apply(isFloatType(this.type) ? 'atMost' : 'min', bound);
+  }
+  atLeast(bound: Operand): Value {
+    return this.apply(isFloatType(this.type) ? 'atLeast' : 'max', bound);
+  }
+  and(other: Operand): Value {
+    return this.apply('and', other);
+  }
+  or(other: Operand): Value {
+    return this.apply('or', other);
+  }
+  xor(other: Operand): Value {
+    return this.apply('xor', other);
+  }
+  not(): Value {
+    return this.apply('not');
+  }
+  /** Counts are taken modulo 32. */
+  shl(count: Operand): Value {
+    return this.apply('shl', count);
+  }
+  shr(count: Operand): Value {
+    return this.apply('shr', count);
+  }
+  lt(other: Operand): Value {
+    return new Value('lt', 'bool', [this, this.like(other)]);
+  }
+  le(other: Operand): Value {
+    return new Value('le', 'bool', [this, this.like(other)]);
+  }
+  eq(other: Operand): Value {
+    return new Value('eq', 'bool', [this, this.like(other)]);
+  }
+  gt(other: Operand): Value {
+    return this.like(other).lt(this);
+  }
+  ge(other: Operand): Value {
+    return this.like(other).le(this);
+  }
+  ne(other: Operand): Value {
+    return this.eq(other).not();
+  }
+  isNan(): Value {
+    return this.ne(this);
+  }
+  /** By value. Float to integer truncates and saturates, and NaN gives 0. */
+  convert(type: ScalarType): Value {
+    if (type === this.type) return this;
+    if (type === 'bool') return this.ne(0);
+    if (this.type === 'bool') return select(this, literal(1, type), 0);
+    if (!isFloatType(type) && !isFloatType(this.type)) return this.bitcast(type);
+    return new Value('convert', type, [this]);
+  }
+  /** Between the 32-bit types. */
+  bitcast(type: ScalarType): Value {
+    return type === this.type ? this : new Value('bitcast', type, [this]);
+  }
+  /** Pins a float's rounding: a shader compiler may not reassociate across it. */
+  rounded(): Value {
+    return this.apply('rounded');
+  }
+}
+
+export function literal(value: number, type: ScalarType): Value {
+  return new Value('const', type, [], value);
+}
+
+export function input(position: number, type: ScalarType): Value {
+  return new Value('input', type, [], position);
+}
+
+/** One of the two branches must be a Value, to give the type. */
+export function select(condition: Value, whenTrue: Operand, whenFalse: Operand): Value {
+  const typed = (typeof whenTrue === 'number' ? whenFalse : whenTrue) as Value;
+  return new Value('select', typed.type, [condition, typed.like(whenTrue), typed.like(whenFalse)]);
+}
+
+/** A `select` that computes `slow` only when some lane needs it. */
+export function rarely(condition: Value, slow: Value, usual: Value): Value {
+  return new Value('rarely', usual.type, [condition, slow, usual]);
+}
+
+/** Makes `body` a named function: a real one in WGSL, and inlined in wasm. */
+export function routine(name: string, body: Routine['body']): Routine['body'] {
+  const detail = { name, body };
+  return (...args) => new Value('call', args[0].type, args, detail);
+}
+
+export function load(location: Location, type: ScalarType): Value {
+  const { binding, kind, aligned, address, stride } = location;
+  return new Value('load', type, stride ? [address, stride] : [address], {
+    binding,
+    kind,
+    aligned,
+  });
+}
+
+export function locationOf({ args, detail }: Value): Location {
+  return { ...(detail as Location), address: args[0], stride: args[1] };
+}
+
+/** Everything about a value but its arguments, as text. */
+export function signatureOf({ op, type, detail }: Value): string {
+  if (typeof detail !== 'object') return `${op}.${type}.${Object.is(detail, -0) ? '-0' : detail}`;
+  if ('name' in detail) return `${detail.name}.${type}`;
+  return `${detail.kind}.${type}.${detail.binding}${detail.aligned ? 'a' : ''}`;
+}

@@ -1,0 +1,96 @@
+import { LaneworkError } from '../errors.js';
+
+/**
+ * Sizes by axis. A size known only after evaluation is NaN, so that arithmetic on it stays unknown
+ * and checks on it are put off.
+ */
+export type Shape = readonly number[];
+
+export const UNKNOWN = NaN;
+export const MAX_RANK = 8;
+/** Indices are int32. */
+export const MAX_ELEMENTS = 2 ** 31 - 1;
+
+export const sizeOf = (shape: Shape): number => shape.reduce((size, n) => size * n, 1);
+export const ceilDiv = (a: number, b: number): number => Math.ceil(a / b);
+export const roundUp = (a: number, multiple: number): number => ceilDiv(a, multiple) * multiple;
+export const nextPowerOfTwo = (n: number): number => 2 ** Math.ceil(Math.log2(Math.max(n, 1)));
+export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
+export const pick = <T>(list: readonly T[], at: readonly number[]): T[] => at.map((i) => list[i]);
+
+/** Whether two sizes are known to differ. */
+export const differ = (a: number, b: number): boolean => a < b || a > b;
+
+export function sameShape(a: Shape, b: Shape): boolean {
+  return a.length === b.length && a.every((n, axis) => !differ(n, b[axis]));
+}
+
+export function formatShape(shape: Shape): string {
+  return `[${shape.map((n) => (Number.isNaN(n) ? 'null' : n)).join(', ')}]`;
+}
+
+export function shapeError(operation: string, message: string): LaneworkError {
+  return new LaneworkError('shape', `${operation}: ${message}`);
+}
+
+export function checkLimits(operation: string, shape: Shape): void {
+  if (shape.length > MAX_RANK) {
+    const message = `rank ${shape.length} is past the limit of ${MAX_RANK}.`;
+    throw new LaneworkError('limit', `${operation}: ${message}`);
+  }
+  if (sizeOf(shape) > MAX_ELEMENTS || shape.some((n) => n > MAX_ELEMENTS)) {
+    const message = `${formatShape(shape)} is past the limit of ${MAX_ELEMENTS} elements.`;
+    throw new LaneworkError('limit', `${operation}: ${message} Work on it in parts.`);
+  }
+}
+
+/** Checks a size or a count that a user gave. */
+export function checkCount(operation: string, name: string, value: unknown, least = 0): number {
+  if (Number.isInteger(value) && (value as number) >= least) return value as number;
+  const given = String(value);
+  throw shapeError(operation, `${name} must be a whole number from ${least} up, not ${given}.`);
+}
+
+/** Checks a shape that a user gave. A bare number is a vector's length. */
+export function checkShape(operation: string, given: unknown): Shape {
+  const sizes: unknown[] = Array.isArray(given) ? given : [given];
+  const shape = Array.from(sizes, (n) => checkCount(operation, 'each size of a shape', n));
+  checkLimits(operation, shape);
+  return shape;
+}
+
+export function checkAxis(operation: string, axis: unknown, shape: Shape): number {
+  const rank = shape.length;
+  if (typeof axis === 'number' && Number.isInteger(axis) && axis >= -rank && axis < rank) {
+    return axis < 0 ? axis + rank : axis;
+  }
+  throw shapeError(operation, `${formatShape(shape)} has no axis ${String(axis)}.`);
+}
+
+/** One axis, several, or all of them when none is given. Keeps the given order. */
+export function checkAxes(operation: string, given: unknown, shape: Shape): number[] {
+  if (given === undefined || given === null) return range(shape.length);
+  const list: unknown[] = Array.isArray(given) ? given : [given];
+  const axes = list.map((axis) => checkAxis(operation, axis, shape));
+  if (new Set(axes).size < axes.length) {
+    throw shapeError(operation, `an axis is repeated in [${list.join(', ')}].`);
+  }
+  return axes;
+}
+
+export function broadcastShapes(operation: string, shapes: readonly Shape[]): Shape {
+  const rank = shapes.reduce((most, shape) => Math.max(most, shape.length), 0);
+  const result = new Array<number>(rank).fill(1);
+  for (const shape of shapes) {
+    shape.forEach((n, i) => {
+      const axis = rank - shape.length + i;
+      if (n === 1) return;
+      if (result[axis] === 1 || Number.isNaN(result[axis])) result[axis] = n;
+      else if (differ(result[axis], n)) {
+        const all = shapes.map(formatShape).join(' with ');
+        throw shapeError(operation, `cannot broadcast ${all}: ${result[axis]} meets ${n}.`);
+      }
+    });
+  }
+  return result;
+}
