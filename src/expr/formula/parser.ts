@@ -1,0 +1,250 @@
+// A precedence-climbing parser that builds the graph as it reads.
+import { LaneworkError } from '../../errors.js';
+import { operand, unknownOption } from '../arguments.js';
+import { call, signatures } from '../functions.js';
+import { isNode, type Node } from '../node.js';
+import { numberIn } from '../ops/elementwise.js';
+import { suggest } from '../suggest.js';
+import { errorAt, tokenize, type Token } from './tokens.js';
+
+const MAX_LENGTH = 10_000;
+const MAX_NESTING = 100;
+
+/** What a piece of a formula stands for. Numbers and lists stay plain, since options need them so. */
+type Item = Node | number | boolean | string | null | Item[];
+
+/** Binary operators from the loosest to the tightest, as in JavaScript. */
+const levels: Record<string, string>[] = [
+  { '|': 'or' },
+  { '^': 'xor' },
+  { '&': 'and' },
+  { '==': 'eq', '!=': 'ne' },
+  { '<': 'lt', '<=': 'le', '>': 'gt', '>=': 'ge' },
+  { '<<': 'shl', '>>': 'shr' },
+  { '+': 'add', '-': 'sub' },
+  { '*': 'mul', '/': 'div', '//': 'floorDiv', '%': 'mod', '@': 'matmul' },
+];
+const ORDERING_LEVEL = 4;
+
+const constants = new Map<string, Item>(
+  Object.entries({
+    nan: NaN,
+    inf: Infinity,
+    pi: Math.PI,
+    true: true,
+    True: true,
+    false: false,
+    False: false,
+    None: null,
+    null: null,
+  }),
+);
+
+const foreignOperators = new Map(
+  Object.entries({ '&&': '&', and: '&', '||': '|', or: '|', '!': '~', '=': '==' }),
+);
+
+class Parser {
+  private readonly tokens: Token[];
+  private position = 0;
+  private nesting = 0;
+
+  constructor(
+    private readonly text: string,
+    private readonly bindings: ReadonlyMap<string, unknown>,
+  ) {
+    this.tokens = tokenize(text);
+  }
+
+  formula(): Node {
+    const first = this.next;
+    const item = this.expression();
+    if (this.next.kind !== 'end') throw this.unexpected('an operator');
+    return this.attributed(first, () => operand('formula', this.array(first, item)));
+  }
+
+  private get next(): Token {
+    return this.tokens[this.position];
+  }
+
+  private accept(symbol: string): boolean {
+    const found = this.next.kind === 'symbol' && this.next.text === symbol;
+    if (found) this.position++;
+    return found;
+  }
+
+  private fail(token: Token, message: string): LaneworkError {
+    return errorAt(this.text, token.at, message);
+  }
+
+  private unexpected(wanted: string): LaneworkError {
+    const { kind, text } = this.next;
+    const ours = foreignOperators.get(text);
+    const found = kind === 'end' ? 'the formula ends' : `found ${text}`;
+    return this.fail(
+      this.next,
+      `expected ${wanted}, but ${found}.${ours ? ` Write ${ours}.` : ''}`,
+    );
+  }
+
+  /** Points an operation's own error at its place in the text. */
+  private attributed<T>(token: Token, build: () => T): T {
+    try {
+      return build();
+    } catch (error) {
+      if (!(error instanceof LaneworkError) || error.code === 'formula') throw error;
+      throw errorAt(this.text, token.at, error.message, error.code);
+    }
+  }
+
+  private array(token: Token, item: Item): Item {
+    if (item !== null && typeof item !== 'string') return item;
+    throw this.fail(token, `${item === null ? 'None' : 'a quoted word'} is not an array.`);
+  }
+
+  private apply(token: Token, name: string, args: Item[], options?: Record<string, unknown>): Item {
+    const arrays = args.map((item) => this.array(token, item));
+    const node = this.attributed(token, () => call(name, arrays, options));
+    return numberIn(node) ?? node;
+  }
+
+  private expression(loosest = 0): Item {
+    let left = this.unary();
+    for (let previous = -1; ;) {
+      const token = this.next;
+      const level = token.kind === 'symbol' ? levels.findIndex((row) => token.text in row) : -1;
+      if (level < loosest) return left;
+      if (level === ORDERING_LEVEL && previous === level) {
+        throw this.fail(token, 'comparisons do not chain. Write a < x & x < b.');
+      }
+      this.position++;
+      left = this.apply(token, levels[level][token.text], [left, this.expression(level + 1)]);
+      previous = level;
+    }
+  }
+
+  private unary(): Item {
+    const token = this.next;
+    if (this.nesting++ > MAX_NESTING) {
+      const message = `the nesting is past the limit of ${MAX_NESTING} levels.`;
+      throw errorAt(this.text, token.at, message, 'limit');
+    }
+    let item: Item;
+    if (this.accept('-')) item = this.apply(token, 'neg', [this.unary()]);
+    else if (this.accept('~')) item = this.apply(token, 'not', [this.unary()]);
+    else if (this.accept('+')) item = this.unary();
+    else {
+      item = this.postfix(this.primary());
+      const power = this.next;
+      if (this.accept('**')) item = this.apply(power, 'pow', [item, this.unary()]);
+    }
+    this.nesting--;
+    return item;
+  }
+
+  /** Comma-separated items up to `close`. */
+  private list<T>(close: string, item: () => T): T[] {
+    const items: T[] = [];
+    while (!this.accept(close)) {
+      items.push(item());
+      if (!this.accept(',') && this.next.text !== close) throw this.unexpected(`, or ${close}`);
+    }
+    return items;
+  }
+
+  private primary(): Item {
+    const token = this.next;
+    if (this.accept('[')) return this.list(']', () => this.expression());
+    if (this.accept('(')) {
+      const items = this.list(')', () => this.expression());
+      const isTuple = items.length !== 1 || this.tokens[this.position - 2].text === ',';
+      return isTuple ? items : items[0];
+    }
+    if (token.kind === 'symbol' || token.kind === 'end') throw this.unexpected('a value');
+    this.position++;
+    if (token.kind === 'number') return Number(token.text);
+    if (token.kind === 'word') return token.text.slice(1, -1);
+    if (this.accept('(')) return this.invocation(token, []);
+    if (this.bindings.has(token.text)) return this.bindings.get(token.text) as Item;
+    if (constants.has(token.text)) return constants.get(token.text)!;
+    const hint = signatures.has(token.text)
+      ? ` To call the function, write ${token.text}(...).`
+      : suggest(token.text, [...this.bindings.keys(), ...constants.keys()]);
+    throw this.fail(token, `unknown name ${token.text}.${hint}`);
+  }
+
+  private postfix(start: Item): Item {
+    for (let item = start; ;) {
+      const token = this.next;
+      if (this.accept('[')) {
+        if (this.next.text === ']') throw this.unexpected('an index');
+        item = this.apply(token, 'slice', [item], { axes: this.list(']', () => this.subscript()) });
+      } else if (this.accept('.')) {
+        const name = this.next;
+        if (name.kind !== 'name') throw this.unexpected('T or a method');
+        this.position++;
+        if (name.text === 'T') item = this.apply(name, 'transpose', [item]);
+        else if (this.accept('(')) item = this.invocation(name, [item]);
+        else throw this.fail(name, `unknown attribute ${name.text}. The only one is T.`);
+      } else {
+        return item;
+      }
+    }
+  }
+
+  private subscript(): Item {
+    const token = this.next;
+    if (this.accept('...')) return '...';
+    const bound = (): Item => ([':', ',', ']'].includes(this.next.text) ? null : this.expression());
+    const bounds = [this.next.text === ':' ? null : this.expression()];
+    while (bounds.length < 3 && this.accept(':')) bounds.push(bound());
+    if (bounds.length > 1) {
+      if (bounds.every((item) => item === null || typeof item === 'number')) return bounds;
+      throw this.fail(token, 'the bounds of a slice must be plain numbers.');
+    }
+    const [index] = bounds;
+    if (index === null || typeof index === 'number' || isNode(index)) return index;
+    return this.attributed(token, () => operand('index', this.array(token, index)));
+  }
+
+  private invocation(token: Token, receiver: Item[]): Item {
+    const name = token.text;
+    const signature = signatures.get(name);
+    if (!signature) {
+      throw this.fail(token, `unknown function ${name}.${suggest(name, [...signatures.keys()])}`);
+    }
+    const parameters = [...signature.operands, ...signature.options];
+    const given = new Map(receiver.map((item) => [parameters[0], item]));
+    let keywords = false;
+    this.list(')', () => {
+      const start = this.next;
+      let parameter = parameters[given.size];
+      if (start.kind === 'name' && this.tokens[this.position + 1].text === '=') {
+        this.position += 2;
+        keywords = true;
+        parameter = start.text === 'equal_nan' ? 'equalNan' : start.text;
+        if (!parameters.includes(parameter)) {
+          throw this.fail(start, unknownOption(name, parameter, signature.options));
+        }
+      } else if (keywords || parameter === undefined) {
+        throw this.fail(start, `${name} takes (${parameters.join(', ')}), keywords last.`);
+      }
+      if (given.has(parameter)) throw this.fail(start, `${parameter} is given twice.`);
+      given.set(parameter, this.expression());
+    });
+    const missing = signature.operands.find((parameter) => !given.has(parameter));
+    if (missing) throw this.fail(token, `${name}(${parameters.join(', ')}) needs ${missing}.`);
+    const args = signature.operands.map((parameter) => given.get(parameter)!);
+    return this.apply(token, name, args, Object.fromEntries(given));
+  }
+}
+
+/** Bindings are nodes, numbers, booleans or arrays of numbers. */
+export function parseFormula(text: string, bindings: ReadonlyMap<string, unknown>): Node {
+  if (typeof text !== 'string') throw new LaneworkError('formula', 'formula: expected a string.');
+  if (text.length > MAX_LENGTH) {
+    const message = `${text.length} characters are past the limit of ${MAX_LENGTH}.`;
+    throw new LaneworkError('limit', `formula: ${message}`);
+  }
+  return new Parser(text, bindings).formula();
+}

@@ -1,0 +1,144 @@
+// The expression graph. Nodes are immutable and own no memory.
+import type { MonoidName } from '../ir/monoid.js';
+import type { Value } from '../ir/value.js';
+import type { DType, TypedArray } from '../tensor/dtype.js';
+import type { Shape } from '../tensor/shape.js';
+
+/** Flat memory that a graph reads. Two sources are the same only if they are one object. */
+export interface Source {
+  readonly dtype: DType;
+  readonly length: number;
+  /** Set for a constant array. */
+  readonly values?: TypedArray;
+  /** The memory may be someone else's, so nothing past the last element may be touched. */
+  readonly unpadded?: boolean;
+}
+
+export interface Operation {
+  /** Equal names mean equal operations. */
+  readonly name: string;
+  /** Roughly, in additions. */
+  readonly cost: number;
+  /** Whether it can raise a fault. */
+  readonly checks?: boolean;
+  readonly lower: (...args: Value[]) => Value;
+}
+
+/** A view reads its source's axis at start + step * (its own index along `axis`, if any). */
+export interface AxisMap {
+  readonly start: number;
+  readonly step: number;
+  readonly axis?: number;
+}
+
+/** What a recipe may ask about the side that will run it. */
+export interface Traits {
+  readonly radixBits: number;
+  readonly sortTile: number;
+  /** The most bins that `tally` takes, and whether it takes floats. */
+  readonly tallyBins: number;
+  readonly tallyFloats: boolean;
+}
+
+/** A part of a graph that must be evaluated early, since a shape or a meaning depends on its data. */
+export type Probe =
+  /** Answered with nodes that read the stored results, which last until the evaluation ends. */
+  | { readonly store: readonly Node[] }
+  /** Answered with a number for each. `typical` stands in where nothing may run, as in explain. */
+  | { readonly numbers: readonly Node[]; readonly typical: readonly number[] };
+
+export type Staged<T> = Generator<Probe, T, readonly unknown[]>;
+
+export type Metric = 'product' | 'squaredDifference';
+export type Update = 'set' | 'sum' | 'min' | 'max';
+
+type Kinds =
+  | { kind: 'input'; source: Source; strides: readonly number[]; offset: number }
+  | { kind: 'constant'; value: number }
+  /** A constant whose value is given at each run, so that plans can be shared. */
+  | { kind: 'parameter'; index: number }
+  /** Each element's row-major position. */
+  | { kind: 'iota' }
+  /** Elementwise; inputs broadcast. */
+  | { kind: 'apply'; operation: Operation }
+  | { kind: 'view'; axes: readonly AxisMap[] }
+  | { kind: 'reshape' }
+  /** [source, indices]. The indices must be in range whatever the data holds. */
+  | { kind: 'gather'; axis: number }
+  | { kind: 'concat'; axis: number }
+  /** Its input, computed exactly once, for readers that must agree to the bit. */
+  | { kind: 'pin' }
+  /** The inputs are the monoid's state, and `part` picks a field. An extremum's index is implied. */
+  | { kind: 'reduce'; monoid: MonoidName; axes: readonly number[]; part: number }
+  /** [values], or [values, rising keys] to restart at each new key. */
+  | { kind: 'scan'; monoid: MonoidName; axis: number; exclusive: boolean }
+  | { kind: 'matmul'; metric: Metric }
+  /** [mask]. Part 0 is the mask as bits, and part 1 counts them in each tile. */
+  | { kind: 'mark'; part: number }
+  /** [values, bits, running tile counts]: the marked rows, in order. */
+  | { kind: 'pack'; zeroFill: boolean }
+  /** [bin, value], each [rows, length]: a table of bins for each chunk of each row. */
+  | { kind: 'tally'; monoid: MonoidName; chunk: number }
+  /** [digit, offsets, ...payloads]: one stable radix pass. `part` picks a payload. */
+  | { kind: 'distribute'; chunk: number; bins: number; part: number }
+  /** [base, addresses, values, when]. No two enabled addresses are equal. */
+  | { kind: 'put'; update: Update }
+  /** Becomes other nodes when it is planned. `name` must tell all that `expand` depends on. */
+  | { kind: 'recipe'; name: string; expand: (inputs: readonly Node[], traits: Traits) => Node }
+  /** Becomes other nodes when it is evaluated. */
+  | { kind: 'deferred'; resolve: (inputs: readonly Node[]) => Node | Staged<Node> };
+
+interface Typed {
+  shape: Shape;
+  dtype: DType;
+  /** The JavaScript numbers that the node stands for. They take the dtype of what they meet. */
+  weak?: readonly number[];
+}
+
+export type Node = Readonly<Kinds & Typed & { inputs: readonly Node[]; dynamic: boolean }>;
+export type NodeOf<K extends Node['kind']> = Extract<Node, { kind: K }>;
+
+export function makeNode(fields: Kinds & Typed, inputs: readonly Node[] = []): Node {
+  const dynamic = fields.kind === 'deferred' || inputs.some((input) => input.dynamic);
+  return { ...fields, inputs, dynamic };
+}
+
+export function isNode(value: unknown): value is Node {
+  return typeof value === 'object' && value !== null && 'kind' in value && 'inputs' in value;
+}
+
+/** Runs `build` now for its checks and its shape, and again once unknown lengths are known. */
+export function lift(inputs: readonly Node[], build: (inputs: readonly Node[]) => Node): Node {
+  const node = build(inputs);
+  if (!inputs.some((input) => input.dynamic)) return node;
+  return makeNode(
+    { kind: 'deferred', shape: node.shape, dtype: node.dtype, resolve: build },
+    inputs,
+  );
+}
+
+export function recipe(
+  name: string,
+  { shape, dtype }: Pick<Node, 'shape' | 'dtype'>,
+  inputs: readonly Node[],
+  expand: NodeOf<'recipe'>['expand'],
+): Node {
+  return makeNode({ kind: 'recipe', name, shape, dtype, expand }, inputs);
+}
+
+/** Each node once, inputs first. It does not recurse, since chains can be thousands deep. */
+export function inOrder(
+  roots: readonly Node[],
+  inputsOf: (node: Node) => readonly Node[] = (node) => node.inputs,
+): Node[] {
+  const done = new Set<Node>();
+  const stack = [...roots].reverse();
+  while (stack.length > 0) {
+    const node = stack[stack.length - 1];
+    const depth = stack.length;
+    const inputs = done.has(node) ? [] : inputsOf(node);
+    for (let i = inputs.length - 1; i >= 0; i--) if (!done.has(inputs[i])) stack.push(inputs[i]);
+    if (stack.length === depth) done.add(stack.pop()!);
+  }
+  return [...done];
+}

@@ -1,0 +1,118 @@
+import { check } from '../../ir/faults.js';
+import {
+  ceilDiv,
+  formatShape,
+  sameShape,
+  shapeError,
+  sizeOf,
+  UNKNOWN,
+  range,
+} from '../../tensor/shape.js';
+import { constant, iota } from '../leaves.js';
+import { lift, makeNode, type Node, type Operation, type Staged } from '../node.js';
+import { applied, cast } from '../promotion.js';
+import { numbers, store } from '../staging.js';
+import { op, where } from './elementwise.js';
+import { gather } from './gather.js';
+import { cumulative, scan } from './reductions.js';
+import { flatten, narrow, placeAxes, reshape, stack } from './views.js';
+
+/** Elements to a tile. It is the same on both sides, so either can pack what the other marked. */
+export const COMPACTION_TILE = 8192;
+/** Wider rows are gathered through their packed positions. */
+const WIDEST_PACKED_ROW = 8;
+
+function checkMask(operation: string, x: Node, mask: Node): void {
+  if (mask.shape.length === 0 || !sameShape(mask.shape, x.shape.slice(0, mask.shape.length))) {
+    const pair = `the mask ${formatShape(mask.shape)} must match the leading axes of`;
+    throw shapeError(operation, `${pair} ${formatShape(x.shape)}.`);
+  }
+}
+
+/** Lines `x` up with the leading axes of an array of the given rank. */
+export function alongLeadingAxes(x: Node, rank: number): Node {
+  const shape = range(rank).map((axis) => x.shape[axis] ?? 1);
+  return placeAxes(x, shape, range(x.shape.length));
+}
+
+/** The mask as bits, and the running count at the end of each tile. */
+function mark(mask: Node): Node[] {
+  const part = (index: number, per: number): Node => {
+    const shape = [ceilDiv(sizeOf(mask.shape), per)];
+    return makeNode({ kind: 'mark', part: index, shape, dtype: 'int32' }, [mask]);
+  };
+  return [part(0, 32), scan('sum', [part(1, COMPACTION_TILE)], 0)];
+}
+
+const totalOf = (ends: Node): Node => narrow(ends, 0, ends.shape[0] - 1, 1);
+
+function pack(x: Node, mask: Node, marks: Node[], length: number, zeroFill: boolean): Node {
+  const row = x.shape.slice(mask.shape.length);
+  const shape = [length, ...row];
+  if (sizeOf(row) <= WIDEST_PACKED_ROW) {
+    return makeNode({ kind: 'pack', zeroFill, shape, dtype: x.dtype }, [x, ...marks]);
+  }
+  const positions = pack(iota(mask.shape), mask, marks, length, zeroFill);
+  const rows = gather(reshape(x, [sizeOf(mask.shape), ...row]), positions);
+  if (!zeroFill) return rows;
+  const filled = alongLeadingAxes(op('lt', iota([length]), totalOf(marks[1])), shape.length);
+  return where(filled, rows, constant(0, x.dtype));
+}
+
+export function compact(given: Node, givenMask: Node, size?: number): Node {
+  checkMask('compact', given, givenMask);
+  const inputs = [cast(given, given.dtype), cast(givenMask, 'bool')];
+  const { dtype } = given;
+  const row = given.shape.slice(givenMask.shape.length);
+  if (size !== undefined) {
+    if (sizeOf(givenMask.shape) === 0) return constant(0, dtype, [size, ...row]);
+    return pack(inputs[0], inputs[1], mark(inputs[1]), size, true);
+  }
+  function* resolve([x, mask]: readonly Node[]): Staged<Node> {
+    if (sizeOf(mask.shape) === 0) return constant(0, dtype, [0, ...row]);
+    const marks = yield* store(mark(mask));
+    const [length] = yield* numbers([totalOf(marks[1])], [sizeOf(mask.shape)]);
+    return pack(x, mask, marks, length, false);
+  }
+  return makeNode({ kind: 'deferred', shape: [UNKNOWN, ...row], dtype, resolve }, inputs);
+}
+
+export function nonzero(x: Node): Node {
+  if (x.shape.length <= 1) return compact(iota([sizeOf(x.shape)]), flatten(x));
+  return lift([compact(iota(x.shape), x)], ([positions]) => {
+    const indices = x.shape.map((n, axis) =>
+      op('mod', op('floorDiv', positions, sizeOf(x.shape.slice(axis + 1)) || 1), n || 1),
+    );
+    return stack(indices, 0);
+  });
+}
+
+const packedPosition: Operation = {
+  name: 'packed position',
+  cost: 3,
+  checks: true,
+  lower: (rank, selected, length) =>
+    check(
+      'expand',
+      rank.min(length.sub(1).max(0)),
+      selected.not().or(rank.lt(length)),
+      rank,
+      length,
+    ),
+};
+
+export function expand(base: Node, givenMask: Node, packed: Node): Node {
+  checkMask('expand', base, givenMask);
+  const row = base.shape.slice(givenMask.shape.length);
+  if (packed.shape.length === 0 || !sameShape(packed.shape.slice(1), row)) {
+    const needed = formatShape([UNKNOWN, ...row]).replace('null', 'count');
+    const message = `the packed values must be ${needed}, not ${formatShape(packed.shape)}.`;
+    throw shapeError('expand', message);
+  }
+  const mask = cast(givenMask, 'bool');
+  const [length] = packed.shape;
+  const ranks = reshape(cumulative('sum', mask, null, true), mask.shape);
+  const positions = applied(packedPosition, 'int32', [ranks, mask, constant(length, 'int32')]);
+  const source = length === 0 ? constant(0, base.dtype, [1, ...row]) : cast(packed, base.dtype);
+  return where(alongLeadingAxes(mask, base.shape.length), gather(source, positions), base);
+}

@@ -1,0 +1,139 @@
+import { holds, isFloat, rangeOf, type DType } from '../../tensor/dtype.js';
+import { broadcastShapes, range, sameShape, sizeOf } from '../../tensor/shape.js';
+import { constant, constantArray, weakNumbers } from '../leaves.js';
+import type { Node } from '../node.js';
+import { operations, type OperationName, type Row } from '../operations.js';
+import {
+  applied,
+  cast,
+  checkInteger,
+  choose,
+  commonDType,
+  dtypeError,
+  floatDType,
+  widened,
+} from '../promotion.js';
+
+export type Term = Node | number;
+
+const asNode = (term: Term): Node => (typeof term === 'number' ? weakNumbers([term]) : term);
+const isNumbers = (node: Node): boolean => node.weak !== undefined && node.kind !== 'apply';
+export const numberIn = (node: Node): number | undefined =>
+  node.kind === 'constant' ? node.weak?.[0] : undefined;
+
+function fold(name: OperationName, { fold: compute }: Row, operands: Node[]): Node | undefined {
+  if (!compute || !operands.every(isNumbers)) return undefined;
+  const shape = broadcastShapes(
+    name,
+    operands.map((node) => node.shape),
+  );
+  if (!operands.every((node) => node.shape.length === 0 || sameShape(node.shape, shape))) return;
+  // What division by zero gives depends on the dtype.
+  if ((name === 'mod' || name === 'floorDiv') && operands[1].weak!.includes(0)) return undefined;
+  const results = range(sizeOf(shape)).map((i) =>
+    compute(...operands.map(({ weak }) => weak![i] ?? weak![0])),
+  );
+  const values = results.map(Number);
+  if (typeof compute(0, 1) === 'number') return weakNumbers(values, shape);
+  return shape.length
+    ? constantArray({ values, shape, dtype: 'bool' }, 'bool')
+    : constant(values[0], 'bool');
+}
+
+/** Compares integers with any JavaScript number exactly, by moving the number to a whole one. */
+function compareWithNumber(name: OperationName, x: Node, number: number): Node {
+  const whole = name === 'lt' || name === 'ge' ? Math.ceil(number) : Math.floor(number);
+  const ordered = name !== 'eq' && name !== 'ne';
+  if (holds(x.dtype, whole) && (ordered || whole === number)) {
+    return op(name, x, constant(whole, x.dtype));
+  }
+  const compare: Row['fold'] = operations[name].fold;
+  return constant(Number(compare!(rangeOf(x.dtype).min, number)), 'bool', x.shape);
+}
+
+const mirrored: Partial<Record<string, OperationName>> = { lt: 'gt', le: 'ge', gt: 'lt', ge: 'le' };
+
+function compare(name: OperationName, a: Node, b: Node): Node {
+  if (numberIn(a) !== undefined && !b.weak) return compare(mirrored[name] ?? name, b, a);
+  const operation = { name, ...operations[name] };
+  const integer = (node: Node): boolean => !isFloat(node.dtype);
+  const number = numberIn(b);
+  if (integer(a) && number !== undefined && !a.weak) {
+    return compareWithNumber(name, cast(a, widened(a.dtype)), number);
+  }
+  const shared = integer(a) && integer(b) ? undefined : floatDType([a, b]);
+  const operands = [a, b].map((node) => cast(node, shared ?? widened(node.dtype)));
+  return applied(operation, 'bool', operands);
+}
+
+/** Small constant exponents multiply, which is faster and exact where it can be. */
+function powerByConstant(base: Node, exponent: number): Node | undefined {
+  const float = isFloat(base.dtype);
+  if (exponent < 0 && !float) {
+    throw dtypeError('pow', `integers have no negative power (${exponent}). Cast to a float.`);
+  }
+  if (exponent === -1) return op('div', 1, base);
+  if (exponent === 0.5) return op('sqrt', base);
+  if (exponent !== 2 && exponent !== 3 && exponent !== 4) return undefined;
+  const square = op('mul', base, base);
+  return exponent === 2 ? square : op('mul', square, exponent === 3 ? base : square);
+}
+
+function operandDType(name: string, { rule }: Row, operands: Node[]): DType {
+  if (rule === 'float') return floatDType(operands);
+  if (rule === 'bitwise' || rule === 'shift') {
+    for (const operand of operands) checkInteger(name, 'operands', operand);
+  }
+  const dtype = commonDType(name, operands);
+  return rule === 'arithmetic' || rule === 'shift' ? widened(dtype) : dtype;
+}
+
+/** Any operation of the table, with promotion and broadcasting. */
+export function op(name: OperationName, ...terms: Term[]): Node {
+  const row: Row = operations[name];
+  let operands = terms.map(asNode);
+  const folded = fold(name, row, operands);
+  if (folded) return folded;
+  if (row.rule === 'compare') return compare(name, operands[0], operands[1]);
+  if (row.rule === 'bitwise' || row.rule === 'shift') {
+    // A mask such as 0xff000000 is a whole number, though alone it would be a float32.
+    const unsigned = (node: Node): boolean =>
+      isFloat(node.dtype) && !!node.weak?.every((value) => holds('uint32', value));
+    operands = operands.map((node) => (unsigned(node) ? { ...node, dtype: 'uint32' } : node));
+  }
+
+  const dtype = operandDType(name, row, operands);
+  const inputs = operands.map((node) => cast(node, dtype));
+  const exponent = name === 'pow' ? numberIn(operands[1]) : undefined;
+  const power = exponent !== undefined && powerByConstant(inputs[0], exponent);
+  if (power) return power;
+  if (name === 'not' && (dtype === 'uint8' || dtype === 'uint16')) {
+    return op('xor', inputs[0], rangeOf(dtype).max);
+  }
+  return applied({ name, ...row }, row.rule === 'test' ? 'bool' : dtype, inputs);
+}
+
+export function where(condition: Node, whenTrue: Term, whenFalse: Term): Node {
+  const branches = [whenTrue, whenFalse].map(asNode);
+  const dtype = commonDType('where', branches);
+  const test = cast(condition, 'bool');
+  const node = applied(choose, dtype, [test, ...branches.map((branch) => cast(branch, dtype))]);
+  if (!branches.every((branch) => branch.weak)) return node;
+  // A choice between numbers is still just numbers, so `cast` can give them any precision.
+  const weak = branches.flatMap((branch) => branch.weak!);
+  return { ...node, weak, inputs: [test, ...branches] };
+}
+
+export function clip(x: Node, low?: Term, high?: Term): Node {
+  const raised = low === undefined ? x : op('maximum', x, low);
+  return high === undefined ? raised : op('minimum', raised, high);
+}
+
+export function isclose(a: Node, b: Node, rtol: number, atol: number, equalNan: boolean): Node {
+  const dtype = floatDType([a, b]);
+  const [x, y] = [cast(a, dtype), cast(b, dtype)];
+  const allowed = op('add', op('mul', op('abs', y), rtol), atol);
+  const near = op('and', op('le', op('abs', op('sub', x, y)), allowed), op('isfinite', y));
+  const close = op('or', near, op('eq', x, y));
+  return equalNan ? op('or', close, op('and', op('isnan', x), op('isnan', y))) : close;
+}

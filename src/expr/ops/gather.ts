@@ -1,0 +1,83 @@
+import { LaneworkError } from '../../errors.js';
+import { check, type FaultName } from '../../ir/faults.js';
+import { divideByKnown, reciprocalOf } from '../../ir/math/division.js';
+import { select, type Value } from '../../ir/value.js';
+import { checkAxis, formatShape, shapeError, sizeOf } from '../../tensor/shape.js';
+import { constant } from '../leaves.js';
+import { makeNode, type Node, type Operation } from '../node.js';
+import { applied, cast, checkInteger, dtypeError } from '../promotion.js';
+import { op } from './elementwise.js';
+import { flatten } from './views.js';
+
+export type IndexMode = 'raise' | 'wrap' | 'clip';
+
+/** `indices` must be int32 and in range. */
+export function gather(source: Node, indices: Node, axis = 0): Node {
+  const shape = [...source.shape.slice(0, axis), ...indices.shape, ...source.shape.slice(axis + 1)];
+  return makeNode({ kind: 'gather', axis, shape, dtype: source.dtype }, [
+    cast(source, source.dtype),
+    indices,
+  ]);
+}
+
+/** Any integer index as an i32 from 0 to length - 1. */
+const clamp = (index: Value, length: Value): Value =>
+  index.max(0).min(length.sub(1).bitcast(index.type)).bitcast('i32');
+
+const clipping: Operation = { name: 'clip index', cost: 2, lower: clamp };
+
+// A negative index is complemented, divided, and counted back from the end.
+const wrapping: Operation = {
+  name: 'wrap index',
+  cost: 8,
+  lower(index, length, multiplier, shift) {
+    const negative = index.shr(31);
+    const folded = index.xor(negative);
+    const remainder = folded.sub(divideByKnown(folded, multiplier, shift).mul(length));
+    return remainder.xor(negative).add(length.and(negative));
+  },
+};
+
+const checking = (fault: FaultName, fromEnd: boolean): Operation => ({
+  name: `check ${fault} index`,
+  cost: 4,
+  checks: true,
+  lower(index, length) {
+    const placed = fromEnd
+      ? select(index.lt(0), index.add(length.bitcast(index.type)), index)
+      : index;
+    const ok = placed.bitcast('u32').lt(length.bitcast('u32'));
+    const culprit = index.type === 'u32' ? index.min(2 ** 31 - 1).bitcast('i32') : index;
+    return check(fault, clamp(placed, length), ok, culprit, length);
+  },
+});
+
+/** Brings indices into range for an axis of `length`, as int32. */
+export function inRange(fault: FaultName, given: Node, length: number, mode: IndexMode): Node {
+  checkInteger(fault, 'indices', given);
+  if (length === 0 && sizeOf(given.shape) > 0) {
+    throw new LaneworkError('index', `${fault}: there is nothing to index on an axis of length 0.`);
+  }
+  const indices = cast(given, given.dtype === 'uint32' ? 'uint32' : 'int32');
+  const operands = [indices, constant(length, 'int32')];
+  if (mode === 'clip') return applied(clipping, 'int32', operands);
+  if (mode === 'raise') return applied(checking(fault, fault !== 'bincount'), 'int32', operands);
+  if (indices.dtype === 'uint32') return cast(op('mod', indices, length || 1), 'int32');
+  const reciprocal = reciprocalOf(length || 1).map((word) => constant(word, 'uint32'));
+  return applied(wrapping, 'int32', [...operands, ...reciprocal]);
+}
+
+export function take(x: Node, indices: Node, axis: unknown, mode: IndexMode): Node {
+  if (indices.dtype === 'bool') throw dtypeError('take', 'the indices are bool. Use compact.');
+  if (axis === undefined || axis === null) return take(flatten(x), indices, 0, mode);
+  const along = checkAxis('take', axis, x.shape);
+  return gather(x, inRange('take', indices, x.shape[along], mode), along);
+}
+
+export function lookup(table: Node, x: Node): Node {
+  if (table.shape.length !== 1 || table.shape[0] === 0) {
+    const message = `the table must be a vector with an element, not ${formatShape(table.shape)}.`;
+    throw shapeError('lookup', message);
+  }
+  return take(table, x.dtype === 'uint32' ? x : cast(x, 'int32'), 0, 'wrap');
+}

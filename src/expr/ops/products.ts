@@ -1,0 +1,116 @@
+// Matrix products and tables of distances, which share one tiled kernel.
+import {
+  broadcastShapes,
+  ceilDiv,
+  differ,
+  formatShape,
+  range,
+  shapeError,
+  sizeOf,
+} from '../../tensor/shape.js';
+import { makeNode, recipe, type Metric, type Node } from '../node.js';
+import { cast, commonDType, floatDType, widened } from '../promotion.js';
+import { op } from './elementwise.js';
+import { extremum, reduce } from './reductions.js';
+import { broadcastTo, concat, insertAxis, moveAxis, narrow, reshape, transpose } from './views.js';
+
+/** With so few outputs for each matrix a tile is mostly padding, and a reduction does better. */
+const FEW_OUTPUTS = 16;
+/** A long inner axis is cut into pieces of this length when the output alone gives too few tiles. */
+const INNER_PIECE = 2048;
+/** How many distances `nearest` holds at a time. */
+const TABLE_SLICE = 2 ** 20;
+
+function term(metric: Metric, a: Node, b: Node): Node {
+  if (metric === 'product') return op('mul', a, b);
+  const difference = op('sub', a, b);
+  return op('mul', difference, difference);
+}
+
+const sumAlong = (x: Node, axis: number): Node => reduce('sum', [x], { axes: [axis] });
+
+function inPieces(metric: Metric, a: Node, b: Node): Node {
+  const batch = a.shape.slice(0, -2);
+  const at = batch.length;
+  const [[m, k], n] = [a.shape.slice(at), b.shape[at + 1]];
+  const pieces = Math.floor(k / INNER_PIECE);
+  const covered = pieces * INNER_PIECE;
+  const left = reshape(narrow(a, at + 1, 0, covered), [...batch, m, pieces, INNER_PIECE]);
+  const right = reshape(narrow(b, at, 0, covered), [...batch, pieces, INNER_PIECE, n]);
+  const total = sumAlong(contract(metric, moveAxis(left, at + 1, at), right), at);
+  if (covered === k) return total;
+  const rest = [narrow(a, at + 1, covered, k - covered), narrow(b, at, covered, k - covered)];
+  return op('add', total, contract(metric, rest[0], rest[1]));
+}
+
+/** [...batch, m, k] with [...batch, k, n], of one dtype. Picks the variant that suits the shape. */
+function contract(metric: Metric, a: Node, b: Node): Node {
+  const at = a.shape.length - 2;
+  const [[m, k], n] = [a.shape.slice(at), b.shape[at + 1]];
+  if (m === 1 || n === 1 || k === 0 || m * n <= FEW_OUTPUTS) {
+    return sumAlong(term(metric, insertAxis(a, at + 2), insertAxis(b, at)), at + 1);
+  }
+  const shape = a.shape.with(at + 1, n);
+  if (k >= 2 * INNER_PIECE && (sizeOf(shape) <= 2 ** 16 || k >= 2 ** 16)) {
+    return inPieces(metric, a, b);
+  }
+  return makeNode({ kind: 'matmul', metric, shape, dtype: a.dtype }, [a, b]);
+}
+
+export function matmul(left: Node, right: Node, operation = 'matmul'): Node {
+  const pair = `${formatShape(left.shape)} by ${formatShape(right.shape)}`;
+  if (left.shape.length === 0 || right.shape.length === 0) {
+    throw shapeError(operation, `cannot multiply ${pair}: use mul for a scalar.`);
+  }
+  const [k, inner] = [left.shape.at(-1)!, right.shape.at(-2) ?? right.shape[0]];
+  if (differ(k, inner)) {
+    const flipped = left.shape.at(-2) === inner ? 'a.T' : right.shape.at(-1) === k && 'b.T';
+    const hint = flipped ? ` Did you mean ${flipped}?` : '';
+    const sizes = `the inner sizes are ${k} and ${inner}.`;
+    throw shapeError(operation, `cannot multiply ${pair}: ${sizes}${hint}`);
+  }
+  const dtype = widened(commonDType(operation, [left, right]));
+  const [a, b] = [cast(left, dtype), cast(right, dtype)];
+  if (b.shape.length === 1) return sumAlong(op('mul', a, b), a.shape.length - 1);
+  if (a.shape.length === 1) return sumAlong(op('mul', insertAxis(a, 1), b), b.shape.length - 2);
+  const batch = broadcastShapes(`${operation} of ${pair}`, [
+    a.shape.slice(0, -2),
+    b.shape.slice(0, -2),
+  ]);
+  const batched = (x: Node): Node => broadcastTo(x, [...batch, ...x.shape.slice(-2)]);
+  return contract('product', batched(a), batched(b));
+}
+
+/** NumPy's: over the last axis of `a` and the last but one of `b`. */
+export function dot(a: Node, b: Node): Node {
+  if (a.shape.length === 0 || b.shape.length === 0) return op('mul', a, b);
+  if (b.shape.length <= 2) return matmul(a, b, 'dot');
+  const [inner, ...outer] = moveAxis(b, b.shape.length - 2, 0).shape;
+  const columns = reshape(moveAxis(b, b.shape.length - 2, 0), [inner, sizeOf(outer)]);
+  return reshape(matmul(a, columns, 'dot'), [...a.shape.slice(0, -1), ...outer]);
+}
+
+/** Sums squared differences, so nothing cancels however far the data is from the origin. */
+export function sqdist(points: Node, centres: Node, operation = 'sqdist'): Node {
+  const [a, b] = [points.shape, centres.shape];
+  if (a.length !== 2 || b.length !== 2 || differ(a[1], b[1])) {
+    const given = `${formatShape(a)} and ${formatShape(b)}`;
+    throw shapeError(operation, `needs [points, d] and [centres, d], not ${given}.`);
+  }
+  const dtype = floatDType([points, centres]);
+  return contract('squaredDifference', cast(points, dtype), transpose(cast(centres, dtype)));
+}
+
+export function nearest(points: Node, centres: Node): Node {
+  const [count, choices] = sqdist(points, centres, 'nearest').shape;
+  if (choices === 0) throw shapeError('nearest', 'there are no centres to choose from.');
+  const inputs = [points, centres].map((x) => cast(x, floatDType([points, centres])));
+  return recipe('nearest', { shape: [count], dtype: 'int32' }, inputs, ([all, candidates]) => {
+    const rows = ceilDiv(TABLE_SLICE, choices);
+    const parts = range(ceilDiv(count, rows)).map((i) => {
+      const some = narrow(all, 0, i * rows, Math.min(rows, count - i * rows));
+      return extremum('argmin', sqdist(some, candidates), { axes: [1] });
+    });
+    return concat(parts, 0);
+  });
+}

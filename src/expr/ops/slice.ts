@@ -1,0 +1,79 @@
+import { LaneworkError } from '../../errors.js';
+import { formatShape, shapeError } from '../../tensor/shape.js';
+import type { AxisMap, Node } from '../node.js';
+import { view } from './views.js';
+
+type Bound = number | null | undefined;
+
+/** An index, a new axis (`null`), `[start, stop, step]`, or NumPy's text for any of them. */
+export type Slice = number | null | string | readonly [start?: Bound, stop?: Bound, step?: Bound];
+
+/** Turns NumPy's text into the other forms, which it leaves alone. */
+export function splitText(given: Slice): Slice[] {
+  if (typeof given !== 'string') return [given];
+  return given.split(',').map((untrimmed) => {
+    const item = untrimmed.trim();
+    if (item === '...') return item;
+    if (item === 'None') return null;
+    const bounds = item.split(':').map((bound) => bound.trim());
+    if (item === '' || bounds.length > 3 || !bounds.every((bound) => /^([-+]?\d+)?$/.test(bound))) {
+      throw shapeError('slice', `cannot read '${item}'. Write an index or start:stop:step.`);
+    }
+    const [start, stop, step] = bounds.map((bound) => (bound === '' ? null : Number(bound)));
+    return bounds.length === 1 ? start : [start, stop, step];
+  });
+}
+
+function checkWhole(value: unknown): number {
+  if (Number.isInteger(value)) return value as number;
+  throw shapeError('slice', `${String(value)} is not a whole number.`);
+}
+
+function resolveRange(bounds: readonly Bound[], length: number): [number, number, number] {
+  const step = checkWhole(bounds[2] ?? 1);
+  if (step === 0) throw shapeError('slice', 'the step cannot be 0.');
+  const [low, high] = step > 0 ? [0, length] : [-1, length - 1];
+  const place = (bound: Bound, otherwise: number): number => {
+    if (bound === null || bound === undefined) return otherwise;
+    return Math.min(Math.max(checkWhole(bound) < 0 ? bound + length : bound, low), high);
+  };
+  const start = place(bounds[0], step > 0 ? low : high);
+  const stop = place(bounds[1], step > 0 ? high : low);
+  const count = Math.max(0, Math.ceil((stop - start) / step));
+  return count <= 1 ? [Math.max(start, 0), count, 1] : [start, count, step];
+}
+
+/** Puts whole-axis slices in place of `...`, or at the end, until `used` axes become all. */
+export function fillEllipsis<T>(x: Node, items: readonly T[], used: number): (T | [])[] {
+  const at = items.indexOf('...' as T);
+  if (at !== items.lastIndexOf('...' as T)) throw shapeError('slice', `only one '...' is allowed.`);
+  if (used > x.shape.length) {
+    throw shapeError('slice', `${used} indices are too many for ${formatShape(x.shape)}.`);
+  }
+  const whole = new Array<[]>(x.shape.length - used).fill([]);
+  return at < 0 ? [...items, ...whole] : [...items.slice(0, at), ...whole, ...items.slice(at + 1)];
+}
+
+export function slice(x: Node, items: readonly Slice[]): Node {
+  const used = items.filter((item) => item !== null && item !== '...').length;
+  const shape: number[] = [];
+  const axes: AxisMap[] = [];
+  for (const item of fillEllipsis(x, items, used)) {
+    const length = x.shape[axes.length];
+    if (item === null) {
+      shape.push(1);
+    } else if (Array.isArray(item)) {
+      const [start, count, step] = resolveRange(item, length);
+      axes.push({ start, step, axis: shape.length });
+      shape.push(count);
+    } else {
+      const index = checkWhole(item);
+      if (index >= length || index < -length) {
+        const where = `axis ${axes.length} of ${formatShape(x.shape)}`;
+        throw new LaneworkError('index', `slice: index ${index} is out of range for ${where}.`);
+      }
+      axes.push({ start: index < 0 ? index + length : index, step: 0 });
+    }
+  }
+  return view(x, shape, axes);
+}

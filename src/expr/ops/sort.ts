@@ -1,0 +1,194 @@
+// Ordering. NaN sorts last, -0 equals 0, and equal keys keep their order.
+import { bottomWord, topWord, unless } from '../../ir/math/float.js';
+import { isFloatType, type Value } from '../../ir/value.js';
+import { bytesPerElement, isFloat, rangeOf, type DType } from '../../tensor/dtype.js';
+import {
+  ceilDiv,
+  checkAxis,
+  formatShape,
+  roundUp,
+  shapeError,
+  sizeOf,
+  UNKNOWN,
+} from '../../tensor/shape.js';
+import { constant, iota, pin } from '../leaves.js';
+import {
+  makeNode,
+  recipe,
+  type Node,
+  type Operation,
+  type Staged,
+  type Traits,
+  type Update,
+} from '../node.js';
+import { applied, cast, floatDType, widened } from '../promotion.js';
+import { store } from '../staging.js';
+import { compact } from './compaction.js';
+import { op, where } from './elementwise.js';
+import { gather, take } from './gather.js';
+import { count, scan } from './reductions.js';
+import { broadcastTo, flatten, insertAxis, moveAxis, narrow, reshape, transpose } from './views.js';
+
+/** Many rows this short are sorted by counting, for each element, those that go before it. */
+const LONGEST_RANKED_ROW = 64;
+
+export function put(base: Node, addresses: Node, values: Node, when: Node, update: Update): Node {
+  const { shape, dtype } = base;
+  return makeNode({ kind: 'put', update, shape, dtype }, [base, addresses, values, when]);
+}
+
+/** `bin` and `value` are [rows, length]. Gives [rows, chunks, bins]. */
+export function tally(
+  monoid: Exclude<Update, 'set'>,
+  [bin, value]: Node[],
+  bins: number,
+  chunk: number,
+): Node {
+  const shape = [bin.shape[0], ceilDiv(bin.shape[1], chunk), bins];
+  return makeNode({ kind: 'tally', monoid, chunk, shape, dtype: value.dtype }, [bin, value]);
+}
+
+/** One word of an unsigned key that rises with the value. */
+function keyWord(x: Value, dtype: DType, upper: boolean): Value {
+  if (!isFloatType(x.type)) return x.convert('i32').sub(rangeOf(dtype).min);
+  const negative = topWord(x).shr(31);
+  const top = upper || x.type === 'f32';
+  const word = top ? topWord(x).xor(negative.or(-(2 ** 31))) : bottomWord(x).xor(negative);
+  return unless(word, [x.isNan(), -1], [x.eq(0), top ? -(2 ** 31) : 0]);
+}
+
+function digitOf(keys: Node, bit: number, bins: number, descending: boolean): Node {
+  const upper = bit >= 32;
+  const operation: Operation = {
+    name: `digit ${keys.dtype} ${upper}`,
+    cost: 1,
+    lower: (x, shift, flip) =>
+      keyWord(x, keys.dtype, upper)
+        .shr(shift)
+        .xor(flip)
+        .and(bins - 1),
+  };
+  const settings = [bit % 32, descending ? -1 : 0].map((value) => constant(value, 'int32'));
+  return applied(operation, 'int32', [keys, ...settings]);
+}
+
+/** Sorts each row of every column by the low `bits` of the first column's key. */
+export function radixSort(
+  columns: Node[],
+  bits: number,
+  traits: Traits,
+  descending = false,
+): Node[] {
+  const { radixBits, sortTile: chunk } = traits;
+  const bins = 2 ** radixBits;
+  const { shape } = columns[0];
+  let sorted = columns.with(0, pin(columns[0]));
+  for (let bit = 0; bit < bits; bit += radixBits) {
+    const digit = digitOf(sorted[0], bit, bins, descending);
+    const counts = tally('sum', [digit, constant(1, 'int32', shape)], bins, chunk);
+    const byBin = reshape(transpose(counts, [0, 2, 1]), [shape[0], sizeOf(counts.shape.slice(1))]);
+    const inputs = [digit, scan('sum', [byBin], 1, true), ...sorted];
+    sorted = sorted.map(({ dtype }, part) =>
+      makeNode({ kind: 'distribute', chunk, bins, part, shape, dtype }, inputs),
+    );
+  }
+  return sorted;
+}
+
+function sortsBefore(a: Node, b: Node): Node {
+  const less = op('lt', a, b);
+  if (!isFloat(a.dtype) && !isFloat(b.dtype)) return less;
+  return op('or', less, op('and', op('isnan', b), op('not', op('isnan', a))));
+}
+
+function sortByRank(keys: Node, payload: Node, descending: boolean): Node {
+  const [rows, length] = keys.shape;
+  const [other, own] = [insertAxis(keys, 2), insertAxis(keys, 1)];
+  const [first, second] = descending ? [own, other] : [other, own];
+  const earlier = op('lt', iota([length, 1]), iota([length]));
+  const tiesOrWins = op('not', sortsBefore(second, first));
+  const rank = count(where(earlier, tiesOrWins, sortsBefore(first, second)), { axes: [1] });
+  const addresses = op('add', rank, op('mul', iota([rows, 1]), length));
+  const everywhere = constant(1, 'bool', keys.shape);
+  return put(constant(0, payload.dtype, keys.shape), addresses, payload, everywhere, 'set');
+}
+
+interface Order {
+  readonly indices: boolean;
+  readonly descending?: boolean;
+}
+
+export function sort(operation: string, x: Node, axis: unknown, order: Order): Node {
+  if (axis === null) return sort(operation, flatten(x), 0, order);
+  const along = checkAxis(operation, axis ?? -1, x.shape);
+  const { indices, descending = false } = order;
+  const result = { shape: x.shape, dtype: indices ? 'int32' : x.dtype } as const;
+  const name = `sort ${along} ${indices} ${descending}`;
+  return recipe(name, result, [cast(x, x.dtype)], ([source], traits) => {
+    const last = source.shape.length - 1;
+    const moved = moveAxis(source, along, last);
+    const [rows, length] = [sizeOf(moved.shape.slice(0, last)), moved.shape[last]];
+    const keys = reshape(moved, [rows, length]);
+    const positions = broadcastTo(iota([length]), keys.shape);
+    const bits = 8 * bytesPerElement(keys.dtype);
+    const sorted =
+      rows > 1 && length <= LONGEST_RANKED_ROW
+        ? sortByRank(pin(keys), indices ? positions : keys, descending)
+        : radixSort(indices ? [keys, positions] : [keys], bits, traits, descending).at(-1)!;
+    return moveAxis(reshape(sorted, moved.shape), last, along);
+  });
+}
+
+export function topk(operation: string, x: Node, k: number, axis: unknown): Node {
+  if (axis === null) return topk(operation, flatten(x), k, 0);
+  const along = checkAxis(operation, axis ?? -1, x.shape);
+  if (k > x.shape[along]) {
+    throw shapeError(operation, `axis ${along} of ${formatShape(x.shape)} has fewer than ${k}.`);
+  }
+  const order = { indices: operation === 'argtopk', descending: true };
+  return narrow(sort(operation, x, along, order), along, 0, k);
+}
+
+/** Where a sorted vector differs from its neighbour at `step`, or has none. */
+export function runEdges(sorted: Node, step: 1 | -1): Node {
+  const positions = iota(sorted.shape);
+  const neighbour = take(sorted, op('add', positions, step), 0, 'clip');
+  const differs = step < 0 ? sortsBefore(neighbour, sorted) : sortsBefore(sorted, neighbour);
+  return op('or', differs, op('eq', positions, step < 0 ? 0 : sorted.shape[0] - 1));
+}
+
+export function unique(x: Node): Node {
+  function* resolve([source]: readonly Node[]): Staged<Node> {
+    const [sorted] = yield* store([sort('unique', source, null, { indices: false })]);
+    return compact(sorted, runEdges(sorted, -1));
+  }
+  return makeNode({ kind: 'deferred', shape: [UNKNOWN], dtype: x.dtype, resolve }, [x]);
+}
+
+/** A binary search with no branches: each step tries to set one more bit of the answer. */
+export function searchsorted(sorted: Node, x: Node, side: 'left' | 'right'): Node {
+  if (sorted.shape.length !== 1) {
+    const message = `the sorted array must be a vector, not ${formatShape(sorted.shape)}.`;
+    throw shapeError('searchsorted', message);
+  }
+  const [length] = sorted.shape;
+  if (length === 0) return constant(0, 'int32', x.shape);
+  const float = isFloat(sorted.dtype) || isFloat(x.dtype);
+  const inputs = [sorted, x].map((node) =>
+    cast(node, float ? floatDType([sorted, x]) : widened(node.dtype)),
+  );
+  const result = { shape: x.shape, dtype: 'int32' } as const;
+  return recipe(`searchsorted ${side}`, result, inputs, ([given, values]) => {
+    const table = pin(given);
+    let found = constant(0, 'int32', values.shape);
+    // Lengths share a kernel in bands of 16x.
+    for (let bit = Math.min(31, roundUp(32 - Math.clz32(length), 4)) - 1; bit >= 0; bit--) {
+      const next = op('minimum', op('add', found, 2 ** bit), length);
+      const entry = gather(table, op('sub', next, 1));
+      const passed =
+        side === 'left' ? sortsBefore(entry, values) : op('not', sortsBefore(values, entry));
+      found = where(passed, next, found);
+    }
+    return found;
+  });
+}
