@@ -1,0 +1,142 @@
+// Turns nodes into steps, splitting whatever is too large for one kernel.
+import type { Node, Source } from '../expr/node.js';
+import { narrow } from '../expr/ops/views.js';
+import { sameShape, sizeOf } from '../tensor/shape.js';
+import { freshView, type Draft, type Write } from './draft.js';
+import { emitReduce, emitScan } from './folds.js';
+import { isFusable, ownCost, reducedLength, takesEpilogue } from './fusion.js';
+import type { View } from './lower.js';
+import { mapStep, putStep } from './map.js';
+import { emitMatmul } from './matmul.js';
+import { emitDistribute, emitMark, emitPack, emitTally } from './shuffles.js';
+
+/** Past these a kernel takes long to compile, and gains little from more fusion. */
+const MAX_NODES = 300;
+const MAX_COST = 2500;
+/** Bindings kept for what an algorithm adds to its operands: carries, workspace or results. */
+const ALGORITHM_BINDINGS = 2;
+
+export class Builder {
+  /** Where a node goes when it is stored, if that is not scratch. */
+  readonly homes = new Map<Node, View>();
+
+  constructor(readonly draft: Draft) {}
+
+  private isPending(node: Node): boolean {
+    return !isFusable(node) && !this.draft.stored.has(node);
+  }
+
+  /** The nodes that a kernel for `roots` would hold, and the stored or pending ones that it reads. */
+  private fused(roots: readonly Node[]): Set<Node> {
+    const nodes = new Set(roots);
+    for (const node of nodes) {
+      if (isFusable(node) && !this.draft.stored.has(node)) node.inputs.forEach((x) => nodes.add(x));
+    }
+    return nodes;
+  }
+
+  private bindings(nodes: Iterable<Node>, also: readonly Source[] = []): number {
+    const list = [...nodes];
+    const pending = list.filter((node) => this.isPending(node));
+    return this.draft.bindingsFor([
+      ...also,
+      ...this.draft.views(list).map((view) => view.source),
+      ...pending.map(({ dtype, shape }) => ({ dtype, length: sizeOf(shape) })),
+    ]);
+  }
+
+  fits(roots: readonly Node[], written: readonly Source[], spare = 0, repeats = 1): boolean {
+    const nodes = this.fused(roots);
+    let cost = 0;
+    for (const node of nodes)
+      if (!this.draft.stored.has(node)) cost += ownCost(node) * reducedLength(node);
+    return (
+      nodes.size <= MAX_NODES &&
+      cost * repeats <= MAX_COST &&
+      this.bindings(nodes, written) + spare <= this.draft.target.maxBuffers
+    );
+  }
+
+  /** Stores the largest inputs of `node` until it fits in one kernel. */
+  trim(node: Node): void {
+    const inline = isFusable(node);
+    if (node.inputs.length === 0 || (!inline && node.kind === 'concat')) return;
+    const parts = this.draft.families.get(node)?.flatMap((part) => [part!]) ?? [node];
+    const written = parts.map(({ dtype, shape }) => ({ dtype, length: sizeOf(shape) }));
+    const spare = takesEpilogue(node) ? ALGORITHM_BINDINGS : 0;
+    const repeats = inline ? reducedLength(node) : 1;
+    const storable = (x: Node): boolean => x.inputs.length > 0 && !this.draft.stored.has(x);
+    while (!this.fits(node.inputs, written, spare, repeats)) {
+      const candidates = node.inputs.filter(storable);
+      // Its inputs are all in memory, and there are too many: only a concatenation gets here.
+      if (candidates.length === 0) return node.kind === 'concat' ? this.store(node) : undefined;
+      const size = (x: Node): number => this.fused([x]).size;
+      this.store(candidates.reduce((largest, x) => (size(x) > size(largest) ? x : largest)));
+    }
+  }
+
+  /** The pending kernel, if any, that can carry `writes`. All other pending ones are run first. */
+  producerFor(writes: readonly Write[], allowed = true): Node | undefined {
+    const roots = writes.map(({ node }) => node);
+    const pending = (): Node[] => [...this.fused(roots)].filter((node) => this.isPending(node));
+    const weight = (node: Node): number => sizeOf(node.inputs[0].shape);
+    const [producer] = pending()
+      .filter((node) => allowed && takesEpilogue(node) && sameShape(node.shape, writes[0].to.shape))
+      .sort((a, b) => weight(a) - weight(b));
+    const parts = (producer && this.draft.families.get(producer)) ?? [producer];
+    for (const node of pending()) if (!parts.includes(node)) this.store(node);
+    if (!producer || this.draft.stored.has(producer)) return undefined;
+
+    const written = writes.map(({ to }) => to.source);
+    const needed = this.draft.views(this.draft.region(roots)).map((view) => view.source);
+    const bindings = this.draft.bindingsFor([...written, ...needed]) + ALGORITHM_BINDINGS;
+    if (bindings <= this.draft.target.maxBuffers) return producer;
+    this.store(producer);
+    return undefined;
+  }
+
+  /** Runs `producer` with `writes` as its epilogue, or else `writes` as a map. */
+  emit(writes: readonly Write[], producer: Node | undefined): void {
+    if (producer?.kind === 'matmul') emitMatmul(this.draft, producer, writes);
+    else if (producer?.kind === 'reduce') emitReduce(this.draft, producer, writes);
+    else if (producer?.kind === 'scan') emitScan(this.draft, producer, writes);
+    else mapStep(this.draft, writes).emit();
+  }
+
+  private write(node: Node, to: View): void {
+    const writes = [{ node, to }];
+    this.emit(writes, this.producerFor(writes));
+  }
+
+  store(node: Node): void {
+    const { draft } = this;
+    if (draft.stored.has(node)) return;
+    const [first] = node.inputs;
+    if (node.kind === 'pin' && (first.kind === 'input' || draft.stored.has(first))) {
+      draft.stored.set(node, draft.views([first])[0]);
+      return;
+    }
+    const parts = (isFusable(node) ? undefined : draft.families.get(node)) ?? [node];
+    const views = parts.map((part) => this.homes.get(part!) ?? freshView(part!.dtype, part!.shape));
+    const writes = parts.flatMap((part, i) => [{ node: part!, to: views[i] }]);
+    const [to] = views;
+
+    if (takesEpilogue(node)) this.emit(writes, node);
+    else if (node.kind === 'mark') emitMark(draft, node, views);
+    else if (node.kind === 'pack') emitPack(draft, node, views);
+    else if (node.kind === 'tally') emitTally(draft, node, views);
+    else if (node.kind === 'distribute') emitDistribute(draft, node, views);
+    else if (node.kind === 'pin') this.write(first, to);
+    else if (node.kind === 'put') {
+      this.write(first, to);
+      putStep(draft, node, to).emit();
+    } else if (node.kind === 'concat' && !(isFusable(node) && this.fits([node], [to.source]))) {
+      let start = 0;
+      for (const part of node.inputs) {
+        this.write(part, narrow(to, node.axis, start, part.shape[node.axis]) as View);
+        start += part.shape[node.axis];
+      }
+    } else this.write(node, to);
+    for (const write of writes) draft.stored.set(write.node, write.to);
+  }
+}

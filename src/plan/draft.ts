@@ -1,0 +1,88 @@
+import { inputOf } from '../expr/leaves.js';
+import { inOrder, type Node, type Source } from '../expr/node.js';
+import type { Value } from '../ir/value.js';
+import { bytesPerElement, type DType } from '../tensor/dtype.js';
+import { rowMajor } from '../tensor/layout.js';
+import { ceilDiv, range, sizeOf, type Shape } from '../tensor/shape.js';
+import type { Families } from './graph.js';
+import { KernelBuilder } from './kernel.js';
+import { Lowering, type View } from './lower.js';
+import type { Slot, Step, Target } from './plan.js';
+import { Space, type Access } from './space.js';
+
+/** A value and where it goes. */
+export interface Write {
+  readonly node: Node;
+  readonly to: View;
+}
+
+/** The axes that a kernel must walk. A vector keeps its axis, so that length 1 is no special case. */
+export const movingAxes = (shape: Shape): number[] =>
+  range(shape.length).filter((axis) => shape[axis] !== 1 || shape.length === 1);
+
+export const UNPLACED = -1;
+
+export function freshView(dtype: DType, shape: Shape, buffer = UNPLACED): View {
+  const slot: Slot = { dtype, length: sizeOf(shape), buffer };
+  return inputOf(slot, rowMajor(shape));
+}
+
+/** A plan in the making: the steps so far, and what they have left in memory. */
+export class Draft {
+  readonly steps: Step[] = [];
+  readonly stored = new Map<Node, View>();
+
+  constructor(
+    readonly target: Target,
+    readonly families: Families,
+  ) {}
+
+  kernel(): KernelBuilder {
+    return new KernelBuilder(this.target.alignsVectors);
+  }
+
+  lowering(
+    kernel: KernelBuilder,
+    shape: Shape,
+    [rowAxes, colAxes]: readonly (readonly number[])[],
+    given?: ReadonlyMap<Node, Value>,
+  ): Lowering {
+    return new Lowering(
+      new Space(kernel, shape, rowAxes, colAxes),
+      this.stored,
+      this.families,
+      given,
+    );
+  }
+
+  /** How `use` would touch memory. A layout is chosen from this before any code is kept. */
+  probe(
+    shape: Shape,
+    use: (lowering: Lowering) => unknown,
+    given?: ReadonlyMap<Node, Value>,
+  ): Access[] {
+    const lowering = this.lowering(this.kernel(), shape, [[], movingAxes(shape)], given);
+    use(lowering);
+    return lowering.space.accesses;
+  }
+
+  /** The nodes that computing `roots` now would touch, down to those in memory. */
+  region(roots: readonly Node[]): Node[] {
+    return inOrder(roots, (node) => (this.stored.has(node) ? [] : node.inputs));
+  }
+
+  /** The memory that those nodes read. */
+  views(nodes: Iterable<Node>): View[] {
+    return [...nodes]
+      .map((node) => this.stored.get(node) ?? node)
+      .filter((node) => node.kind === 'input');
+  }
+
+  bindingsFor(sources: Iterable<Source>): number {
+    let count = 0;
+    for (const { length, dtype } of new Set(sources)) {
+      count += Math.max(1, ceilDiv(length * bytesPerElement(dtype), this.target.maxBindingBytes));
+    }
+    return count;
+  }
+}

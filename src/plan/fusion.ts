@@ -1,0 +1,135 @@
+// Decides which values are stored, and which are computed inside the kernels that read them.
+import { inOrder, type Node } from '../expr/node.js';
+import { pick, sameShape, sizeOf } from '../tensor/shape.js';
+import { intern, type Families } from './graph.js';
+
+/** Up to this cost, computing a value again is as cheap as a trip to memory. */
+const CHEAP = 10;
+/** The most places in which one value's code may be repeated. */
+const MAX_COPIES = 8;
+const SHORT_AXIS = 8;
+
+export const reducedLength = (node: Node): number =>
+  node.kind === 'reduce' ? sizeOf(pick(node.inputs[0].shape, node.axes)) : 1;
+
+/** Whether a node is a function of position that can be written inside another kernel. */
+export function isFusable(node: Node): boolean {
+  switch (node.kind) {
+    case 'reduce':
+      return reducedLength(node) <= SHORT_AXIS && sizeOf(node.shape) > 1;
+    case 'concat':
+      return node.shape[node.axis] <= SHORT_AXIS;
+    case 'input':
+    case 'constant':
+    case 'parameter':
+    case 'iota':
+    case 'apply':
+    case 'view':
+    case 'reshape':
+    case 'gather':
+      return true;
+    default:
+      return false;
+  }
+}
+
+/** Whether a kernel of this kind can carry the elementwise work that follows it. */
+export const takesEpilogue = (node: Node): boolean =>
+  node.kind === 'matmul' || node.kind === 'scan' || (node.kind === 'reduce' && !isFusable(node));
+
+export function ownCost(node: Node): number {
+  if (node.kind === 'apply') return node.operation.cost;
+  return node.kind === 'gather' ? 3 : node.kind === 'concat' || node.kind === 'reduce' ? 1 : 0;
+}
+
+/** One way in which a kernel reaches a node. */
+interface Use {
+  /** Equal when the kernel and the index expression are. */
+  readonly route: number;
+  /** How many elements the kernel asks for. */
+  readonly count: number;
+  /** The kernel is elementwise, and asks for each element at its own position. */
+  readonly direct: boolean;
+}
+
+export interface Fusion {
+  readonly order: readonly Node[];
+  /** Fusable nodes that are better stored. */
+  readonly stored: ReadonlySet<Node>;
+  /** Kernels that wait to be planned with their only reader as an epilogue. */
+  readonly waiting: ReadonlySet<Node>;
+}
+
+/** For each node, what it costs when fused, and the largest array that it is made from. */
+function estimate(order: readonly Node[]): Map<Node, { cost: number; basis: number }> {
+  const estimates = new Map<Node, { cost: number; basis: number }>();
+  for (const node of order) {
+    const inputs = isFusable(node) ? [...new Set(node.inputs)].map((x) => estimates.get(x)!) : [];
+    const own = node.kind === 'input' ? node.source.length : sizeOf(node.shape);
+    estimates.set(node, {
+      cost:
+        inputs.reduce((sum, { cost }) => sum + cost, isFusable(node) ? ownCost(node) : 0) *
+        reducedLength(node),
+      basis: inputs.length ? Math.max(...inputs.map(({ basis }) => basis)) : own,
+    });
+  }
+  return estimates;
+}
+
+export function fuse(roots: readonly Node[], families: Families): Fusion {
+  const order = inOrder(roots);
+  const estimates = estimate(order);
+  const names = new Map<unknown, number>();
+  const name = (thing: unknown): number => intern(names, thing);
+  const uses = new Map(order.map((node) => [node, new Map<number, Use>()]));
+  const reach = (node: Node, use: Use): unknown => uses.get(node)!.set(use.route, use);
+  for (const root of roots) {
+    reach(root, { route: name(`output ${root.shape}`), count: sizeOf(root.shape), direct: true });
+  }
+
+  const stored = new Set<Node>();
+  for (const node of order.toReversed()) {
+    const size = sizeOf(node.shape);
+    if (!isFusable(node)) {
+      for (const input of node.inputs) {
+        // A product reads each operand once for every tile in the other direction.
+        const count = sizeOf(input.shape) * (node.kind === 'matmul' ? 4 : 1);
+        const direct = node.kind === 'pin' || node.kind === 'concat';
+        reach(input, { route: name(families.get(node) ?? node), count, direct });
+      }
+      continue;
+    }
+
+    let routes = [...uses.get(node)!.values()];
+    const { cost, basis } = estimates.get(node)!;
+    const asked = routes.reduce((sum, { count }) => sum + count, 0);
+    // A table of all pairs is far larger than what it is made from, and must stay unstored.
+    const isAllPairs = size > 2 ** 20 && size > 16 * basis;
+    if (cost > CHEAP && ((asked > 1.5 * size && !isAllPairs) || routes.length > MAX_COPIES)) {
+      stored.add(node);
+      routes = [{ route: name(node), count: size, direct: true }];
+    }
+    for (const input of node.inputs) {
+      const inPlace = node.kind === 'apply' && sameShape(input.shape, node.shape);
+      const turn = node.kind === 'apply' ? `${node.shape}` : name(families.get(node) ?? node);
+      const share = node.kind === 'concat' ? sizeOf(input.shape) / size : reducedLength(node);
+      for (const use of routes) {
+        if (inPlace) reach(input, use);
+        else
+          reach(input, {
+            route: name(`${use.route}/${turn}`),
+            count: use.count * share,
+            direct: false,
+          });
+      }
+    }
+  }
+
+  const hasOneDirectReader = (node: Node): boolean => {
+    const parts = families.get(node) ?? [node];
+    const all = parts.flatMap((part) => [...uses.get(part!)!.values()]);
+    return all.every((use) => use.direct && use.route === all[0].route);
+  };
+  const waiting = new Set(order.filter((node) => takesEpilogue(node) && hasOneDirectReader(node)));
+  return { order, stored, waiting };
+}

@@ -1,0 +1,112 @@
+import { programKey, reachable, rootsOf, type Program } from '../ir/program.js';
+import { locationOf, Value, Varies, type ScalarType } from '../ir/value.js';
+import { bytesPerElement } from '../tensor/dtype.js';
+import {
+  encodeWord,
+  type Algorithm,
+  type Binding,
+  type Patch,
+  type Slot,
+  type Step,
+} from './plan.js';
+
+/** About what a transcendental function costs, in additions. */
+const CALL_COST = 40;
+
+const isProgram = (field: unknown): field is Program =>
+  typeof field === 'object' && field !== null && 'stores' in field;
+
+export function programsOf(algorithm: Algorithm): Program[] {
+  return Object.values(algorithm).filter(isProgram);
+}
+
+function costOf(...programs: Program[]): number {
+  const values = reachable(programs.flatMap(rootsOf));
+  return values.reduce(
+    (sum, { op, varies }) => sum + (varies < Varies.byLane ? 0 : op === 'call' ? CALL_COST : 1),
+    1,
+  );
+}
+
+function workOf(algorithm: Algorithm): [elements: number, work: number] {
+  if (algorithm.kind === 'matmul') {
+    const { batch, m, k, n, sink } = algorithm;
+    return [batch * Math.max(m * k, k * n, m * n), batch * m * n * (k + costOf(sink))];
+  }
+  const elements =
+    algorithm.kind === 'map'
+      ? algorithm.rows * algorithm.cols
+      : algorithm.outer * algorithm.length * algorithm.inner;
+  const overhead = {
+    map: 0,
+    mark: 1,
+    reduce: 2,
+    'min-index': 2,
+    scan: 5,
+    pack: 5,
+    tally: 10,
+    distribute: 20,
+  };
+  return [elements, elements * (overhead[algorithm.kind] + costOf(...programsOf(algorithm)))];
+}
+
+/** Collects the buffers and the run-time parameters of one step. */
+export class KernelBuilder {
+  private readonly bindings: Binding[] = [];
+  private readonly words: number[] = [];
+  private readonly patches: Patch[] = [];
+  private readonly patched = new Map<number, Value>();
+
+  constructor(readonly alignsVectors: boolean) {}
+
+  bind(slot: Slot, written = false): number {
+    let index = this.bindings.findIndex((binding) => binding.slot === slot);
+    if (index < 0) index = this.bindings.push({ slot, written }) - 1;
+    this.bindings[index].written ||= written;
+    return index;
+  }
+
+  /** A number that the plan fixes but the compiled code does not. */
+  word(value: number, type: ScalarType = 'i32'): Value {
+    const encoded = new Int32Array(type === 'f64' ? 2 : 1);
+    encodeWord(encoded, 0, value, type);
+    return new Value('param', type, [], this.words.push(...encoded) - encoded.length);
+  }
+
+  /** One of the run's constants. */
+  constant(index: number, type: ScalarType): Value {
+    if (!this.patched.has(index)) {
+      this.patches.push({ word: this.words.length, constant: index, type });
+      this.patched.set(index, this.word(0, type));
+    }
+    return this.patched.get(index)!;
+  }
+
+  /** `variant` lists whatever, outside the programs, changes the generated code. */
+  finish(name: string, algorithm: Algorithm, variant: readonly unknown[] = []): Step {
+    const { bindings, patches } = this;
+    const programs = programsOf(algorithm);
+    const values = reachable(programs.flatMap(rootsOf));
+    const [elements, work] = workOf(algorithm);
+    const buffers = bindings.map(({ slot, written }) => `${slot.dtype}${written ? '!' : ''}`);
+    return {
+      ...algorithm,
+      name,
+      key: [algorithm.kind, variant, buffers, this.words.length, ...programs.map(programKey)].join(
+        '|',
+      ),
+      bindings,
+      patches,
+      words: Int32Array.from(this.words),
+      checks: values.some((value) => value.op === 'check'),
+      inPlace: values.some(
+        (value) => value.op === 'load' && bindings[locationOf(value).binding].written,
+      ),
+      work,
+      bytes: bindings.reduce(
+        (sum, { slot }) => sum + Math.min(slot.length, 16 * elements) * bytesPerElement(slot.dtype),
+        0,
+      ),
+    };
+  }
+}

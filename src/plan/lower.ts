@@ -1,0 +1,170 @@
+// Writes the value of a node at a position as a program. Views move the position, so they cost
+// nothing, and whatever is not stored is computed on the way.
+import type { Node, NodeOf } from '../expr/node.js';
+import { monoid, type Monoid } from '../ir/monoid.js';
+import type { Store } from '../ir/program.js';
+import { literal, load, scalarType, select, type Value } from '../ir/value.js';
+import { isContiguous, rowMajor } from '../tensor/layout.js';
+import { pick, range, sameShape, sizeOf, type Shape } from '../tensor/shape.js';
+import { intern, type Families } from './graph.js';
+import type { Index, Space } from './space.js';
+
+export type View = NodeOf<'input'>;
+
+/** An index for each axis, or one row-major index, which a reshape leaves alone. */
+export type Position = readonly Index[] | Index;
+
+const isFlat = (position: Position): position is Index => 'offset' in position;
+
+/** In memory, bool is a byte that is 0 or 1. */
+export const storable = (value: Value): Value =>
+  value.type === 'bool' ? value.convert('i32') : value;
+
+/** The state has an index only when a part that is in use asks for it. */
+export function monoidOf(node: NodeOf<'reduce'>, families: Families): Monoid {
+  const types = node.inputs.map((input) => scalarType(input.dtype));
+  return monoid(node.monoid, families.get(node)!.length > types.length ? [...types, 'i32'] : types);
+}
+
+export class Lowering {
+  private readonly values = new Map<Node, Map<string, Value>>();
+  private readonly dynamicIds = new Map<Value | undefined, number>();
+
+  constructor(
+    readonly space: Space,
+    private readonly stored: ReadonlyMap<Node, View>,
+    private readonly families: Families,
+    /** What the kernel's own algorithm supplies. */
+    private readonly given: ReadonlyMap<Node, Value> = new Map(),
+  ) {}
+
+  value(node: Node, position: Position = this.space.here()): Value {
+    const indices = isFlat(position) ? [position] : position;
+    const parts = indices.map(
+      (i) => `${i.offset} ${i.strides} ${intern(this.dynamicIds, i.dynamic)}`,
+    );
+    const key = `${isFlat(position)} ${parts.join(';')}`;
+    if (!this.values.has(node)) this.values.set(node, new Map());
+    const known = this.values.get(node)!;
+    if (!known.has(key)) {
+      known.set(key, this.given.get(node) ?? this.compute(this.stored.get(node) ?? node, position));
+    }
+    return known.get(key)!;
+  }
+
+  store(view: View, value: Value, position: Position = this.space.here(), when?: Value): Store {
+    const location = this.space.locate(view, this.address(view, position), true);
+    return { location, value: storable(value), when };
+  }
+
+  /** The state that one element brings to a reduction. */
+  state(node: NodeOf<'reduce'>, at: readonly Index[]): Value[] {
+    const state = node.inputs.map((input) => this.value(input, at));
+    if (monoidOf(node, this.families).types.length === state.length) return state;
+    const rank = this.flat(pick(at, node.axes), pick(node.inputs[0].shape, node.axes));
+    return [...state, this.space.value(rank)];
+  }
+
+  private axes(position: Position, shape: Shape): readonly Index[] {
+    return isFlat(position) ? this.space.unravel(position, shape) : position;
+  }
+
+  private flat(position: Position, shape: Shape): Index {
+    return isFlat(position) ? position : this.space.combine(position, rowMajor(shape).strides);
+  }
+
+  private address(view: View, position: Position): Index {
+    if (isFlat(position) && isContiguous(view))
+      return this.space.combine([position], [1], view.offset);
+    return this.space.combine(this.axes(position, view.shape), view.strides, view.offset);
+  }
+
+  private compute(node: Node, position: Position): Value {
+    const { space } = this;
+    const type = scalarType(node.dtype);
+    const [first, second] = node.inputs;
+    switch (node.kind) {
+      case 'input': {
+        const location = space.locate(node, this.address(node, position));
+        return load(location, type === 'bool' ? 'i32' : type).convert(type);
+      }
+      case 'constant':
+        return space.kernel.word(node.value, type);
+      case 'parameter':
+        return space.kernel.constant(node.index, type);
+      case 'iota':
+        return space.value(this.flat(position, node.shape));
+      case 'apply':
+        return node.operation.lower(
+          ...node.inputs.map((x) => this.broadcast(x, node.shape, position)),
+        );
+      case 'reshape':
+        return this.value(first, this.flat(position, node.shape));
+      case 'view': {
+        const at = this.axes(position, node.shape);
+        const moved = node.axes.map(({ start, step, axis }) =>
+          axis === undefined ? space.fixed(start) : space.combine([at[axis]], [step], start),
+        );
+        return this.value(first, moved);
+      }
+      case 'gather': {
+        if (first.shape.length === 1)
+          return this.value(first, [space.fixed(0, this.value(second, position))]);
+        const at = this.axes(position, node.shape);
+        const rank = second.shape.length;
+        const index = this.value(second, at.slice(node.axis, node.axis + rank));
+        return this.value(first, at.toSpliced(node.axis, rank, space.fixed(0, index)));
+      }
+      case 'concat':
+        return this.concatenated(node, this.axes(position, node.shape));
+      case 'reduce':
+        return this.unrolled(node, this.axes(position, node.shape));
+      default:
+        throw new Error(`A ${node.kind} must be stored before it is read.`);
+    }
+  }
+
+  private broadcast(operand: Node, shape: Shape, position: Position): Value {
+    if (sameShape(operand.shape, shape)) return this.value(operand, position);
+    const start = this.space.fixed(0);
+    const at = sizeOf(operand.shape) === 1 ? [] : this.axes(position, shape);
+    const added = shape.length - operand.shape.length;
+    return this.value(
+      operand,
+      operand.shape.map((n, axis) => (n === 1 ? start : at[axis + added])),
+    );
+  }
+
+  private concatenated({ axis, inputs }: NodeOf<'concat'>, at: readonly Index[]): Value {
+    const { space } = this;
+    const starts = inputs.map((_, i) => inputs.slice(0, i).reduce((n, x) => n + x.shape[axis], 0));
+    const { offset, strides, dynamic } = at[axis];
+    if (!dynamic && strides.every((stride) => stride === 0)) {
+      const part = starts.findLastIndex((start) => start <= offset);
+      return this.value(inputs[part], at.with(axis, space.fixed(offset - starts[part])));
+    }
+    const along = space.value(at[axis]);
+    return inputs
+      .map((part, i) => {
+        const last = part.shape[axis] - 1;
+        const inside = last === 0 ? undefined : along.sub(starts[i]).max(0).min(last);
+        return this.value(part, at.with(axis, space.fixed(0, inside)));
+      })
+      .reduce((earlier, value, i) => select(along.lt(literal(starts[i], 'i32')), earlier, value));
+  }
+
+  private unrolled(node: NodeOf<'reduce'>, at: readonly Index[]): Value {
+    const { shape } = node.inputs[0];
+    const kept = range(shape.length).filter((axis) => !node.axes.includes(axis));
+    const outer = at.length === shape.length ? pick(at, kept) : at;
+    const lengths = pick(shape, node.axes);
+    const states = range(sizeOf(lengths)).map((step) => {
+      const inner = this.space.unravel(this.space.fixed(step), lengths);
+      const from = shape.map(
+        (_, axis) => outer[kept.indexOf(axis)] ?? inner[node.axes.indexOf(axis)],
+      );
+      return this.state(node, from);
+    });
+    return states.reduce((a, b) => monoidOf(node, this.families).combine(a, b))[node.part];
+  }
+}

@@ -1,0 +1,133 @@
+// Elementwise steps, and the choice of which axis the lanes run along.
+import type { NodeOf } from '../expr/node.js';
+import { castValue } from '../expr/promotion.js';
+import { monoid } from '../ir/monoid.js';
+import { reachable, type Program } from '../ir/program.js';
+import { rowMajor } from '../tensor/layout.js';
+import { pick, range, sizeOf, type Shape } from '../tensor/shape.js';
+import { movingAxes, type Draft, type Write } from './draft.js';
+import { ownCost } from './fusion.js';
+import type { Lowering, View } from './lower.js';
+import { runsOf, type Access, type Index } from './space.js';
+
+/** Shorter rows spend more on their start and their tail than on their work. */
+const SHORTEST_ROW = 16;
+/** The most code, in additions, that unrolling may make. */
+const UNROLLED_COST = 2000;
+
+export interface MapLayout {
+  readonly groups: [rows: number[], cols: number[]];
+  /** Axes whose every position is written out in the kernel's body. */
+  readonly unrolled: number[];
+  /** Some access crosses cache lines from lane to lane, so tasks should be tiles. */
+  readonly tiled: boolean;
+}
+
+function chooseLayout(to: View, accesses: readonly Access[], widest: number): MapLayout {
+  const { shape, strides } = to;
+  const indices = accesses.map(({ index }) => index);
+  const axes = movingAxes(shape).sort((a, b) => Math.abs(strides[b]) - Math.abs(strides[a]));
+  const size = (some: number[]): number => sizeOf(pick(shape, some));
+  const layout = (cols: number[], unrolled: number[] = []): MapLayout => {
+    const rows = axes.filter((axis) => !cols.includes(axis) && !unrolled.includes(axis));
+    const leaps = (index: Index): boolean => Math.abs(index.strides[cols.at(-1)!]) >= 16;
+    return { groups: [rows, cols], unrolled, tiled: rows.length > 0 && indices.some(leaps) };
+  };
+
+  const lastRun = (end: number): number[] =>
+    runsOf(shape, axes.slice(0, end), indices).at(-1) ?? [];
+  for (let end = axes.length; end > 0 && size(axes.slice(end)) <= widest; end--) {
+    if (size(lastRun(end)) >= SHORTEST_ROW) return layout(lastRun(end), axes.slice(end));
+  }
+  const longest = axes.find((axis) => shape[axis] >= 64);
+  const last = lastRun(axes.length);
+  return layout(size(last) < 8 && longest !== undefined ? [longest] : last);
+}
+
+/** Every position along `axes`, as coordinates for all of `shape`. */
+export function positionsAlong(shape: Shape, axes: readonly number[]): number[][] {
+  const { strides } = rowMajor(pick(shape, axes));
+  return range(sizeOf(pick(shape, axes))).map((flat) =>
+    shape.map((n, axis) =>
+      axes.includes(axis) ? Math.floor(flat / strides[axes.indexOf(axis)]) % n : 0,
+    ),
+  );
+}
+
+export function writeAll(
+  lowering: Lowering,
+  writes: readonly Write[],
+  pins: number[][] = [[]],
+): Program {
+  const stores = pins.flatMap((pinned) => {
+    const at = lowering.space.here(pinned);
+    return writes.map(({ node, to }) => lowering.store(to, lowering.value(node, at), at));
+  });
+  return { results: [], stores };
+}
+
+export interface MapStep {
+  /** For each of the writes, where the kernel reads and writes in one round of its loop. */
+  readonly accesses: readonly Access[];
+  readonly body: Program;
+  /** Appends the step. A guarded one does nothing once the run has raised a fault. */
+  emit(guarded?: boolean): void;
+}
+
+function build(
+  draft: Draft,
+  name: string,
+  shape: Shape,
+  { groups, tiled }: Omit<MapLayout, 'unrolled'>,
+  program: (lowering: Lowering) => Program,
+): MapStep {
+  const kernel = draft.kernel();
+  const lowering = draft.lowering(kernel, shape, groups);
+  const body = program(lowering);
+  const { rows, cols, accesses } = lowering.space;
+  const emit = (guarded = false): void => {
+    const algorithm = { kind: 'map', rows, cols, body, tiled, guarded } as const;
+    draft.steps.push(kernel.finish(name, algorithm, [guarded, groups[0].length > 0]));
+  };
+  return { accesses, body, emit };
+}
+
+export function mapStep(draft: Draft, writes: readonly Write[]): MapStep {
+  const [{ to }] = writes;
+  const region = draft.region(writes.map(({ node }) => node));
+  const cost = region.reduce((sum, node) => sum + ownCost(node), 1);
+  const accesses = draft.probe(to.shape, (lowering) => writeAll(lowering, writes));
+  const layout = chooseLayout(to, accesses, Math.min(draft.target.unroll, UNROLLED_COST / cost));
+  const pins = positionsAlong(to.shape, layout.unrolled);
+  return build(draft, 'map', to.shape, layout, (lowering) => writeAll(lowering, writes, pins));
+}
+
+/** Runs only the checks in `writes`, so that a fault is known before anything is overwritten. */
+export function emitChecks(draft: Draft, writes: readonly Write[]): void {
+  const [{ to }] = writes;
+  const checks = (lowering: Lowering): Program => ({
+    results: reachable(writes.map(({ node }) => lowering.value(node))).filter(
+      ({ op }) => op === 'check',
+    ),
+    stores: [],
+  });
+  const layout = chooseLayout(to, draft.probe(to.shape, checks), 1);
+  const step = build(draft, 'check', to.shape, layout, checks);
+  if (step.body.results.length > 0) step.emit();
+}
+
+/** Applies the updates of `node` to `to`, which already holds its base. */
+export function putStep(draft: Draft, node: NodeOf<'put'>, to: View): MapStep {
+  const [, addresses, values, when] = node.inputs;
+  const groups: MapLayout['groups'] = [[], movingAxes(addresses.shape)];
+  return build(draft, 'scatter', addresses.shape, { groups, tiled: false }, (lowering) => {
+    const at = lowering.space.fixed(0, lowering.value(addresses));
+    let value = lowering.value(values);
+    if (node.update !== 'set') {
+      const old = lowering.value(to, at).convert(value.type);
+      [value] = monoid(node.update, [value.type]).combine([old], [value]);
+    }
+    const store = lowering.store(to, castValue(value, to.dtype), at, lowering.value(when));
+    return { results: [], stores: [store] };
+  });
+}

@@ -1,0 +1,133 @@
+// What the planner hands to a back end.
+import type { Metric, Source, Traits } from '../expr/node.js';
+import type { Monoid } from '../ir/monoid.js';
+import type { Program } from '../ir/program.js';
+import type { ScalarType } from '../ir/value.js';
+
+/**
+ * `outer` independent runs of `length` steps, each `inner` wide. In the `rows` layout the lanes
+ * lie along a run, which is one row. In `columns` they lie across it, and each step is a row.
+ */
+export interface Sweep {
+  readonly layout: 'rows' | 'columns';
+  readonly outer: number;
+  readonly length: number;
+  readonly inner: number;
+}
+
+/** All that the planner knows of the side that will run the plan. */
+export interface Target extends Traits {
+  readonly maxBuffers: number;
+  /** A larger buffer takes several bindings. */
+  readonly maxBindingBytes: number;
+  /** Whether it pays to know that four lanes are one aligned vector. */
+  readonly alignsVectors: boolean;
+  /** The widest short axis that is written out as straight-line code. */
+  readonly unroll: number;
+  readonly atomicMinIndex: boolean;
+  /** How much of a run one task or workgroup takes. */
+  readonly chunk: Readonly<Record<'reduce' | 'scan' | 'columns', number>>;
+}
+
+/** Flat memory that a plan uses. `buffer` indexes the buffers of one run. */
+export interface Slot extends Source {
+  buffer: number;
+}
+
+export interface Binding {
+  readonly slot: Slot;
+  written: boolean;
+}
+
+/** A sweep cut into chunks. A program over chunks has row = outer * chunks + chunk. */
+interface Chunked extends Sweep {
+  readonly chunk: number;
+}
+
+interface Fold extends Chunked {
+  readonly monoid: Monoid;
+  /** Gives the monoid's state for each element. */
+  readonly source: Program;
+  /** Takes the state as its inputs. */
+  readonly sink: Program;
+}
+
+/** Numbers named after buffers are indices into `bindings`. */
+export type Algorithm =
+  | { kind: 'map'; rows: number; cols: number; body: Program; tiled: boolean; guarded: boolean }
+  /** The sink runs for each chunk. `search`: an extremum in rows, whose index is the column. */
+  | ({ kind: 'reduce'; search: boolean } & Fold)
+  /** A whole argmin or argmax in rows. The sink runs for each row. */
+  | ({ kind: 'min-index'; workspace: number } & Fold)
+  /** The sink runs for each element, and `carry` gives the state before each chunk. */
+  | ({ kind: 'scan'; exclusive: boolean; carry: Program } & Fold)
+  /** Rows are batch * m + i for `left` and `sink`, and batch * k + i for `right`. */
+  | ({ kind: 'matmul'; metric: Metric; left: Program; right: Program; sink: Program } & Record<
+      'batch' | 'm' | 'k' | 'n',
+      number
+    >)
+  | ({ kind: 'mark'; source: Program; bits: number; counts: number } & Chunked)
+  /** The source gives one value for each element of a row of the result. */
+  | ({ kind: 'pack'; source: Program } & Chunked &
+      Record<'bits' | 'ends' | 'output' | 'capacity', number>)
+  | ({ kind: 'tally'; monoid: Monoid; source: Program; bins: number; output: number } & Chunked)
+  | ({ kind: 'distribute'; source: Program; bins: number; offsets: number } & Chunked & {
+        outputs: readonly number[];
+      });
+
+/** Where a run's constant goes among a step's parameter words. */
+export interface Patch {
+  readonly word: number;
+  readonly constant: number;
+  readonly type: ScalarType;
+}
+
+export type Step = Readonly<Algorithm> & {
+  readonly name: string;
+  /** Equal for steps that compile to the same code. It holds no size and no constant. */
+  readonly key: string;
+  readonly bindings: readonly Binding[];
+  readonly words: Int32Array;
+  readonly patches: readonly Patch[];
+  readonly checks: boolean;
+  /** It reads a buffer that it writes, so it cannot simply be run again. */
+  readonly inPlace: boolean;
+  /** Estimates: additions or their like, and bytes read and written. */
+  readonly work: number;
+  readonly bytes: number;
+};
+
+export type StepOf<K extends Step['kind']> = Extract<Step, { kind: K }>;
+
+/** A run's buffers are the graph's sources, then its fresh results, then scratch. */
+export interface Plan {
+  readonly steps: readonly Step[];
+  readonly scratchBytes: readonly number[];
+}
+
+export const chunksOf = ({ length, chunk }: Chunked): number => Math.ceil(length / chunk);
+
+const double = new Float64Array(1);
+const doubleWords = new Int32Array(double.buffer);
+const single = new Float32Array(double.buffer);
+
+/** Writes a number as parameter words: two for f64, else one. True is all ones. */
+export function encodeWord(words: Int32Array, at: number, value: number, type: ScalarType): void {
+  if (type === 'f64') double[0] = value;
+  else if (type === 'f32') single[0] = value;
+  else doubleWords[0] = type === 'bool' ? -value : value;
+  words[at] = doubleWords[0];
+  if (type === 'f64') words[at + 1] = doubleWords[1];
+}
+
+export function writeParameters(
+  step: Step,
+  constants: readonly number[],
+  words: Int32Array,
+  at: number,
+): void {
+  for (let i = 0; i < step.words.length; i++) words[at + i] = step.words[i];
+  for (const { word, constant, type } of step.patches) {
+    encodeWord(words, at + word, constants[constant], type);
+  }
+}

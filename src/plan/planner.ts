@@ -1,0 +1,164 @@
+// Graph in, steps out. Intermediate values come first and the tensors being assigned last, in an
+// order that lets every right side see the old values.
+import type { Node, NodeOf, Source } from '../expr/node.js';
+import { input, scalarType } from '../ir/value.js';
+import { isWhole, mayOverlap } from '../tensor/layout.js';
+import { sameShape, sizeOf } from '../tensor/shape.js';
+import { Builder } from './builder.js';
+import { Draft, freshView, type Write } from './draft.js';
+import { partsGiven } from './folds.js';
+import { fuse, isFusable, takesEpilogue } from './fusion.js';
+import { expand, type Graph } from './graph.js';
+import type { Lowering, View } from './lower.js';
+import { emitChecks, mapStep, putStep, writeAll } from './map.js';
+import type { Plan, Target } from './plan.js';
+import { placeScratch } from './scratch.js';
+import type { Access } from './space.js';
+
+const overlap = (a: View, b: View): boolean => a.source === b.source && mayOverlap(a, b);
+
+const sameView = (a: Node, b: View): boolean =>
+  a.kind === 'input' &&
+  a.source === b.source &&
+  `${a.offset} ${a.strides} ${a.shape}` === `${b.offset} ${b.strides} ${b.shape}`;
+
+/** Whether each element of `to` is read only in the round of the loop that writes it. */
+function readsOnlyItsOwn(to: View, accesses: readonly Access[]): boolean {
+  const name = ({ index }: Access): string => `${index.offset} ${index.strides}`;
+  const written = new Set(accesses.filter(({ view }) => view === to).map(name));
+  return accesses.every(
+    (access) =>
+      !access.view ||
+      !overlap(access.view, to) ||
+      (!access.index.dynamic && written.has(name(access))),
+  );
+}
+
+/** Whether a kernel could overwrite an element of `to` that it has yet to read. */
+function racesWithItself(
+  draft: Draft,
+  to: View,
+  writes: readonly Write[],
+  producer?: Node,
+): boolean {
+  const reads = (roots: readonly Node[]): boolean =>
+    draft.views(draft.region(roots)).some((view) => overlap(view, to));
+  if (!reads(writes.map(({ node }) => node))) return false;
+  if (!producer) return !readsOnlyItsOwn(to, mapStep(draft, writes).accesses);
+  if (producer.kind !== 'scan' && reads(producer.inputs)) return true;
+  const stand = (draft.families.get(producer) ?? [producer]).map((x) =>
+    input(0, scalarType(x!.dtype)),
+  );
+  const use = (lowering: Lowering): void => {
+    writeAll(lowering, writes);
+    if (producer.kind === 'scan') producer.inputs.forEach((x) => lowering.value(x));
+  };
+  return !readsOnlyItsOwn(to, draft.probe(to.shape, use, partsGiven(draft, producer, stand)));
+}
+
+/** Outputs of one shape share a kernel, as far as it has room. */
+function groupWrites(builder: Builder, writes: readonly Write[]): Write[][] {
+  const groups: Write[][] = [];
+  const fit = (group: Write[]): boolean =>
+    builder.fits(
+      group.map(({ node }) => node),
+      group.map(({ to }) => to.source),
+    );
+  for (const write of writes) {
+    if (!fit([write])) builder.store(write.node);
+    const group = groups.find(
+      (g) => sameShape(g[0].to.shape, write.to.shape) && fit([...g, write]),
+    );
+    if (group) group.push(write);
+    else groups.push([write]);
+  }
+  return groups;
+}
+
+/**
+ * `guarded`: the graph can raise a fault, and must then leave its targets as they were. So all
+ * checks run first, and the writes are maps that do nothing after a fault.
+ */
+function emitWrites(builder: Builder, writes: readonly Write[], guarded: boolean): Write[] {
+  const { draft } = builder;
+  const groups = groupWrites(builder, writes);
+  for (const group of guarded ? groups : []) {
+    builder.producerFor(group, false);
+    emitChecks(draft, group);
+  }
+  const copies: Write[] = [];
+  const emit = (group: Write[], producer?: Node): void =>
+    guarded ? mapStep(draft, group).emit(true) : builder.emit(group, producer);
+  groups.forEach((group, i) => {
+    const producer = builder.producerFor(group);
+    const later = groups.slice(i + 1).flatMap((others) => others.map(({ node }) => node));
+    const stillRead = draft.views(draft.region(later));
+    const safe = group.map((write) => {
+      const { node, to } = write;
+      const contested = [...stillRead, ...writes.filter((w) => w !== write).map((w) => w.to)];
+      const unsafe =
+        contested.some((view) => overlap(view, to)) || racesWithItself(draft, to, group, producer);
+      if (!unsafe) return write;
+      const scratch = freshView(to.dtype, to.shape);
+      copies[writes.indexOf(write)] = { node: scratch, to };
+      return { node, to: scratch };
+    });
+    emit(safe, producer);
+  });
+  return copies.filter(Boolean);
+}
+
+export function plan(graph: Graph, target: Target): Plan {
+  let buffers = graph.sources.length;
+  const requested = graph.abstract().map(({ node, target: to }) => ({
+    node,
+    // A copy of the view, so that a write through it is told from a read of the same elements.
+    to: to ? { ...to } : freshView(node.dtype, node.shape, buffers++),
+    fresh: !to,
+  }));
+  const wanted = requested.filter(({ node }) => sizeOf(node.shape) > 0);
+  const { roots, families } = expand(
+    wanted.map(({ node }) => node),
+    target,
+  );
+  const outputs = wanted.map((output, i) => ({ ...output, node: roots[i] }));
+  const { order, stored, waiting } = fuse(roots, families);
+  const draft = new Draft(target, families);
+  const builder = new Builder(draft);
+
+  const guarded =
+    outputs.some(({ fresh }) => !fresh) &&
+    order.some((node) => node.kind === 'apply' && node.operation.checks);
+  const readers = (node: Node): number =>
+    order.filter(({ inputs }) => inputs.includes(node)).length +
+    roots.filter((root) => root === node).length;
+  const writesTo = (source: Source): number =>
+    outputs.filter(({ to }) => to.source === source).length;
+  const isRead = (source: Source): boolean =>
+    order.some((x) => x.kind === 'input' && x.source === source);
+  const inPlace = outputs.filter(
+    ({ node, to }) =>
+      node.kind === 'put' &&
+      sameView(node.inputs[0], to) &&
+      readers(node) === 1 &&
+      writesTo(to.source) === 1,
+  );
+  for (const { node, to, fresh } of outputs) {
+    const untouched = !guarded && !isRead(to.source) && writesTo(to.source) === 1;
+    if (fresh || (untouched && isWhole(to, to.source.length))) builder.homes.set(node, to);
+  }
+
+  for (const node of order) {
+    if (draft.stored.has(node)) continue;
+    builder.trim(node);
+    const waits =
+      (takesEpilogue(node) && waiting.has(node)) || inPlace.some((w) => w.node === node);
+    if (stored.has(node) || (!isFusable(node) && !waits)) builder.store(node);
+  }
+
+  const rest = outputs.filter((w) => !inPlace.includes(w) && draft.stored.get(w.node) !== w.to);
+  const copies = emitWrites(builder, rest, guarded);
+  for (const { node, to } of inPlace) putStep(draft, node as NodeOf<'put'>, to).emit(guarded);
+  for (const copy of copies) mapStep(draft, [copy]).emit(guarded);
+  return { steps: draft.steps, scratchBytes: placeScratch(draft.steps, buffers) };
+}

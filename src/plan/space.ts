@@ -1,0 +1,189 @@
+// A kernel walks some axes as its rows and others as its columns. This file turns positions on
+// those axes into addresses.
+import type { NodeOf } from '../expr/node.js';
+import { divideByKnown, reciprocalOf } from '../ir/math/division.js';
+import { literal, Value, Varies, type Location } from '../ir/value.js';
+import { pick, sizeOf, type Shape } from '../tensor/shape.js';
+import type { KernelBuilder } from './kernel.js';
+import type { Slot } from './plan.js';
+
+/** offset + the sum of strides[axis] * (position along axis) + dynamic. */
+export interface Index {
+  readonly offset: number;
+  readonly strides: readonly number[];
+  readonly dynamic?: Value;
+}
+
+/** A use of an index, and the view that it addresses, if any. */
+export interface Access {
+  readonly index: Index;
+  readonly view?: NodeOf<'input'>;
+}
+
+/** Splits `axes` wherever a step along one does not continue the walk along the next. */
+export function runsOf(
+  shape: Shape,
+  axes: readonly number[],
+  indices: readonly Index[],
+): number[][] {
+  const runs: number[][] = [];
+  axes.forEach((axis, i) => {
+    const continues = ({ strides }: Index): boolean =>
+      strides[axes[i - 1]] === strides[axis] * shape[axis];
+    if (i > 0 && indices.every(continues)) runs.at(-1)!.push(axis);
+    else runs.push([axis]);
+  });
+  return runs;
+}
+
+const sum = (terms: (Value | undefined)[]): Value | undefined =>
+  terms.reduce((total, term) => (total && term ? total.add(term) : (total ?? term)), undefined);
+
+export class Space {
+  readonly accesses: Access[] = [];
+  private readonly cache = new Map<string, Value | undefined>();
+
+  constructor(
+    readonly kernel: KernelBuilder,
+    readonly shape: Shape,
+    readonly rowAxes: readonly number[],
+    readonly colAxes: readonly number[],
+  ) {}
+
+  get rows(): number {
+    return sizeOf(pick(this.shape, this.rowAxes));
+  }
+
+  get cols(): number {
+    return sizeOf(pick(this.shape, this.colAxes));
+  }
+
+  fixed(offset: number, dynamic?: Value): Index {
+    return { offset, strides: this.shape.map(() => 0), dynamic };
+  }
+
+  /** The kernel's own position. Axes that it does not walk are at `pinned`, or at 0. */
+  here(pinned: readonly number[] = []): Index[] {
+    return this.shape.map((_, axis) =>
+      this.rowAxes.includes(axis) || this.colAxes.includes(axis)
+        ? { offset: 0, strides: this.fixed(0).strides.with(axis, 1) }
+        : this.fixed(pinned[axis] ?? 0),
+    );
+  }
+
+  /** offset + the sum of weights[i] * indices[i]. */
+  combine(indices: readonly Index[], weights: readonly number[], offset = 0): Index {
+    const total = (of: (index: Index) => number): number =>
+      indices.reduce((result, index, i) => result + weights[i] * of(index), 0);
+    return {
+      offset: offset + total((index) => index.offset),
+      strides: this.shape.map((_, axis) => total((index) => index.strides[axis])),
+      dynamic: sum(indices.map(({ dynamic }, i) => dynamic && this.times(dynamic, weights[i]))),
+    };
+  }
+
+  /** The row-major coordinates in `shape` of a flat index. They stay affine where they can. */
+  unravel(flat: Index, shape: Shape): Index[] {
+    const coordinates: Index[] = [];
+    let rest = flat;
+    for (let axis = shape.length - 1; axis > 0; axis--) {
+      [rest, coordinates[axis]] = this.divide(rest, shape[axis]);
+    }
+    if (shape.length > 0) coordinates[0] = rest;
+    return coordinates;
+  }
+
+  value(index: Index): Value {
+    this.accesses.push({ index });
+    return this.address(index, true);
+  }
+
+  locate(view: NodeOf<'input'>, index: Index, written = false): Location {
+    this.accesses.push({ index, view });
+    const slot = view.source as Slot;
+    const binding = this.kernel.bind(slot, written);
+    const stride = index.strides[this.colAxes.at(-1)!] ?? 0;
+    const even = runsOf(this.shape, this.colAxes, [index]).length === 1;
+    if (!even || stride === 0 || index.dynamic?.varies === Varies.byLane) {
+      return { binding, kind: 'indexed', address: this.address(index, true) };
+    }
+    const address = this.address(index, false);
+    if (stride !== 1)
+      return { binding, kind: 'strided', address, stride: this.kernel.word(stride) };
+
+    const starts = [index.offset, ...pick(index.strides, this.rowAxes)];
+    const endsInPadding = this.rows === 1 && index.offset + this.cols === slot.length;
+    const tailIsFree = this.cols % 4 === 0 || (!slot.unpadded && (!written || endsInPadding));
+    const aligned =
+      this.kernel.alignsVectors && !index.dynamic && tailIsFree && starts.every((n) => n % 4 === 0);
+    return { binding, kind: 'unit', address, aligned };
+  }
+
+  private cached<T extends Value | undefined>(key: string, compute: () => T): T {
+    if (!this.cache.has(key)) this.cache.set(key, compute());
+    return this.cache.get(key) as T;
+  }
+
+  private times(value: Value, factor: number): Value | undefined {
+    if (factor === 0) return undefined;
+    return factor === 1 ? value : value.mul(this.kernel.word(factor));
+  }
+
+  private quotient(value: Value, divisor: number): Value {
+    const [multiplier, shift] = reciprocalOf(divisor).map((word) => this.kernel.word(word, 'u32'));
+    return divideByKnown(value, multiplier, shift);
+  }
+
+  private divide(index: Index, divisor: number): [quotient: Index, remainder: Index] {
+    if (divisor === 1) return [index, this.fixed(0)];
+    const small = index.strides.map((stride) => (stride % divisor === 0 ? 0 : stride));
+    const start = index.offset - Math.floor(index.offset / divisor) * divisor;
+    const reach = (sign: number): number =>
+      small.reduce((end, s, axis) => end + (s * sign > 0 ? s * (this.shape[axis] - 1) : 0), start);
+    if (!index.dynamic && reach(-1) >= 0 && reach(1) < divisor) {
+      const strides = index.strides.map((stride, axis) => (stride - small[axis]) / divisor);
+      return [
+        { offset: (index.offset - start) / divisor, strides },
+        { offset: start, strides: small },
+      ];
+    }
+    const value = this.value(index);
+    const quotient = this.quotient(value, divisor);
+    return [this.fixed(0, quotient), this.fixed(0, value.sub(this.times(quotient, divisor)!))];
+  }
+
+  private address(index: Index, withColumns: boolean): Value {
+    const { offset, strides, dynamic } = index;
+    const byRow = this.cached(`start ${offset} ${pick(strides, this.rowAxes)}`, () =>
+      sum([offset === 0 ? undefined : this.kernel.word(offset), this.walk('row', index)]),
+    );
+    const byColumn = withColumns ? this.walk('col', index) : undefined;
+    return sum([byRow, dynamic, byColumn]) ?? literal(0, 'i32');
+  }
+
+  /** The part of an index that one of the kernel's two coordinates gives. */
+  private walk(coordinate: 'row' | 'col', index: Index): Value | undefined {
+    const axes = coordinate === 'row' ? this.rowAxes : this.colAxes;
+    // The coordinate with the axes from `end` on divided out.
+    const before = (end: number): Value =>
+      this.cached(`${coordinate} before ${end}`, () =>
+        end === axes.length
+          ? new Value(coordinate, 'i32')
+          : this.quotient(before(axes.length), sizeOf(pick(this.shape, axes.slice(end)))),
+      );
+    const termOf = (run: number[]): Value | undefined => {
+      const stride = index.strides[run.at(-1)!];
+      if (stride === 0) return undefined;
+      const start = axes.indexOf(run[0]);
+      const position = this.cached(`${coordinate} along ${run}`, () => {
+        const through = before(start + run.length);
+        if (start === 0) return through;
+        return through.sub(this.times(before(start), sizeOf(pick(this.shape, run)))!);
+      });
+      return this.times(position, stride);
+    };
+    return this.cached(`${coordinate} by ${pick(index.strides, axes)}`, () =>
+      sum(runsOf(this.shape, axes, [index]).map(termOf)),
+    );
+  }
+}

@@ -1,0 +1,111 @@
+// How a step is cut into tasks for the CPU's threads.
+import { chunksOf, type Step, type Target } from '../plan/plan.js';
+import { bytesPerElement } from '../tensor/dtype.js';
+import { ceilDiv, roundUp } from '../tensor/shape.js';
+
+export const cpuTarget: Target = {
+  // More streams than this outrun the prefetcher.
+  maxBuffers: 32,
+  maxBindingBytes: Infinity,
+  alignsVectors: false,
+  unroll: 16,
+  atomicMinIndex: false,
+  // Chunks fix the order of additions, so they never depend on the number of threads.
+  chunk: { reduce: 16384, scan: 16384, columns: 256 },
+  radixBits: 8,
+  sortTile: 32768,
+  tallyBins: 2 ** 22,
+  tallyFloats: true,
+};
+
+/** Each thread's private memory. */
+export const SCRATCH_BYTES = 2 ** 20;
+/** The columns whose running state one task keeps in its scratch. */
+export const STRIP = 1024;
+/** The microkernel's rows, and the bytes of one row of a packed panel. */
+export const MICRO_ROWS = 4;
+export const PANEL_BYTES = 32;
+
+/** Below this much work, waking a thread costs more than it saves. */
+const SMALLEST_SHARED_WORK = 200_000;
+/** The work in one task: long enough to hide its claim, short enough to balance and to yield. */
+const TASK_WORK = { least: 40_000, most: 2_000_000 };
+
+/** A step is `units` independent pieces, and a task is `batch` consecutive ones. */
+export interface CpuGeometry {
+  readonly units: number;
+  readonly batch: number;
+  readonly tasks: number;
+  /** Elements in a task. */
+  readonly block: number;
+  /** What the kernel reads from its header, by name. */
+  readonly sizes: Readonly<Record<string, number>>;
+}
+
+type Cut = [units: number, elements: number, sizes: Record<string, number>];
+
+/** Cuts `length` into equal parts of at most about `most`, each a multiple of `multiple`. */
+const evenPart = (length: number, most: number, multiple: number): number =>
+  roundUp(ceilDiv(length, ceilDiv(length, most)), multiple);
+
+function cut(step: Step, taskWork: number, threads: number): Cut {
+  switch (step.kind) {
+    case 'map': {
+      const { rows, cols } = step;
+      const elements = Math.max(16, (taskWork * rows * cols) / step.work);
+      const width = evenPart(cols, step.tiled ? 64 : elements, 16);
+      const height = Math.min(rows, step.tiled ? 64 : Math.max(1, Math.floor(elements / cols)));
+      const across = ceilDiv(cols, width);
+      return [
+        across * ceilDiv(rows, height),
+        height * Math.min(width, cols),
+        { rows, cols, width, height, across },
+      ];
+    }
+    case 'matmul': {
+      const { batch, m, k, n } = step;
+      const size = bytesPerElement(step.left.results[0].type === 'f64' ? 'float64' : 'float32');
+      // A block of packed panels and a tile of sums stay in the second-level cache together.
+      const width = evenPart(n, 1024 / size, PANEL_BYTES / size);
+      const depth = evenPart(k, Math.min(1024, 2 ** 18 / (width * size)), 4);
+      const across = ceilDiv(n, width);
+      const shares = step.work < SMALLEST_SHARED_WORK ? 1 : ceilDiv(2 * threads, batch * across);
+      const tallest = Math.min(2 ** 18 / (width * size), 2 ** 26 / (width * k), m / shares);
+      const height = evenPart(m, Math.max(16, tallest), MICRO_ROWS);
+      const down = ceilDiv(m, height);
+      return [
+        batch * down * across,
+        height * width,
+        { m, k, n, width, height, depth, across, down },
+      ];
+    }
+    default: {
+      const { outer, length, inner, chunk } = step;
+      const chunks = chunksOf(step);
+      const width = evenPart(inner, STRIP, 16);
+      const across = ceilDiv(inner, width);
+      const sizes = { outer, length, inner, chunk, chunks, width, across };
+      const more = {
+        bins: 'bins' in step ? step.bins : 0,
+        capacity: 'capacity' in step ? step.capacity : 0,
+      };
+      return [
+        outer * chunks * across,
+        Math.min(chunk, length) * Math.min(width, inner),
+        { ...sizes, ...more },
+      ];
+    }
+  }
+}
+
+export function cpuGeometry(step: Step, threads: number): CpuGeometry {
+  // Moving a byte takes about as long as an addition.
+  const load = Math.max(step.work, step.bytes);
+  const large = load >= SMALLEST_SHARED_WORK;
+  const share = Math.min(Math.max(load / (8 * threads), TASK_WORK.least), TASK_WORK.most);
+  const taskWork = large ? (share * step.work) / load : Infinity;
+  const [units, elements, sizes] = cut(step, Math.min(taskWork, step.work), threads);
+  const batch = Math.min(units, Math.max(1, Math.floor((taskWork * units) / step.work)));
+  const tasks = ceilDiv(units, batch);
+  return { units, batch, tasks, block: batch * elements, sizes };
+}

@@ -1,0 +1,118 @@
+// Launch geometry as data: one row for each class of adapter. A tuning file can replace entries.
+
+export type AdapterClass = 'discrete' | 'integrated' | 'software';
+
+/** A workgroup of `block` invocations, each of which takes `vectors` vec4. */
+export interface StreamPolicy {
+  readonly block: number;
+  readonly vectors: number;
+}
+
+/** A workgroup of blockX by blockY invocations, each with rows by 4 * vectors outputs in registers. */
+export interface MatmulPolicy {
+  readonly blockX: number;
+  readonly blockY: number;
+  readonly rows: number;
+  readonly vectors: number;
+  /** How much of the inner axis is staged in workgroup memory at a time. 0 reads memory directly. */
+  readonly tileK: number;
+}
+
+/** Every number is a power of two, but for a tileK of 0. */
+export interface Policy {
+  readonly map: StreamPolicy;
+  readonly reduce: StreamPolicy;
+  readonly scan: StreamPolicy;
+  /** Compaction and sorting have fixed tiles, which the block divides among its invocations. */
+  readonly compact: { readonly block: number };
+  readonly sort: { readonly block: number };
+  readonly matmul: MatmulPolicy;
+}
+
+// The hardware rows follow published designs, and have not been tuned on a software adapter.
+const discrete: Policy = {
+  map: { block: 256, vectors: 1 },
+  reduce: { block: 256, vectors: 4 },
+  // Smith, Levien and Owens, "Decoupled Fallback".
+  scan: { block: 256, vectors: 4 },
+  compact: { block: 256 },
+  sort: { block: 128 },
+  // TensorFlow.js: 8x8 invocations, 4x4 outputs each, K tiles of 32.
+  matmul: { blockX: 8, blockY: 8, rows: 4, vectors: 1, tileK: 32 },
+};
+
+export const policies: Readonly<Record<AdapterClass, Policy>> = {
+  discrete,
+  // The same tiles from half the invocations, which is all that compatibility mode promises.
+  integrated: {
+    ...discrete,
+    map: { block: 128, vectors: 1 },
+    reduce: { block: 128, vectors: 8 },
+    scan: { block: 128, vectors: 8 },
+    compact: { block: 128 },
+  },
+  // Barriers dominate on a software adapter, so few invocations take long runs.
+  software: {
+    map: { block: 32, vectors: 32 },
+    reduce: { block: 32, vectors: 256 },
+    scan: { block: 32, vectors: 256 },
+    compact: { block: 8 },
+    sort: { block: 8 },
+    matmul: { blockX: 4, blockY: 4, rows: 8, vectors: 2, tileK: 0 },
+  },
+};
+
+/** Bytes of workgroup memory that the staged tiles take. */
+export function matmulTileBytes({ blockX, blockY, rows, vectors, tileK }: MatmulPolicy): number {
+  return 4 * tileK * (blockY * rows + 4 * blockX * vectors);
+}
+
+/** The limits of a device that geometry depends on. */
+export type Limits = Pick<
+  GPUSupportedLimits,
+  | 'maxComputeInvocationsPerWorkgroup'
+  | 'maxComputeWorkgroupSizeX'
+  | 'maxComputeWorkgroupStorageSize'
+  | 'maxComputeWorkgroupsPerDimension'
+  | 'maxStorageBuffersPerShaderStage'
+  | 'maxStorageBufferBindingSize'
+  | 'maxBufferSize'
+>;
+
+/** Shrinks whatever the device cannot run, and keeps the size of a tile where it can. */
+export function fitPolicy(policy: Policy, limits: Limits): Policy {
+  const memory = limits.maxComputeWorkgroupStorageSize;
+  const widest = Math.min(
+    limits.maxComputeInvocationsPerWorkgroup,
+    limits.maxComputeWorkgroupSizeX,
+  );
+  const fit = (block: number, most = Infinity): number =>
+    Math.min(block, 2 ** Math.floor(Math.log2(Math.min(widest, most))));
+  // An invocation shares at most two vectors of state.
+  const stream = ({ block, vectors }: StreamPolicy): StreamPolicy => ({
+    block: fit(block, memory / 32),
+    vectors: (vectors * block) / fit(block, memory / 32),
+  });
+  const blockX = fit(policy.matmul.blockX);
+  const matmul = { ...policy.matmul, blockX, blockY: fit(policy.matmul.blockY, widest / blockX) };
+  while (matmulTileBytes(matmul) > memory) matmul.tileK = matmul.tileK > 4 ? matmul.tileK / 2 : 0;
+  return {
+    map: stream(policy.map),
+    reduce: stream(policy.reduce),
+    scan: stream(policy.scan),
+    // An invocation takes at least one word of the mask, or holds 16 counters.
+    compact: { block: fit(policy.compact.block, 256) },
+    sort: { block: fit(policy.sort.block, memory / 64) },
+    matmul,
+  };
+}
+
+/** WebGPU does not say whether an adapter is discrete, so this goes by its maker and its name. */
+export function classify(info: Partial<GPUAdapterInfo>): AdapterClass {
+  const name = `${info.vendor} ${info.architecture} ${info.device} ${info.description}`;
+  if (info.isFallbackAdapter || /swiftshader|llvmpipe|lavapipe|basic render/i.test(name))
+    return 'software';
+  return /nvidia|radeon (rx|pro)|\barc\b|xe-?2?hpg|^amd rdna/i.test(name)
+    ? 'discrete'
+    : 'integrated';
+}
