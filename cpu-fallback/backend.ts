@@ -1,0 +1,164 @@
+// The CPU side: wasm SIMD generated for each step, over one heap that all threads share.
+import type { Backend, KernelReport, Meter, Run } from '../src/backend.js';
+import type { Eventually } from '../src/eventually.js';
+import { LaneworkError, messageOf } from '../src/errors.js';
+import { faultError } from '../src/ir/faults.js';
+import { listing } from '../src/ir/listing.js';
+import { Lru } from '../src/lru.js';
+import type { Pacer } from '../src/pacer.js';
+import { programsOf } from '../src/plan/kernel.js';
+import { writeParameters, type Step } from '../src/plan/plan.js';
+import type { Platform } from '../src/platform/platform.js';
+import { cpuGeometry, cpuTarget, type CpuGeometry } from '../src/schedule/cpu-geometry.js';
+import { KernelCode } from './codegen/kernel-code.js';
+import { Heap, type Block } from './heap.js';
+import { mark, pack, swizzleTable } from './kernels/compact.js';
+import { map } from './kernels/map.js';
+import { matmul } from './kernels/matmul.js';
+import { distribute, tally } from './kernels/radix.js';
+import { reduce } from './kernels/reduce.js';
+import { scan } from './kernels/scan.js';
+import { Control, HEADER, MAX_THREADS, SWIZZLE_TABLE } from './memory-map.js';
+import { Crew } from './pool/crew.js';
+import { Pool, type CompiledKernel } from './pool/pool.js';
+import { instantiate } from './pool/tickets.js';
+import { FunctionBuilder } from './wasm/function.js';
+import { f32x4, i32x4, type Instruction } from './wasm/instructions.js';
+
+const kernels = { map, reduce, scan, matmul, mark, pack, tally, distribute };
+
+/** A slow machine's rate, for charging small steps to the time slice with no look at the clock. */
+const WORK_PER_MS = 4e6;
+
+interface Launch {
+  readonly kernel: CompiledKernel;
+  readonly geometry: CpuGeometry;
+  readonly sizes: readonly number[];
+}
+
+function moduleUsing(instruction: Instruction, operands: number): Uint8Array<ArrayBuffer> {
+  const f = new FunctionBuilder(0);
+  f.vector(instruction(...new Array(operands).fill(i32x4.splat(0))));
+  return f.encode();
+}
+
+/** Why this engine cannot run the CPU path, and the remedy. */
+export function cpuProblem(): string | undefined {
+  try {
+    new WebAssembly.Module(moduleUsing(f32x4.add, 2));
+    return undefined;
+  } catch (error) {
+    return (
+      `The CPU path is not available, since WebAssembly SIMD did not compile (${messageOf(error)}). ` +
+      `Under a Content Security Policy, add 'wasm-unsafe-eval' to script-src.`
+    );
+  }
+}
+
+export class CpuBackend implements Backend<Block> {
+  readonly target = cpuTarget;
+  readonly heap = new Heap();
+  readonly relaxedSimd = WebAssembly.validate(moduleUsing(f32x4.relaxedMulAdd, 3));
+  readonly crew: Crew;
+  private readonly pool: Pool;
+  private readonly compiled = new Lru<string, CompiledKernel>(512);
+  private readonly launches = new WeakMap<Step, Launch>();
+
+  constructor(
+    platform: Platform,
+    threads: number,
+    private readonly pacer: Pacer,
+    private readonly meter: Meter,
+    note: (text: string) => void,
+  ) {
+    this.heap.words.set(swizzleTable(), SWIZZLE_TABLE / 4);
+    this.crew = new Crew(this.heap, platform, Math.min(threads, MAX_THREADS) - 1, note);
+    this.pool = new Pool(this.heap, this.crew, pacer, platform.mayBlock);
+  }
+
+  get threads(): number {
+    return this.crew.size + 1;
+  }
+
+  describe(step: Step): KernelReport[] {
+    const { tasks, block } = cpuGeometry(step, this.threads);
+    const source = programsOf(step).map(listing).join('\n\n');
+    const threads = Math.min(tasks, this.threads);
+    return [{ name: step.name, grid: [tasks], block: [block], source, simd: true, threads }];
+  }
+
+  run(run: Run<Block>): Eventually {
+    while (run.begun < run.steps.length) {
+      if (this.pacer.due) return this.pacer.rest().then(() => this.run(run));
+      run.signal?.throwIfAborted();
+      const step = run.steps[run.begun];
+      const launch = this.launches.get(step) ?? this.launchFor(step);
+      this.writeHeader(step, launch, run);
+      run.begun++;
+      const start = this.meter.timings && performance.now();
+      const pending = this.launch(step, launch, run.signal);
+      if (pending) return pending.then(() => (this.conclude(step, start), this.run(run)));
+      this.conclude(step, start);
+    }
+  }
+
+  private launchFor(step: Step): Launch {
+    const geometry = cpuGeometry(step, this.threads);
+    const kernel = this.compiled.obtain(step.key, () => {
+      const start = performance.now();
+      const writer = new KernelCode(step, Object.keys(geometry.sizes), this.relaxedSimd);
+      kernels[step.kind as keyof typeof kernels](writer, step as never);
+      const code = writer.f.encode();
+      const entry = instantiate(code, this.heap.memory);
+      this.pacer.spentMs += performance.now() - start;
+      return { id: ++this.meter.compiles, code, entry };
+    });
+    const launch = { kernel, geometry, sizes: Object.values(geometry.sizes) };
+    this.launches.set(step, launch);
+    return launch;
+  }
+
+  private writeHeader(step: Step, { sizes }: Launch, { buffers, constants }: Run<Block>): void {
+    const { words } = this.heap;
+    let at = HEADER / 4;
+    for (let i = 0; i < sizes.length; i++) words[at++] = sizes[i];
+    for (const { slot } of step.bindings) words[at++] = buffers[slot.buffer].address;
+    writeParameters(step, constants, words, at);
+    if (step.checks) words.fill(0, Control.status, Control.status + 4);
+  }
+
+  private launch(step: Step, { kernel, geometry }: Launch, signal?: AbortSignal): Eventually {
+    this.meter.dispatches++;
+    if (geometry.tasks === 1) {
+      this.pacer.spentMs += 0.001 + step.work / WORK_PER_MS;
+      return this.pool.runHere(kernel.entry, 0, geometry.units);
+    }
+    const pending = this.pool.run(kernel, geometry, signal);
+    if (!pending || step.inPlace) return pending;
+    // What the step reads is intact, so after a worker's death it can simply run again.
+    return pending.catch((error) => {
+      if (!(error instanceof LaneworkError)) throw error;
+      return this.pool.runAlone(kernel, geometry, signal);
+    });
+  }
+
+  private conclude(step: Step, startMs?: number): void {
+    if (startMs !== undefined) {
+      const durationMs = performance.now() - startMs;
+      const { tasks, block } = this.launches.get(step)!.geometry;
+      const { name, bytes } = step;
+      this.meter.timings?.push({
+        name,
+        backend: 'cpu',
+        startMs,
+        durationMs,
+        bytes,
+        grid: [tasks],
+        block: [block],
+      });
+    }
+    const fault =
+      step.checks && faultError(this.heap.words.subarray(Control.status + 1, Control.status + 4));
+    if (fault) throw fault;
+  }
+}

@@ -1,0 +1,88 @@
+import type { Step } from '../../src/plan/plan.js';
+import { bytesPerElement, type DType } from '../../src/tensor/dtype.js';
+import { range } from '../../src/tensor/shape.js';
+import { HEADER } from '../memory-map.js';
+import { FunctionBuilder, type Local } from '../wasm/function.js';
+import { i32, lesser, type Code, type Term } from '../wasm/instructions.js';
+import type { Lanes } from './lanes.js';
+
+export interface Buffer {
+  readonly dtype: DType;
+  readonly size: number;
+  readonly base: Local;
+  /** The address of an element. */
+  at(index: Term): Code;
+}
+
+/** Four neighbouring columns, from col + ahead on. `live` is set where fewer may exist. */
+export interface Group {
+  readonly col: Term;
+  readonly ahead: number;
+  readonly live?: Term;
+}
+
+/** A kernel's function, with the header read into locals. */
+export class KernelCode {
+  readonly f = new FunctionBuilder(3);
+  readonly scratch = this.f.params[2];
+  readonly sizes: Record<string, Local>;
+  readonly buffers: Buffer[];
+  /** The address of the first parameter word. */
+  readonly parameters: number;
+
+  constructor(
+    step: Step,
+    sizeNames: readonly string[],
+    readonly fusedMultiplyAdd: boolean,
+  ) {
+    let word = 0;
+    const next = (): Local => this.f.int(i32.load(HEADER + 4 * word++));
+    this.sizes = Object.fromEntries(sizeNames.map((name) => [name, next()]));
+    this.buffers = step.bindings.map(({ slot: { dtype } }) => {
+      const [base, size] = [next(), bytesPerElement(dtype)];
+      return { dtype, size, base, at: (index) => i32.add(base, i32.shl(index, Math.log2(size))) };
+    });
+    this.parameters = HEADER + 4 * word;
+  }
+
+  eachUnit(body: (unit: Local) => void): void {
+    this.f.forRange(this.f.params[0], this.f.params[1], 1, body);
+  }
+
+  /** The start and the end of part `index`, when `length` is cut into parts of `size`. */
+  part(index: Term, size: Term, length: Term): [Local, Local] {
+    const start = this.f.int(i32.mul(index, size));
+    return [start, this.f.int(lesser(i32.add(start, size), length))];
+  }
+
+  /** Covers columns `start` to `end`: `unroll` groups at a time, then one, then the ragged last. */
+  eachGroup(start: Term, end: Term, body: (group: Group) => void, unroll = 1): void {
+    const { f } = this;
+    const col = f.int(start);
+    for (const count of new Set([unroll, 1])) {
+      f.while(i32.le(col, f.int(i32.sub(end, 4 * count))), () => {
+        for (const i of range(count)) body({ col, ahead: 4 * i });
+        f.advance(col, 4 * count);
+      });
+    }
+    f.if(i32.lt(col, end), () => body({ col, ahead: 0, live: f.int(i32.sub(end, col)) }));
+  }
+
+  /** Runs `body` for each lane of the group that exists. */
+  eachLane({ live }: Group, body: (lane: number) => void): void {
+    for (let lane = 0; lane < 4; lane++) {
+      if (live === undefined || lane === 0) body(lane);
+      else if (typeof live !== 'number') this.f.if(i32.gt(live, lane), () => body(lane));
+      else if (lane < live) body(lane);
+    }
+  }
+
+  /** Copies values into fresh locals, which `update` can change. */
+  hold(values: readonly Lanes[]): Local[][] {
+    return values.map((lanes) => lanes.map((half) => this.f.vector(half)));
+  }
+
+  update(held: readonly Local[][], values: readonly Lanes[]): void {
+    held.forEach((lanes, i) => lanes.forEach((half, j) => this.f.set(half, values[i][j])));
+  }
+}

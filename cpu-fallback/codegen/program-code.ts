@@ -1,0 +1,234 @@
+// Writes a program into a kernel's loops. Each value is computed as far out as it can be: once for
+// the task, once for the row, or for each group of four columns.
+import { reachable, rootsOf, simplify, type Program, type Store } from '../../src/ir/program.js';
+import { locationOf, Varies, type Location, type Routine, type Value } from '../../src/ir/value.js';
+import { Control } from '../memory-map.js';
+import type { Local } from '../wasm/function.js';
+import { i32, i32x4, lesser, v128, type Code, type Term } from '../wasm/instructions.js';
+import { arithmetic } from './arithmetic.js';
+import type { Group, KernelCode } from './kernel-code.js';
+import { blend, LANES, liveMask, loadEach, loadRun, loadSplat, splatConstant } from './lanes.js';
+import { storeLane, storeRun, type Lanes } from './lanes.js';
+
+const inline = (value: Value): Value =>
+  value.op === 'call' ? (value.detail as Routine).body(...value.args) : value;
+
+/** Leaves out the slow side of a `rarely`, which is computed only inside its branch. */
+const usualArgs = ({ op, args }: Value): readonly Value[] =>
+  op === 'rarely' ? [args[0], args[2]] : args;
+
+/** For programs that have no columns of their own. */
+export const ONE_LANE: Group = { col: 0, ahead: 0, live: 1 };
+
+export class ProgramCode {
+  /** How many instructions each group of columns takes, roughly. */
+  readonly weight: number;
+  private readonly program: Program;
+  private readonly usual: Value[];
+  private readonly locations: Location[];
+  private readonly fixed: Map<Value, Lanes>;
+  private readonly bases: Local[];
+  private readonly laneNumbers: Local;
+  private known = new Map<Value, Lanes>();
+  /** For each start address and buffer, where column 0 of the current row is. */
+  private origins = new Map<Value, Local[]>();
+  private row: Term = 0;
+  private group = ONE_LANE;
+  private inputs: readonly Lanes[] = [];
+
+  constructor(
+    private readonly kernel: KernelCode,
+    program: Program,
+  ) {
+    this.program = simplify(program, inline);
+    const roots = rootsOf(this.program);
+    this.usual = reachable(roots, usualArgs);
+    const loads = reachable(roots).filter(({ op }) => op === 'load');
+    this.locations = [
+      ...loads.map(locationOf),
+      ...this.program.stores.map(({ location }) => location),
+    ];
+    this.weight = this.usual.filter(({ varies }) => varies === Varies.byLane).length;
+    this.bases = kernel.buffers.map(({ base }) => kernel.f.vector(i32x4.splat(base)));
+    this.laneNumbers = kernel.f.vector(i32x4.of(...LANES));
+    this.hoist(Varies.never);
+    this.fixed = this.known;
+  }
+
+  enterRow(row: Term): this {
+    const { f, buffers } = this.kernel;
+    this.row = row;
+    this.known = new Map(this.fixed);
+    this.hoist(Varies.byRow);
+    this.origins = new Map();
+    for (const { kind, address, binding } of this.locations) {
+      if (kind === 'indexed') continue;
+      if (!this.origins.has(address)) this.origins.set(address, []);
+      this.origins.get(address)![binding] ??= f.int(buffers[binding].at(this.scalar(address)));
+    }
+    return this;
+  }
+
+  /** If the one result is a plain run of wide elements in memory, where this row's run starts. */
+  plainRun(): Local | undefined {
+    const [result] = this.program.results;
+    if (result.op !== 'load') return undefined;
+    const { kind, address, binding } = locationOf(result);
+    const isPlain = kind === 'unit' && this.kernel.buffers[binding].size >= 4;
+    return isPlain ? this.origins.get(address)![binding] : undefined;
+  }
+
+  /** Computes the results for one group, and does its stores. */
+  at(group: Group, inputs: readonly Lanes[] = []): Lanes[] {
+    [this.group, this.inputs] = [group, inputs];
+    return this.scoped(() => {
+      rootsOf(this.program).forEach((root) => this.lanes(root));
+      this.program.stores.forEach((store) => this.store(store));
+      return this.program.results.map((result) => this.lanes(result));
+    });
+  }
+
+  private hoist(level: number): void {
+    this.group = ONE_LANE;
+    for (const value of this.usual) if (value.varies <= level) this.lanes(value);
+  }
+
+  /** What `body` computes is forgotten after it, since other paths have not computed it. */
+  private scoped<T>(body: () => T): T {
+    const outer = this.known;
+    this.known = new Map(outer);
+    const result = body();
+    this.known = outer;
+    return result;
+  }
+
+  private lanes(value: Value): Lanes {
+    if (!this.known.has(value)) {
+      const [lanes] = this.kernel.hold([this.compute(value)]);
+      this.known.set(value, lanes);
+    }
+    return this.known.get(value)!;
+  }
+
+  private scalar(value: Value): Term {
+    return value.op === 'const' ? (value.detail as number) : i32x4.lane(this.lanes(value)[0], 0);
+  }
+
+  private compute(value: Value): Lanes {
+    const { kernel, group } = this;
+    const detail = value.detail as number;
+    switch (value.op) {
+      case 'const':
+        return splatConstant(detail, value.type);
+      case 'param':
+        return loadSplat(
+          value.type === 'f64' ? 'float64' : 'int32',
+          kernel.parameters + 4 * detail,
+        );
+      case 'input':
+        return this.inputs[detail];
+      case 'row':
+        return [i32x4.splat(this.row)];
+      case 'col': {
+        // Lanes past the end repeat the last one, so they never address anything new.
+        const { laneNumbers } = this;
+        const lanes = group.live
+          ? i32x4.min(laneNumbers, i32x4.splat(i32.sub(group.live, 1)))
+          : laneNumbers;
+        return [i32x4.add(i32x4.splat(i32.add(group.col, group.ahead)), lanes)];
+      }
+      case 'load':
+        return this.load(locationOf(value));
+      case 'rarely':
+        return this.branch(value);
+      case 'check':
+        return this.check(value);
+      default:
+        return arithmetic(
+          kernel.f,
+          value,
+          value.args.map((arg) => this.lanes(arg)),
+          kernel.fusedMultiplyAdd,
+        );
+    }
+  }
+
+  private addresses({ kind, address, stride, binding }: Location): Code[] {
+    const { f, buffers } = this.kernel;
+    const { col, ahead, live } = this.group;
+    const shift = Math.log2(buffers[binding].size);
+    if (kind === 'indexed') {
+      const all = f.vector(
+        i32x4.add(i32x4.shl(this.lanes(address)[0], shift), this.bases[binding]),
+      );
+      return LANES.map((lane) => i32x4.lane(all, lane));
+    }
+    const step = stride ? f.int(i32.shl(this.scalar(stride), shift)) : 2 ** shift;
+    const first = f.int(
+      i32.add(this.origins.get(address)![binding], i32.mul(i32.add(col, ahead), step)),
+    );
+    return LANES.map((lane) =>
+      i32.add(first, i32.mul(live ? lesser(lane, i32.sub(live, 1)) : lane, step)),
+    );
+  }
+
+  /** Where a whole group lies side by side in memory, its address. */
+  private run({ kind, address, binding }: Location): Code | undefined {
+    if (kind !== 'unit' || this.group.live) return undefined;
+    const shift = Math.log2(this.kernel.buffers[binding].size);
+    return i32.add(this.origins.get(address)![binding], i32.shl(this.group.col, shift));
+  }
+
+  private load(location: Location): Lanes {
+    const { dtype, size, at } = this.kernel.buffers[location.binding];
+    const run = this.run(location);
+    if (run) return loadRun(dtype, run, this.group.ahead * size);
+    const shared = location.kind === 'indexed' && location.address.varies !== Varies.byLane;
+    return shared
+      ? loadSplat(dtype, at(this.scalar(location.address)))
+      : loadEach(dtype, this.addresses(location));
+  }
+
+  private store({ location, value, when }: Store): void {
+    const { kernel, group } = this;
+    const { size } = kernel.buffers[location.binding];
+    const lanes = this.lanes(value);
+    const run = this.run(location);
+    if (run) return kernel.f.emit(storeRun(size, run, lanes, group.ahead * size));
+    const addresses = this.addresses(location);
+    kernel.eachLane(group, (lane) => {
+      const write = (): void => kernel.f.emit(storeLane(size, addresses[lane], lanes, lane));
+      if (when) kernel.f.if(i32x4.lane(this.lanes(when)[0], lane), write);
+      else write();
+    });
+  }
+
+  private branch({ args: [condition, slow, usual] }: Value): Lanes {
+    const { kernel } = this;
+    const [mask] = this.lanes(condition);
+    const result = kernel.hold([this.lanes(usual)]);
+    kernel.f.if(v128.anyTrue(mask), () =>
+      this.scoped(() => kernel.update(result, [blend(mask, this.lanes(slow), result[0])])),
+    );
+    return result[0];
+  }
+
+  private check({ args, detail: kind }: Value): Lanes {
+    const { f } = this.kernel;
+    const [value, [ok], [culprit], [bound]] = args.map((arg) => this.lanes(arg));
+    const bad = f.vector(v128.andNot(liveMask(this.group.live ?? 4), ok));
+    const status = 4 * Control.status;
+    f.if(v128.anyTrue(bad), () =>
+      f.if(i32.eqz(i32.atomicExchange(status, 1)), () => {
+        const firstBad = i32x4.splat(
+          i32.add(i32.mul(i32.ctz(i32x4.bitmask(bad)), 0x04040404), 0x03020100),
+        );
+        const ofLane = (vector: Code): Code => i32x4.lane(v128.swizzle(vector, firstBad), 0);
+        [kind as number, ofLane(culprit), ofLane(bound)].forEach((word, i) =>
+          f.emit(i32.store(status, word, 4 + 4 * i)),
+        );
+      }),
+    );
+    return value;
+  }
+}

@@ -1,0 +1,53 @@
+import type { KernelCode } from '../codegen/kernel-code.js';
+import type { Local } from '../wasm/function.js';
+import { i32, lesser } from '../wasm/instructions.js';
+
+/** One chunk of one run of a sweep. */
+export interface Piece {
+  readonly run: Local;
+  readonly chunk: Local;
+  /** run * chunks + chunk: the row of a program over chunks. */
+  readonly number: Local;
+  readonly start: Local;
+  readonly end: Local;
+}
+
+function pieceAt(kernel: KernelCode, index: Local): Piece {
+  const { f, sizes } = kernel;
+  // Runs that interleave in memory, as the columns of [n, 3] do, then meet in the cache.
+  const chunk = f.int(i32.divU(index, sizes.outer));
+  const run = f.int(i32.sub(index, i32.mul(chunk, sizes.outer)));
+  const [start, end] = kernel.part(chunk, sizes.chunk, sizes.length);
+  return { run, chunk, number: f.int(i32.add(i32.mul(run, sizes.chunks), chunk)), start, end };
+}
+
+export function eachPiece(kernel: KernelCode, body: (piece: Piece) => void): void {
+  kernel.eachUnit((unit) => body(pieceAt(kernel, unit)));
+}
+
+/** For the columns layout: a piece, and the strip of columns that this unit takes from it. */
+export function eachStrip(
+  kernel: KernelCode,
+  body: (piece: Piece, first: Local, last: Local) => void,
+): void {
+  const { f, sizes } = kernel;
+  kernel.eachUnit((unit) => {
+    const [first, last] = kernel.part(i32.remU(unit, sizes.across), sizes.width, sizes.inner);
+    body(pieceAt(kernel, f.int(i32.divU(unit, sizes.across))), first, last);
+  });
+}
+
+export function eachRowOf(kernel: KernelCode, piece: Piece, body: (row: Local) => void): void {
+  const before = kernel.f.int(i32.mul(piece.run, kernel.sizes.length));
+  kernel.f.forRange(i32.add(before, piece.start), i32.add(before, piece.end), 1, body);
+}
+
+/** Cuts a piece into blocks of `size` columns. */
+export function eachBlock(
+  { f }: KernelCode,
+  { start, end }: Piece,
+  size: number,
+  body: (from: Local, to: Local) => void,
+): void {
+  f.forRange(start, end, size, (from) => body(from, f.int(lesser(i32.add(from, size), end))));
+}

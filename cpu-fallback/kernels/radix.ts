@@ -1,0 +1,72 @@
+// Counting into bins, and the stable pass of a radix sort. Every chunk has a table to itself.
+import type { ScalarType } from '../../src/ir/value.js';
+import type { StepOf } from '../../src/plan/plan.js';
+import type { KernelCode } from '../codegen/kernel-code.js';
+import { storeLane, type Lanes } from '../codegen/lanes.js';
+import { MonoidCode } from '../codegen/monoid-code.js';
+import { ProgramCode } from '../codegen/program-code.js';
+import { f32, f32x4, f64, f64x2, i32, i32x4, select, type Code } from '../wasm/instructions.js';
+import { eachPiece } from './pieces.js';
+
+/** Combines one lane into the bin at `address`. */
+function update(name: string, type: ScalarType, address: Code, lanes: Lanes, lane: number): Code {
+  const operation = name === 'sum' ? 'add' : (name as 'min' | 'max');
+  if (type === 'f32')
+    return f32.store(address, f32[operation](f32.load(address), f32x4.lane(lanes[0], lane)));
+  if (type === 'f64') {
+    return f64.store(
+      address,
+      f64[operation](f64.load(address), f64x2.lane(lanes[lane >> 1], lane % 2)),
+    );
+  }
+  const [old, value] = [i32.load(address), i32x4.lane(lanes[0], lane)];
+  if (operation === 'add') return i32.store(address, i32.add(old, value));
+  const beats = i32[`${operation === 'min' ? 'lt' : 'gt'}${type === 'u32' ? 'U' : ''}`];
+  return i32.store(address, select(value, old, beats(value, old)));
+}
+
+export function tally(kernel: KernelCode, step: StepOf<'tally'>): void {
+  const { f, sizes } = kernel;
+  const source = new ProgramCode(kernel, step.source);
+  const [identity] = new MonoidCode(kernel, step.monoid).identity;
+  const { size, at } = kernel.buffers[step.output];
+  eachPiece(kernel, (piece) => {
+    const table = f.int(at(i32.mul(piece.number, sizes.bins)));
+    const binAt = (bin: Code): Code => i32.add(table, i32.mul(bin, size));
+    f.forRange(0, sizes.bins, 1, (bin) => f.emit(storeLane(size, binAt(bin), identity, 0)));
+    source.enterRow(piece.run);
+    kernel.eachGroup(piece.start, piece.end, (group) => {
+      const [[bins], values] = source.at(group);
+      kernel.eachLane(group, (lane) => {
+        const address = f.int(binAt(i32x4.lane(bins, lane)));
+        f.emit(update(step.monoid.name, step.monoid.types[0], address, values, lane));
+      });
+    });
+  });
+}
+
+export function distribute(kernel: KernelCode, step: StepOf<'distribute'>): void {
+  const { f, sizes, buffers, scratch } = kernel;
+  const source = new ProgramCode(kernel, step.source);
+  const cursorOf = (bin: Code): Code => i32.add(scratch, i32.shl(bin, 2));
+  eachPiece(kernel, ({ run, chunk, start, end }) => {
+    f.forRange(0, step.bins, 1, (bin) => {
+      const entry = i32.add(i32.mul(i32.add(i32.mul(run, step.bins), bin), sizes.chunks), chunk);
+      const offset = i32.load(buffers[step.offsets].at(entry));
+      f.emit(i32.store(cursorOf(bin), i32.add(offset, i32.mul(run, sizes.length))));
+    });
+    source.enterRow(run);
+    kernel.eachGroup(start, end, (group) => {
+      const [[digits], ...payloads] = source.at(group);
+      kernel.eachLane(group, (lane) => {
+        const cursor = f.int(cursorOf(i32x4.lane(digits, lane)));
+        const place = f.int(i32.load(cursor));
+        f.emit(i32.store(cursor, i32.add(place, 1)));
+        payloads.forEach((payload, i) => {
+          const { size, at } = buffers[step.outputs[i]];
+          f.emit(storeLane(size, at(place), payload, lane));
+        });
+      });
+    });
+  });
+}

@@ -1,0 +1,132 @@
+import { isFloatType } from '../../src/ir/value.js';
+import type { StepOf } from '../../src/plan/plan.js';
+import { range } from '../../src/tensor/shape.js';
+import { instructionFor, lowWords } from '../codegen/arithmetic.js';
+import type { Group, KernelCode } from '../codegen/kernel-code.js';
+import { pickLanes, splatConstant, type Lanes } from '../codegen/lanes.js';
+import { MonoidCode } from '../codegen/monoid-code.js';
+import { ONE_LANE, ProgramCode } from '../codegen/program-code.js';
+import { i32, i32x4, v128, type Code } from '../wasm/instructions.js';
+import { eachBlock, eachPiece, eachRowOf, eachStrip } from './pieces.js';
+
+/** Several totals hide the latency of an addition, where the source does not already. */
+const totalsFor = (source: ProgramCode): number => (source.weight <= 12 ? 4 : 1);
+
+/** Adds up short blocks, and then the blocks, which keeps rounding errors small. */
+function alongRows(kernel: KernelCode, step: StepOf<'reduce'>): void {
+  const [source, sink] = [step.source, step.sink].map(
+    (program) => new ProgramCode(kernel, program),
+  );
+  const monoid = new MonoidCode(kernel, step.monoid);
+  const count = step.monoid.types.length === 1 ? totalsFor(source) : 1;
+  eachPiece(kernel, (piece) => {
+    source.enterRow(piece.run);
+    const total = monoid.fresh();
+    eachBlock(kernel, piece, Math.max(256, 128 * count), (from, to) => {
+      const partials = range(count).map(() => monoid.fresh());
+      const add = (group: Group): void =>
+        monoid.accumulate(partials[group.ahead / 4], monoid.padded(source.at(group), group));
+      kernel.eachGroup(from, to, add, count);
+      for (let half = count / 2; half >= 1; half /= 2) {
+        for (const i of range(half)) monoid.accumulate(partials[i], partials[i + half]);
+      }
+      monoid.accumulate(total, partials[0]);
+    });
+    sink.enterRow(piece.number).at(ONE_LANE, monoid.acrossLanes(total));
+  });
+}
+
+/** Reads whole rows of a strip, with the totals in scratch, so memory is read in order. */
+function downColumns(kernel: KernelCode, step: StepOf<'reduce'>): void {
+  const [source, sink] = [step.source, step.sink].map(
+    (program) => new ProgramCode(kernel, program),
+  );
+  const monoid = new MonoidCode(kernel, step.monoid);
+  eachStrip(kernel, (piece, first, last) => {
+    const totals = monoid.strip(0, first);
+    kernel.eachGroup(first, last, (group) => totals.set(group, monoid.identity));
+    eachRowOf(kernel, piece, (row) => {
+      source.enterRow(row);
+      kernel.eachGroup(first, last, (group) =>
+        totals.set(group, monoid.combine(totals.get(group), source.at(group))),
+      );
+    });
+    sink.enterRow(piece.number);
+    kernel.eachGroup(first, last, (group) => sink.at(group, totals.get(group)));
+  });
+}
+
+/**
+ * min, max and their indices. Finds the best value of each block with no regard for its place, and
+ * then looks for the place in the first block that had the best of all.
+ */
+function search(kernel: KernelCode, step: StepOf<'reduce'>): void {
+  const { f } = kernel;
+  const [type] = step.monoid.types;
+  const float = isFloatType(type);
+  const least = step.monoid.name === 'min';
+  const source = new ProgramCode(kernel, { results: [step.source.results[0]], stores: [] });
+  const sink = new ProgramCode(kernel, step.sink);
+  const [worst] = new MonoidCode(kernel, step.monoid).identity;
+  const count = totalsFor(source);
+
+  const zip = (name: string, a: Lanes, b: Lanes): Lanes =>
+    a.map((half, i) => f.vector(instructionFor(name, type)(half, b[i])));
+  const better = (a: Lanes, b: Lanes): Lanes =>
+    zip(float ? (least ? 'atMost' : 'atLeast') : step.monoid.name, a, b);
+  const either = (masks: Lanes): Code => masks.reduce((a, b) => v128.or(a, b));
+
+  eachPiece(kernel, (piece) => {
+    source.enterRow(piece.run);
+    const best = kernel.hold([worst]);
+    const bestBlock = f.int(piece.start);
+    f.block((stop) =>
+      eachBlock(kernel, piece, 128 * count, (from, to) => {
+        const partials = kernel.hold(range(count).map(() => worst));
+        const nans = f.vector(i32x4.of(0, 0, 0, 0));
+        const consider = (group: Group): void => {
+          const [values] = source.at(group);
+          const partial = partials[group.ahead / 4];
+          kernel.update([partial], [better(partial, values)]);
+          if (float) f.set(nans, v128.or(nans, either(zip('ne', values, values))));
+        };
+        kernel.eachGroup(from, to, consider, count);
+        f.if(v128.anyTrue(nans), () => {
+          kernel.update(best, [splatConstant(NaN, type)]);
+          f.set(bestBlock, from);
+          stop();
+        });
+        const lanes = (partials as Lanes[]).reduce(better);
+        f.if(
+          v128.anyTrue(either(least ? zip('lt', lanes, best[0]) : zip('lt', best[0], lanes))),
+          () => {
+            const pairs = better(lanes, pickLanes(lanes, lanes, [1, 0, 3, 2]));
+            kernel.update(best, [better(pairs, pickLanes(pairs, pairs, [2, 3, 0, 1]))]);
+            f.set(bestBlock, from);
+          },
+        );
+      }),
+    );
+
+    const index = f.int(0);
+    if (step.monoid.types.length > 1) {
+      f.block((stop) =>
+        kernel.eachGroup(bestBlock, piece.end, (group) => {
+          const [values] = source.at(group);
+          const equal = zip('eq', values, best[0]);
+          const hits = float ? zip('or', equal, zip('ne', values, values)) : equal;
+          const bits = f.int(i32x4.bitmask(hits.length === 1 ? hits[0] : lowWords(hits)));
+          f.if(bits, () => {
+            f.set(index, i32.add(group.col, i32.ctz(bits)));
+            stop();
+          });
+        }),
+      );
+    }
+    sink.enterRow(piece.number).at(ONE_LANE, [best[0], [i32x4.splat(index)]]);
+  });
+}
+
+export function reduce(kernel: KernelCode, step: StepOf<'reduce'>): void {
+  (step.search ? search : step.layout === 'rows' ? alongRows : downColumns)(kernel, step);
+}

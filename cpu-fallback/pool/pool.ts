@@ -1,0 +1,148 @@
+// Shares one step's tasks between the calling thread and the workers.
+import type { Eventually } from '../../src/eventually.js';
+import { LaneworkError, messageOf } from '../../src/errors.js';
+import { SLICE_MS, type Pacer } from '../../src/pacer.js';
+import { SCRATCH_BYTES, type CpuGeometry } from '../../src/schedule/cpu-geometry.js';
+import type { Block, Heap } from '../heap.js';
+import { Control } from '../memory-map.js';
+import type { Crew } from './crew.js';
+import { claim, runTask, type Entry } from './tickets.js';
+
+export interface CompiledKernel {
+  readonly id: number;
+  readonly code: Uint8Array;
+  readonly entry: Entry;
+}
+
+/** A task takes milliseconds, so a worker that holds one for this long is gone. */
+const STALL_MS = 20_000;
+const CALLER_SPIN_MS = 1;
+
+export class Pool {
+  /** The calling thread's own. */
+  private readonly scratch: number;
+  private readonly control: Int32Array;
+  private code?: { block: Block; bytes: Uint8Array };
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly crew: Crew,
+    private readonly pacer: Pacer,
+    private readonly mayBlock: boolean,
+  ) {
+    this.control = heap.words;
+    this.scratch = heap.allocate(SCRATCH_BYTES).address;
+  }
+
+  /** When this fails or is cancelled, no thread is still at work on the step. */
+  run(kernel: CompiledKernel, geometry: CpuGeometry, signal?: AbortSignal): Eventually {
+    this.publish(kernel, geometry);
+    try {
+      if (this.work(kernel, geometry.tasks)) return;
+    } catch (error) {
+      return this.abandon(error);
+    }
+    return this.finish(kernel, geometry.tasks, signal).catch((error) => this.abandon(error));
+  }
+
+  /** Runs every task on the calling thread. */
+  async runAlone(
+    { entry }: CompiledKernel,
+    { units, batch }: CpuGeometry,
+    signal?: AbortSignal,
+  ): Promise<void> {
+    for (let first = 0; first < units; first += batch) {
+      if (this.pacer.due) await this.pacer.rest();
+      signal?.throwIfAborted();
+      const start = performance.now();
+      this.runHere(entry, first, Math.min(units, first + batch));
+      this.pacer.spentMs += performance.now() - start;
+    }
+  }
+
+  runHere(entry: Entry, first: number, end: number): void {
+    try {
+      entry(first, end, this.scratch);
+    } catch (error) {
+      throw kernelFailure(error);
+    }
+  }
+
+  private publish({ id, code }: CompiledKernel, { units, batch, tasks }: CpuGeometry): void {
+    const { control, crew, heap } = this;
+    crew.casualty = undefined;
+    crew.fill();
+    if (control[Control.kernel] !== id) {
+      if (!this.code || this.code.block.size < code.length) {
+        const block = heap.allocate(Math.max(2 ** 16, 2 * code.length));
+        if (this.code) heap.release(this.code.block);
+        this.code = { block, bytes: heap.bytes(block, block.size) };
+      }
+      this.code.bytes.set(code);
+      control[Control.kernel] = id;
+      control[Control.codeAddress] = this.code.block.address;
+      control[Control.codeLength] = code.length;
+    }
+    control[Control.units] = units;
+    control[Control.batch] = batch;
+    control[Control.firstTicket] = control[Control.end];
+    Atomics.store(control, Control.done, 0);
+    Atomics.add(control, Control.end, tasks);
+    if (Atomics.load(control, Control.sleepers) > 0)
+      Atomics.notify(control, Control.end, tasks - 1);
+  }
+
+  /** Works, then waits, for the rest of a time slice. Gives whether the step is done. */
+  private work({ entry }: CompiledKernel, tasks: number): boolean {
+    const { control, pacer } = this;
+    const start = performance.now();
+    const deadline = start + Math.max(1, SLICE_MS - pacer.spentMs);
+    let now = start;
+    for (let task; now < deadline && (task = claim(control)) >= 0; now = performance.now()) {
+      runTask(control, task, entry, this.scratch);
+    }
+    const spinUntil = this.mayBlock ? now + (this.crew.spins ? CALLER_SPIN_MS : 0) : Infinity;
+    let done: number;
+    while ((done = Atomics.load(control, Control.done)) < tasks && now < deadline) {
+      if (now >= spinUntil) {
+        Atomics.store(control, Control.callerWaits, 1);
+        Atomics.wait(control, Control.done, done, deadline - now);
+        Atomics.store(control, Control.callerWaits, 0);
+      }
+      now = performance.now();
+    }
+    pacer.spentMs += now - start;
+    return done === tasks;
+  }
+
+  private async finish(kernel: CompiledKernel, tasks: number, signal?: AbortSignal): Promise<void> {
+    let [seen, stalled] = [-1, 0];
+    do {
+      await this.pacer.rest();
+      signal?.throwIfAborted();
+      const done = Atomics.load(this.control, Control.done);
+      [seen, stalled] = [done, done === seen ? stalled + SLICE_MS : 0];
+      if (stalled > STALL_MS) this.crew.dismissBusy('it stopped answering');
+      if (this.crew.casualty) {
+        throw new LaneworkError(
+          'worker',
+          `A worker died in the middle of a kernel: ${this.crew.casualty}.`,
+        );
+      }
+    } while (!this.work(kernel, tasks));
+  }
+
+  private async abandon(error: unknown): Promise<never> {
+    while (claim(this.control) >= 0);
+    const giveUpAt = performance.now() + STALL_MS;
+    while (this.crew.isBusy()) {
+      await this.pacer.rest();
+      if (performance.now() > giveUpAt) this.crew.dismissBusy('it stopped answering');
+    }
+    throw error instanceof WebAssembly.RuntimeError ? kernelFailure(error) : error;
+  }
+}
+
+function kernelFailure(cause: unknown): LaneworkError {
+  return new LaneworkError('worker', `A kernel failed on the CPU: ${messageOf(cause)}.`, { cause });
+}

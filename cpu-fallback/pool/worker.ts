@@ -1,0 +1,46 @@
+// A worker's whole life. Jobs, and even their code, reach it through the shared memory.
+import { Lru } from '../../src/lru.js';
+import { Control } from '../memory-map.js';
+import { busyWord, claim, instantiate, runTask, type Entry, type Welcome } from './tickets.js';
+
+function serve({ memory, index, scratch, spinMs }: Welcome): void {
+  const control = new Int32Array(memory.buffer, 0, busyWord(index) + 1);
+  const kernels = new Lru<number, Entry>(256);
+  const compile = (): Entry => {
+    const [address, length] = [control[Control.codeAddress] >>> 0, control[Control.codeLength]];
+    // Growing by nothing brings this thread's view of the memory up to date.
+    if (address + length > memory.buffer.byteLength) memory.grow(0);
+    return instantiate(new Uint8Array(memory.buffer, address, length).slice(), memory);
+  };
+
+  while (!Atomics.load(control, Control.stop)) {
+    const end = Atomics.load(control, Control.end);
+    Atomics.store(control, busyWord(index), 1);
+    for (let task = claim(control); task >= 0; task = claim(control)) {
+      const last = runTask(
+        control,
+        task,
+        kernels.obtain(control[Control.kernel], compile),
+        scratch,
+      );
+      if (last && Atomics.load(control, Control.callerWaits)) Atomics.notify(control, Control.done);
+    }
+    Atomics.store(control, busyWord(index), 0);
+
+    const until = performance.now() + spinMs;
+    let spins = 0;
+    while (
+      Atomics.load(control, Control.end) === end &&
+      (++spins % 64 || performance.now() < until)
+    );
+    if (Atomics.load(control, Control.end) !== end) continue;
+    Atomics.add(control, Control.sleepers, 1);
+    if (!Atomics.load(control, Control.stop)) Atomics.wait(control, Control.end, end);
+    Atomics.sub(control, Control.sleepers, 1);
+  }
+}
+
+self.onmessage = ({ data }: MessageEvent<Welcome>) => {
+  self.postMessage('ready');
+  serve(data);
+};

@@ -1,0 +1,127 @@
+// The WebAssembly instructions that the kernels use, as functions from operands to code.
+
+/** Bytes, nested freely. */
+export type Code = readonly (number | Code)[];
+/** A number stands for an i32 constant. */
+export type Term = Code | number;
+
+export function unsignedLeb(value: number): number[] {
+  return value < 128 ? [value] : [(value & 127) | 128, ...unsignedLeb(value >>> 7)];
+}
+
+function signedLeb(value: number): number[] {
+  return value >= -64 && value < 64
+    ? [value & 127]
+    : [(value & 127) | 128, ...signedLeb(value >> 7)];
+}
+
+export const code = (term: Term): Code =>
+  typeof term === 'number' ? [0x41, signedLeb(term | 0)] : term;
+
+export type Instruction = (...operands: Term[]) => Code;
+const plain =
+  (...opcode: number[]): Instruction =>
+  (...operands) => [operands.map(code), opcode];
+const prefixed = (opcode: number): number[] => [0xfd, ...unsignedLeb(opcode)];
+const simd = (opcode: number): Instruction => plain(...prefixed(opcode));
+
+function family<K extends string>(
+  make: (opcode: number) => Instruction,
+  opcodes: Record<K, number>,
+) {
+  const entries = Object.entries<number>(opcodes).map(([name, opcode]) => [name, make(opcode)]);
+  return Object.fromEntries(entries) as Record<K, Instruction>;
+}
+
+const loading =
+  (...opcode: number[]) =>
+  (address: Term, offset = 0): Code => [code(address), opcode, 0, unsignedLeb(offset)];
+const storing =
+  (...opcode: number[]) =>
+  (address: Term, value: Term, offset = 0): Code => [
+    code(address),
+    code(value),
+    opcode,
+    0,
+    unsignedLeb(offset),
+  ];
+const extracting =
+  (opcode: number) =>
+  (vector: Code, lane: number): Code => [vector, prefixed(opcode), lane];
+
+// prettier-ignore
+export const i32 = {
+  ...family(plain, {
+    eqz: 0x45, eq: 0x46, lt: 0x48, ltU: 0x49, gt: 0x4a, gtU: 0x4b, le: 0x4c, leU: 0x4d,
+    ctz: 0x68, popcnt: 0x69, add: 0x6a, sub: 0x6b, mul: 0x6c, divU: 0x6e, remU: 0x70,
+    and: 0x71, or: 0x72, shl: 0x74, shr: 0x75, shrU: 0x76,
+  }),
+  load: loading(0x28),
+  store: storing(0x36),
+  atomicExchange: (address: Term, value: Term): Code => [code(address), code(value), 0xfe, 0x41, 2, 0],
+};
+
+/** whenTrue, whenFalse, condition. */
+export const select = plain(0x1b);
+
+// prettier-ignore
+export const f32 = { ...family(plain, { add: 0x92, min: 0x96, max: 0x97 }), load: loading(0x2a), store: storing(0x38) };
+// prettier-ignore
+export const f64 = { ...family(plain, { add: 0xa0, min: 0xa4, max: 0xa5 }), load: loading(0x2b), store: storing(0x39) };
+
+// prettier-ignore
+export const v128 = {
+  ...family(simd, { not: 0x4d, and: 0x4e, andNot: 0x4f, or: 0x50, xor: 0x51, bitselect: 0x52, anyTrue: 0x53, swizzle: 0x0e }),
+  load: loading(...prefixed(0x00)),
+  store: storing(...prefixed(0x0b)),
+  constant: (lanes: ArrayBufferView): Code => [prefixed(0x0c), [...new Uint8Array(lanes.buffer)]],
+  shuffle: (a: Code, b: Code, bytes: readonly number[]): Code => [a, b, prefixed(0x0d), bytes],
+  // The rest move lanes of `size` bytes.
+  loadSplat: (size: number, address: Term, offset = 0): Code =>
+    loading(...prefixed(0x07 + Math.log2(size)))(address, offset),
+  loadLow: (size: number, address: Term, offset = 0): Code =>
+    loading(...prefixed(size === 4 ? 0x5c : 0x5d))(address, offset),
+  loadLane: (size: number, address: Term, vector: Code, lane: number): Code =>
+    [storing(...prefixed(0x54 + Math.log2(size)))(address, vector), lane],
+  storeLane: (size: number, address: Term, vector: Code, lane: number, offset = 0): Code =>
+    [storing(...prefixed(0x58 + Math.log2(size)))(address, vector, offset), lane],
+};
+
+export const i16x8 = family(simd, { extendLow: 0x87, extendLowU: 0x89 });
+export const i64x2 = family(simd, { mulLowU: 0xde, mulHighU: 0xdf });
+
+// prettier-ignore
+export const i32x4 = {
+  ...family(simd, {
+    splat: 0x11, eq: 0x37, lt: 0x39, ltU: 0x3a, le: 0x3d, leU: 0x3e, abs: 0xa0, neg: 0xa1,
+    bitmask: 0xa4, extendLow: 0xa7, extendLowU: 0xa9, shl: 0xab, shr: 0xac, shrU: 0xad,
+    add: 0xae, sub: 0xb1, mul: 0xb5, min: 0xb6, minU: 0xb7, max: 0xb8, maxU: 0xb9,
+    fromF32: 0xf8, fromF32U: 0xf9, fromF64: 0xfc, fromF64U: 0xfd,
+  }),
+  lane: extracting(0x1b),
+  withLane: (vector: Code, lane: number, value: Term): Code => [vector, code(value), prefixed(0x1c), lane],
+  of: (...lanes: number[]): Code => v128.constant(Int32Array.from(lanes)),
+};
+
+// prettier-ignore
+export const f32x4 = {
+  ...family(simd, {
+    eq: 0x41, ne: 0x42, lt: 0x43, le: 0x45, ceil: 0x67, floor: 0x68, trunc: 0x69, nearest: 0x6a,
+    abs: 0xe0, neg: 0xe1, sqrt: 0xe3, add: 0xe4, sub: 0xe5, mul: 0xe6, div: 0xe7, min: 0xe8, max: 0xe9,
+    atMost: 0xea, atLeast: 0xeb, fromI32: 0xfa, fromI32U: 0xfb, fromF64: 0x5e, relaxedMulAdd: 0x105,
+  }),
+  lane: extracting(0x1f),
+};
+
+// prettier-ignore
+export const f64x2 = {
+  ...family(simd, {
+    eq: 0x47, ne: 0x48, lt: 0x49, le: 0x4b, ceil: 0x74, floor: 0x75, trunc: 0x7a, nearest: 0x94,
+    abs: 0xec, neg: 0xed, sqrt: 0xef, add: 0xf0, sub: 0xf1, mul: 0xf2, div: 0xf3, min: 0xf4, max: 0xf5,
+    atMost: 0xf6, atLeast: 0xf7, fromI32: 0xfe, fromI32U: 0xff, fromF32: 0x5f, relaxedMulAdd: 0x107,
+  }),
+  lane: extracting(0x21),
+};
+
+/** The lesser of two i32 that are not negative. Each is evaluated twice. */
+export const lesser = (a: Term, b: Term): Code => select(a, b, i32.ltU(a, b));

@@ -1,0 +1,65 @@
+import { readdirSync } from 'node:fs';
+import { availableParallelism, homedir } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { messageOf } from '../errors.js';
+import type { Platform } from './platform.js';
+
+/** With no driver, Dawn prints warnings from native code, so it is better not to load it. */
+function hasVulkanDriver(): boolean {
+  const { env } = process;
+  if (env.VK_ICD_FILENAMES || env.VK_DRIVER_FILES || env.VK_ADD_DRIVER_FILES) return true;
+  const roots = [
+    env.XDG_CONFIG_HOME ?? `${homedir()}/.config`,
+    env.XDG_CONFIG_DIRS ?? '/etc/xdg',
+    '/etc',
+    env.XDG_DATA_HOME ?? `${homedir()}/.local/share`,
+    env.XDG_DATA_DIRS ?? '/usr/local/share:/usr/share',
+  ];
+  return roots
+    .flatMap((root) => root.split(':'))
+    .some((root) => {
+      try {
+        return readdirSync(`${root}/vulkan/icd.d`).some((name) => name.endsWith('.json'));
+      } catch {
+        return false;
+      }
+    });
+}
+
+// Dawn's instance must stay referenced while any device lives, and one serves every context.
+let dawn: GPU | undefined;
+
+async function loadDawn(): Promise<GPU | string> {
+  if (globalThis.navigator?.gpu) return navigator.gpu;
+  if (process.platform === 'linux' && !hasVulkanDriver()) {
+    return 'WebGPU is not available: no Vulkan driver was found. Install one for your GPU, or point VK_ICD_FILENAMES at its manifest.';
+  }
+  try {
+    // Through a variable, so that a server bundler leaves the native module alone.
+    const name = 'webgpu';
+    const { create } = await import(/* webpackIgnore: true */ /* @vite-ignore */ name);
+    return (dawn ??= create([]) as GPU);
+  } catch (error) {
+    const cause = messageOf(error).split('\n')[0];
+    return `WebGPU is not available: the optional package "webgpu" did not load (${cause}). Install it with "npm install webgpu".`;
+  }
+}
+
+export function nodePlatform(): Platform {
+  return {
+    cores: availableParallelism(),
+    threadsNeedProof: false,
+    mayBlock: true,
+    startThread(script, events) {
+      const source = `const self = require('node:worker_threads').parentPort;${script}`;
+      // The application's loaders and flags would only slow the thread's start.
+      const worker = new Worker(source, { eval: true, execArgv: [], env: {} });
+      worker.on('message', events.ready).on('error', events.failed);
+      worker.on('exit', (code) => events.failed(`it ended with code ${code}`));
+      worker.unref();
+      return { post: (message) => worker.postMessage(message), stop: () => worker.terminate() };
+    },
+    nextTask: () => new Promise((resolve) => setImmediate(resolve)),
+    gpu: loadDawn,
+  };
+}
