@@ -1,0 +1,18 @@
+// What every algorithm shares. A program works on four neighbouring columns of one row, of which
+// the first `live` exist.
+
+const LANES = vec4u(0u, 1u, 2u, 3u);
+
+// A launch is a range of workgroups, folded into a grid that may hold a few too many.
+fn groupNumber(id: vec3u) -> u32 {
+  return params.firstGroup + id.y * params.gridWidth + id.x;
+}
+
+fn liveLanes(live: u32) -> vec4<bool> {
+  return LANES < vec4u(live);
+}
+
+// Lanes past the end repeat the last one, so they never address anything new.
+fn columns(col: u32, live: u32) -> vec4u {
+  return col + min(LANES, vec4u(live - 1u));
+}

@@ -1,0 +1,23 @@
+// The last pass of a scan down columns: an invocation walks one piece of four columns.
+// Prelude: EXCLUSIVE; fn source(row, col, live) -> State; fn carry(piece, col, live) -> State;
+// fn sink(row, col, live, State). Results repeat, and in place is safe.
+
+@compute @workgroup_size(BLOCK)
+fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
+  let group = groupNumber(id);
+  let number = (group * BLOCK + thread) / params.perRow;
+  if (group >= params.endGroup || number >= params.pieces) { return; }
+  let col = 4u * ((group * BLOCK + thread) % params.perRow);
+  let live = min(4u, params.inner - col);
+  let piece = pieceAt(number);
+
+  let base = carry(number, col, live);
+  var running = identity();
+  for (var step = piece.start; step < piece.end; step++) {
+    let row = piece.run * params.length + step;
+    var own = running;
+    running = combine(running, source(row, col, live));
+    if (!EXCLUSIVE) { own = running; }
+    sink(row, col, live, combine(base, own));
+  }
+}

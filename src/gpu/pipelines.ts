@@ -1,0 +1,150 @@
+// Compiles steps, off the calling thread, and remembers the results.
+import type { Meter } from '../backend.js';
+import { LaneworkError, messageOf } from '../errors.js';
+import { Lru } from '../lru.js';
+import type { Step } from '../plan/plan.js';
+import {
+  gpuGeometry,
+  slices,
+  windowBytes,
+  type GpuGeometry,
+  type Slice,
+} from '../schedule/gpu-geometry.js';
+import type { Policy } from '../schedule/policy.js';
+import { ceilDiv, range, roundUp } from '../tensor/shape.js';
+import { COMPUTE_STAGE } from './device.js';
+import { shaderFor, slotBytes, usesStatus, wordsStart } from './wgsl/shader.js';
+
+export interface Dispatch extends Slice {
+  readonly name: string;
+  readonly entryPoint: string;
+  /** Its share of the step's work and bytes. */
+  readonly share: number;
+}
+
+/** A range of one of the run's buffers. */
+interface Window {
+  readonly buffer: number;
+  readonly offset: number;
+  readonly size: number;
+  readonly written: boolean;
+}
+
+interface Compiled {
+  readonly id: number;
+  readonly layout: GPUBindGroupLayout;
+  readonly pipelines: Readonly<Record<string, GPUComputePipeline>>;
+}
+
+export interface Launch extends Compiled {
+  readonly geometry: GpuGeometry;
+  readonly dispatches: readonly Dispatch[];
+  readonly windows: readonly Window[];
+  readonly parameterBytes: number;
+}
+
+export class Pipelines {
+  private readonly compiled = new Lru<string, Promise<Compiled>>(512);
+  private readonly launches = new WeakMap<Step, Launch>();
+  private readonly windowBytes: number;
+
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly policy: Policy,
+    private readonly workPerSubmit: number,
+    private readonly meter: Meter,
+  ) {
+    this.windowBytes = windowBytes(device.limits);
+  }
+
+  ready(step: Step): Launch | undefined {
+    return this.launches.get(step);
+  }
+
+  source(step: Step): string {
+    return shaderFor(step, gpuGeometry(step, this.policy), this.windowBytes);
+  }
+
+  /** The entry point that reads the data is cut up, so that no dispatch runs long. */
+  dispatches(step: Step): { geometry: GpuGeometry; dispatches: Dispatch[] } {
+    const geometry = gpuGeometry(step, this.policy);
+    const dispatches = Object.entries(geometry.groups).flatMap(([entryPoint, groups]) => {
+      const heavy = entryPoint === 'main' || entryPoint === 'offer';
+      const name = entryPoint === 'main' ? step.name : `${step.name}: ${entryPoint}`;
+      const parts = heavy ? ceilDiv(step.work, this.workPerSubmit) : 1;
+      return slices(groups, parts, this.device.limits).map((slice) => ({
+        ...slice,
+        name,
+        entryPoint,
+        share: heavy ? slice.count / groups : 0,
+      }));
+    });
+    return { geometry, dispatches };
+  }
+
+  async prepare(step: Step): Promise<void> {
+    const { geometry, dispatches } = this.dispatches(step);
+    const windows = step.bindings.flatMap(({ slot, written }) =>
+      range(ceilDiv(slotBytes(slot), this.windowBytes)).map((i) => {
+        const offset = i * this.windowBytes;
+        return {
+          buffer: slot.buffer,
+          offset,
+          size: Math.min(this.windowBytes, slotBytes(slot) - offset),
+          written,
+        };
+      }),
+    );
+    const most = this.device.limits.maxStorageBuffersPerShaderStage;
+    if (windows.length + Number(usesStatus(step)) > most) {
+      const message = `${step.name} needs more than the device's ${most} storage bindings for arrays this large.`;
+      throw new LaneworkError('limit', `${message} Work in parts, or use backend 'auto' or 'cpu'.`);
+    }
+    const parameterBytes = 4 * (wordsStart(geometry) + roundUp(step.words.length || 1, 4));
+    const key = `${step.key}|${step.bindings.map(({ slot }) => ceilDiv(slotBytes(slot), this.windowBytes))}`;
+    try {
+      const compiled = await this.compiled.obtain(key, () => this.compile(step, geometry, windows));
+      this.launches.set(step, { ...compiled, geometry, dispatches, windows, parameterBytes });
+    } catch (cause) {
+      this.compiled.delete(key);
+      throw new LaneworkError(
+        'shader',
+        `The ${step.name} shader did not compile: ${messageOf(cause)}`,
+        { cause },
+      );
+    }
+  }
+
+  private async compile(
+    step: Step,
+    geometry: GpuGeometry,
+    windows: readonly Window[],
+  ): Promise<Compiled> {
+    const { device } = this;
+    const id = ++this.meter.compiles;
+    const buffers: GPUBufferBindingLayout[] = [
+      { type: 'uniform', hasDynamicOffset: true },
+      ...windows.map(
+        ({ written }) => ({ type: written ? 'storage' : 'read-only-storage' }) as const,
+      ),
+      ...(usesStatus(step) ? [{ type: 'storage' } as const] : []),
+    ];
+    const code = this.source(step);
+    device.pushErrorScope('validation');
+    const module = device.createShaderModule({ code, label: step.name });
+    const layout = device.createBindGroupLayout({
+      entries: buffers.map((buffer, binding) => ({ binding, buffer, visibility: COMPUTE_STAGE })),
+    });
+    const pipelineLayout = device.createPipelineLayout({ bindGroupLayouts: [layout] });
+    const error = await device.popErrorScope().catch(() => null);
+    if (error) throw new Error(error.message);
+    const pipelines = Object.keys(geometry.groups).map(async (entryPoint) => [
+      entryPoint,
+      await device.createComputePipelineAsync({
+        layout: pipelineLayout,
+        compute: { module, entryPoint },
+      }),
+    ]);
+    return { id, layout, pipelines: Object.fromEntries(await Promise.all(pipelines)) };
+  }
+}

@@ -1,0 +1,249 @@
+// Writes programs as WGSL functions. A value that differs from lane to lane is a vec4.
+import { rootsOf, simplify, type Program, type Store } from '../../ir/program.js';
+import {
+  input,
+  locationOf,
+  Varies,
+  type Location,
+  type Op,
+  type Routine,
+  type Value,
+} from '../../ir/value.js';
+import { range } from '../../tensor/shape.js';
+
+const operators: Partial<Record<Op, string>> = {
+  add: '+',
+  sub: '-',
+  mul: '*',
+  div: '/',
+  and: '&',
+  or: '|',
+  xor: '^',
+  lt: '<',
+  le: '<=',
+  eq: '==',
+};
+
+/** What numerics.wgsl does in place of the built-in operation on floats. */
+const exactFloats: Partial<Record<Op, string>> = {
+  lt: 'less',
+  le: 'lessOrEqual',
+  eq: 'equal',
+  min: 'minimum',
+  max: 'maximum',
+  atMost: 'atMost',
+  atLeast: 'atLeast',
+  neg: 'negate',
+  abs: 'absolute',
+  div: 'divide',
+  sqrt: 'squareRoot',
+  fmod: 'remainder',
+  rounded: 'rounded',
+};
+
+function constantText(value: number, type: string): string {
+  if (type === 'bool') return String(value !== 0);
+  if (type === 'u32') return `${value >>> 0}u`;
+  if (type === 'i32') return `i32(${value | 0})`;
+  const single = Math.fround(value);
+  if (Object.is(single, 0) || (Math.abs(single) >= 2 ** -126 && Number.isFinite(single)))
+    return `${single}f`;
+  // WGSL has no constant NaN or infinity.
+  const [bits] = new Uint32Array(Float32Array.of(single).buffer);
+  return `bitcast<f32>(0x${bits.toString(16)}u | params.zero)`;
+}
+
+const isWide = (value: Value): boolean => value.varies === Varies.byLane;
+
+/** What the functions of one shader share. */
+export class Library {
+  usesNumerics = false;
+  readonly routines = new Map<string, string>();
+
+  constructor(readonly bufferNames: readonly string[]) {}
+
+  /** Declares the routine for these arguments, and gives its name. */
+  routine({ name, body }: Routine, args: readonly Value[]): string {
+    const full = `${name}_${args[0].type}`;
+    if (!this.routines.has(full)) {
+      const results = [body(...args.map(({ type }, i) => input(i, type)))];
+      const parameters = args.map(({ type }, i) => `x${i}: vec4<${type}>`).join(', ');
+      const writer = new FunctionWriter(this, (i) => `x${i}`);
+      const signature = `${full}(${parameters}) -> vec4<${results[0].type}>`;
+      this.routines.set(full, writer.write(signature, { results, stores: [] }, ''));
+    }
+    return full;
+  }
+}
+
+export class FunctionWriter {
+  private readonly lines: string[] = [];
+  private names = new Map<Value, string>();
+  private indent = '  ';
+
+  constructor(
+    private readonly library: Library,
+    private readonly inputName: (position: number) => string,
+  ) {}
+
+  /** The results are returned as the fields of `struct`. */
+  write(signature: string, given: Program, struct: string): string {
+    const program = simplify(given);
+    rootsOf(program).forEach((root) => this.name(root));
+    program.stores.forEach((store) => this.store(store));
+    if (program.results.length > 0 && signature.includes('->')) {
+      this.line(
+        `return ${struct}(${program.results.map((result) => this.wide(result)).join(', ')});`,
+      );
+    }
+    return [`fn ${signature} {`, ...this.lines, '}'].join('\n');
+  }
+
+  private line(text: string): void {
+    this.lines.push(this.indent + text);
+  }
+
+  private define(keyword: string, text: string): string {
+    const name = `v${this.lines.length}`;
+    this.line(`${keyword} ${name} = ${text};`);
+    return name;
+  }
+
+  private name(value: Value): string {
+    if (!this.names.has(value)) {
+      const name =
+        value.op === 'rarely' ? this.branch(value) : this.define('let', this.compute(value));
+      this.names.set(value, name);
+    }
+    return this.names.get(value)!;
+  }
+
+  private wide(value: Value): string {
+    return isWide(value) ? this.name(value) : `vec4(${this.name(value)})`;
+  }
+
+  /** `arg` with as many lanes as `user` has. */
+  private operand(user: Value, arg: Value): string {
+    return isWide(user) ? this.wide(arg) : this.name(arg);
+  }
+
+  /** Library functions take vectors only. */
+  private call(name: string, value: Value): string {
+    return `${name}(${value.args.map((arg) => this.wide(arg)).join(', ')})${isWide(value) ? '' : '.x'}`;
+  }
+
+  private compute(value: Value): string {
+    const { op, type, detail } = value;
+    switch (op) {
+      case 'const':
+        return constantText(detail as number, type);
+      case 'param': {
+        const word = `params.words[${(detail as number) >> 2}].${'xyzw'[(detail as number) % 4]}`;
+        return type === 'bool' ? `${word} != 0u` : `bitcast<${type}>(${word})`;
+      }
+      case 'input':
+        return this.inputName(detail as number);
+      case 'row':
+        return 'i32(row)';
+      case 'col':
+        return 'vec4i(columns(col, live))';
+      case 'load':
+        return this.load(locationOf(value));
+      case 'call':
+        return this.call(this.library.routine(detail as Routine, value.args), value);
+      case 'check': {
+        const [ok, culprit, bound] = value.args.slice(1).map((arg) => this.wide(arg));
+        this.line(`check(${ok} | !liveLanes(live), ${detail}, ${culprit}, ${bound});`);
+        return this.operand(value, value.args[0]);
+      }
+      default:
+        return this.arithmetic(value);
+    }
+  }
+
+  private arithmetic(value: Value): string {
+    const { op, type, args } = value;
+    const conversion = op === 'convert' ? `to${type.toUpperCase()}` : undefined;
+    const exact = op === 'mulHigh' ? op : args[0].type === 'f32' && (conversion ?? exactFloats[op]);
+    if (exact) {
+      this.library.usesNumerics = true;
+      return this.call(exact, value);
+    }
+    const [a, b, c] = args.map((arg) => this.operand(value, arg));
+    const typed = (scalar: string): string => (isWide(value) ? `vec4<${scalar}>` : scalar);
+    switch (op) {
+      case 'select':
+        return `select(${c}, ${b}, ${a})`;
+      case 'convert':
+        return `${typed(type)}(${a})`;
+      case 'bitcast':
+        return `bitcast<${typed(type)}>(${a})`;
+      case 'mulAdd':
+        return `${a} * ${b} + ${c}`;
+      case 'neg':
+        return `${typed(type)}() - ${a}`;
+      case 'not':
+        return `${type === 'bool' ? '!' : '~'}${a}`;
+      case 'shl':
+      case 'shr':
+        return `${a} ${op === 'shl' ? '<<' : '>>'} ${typed('u32')}(${b})`;
+      case 'nearest':
+        return `round(${a})`;
+      default: {
+        const operator = op === 'xor' && type === 'bool' ? '!=' : operators[op];
+        return operator ? `${a} ${operator} ${b}` : `${op}(${b ? `${a}, ${b}` : a})`;
+      }
+    }
+  }
+
+  private branch(value: Value): string {
+    const [condition, slow, usual] = value.args;
+    const mask = this.operand(value, condition);
+    const result = this.define('var', this.operand(value, usual));
+    const [names, indent] = [this.names, this.indent];
+    this.line(`if (any(${mask})) {`);
+    [this.names, this.indent] = [new Map(names), `${indent}  `];
+    this.line(`${result} = select(${result}, ${this.operand(value, slow)}, ${mask});`);
+    [this.names, this.indent] = [names, indent];
+    this.line('}');
+    return result;
+  }
+
+  private addresses({ kind, address, stride }: Location): string[] {
+    const across = stride ? ` * u32(${this.name(stride)})` : '';
+    const all =
+      kind === 'indexed'
+        ? `vec4u(${this.wide(address)})`
+        : `u32(${this.name(address)}) + columns(col, live)${across}`;
+    const name = this.define('let', all);
+    return [...'xyzw'].map((lane) => `${name}.${lane}`);
+  }
+
+  private load(location: Location): string {
+    const { binding, kind, address, aligned } = location;
+    const buffer = this.library.bufferNames[binding];
+    if (aligned) return `loadVector${buffer}(u32(${this.name(address)}) + col)`;
+    if (kind === 'indexed' && !isWide(address)) return `load${buffer}(u32(${this.name(address)}))`;
+    return `vec4(${this.addresses(location)
+      .map((at) => `load${buffer}(${at})`)
+      .join(', ')})`;
+  }
+
+  private store({ location, value, when }: Store): void {
+    const buffer = this.library.bufferNames[location.binding];
+    if (location.aligned) {
+      return this.line(
+        `storeVector${buffer}(u32(${this.name(location.address)}) + col, ${this.wide(value)});`,
+      );
+    }
+    const addresses = this.addresses(location);
+    for (const lane of range(4)) {
+      const conditions = [
+        lane > 0 && `live > ${lane}u`,
+        when && `${this.wide(when)}[${lane}]`,
+      ].filter(Boolean);
+      const write = `store${buffer}(${addresses[lane]}, ${this.wide(value)}[${lane}]);`;
+      this.line(conditions.length > 0 ? `if (${conditions.join(' && ')}) { ${write} }` : write);
+    }
+  }
+}

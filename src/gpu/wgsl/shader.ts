@@ -1,0 +1,92 @@
+// Puts a step's whole shader together.
+import common from '../../../shaders/common.wgsl?raw';
+import numerics from '../../../shaders/numerics.wgsl?raw';
+import status from '../../../shaders/status.wgsl?raw';
+import { reachable, rootsOf } from '../../ir/program.js';
+import { locationOf, type Location } from '../../ir/value.js';
+import { programsOf } from '../../plan/kernel.js';
+import type { Slot, Step } from '../../plan/plan.js';
+import type { GpuGeometry } from '../../schedule/gpu-geometry.js';
+import { bytesPerElement } from '../../tensor/dtype.js';
+import { ceilDiv, range, roundUp } from '../../tensor/shape.js';
+import { algorithmParts, namedBuffers } from './algorithms.js';
+import { declareBuffer } from './buffers.js';
+import { Library } from './expression.js';
+
+/** The first parameters of every dispatch. The geometry's sizes follow, and then the step's words. */
+export const LAUNCH_FIELDS = ['firstGroup', 'endGroup', 'gridWidth', 'runNumber', 'zero'];
+
+export const wordsStart = ({ sizes }: GpuGeometry): number =>
+  roundUp(LAUNCH_FIELDS.length + Object.keys(sizes).length, 4);
+
+export const usesStatus = (step: Step): boolean =>
+  step.checks || (step.kind === 'map' && step.guarded);
+
+export const slotBytes = ({ length, dtype, unpadded }: Slot): number =>
+  roundUp(length * bytesPerElement(dtype), unpadded ? 4 : 16);
+
+/** Writes out the loops marked "unroll", so that their arrays can live in registers. */
+function unroll(text: string, constants: Readonly<Record<string, number>>): string {
+  const marked = /^( *)for \(var (\w+) = 0u; \2 < (\w+); \2\+\+\) \{ \/\/ unroll\n([^]*?)^\1\}\n/gm;
+  return text.replace(marked, (_, indent: string, name: string, limit: string, body: string) =>
+    range(constants[limit] ?? parseInt(limit))
+      .map(
+        (i) =>
+          `${indent}{\n${indent}  const ${name} = ${i}u;\n${unroll(body, constants)}${indent}}\n`,
+      )
+      .join(''),
+  );
+}
+
+/** Binding 0 is the parameters. The step's buffers follow, and last the status record if it is used. */
+export function shaderFor(step: Step, geometry: GpuGeometry, windowBytes: number): string {
+  const named = namedBuffers(step);
+  const library = new Library(step.bindings.map((_, binding) => named[binding] ?? `${binding}`));
+  const parts = algorithmParts(step, geometry, library).map((part) =>
+    unroll(part, geometry.constants),
+  );
+
+  const programs = programsOf(step);
+  const loads = reachable(programs.flatMap(rootsOf))
+    .filter(({ op }) => op === 'load')
+    .map(locationOf);
+  const stores = programs.flatMap((program) => program.stores.map(({ location }) => location));
+  let next = 1;
+  const buffers = step.bindings.map(({ slot, written }, binding) => {
+    const name = library.bufferNames[binding];
+    if (name === 'workspace')
+      return `@group(0) @binding(${next++}) var<storage, read_write> workspace: array<atomic<u32>>;`;
+    const scalar = (locations: Location[]): boolean =>
+      binding in named || locations.some((at) => at.binding === binding && !at.aligned);
+    const windows = ceilDiv(slotBytes(slot), windowBytes);
+    const use = {
+      name,
+      dtype: slot.dtype,
+      written,
+      windows,
+      scalarLoads: scalar(loads),
+      scalarStores: written && scalar(stores),
+    };
+    return declareBuffer(use, (next += windows) - windows, windowBytes);
+  });
+  if (usesStatus(step))
+    buffers.push(`@group(0) @binding(${next}) var<storage, read_write> status: Status;`, status);
+
+  const fields = [...LAUNCH_FIELDS, ...Object.keys(geometry.sizes)].map(
+    (name) => `  ${name}: u32,\n`,
+  );
+  return [
+    Object.entries(geometry.constants)
+      .map(([name, value]) => `const ${name} = ${value}u;`)
+      .join('\n'),
+    `struct Params {\n${fields.join('')}  words: array<vec4u, ${ceilDiv(step.words.length || 1, 4)}>,\n}\n` +
+      '@group(0) @binding(0) var<uniform> params: Params;',
+    ...buffers,
+    ...parts,
+    ...library.routines.values(),
+    common,
+    library.usesNumerics ? numerics : '',
+  ]
+    .map((part) => part.trim())
+    .join('\n\n');
+}
