@@ -1,0 +1,96 @@
+// Turns calls on expressions into requests, and hands them to the runtime.
+import { after } from '../eventually.js';
+import { operand } from '../expr/arguments.js';
+import { lift, type Node, type NodeOf } from '../expr/node.js';
+import { broadcastTo, reshape } from '../expr/ops/views.js';
+import { cast } from '../expr/promotion.js';
+import type { Output } from '../plan/graph.js';
+import type { HostArray } from '../runtime/evaluator.js';
+import type { Request } from '../runtime/request.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { Handle } from '../runtime/storage.js';
+import { differ, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
+import { nodeOf, unwrap, Wrapper } from './wrapper.js';
+
+export interface CancelOption {
+  /** Stops the job, which then fails with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+const NO_OPTIONS: CancelOption = {};
+
+function checked(runtime: Runtime, operation: string, request: Request): Request {
+  runtime.checkOpen(operation);
+  request.checkAlive(operation);
+  return request;
+}
+
+export function evaluation(runtime: Runtime, operation: string, nodes: readonly Node[]): Request {
+  const outputs = (): Output[] => nodes.map((node) => ({ node: cast(node, node.dtype) }));
+  return checked(runtime, operation, runtime.evaluations.obtain(nodes, outputs));
+}
+
+function checkTarget(node: Node): NodeOf<'input'> {
+  if (node.kind !== 'input' || !(node.source instanceof Handle)) {
+    const hint = 'A reshape of a transposed or strided view is no longer one: reshape the value instead.';
+    throw shapeError('assign', `the target must be a tensor or a view of one. ${hint}`);
+  }
+  if (node.shape.some((n, axis) => n > 1 && node.strides[axis] === 0) && sizeOf(node.shape) > 0) {
+    throw shapeError('assign', 'the target is a broadcast, so its elements are not distinct.');
+  }
+  return node;
+}
+
+/** As in NumPy, leading axes of length 1 are dropped to make a value fit. */
+function fitted(value: Node, { shape, dtype }: Node): Node {
+  const extra = value.shape.length - shape.length;
+  const squeezes = extra > 0 && value.shape.slice(0, extra).every((n) => !differ(n, 1));
+  const typed = cast(value, dtype);
+  return broadcastTo(squeezes ? reshape(typed, value.shape.slice(extra)) : typed, shape, 'assign');
+}
+
+/** `pairs` is flat: a target, its value, the next target and so on. */
+export function assignment(runtime: Runtime, pairs: readonly unknown[]): Request {
+  const nodes = pairs.map((item) =>
+    item instanceof Wrapper ? nodeOf(runtime, 'assign', item) : operand('assign', unwrap(runtime, 'assign', item)),
+  );
+  const outputs = (): Output[] =>
+    nodes.flatMap((value, i) => {
+      if (i % 2 === 0) return [];
+      const target = checkTarget(nodes[i - 1]);
+      return [{ node: lift([value], ([known]) => fitted(known, target)), target }];
+    });
+  return checked(runtime, 'assign', runtime.assignments.obtain(nodes, outputs));
+}
+
+export function assignAll(runtime: Runtime, pairs: readonly unknown[], options = NO_OPTIONS): void {
+  const request = assignment(runtime, pairs);
+  if (request.settled) runtime.scheduler.checkDTypes(request.settled);
+  runtime.assign(request, options);
+}
+
+export function readAll(runtime: Runtime, nodes: readonly Node[], options = NO_OPTIONS): Promise<HostArray[]> {
+  return runtime.read(evaluation(runtime, 'read', nodes), options);
+}
+
+export async function computeNode(
+  runtime: Runtime,
+  node: Node,
+  { signal } = NO_OPTIONS,
+): Promise<{ handle: Handle; shape: Shape }> {
+  const request = evaluation(runtime, 'compute', [node]);
+  let handle: Handle | undefined;
+  try {
+    return await runtime.observe(() =>
+      runtime.evaluator.settled(request, { signal }, (settled) =>
+        after(runtime.executor.run(settled, { signal }), ([storage]) => {
+          const result = { handle: (handle = runtime.track(storage)), shape: settled.results[0].shape };
+          return { done: after(storage.device?.owner.idle(), () => result) };
+        }),
+      ),
+    );
+  } catch (error) {
+    if (handle) runtime.release(handle);
+    throw error;
+  }
+}

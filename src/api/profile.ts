@@ -1,0 +1,48 @@
+import type { KernelTiming } from '../backend.js';
+import type { Runtime } from '../runtime/runtime.js';
+
+export interface Profile {
+  /** In the order they ran. `startMs` counts from the start of the profile. */
+  readonly kernels: readonly KernelTiming[];
+  /** Chrome's trace event format. Saved as JSON, it opens in Perfetto. */
+  toTrace(): { traceEvents: object[]; displayTimeUnit: string };
+}
+
+function toTrace(kernels: readonly KernelTiming[]): ReturnType<Profile['toTrace']> {
+  const tracks = ['cpu', 'gpu'];
+  const names = tracks.map((name, i) => ({ ph: 'M', name: 'thread_name', pid: 1, tid: i + 1, args: { name } }));
+  const slices = kernels.map(({ name, backend, startMs, durationMs, ...args }) => ({
+    ph: 'X',
+    name,
+    cat: backend,
+    pid: 1,
+    tid: tracks.indexOf(backend) + 1,
+    ts: 1000 * startMs,
+    dur: 1000 * durationMs,
+    args,
+  }));
+  return { traceEvents: [...names, ...slices], displayTimeUnit: 'ms' };
+}
+
+/** Starting and stopping are jobs, so the profile holds just what `work` issues. */
+export async function profile(runtime: Runtime, work: () => unknown): Promise<Profile> {
+  const { meter } = runtime.hardware;
+  let [first, start] = [0, 0];
+  let timings: KernelTiming[] = [];
+  runtime.issue(() => {
+    timings = meter.timings ??= [];
+    meter.profiles++;
+    [first, start] = [timings.length, performance.now()];
+  });
+  let kernels: KernelTiming[] = [];
+  try {
+    await work();
+  } finally {
+    runtime.issue(() => {
+      kernels = timings.slice(first).map((timing) => ({ ...timing, startMs: timing.startMs - start }));
+      if (--meter.profiles === 0) meter.timings = undefined;
+    });
+  }
+  await runtime.observe(() => ({ done: undefined }));
+  return { kernels, toTrace: () => toTrace(kernels) };
+}

@@ -1,0 +1,108 @@
+// Knows every storage of a context, and how many bytes they take.
+import { LaneworkError } from '../errors.js';
+import type { Source } from '../expr/node.js';
+import type { GpuBackend } from '../gpu/backend.js';
+import { bytesOf, type DType } from '../tensor/dtype.js';
+import { dropDeviceCopy, type HostPlace } from './places.js';
+import { Handle, Storage } from './storage.js';
+
+/** Constant arrays are kept by content, so that a loop uploads its own only once. */
+const KEPT_CONSTANTS = 64;
+const KEPT_CONSTANT_LENGTH = 4096;
+
+export class Ledger {
+  peakBytes = 0;
+  private heldBytes = 0;
+  private readonly storages = new Set<Storage>();
+  private readonly constants = new Map<string | Source, Storage>();
+  private readonly contents = new WeakMap<Source, string>();
+
+  constructor(private readonly host: HostPlace) {}
+
+  /** It holds zeros, and takes no memory until it is used. */
+  create(dtype: DType, length: number): Storage {
+    const storage = new Storage(dtype, length);
+    this.storages.add(storage);
+    this.hold(storage.bytes);
+    return storage;
+  }
+
+  createFrom(dtype: DType, values: ArrayBufferView & { length: number }): Storage {
+    const [block] = this.host.acquire([values.byteLength]);
+    const storage = this.create(dtype, values.length);
+    storage.host = block;
+    this.host.bytesOf(storage).set(bytesOf(values));
+    return storage;
+  }
+
+  /** Counts scratch. Negative to give it back. */
+  hold(bytes: number): void {
+    this.heldBytes += bytes;
+    if (this.heldBytes > this.peakBytes) this.peakBytes = this.heldBytes;
+  }
+
+  free(storage: Storage): void {
+    if (!this.storages.delete(storage)) return;
+    this.heldBytes -= storage.bytes;
+    this.host.drop(storage);
+    dropDeviceCopy(storage);
+  }
+
+  freeAll(): void {
+    for (const storage of this.storages) this.free(storage);
+  }
+
+  /** The storage behind a source, with any copy on a lost device written off. */
+  storageOf(source: Source): Storage {
+    const storage = source instanceof Handle ? source.storage : this.constant(source);
+    const copy = storage.device;
+    if (copy?.owner.loss) {
+      if (copy.shared || !storage.host) this.spoil(storage, lostWithDevice(copy.owner.loss));
+      storage.device = undefined;
+    }
+    return storage;
+  }
+
+  spoil(storage: Storage, why: LaneworkError): void {
+    storage.broken = why;
+    storage.version++;
+  }
+
+  /** After a failed submit, what it and later ones wrote cannot be trusted. */
+  spoilSince(owner: GpuBackend, batch: number, why: LaneworkError): void {
+    for (const storage of this.storages) {
+      if (storage.device?.owner !== owner || storage.device.batch < batch) continue;
+      if (storage.host && !storage.device.shared) storage.device = undefined;
+      else this.spoil(storage, why);
+    }
+  }
+
+  /** To be called between jobs, when no constant is in use. */
+  forgetOldConstants(): void {
+    if (this.constants.size === 0) return;
+    for (const [key, storage] of this.constants) {
+      if (this.constants.size <= KEPT_CONSTANTS && typeof key === 'string' && !storage.broken)
+        continue;
+      this.constants.delete(key);
+      this.free(storage);
+    }
+  }
+
+  private constant(source: Source): Storage {
+    const values = source.values!;
+    if (values.length <= KEPT_CONSTANT_LENGTH && !this.contents.has(source)) {
+      this.contents.set(source, `${source.dtype} ${bytesOf(values).join()}`);
+    }
+    const key = this.contents.get(source) ?? source;
+    let storage = this.constants.get(key);
+    if (storage && !storage.host && storage.device?.owner.loss) storage = void this.free(storage);
+    if (!storage) this.constants.set(key, (storage = this.createFrom(source.dtype, values)));
+    return storage;
+  }
+}
+
+function lostWithDevice(cause: LaneworkError): LaneworkError {
+  const message =
+    'This tensor lived only on a GPU device that was lost. Write or assign all of it again.';
+  return new LaneworkError('device-lost', message, { cause });
+}

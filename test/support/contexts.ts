@@ -1,0 +1,77 @@
+import { createContext, LaneworkError } from 'lanework';
+import { afterAll, beforeAll, describe } from 'vitest';
+import { currentPlatform } from '../../src/platform/current.js';
+import { policies } from '../../src/schedule/policy.js';
+
+export async function requestAdapter(options = {}) {
+  const gpu = await (await currentPlatform()).gpu();
+  if (typeof gpu === 'string') throw new Error(gpu);
+  const adapter = await gpu.requestAdapter(options);
+  if (!adapter) throw new Error('The tests need a WebGPU adapter. Run them with "npm test".');
+  return adapter;
+}
+
+/** A device with WebGPU's default limits and no optional feature, as an application might make. */
+export const plainDevice = async (options = {}) => (await requestAdapter(options)).requestDevice();
+
+export async function tuningWith(fields) {
+  const { vendor, architecture, device, description } = (await requestAdapter()).info;
+  const adapter = { vendor, architecture, device, description };
+  return { format: 'lanework-tuning', version: 1, adapter, ...fields };
+}
+
+const withRow = (row) => async () => ({
+  backend: 'gpu',
+  tuning: await tuningWith({ policy: policies[row] }),
+});
+
+const backends = {
+  cpu: async () => ({ backend: 'cpu', threads: 2 }),
+  gpu: async () => ({ backend: 'gpu' }),
+};
+
+const setups = {
+  'cpu, 1 thread': async () => ({ backend: 'cpu', threads: 1 }),
+  'cpu, 2 threads': backends.cpu,
+  'cpu, 5 threads': async () => ({ backend: 'cpu', threads: 5 }),
+  'gpu, software row': withRow('software'),
+  'gpu, discrete row': withRow('discrete'),
+  'gpu, integrated row': withRow('integrated'),
+  'gpu, compatibility device': async () => ({
+    ...(await withRow('discrete')()),
+    device: await plainDevice({ featureLevel: 'compatibility' }),
+  }),
+};
+
+const onEach = (table) => (name, body) => {
+  for (const [label, makeOptions] of Object.entries(table)) {
+    describe(`${name} (${label})`, () => {
+      let cx, options;
+      beforeAll(async () => {
+        options = await makeOptions();
+        cx = await createContext(options);
+        const setAside = cx.info.notes.find((note) => note.includes('tuning'));
+        if (setAside) throw new Error(setAside);
+      });
+      afterAll(async () => {
+        await cx?.dispose();
+        options?.device?.destroy();
+      });
+      body(() => cx, label.slice(0, 3));
+    });
+  }
+};
+
+export const onEachBackend = onEach(backends);
+export const onEachSetup = onEach(setups);
+
+/** The code of the LaneworkError that `action` throws or rejects with. */
+export async function codeOf(action) {
+  try {
+    await action();
+  } catch (error) {
+    if (error instanceof LaneworkError) return error.code;
+    throw error;
+  }
+  return undefined;
+}
