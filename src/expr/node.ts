@@ -88,7 +88,7 @@ type Kinds =
   /** Becomes other nodes when it is evaluated. */
   | { kind: 'deferred'; resolve: (inputs: readonly Node[]) => Node | Staged<Node> };
 
-interface Typed {
+export interface Typed {
   shape: Shape;
   dtype: DType;
   /** The JavaScript numbers that the node stands for. They take the dtype of what they meet. */

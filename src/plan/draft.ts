@@ -30,7 +30,7 @@ export function freshView(dtype: DType, shape: Shape, buffer = UNPLACED): View {
 /** A plan in the making: the steps so far, and what they have left in memory. */
 export class Draft {
   readonly steps: Step[] = [];
-  readonly stored = new Map<Node, View>();
+  readonly stored: Map<Node, View> = new Map();
 
   constructor(
     readonly target: Target,
