@@ -1,0 +1,120 @@
+// The work of `lanework eval`: read the inputs, evaluate the formula, write the result.
+import { LaneworkError } from '../errors.js';
+import { tokenize } from '../expr/formula/tokens.js';
+import { type Context, createContext, type Expr, type Tensor } from '../index.js';
+import { decodedArray } from '../io/array.js';
+import { keeps } from '../io/input.js';
+import { type DType, isFloat } from '../tensor/dtype.js';
+import { type Binding, parseBindings } from './bindings.js';
+import { type EvalFlags, spellAsFlag } from './eval-flags.js';
+import { UsageError, warn } from './exit.js';
+import { iterate } from './iterate.js';
+import { InputReader } from './read-input.js';
+import { checkWritable } from './write-file.js';
+import { checkResultShape, destinationOf, writeResult } from './write-result.js';
+
+type Operand = Tensor | number | boolean;
+
+function checkNames(formula: string, bindings: Map<string, Binding>, flags: EvalFlags): void {
+  const { steps, into } = flags;
+  if (steps !== undefined && into === undefined) {
+    throw new UsageError('--steps needs --into, to name the binding that each step replaces.');
+  }
+  if (into !== undefined && !bindings.has(into)) {
+    throw new UsageError(`--into ${into} needs a value to start from, as in ${into}=start.npy.`);
+  }
+  for (const [name, dtype] of flags.dtype ?? []) {
+    if (name && !bindings.has(name)) {
+      throw new UsageError(`--dtype ${name}=${dtype} names no binding.`);
+    }
+  }
+  const used = new Set(tokenize(formula).map(({ text }) => text));
+  for (const name of bindings.keys()) {
+    if (!used.has(name) && name !== into) warn(`the formula does not use ${name}.`);
+  }
+}
+
+/** A number adapts to what it meets, unless it is given a dtype or is to be iterated. */
+function numberOperand(
+  cx: Context,
+  name: string,
+  value: number | boolean,
+  flags: EvalFlags,
+): Operand {
+  let dtype = flags.dtype?.get(name);
+  if (name === flags.into) {
+    const float = flags.backend === 'gpu' ? 'float32' : 'float64';
+    dtype ??= typeof value === 'boolean' ? 'bool' : (flags.dtype?.get('') ?? float);
+  }
+  if (!dtype) return value;
+  if (!keeps(dtype, Number(value))) throw new UsageError(`${name}=${value} does not fit ${dtype}.`);
+  return cx.tensor(Float64Array.of(Number(value)), [], dtype);
+}
+
+async function readOperands(
+  cx: Context,
+  bindings: Map<string, Binding>,
+  flags: EvalFlags,
+): Promise<Record<string, Operand>> {
+  const { delimiter, decimal, header, encoding, missing, ignoreLines } = flags;
+  const text = { delimiter, decimal, header, encoding, missing, ignoreLines, spell: spellAsFlag };
+  const reader = new InputReader(cx);
+  const operands = new Map<string, Operand>();
+  for (const [name, binding] of bindings) {
+    const dtype = flags.dtype?.get(name) ?? flags.dtype?.get('');
+    const operand =
+      typeof binding === 'object'
+        ? await reader.read(binding, { ...text, dtype, onWarning: warn })
+        : numberOperand(cx, name, binding, flags);
+    operands.set(name, operand);
+  }
+  return Object.fromEntries(operands);
+}
+
+function warnOfNarrowing(name: string, held: DType, given: DType): void {
+  if (isFloat(held) || !isFloat(given)) return;
+  warn(
+    `${name} is ${held}, so each step drops its fractions. --dtype ${name}=${given} keeps them.`,
+  );
+}
+
+/** The core cannot know that here the dtype of a file is chosen with a flag. */
+function withDTypeAdvice(error: unknown, flags: EvalFlags): unknown {
+  const isNarrowable =
+    error instanceof LaneworkError &&
+    error.code === 'dtype' &&
+    /float64.*GPU|GPU.*float64/is.test(error.message);
+  if (flags.backend !== 'gpu' || !isNarrowable) return error;
+  return new LaneworkError('dtype', `${error.message} --dtype float32 loads files as float32.`);
+}
+
+export async function runEval(formula: string, words: string[], flags: EvalFlags): Promise<void> {
+  const bindings = parseBindings(words);
+  checkNames(formula, bindings, flags);
+  const destination = destinationOf(flags);
+  if (destination.path) await checkWritable(destination.path);
+
+  const cx = await createContext({ backend: flags.backend, threads: flags.threads });
+  try {
+    const operands = await readOperands(cx, bindings, flags);
+    const expr: Expr = cx.formula(formula, operands);
+    const target = flags.into === undefined ? undefined : (operands[flags.into] as Tensor);
+    checkResultShape(destination, (target ?? expr).shape);
+
+    const explain = flags.explain ? (target?.explain(expr) ?? expr.explain()) : undefined;
+    if (explain && !flags.json) process.stderr.write(`${explain}\n`);
+    if (target) {
+      warnOfNarrowing(flags.into!, target.dtype, expr.dtype);
+      await iterate(cx, target, expr, flags.steps ?? 1);
+    }
+    const result = target ?? (await expr.compute());
+    await result.map((data) => {
+      const array = decodedArray(data, result.shape, result.dtype);
+      return writeResult(destination, array, flags.json ? { explain } : undefined);
+    });
+  } catch (error) {
+    throw withDTypeAdvice(error, flags);
+  } finally {
+    await cx.dispose();
+  }
+}

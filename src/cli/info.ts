@@ -1,0 +1,90 @@
+// `lanework info`: what this machine offers, and what to do about anything missing.
+import type { Command } from 'commander';
+import type { Context } from '../index.js';
+import { adviceFor } from './info-advice.js';
+
+const jsonVersion = 1;
+const shownLimits = {
+  maxBufferSize: 'largest buffer',
+  maxStorageBufferBindingSize: 'largest binding',
+  maxComputeWorkgroupStorageSize: 'workgroup memory',
+  maxComputeInvocationsPerWorkgroup: 'invocations a workgroup',
+  maxComputeWorkgroupsPerDimension: 'workgroups a dimension',
+  maxStorageBuffersPerShaderStage: 'storage buffers a shader',
+};
+const computeFeatures = ['subgroups', 'shader-f16', 'timestamp-query'];
+
+type Line = [label: string, value: string];
+
+function showBytes(bytes: number): string {
+  const power = Math.min(Math.max(Math.floor(Math.log2(bytes + 16) / 10), 0), 3);
+  return `${Number((bytes / 1024 ** power).toFixed(1))} ${['B', 'KiB', 'MiB', 'GiB'][power]}`;
+}
+
+function gpuLines({ adapter }: Context['info']): Line[] {
+  if (!adapter) return [['adapter', 'none']];
+  const { description, vendor, architecture, device, limits, features } = adapter;
+  const name = [vendor, architecture, device].filter(Boolean).join(', ') || 'unnamed';
+  return [
+    ['adapter', `${name} (${adapter.class})`],
+    ['driver', description || 'unknown'],
+    ['features', computeFeatures.filter((known) => features.includes(known)).join(', ') || 'none'],
+    ...Object.entries(shownLimits).map(([key, label]): Line => {
+      return [label, key.endsWith('Size') ? showBytes(limits[key]) : String(limits[key])];
+    }),
+  ];
+}
+
+function cpuLines({ cpu }: Context['info']): Line[] {
+  if (!cpu.available) return [['WebAssembly', 'not available']];
+  return [
+    ['threads', String(cpu.threads)],
+    ['SIMD', cpu.simd ? 'yes' : 'no'],
+    ['relaxed SIMD', cpu.relaxedSimd ? 'yes' : 'no'],
+  ];
+}
+
+function wrap(text: string, width: number): string {
+  return text.replace(new RegExp(`(.{1,${width}})(?: +|$)`, 'g'), '$1\n    ').trimEnd();
+}
+
+function section(title: string, lines: string[]): string {
+  return lines.length > 0 ? `\n${title}\n${lines.map((line) => `  ${line}\n`).join('')}` : '';
+}
+
+async function info(version: string | undefined, flags: { json?: boolean }): Promise<void> {
+  const { createContext } = await import('../index.js');
+  const cx = await createContext();
+  const { info } = cx;
+  const usesGpu = cx.device !== null;
+  await cx.dispose();
+  const advice = adviceFor(info);
+  const platform = `${process.platform} ${process.arch}`;
+
+  if (flags.json) {
+    const host = { lanework: version, node: process.versions.node, platform };
+    const report = { version: jsonVersion, ...host, usesGpu, ...info, advice };
+    process.stdout.write(`${JSON.stringify(report, null, 2)}\n`);
+    return;
+  }
+  const table = (lines: Line[]): string[] =>
+    lines.map(([label, value]) => label.padEnd(26) + value);
+  const list = (texts: readonly string[]): string[] => texts.map((text) => `- ${wrap(text, 76)}`);
+  process.stdout.write(
+    `lanework ${version} on Node ${process.versions.node}, ${platform}\n` +
+      `Work runs on ${usesGpu ? 'the GPU or the CPU, whichever suits it' : 'the CPU'}.\n` +
+      section('GPU', table(gpuLines(info))) +
+      section('CPU', table(cpuLines(info))) +
+      section('Notes', list(info.notes)) +
+      section('What to do', list(advice)),
+  );
+}
+
+export function addInfoCommand(program: Command): void {
+  program
+    .command('info')
+    .summary('show the GPU adapter, its limits, threads and SIMD')
+    .description('Show what this machine offers, and what to do about anything missing.')
+    .option('--json', 'print it as JSON, with every limit and feature')
+    .action((flags) => info(program.version(), flags));
+}

@@ -1,0 +1,32 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { addBenchCommand } from './bench.js';
+import { addEvalCommand } from './eval.js';
+import { reportFailure, watchStandardStreams } from './exit.js';
+import { addInfoCommand } from './info.js';
+
+// This runs as dist/cli.js.
+const manifest = new URL(/* @vite-ignore */ '../package.json', import.meta.url);
+const { version } = JSON.parse(readFileSync(manifest, 'utf8')) as { version: string };
+
+// Commands inherit these settings, so they come first.
+const program = new Command('lanework')
+  .description('Array formulas on WebGPU, or on WebAssembly SIMD and threads.')
+  .version(version)
+  .enablePositionalOptions()
+  .exitOverride()
+  .configureOutput({
+    outputError: (text, write) => write(`lanework: ${text.replace(/^error: /, '')}`),
+  })
+  .showHelpAfterError('Add --help to see the usage.');
+addEvalCommand(program);
+addInfoCommand(program);
+addBenchCommand(program);
+
+watchStandardStreams();
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = reportFailure(error);
+}

@@ -1,0 +1,89 @@
+// A result as text: abridged for a person, or as JSON for a program.
+import type { DecodedArray } from '../io/array.js';
+import { formatNumber } from '../io/text/format-number.js';
+import { formatShape, range } from '../tensor/shape.js';
+
+const mostShown = 200;
+const edgeItems = 3;
+const blockLength = 2 ** 16;
+
+export function formatElement({ data, dtype }: DecodedArray, index: number): string {
+  return dtype === 'bool' ? String(data[index] !== 0) : formatNumber(data[index], dtype);
+}
+
+type Shown = string | Shown[];
+
+/** In NumPy's manner: nested brackets, with the middle of each long axis left out. */
+export function abridged(array: DecodedArray, columns: number): string {
+  const { data, shape, stride, dtype } = array;
+  const caption = `${dtype} ${formatShape(shape)}`;
+  if (data.length === 0) return `[]\n${caption}\n`;
+
+  // Fewer of each outer axis, so that a high rank still fits a screen or two.
+  const edgeOf = (axis: number): number => (axis >= shape.length - 2 ? edgeItems : 1);
+  let width = 0;
+  let cut = false;
+  const gather = (axis: number, start: number): Shown => {
+    if (axis === shape.length) {
+      const text = formatElement(array, start);
+      width = Math.max(width, text.length);
+      return text;
+    }
+    const item = (index: number): Shown => gather(axis + 1, start + index * stride[axis]);
+    const edge = range(edgeOf(axis));
+    if (data.length <= mostShown || shape[axis] <= 2 * edge.length + 1) {
+      return range(shape[axis]).map(item);
+    }
+    cut = true;
+    return [...edge.map(item), '...', ...edge.map((i) => item(shape[axis] - edge.length + i))];
+  };
+
+  const render = (shown: Shown, depth: number): string => {
+    if (typeof shown === 'string') return shown === '...' ? shown : shown.padStart(width);
+    const items = shown.map((item) => render(item, depth + 1));
+    const indent = ' '.repeat(depth + 1);
+    if (depth < shape.length - 1) {
+      return `[${items.join((depth < shape.length - 2 ? '\n\n' : '\n') + indent)}]`;
+    }
+    const perLine = Math.max(1, Math.floor((columns - 2 * shape.length) / (width + 1)));
+    const gap = (i: number): string => (i === 0 ? '' : i % perLine ? ' ' : `\n${indent}`);
+    return `[${items.map((item, i) => gap(i) + item).join('')}]`;
+  };
+  const body = render(gather(0, 0), 0);
+  return `${body}\n${caption}${cut ? ', abridged. Pipe it or use -o for the whole.' : ''}\n`;
+}
+
+/** JSON has no such numbers, so they are texts that JavaScript's Number and Python's float read. */
+function jsonElement(array: DecodedArray, index: number): string {
+  const value = array.data[index];
+  return Number.isFinite(value) ? formatElement(array, index) : `"${value}"`;
+}
+
+function* nestedJson(array: DecodedArray, axis: number, start: number): Generator<string> {
+  const { shape, stride } = array;
+  let block = '[';
+  for (let i = 0; i < shape[axis]; i++) {
+    if (i > 0) block += ',';
+    if (axis === shape.length - 1) block += jsonElement(array, start + i);
+    else {
+      for (const inner of nestedJson(array, axis + 1, start + i * stride[axis])) {
+        block += inner;
+        if (block.length < blockLength) continue;
+        yield block;
+        block = '';
+      }
+    }
+    if (block.length < blockLength) continue;
+    yield block;
+    block = '';
+  }
+  yield `${block}]`;
+}
+
+/** `fields` as one JSON object, with the values of `array` as `data`, a block at a time. */
+export function* jsonBlocks(fields: object, array: DecodedArray): Generator<string> {
+  yield `${JSON.stringify(fields).slice(0, -1)},"data":`;
+  if (array.shape.length === 0) yield jsonElement(array, 0);
+  else yield* nestedJson(array, 0, 0);
+  yield '}\n';
+}
