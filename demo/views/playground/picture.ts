@@ -1,0 +1,45 @@
+import type { Context, Expr, Tensor } from 'lanework';
+import { colourer } from '../../ui/colour.js';
+
+export const side = 384;
+const longestSide = 2048;
+
+export interface Picture {
+  /** The user's formula, and the tensor that holds its values. */
+  formula: Expr;
+  values: Tensor;
+  extremes: Expr[];
+  pixels: Expr;
+}
+
+/** Makes a function from the text of a formula to the expressions that draw it. */
+export function picturer(cx: Context, t: Tensor): (text: string) => Picture {
+  const colour = colourer(cx);
+  const axis = cx.formula('(2 * arange(side) + 1) / side - 1', { side });
+  const x = axis.broadcastTo([side, side]);
+  const y = x.T.neg();
+
+  return (text) => {
+    const formula = cx.formula(text, { x, y, r: x.hypot(y), t });
+    const shape = imageShape(formula.shape);
+    const values = cx.zeros(shape);
+    const finite = values.isfinite().where(values, NaN);
+    const [low, high] = [finite.nanmin(), finite.nanmax()];
+    const pixels =
+      shape.length === 3
+        ? values.mul(255).round().astype('uint8')
+        : colour(high.gt(low).where(values.sub(low).div(high.sub(low)), 0.5));
+    return { formula, values, extremes: [low, high], pixels };
+  };
+}
+
+/** Numbers and vectors fill one row. */
+function imageShape(shape: readonly (number | null)[]): number[] {
+  const padded = shape.length < 2 ? [1, 1, ...shape].slice(-2) : shape;
+  const drawable = padded.length === 2 || (padded.length === 3 && padded[2] === 3);
+  if (drawable && padded.every((size) => size && size <= longestSide)) return padded as number[];
+  throw new Error(
+    `The result has shape [${shape.map((size) => size ?? '?').join(', ')}]. A picture needs ` +
+      `[height, width], or [height, width, 3] for colour, with fixed sides from 1 to ${longestSide}.`,
+  );
+}

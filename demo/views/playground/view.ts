@@ -1,0 +1,99 @@
+import { messageOf } from '../../shell/error.js';
+import type { Session } from '../../shell/session.js';
+import { legend } from '../../ui/colour.js';
+import { button, row } from '../../ui/controls.js';
+import { card, h } from '../../ui/dom.js';
+import { rounded } from '../../ui/format.js';
+import { kernelCards } from './kernels.js';
+import { picturer, side, type Picture } from './picture.js';
+import { presets } from './presets.js';
+
+const settings = { text: presets.Ripples, time: 0 };
+
+export function start(session: Session): void {
+  const { cx, panel } = session;
+  const t = cx.tensor(0);
+  const pictureOf = picturer(cx, t);
+
+  const editor = h(
+    'textarea',
+    { rows: 5, 'aria-label': 'Formula', spellcheck: 'false', autocapitalize: 'off' },
+    settings.text,
+  );
+  const problem = h('pre', { class: 'problem', role: 'status' });
+  const canvas = h('canvas', { role: 'img', 'aria-label': 'The values of the formula' });
+  const kernels = h('div', { class: 'stack' });
+  const edit = (text: string) => {
+    settings.text = text;
+    session.redraw();
+  };
+  editor.addEventListener('input', () => edit(editor.value));
+  const help = `x and y are [${side}, ${side}] arrays from -1 to 1, r is the distance from the centre and t the time. Functions and indexing are NumPy’s.`;
+  session.stage.append(
+    h(
+      'div',
+      { class: 'playground' },
+      card(
+        'Formula',
+        editor,
+        problem,
+        h('p', { class: 'caption' }, help),
+        legend('least', 'greatest'),
+      ),
+      canvas,
+    ),
+    kernels,
+  );
+  session.controls.append(
+    row(
+      session.playButton(),
+      ...Object.entries(presets).map(([name, text]) =>
+        button(name, () => edit((editor.value = text))),
+      ),
+    ),
+  );
+
+  let picture: Picture | undefined;
+  let attempted: string | undefined;
+
+  async function draw({ formula, values, extremes, pixels }: Picture): Promise<void> {
+    await panel.time('Formula', () => {
+      values.assign(formula);
+      return cx.finish();
+    });
+    const image = await panel.time('Colouring', () => pixels.toImageData());
+    Object.assign(canvas, { width: image.width, height: image.height });
+    canvas.getContext('2d')!.putImageData(image, 0, 0);
+    const [[low], [high]] = await cx.read(extremes);
+    panel.figure('Least', rounded(low, 4));
+    panel.figure('Greatest', rounded(high, 4));
+  }
+
+  /** The last good picture stays until a new formula has drawn. */
+  async function adopt(text: string): Promise<void> {
+    const next = pictureOf(text);
+    try {
+      await draw(next);
+    } catch (error) {
+      next.values.dispose();
+      throw error;
+    }
+    picture?.values.dispose();
+    picture = next;
+    const explanation = next.values.explain(next.formula);
+    panel.explain(explanation);
+    kernels.replaceChildren(...kernelCards(explanation));
+    problem.textContent = '';
+  }
+
+  session.onFrame(async (seconds) => {
+    t.assign((settings.time += seconds));
+    try {
+      if (attempted !== settings.text) await adopt((attempted = settings.text));
+      else if (picture) await draw(picture);
+    } catch (error) {
+      problem.textContent = messageOf(error);
+    }
+    editor.ariaInvalid = String(problem.textContent !== '');
+  });
+}
