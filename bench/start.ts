@@ -12,7 +12,7 @@ const jobs = ['lookup', 'matmul', 'scan', 'compact', 'argmin'] as const;
 
 async function runKernels(cx: Context, backend: Backend): Promise<Table> {
   const rows: Table['rows'] = [];
-  const cells = (grid: number[]): number => grid.reduce((a, b) => a * b, 1);
+  const cells = (grid: readonly number[]): number => grid.reduce((a, b) => a * b, 1);
   for (const name of jobs) {
     const job = createJob(name, jobSize(name, backend));
     const expr = jobExpression(cx, job);

@@ -8,7 +8,7 @@ export interface Goal {
   met: boolean;
 }
 
-export type Cell = string | number | number[] | Goal | undefined;
+export type Cell = string | number | readonly number[] | Goal | undefined;
 export type Row = Record<string, Cell>;
 
 export interface Column {
