@@ -1,10 +1,10 @@
 // Turns a user's WGSL into a pipeline, with errors that point into their file.
 import { LaneworkError, messageOf } from '../errors.js';
+import { COMPUTE_STAGE } from '../gpu/device.js';
 import { pipelineConstants, type Constants } from './constants.js';
 import { lineBreak } from './declarations.js';
 import type { Reflection } from './reflect.js';
 
-const computeStage = 4;
 const excerptReach = 80;
 
 /** `file:line:column: error: message`, then the line and a mark under the place. */
@@ -86,7 +86,7 @@ export async function createPipeline(
           .filter(({ group }) => group === index)
           .map(({ binding, space }) => ({
             binding,
-            visibility: computeStage,
+            visibility: COMPUTE_STAGE,
             buffer: { type: space },
           })),
       }),

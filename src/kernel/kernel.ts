@@ -1,1 +1,183 @@
-export type { Kernel, KernelOptions } from './types.js';
+// `cx.kernel`: a user's compute shader, run on tensors in order with the rest of a context's work.
+import type { Context } from '../api/context.js';
+import type { Tensor } from '../api/expr.js';
+import { LaneworkError } from '../errors.js';
+import { checkOptions } from '../expr/arguments.js';
+import { explanation, type Explanation } from '../runtime/explain.js';
+import { issueForeign } from '../runtime/foreign.js';
+import { checkArguments, checkRoom, type Arguments } from './arguments.js';
+import { compileModule } from './compile.js';
+import type { Constants } from './constants.js';
+import { createEquivalent, findDifference, type Equivalent } from './equivalent.js';
+import { chooseConstants, chooseGrid } from './geometry.js';
+import { blockOf, blockProblem, product, type Triple } from './launch.js';
+import { Program } from './program.js';
+import { checkSource, reflect, type Reflection } from './reflect.js';
+import type { Kernel, KernelBindings, KernelCheck, KernelLaunch, KernelOptions } from './types.js';
+
+const optionNames = ['wgsl', 'name', 'entryPoint', 'constants', 'block', 'equivalent'];
+/** Only an equivalent formula that names the block can tell. */
+const invocationsWithoutGpu = 64;
+
+interface Parts {
+  wgsl: string;
+  reflection: Reflection;
+  constants: Constants;
+  block: Triple;
+  equivalent?: Equivalent;
+}
+
+class UserKernel implements Kernel {
+  constructor(
+    private readonly cx: Context,
+    private readonly parts: Parts,
+    /** Undefined if the context has no GPU. */
+    private program: Program | undefined,
+  ) {}
+
+  run(bindings: KernelBindings, launch: KernelLaunch = {}): void {
+    const { cx, parts } = this;
+    checkOptions(parts.reflection.label, [launch], ['shape', 'grid']);
+    const args = checkArguments(cx.runtime, parts.reflection, bindings);
+    const equivalent = this.standIn();
+    if (!equivalent) return this.dispatch(args, launch);
+    cx.assign(
+      Object.entries(equivalent(bindings)).map(([name, value]) => [
+        bindings[name] as Tensor,
+        value,
+      ]),
+    );
+  }
+
+  async check(
+    bindings: KernelBindings,
+    options: Parameters<Kernel['check']>[1] = {},
+  ): Promise<KernelCheck> {
+    const { cx } = this;
+    const { reflection, equivalent } = this.parts;
+    checkOptions(reflection.label, [options], ['shape', 'grid', 'rtol', 'atol']);
+    if (!equivalent || this.standIn()) {
+      const lack = equivalent ? "a GPU: use backend: 'gpu'" : 'the option equivalent';
+      throw new LaneworkError('unavailable', `${reflection.label}: check needs ${lack}.`);
+    }
+    const { tensors } = checkArguments(cx.runtime, reflection, bindings);
+    const values = equivalent(bindings);
+    const scratch: Tensor[] = [];
+    try {
+      const outputs = tensors
+        .filter(({ variable }) => variable.writes)
+        .map(({ variable: { name }, tensor }) => {
+          const pair = [tensor, values[name]].map((value) => {
+            const copy = cx.zeros(tensor.shape as number[], tensor.dtype);
+            scratch.push(copy);
+            copy.assign(value);
+            return copy;
+          });
+          return { name, dtype: tensor.dtype, pair };
+        });
+      const copies = Object.fromEntries(outputs.map(({ name, pair }) => [name, pair[0]]));
+      this.dispatch(checkArguments(cx.runtime, reflection, { ...bindings, ...copies }), options);
+      const differences: KernelCheck['differences'] = [];
+      for (const { name, dtype, pair } of outputs) {
+        differences.push(...findDifference(name, dtype, await cx.read(pair), options));
+      }
+      return { matches: differences.length === 0, differences };
+    } finally {
+      for (const tensor of scratch) tensor.dispose();
+    }
+  }
+
+  explain(bindings: KernelBindings, launch: KernelLaunch = {}): Explanation {
+    const { reflection, block, wgsl } = this.parts;
+    const args = checkArguments(this.cx.runtime, reflection, bindings);
+    const equivalent = this.standIn();
+    if (equivalent) {
+      const kernels = Object.entries(equivalent(bindings)).flatMap(
+        ([name, value]) => (bindings[name] as Tensor).explain(value).kernels,
+      );
+      return explanation('cpu', 'there is no GPU, so the equivalent expression runs', kernels);
+    }
+    const kernel = {
+      name: reflection.label,
+      grid: this.gridFor(args, launch),
+      block,
+      source: wgsl,
+    };
+    return explanation('gpu', 'a shader runs on the GPU', [kernel]);
+  }
+
+  /** The equivalent, if it must run in the shader's place. */
+  private standIn(): Equivalent | undefined {
+    return this.program && this.cx.device ? undefined : this.parts.equivalent;
+  }
+
+  private gridFor({ tensors }: Arguments, launch: KernelLaunch): Triple {
+    const { reflection, block } = this.parts;
+    return chooseGrid(reflection, block, this.program!.device.limits, tensors, launch);
+  }
+
+  private dispatch(args: Arguments, launch: KernelLaunch): void {
+    const { runtime } = this.cx;
+    const { wgsl, reflection, constants, block } = this.parts;
+    const grid = this.gridFor(args, launch);
+    if (product(grid) === 0) return;
+    checkRoom(
+      reflection.label,
+      args.tensors,
+      this.program!.device.limits.maxStorageBufferBindingSize,
+    );
+    const recompile = async (device: GPUDevice): Promise<void> => {
+      this.program = await Program.compile(device, wgsl, reflection, constants);
+      runtime.hardware.meter.compiles++;
+    };
+    issueForeign(runtime, {
+      name: reflection.label,
+      grid,
+      block,
+      bytes: args.tensors.reduce(
+        (sum, { variable, bytes }) => sum + bytes * (+variable.reads + +variable.writes),
+        0,
+      ),
+      tensors: args.tensors.map(({ handle, variable }) => ({ handle, written: variable.writes })),
+      prepare: (device) => (device === this.program!.device ? undefined : recompile(device)),
+      encode: (pass, buffers) => this.program!.encode(pass, args, buffers, grid),
+    });
+  }
+}
+
+export async function createKernel(cx: Context, options: KernelOptions): Promise<Kernel> {
+  checkOptions('kernel', [options], optionNames);
+  const { wgsl, name, entryPoint } = options ?? {};
+  checkSource(name ?? 'kernel', wgsl);
+  const { hardware } = cx.runtime;
+  await hardware.reopening;
+  const { gpu } = hardware;
+  if (!gpu && !options.equivalent) {
+    const reasons = cx.info.notes.join(' ') || "The context was made with backend: 'cpu'.";
+    throw new LaneworkError(
+      'unavailable',
+      `${name ?? 'kernel'}: there is no GPU to run the shader, and no equivalent to run in its place. ${reasons}`,
+    );
+  }
+
+  // The compiler goes first, since its errors are the more exact.
+  const compiled = gpu && (await compileModule(gpu.device, name ?? 'kernel', wgsl));
+  const found = reflect(name ?? 'kernel', wgsl, entryPoint);
+  const reflection = { ...found, label: name ?? found.entryPoint };
+  const constants = chooseConstants(
+    reflection,
+    options,
+    gpu?.policy.map.block ?? invocationsWithoutGpu,
+  );
+  const block = blockOf(reflection, constants);
+  const equivalent =
+    options.equivalent && createEquivalent(cx, reflection, constants, options.equivalent);
+  const parts = { wgsl, reflection, constants, block, equivalent };
+  if (!gpu) return new UserKernel(cx, parts, undefined);
+
+  const problem = blockProblem(block, gpu.device.limits);
+  if (problem) throw new LaneworkError('limit', `${reflection.label}: ${problem}.`);
+  const program = await Program.compile(gpu.device, wgsl, reflection, constants, compiled?.module);
+  hardware.meter.compiles++;
+  return new UserKernel(cx, parts, program);
+}

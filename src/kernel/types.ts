@@ -1,4 +1,5 @@
-import type { Explanation, Expr } from '../index.js';
+import type { Expr } from '../api/expr.js';
+import type { Explanation } from '../runtime/explain.js';
 import type { Constants } from './constants.js';
 import type { UniformValue } from './uniforms.js';
 

@@ -1,11 +1,8 @@
 // The device buffers of one run, all destroyed at its end.
 import { LaneworkError } from '../errors.js';
+import { MAP_READ, Usage } from '../gpu/device.js';
 import { briefly, withErrors } from '../kernel/compile.js';
 import type { Bytes } from './contents.js';
-
-// Node has no GPUBufferUsage.
-export const usage = { mapRead: 1, copySrc: 4, copyDst: 8, uniform: 64, storage: 128, query: 512 };
-export const mapForReading = 1;
 
 export class Buffers {
   private readonly made: GPUBuffer[] = [];
@@ -26,7 +23,7 @@ export class Buffers {
   }
 
   async upload(name: string, contents: Bytes, flags: number): Promise<GPUBuffer> {
-    const buffer = await this.create(name, contents.length, flags | usage.copySrc | usage.copyDst);
+    const buffer = await this.create(name, contents.length, flags | Usage.copySrc | Usage.copyDst);
     this.device.queue.writeBuffer(buffer, 0, contents);
     return buffer;
   }
@@ -34,12 +31,12 @@ export class Buffers {
   async download(buffer: GPUBuffer): Promise<Bytes> {
     if (!this.staging || this.staging.size < buffer.size) {
       this.staging?.destroy();
-      this.staging = await this.create('results', buffer.size, usage.mapRead | usage.copyDst);
+      this.staging = await this.create('results', buffer.size, Usage.mapRead | Usage.copyDst);
     }
     const encoder = this.device.createCommandEncoder();
     encoder.copyBufferToBuffer(buffer, 0, this.staging, 0, buffer.size);
     this.device.queue.submit([encoder.finish()]);
-    await this.staging.mapAsync(mapForReading, 0, buffer.size);
+    await this.staging.mapAsync(MAP_READ, 0, buffer.size);
     const bytes = new Uint8Array(this.staging.getMappedRange(0, buffer.size).slice(0));
     this.staging.unmap();
     return bytes;

@@ -1,6 +1,7 @@
 // The yardstick: a kernel that does nothing but move memory.
+import { Usage } from '../gpu/device.js';
 import { seededRandom } from './random.js';
-import { usage, type Buffers } from './buffers.js';
+import type { Buffers } from './buffers.js';
 import type { Job } from './stopwatch.js';
 
 const code = /* wgsl */ `
@@ -27,8 +28,8 @@ export async function createCopyJob(
   // Some GPUs compress memory, and would copy zeros faster than data.
   const contents = new Uint8Array(new Float32Array(vectors * 4).map(seededRandom(0, '')).buffer);
   const pair = [
-    await buffers.upload('the copy kernel', contents, usage.storage),
-    await buffers.create('the copy kernel', contents.length, usage.storage),
+    await buffers.upload('the copy kernel', contents, Usage.storage),
+    await buffers.create('the copy kernel', contents.length, Usage.storage),
   ];
   const pipeline = await device.createComputePipelineAsync({
     layout: 'auto',

@@ -1,5 +1,7 @@
 // The device that a benchmark runs on: the caller's, or one opened for the run.
 import { LaneworkError } from '../errors.js';
+import { describeAdapter, findAdapter, openDevice } from '../gpu/device.js';
+import { currentPlatform } from '../platform/current.js';
 import type { BenchReport } from './report.js';
 
 export interface Session {
@@ -10,15 +12,19 @@ export interface Session {
 }
 
 async function open(): Promise<GPUDevice> {
-  const adapter = await globalThis.navigator?.gpu?.requestAdapter();
-  if (!adapter) throw new LaneworkError('unavailable', 'there is no WebGPU adapter.');
-  return adapter.requestDevice({ requiredFeatures: [...adapter.features] as GPUFeatureName[] });
+  const adapter = await findAdapter(await currentPlatform());
+  const device = typeof adapter === 'string' ? adapter : await openDevice(adapter);
+  if (typeof device !== 'string') return device;
+  throw new LaneworkError('unavailable', `there is no GPU to measure. ${device}`);
 }
 
 export async function withDevice<T>(
   given: GPUDevice | undefined,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
+  if (given && typeof given.createBuffer !== 'function') {
+    throw new LaneworkError('unavailable', 'device must be a GPUDevice, such as cx.device.');
+  }
   const device = given ?? (await open());
   let loss: GPUDeviceLostInfo | undefined;
   void device.lost.then((info) => (loss = info));
@@ -26,12 +32,17 @@ export async function withDevice<T>(
     if (!loss) return;
     throw new LaneworkError(
       'device-lost',
-      `the device was lost: ${loss.message || loss.reason} A dispatch that runs for seconds can cause this: try a smaller size.`,
+      `the device was lost: ${(loss.message || loss.reason).trim().replace(/\.$/, '')}. A dispatch that runs for seconds can cause this: try a smaller size.`,
     );
   };
-  const { vendor, architecture, device: model, description } = device.adapterInfo;
-  const software = device.adapterInfo.isFallbackAdapter;
-  const adapter = { vendor, architecture, device: model, description, software };
+  const { vendor, architecture, device: model, description, class: kind } = describeAdapter(device);
+  const adapter = {
+    vendor,
+    architecture,
+    device: model,
+    description,
+    software: kind === 'software',
+  };
   try {
     return await work({ device, adapter, checkAlive });
   } catch (error) {

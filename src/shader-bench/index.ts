@@ -5,6 +5,8 @@ import type { BenchReport } from './report.js';
 
 export type { BenchOptions, Shader } from './options.js';
 export type { BenchReport, BenchResult } from './report.js';
+export { tune } from './tune/tune.js';
+export type { TuneOptions, TuneResult } from './tune/types.js';
 
 /**
  * Times a WGSL compute shader on seeded data, once for each combination of `sweep`.

@@ -1,6 +1,7 @@
 // Times batches of dispatches, by timestamp queries or by the clock.
+import { MAP_READ, Usage } from '../gpu/device.js';
 import type { Triple } from '../kernel/launch.js';
-import { mapForReading, usage, type Buffers } from './buffers.js';
+import type { Buffers } from './buffers.js';
 import type { BenchReport } from './report.js';
 import { median } from './statistics.js';
 
@@ -41,8 +42,8 @@ export function encodeBatch(
 const gcd = (a: bigint, b: bigint): bigint => (b === 0n ? a : gcd(b, a % b));
 
 export async function timestampStopwatch(device: GPUDevice, buffers: Buffers): Promise<Stopwatch> {
-  const resolved = await buffers.create('timestamps', 16, usage.query | usage.copySrc);
-  const readable = await buffers.create('timestamps', 16, usage.mapRead | usage.copyDst);
+  const resolved = await buffers.create('timestamps', 16, Usage.queryResolve | Usage.copySrc);
+  const readable = await buffers.create('timestamps', 16, Usage.mapRead | Usage.copyDst);
   const querySet = device.createQuerySet({ type: 'timestamp', count: 2 });
   const timestampWrites = { querySet, beginningOfPassWriteIndex: 0, endOfPassWriteIndex: 1 };
   // Browsers round timestamps. The step divides every reading.
@@ -59,7 +60,7 @@ export async function timestampStopwatch(device: GPUDevice, buffers: Buffers): P
       encoder.copyBufferToBuffer(resolved, 0, readable, 0, 16);
       const started = performance.now();
       device.queue.submit([encoder.finish()]);
-      await readable.mapAsync(mapForReading);
+      await readable.mapAsync(MAP_READ);
       const waitedMs = performance.now() - started;
       const [begin, end] = new BigUint64Array(readable.getMappedRange().slice(0));
       readable.unmap();

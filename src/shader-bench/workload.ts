@@ -1,9 +1,10 @@
 // Gives each variable of a shader a size, contents and a buffer.
 import { LaneworkError } from '../errors.js';
+import { Usage } from '../gpu/device.js';
 import { product, type Triple } from '../kernel/launch.js';
 import { numbersIn, numbersPerElement, scalarsIn } from '../kernel/layout.js';
 import type { Reflection, Variable } from '../kernel/reflect.js';
-import { usage, type Buffers } from './buffers.js';
+import type { Buffers } from './buffers.js';
 import { bytesFor, givenContents, lengthOfData, seededContents, type Bytes } from './contents.js';
 import { isParameter, type Parameters } from './parameters.js';
 import type { Settings } from './settings.js';
@@ -33,7 +34,7 @@ export interface Supplies {
   settings: Settings;
 }
 
-const bindable = usage.storage | usage.uniform;
+const bindable = Usage.storage | Usage.uniform;
 
 /** Pairs variables with the first shader's: by name, and those left over by group and binding. */
 function findTwins(variables: Variable[], first: Workload | undefined): Map<Variable, Binding> {

@@ -1,0 +1,75 @@
+// `lanework tune`: fits the built-in kernels to this machine, and writes a tuning file.
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { policies } from '../schedule/policy.js';
+import { tuningText } from '../shader-bench/present/tuning-text.js';
+import { tune, tunableParts } from '../shader-bench/tune/tune.js';
+import type { TuneOptions } from '../shader-bench/tune/types.js';
+import { listOf, number } from './bench-flags.js';
+import { JobError } from './exit.js';
+import { startProgress } from './progress.js';
+import { checkWritable, writeFileSafely } from './write-file.js';
+
+interface Flags extends Pick<TuneOptions, 'start' | 'only'> {
+  output: string;
+  budget: number;
+  json?: boolean;
+}
+
+const help = `
+Give the file to createContext({ tuning }). It holds only for the adapter that it was made on.
+
+Examples:
+  lanework tune
+  lanework tune --budget 300 --output tuning.json
+  lanework tune --only scan,reduce --start discrete --budget 20`;
+
+function seconds(text: string): number {
+  const value = number(text.replace(/s$/, ''));
+  if (value >= 0.001) return value;
+  throw new InvalidArgumentError('It must be a positive number of seconds.');
+}
+
+function part(text: string): string {
+  if (tunableParts.some((name) => name === text)) return text;
+  throw new InvalidArgumentError(`Choose from ${tunableParts.join(', ')}.`);
+}
+
+async function run({ output, budget, start, only, json }: Flags): Promise<void> {
+  await checkWritable(output);
+  const progress = startProgress('tune', 100);
+  const tuning = await tune({
+    budgetMs: 1000 * budget,
+    start,
+    only,
+    onProgress: ({ done, label }) => progress.update(done, label),
+  }).finally(progress.stop);
+
+  const file = `${JSON.stringify(tuning, null, 2)}\n`;
+  process.stdout.write(json ? file : tuningText(tuning));
+  if (Object.keys({ ...tuning.policy, ...tuning.costs }).length === 0) {
+    throw new JobError(`nothing was tuned, so ${output} was not written. Try a larger --budget.`);
+  }
+  await writeFileSafely(output, file);
+  if (!json) process.stdout.write(`\nWrote ${output}, for createContext({ tuning }).\n`);
+}
+
+export function addTuneCommand(program: Command): void {
+  program
+    .command('tune')
+    .summary('fit the built-in kernels to this GPU')
+    .description(
+      "Search for the built-in kernels' fastest geometry here, and measure when the GPU beats the CPU.",
+    )
+    .option('-o, --output <file>', 'where to write the tuning file', 'lanework-tuning.json')
+    .option('--budget <seconds>', 'about how long to take', seconds, 60)
+    .option('--only <a,b,...>', `any of ${tunableParts.join(', ')}`, listOf(part))
+    .addOption(
+      new Option(
+        '--start <row>',
+        "the policy row to start from (default: the adapter's own)",
+      ).choices(Object.keys(policies)),
+    )
+    .option('--json', 'print the tuning file in place of a summary')
+    .addHelpText('after', help)
+    .action(run);
+}

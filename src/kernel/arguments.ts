@@ -1,0 +1,140 @@
+// Checks what a kernel is called with against what its shader declares.
+import { Tensor } from '../api/expr.js';
+import { nodeOf } from '../api/wrapper.js';
+import { LaneworkError } from '../errors.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { Handle } from '../runtime/storage.js';
+import { bytesPerElement, type DType } from '../tensor/dtype.js';
+import { minimumBytes, numbersPerElement, scalarsIn, type Scalar } from './layout.js';
+import { isInteger } from './numbers.js';
+import type { Reflection, Variable } from './reflect.js';
+import type { KernelBindings } from './types.js';
+import { packUniform } from './uniforms.js';
+
+export interface TensorArgument {
+  variable: Variable;
+  tensor: Tensor;
+  handle: Handle;
+  /** Rounded up to whole words. */
+  bytes: number;
+}
+
+export interface UniformArgument {
+  variable: Variable;
+  contents: Uint8Array<ArrayBuffer>;
+}
+
+export interface Arguments {
+  tensors: TensorArgument[];
+  uniforms: UniformArgument[];
+}
+
+const dtypeFor: Record<Scalar, DType> = {
+  f32: 'float32',
+  i32: 'int32',
+  u32: 'uint32',
+  f16: 'uint16',
+};
+
+function accepts(scalar: Scalar, dtype: DType): boolean {
+  return dtypeFor[scalar] === dtype || (isInteger(scalar) && bytesPerElement(dtype) < 4);
+}
+
+function tensorArgument(
+  runtime: Runtime,
+  label: string,
+  variable: Variable,
+  tensor: unknown,
+): TensorArgument {
+  const { name, type } = variable;
+  const about = `${label}: ${name} is ${type.text}`;
+  if (!(tensor instanceof Tensor)) {
+    throw new LaneworkError(
+      'shader',
+      `${about}, which takes a whole tensor. Use cx.tensor for data, or await compute() for a view or an expression.`,
+    );
+  }
+  // Throws if the tensor is disposed, or another context's.
+  nodeOf(runtime, label, tensor);
+  const { handle } = tensor;
+  const scalars = scalarsIn(type.layout);
+  if (!scalars.some((scalar) => accepts(scalar, tensor.dtype))) {
+    const wanted = scalars.map((scalar) => dtypeFor[scalar]).join(' or ');
+    throw new LaneworkError(
+      'dtype',
+      `${about}, which takes ${wanted}, and its tensor is ${tensor.dtype}.`,
+    );
+  }
+
+  const bytes = Math.ceil(handle.storage.bytes / 4) * 4;
+  const shown = `its tensor of [${tensor.shape.join(', ')}] has ${bytes}`;
+  const numbers = numbersPerElement(type);
+  const unpadded =
+    tensor.shape.length > 1 && tensor.shape.at(-1) === numbers && type.stride > 4 * numbers;
+  if (type.stride && bytes > 0 && (unpadded || (bytes - type.fixedBytes) % type.stride !== 0)) {
+    throw new LaneworkError(
+      'shape',
+      `${about}, whose elements take ${type.stride} bytes each, and ${shown}. Pad it to whole elements.`,
+    );
+  }
+  return { variable, tensor, handle, bytes };
+}
+
+/** Apart from the rest, since a launch over nothing may have empty tensors. */
+export function checkRoom(label: string, tensors: readonly TensorArgument[], limit: number): void {
+  for (const { variable, bytes } of tensors) {
+    const { name, type } = variable;
+    if (bytes < minimumBytes(type)) {
+      throw new LaneworkError(
+        'shape',
+        `${label}: ${name} is ${type.text}, which takes at least ${minimumBytes(type)} bytes, and its tensor has ${bytes}.`,
+      );
+    }
+    if (bytes > limit) {
+      throw new LaneworkError(
+        'limit',
+        `${label}: ${name} has ${bytes} bytes, and this device binds at most ${limit}. Work in parts.`,
+      );
+    }
+  }
+}
+
+export function checkArguments(
+  runtime: Runtime,
+  { label, variables, declarations }: Reflection,
+  bindings: KernelBindings = {},
+): Arguments {
+  runtime.checkOpen(label);
+  const names = `It takes ${variables.map(({ name }) => name).join(', ') || 'none'}.`;
+  // A variable of another entry point is let through, so that passes can share their bindings.
+  const stray = Object.keys(bindings).find(
+    (key) => !declarations.get(key)?.attributes.has('binding'),
+  );
+  if (stray) throw new LaneworkError('shader', `${label} has no variable named ${stray}. ${names}`);
+  const missing = (path: string): never => {
+    throw new LaneworkError('shader', `${label}: ${path} was not given. ${names}`);
+  };
+
+  const found: Arguments = { tensors: [], uniforms: [] };
+  for (const variable of variables) {
+    const { name, space, type } = variable;
+    const value = (Object.hasOwn(bindings, name) ? bindings[name] : undefined) ?? missing(name);
+    if (space === 'uniform') {
+      found.uniforms.push({ variable, contents: packUniform(name, type, value, missing) });
+      continue;
+    }
+    const argument = tensorArgument(runtime, label, variable, value);
+    const clash = found.tensors.find(
+      (other) =>
+        other.handle === argument.handle && [space, other.variable.space].includes('storage'),
+    );
+    if (clash) {
+      throw new LaneworkError(
+        'shader',
+        `${label}: ${clash.variable.name} and ${name} are one tensor, which WebGPU forbids if either is read_write. Bind a copy.`,
+      );
+    }
+    found.tensors.push(argument);
+  }
+  return found;
+}

@@ -1,0 +1,84 @@
+// A kernel's equivalent expressions: its stand-in without a GPU, and the measure of its answers.
+import type { Context } from '../api/context.js';
+import type { Expr } from '../api/expr.js';
+import type { Operand } from '../api/methods.js';
+import { LaneworkError } from '../errors.js';
+import { isFloat, type DType, type TypedArray } from '../tensor/dtype.js';
+import { evaluate, type Constants } from './constants.js';
+import type { Reflection } from './reflect.js';
+import type { KernelBindings, KernelCheck, KernelOptions } from './types.js';
+
+/** The value of each written variable, by name. */
+export type Equivalent = (bindings: KernelBindings) => Record<string, Expr>;
+
+function checkOutputs({ label, variables }: Reflection, outputs: object | undefined): void {
+  const written = variables.filter(({ writes }) => writes).map(({ name }) => name);
+  const given = Object.keys(outputs ?? {});
+  if (given.toSorted().join() === written.toSorted().join()) return;
+  throw new LaneworkError(
+    'shader',
+    `${label} writes {${written.join(', ')}}, and its equivalent gives {${given.join(', ')}}. They must be the same.`,
+  );
+}
+
+/** What a formula can name. A variable hides a struct's member of the same name. */
+function namesFor({ variables }: Reflection, bindings: KernelBindings): Record<string, Operand> {
+  const members: [string, unknown][] = [];
+  const whole: [string, unknown][] = [];
+  for (const { name, space, type } of variables) {
+    if (space === 'uniform' && type.layout.kind === 'struct')
+      members.push(...Object.entries(bindings[name]));
+    else whole.push([name, bindings[name]]);
+  }
+  const plain = (value: unknown): unknown =>
+    ArrayBuffer.isView(value) ? Array.from(value as TypedArray) : value;
+  return Object.fromEntries(
+    [...members, ...whole].map(([name, value]) => [name, plain(value) as Operand]),
+  );
+}
+
+export function createEquivalent(
+  cx: Context,
+  reflection: Reflection,
+  constants: Constants,
+  given: NonNullable<KernelOptions['equivalent']>,
+): Equivalent {
+  if (typeof given === 'function') {
+    return (bindings) => {
+      const outputs = given(bindings);
+      checkOutputs(reflection, outputs);
+      return outputs;
+    };
+  }
+  checkOutputs(reflection, given);
+  const formulas = Object.entries(given);
+  const overrides = Object.fromEntries(
+    reflection.overrides
+      .filter(({ name }) => formulas.some(([, text]) => String(text).includes(name)))
+      .map(({ name }) => [name, evaluate(reflection.declarations, [name], constants)]),
+  );
+  return (bindings) => {
+    const names = { ...overrides, ...namesFor(reflection, bindings) };
+    return Object.fromEntries(formulas.map(([name, text]) => [name, cx.formula(text, names)]));
+  };
+}
+
+export function findDifference(
+  name: string,
+  dtype: DType,
+  [actual, expected]: readonly TypedArray[],
+  { rtol = 1e-4, atol = 1e-6 }: { rtol?: number; atol?: number },
+): KernelCheck['differences'] {
+  const agree = (value: number, wanted: number): boolean =>
+    value === wanted ||
+    Object.is(value, wanted) ||
+    (isFloat(dtype) &&
+      Number.isFinite(wanted) &&
+      Math.abs(value - wanted) <= atol + rtol * Math.abs(wanted));
+  let count = 0;
+  let index = -1;
+  for (let at = 0; at < actual.length; at++) {
+    if (!agree(actual[at], expected[at]) && count++ === 0) index = at;
+  }
+  return count ? [{ name, count, index, actual: actual[index], expected: expected[index] }] : [];
+}

@@ -1,0 +1,51 @@
+// What `lanework tune` found, as text.
+import type { Costs } from '../../schedule/cost.js';
+import type { Measurement, TuneResult } from '../tune/types.js';
+import { alignColumns } from './terminal.js';
+import { adapterName, constantsText, duration, figure } from './words.js';
+
+function kernelLines(measurements: readonly Measurement[]): string[] {
+  if (measurements.length === 0) return [];
+  const [head, ...lines] = alignColumns([
+    ['kernel', 'before', 'after', 'gain', 'tried'],
+    ...measurements.map(({ kernel, startMs, bestMs, candidates }) => [
+      kernel,
+      startMs === null ? 'failed' : duration(startMs),
+      duration(bestMs),
+      startMs === null ? '' : `${(startMs / bestMs).toFixed(2)}x`,
+      String(candidates),
+    ]),
+  ]);
+  const entries = measurements.map(({ best }) => constantsText(best));
+  return [`${head}  best`, ...lines.map((line, at) => `${line}  ${entries[at]}`)];
+}
+
+/** From what size data that is already on the GPU is better worked on there. */
+function crossover(costs: Costs): string {
+  const savedPerByte = 1 / costs.cpuBytesPerMs - 1 / costs.gpuBytesPerMs;
+  if (savedPerByte <= 0) return 'The CPU is faster at any size';
+  const elements = (costs.dispatchMs + costs.roundTripMs) / savedPerByte / 8;
+  return `The GPU is faster from about ${figure(elements)} elements`;
+}
+
+function costLines(costs: Costs): string[] {
+  const gb = (perMs: number): string => `${figure(perMs / 1e6)} GB/s`;
+  const gflops = (perMs: number): string => `${figure((2 * perMs) / 1e6)} GFLOP/s`;
+  return [
+    `CPU      ${gb(costs.cpuBytesPerMs)}, ${gflops(costs.cpuWorkPerMs)} a thread`,
+    `GPU      ${gb(costs.gpuBytesPerMs)}, ${gflops(costs.gpuWorkPerMs)}, ${duration(costs.dispatchMs)} a dispatch`,
+    `Between  ${gb(costs.transferBytesPerMs)}, ${duration(costs.roundTripMs)} a round trip`,
+    `${crossover(costs)}, for an elementwise step on resident data.`,
+  ];
+}
+
+export function tuningText({ adapter, measurements, costs, notes }: TuneResult): string {
+  const paragraphs = [
+    [`Adapter  ${adapterName(adapter)}`],
+    kernelLines(measurements),
+    costs?.transferBytesPerMs ? costLines(costs as Costs) : [],
+    notes.map((note) => `Note: ${note}`),
+  ];
+  const text = paragraphs.filter((lines) => lines.length > 0).map((lines) => lines.join('\n'));
+  return `${text.join('\n\n')}\n`;
+}

@@ -1,0 +1,91 @@
+// The job that stands for each kernel. The data are small whole numbers, so every order of
+// additions gives the same float32 answer and the check can be exact.
+import type { Context } from '../../api/context.js';
+import type { Expr } from '../../api/expr.js';
+import { seededRandom } from '../random.js';
+import type { TunedKernel } from './types.js';
+
+export interface TuningJob {
+  size: number;
+  build(cx: Context): Expr;
+  isRight(answer: ArrayLike<number>): boolean;
+}
+
+function wholeNumbers(length: number, bound: number, stream = ''): Float32Array {
+  const random = seededRandom(1, stream);
+  return new Float32Array(length).map(() => Math.floor(random() * bound));
+}
+
+function jobOn(data: Float32Array, expected: Float32Array, build: (x: Expr) => Expr): TuningJob {
+  return {
+    size: data.length,
+    build: (cx) => build(cx.tensor(data)),
+    isRight: (answer) =>
+      answer.length === expected.length && expected.every((value, i) => value === answer[i]),
+  };
+}
+
+export function mapJob(length: number): TuningJob {
+  const data = wholeNumbers(length, 1000);
+  return jobOn(
+    data,
+    data.map((value) => value + 0.5),
+    (x) => x.add(0.5),
+  );
+}
+
+function times(matrix: ArrayLike<number>, vector: ArrayLike<number>): Float64Array {
+  const side = vector.length;
+  return new Float64Array(side).map((_, row) => {
+    let sum = 0;
+    for (let column = 0; column < side; column++)
+      sum += matrix[row * side + column] * vector[column];
+    return sum;
+  });
+}
+
+/** 256 for 2^20, up to 1024 for 2^24. */
+export const matmulSide = (size: number): number => 2 ** Math.floor(Math.log2(size) / 2 - 2);
+
+export function matmulJob(side: number): TuningJob {
+  const [a, b] = ['a', 'b'].map((stream) => wholeNumbers(side * side, 4, stream));
+  // Freivalds' check, C v = A (B v), spares a cubic loop.
+  const probe = wholeNumbers(side, 1024, 'probe').map((value) => value + 1);
+  const expected = times(a, times(b, probe));
+  return {
+    size: side * side,
+    build: (cx) => cx.tensor(a, [side, side]).matmul(cx.tensor(b, [side, side])),
+    isRight: (answer) => times(answer, probe).every((value, row) => value === expected[row]),
+  };
+}
+
+/** Just short of a power of two, so that the last tile is a partial one. */
+const ragged = (size: number): number => size - 3;
+
+/** `size` is a power of two, at most 2^24. */
+export const tuningJobs: Record<TunedKernel, (size: number) => TuningJob> = {
+  scan(size) {
+    const data = wholeNumbers(ragged(size), 2);
+    let sum = 0;
+    return jobOn(
+      data,
+      data.map((value) => (sum += value)),
+      (x) => x.cumsum(),
+    );
+  },
+  reduce(size) {
+    const data = wholeNumbers(ragged(size), 2);
+    return jobOn(data, Float32Array.of(data.reduce((a, b) => a + b)), (x) => x.sum());
+  },
+  map: (size) => mapJob(ragged(size)),
+  compact(size) {
+    const data = wholeNumbers(ragged(size), 1000);
+    const kept = data.filter((value) => value < 500);
+    return jobOn(data, kept, (x) => x.compact(x.lt(500), { size: kept.length }));
+  },
+  matmul: (size) => matmulJob(matmulSide(size)),
+  sort(size) {
+    const data = wholeNumbers(ragged(size / 16), 2 ** 24);
+    return jobOn(data, data.toSorted(), (x) => x.sort());
+  },
+};

@@ -1,0 +1,161 @@
+// Fits the built-in kernels' policies and the cost model to this machine, within a time budget.
+import { createContextOn, type Context } from '../../api/context.js';
+import { LaneworkError } from '../../errors.js';
+import { checkOptions } from '../../expr/arguments.js';
+import { describeAdapter } from '../../gpu/device.js';
+import { currentPlatform } from '../../platform/current.js';
+import type { Costs } from '../../schedule/cost.js';
+import { fitPolicy, policies, type Policy } from '../../schedule/policy.js';
+import { readTuning, type Tuning } from '../../schedule/tuning.js';
+import { withDevice, type Session } from '../device.js';
+import { constantsText, softwareWarning } from '../present/words.js';
+import { checkRange } from '../settings.js';
+import { enter } from './contender.js';
+import { measureCosts, timeJob } from './crossover.js';
+import { mapJob, tuningJobs } from './jobs.js';
+import { search } from './search.js';
+import type { Entry, Measurement, TunedKernel, TuneOptions, TuneResult } from './types.js';
+
+export const tunableParts = [...(Object.keys(tuningJobs) as TunedKernel[]), 'crossover'] as const;
+
+/** Jobs are sized so that a copy of one takes about this long, and launch costs do not decide. */
+const copyMs = 8;
+const sizePowers = { least: 20, most: 24 };
+
+class Tuner {
+  private readonly started = performance.now();
+  private readonly notes: string[] = [];
+  private readonly tuned: Partial<Policy> = {};
+  private readonly base: Policy;
+
+  constructor(
+    private readonly session: Session,
+    private readonly options: TuneOptions,
+    private readonly budgetMs: number,
+  ) {
+    const { device } = session;
+    this.base = fitPolicy(policies[options.start ?? describeAdapter(device).class], device.limits);
+  }
+
+  async run(): Promise<TuneResult> {
+    const wanted = tunableParts.filter((part) => this.options.only?.includes(part) ?? true);
+    if (this.session.adapter.software) this.notes.push(softwareWarning);
+    const size = await this.chooseSize();
+    const measurements: Measurement[] = [];
+    let costs: Partial<Costs> = {};
+    for (const [index, part] of wanted.entries()) {
+      const leftMs = this.budgetMs - this.elapsed();
+      // What one part leaves unspent goes to those after it.
+      const untilMs = this.elapsed() + leftMs / (wanted.length - index);
+      if (leftMs <= 0) this.notes.push(`The budget ran out before ${part}.`);
+      else if (part === 'crossover') costs = await this.crossover(size);
+      else measurements.push(...(await this.kernel(part, size, untilMs)));
+    }
+    this.step('done', this.budgetMs);
+    return { ...this.fileWith(this.tuned), costs, measurements, notes: this.notes };
+  }
+
+  private elapsed(): number {
+    return performance.now() - this.started;
+  }
+
+  private step(label: string, doneMs = this.elapsed()): void {
+    this.options.signal?.throwIfAborted();
+    this.session.checkAlive();
+    const done = Math.min(100, Math.floor((100 * doneMs) / this.budgetMs));
+    this.options.onProgress?.({ done, total: 100, label });
+  }
+
+  private fileWith(policy: Partial<Policy>): Tuning {
+    const { vendor, architecture, device, description } = this.session.adapter;
+    const adapter = { vendor, architecture, device, description };
+    return { format: 'lanework-tuning', version: 1, adapter, policy };
+  }
+
+  private async onGpu(policy: Partial<Policy> = this.tuned): Promise<Context> {
+    const { device } = this.session;
+    const tuning = this.fileWith(policy);
+    return createContextOn(await currentPlatform(), { backend: 'gpu', device, threads: 1, tuning });
+  }
+
+  private async chooseSize(): Promise<number> {
+    this.step('sizing the jobs');
+    const probe = 2 ** sizePowers.least;
+    const ms = await timeJob(await this.onGpu(), mapJob(probe));
+    const power = Math.round(Math.log2((probe * copyMs) / ms));
+    return 2 ** Math.min(Math.max(power, sizePowers.least), sizePowers.most);
+  }
+
+  private async kernel(kernel: TunedKernel, size: number, untilMs: number): Promise<Measurement[]> {
+    const { device, adapter } = this.session;
+    const job = tuningJobs[kernel](size);
+    const policyWith = (entry: Entry): Policy => ({ ...this.base, ...this.tuned, [kernel]: entry });
+    let cutShort = false;
+    const found = await search(
+      {
+        allows: (entry) =>
+          !readTuning(this.fileWith(policyWith(entry)), adapter).note &&
+          Object.entries(fitPolicy(policyWith(entry), device.limits)[kernel]).every(
+            ([field, value]) => entry[field] === value,
+          ),
+        enter: async (entry) => {
+          this.step(`${kernel} ${constantsText(entry)}`);
+          return enter(await this.onGpu(policyWith(entry)), job);
+        },
+        hasTime: () => !(cutShort = this.elapsed() >= untilMs),
+        onRejected: (entry, reason) =>
+          this.notes.push(`${kernel} with ${constantsText(entry)} was rejected: ${reason}`),
+      },
+      { ...this.base[kernel] },
+    );
+    if (cutShort)
+      this.notes.push(`The search for ${kernel} ran out of time, and may not have found the best.`);
+    if (!found) return [];
+    Object.assign(this.tuned, { [kernel]: found.best });
+    return [{ kernel, size: job.size, ...found }];
+  }
+
+  private async crossover(size: number): Promise<Partial<Costs>> {
+    const platform = await currentPlatform();
+    const sides = {
+      gpu: () => this.onGpu(),
+      cpu: () => createContextOn(platform, { backend: 'cpu' }),
+    };
+    const costs: Record<string, number> = {};
+    this.step('crossover');
+    try {
+      for await (const rates of measureCosts(sides, size)) {
+        for (const [name, rate] of Object.entries(rates)) costs[name] = +rate.toPrecision(3);
+        this.step('crossover');
+      }
+    } catch (error) {
+      // Such as a page whose policy forbids WebAssembly, where there is no choice to make.
+      if (!(error instanceof LaneworkError) || error.code === 'device-lost') throw error;
+      this.notes.push(`The crossover was not measured: ${error.message}`);
+      return {};
+    }
+    return costs;
+  }
+}
+
+function checkWord(option: string, word: string, known: readonly string[]): void {
+  if (known.includes(word)) return;
+  throw new LaneworkError('unavailable', `tune: ${option} takes ${known.join(', ')}, not ${word}.`);
+}
+
+/**
+ * Searches for the fastest geometry of each built-in kernel on this GPU, and measures when the GPU
+ * beats the CPU. The result is plain JSON, to keep and to give to `createContext`.
+ *
+ * @example
+ * const tuning = await tune({ budgetMs: 20_000 });
+ * const cx = await createContext({ tuning });
+ */
+export async function tune(options: TuneOptions = {}): Promise<TuneResult> {
+  checkOptions('tune', [options], ['device', 'budgetMs', 'start', 'only', 'signal', 'onProgress']);
+  const { budgetMs = 60_000, start, only } = options;
+  checkRange('budgetMs', budgetMs, [1, Infinity]);
+  if (start !== undefined) checkWord('start', start, Object.keys(policies));
+  for (const part of [only ?? []].flat()) checkWord('only', part, tunableParts);
+  return withDevice(options.device, (session) => new Tuner(session, options, budgetMs).run());
+}

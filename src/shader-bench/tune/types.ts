@@ -1,0 +1,41 @@
+import type { AdapterClass, Policy } from '../../schedule/policy.js';
+import type { Tuning } from '../../schedule/tuning.js';
+import type { Progress } from '../options.js';
+
+export type TunedKernel = keyof Policy;
+
+/** One kernel's part of a policy, such as `{ block: 256, vectors: 4 }`. */
+export type Entry = Readonly<Record<string, number>>;
+
+export interface TuneOptions {
+  /** Used and never destroyed. By default a device is opened for the run. */
+  device?: GPUDevice;
+  /** Default 60,000. A candidate that has begun is finished, so the run may last a little longer. */
+  budgetMs?: number;
+  /** The policy row to start from. By default, that of the adapter's own class. */
+  start?: AdapterClass;
+  /** What to tune. By default every kernel, and the crossover between CPU and GPU. */
+  only?: readonly (TunedKernel | 'crossover')[];
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface Measurement {
+  kernel: TunedKernel;
+  /** The elements of the job that was timed. */
+  size: number;
+  start: Entry;
+  best: Entry;
+  /** null if the starting entry failed. */
+  startMs: number | null;
+  bestMs: number;
+  candidates: number;
+  /** Those that failed or gave a wrong answer. */
+  rejected: number;
+}
+
+/** A tuning file, with the evidence for it. */
+export interface TuneResult extends Tuning {
+  measurements: Measurement[];
+  notes: string[];
+}
