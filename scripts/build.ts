@@ -1,10 +1,9 @@
 // Writes dist/: the entry points for Node and for browsers, the worker script, and the types.
-import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { build, type Alias } from 'vite';
 import { bundleScript, scriptImports } from './script-imports.js';
+import { writeTypes } from './write-types.js';
 
 // Bundled as lazy chunks, so that the core loads from a plain script tag with no import map.
 const bundled = ['ndarray', 'wgsl_reflect'];
@@ -45,6 +44,4 @@ await bundle({ browser: core, 'browser-bench': bench }, 'browser-chunks', [
 ]);
 writeFileSync('dist/worker.js', bundleScript('cpu-fallback/pool/worker.ts'));
 chmodSync('dist/cli.js', 0o755);
-
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
+writeTypes();

@@ -12,6 +12,8 @@ import { adapterEnvironment } from './software-adapter.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), 'lanework-package-'));
+// TypeScript 5 has entries of its own in the package, so it is tried beside the current one.
+const oldestTypeScript = mkdtempSync(join(scratch, 'typescript-'));
 
 // npm passes its settings down, and a user's shell would have none of this project's.
 const env = {
@@ -34,16 +36,23 @@ function run(cwd: string, command: string, ...args: string[]): string {
 /** `--no` keeps npx from fetching a package of that name if the installed one is broken. */
 const npx = (cwd: string, ...args: string[]): string => run(cwd, 'npx', '--no', '--', ...args);
 
+function install(folder: string, ...args: string[]): void {
+  writeFileSync(join(folder, 'package.json'), '{}');
+  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...args);
+}
+
 function step(name: string, check: () => void): void {
   const started = performance.now();
   check();
   console.log(`ok  ${name} (${((performance.now() - started) / 1000).toFixed(1)} s)`);
 }
 
+const compilerIn = (folder: string): string => join(folder, 'node_modules/typescript/bin/tsc');
+
 function checkTypes(folder: string): void {
-  for (const [module, resolution] of [
-    ['nodenext', 'nodenext'],
-    ['esnext', 'bundler'],
+  for (const [tsc, module, resolution] of [
+    [compilerIn(root), 'nodenext', 'nodenext'],
+    [compilerIn(oldestTypeScript), 'esnext', 'bundler'],
   ]) {
     // With no skipLibCheck and no ambient types, the declarations must stand by themselves.
     const compilerOptions = {
@@ -58,7 +67,7 @@ function checkTypes(folder: string): void {
       join(folder, 'tsconfig.json'),
       JSON.stringify({ compilerOptions, files: ['types.mts'] }),
     );
-    npx(root, 'tsc', '-p', folder);
+    run(folder, 'node', tsc);
   }
 }
 
@@ -83,8 +92,7 @@ function checkInstall(label: string, source: string, withGpu: boolean): void {
   const omit = withGpu ? [] : ['--omit=optional'];
   const name = [label, ...omit].join(' ');
   step(`${name}: npm install`, () => {
-    writeFileSync(join(folder, 'package.json'), '{}');
-    run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...omit, source);
+    install(folder, ...omit, source);
     assert.equal(existsSync(join(folder, 'node_modules/webgpu')), withGpu);
     assert.ok(existsSync(join(folder, 'node_modules/lanework/LICENSE')));
   });
@@ -104,6 +112,7 @@ function checkTarball(): void {
     readdirSync(scratch).find((name) => name.endsWith('.tgz'))!,
   );
   step('publint', () => npx(root, 'publint', 'run', '--strict', tarball));
+  // .attw.json waives one rule: the package is ES modules only, so `require` is not offered.
   step('are-the-types-wrong', () => npx(root, 'attw', tarball));
   for (const withGpu of [true, false]) checkInstall('tarball', tarball, withGpu);
 }
@@ -123,6 +132,7 @@ try {
     asked.every((name) => checks.has(name)),
     'Usage: check-package.ts [tarball] [git]',
   );
+  install(oldestTypeScript, 'typescript@5.7');
   for (const name of asked) checks.get(name)!();
 } catch (error) {
   console.error((error as Error).message);
