@@ -28,6 +28,11 @@ function checkNames(formula: string, bindings: Map<string, Binding>, flags: Eval
       throw new UsageError(`--dtype ${name}=${dtype} names no binding.`);
     }
   }
+  const hasFile = [...bindings.values()].some((binding) => typeof binding === 'object');
+  const dtype = flags.dtype?.get('');
+  if (dtype && !hasFile && into === undefined) {
+    warn(`--dtype applies to files, and none is bound. Cast in the formula, as in ${dtype}(1).`);
+  }
   const used = new Set(tokenize(formula).map(({ text }) => text));
   for (const name of bindings.keys()) {
     if (!used.has(name) && name !== into) warn(`the formula does not use ${name}.`);

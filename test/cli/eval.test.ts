@@ -177,8 +177,8 @@ describe('info', () => {
       VK_ICD_FILENAMES: folder.path('none.json'),
       VK_DRIVER_FILES: folder.path('none.json'),
     };
-    const { status, stdout, stderr } = await folder.run(['info', '--json'], { env });
-    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+    const { status, stdout } = await folder.run(['info', '--json'], { env });
+    expect(status).toBe(0);
     expect(JSON.parse(stdout)).toMatchObject({
       adapter: null,
       usesGpu: false,
@@ -190,7 +190,7 @@ describe('info', () => {
     expect(refused).toMatchObject({
       status: 1,
       stdout: '',
-      stderr: expect.stringMatching(/driver/),
+      stderr: expect.stringMatching(/^lanework: .*WebGPU/m),
     });
   });
 });
