@@ -5,6 +5,7 @@ import { addBenchCommand } from './bench.js';
 import { addEvalCommand } from './eval.js';
 import { reportFailure, watchStandardStreams } from './exit.js';
 import { addInfoCommand } from './info.js';
+import { addTuneCommand } from './tune.js';
 
 // This runs as dist/cli.js.
 const manifest = new URL(/* @vite-ignore */ '../package.json', import.meta.url);
@@ -23,6 +24,7 @@ const program = new Command('lanework')
 addEvalCommand(program);
 addInfoCommand(program);
 addBenchCommand(program);
+addTuneCommand(program);
 
 watchStandardStreams();
 try {
