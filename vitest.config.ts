@@ -1,11 +1,11 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
-import { scriptImports } from './scripts/script-imports.js';
+import { compactShaders, scriptImports } from './scripts/script-imports.js';
 
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 export default defineConfig({
-  plugins: [scriptImports()],
+  plugins: [scriptImports(), compactShaders()],
   resolve: {
     alias: [
       { find: /^lanework$/, replacement: source('src/index.ts') },

@@ -2,7 +2,7 @@
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build, type Alias } from 'vite';
-import { bundleScript, scriptImports } from './script-imports.js';
+import { bundleScript, compactShaders, scriptImports } from './script-imports.js';
 import { writeTypes } from './write-types.js';
 
 // Bundled as lazy chunks, so that the core loads from a plain script tag with no import map.
@@ -20,7 +20,7 @@ function bundle(
   return build({
     configFile: false,
     logLevel: 'warn',
-    plugins: [scriptImports()],
+    plugins: [scriptImports(), compactShaders()],
     resolve: { alias },
     build: {
       target: 'es2022',

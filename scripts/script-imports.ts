@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 import type { Plugin } from 'vite';
 
@@ -25,6 +26,19 @@ export function scriptImports(): Plugin {
     load(id) {
       if (!id.endsWith('?script')) return null;
       return `export default ${JSON.stringify(bundleScript(id.slice(0, -'?script'.length)))};`;
+    },
+  };
+}
+
+/** Leaves the shaders' comment lines out of the bundle. Those at the end of a line can be directives. */
+export function compactShaders(): Plugin {
+  return {
+    name: 'compact-shaders',
+    enforce: 'pre',
+    load(id) {
+      if (!id.endsWith('.wgsl?raw')) return null;
+      const text = readFileSync(id.slice(0, -'?raw'.length), 'utf8').replaceAll('\r', '');
+      return `export default ${JSON.stringify(text.replace(/^ *\/\/.*\n/gm, ''))};`;
     },
   };
 }

@@ -51,6 +51,11 @@ fn toU32(x: vec4f) -> vec4u {
   return select(select(vec4u(), vec4u(0xffffffffu), bits <= INFINITY), vec4u(x), bits < vec4u(0x4f800000u));
 }
 
+// The built-in conversion may round twice. Each half is exact, so this rounds once.
+fn toF32(x: vec4u) -> vec4f {
+  return vec4f(vec4i(x >> vec4u(16u))) * 65536.0 + vec4f(vec4i(x & vec4u(0xffffu)));
+}
+
 // Division is unspecified for a divisor past 2^126.
 fn divide(a: vec4f, b: vec4f) -> vec4f {
   let scale = select(vec4f(1.0), vec4f(0.25), magnitude(b) > vec4u(0x7e800000u));

@@ -9,7 +9,7 @@ import type { Runtime } from '../runtime/runtime.js';
 import type { Handle } from '../runtime/storage.js';
 import { bytesPerElement, newArray, type DType, type TypedArray } from '../tensor/dtype.js';
 import { castValues, flatten, type HostData } from '../tensor/host-data.js';
-import { formatShape, roundUp, sameShape, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
+import { formatShape, sameShape, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
 
 function checkUsable(runtime: Runtime, operation: string, handle: Handle): void {
   runtime.checkOpen(operation);
@@ -70,9 +70,10 @@ export function borrowBuffer(runtime: Runtime, buffer: GPUBuffer, shape: Shape, 
     throw new LaneworkError('unavailable', 'wrap: it needs a GPUBuffer with STORAGE, COPY_SRC and COPY_DST usage.');
   }
   const bytes = sizeOf(shape) * bytesPerElement(dtype);
-  if (buffer.size < roundUp(bytes, 4)) {
-    const needs = `${formatShape(shape)} of ${dtype} needs ${roundUp(bytes, 4)} bytes`;
-    throw shapeError('wrap', `${needs}, but the buffer has ${buffer.size}.`);
+  const takes = `${formatShape(shape)} of ${dtype} takes ${bytes} bytes`;
+  if (buffer.size < bytes) throw shapeError('wrap', `${takes}, but the buffer has ${buffer.size}.`);
+  if (bytes % 4 !== 0) {
+    throw shapeError('wrap', `${takes}, but WebGPU writes 4 at a time. Wrap a multiple of 4, and slice it.`);
   }
   const storage = runtime.ledger.create(dtype, sizeOf(shape));
   storage.device = { owner, buffer, shared: 'borrowed', batch: -1 };

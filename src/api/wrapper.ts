@@ -27,7 +27,8 @@ export class Wrapper {
   }
 }
 
-export function nodeOf(runtime: Runtime, operation: string, { node, runtime: owner }: Wrapper): Node {
+export function nodeOf(runtime: Runtime, operation: string, wrapper: Wrapper): Node {
+  const { node, runtime: owner } = wrapper;
   if (owner !== runtime) {
     const message = 'an operand belongs to another context. Read it there, and make a tensor here.';
     throw new LaneworkError('unavailable', `${operation}: ${message}`);

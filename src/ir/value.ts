@@ -43,6 +43,8 @@ export type Op =
   | 'call'
   // check(value, ok, culprit, bound) is `value`, and raises its fault where `ok` is false.
   | 'check'
+  // also(value, other) is `value`. It keeps the checks in `other` from being dropped as unused.
+  | 'also'
   | 'add'
   | 'sub'
   | 'mul'
@@ -86,6 +88,8 @@ type Detail = number | Pick<Location, 'binding' | 'kind' | 'aligned'> | Routine;
 
 export class Value {
   readonly varies: number;
+  /** Whether computing it can raise a fault. */
+  readonly checks: boolean;
 
   constructor(
     readonly op: Op,
@@ -93,6 +97,7 @@ export class Value {
     readonly args: readonly Value[] = [],
     readonly detail?: Detail,
   ) {
+    this.checks = op === 'check' || args.some((arg) => arg.checks);
     const walksColumns = op === 'load' && (detail as Location).kind !== 'indexed';
     if (op === 'col' || op === 'input' || walksColumns) this.varies = Varies.byLane;
     else if (op === 'row') this.varies = Varies.byRow;

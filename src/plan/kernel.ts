@@ -98,7 +98,7 @@ export class KernelBuilder {
       bindings,
       patches,
       words: Int32Array.from(this.words),
-      checks: values.some((value) => value.op === 'check'),
+      checks: values.some((value) => value.checks),
       inPlace: values.some(
         (value) => value.op === 'load' && bindings[locationOf(value).binding].written,
       ),

@@ -82,7 +82,7 @@ export class Lowering {
   private compute(node: Node, position: Position): Value {
     const { space } = this;
     const type = scalarType(node.dtype);
-    const [first, second] = node.inputs;
+    const [first] = node.inputs;
     switch (node.kind) {
       case 'input': {
         const location = space.locate(node, this.address(node, position));
@@ -107,14 +107,8 @@ export class Lowering {
         );
         return this.value(first, moved);
       }
-      case 'gather': {
-        if (first.shape.length === 1)
-          return this.value(first, [space.fixed(0, this.value(second, position))]);
-        const at = this.axes(position, node.shape);
-        const rank = second.shape.length;
-        const index = this.value(second, at.slice(node.axis, node.axis + rank));
-        return this.value(first, at.toSpliced(node.axis, rank, space.fixed(0, index)));
-      }
+      case 'gather':
+        return this.gathered(node, position);
       case 'concat':
         return this.concatenated(node, this.axes(position, node.shape));
       case 'reduce':
@@ -133,6 +127,20 @@ export class Lowering {
       operand,
       operand.shape.map((n, axis) => (n === 1 ? start : at[axis + added])),
     );
+  }
+
+  private gathered(
+    { axis, shape, inputs: [source, indices] }: NodeOf<'gather'>,
+    position: Position,
+  ): Value {
+    const rank = indices.shape.length;
+    // From a vector, the result has the shape of the indices, and a flat position stays flat.
+    const at = source.shape.length === 1 ? undefined : this.axes(position, shape);
+    const index = this.value(indices, at?.slice(axis, axis + rank) ?? position);
+    const picked = this.space.fixed(0, index);
+    const value = this.value(source, at?.toSpliced(axis, rank, picked) ?? [picked]);
+    // A constant source ignores the index, which must be checked all the same.
+    return index.checks ? value.apply('also', index) : value;
   }
 
   private concatenated({ axis, inputs }: NodeOf<'concat'>, at: readonly Index[]): Value {

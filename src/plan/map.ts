@@ -92,14 +92,14 @@ function build(
   return { accesses, body, emit };
 }
 
-export function mapStep(draft: Draft, writes: readonly Write[]): MapStep {
+export function mapStep(draft: Draft, writes: readonly Write[], name = 'map'): MapStep {
   const [{ to }] = writes;
   const region = draft.region(writes.map(({ node }) => node));
   const cost = region.reduce((sum, node) => sum + ownCost(node), 1);
   const accesses = draft.probe(to.shape, (lowering) => writeAll(lowering, writes));
   const layout = chooseLayout(to, accesses, Math.min(draft.target.unroll, UNROLLED_COST / cost));
   const pins = positionsAlong(to.shape, layout.unrolled);
-  return build(draft, 'map', to.shape, layout, (lowering) => writeAll(lowering, writes, pins));
+  return build(draft, name, to.shape, layout, (lowering) => writeAll(lowering, writes, pins));
 }
 
 /** Runs only the checks in `writes`, so that a fault is known before anything is overwritten. */

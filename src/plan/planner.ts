@@ -159,6 +159,6 @@ export function plan(graph: Graph, target: Target): Plan {
   const rest = outputs.filter((w) => !inPlace.includes(w) && draft.stored.get(w.node) !== w.to);
   const copies = emitWrites(builder, rest, guarded);
   for (const { node, to } of inPlace) putStep(draft, node as NodeOf<'put'>, to).emit(guarded);
-  for (const copy of copies) mapStep(draft, [copy]).emit(guarded);
+  for (const copy of copies) mapStep(draft, [copy], 'copy').emit(guarded);
   return { steps: draft.steps, scratchBytes: placeScratch(draft.steps, buffers) };
 }

@@ -47,7 +47,8 @@ export function emitMark(
 }
 
 export function emitPack(draft: Draft, node: NodeOf<'pack'>, [to]: readonly View[]): void {
-  if (node.zeroFill) mapStep(draft, [{ node: constant(0, to.dtype, to.shape), to }]).emit();
+  if (node.zeroFill)
+    mapStep(draft, [{ node: constant(0, to.dtype, to.shape), to }], 'compact: clear').emit();
   const [x, bits, ends] = node.inputs;
   const rank = x.shape.length - (node.shape.length - 1);
   const leading = movingAxes(x.shape.slice(0, rank));

@@ -1,8 +1,19 @@
 // Turns what users hold on the host into row-major typed arrays.
 import { LaneworkError } from '../errors.js';
-import { dtypeOf, isFloat, newArray, rangeOf, type DType, type TypedArray } from './dtype.js';
+import {
+  bytesPerElement,
+  dtypeOf,
+  formatBytes,
+  isFloat,
+  newArray,
+  rangeOf,
+  type DType,
+  type TypedArray,
+} from './dtype.js';
 import { extentOf, isContiguous, type Layout } from './layout.js';
 import { checkShape, formatShape, MAX_RANK, shapeError, sizeOf, type Shape } from './shape.js';
+
+const MAX_BYTES = 2 ** 32;
 
 export type NestedNumbers = number | boolean | readonly NestedNumbers[];
 
@@ -109,6 +120,12 @@ function flattenStrided(operation: string, view: Strided): Flat {
     const given = `strides ${formatShape(layout.strides)} and offset ${layout.offset}`;
     const message = `${formatShape(shape)} with ${given} does not fit ${data.length} elements.`;
     throw shapeError(operation, message);
+  }
+  // With a stride of 0 a few bytes can claim any size, which must be refused before it is copied.
+  const bytes = size * bytesPerElement(typed ?? 'float64');
+  if (bytes > MAX_BYTES) {
+    const message = `${formatBytes(bytes)} is past the limit of ${formatBytes(MAX_BYTES)} for one array.`;
+    throw new LaneworkError('limit', `${operation}: ${message}`);
   }
   const values =
     typed && isContiguous(layout)

@@ -41,6 +41,13 @@ const exactFloats: Partial<Record<Op, string>> = {
   rounded: 'rounded',
 };
 
+function exactFunction({ op, type, args }: Value): string | undefined {
+  const from = args[0].type;
+  if (op === 'mulHigh') return op;
+  if (op === 'convert') return from === 'i32' ? undefined : `to${type.toUpperCase()}`;
+  return from === 'f32' ? exactFloats[op] : undefined;
+}
+
 function constantText(value: number, type: string): string {
   if (type === 'bool') return String(value !== 0);
   if (type === 'u32') return `${value >>> 0}u`;
@@ -163,8 +170,7 @@ export class FunctionWriter {
 
   private arithmetic(value: Value): string {
     const { op, type, args } = value;
-    const conversion = op === 'convert' ? `to${type.toUpperCase()}` : undefined;
-    const exact = op === 'mulHigh' ? op : args[0].type === 'f32' && (conversion ?? exactFloats[op]);
+    const exact = exactFunction(value);
     if (exact) {
       this.library.usesNumerics = true;
       return this.call(exact, value);
@@ -172,6 +178,8 @@ export class FunctionWriter {
     const [a, b, c] = args.map((arg) => this.operand(value, arg));
     const typed = (scalar: string): string => (isWide(value) ? `vec4<${scalar}>` : scalar);
     switch (op) {
+      case 'also':
+        return a;
       case 'select':
         return `select(${c}, ${b}, ${a})`;
       case 'convert':

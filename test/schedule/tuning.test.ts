@@ -1,0 +1,112 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { slices } from '../../src/schedule/gpu-geometry.js';
+import { classify, fitPolicy, matmulTileBytes, policies } from '../../src/schedule/policy.js';
+import { overlay, readTuning } from '../../src/schedule/tuning.js';
+import { open } from '../faults/support.js';
+import { tuningWith } from '../support/contexts.js';
+
+const adapter = { vendor: 'acme', architecture: 'one', device: 'x', description: 'driver 1' };
+
+// Version 1, as written. Every later release must go on reading it.
+const versionOne = `{
+  "format": "lanework-tuning",
+  "version": 1,
+  "adapter": { "vendor": "acme", "architecture": "one", "device": "x", "description": "driver 0" },
+  "policy": {
+    "map": { "block": 64, "vectors": 2 },
+    "reduce": { "block": 64, "vectors": 16 },
+    "scan": { "block": 32, "vectors": 256 },
+    "compact": { "block": 64 },
+    "sort": { "block": 32 },
+    "matmul": { "blockX": 16, "blockY": 4, "rows": 8, "vectors": 1, "tileK": 16 }
+  },
+  "costs": { "roundTripMs": 0.25 }
+}`;
+
+test('a version 1 file opens whole, with a byte-order mark and after a driver update', () => {
+  expect(readTuning(`\ufeff${versionOne}`, adapter)).toEqual({ tuning: JSON.parse(versionOne) });
+});
+
+test('its entries decide the geometry', async () => {
+  const cx = await open({
+    backend: 'gpu',
+    tuning: await tuningWith({ policy: { map: { block: 16, vectors: 2 } } }),
+  });
+  expect(cx.zeros([1280]).add(1).explain().kernels[0]).toMatchObject({
+    grid: [10, 1, 1],
+    block: [16, 1, 1],
+  });
+});
+
+test.each([
+  ['another adapter', versionOne],
+  ['not JSON', versionOne.slice(0, 100)],
+  ['version', versionOne.replace('"version": 1', '"version": 2')],
+  ['not a lanework tuning file', '[]'],
+])('a file is set aside with a note that says "%s"', async (note, tuning) => {
+  const cx = await open({ backend: 'gpu', tuning });
+  expect(cx.info.notes.join()).toContain(note);
+  expect(await cx.arange(5).sum().item()).toBe(10);
+});
+
+test('any damage gives a note or a policy that the device can run', () => {
+  const limits = {
+    maxComputeInvocationsPerWorkgroup: 128,
+    maxComputeWorkgroupSizeX: 128,
+    maxComputeWorkgroupStorageSize: 16384,
+  };
+  const replaced = fc
+    .tuple(
+      fc.nat(40),
+      fc.oneof(
+        fc.jsonValue({ maxDepth: 2 }),
+        fc.nat(11).map((n) => 2 ** n),
+      ),
+    )
+    .map(([at, value]) => {
+      let seen = 0;
+      return JSON.parse(versionOne, (_, old) => (seen++ === at ? value : old));
+    });
+  const spliced = fc
+    .tuple(fc.nat(versionOne.length), fc.nat(9), fc.string({ maxLength: 4 }))
+    .map(([at, cut, text]) => versionOne.slice(0, at) + text + versionOne.slice(at + cut));
+  const property = fc.property(fc.oneof(replaced, spliced, fc.anything()), (file) => {
+    const { tuning, note } = readTuning(file, adapter);
+    if (!tuning) return void expect(note).toContain('set aside');
+    const { matmul, ...others } = fitPolicy(overlay(policies.discrete, tuning.policy), limits);
+    for (const { block } of Object.values(others)) expect([4, 8, 16, 32, 64, 128]).toContain(block);
+    expect(matmul.blockX * matmul.blockY).toBeLessThanOrEqual(128);
+    expect(matmulTileBytes(matmul)).toBeLessThanOrEqual(16384);
+  });
+  fc.assert(property, { seed: 3, numRuns: 3000 });
+});
+
+test('a launch is covered exactly, by grids within the limit', () => {
+  const property = fc.property(
+    fc.integer({ min: 1, max: 2 ** 29 }),
+    fc.integer({ min: 1, max: 50 }),
+    (groups, parts) => {
+      let next = 0;
+      for (const { first, count, grid } of slices(groups, parts, {
+        maxComputeWorkgroupsPerDimension: 65535,
+      })) {
+        expect(first).toBe(next);
+        expect(Math.max(...grid)).toBeLessThanOrEqual(65535);
+        expect(grid[0] * grid[1]).toBeGreaterThanOrEqual(count);
+        next += count;
+      }
+      expect(next).toBe(groups);
+    },
+  );
+  fc.assert(property, { seed: 4 });
+});
+
+test.each([
+  ['discrete', { vendor: 'nvidia', architecture: 'ampere' }],
+  ['discrete', { vendor: 'amd', device: 'radeon-rx-6800', description: 'AMD Radeon RX 6800' }],
+  ['integrated', { vendor: 'intel', architecture: 'gen-12lp' }],
+  ['integrated', { vendor: 'apple', architecture: 'metal-3' }],
+  ['software', { vendor: 'mesa', description: 'llvmpipe (LLVM 15)' }],
+  ['software', { isFallbackAdapter: true }],
+])('an adapter is %s: %j', (expected, info) => expect(classify(info)).toBe(expected));
