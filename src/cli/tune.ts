@@ -2,8 +2,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { policies } from '../schedule/policy.js';
 import { tuningText } from '../shader-bench/present/tuning-text.js';
-import { tune, tunableParts } from '../shader-bench/tune/tune.js';
-import type { TuneOptions } from '../shader-bench/tune/types.js';
+import { tunableParts, type TuneOptions } from '../shader-bench/tune/types.js';
 import { listOf, number } from './bench-flags.js';
 import { JobError } from './exit.js';
 import { startProgress } from './progress.js';
@@ -36,6 +35,8 @@ function part(text: string): string {
 
 async function run({ output, budget, start, only, json }: Flags): Promise<void> {
   await checkWritable(output);
+  // Loaded now, so that other commands start without it.
+  const { tune } = await import('../shader-bench/tune/tune.js');
   const progress = startProgress('tune', 100);
   const tuning = await tune({
     budgetMs: 1000 * budget,

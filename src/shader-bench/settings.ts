@@ -1,5 +1,6 @@
 // Checks a benchmark's options before any work is done, and fills in the defaults.
 import { LaneworkError } from '../errors.js';
+import { checkOptions } from '../expr/arguments.js';
 import type { Constants } from '../kernel/constants.js';
 import { product, toTriple } from '../kernel/launch.js';
 import type { BenchOptions } from './options.js';
@@ -20,6 +21,11 @@ export interface Settings extends Pick<
   combinations: Constants[];
 }
 
+const optionNames: (keyof BenchOptions)[] = [
+  ...(['size', 'device', 'entryPoint', 'constants', 'sweep', 'grid', 'perInvocation'] as const),
+  ...(['buffers', 'uniforms', 'seed', 'samples', 'budgetMs', 'timer', 'bytes'] as const),
+  ...(['rtol', 'atol', 'signal', 'onProgress'] as const),
+];
 const mostCombinations = 1024;
 const mostSamples = 10_000;
 
@@ -55,6 +61,7 @@ function combine(sweep: NonNullable<BenchOptions['sweep']>): Constants[] {
 }
 
 export function settingsFrom(options: BenchOptions): Settings {
+  checkOptions('bench', [options], optionNames);
   if (options?.size === undefined) {
     throw new LaneworkError('shape', 'a benchmark needs a size, such as { size: 1 << 20 }.');
   }

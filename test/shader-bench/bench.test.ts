@@ -226,6 +226,7 @@ describe('mistakes', () => {
     [{ uniforms: { m: 1 } }, 'shader', /no uniform named m.*params.n, params.a/],
     [{ uniforms: { n: -1 } }, 'dtype', /params.n takes u32/],
     [{ perInvocation: 'ITEMS' }, 'shader', /no constant named ITEMS/],
+    [{ sweeps: {} }, 'shape', /sweeps/],
     [{ samples: 2 }, 'limit', /samples must be a whole number from 6/],
   ])('case %#: $1', async (options, code, message) => {
     await expect(bench(saxpy, options)).rejects.toMatchObject({

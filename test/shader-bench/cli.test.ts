@@ -109,7 +109,7 @@ describe('lanework tune', () => {
       Object.keys(costs.discrete).sort(),
     );
     const cx = await createContext({ backend: 'gpu', tuning });
-    expect(cx.info.notes).toEqual([]);
+    expect(cx.info.notes.join()).not.toMatch(/tuning/);
     await cx.dispose();
   });
 

@@ -1,6 +1,8 @@
 import { createContext } from 'lanework';
 import { tune } from 'lanework/bench';
 import { describe, expect, test } from 'vitest';
+import { describeAdapter } from '../../src/gpu/device.js';
+import { policies } from '../../src/schedule/policy.js';
 import { enter } from '../../src/shader-bench/tune/contender.js';
 import { tuningJobs } from '../../src/shader-bench/tune/jobs.js';
 import { search } from '../../src/shader-bench/tune/search.js';
@@ -50,7 +52,10 @@ describe('the search, on a simulated machine', () => {
 
   test('stays put for a small gain, and stops when time is up', async () => {
     expect((await searchOn((entry) => (entry === start ? 1 : 0.97))).best).toBe(start);
-    expect((await searchOn(bowl, { candidates: 2 })).candidates).toBe(2);
+    expect(await searchOn(bowl, { candidates: 3 })).toMatchObject({
+      candidates: 3,
+      cutShort: true,
+    });
   });
 });
 
@@ -79,7 +84,7 @@ describe('tune', () => {
     const tuning = JSON.stringify(result);
     const [{ kernel, start, best, rejected }] = result.measurements;
     expect([kernel, start, rejected]).toEqual(['map', { block: 256, vectors: 1 }, 0]);
-    expect(result.policy).toEqual({ map: best });
+    expect([best, policies[describeAdapter(device()).class].map]).toContainEqual(result.policy.map);
 
     const cx = await createContext({ backend: 'gpu', device: device(), tuning });
     expect(cx.info.notes).toEqual([]);
@@ -88,7 +93,7 @@ describe('tune', () => {
         .zeros([1 << 20])
         .add(1)
         .explain().kernels[0].block[0],
-    ).toBe(best.block);
+    ).toBe(result.policy.map.block);
     await cx.dispose();
   });
 

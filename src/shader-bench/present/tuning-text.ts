@@ -16,7 +16,9 @@ function kernelLines(measurements: readonly Measurement[]): string[] {
       String(candidates),
     ]),
   ]);
-  const entries = measurements.map(({ best }) => constantsText(best));
+  const entries = measurements.map(
+    ({ best, cutShort }) => constantsText(best) + (cutShort ? ' (out of time)' : ''),
+  );
   return [`${head}  best`, ...lines.map((line, at) => `${line}  ${entries[at]}`)];
 }
 

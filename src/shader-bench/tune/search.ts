@@ -48,6 +48,7 @@ async function beats(challenger: Contender, holder: Contender): Promise<boolean>
   while (ratios.length < 9) {
     ratios.push((await challenger.time()) / (await holder.time()));
     if (Math.min(...ratios) > 1.5) return false;
+    if (Math.max(...ratios) < 0.4 && ratios.length === 2) return true;
     if (ratios.length < 3) continue;
     if (median(ratios) > 1) return false;
     if (Math.max(...ratios) < 0.7) return true;
@@ -55,14 +56,28 @@ async function beats(challenger: Contender, holder: Contender): Promise<boolean>
   return median(ratios) < 1 - worthwhile && medianInterval(ratios)[1] < 1;
 }
 
+export async function winsDuel(ground: Ground, challenger: Entry, holder: Entry): Promise<boolean> {
+  const pair: Contender[] = [];
+  try {
+    for (const entry of [challenger, holder]) {
+      const contender = await ground.enter(entry);
+      if (typeof contender === 'string') return false;
+      pair.push(contender);
+    }
+    return await beats(pair[0], pair[1]);
+  } finally {
+    for (const contender of pair) await contender.dispose();
+  }
+}
+
 /** Medians from fresh timings: those that chose the winner are biased in its favour. */
-async function finalTimes(contenders: Contender[]): Promise<number[]> {
+async function finalTimes(contenders: Contender[], rounds: number): Promise<number[]> {
   const times = contenders.map((): number[] => []);
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < rounds; round++) {
     for (const [index, contender] of contenders.entries())
       times[index].push(await contender.time());
   }
-  return times.map(median);
+  return times.map((list) => +median(list).toPrecision(4));
 }
 
 /** Gives undefined if no entry that was tried is right. */
@@ -73,6 +88,7 @@ export async function search(
   const tried = new Set<string>();
   const live = new Set<Contender>();
   let rejected = 0;
+  let cutShort = false;
 
   async function enter(entry: Entry): Promise<Contender | undefined> {
     tried.add(JSON.stringify(entry));
@@ -89,8 +105,10 @@ export async function search(
 
     const improve = async (move: Entry, stride: number): Promise<boolean> => {
       const entry = moved(best.entry, move, stride);
-      if (tried.has(JSON.stringify(entry)) || !ground.allows(entry) || !ground.hasTime())
-        return false;
+      if (tried.has(JSON.stringify(entry)) || !ground.allows(entry)) return false;
+      // The start is always challenged once, or timing it would have been for nothing.
+      cutShort ||= tried.size > 1 && !ground.hasTime();
+      if (cutShort) return false;
       const contender = await enter(entry);
       if (!contender) return false;
       const wins = !best.contender || (await beats(contender, best.contender));
@@ -110,7 +128,8 @@ export async function search(
     }
 
     if (!best.contender) return undefined;
-    const times = await finalTimes([...new Set([first ?? best.contender, best.contender])]);
+    const finalists = [...new Set([first ?? best.contender, best.contender])];
+    const times = await finalTimes(finalists, cutShort ? 1 : 5);
     return {
       start,
       best: best.entry,
@@ -118,6 +137,7 @@ export async function search(
       bestMs: times.at(-1)!,
       candidates: tried.size,
       rejected,
+      cutShort,
     };
   } finally {
     for (const contender of live) await contender.dispose();

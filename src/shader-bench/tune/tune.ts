@@ -13,10 +13,15 @@ import { checkRange } from '../settings.js';
 import { enter } from './contender.js';
 import { measureCosts, timeJob } from './crossover.js';
 import { mapJob, tuningJobs } from './jobs.js';
-import { search } from './search.js';
-import type { Entry, Measurement, TunedKernel, TuneOptions, TuneResult } from './types.js';
-
-export const tunableParts = [...(Object.keys(tuningJobs) as TunedKernel[]), 'crossover'] as const;
+import { search, winsDuel, type Ground } from './search.js';
+import {
+  tunableParts,
+  type Entry,
+  type Measurement,
+  type TunedKernel,
+  type TuneOptions,
+  type TuneResult,
+} from './types.js';
 
 /** Jobs are sized so that a copy of one takes about this long, and launch costs do not decide. */
 const copyMs = 8;
@@ -26,6 +31,7 @@ class Tuner {
   private readonly started = performance.now();
   private readonly notes: string[] = [];
   private readonly tuned: Partial<Policy> = {};
+  private readonly own: Policy;
   private readonly base: Policy;
 
   constructor(
@@ -34,7 +40,8 @@ class Tuner {
     private readonly budgetMs: number,
   ) {
     const { device } = session;
-    this.base = fitPolicy(policies[options.start ?? describeAdapter(device).class], device.limits);
+    this.own = fitPolicy(policies[describeAdapter(device).class], device.limits);
+    this.base = options.start ? fitPolicy(policies[options.start], device.limits) : this.own;
   }
 
   async run(): Promise<TuneResult> {
@@ -90,28 +97,35 @@ class Tuner {
     const { device, adapter } = this.session;
     const job = tuningJobs[kernel](size);
     const policyWith = (entry: Entry): Policy => ({ ...this.base, ...this.tuned, [kernel]: entry });
-    let cutShort = false;
-    const found = await search(
-      {
-        allows: (entry) =>
-          !readTuning(this.fileWith(policyWith(entry)), adapter).note &&
-          Object.entries(fitPolicy(policyWith(entry), device.limits)[kernel]).every(
-            ([field, value]) => entry[field] === value,
-          ),
-        enter: async (entry) => {
-          this.step(`${kernel} ${constantsText(entry)}`);
-          return enter(await this.onGpu(policyWith(entry)), job);
-        },
-        hasTime: () => !(cutShort = this.elapsed() >= untilMs),
-        onRejected: (entry, reason) =>
-          this.notes.push(`${kernel} with ${constantsText(entry)} was rejected: ${reason}`),
+    const ground: Ground = {
+      allows: (entry) =>
+        !readTuning(this.fileWith(policyWith(entry)), adapter).note &&
+        Object.entries(fitPolicy(policyWith(entry), device.limits)[kernel]).every(
+          ([field, value]) => entry[field] === value,
+        ),
+      enter: async (entry) => {
+        this.step(`${kernel} ${constantsText(entry)}`);
+        return enter(await this.onGpu(policyWith(entry)), job);
       },
-      { ...this.base[kernel] },
-    );
-    if (cutShort)
-      this.notes.push(`The search for ${kernel} ran out of time, and may not have found the best.`);
+      hasTime: () => this.elapsed() < untilMs,
+      onRejected: (entry, reason) =>
+        this.notes.push(`${kernel} with ${constantsText(entry)} was rejected: ${reason}`),
+    };
+    const found = await search(ground, { ...this.base[kernel] });
     if (!found) return [];
-    Object.assign(this.tuned, { [kernel]: found.best });
+
+    // A search from another row must not leave the user worse off than no file would.
+    const own = { ...this.own[kernel] };
+    const passed = [found.start, found.best].some(
+      (entry) => constantsText(entry) === constantsText(own),
+    );
+    const keepsOwn = !passed && (await winsDuel(ground, own, found.best));
+    if (keepsOwn) {
+      this.notes.push(
+        `For ${kernel}, the adapter's own ${constantsText(own)} is faster still, and is kept.`,
+      );
+    }
+    Object.assign(this.tuned, { [kernel]: keepsOwn ? own : found.best });
     return [{ kernel, size: job.size, ...found }];
   }
 

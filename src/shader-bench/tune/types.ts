@@ -4,6 +4,17 @@ import type { Progress } from '../options.js';
 
 export type TunedKernel = keyof Policy;
 
+/** In the order that they are tuned. The crossover is measured with the tuned kernels. */
+export const tunableParts = [
+  'scan',
+  'reduce',
+  'map',
+  'compact',
+  'matmul',
+  'sort',
+  'crossover',
+] as const;
+
 /** One kernel's part of a policy, such as `{ block: 256, vectors: 4 }`. */
 export type Entry = Readonly<Record<string, number>>;
 
@@ -15,7 +26,7 @@ export interface TuneOptions {
   /** The policy row to start from. By default, that of the adapter's own class. */
   start?: AdapterClass;
   /** What to tune. By default every kernel, and the crossover between CPU and GPU. */
-  only?: readonly (TunedKernel | 'crossover')[];
+  only?: readonly (typeof tunableParts)[number][];
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
 }
@@ -32,6 +43,8 @@ export interface Measurement {
   candidates: number;
   /** Those that failed or gave a wrong answer. */
   rejected: number;
+  /** The time ran out before the search ended, so there may be a better entry. */
+  cutShort: boolean;
 }
 
 /** A tuning file, with the evidence for it. */
