@@ -78,7 +78,7 @@ const { json, docs, ...settings } = program.opts<Settings & { json: string; docs
 const session = new Session(settings);
 const report = emptyReport(settings);
 const start = performance.now();
-console.log(`${describeMachine(report)}\n`);
+console.log(`${describeMachine(report)}, load average ${report.loadAverage.toFixed(1)}\n`);
 
 for (const name of program.args.length > 0 ? (program.args as SectionName[]) : sectionNames) {
   try {

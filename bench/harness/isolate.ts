@@ -1,7 +1,7 @@
 // Runs a probe in a process of its own, so that no contender inherits another's heap, compiled
 // code or spinning workers, and one that hangs can be stopped.
 import { fork } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
@@ -18,10 +18,13 @@ let childScript: string | undefined;
 
 /** A bundle runs on bare Node. A TypeScript loader would slow every import and every worker. */
 function bundleChild(): string {
-  // Inside the package, where 'lanework' resolves to the build.
   mkdirSync(repositoryPath('.cache'), { recursive: true });
   const folder = mkdtempSync(repositoryPath('.cache/bench-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  // 'lanework' resolves to this copy, so a rebuild during a run changes nothing in it.
+  for (const name of ['package.json', 'dist']) {
+    cpSync(repositoryPath(name), join(folder, name), { recursive: true });
+  }
   const outfile = join(folder, 'child.js');
   buildSync({
     entryPoints: [repositoryPath('bench/harness/child.ts')],

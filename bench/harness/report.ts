@@ -1,4 +1,4 @@
-import { availableParallelism, cpus } from 'node:os';
+import { availableParallelism, cpus, loadavg } from 'node:os';
 import type { Settings } from './session.js';
 import { formatNumber, formatTarget, type Table } from './table.js';
 
@@ -8,6 +8,8 @@ export interface Report {
   version: 1;
   date: string;
   machine: { cpu: string; cores: number; platform: string; node: string };
+  /** Over the minute before the run. Figures from a busy machine mean little. */
+  loadAverage: number;
   settings: Settings;
   tables: Table[];
 }
@@ -22,6 +24,7 @@ export const emptyReport = (settings: Settings): Report => ({
     platform: `${process.platform}-${process.arch}`,
     node: process.version,
   },
+  loadAverage: loadavg()[0],
   settings,
   tables: [],
 });

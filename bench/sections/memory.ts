@@ -19,7 +19,8 @@ export const memory: Section = async function* (session) {
       const share = ratio(value?.extraBytes, value?.inputBytes);
       rows.push({ job, ...value, share, goal: goal(share, '<', 0.05, '%'), remark: failure });
     }
-    if (session.wantsJob('collisions')) {
+    // So many pairs take a software adapter too long, so the GPU runs them only when it is named.
+    if (session.wantsJob('collisions') && (backend === 'cpu' || session.settings.backend)) {
       const { value, failure } = await session.probeOurs(
         'collisions: memory',
         'collisionsPeakBytes',
