@@ -36,6 +36,10 @@ export class Panel {
     return result;
   }
 
+  forgetTimings(): void {
+    this.#timings.clear();
+  }
+
   explain(explanation: Explanation): void {
     // Redrawing each frame would keep the text from being selected.
     if (this.#explained === String(explanation)) return;

@@ -92,8 +92,14 @@ export class Session {
     const seconds = Math.min((now - this.#lastFrameMs) / 1000, longestStepSeconds);
     this.#lastFrameMs = now;
     this.#requested = false;
+    const { compiles } = this.cx.stats();
     try {
       await this.#frame?.(this.#moving ? seconds : 0);
+      // A frame that compiled says little about the ones after it, so time another.
+      if (this.#frame && this.cx.stats().compiles > compiles) {
+        this.panel.forgetTimings();
+        this.redraw();
+      }
     } finally {
       if (!this.signal.aborted) find('main').ariaBusy = String(this.#requested && !this.#moving);
     }

@@ -17,7 +17,7 @@ export function start(session: Session): void {
 
   const editor = h(
     'textarea',
-    { rows: 5, 'aria-label': 'Formula', spellcheck: 'false', autocapitalize: 'off' },
+    { rows: 7, 'aria-label': 'Formula', spellcheck: 'false', autocapitalize: 'off' },
     settings.text,
   );
   const problem = h('pre', { class: 'problem', role: 'status' });
@@ -29,6 +29,9 @@ export function start(session: Session): void {
   };
   editor.addEventListener('input', () => edit(editor.value));
   const help = `x and y are [${side}, ${side}] arrays from -1 to 1, r is the distance from the centre and t the time. Functions and indexing are NumPy’s.`;
+  const examples = Object.entries(presets).map(([name, text]) =>
+    button(name, () => edit((editor.value = text))),
+  );
   session.stage.append(
     h(
       'div',
@@ -37,6 +40,7 @@ export function start(session: Session): void {
         'Formula',
         editor,
         problem,
+        row(...examples),
         h('p', { class: 'caption' }, help),
         legend('least', 'greatest'),
       ),
@@ -45,12 +49,8 @@ export function start(session: Session): void {
     kernels,
   );
   session.controls.append(
-    row(
-      session.playButton(),
-      ...Object.entries(presets).map(([name, text]) =>
-        button(name, () => edit((editor.value = text))),
-      ),
-    ),
+    row(session.playButton()),
+    h('p', {}, 'While it plays, t counts seconds.'),
   );
 
   let picture: Picture | undefined;
@@ -80,6 +80,7 @@ export function start(session: Session): void {
     }
     picture?.values.dispose();
     picture = next;
+    panel.forgetTimings();
     const explanation = next.values.explain(next.formula);
     panel.explain(explanation);
     kernels.replaceChildren(...kernelCards(explanation));

@@ -5,7 +5,7 @@ export interface Orbit {
   zoom: number;
 }
 
-export const homeOrbit: Orbit = { yaw: -0.5, pitch: 0.32, zoom: 1.45 };
+export const homeOrbit: Orbit = { yaw: -0.42, pitch: 0.3, zoom: 1.5 };
 
 const focalLength = 2.2;
 

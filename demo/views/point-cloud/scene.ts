@@ -32,5 +32,7 @@ export function sceneDepth(cx: Context, t: Expr): Expr {
     return cx.formula('where(b * b > a * c, (b - sqrt(b * b - a * c)) / a, inf)', { a, b, c });
   });
 
-  return [floor, ...balls].reduce((nearest, depth) => nearest.minimum(depth), wall).mul(1000);
+  const depth = [floor, ...balls].reduce((nearest, other) => nearest.minimum(other), wall);
+  // The lens gives no reading in the corners.
+  return cx.formula('where(dx * dx + dy * dy < 0.36, 1000 * depth, 0)', { dx, dy, depth });
 }

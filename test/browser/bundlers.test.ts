@@ -1,0 +1,173 @@
+// The packed package under each bundler, with no configuration for lanework's sake.
+import { execFileSync } from 'node:child_process';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { builtinModules } from 'node:module';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { gzipSync } from 'node:zlib';
+import * as esbuild from 'esbuild';
+import * as vite from 'vite';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import webpack from 'webpack';
+import { outcomeOf, serveForTest, useChromium } from './support/browser.js';
+import { rightAnswers } from './support/jobs.js';
+import { userProject } from './support/project.js';
+import { isolation } from '../../scripts/static-server.js';
+
+const project = userProject();
+const newPage = useChromium({ webgpu: true });
+
+async function expectToWork(url: string) {
+  expect(await outcomeOf(await newPage(), url)).toMatchObject({
+    cpu: { answers: rightAnswers, backend: 'cpu', simd: true, threads: 2 },
+    gpu: { answers: rightAnswers, backend: 'gpu' },
+    corner: 5,
+  });
+}
+
+function viteConfig() {
+  const warnings: string[] = [];
+  const warn = (message: string) => void warnings.push(message);
+  const customLogger = { ...vite.createLogger('silent'), warn, warnOnce: warn, error: warn };
+  return {
+    config: { root: project, configFile: false as const, logLevel: 'warn' as const, customLogger },
+    warnings,
+  };
+}
+
+/** Each builds index.html and worker.html, minified, into `out`, and gives its warnings. */
+const bundlers = {
+  async Vite(out: string) {
+    const { config, warnings } = viteConfig();
+    const input = ['index.html', 'worker.html'].map((page) => join(project, page));
+    await vite.build({ ...config, build: { outDir: out, rolldownOptions: { input } } });
+    return warnings;
+  },
+  async webpack(out: string) {
+    const stats = await promisify<webpack.Configuration, webpack.Stats>(webpack)({
+      mode: 'production',
+      context: project,
+      entry: { main: './main.js', worker: { import: './worker.js', chunkLoading: false } },
+      output: { path: out, publicPath: '/' },
+    });
+    copyPages(out);
+    const { errors, warnings } = stats.toJson();
+    return [...errors!, ...warnings!].map(({ message }) => message);
+  },
+  async esbuild(out: string) {
+    const { warnings } = await esbuild.build({
+      absWorkingDir: project,
+      entryPoints: ['main.js', 'worker.js'],
+      bundle: true,
+      minify: true,
+      outdir: out,
+    });
+    copyPages(out);
+    return warnings.map(({ text }) => text);
+  },
+};
+
+function copyPages(out: string) {
+  for (const page of ['index.html', 'worker.html']) cpSync(join(project, page), join(out, page));
+}
+
+describe.each(Object.keys(bundlers))('built by %s', (name) => {
+  const out = join(project, `out-${name}`);
+
+  test('with no warning and no trace of a Node module', async () => {
+    expect(await bundlers[name](out)).toEqual([]);
+    const scripts = readdirSync(out, { recursive: true, encoding: 'utf8' }).filter((file) =>
+      file.endsWith('.js'),
+    );
+    expect(scripts.length).toBeGreaterThanOrEqual(2);
+    const nodeModule = new RegExp(
+      `["'\`]node:\\w|worker_threads|browser-external|(import|require)\\(["'\`](webgpu|${builtinModules.join('|')})["'\`]`,
+    );
+    for (const script of scripts) {
+      expect(readFileSync(join(out, script), 'utf8').match(nodeModule)?.[0], script).toBeFalsy();
+    }
+  });
+
+  test('it runs on both back ends in a page', async () => {
+    await expectToWork((await serveForTest(out)).url);
+  });
+
+  test('it runs on both back ends inside a Web Worker', async () => {
+    await expectToWork(`${(await serveForTest(out)).url}worker.html`);
+  });
+});
+
+test("it runs under Vite's development server", async () => {
+  const { config, warnings } = viteConfig();
+  const server = await vite.createServer({
+    ...config,
+    // The project's other pages belong to other tests.
+    optimizeDeps: { entries: ['index.html'] },
+    server: { host: '127.0.0.1', port: 0, headers: isolation, watch: null },
+  });
+  onTestFinished(() => server.close());
+  await server.listen();
+  await expectToWork(server.resolvedUrls!.local[0]);
+  expect(warnings).toEqual([]);
+});
+
+test('it runs from a plain script tag, and asks for nothing but its own modules', async () => {
+  const server = await serveForTest(project);
+  await expectToWork(`${server.url}plain.html`);
+  const library = /^\/node_modules\/lanework\/dist\/(browser|browser-chunks\/[\w-]+)\.js$/;
+  expect(server.requests.filter((path) => !library.test(path))).toEqual([
+    '/plain.html',
+    '/jobs.js',
+  ]);
+});
+
+test('the core, with every operation, is at most 75 KB gzipped', async () => {
+  writeFileSync(join(project, 'core.js'), `export * from 'lanework';`);
+  const { metafile, outputFiles } = await esbuild.build({
+    absWorkingDir: project,
+    entryPoints: ['core.js'],
+    bundle: true,
+    minify: true,
+    splitting: true,
+    format: 'esm',
+    outdir: 'size',
+    write: false,
+    metafile: true,
+  });
+  // Chunks behind import() load only for toNdarray and for a user's own WGSL.
+  const loadedWith = (file: string): string[] => [
+    file,
+    ...metafile.outputs[file].imports
+      .filter(({ kind }) => kind === 'import-statement')
+      .flatMap(({ path }) => loadedWith(path)),
+  ];
+  const core = new Set(loadedWith('size/core.js').map((file) => join(project, file)));
+  const files = outputFiles.filter(({ path }) => core.has(path));
+  expect(files).toHaveLength(core.size);
+  const bytes = files.reduce((total, { contents }) => total + gzipSync(contents).length, 0);
+  expect(bytes).toBeLessThanOrEqual(75_000);
+});
+
+// Some server-side renderers resolve packages as a browser would.
+test.each(['node', 'browser'])('a server import does nothing, by the %s condition', (condition) => {
+  const script = `
+    const touched = [];
+    for (const name of ['window', 'document', 'navigator', 'self', 'Worker', 'WebAssembly']) {
+      Object.defineProperty(globalThis, name, { get: () => void touched.push(name) });
+    }
+    process.dlopen = () => touched.push('a native module');
+    process.on('worker', () => touched.push('a thread'));
+    const before = Reflect.ownKeys(globalThis);
+    const { createContext } = await import('lanework');
+    process.on('exit', () => console.log(JSON.stringify({
+      createContext: typeof createContext,
+      touched,
+      added: Reflect.ownKeys(globalThis).filter((key) => !before.includes(key)).map(String),
+    })));`;
+  const output = execFileSync(
+    process.execPath,
+    [`--conditions=${condition}`, '--input-type=module', '-e', script],
+    { cwd: project, encoding: 'utf8', timeout: 60_000 },
+  );
+  expect(JSON.parse(output)).toEqual({ createContext: 'function', touched: [], added: [] });
+});

@@ -1,0 +1,88 @@
+// The demo as a static site: each view's numbers and pixels, on the GPU and with no WebGPU at all.
+import { join } from 'node:path';
+import { createServer } from 'vite';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { serveForTest, useChromium } from './support/browser.js';
+import { builtDemo, numberIn, settled, type OpenView } from './support/demo.js';
+import { repository, temporaryFolder } from './support/project.js';
+import { benchmarkTests } from './views/benchmark.js';
+import { crossFilterTests } from './views/cross-filter.js';
+import { playgroundTests } from './views/playground.js';
+import { pointCloudErrorTests, pointCloudTests } from './views/point-cloud.js';
+import { simulationTests } from './views/simulation.js';
+
+const site = builtDemo();
+const cacheDir = temporaryFolder();
+
+describe.each([
+  ['on the GPU', 'gpu'],
+  ['without WebGPU', 'cpu'],
+])('%s', (_, backend) => {
+  const newPage = useChromium({ webgpu: backend === 'gpu' });
+
+  const open: OpenView = async (id, viewport = { width: 1200, height: 900 }) => {
+    const page = await newPage({ viewport, reducedMotion: 'reduce' });
+    await page.goto(`${(await serveForTest(site)).url}demo/#${id}`);
+    // Auto passes over a software adapter.
+    if (backend === 'gpu') await page.getByRole('radio', { name: 'GPU' }).check();
+    await settled(page);
+    expect(await page.locator('#plan .badge').textContent()).toBe(backend.toUpperCase());
+    expect(await page.locator('#figures').textContent()).toMatch(/\d ms/);
+    return page;
+  };
+
+  describe('point cloud', () => pointCloudTests(open));
+  describe('cross-filter', () => crossFilterTests(open));
+  describe('simulation', () => simulationTests(open));
+  describe('playground', () => playgroundTests(open, backend));
+  describe('benchmark', () => benchmarkTests(open, backend));
+
+  if (backend === 'gpu') {
+    test('the switch works by keyboard, and a brush outlives it', async () => {
+      const page = await open('cross-filter');
+      await page.getByLabel('Distance from').fill('1000');
+      const flights = await numberIn(page, 'Flights');
+      await page.getByRole('radio', { name: 'GPU' }).press('ArrowRight');
+      expect(await numberIn(page, 'Flights')).toBe(flights);
+      expect(await page.locator('#plan .badge').textContent()).toBe('CPU');
+    });
+    return;
+  }
+
+  describe('point cloud', () => pointCloudErrorTests(open));
+
+  test('choosing the GPU shows the error, and the view carries on', async () => {
+    const page = await open('cross-filter');
+    await page.getByRole('radio', { name: 'GPU' }).click();
+    expect(await page.getByRole('alert').textContent()).toContain('WebGPU');
+    await page.locator('main[aria-busy=false]').waitFor();
+    expect(await page.getByRole('radio', { name: 'Auto' }).isChecked()).toBe(true);
+    expect(await page.locator('#figures').textContent()).toContain('200,000');
+  });
+
+  test('the keyboard reaches every view, and each fits a phone', async () => {
+    const page = await open('point-cloud', { width: 360, height: 740 });
+    for (const title of ['Point cloud', 'Cross-filter', 'Simulation', 'Playground', 'Benchmark']) {
+      await page.keyboard.press('Tab');
+      await page.keyboard.press('Enter');
+      await page.getByRole('heading', { name: title, level: 1 }).waitFor();
+      await settled(page);
+      expect(await page.evaluate('document.documentElement.scrollWidth'), title).toBe(360);
+    }
+  });
+
+  test('the development server gives the page threads', async () => {
+    const server = await createServer({
+      root: join(repository, 'demo'),
+      cacheDir,
+      logLevel: 'silent',
+      server: { port: 0, watch: null },
+    });
+    onTestFinished(() => server.close());
+    await server.listen();
+    const page = await newPage();
+    await page.goto(`${server.resolvedUrls!.local[0]}#cross-filter`);
+    expect(await numberIn(page, 'Flights')).toBe(200_000);
+    expect(await page.evaluate('crossOriginIsolated')).toBe(true);
+  });
+});

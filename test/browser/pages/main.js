@@ -1,0 +1,4 @@
+import { createContext } from 'lanework';
+import { runOnBothSides } from './jobs.js';
+
+runOnBothSides(createContext).then((outcome) => (globalThis.outcome = outcome));

@@ -1,0 +1,1 @@
+// A worker that loads and never answers.
