@@ -59,8 +59,19 @@ function integerPow(base, exponent) {
   return Math.imul(Math.imul(half, half), exponent % 2 ? base : 1);
 }
 
-/** C's pow, which unlike JavaScript's gives 1 for 1 ** nan and (-1) ** inf. */
-const floatPow = (a, b) => (a === 1 || (a === -1 && Math.abs(b) === Infinity) ? 1 : a ** b);
+function floatPow(a, b) {
+  // As in C, and unlike JavaScript, 1 ** nan and (-1) ** inf are 1.
+  if (a === 1 || (a === -1 && Math.abs(b) === Infinity)) return 1;
+  const power = a ** b;
+  const t = Math.abs(a) - 1;
+  if (!(Math.abs(t) < 2 ** -20 && Math.abs(b) > 2 ** 31 && Math.abs(b * t) < 708)) return power;
+  // Here V8 is out by as much as 300 ULP. `head` has so few bits that `head * t` is exact.
+  const unit = 2 ** (Math.floor(Math.log2(Math.abs(b))) - 18);
+  const head = Math.round(b / unit) * unit;
+  const rest = (b - head) * t + b * t * t * (t / 3 - (t * t) / 4 - 1 / 2);
+  const main = Math.exp(head * t);
+  return Math.sign(power) * (main + main * Math.expm1(rest));
+}
 
 function roundToEven(a) {
   const nearest = Math.round(a);

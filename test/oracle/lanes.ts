@@ -42,8 +42,8 @@ const numbers = (lane) => lane.filter((value) => !Number.isNaN(value));
 const skippingNaN = (ofLane) => (lane, options) => ofLane(numbers(lane), options);
 
 function sum(lane, { dtype }) {
-  if (isFloat(dtype)) return total(lane);
-  const exact = Number(lane.reduce((a, b) => a + BigInt(b), 0n));
+  // Exact up to 2^21 addends of 32 bits.
+  const exact = total(lane);
   if (!fits(dtype, exact)) throw new Refusal('overflow');
   return exact;
 }
@@ -51,8 +51,10 @@ function sum(lane, { dtype }) {
 const prod = (lane, { dtype }) => lane.reduce(isFloat(dtype) ? (a, b) => a * b : Math.imul, 1);
 
 function variance(lane, { ddof }) {
-  const centre = mean(lane);
-  return total(lane.map((value) => (value - centre) ** 2)) / Math.max(lane.length - ddof, 0);
+  // The plain mean of data far from zero is too coarse to judge float64 by.
+  const shifted = lane.map((value) => value - lane[0]);
+  const centre = mean(shifted);
+  return total(shifted.map((value) => (value - centre) ** 2)) / Math.max(lane.length - ddof, 0);
 }
 
 const deviation = (lane, options) => Math.sqrt(variance(lane, options));

@@ -33,7 +33,7 @@ export const allDTypes = Object.keys(arrayTypes) as DType[];
 export const isFloat = (dtype) => dtype === 'float32' || dtype === 'float64';
 export const isPlain = (value): value is Plain => ArrayBuffer.isView(value?.data);
 export const sizeOf = (shape) => shape.reduce((size, length) => size * length, 1);
-export const range = (length) => Array.from({ length }, (_, i) => i);
+export const range = (length) => new Array(length).fill(0).map((_, i) => i);
 export const fromEnd = (index, length) => (index < 0 ? index + length : index);
 
 /** Thrown where the specification asks for a LaneworkError with this code. */

@@ -28,14 +28,15 @@ export function arithmeticDType(operands) {
   return dtype;
 }
 
-/** As arithmetic, but a narrow dtype that every operand has or fits is kept. */
+/** As arithmetic, but the dtype of an operand is kept if it holds all the others. */
 export function sharedDType(operands) {
-  const [first, ...others] = dtypesOf(operands);
-  const kept =
-    !floatAmong(operands) &&
-    others.every((dtype) => dtype === first) &&
-    numbersOf(operands).every((value) => first !== 'bool' && fits(first, value));
-  return kept ? first : arithmeticDType(operands);
+  if (floatAmong(operands)) return floatAmong(operands);
+  const dtypes = dtypesOf(operands);
+  const numbers = numbersOf(operands);
+  const extremes = [...dtypes.flatMap((dtype) => limits[dtype]), ...numbers];
+  const holdsAll = (dtype) =>
+    extremes.every((value) => fits(dtype, value)) && (dtype !== 'bool' || numbers.length === 0);
+  return dtypes.find(holdsAll) ?? arithmeticDType(operands);
 }
 
 export function astype(x, dtype) {

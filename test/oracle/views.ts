@@ -1,5 +1,5 @@
 // Views and joins, by copying one element at a time.
-import { at, broadcastShapes, fromEnd, range, sizeOf, tabulate } from './plain.js';
+import { at, broadcastShapes, fill, fromEnd, range, sizeOf, tabulate } from './plain.js';
 import { astype, sharedDType } from './promotion.js';
 
 export const reshape = (x, shape) => ({
@@ -9,35 +9,51 @@ export const reshape = (x, shape) => ({
 
 export const flatten = (x) => reshape(x, [x.data.length]);
 
+/** Each result axis is [axis of x, the positions along it]. */
+function gather(x, picks) {
+  const offsets = picks.map(([axis, picked]) => {
+    const stride = sizeOf(x.shape.slice(axis + 1));
+    return picked.map((position) => position * stride);
+  });
+  const shape = offsets.map(({ length }) => length);
+  const data = new x.data.constructor(sizeOf(shape));
+  let next = 0;
+  const visit = (axis, from) => {
+    if (axis === shape.length) data[next++] = x.data[from];
+    else for (const offset of offsets[axis]) visit(axis + 1, from + offset);
+  };
+  visit(0, 0);
+  return { dtype: x.dtype, shape, data };
+}
+
 export function broadcastTo(x, shape) {
-  if (x.shape.length === shape.length && sizeOf(shape) === x.data.length) return { ...x, shape };
-  const added = shape.length - x.shape.length;
-  return tabulate(x.dtype, shape, (index) =>
-    at(
-      x,
-      x.shape.map((length, axis) => (length === 1 ? 0 : index[axis + added])),
-    ),
+  if (x.data.length === 1) return fill(x.dtype, shape, () => x.data[0]);
+  if (sizeOf(shape) === x.data.length) return { ...x, shape };
+  const padded = reshape(
+    x,
+    shape.map((_, axis) => x.shape[axis - shape.length + x.shape.length] ?? 1),
+  );
+  return gather(
+    padded,
+    shape.map((length, axis) => [axis, range(length).map((i) => i % padded.shape[axis])]),
   );
 }
 
 export function transpose(x, axes = range(x.shape.length).reverse()) {
-  const order = axes.map((axis) => fromEnd(axis, axes.length));
-  const shape = order.map((axis) => x.shape[axis]);
-  return tabulate(x.dtype, shape, (index) =>
-    at(
-      x,
-      index.map((_, axis) => index[order.indexOf(axis)]),
-    ),
+  return gather(
+    x,
+    axes.map((axis) => [fromEnd(axis, axes.length), range(x.shape.at(axis))]),
   );
 }
 
 export function flip(x, { axis = range(x.shape.length) } = {}) {
   const flipped = [axis].flat().map((each) => fromEnd(each, x.shape.length));
-  return tabulate(x.dtype, x.shape, (index) =>
-    at(
-      x,
-      index.map((i, each) => (flipped.includes(each) ? x.shape[each] - 1 - i : i)),
-    ),
+  return gather(
+    x,
+    x.shape.map((length, each) => [
+      each,
+      flipped.includes(each) ? range(length).reverse() : range(length),
+    ]),
   );
 }
 
@@ -68,14 +84,7 @@ export function slice(x, ...selectors) {
       shape.push(picks.at(-1).length);
     }
   }
-  const counts = picks.map((picked) => picked.length);
-  const result = tabulate(x.dtype, counts, (index) =>
-    at(
-      x,
-      index.map((i, axis) => picks[axis][i]),
-    ),
-  );
-  return reshape(result, shape);
+  return reshape(gather(x, [...picks.entries()]), shape);
 }
 
 export function concat(list, { axis = 0 } = {}) {

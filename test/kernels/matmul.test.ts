@@ -1,0 +1,109 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { expectCall } from '../oracle/calls.js';
+import { expectResult, withTensors } from '../oracle/compare.js';
+import { oracle } from '../oracle/index.js';
+import { isFloat, plain } from '../oracle/plain.js';
+import { around, forAll, Random, wideDTypesOn } from '../oracle/sampling.js';
+import { onEachSetup } from '../support/contexts.js';
+
+// Integer products wrap, and small whole floats add up exactly, so neither needs a tolerance.
+const matrix = (random, dtype, shape) =>
+  isFloat(dtype) ? random.small(dtype, shape) : random.wide(dtype, shape);
+
+onEachSetup('matmul', (get, backend) => {
+  const side = fc.constantFrom(0, 1, 2, ...around(4, 8, 16, 32, 64));
+  const expectProduct = (random, dtype, ...shapes) =>
+    expectCall(
+      get(),
+      'matmul',
+      shapes.map((shape) => matrix(random, dtype, shape)),
+    );
+
+  test.each(wideDTypesOn(backend))('multiplies %s on each side of the tile sizes', (dtype) =>
+    forAll(
+      backend === 'cpu' || dtype === 'float32' ? 30 : 4,
+      { m: side, k: side, n: side },
+      ({ m, k, n, random }) => expectProduct(random, dtype, [m, k], [k, n]),
+    ),
+  );
+
+  test.each([
+    [129, 257, 131],
+    [257, 513, 30],
+    [2, 4097, 3],
+    [33, 2049, 17],
+    [1, 32_769, 1],
+    [4097, 3, 3],
+    [3, 5, 4097],
+    [300, 1, 300],
+    [5, 0, 7],
+  ])('multiplies with M = %i, K = %i, N = %i', (m, k, n) =>
+    expectProduct(new Random(), 'float32', [m, k], [k, n]),
+  );
+
+  test.each([
+    [[257], [257]],
+    [[65, 257], [257]],
+    [[257], [257, 65]],
+    [[5], [3, 5, 6]],
+    [[3, 6, 5], [5]],
+    [
+      [100, 4, 4],
+      [100, 4, 4],
+    ],
+    [
+      [3, 33, 20],
+      [20, 35],
+    ],
+    [
+      [2, 1, 17, 33],
+      [3, 33, 18],
+    ],
+    [
+      [0, 3, 3],
+      [3, 3],
+    ],
+  ])('treats %j @ %j as NumPy does', (left, right) =>
+    expectProduct(new Random(), 'float32', left, right),
+  );
+
+  test('reads transposed operands and carries an epilogue', () => {
+    const random = new Random();
+    const [a, b, bias] = [[37, 70], [45, 37], [45]].map((shape) => random.small('float32', shape));
+    const product = oracle.matmul(oracle.transpose(a), oracle.transpose(b));
+    return withTensors(get(), [a, b, bias], (x, y, z) =>
+      expectResult(x.T.matmul(y.T).add(z).maximum(0), oracle.maximum(oracle.add(product, bias), 0)),
+    );
+  });
+
+  test('keeps NaN and infinity to their own rows and columns', () =>
+    forAll(6, { size: fc.constantFrom(3, 33, 65) }, ({ size, random }) => {
+      const operand = () =>
+        random.sprinkle(random.small('float32', [size, size]), 3, [NaN, Infinity, -Infinity]);
+      return expectCall(get(), 'matmul', [operand(), operand()]);
+    }));
+
+  test('does not multiply the padding of a tile by an infinity', () => {
+    const random = new Random();
+    const operand = () =>
+      random.sprinkle(random.integers('float32', [33, 33], 1, 3), 40, [Infinity]);
+    return expectCall(get(), 'matmul', [operand(), operand()]);
+  });
+
+  test('is accurate on fractions', () => {
+    const random = new Random();
+    const operands = [random.reals('float32', [40, 700]), random.reals('float32', [700, 30])];
+    return expectCall(get(), 'matmul', operands, { relative: 1e-5 });
+  });
+
+  test('names both shapes when the inner sizes differ', () =>
+    withTensors(get(), [plain('float32', [1, 2, 3, 4, 5, 6], [2, 3])], (a) => {
+      expect(() => a.matmul(a)).toThrow(
+        expect.objectContaining({
+          code: 'shape',
+          message: expect.stringMatching(/matmul.*\[2, 3\].*\[2, 3\]/),
+        }),
+      );
+    }));
+});
