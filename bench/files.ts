@@ -13,26 +13,32 @@ const cli = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), 'lanework-files-'));
 const path = join(folder, 'input');
 const repeats = 3;
-const reportPeak = `data:text/javascript,import { writeSync } from 'node:fs';
+const reportUsage = `data:text/javascript,import { writeSync } from 'node:fs';
   import { isMainThread } from 'node:worker_threads';
-  if (isMainThread) process.on('exit', () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
+  if (isMainThread) process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
 
 interface Cost {
   seconds: number;
   peakMB: number;
 }
 
-/** The median time and the highest peak. Every run must print `expected`. */
+/** The median CPU time, summed over threads, and the highest peak. Every run must print `expected`. */
 function measure(expected: number[], ...args: string[]): Cost {
   const costs = Array.from({ length: repeats }, (): Cost => {
-    const started = performance.now();
-    const { output } = spawnSync(process.execPath, ['--import', reportPeak, cli, 'eval', ...args], {
-      stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
-      encoding: 'utf8',
-    });
-    const seconds = (performance.now() - started) / 1000;
+    const { output } = spawnSync(
+      process.execPath,
+      ['--import', reportUsage, cli, 'eval', ...args],
+      {
+        stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
+        encoding: 'utf8',
+      },
+    );
     assert.deepEqual(output[1]!.trim().split('\n').map(Number), expected);
-    return { seconds, peakMB: (Number(output[3]) * 1024) / 1e6 };
+    const usage: NodeJS.ResourceUsage = JSON.parse(output[3]!);
+    return {
+      seconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
+      peakMB: (usage.maxRSS * 1024) / 1e6,
+    };
   }).sort((a, b) => a.seconds - b.seconds);
   return { ...costs[repeats >> 1], peakMB: Math.max(...costs.map(({ peakMB }) => peakMB)) };
 }
@@ -87,7 +93,7 @@ function text(name: string, layout: (cells: string[]) => string): void {
 
 try {
   console.log(`Node ${process.versions.node}, ${cpus().length} x ${cpus()[0].model}\n`);
-  console.log('| Job | File, MB | Seconds | Peak memory, MB | Peak / file |');
+  console.log('| Job | File, MB | CPU seconds | Peak memory, MB | Peak / file |');
   console.log('| --- | ---: | ---: | ---: | ---: |');
   write([Buffer.from('1\n2\n')]);
   report('start-up: sum of two numbers', measure([3], 'sum(x)', `x=${path}`));

@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import { LaneworkError } from '../errors.js';
 import type { Context, Tensor } from '../index.js';
 import type { DecodedArray } from '../io/array.js';
-import { type Input, inputOf, maxArrayBytes } from '../io/input.js';
+import { type Input, inputOf, maxArrayBytes, quote, quoteList } from '../io/input.js';
 import { decodeNpy } from '../io/npy/decode.js';
 import { loadNpy, readFully } from '../io/npy/load.js';
 import { signatureLength, signatureOf } from '../io/signature.js';
@@ -59,7 +59,13 @@ async function decode(
 ): Promise<DecodedArray> {
   const kind = kindOf(file.path, bytes);
   const { part } = file;
-  if (kind === 'npz') return (await import('../io/npy/npz.js')).openNpz(bytes, options).get(part);
+  if (kind === 'npz') {
+    const { names, get } = (await import('../io/npy/npz.js')).openNpz(bytes, options);
+    if (part !== undefined || names.length < 2) return get(part);
+    throw new JobError(
+      `${options.name} holds ${quoteList(names)}. Pick one, as in ${file.path}:${quote(names[0])}.`,
+    );
+  }
   if (kind === 'text') {
     const { decodeCsv } = await import('../io/text/decode.js');
     // A name that holds a comma is put in quotes.

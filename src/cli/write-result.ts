@@ -23,7 +23,8 @@ const isTable = (format: Format): format is keyof typeof delimiters => format in
 const jsonVersion = 1;
 
 export function destinationOf({ output, format, json }: EvalFlags): Destination {
-  if (output === undefined || output === '-') {
+  // By its name, /dev/stdout could lead to a file that the shell is appending to.
+  if (output === undefined || output === '-' || output === '/dev/stdout') {
     if (format && json)
       throw new UsageError('--json and --format both want standard output. Add -o.');
     if (format && !isTable(format) && process.stdout.isTTY) {

@@ -1,12 +1,15 @@
 import { once } from 'node:events';
 import { chmodSync, lstatSync, statSync, symlinkSync, truncateSync, watch } from 'node:fs';
+import { encodeNpz } from 'lanework/io';
 import { describe, expect } from 'vitest';
 import { npyOf } from '../io/support.js';
 import { asTerminal, npy, onPosix, outcomeOf, test } from './support.js';
 
+const one = { data: Uint8Array.of(1), shape: [] };
 const files = {
   'x.npy': npy(Float64Array.of(1, 2, 3)),
   'cut.npy': npy(new Float64Array(100)).subarray(0, 200),
+  'two.npz': encodeNpz({ a: one, b: one }),
   'bad.csv': 'a,b\n1,2\n3,oops\n',
 };
 
@@ -34,6 +37,7 @@ describe('exit status', () => {
   test.for([
     ['x', 'x=none.csv:a', 'cannot read none.csv: no such file or directory'],
     ['x', 'x=.', 'it is a folder'],
+    ['x', 'x=two.npz', 'holds "a", "b". Pick one, as in two.npz:"a"'],
     ['x', 'x=cut.npy', 'cut.npy: the file is truncated'],
     ['x', 'x=bad.csv', 'bad.csv, line 3, column 2 ("b"): "oops" is not a number'],
     ['x + [1, 2]', 'x=x.npy', 'cannot broadcast'],

@@ -20,7 +20,7 @@ export function checkTextSize(input: Input, size: number): void {
   if (size <= maxTextBytes) return;
   throw new LaneworkError(
     'limit',
-    `${input.name}: the text takes ${showCount(size)} bytes, and the limit is 500 MB. Split it, or save it as .npy.`,
+    `${input.name}: the text reaches ${showCount(size)} bytes, and the limit is 500 MB. Split it, or save it as .npy.`,
   );
 }
 

@@ -27,7 +27,7 @@ function textError(input: TextInput, layout: Layout, cell: string, place: Place)
   let advice = `Mend the cell, or leave the line out with ${hint('ignoreLines', place.line)}.`;
   if (looksMissing(cell)) {
     advice = `To read it as NaN, use ${hint('missing', cell.slice(0, 40))}.`;
-    if (place.line === layout.firstLine && layout.names) {
+    if (place.line === layout.firstLine && layout.names && !/\w/.test(cell)) {
       advice += ` To leave out a row of units, use ${hint('ignoreLines', place.line)}.`;
     }
   } else if (layout.width > 1 && !layout.numeric.includes(place.column - 1)) {
