@@ -1,32 +1,78 @@
 import { LaneworkError } from '../errors.js';
 import { operand } from '../expr/arguments.js';
-import { lift } from '../expr/node.js';
-import { inRange } from '../expr/ops/gather.js';
-import type { DType, TypedArray } from '../tensor/dtype.js';
-import { ceilDiv, formatShape, sameShape, shapeError } from '../tensor/shape.js';
+import { constant } from '../expr/leaves.js';
+import { put } from '../expr/ops/sort.js';
+import { checkInteger, dtypeError } from '../expr/promotion.js';
+import { dtypeOf, type DType, type TypedArray } from '../tensor/dtype.js';
+import { ceilDiv, formatShape, sameShape, shapeError, type Shape } from '../tensor/shape.js';
 import type { Context } from './context.js';
+import { readAll } from './evaluate.js';
 import { Expr, type Tensor } from './expr.js';
 import type { Operand } from './methods.js';
 import { unwrap } from './wrapper.js';
 
 type Values = Expr | TypedArray | readonly number[];
 
-/** Gives one value for each of `positions`, which are distinct and rising. It must not keep them. */
+/** Gives one value for each of `positions`, which are distinct and rising, and disposed afterwards. */
 export type Evaluate = (positions: Tensor<'int32'>) => Values | Promise<Values>;
 
-/** Each position has two bits in a word of sixteen. */
-const CLAIMED = 1;
-const READY = 2;
+class BitSet {
+  private readonly words: Int32Array;
 
-/** A table whose entries are computed when they are first asked for, and at most once. */
+  constructor(length: number) {
+    this.words = new Int32Array(ceilDiv(length, 32));
+  }
+
+  has(position: number): boolean {
+    return (this.words[position >> 5] & (1 << position)) !== 0;
+  }
+
+  toggle(position: number): void {
+    this.words[position >> 5] ^= 1 << position;
+  }
+
+  clear(): void {
+    this.words.fill(0);
+  }
+}
+
+/** Keeps `promise` in `set` until it settles. */
+function track<T>(set: Set<Promise<unknown>>, promise: Promise<T>): Promise<T> {
+  const forget = (): unknown => set.delete(promise);
+  set.add(promise);
+  promise.then(forget, forget);
+  return promise;
+}
+
+function checkFunction(evaluate: Evaluate): Evaluate {
+  if (typeof evaluate === 'function') return evaluate;
+  throw dtypeError('lazy', 'evaluate must be a function from positions to values.');
+}
+
+function positionsOf(indices: TypedArray, length: number): Int32Array {
+  const positions = new Int32Array(indices.length);
+  for (let i = 0; i < indices.length; i++) {
+    const index = indices[i];
+    if (index >= length || index < -length) {
+      throw new LaneworkError('index', `get: index ${index} is out of range for length ${length}.`);
+    }
+    positions[i] = index < 0 ? index + length : index;
+  }
+  return positions;
+}
+
+/**
+ * A table whose entries are computed when they are first asked for, and at most once. The values
+ * live on either side. The bit sets live on the host, which must learn what is missing in any case,
+ * and where a claim needs no lock.
+ */
 export class LazyTable<D extends DType = DType> {
   readonly #cx: Context;
   readonly #values: Tensor<D>;
-  readonly #flags: Tensor<'int32'>;
+  readonly #claimed: BitSet;
+  readonly #ready: BitSet;
   #evaluate: Evaluate;
-  /** Claims are made one at a time, so that no two calls claim one position. */
-  #turn: Promise<unknown> = Promise.resolve();
-  /** The gets since the last reset, and the evaluations that they have under way. */
+  /** The gets since the last reset, and the evaluations that are under way. */
   #gets = new Set<Promise<unknown>>();
   readonly #evaluations = new Set<Promise<unknown>>();
   #reset: Promise<unknown> = Promise.resolve();
@@ -37,7 +83,8 @@ export class LazyTable<D extends DType = DType> {
     this.#evaluate = checkFunction(evaluate);
     this.#cx = cx;
     this.#values = cx.zeros([length], dtype);
-    this.#flags = cx.zeros([ceilDiv(length, 16)], 'int32');
+    this.#claimed = new BitSet(length);
+    this.#ready = new BitSet(length);
   }
 
   /**
@@ -46,23 +93,24 @@ export class LazyTable<D extends DType = DType> {
    */
   async get(indices: Operand): Promise<Tensor<D>> {
     this.#checkOpen('get');
-    const { runtime, shape } = this.#values;
-    const given = operand('get', unwrap(runtime, 'get', indices));
-    const checked = new Expr<'int32'>(runtime, lift([given], ([x]) => inRange('lazy', x, shape[0], 'raise')));
-    return track(this.#gets, this.#fetch(checked.compute(), this.#evaluate, this.#reset));
+    return track(this.#gets, this.#fetch(indices, this.#evaluate, this.#reset));
   }
 
   /** Forgets every value and keeps the storage. Gets that are under way finish first, as they began. */
   reset(evaluate: Evaluate = this.#evaluate): void {
     this.#checkOpen('reset');
     this.#evaluate = checkFunction(evaluate);
-    this.#afterGets(() => this.#flags.assign(0));
+    this.#afterGets(() => {
+      this.#claimed.clear();
+      this.#ready.clear();
+      if (this.#values.handle.storage.broken) this.#values.assign(0);
+    });
   }
 
   dispose(): void {
     if (this.#disposed) return;
     this.#disposed = true;
-    this.#afterGets(() => [this.#values, this.#flags].forEach((tensor) => tensor.dispose()));
+    this.#afterGets(() => this.#values.dispose());
   }
 
   [Symbol.dispose](): void {
@@ -75,82 +123,68 @@ export class LazyTable<D extends DType = DType> {
 
   #afterGets(action: () => void): void {
     if (this.#gets.size === 0) return action();
-    const earlier = [this.#reset, ...this.#gets];
+    const earlier = [...this.#gets];
     this.#gets = new Set();
     this.#reset = track(this.#gets, Promise.allSettled(earlier).then(action));
   }
 
-  async #fetch(indices: Promise<Tensor<'int32'>>, evaluate: Evaluate, reset: Promise<unknown>): Promise<Tensor<D>> {
-    const at = await indices;
-    try {
-      await reset;
-      for (;;) {
-        const claiming = this.#turn.then(() => this.#claim(at, evaluate));
-        this.#turn = claiming.catch(() => undefined);
-        const { own, alone } = await claiming;
-        await own;
-        const others = [...this.#evaluations];
-        if (alone || (await this.#has(at, READY).all().item())) break;
-        // Another call holds the rest. If it fails they are free again, and this one claims them.
-        if (others.length > 0) await Promise.race(others).catch(() => undefined);
-      }
-      return await this.#values.take(at, { mode: 'clip' }).compute();
-    } finally {
-      at.dispose();
+  async #locate(indices: Operand): Promise<{ positions: Int32Array; shape: Shape }> {
+    const { runtime, handle } = this.#values;
+    if (dtypeOf(indices)?.includes('int')) {
+      const positions = positionsOf(indices as TypedArray, handle.length);
+      return { positions, shape: [positions.length] };
     }
+    const node = operand('get', unwrap(runtime, 'get', indices));
+    checkInteger('get', 'indices', node);
+    const [{ data, shape }] = await readAll(runtime, [node]);
+    return { positions: positionsOf(data, handle.length), shape };
   }
 
-  #has(at: Expr, flag: number): Expr<'bool'> {
-    return this.#flags.take(at.shr(4), { mode: 'clip' }).shr(at.and(15).mul(2)).and(flag).ne(0);
+  async #fetch(indices: Operand, evaluate: Evaluate, reset: Promise<unknown>): Promise<Tensor<D>> {
+    const { positions, shape } = await this.#locate(indices);
+    await reset;
+    for (;;) {
+      const missing = this.#claim(positions);
+      if (missing.length > 0) await track(this.#evaluations, this.#fill(missing, evaluate));
+      if (positions.every((position) => this.#ready.has(position))) break;
+      // Another call holds the rest. If it fails they are free again, and this one claims them.
+      if (this.#evaluations.size > 0) await Promise.race(this.#evaluations).catch(() => undefined);
+    }
+    const at = this.#cx.tensor(positions, shape);
+    return this.#values.take(at, { mode: 'clip' }).compute().finally(() => at.dispose());
   }
 
-  /** The positions are distinct, so adding sets a bit and subtracting clears it. */
-  #mark(at: Expr, change: number): void {
-    const bits = new Expr(at.runtime, operand('get', change)).shl(at.and(15).mul(2));
-    this.#flags.assign(this.#flags.scatter(at.shr(4), bits, { op: 'add', mode: 'clip' }));
+  #claim(positions: Int32Array): Int32Array {
+    const missing = new Int32Array(positions.length);
+    let count = 0;
+    for (const position of positions) {
+      if (this.#claimed.has(position)) continue;
+      this.#claimed.toggle(position);
+      missing[count++] = position;
+    }
+    return missing.subarray(0, count).sort();
   }
 
-  async #claim(at: Tensor<'int32'>, evaluate: Evaluate): Promise<{ own?: Promise<void>; alone: boolean }> {
-    const alone = this.#evaluations.size === 0;
-    const wanted = at.reshape([-1]);
-    const missing = await wanted.compact(this.#has(wanted, CLAIMED).not()).unique().compute();
-    if (missing.shape[0] === 0) return (missing.dispose(), { alone });
-    this.#mark(missing, CLAIMED);
-    return { own: track(this.#evaluations, this.#fill(missing, evaluate)), alone };
-  }
-
-  async #fill(missing: Tensor<'int32'>, evaluate: Evaluate): Promise<void> {
-    const owned: Tensor[] = [missing];
+  async #fill(missing: Int32Array, evaluate: Evaluate): Promise<void> {
+    const [cx, table] = [this.#cx, this.#values];
+    const owned: Tensor[] = [];
+    const own = <T extends Tensor>(tensor: T): T => (owned.push(tensor), tensor);
     try {
-      // A copy, since `evaluate` may write to its argument or dispose it.
-      owned.push(await missing.compute());
-      const result = await evaluate(owned[1] as Tensor<'int32'>);
-      const { dtype } = this.#values;
-      const values = result instanceof Expr ? await result.astype(dtype).compute() : this.#cx.tensor(result, undefined, dtype);
-      owned.push(values);
-      if (!sameShape(values.shape, missing.shape)) {
-        throw shapeError('get', `evaluate gave ${formatShape(values.shape)} for ${missing.shape[0]} positions.`);
+      const result = await evaluate(own(cx.tensor(missing)));
+      const values = own(result instanceof Expr ? await result.astype(table.dtype).compute() : cx.tensor(result, undefined, table.dtype));
+      if (!sameShape(values.shape, [missing.length])) {
+        throw shapeError('get', `evaluate gave ${formatShape(values.shape)} for ${missing.length} positions.`);
       }
-      this.#values.assign(this.#values.scatter(missing, values, { mode: 'clip' }));
-      this.#mark(missing, READY);
+      // The positions are distinct, so they need none of the sorting that a scatter does.
+      const stored = put(table.node, own(cx.tensor(missing)).node, values.node, constant(1, 'bool', values.shape), 'set');
+      table.assign(new Expr(table.runtime, stored));
+      await cx.submit();
+      for (const position of missing) this.#ready.toggle(position);
     } catch (error) {
-      this.#mark(missing, -CLAIMED);
+      for (const position of missing) this.#claimed.toggle(position);
       throw error;
     } finally {
       for (const tensor of owned) tensor.dispose();
     }
   }
-}
-
-function checkFunction(evaluate: Evaluate): Evaluate {
-  if (typeof evaluate === 'function') return evaluate;
-  throw new LaneworkError('dtype', 'lazy: evaluate must be a function from positions to values.');
-}
-
-/** Keeps `promise` in `set` until it settles. */
-function track<T>(set: Set<Promise<unknown>>, promise: Promise<T>): Promise<T> {
-  const forget = (): unknown => set.delete(promise);
-  set.add(promise);
-  promise.then(forget, forget);
-  return promise;
 }

@@ -9,7 +9,6 @@ const outOfRange = (operation: string) => (index: number, length: number) =>
 const faults = {
   take: ['index', outOfRange('take')],
   scatter: ['index', outOfRange('scatter')],
-  lazy: ['index', (index, length) => `get: index ${index} is out of range for length ${length}.`],
   bincount: [
     'index',
     (value, length) => `bincount: the value ${value} is outside the bins 0 to ${length - 1}.`,
