@@ -89,10 +89,10 @@ export class CpuBackend implements Backend<Block> {
 
   run(run: Run<Block>): Eventually {
     while (run.begun < run.steps.length) {
-      if (this.pacer.due) return this.pacer.rest().then(() => this.run(run));
-      run.signal?.throwIfAborted();
       const step = run.steps[run.begun];
-      const launch = this.launches.get(step) ?? this.launchFor(step);
+      const launch = this.launches.get(step) ?? (this.pacer.due ? undefined : this.launchFor(step));
+      if (!launch || this.pacer.due) return this.pacer.rest().then(() => this.run(run));
+      run.signal?.throwIfAborted();
       this.writeHeader(step, launch, run);
       run.begun++;
       const start = this.meter.timings && performance.now();

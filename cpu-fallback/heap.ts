@@ -89,8 +89,9 @@ export class Heap {
       const use = `the heap holds ${formatBytes(this.capacity)}, and has reached ${formatBytes(this.top)}.`;
       throw refuse(`${use} Dispose tensors that are no longer needed, or work in parts.`);
     }
-    if (end > this.committed) {
-      const pages = Math.ceil((end - this.committed) / PAGE);
+    // A vector load may reach a little past the last block.
+    if (end + ALIGNMENT > this.committed) {
+      const pages = Math.ceil((end + ALIGNMENT - this.committed) / PAGE);
       try {
         this.memory.grow(pages);
       } catch (error) {

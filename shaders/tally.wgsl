@@ -1,7 +1,7 @@
 // Combines integers into bins, with a table in workgroup memory for each chunk of each row.
 // Contention stays inside a workgroup, and integer results do not depend on the order.
-// Prelude: alias T; MAX_BINS; fn identity() -> State; fn update(bin, T), one atomic on `table`;
-// fn source(row, col, live), whose .v0 is the bin and .v1 the value; fn storeOutput(i, T).
+// Prelude: alias T; MAX_BINS; fn identity() -> State; fn source(row, col, live), a bin and its
+// values; fn update(Source, lane), the atomics on `table`; fn storeOutput(i, T).
 
 var<workgroup> table: array<atomic<T>, MAX_BINS>;
 
@@ -19,7 +19,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
     let live = min(4u, end - col);
     let entries = source(row, col, live);
     for (var lane = 0u; lane < 4u; lane++) { // unroll
-      if (lane < live) { update(entries.v0[lane], entries.v1[lane]); }
+      if (lane < live) { update(entries, lane); }
     }
   }
   workgroupBarrier();

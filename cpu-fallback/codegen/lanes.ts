@@ -2,9 +2,12 @@
 import type { ScalarType } from '../../src/ir/value.js';
 import { bytesPerElement, type DType } from '../../src/tensor/dtype.js';
 import { range } from '../../src/tensor/shape.js';
+import type { FunctionBuilder } from '../wasm/function.js';
 import { i16x8, i32x4, v128, type Code, type Term } from '../wasm/instructions.js';
 
 export type Lanes = readonly Code[];
+
+export type Address = readonly [base: Term, offset: number];
 
 export const LANES = range(4);
 export const laneBytes = (type: ScalarType): number => (type === 'f64' ? 8 : 4);
@@ -64,16 +67,47 @@ export function loadSplat(dtype: DType, address: Term): Lanes {
   return range(size === 8 ? 2 : 1).map(() => widen(dtype, v128.loadSplat(size, address)));
 }
 
-export function loadEach(dtype: DType, addresses: readonly Term[]): Lanes {
+export function loadEach(dtype: DType, addresses: readonly Address[]): Lanes {
   const size = bytesPerElement(dtype);
   const groups = size === 8 ? [addresses.slice(0, 2), addresses.slice(2)] : [addresses];
   return groups.map(([first, ...rest]) => {
-    const start = size < 4 ? v128.loadSplat(size, first) : v128.loadLow(size, first);
-    return widen(
-      dtype,
-      rest.reduce<Code>((vector, address, i) => v128.loadLane(size, address, vector, i + 1), start),
-    );
+    const start = size < 4 ? v128.loadSplat(size, ...first) : v128.loadLow(size, ...first);
+    const insert = (vector: Code, [base, offset]: Address, i: number): Code =>
+      v128.loadLane(size, base, vector, i + 1, offset);
+    return widen(dtype, rest.reduce(insert, start));
   });
+}
+
+/** One field of four narrow records that lie within a vector. The heap has room for the over-read. */
+export function loadField(dtype: DType, address: Address, width: number): Lanes {
+  const size = bytesPerElement(dtype);
+  const bytes = range(16).map((byte) =>
+    byte % 4 < size ? (byte >> 2) * width * size + (byte % 4) : 255,
+  );
+  const field = v128.swizzle(v128.load(...address), v128.constant(Uint8Array.from(bytes)));
+  const spare = 32 - 8 * size;
+  return [dtype.startsWith('int') ? i32x4.shr(i32x4.shl(field, spare), spare) : field];
+}
+
+/** Four whole narrow records, from a vector for each field. */
+export function storeRecords(
+  f: FunctionBuilder,
+  size: number,
+  [base, offset]: Address,
+  fields: readonly Code[],
+): void {
+  const recordBytes = size * fields.length;
+  const placed = fields.map((vector, field) => {
+    const bytes = range(16).map((byte) => {
+      const [lane, within] = [Math.floor(byte / recordBytes), (byte % recordBytes) - field * size];
+      return lane < 4 && within >= 0 && within < size ? 4 * lane + within : 255;
+    });
+    return v128.swizzle(vector, v128.constant(Uint8Array.from(bytes)));
+  });
+  const records = f.vector(placed.reduce((a, b) => v128.or(a, b)));
+  if (recordBytes === 4) return f.emit(v128.store(base, records, offset));
+  f.emit(v128.storeLane(8, base, records, 0, offset));
+  if (recordBytes === 3) f.emit(v128.storeLane(4, base, records, 2, offset + 8));
 }
 
 /** Stores keep the low bytes of a narrow lane. */

@@ -2,13 +2,27 @@
 // the task, once for the row, or for each group of four columns.
 import { reachable, rootsOf, simplify, type Program, type Store } from '../../src/ir/program.js';
 import { locationOf, Varies, type Location, type Routine, type Value } from '../../src/ir/value.js';
+import { range } from '../../src/tensor/shape.js';
 import { Control } from '../memory-map.js';
 import type { Local } from '../wasm/function.js';
 import { i32, i32x4, lesser, v128, type Code, type Term } from '../wasm/instructions.js';
 import { arithmetic } from './arithmetic.js';
 import type { Group, KernelCode } from './kernel-code.js';
-import { blend, LANES, liveMask, loadEach, loadRun, loadSplat, splatConstant } from './lanes.js';
-import { storeLane, storeRun, type Lanes } from './lanes.js';
+import {
+  blend,
+  LANES,
+  liveMask,
+  loadEach,
+  loadField,
+  loadRun,
+  loadSplat,
+  splatConstant,
+  storeLane,
+  storeRecords,
+  storeRun,
+  type Address,
+  type Lanes,
+} from './lanes.js';
 
 const inline = (value: Value): Value =>
   value.op === 'call' ? (value.detail as Routine).body(...value.args) : value;
@@ -153,54 +167,77 @@ export class ProgramCode {
     }
   }
 
-  private addresses({ kind, address, stride, binding }: Location): Code[] {
+  private addresses({ kind, address, stride, record, binding }: Location): Address[] {
     const { f, buffers } = this.kernel;
     const { col, ahead, live } = this.group;
-    const shift = Math.log2(buffers[binding].size);
+    const { size } = buffers[binding];
     if (kind === 'indexed') {
       const all = f.vector(
-        i32x4.add(i32x4.shl(this.lanes(address)[0], shift), this.bases[binding]),
+        i32x4.add(i32x4.shl(this.lanes(address)[0], Math.log2(size)), this.bases[binding]),
       );
-      return LANES.map((lane) => i32x4.lane(all, lane));
+      return LANES.map((lane) => [i32x4.lane(all, lane), 0]);
     }
-    const step = stride ? f.int(i32.shl(this.scalar(stride), shift)) : 2 ** shift;
-    const first = f.int(
-      i32.add(this.origins.get(address)![binding], i32.mul(i32.add(col, ahead), step)),
-    );
-    return LANES.map((lane) =>
-      i32.add(first, i32.mul(live ? lesser(lane, i32.sub(live, 1)) : lane, step)),
-    );
+    const step = stride ? f.int(i32.mul(this.scalar(stride), size)) : size * (record?.width ?? 1);
+    const first = f.int(i32.add(this.origins.get(address)![binding], i32.mul(col, step)));
+    const field = size * (record?.field ?? 0);
+    return LANES.map((lane) => {
+      if (!live && typeof step === 'number') return [first, (ahead + lane) * step + field];
+      return [
+        i32.add(first, i32.mul(live ? lesser(lane, i32.sub(live, 1)) : ahead + lane, step)),
+        field,
+      ];
+    });
   }
 
-  /** Where a whole group lies side by side in memory, its address. */
-  private run({ kind, address, binding }: Location): Code | undefined {
-    if (kind !== 'unit' || this.group.live) return undefined;
-    const shift = Math.log2(this.kernel.buffers[binding].size);
-    return i32.add(this.origins.get(address)![binding], i32.shl(this.group.col, shift));
+  /** Whether the whole group lies side by side in memory, or at least within one vector. */
+  private isClose({ kind, record, binding }: Location): boolean {
+    const span = 4 * (record?.width ?? Infinity) * this.kernel.buffers[binding].size;
+    return !this.group.live && (kind === 'unit' || span <= 16);
   }
 
   private load(location: Location): Lanes {
-    const { dtype, size, at } = this.kernel.buffers[location.binding];
-    const run = this.run(location);
-    if (run) return loadRun(dtype, run, this.group.ahead * size);
-    const shared = location.kind === 'indexed' && location.address.varies !== Varies.byLane;
-    return shared
-      ? loadSplat(dtype, at(this.scalar(location.address)))
-      : loadEach(dtype, this.addresses(location));
+    const { kind, address, binding, record } = location;
+    const { dtype, at } = this.kernel.buffers[binding];
+    if (kind === 'indexed' && address.varies !== Varies.byLane)
+      return loadSplat(dtype, at(this.scalar(address)));
+    const addresses = this.addresses(location);
+    if (!this.isClose(location)) return loadEach(dtype, addresses);
+    return record ? loadField(dtype, addresses[0], record.width) : loadRun(dtype, ...addresses[0]);
+  }
+
+  /** The stores that fill the records of `location`, in order, if they can be made as one. */
+  private wholeRecords(location: Location): Store[] | undefined {
+    if (!location.record || !this.isClose(location)) return undefined;
+    const fields = range(location.record.width).map((field) =>
+      this.program.stores.find(
+        ({ location: other }) =>
+          other.binding === location.binding &&
+          other.address === location.address &&
+          other.record?.width === location.record!.width &&
+          other.record.field === field,
+      ),
+    );
+    return fields.every((store) => store !== undefined) ? fields : undefined;
   }
 
   private store({ location, value, when }: Store): void {
     const { kernel, group } = this;
     const { size } = kernel.buffers[location.binding];
     const lanes = this.lanes(value);
-    const run = this.run(location);
-    if (run) return kernel.f.emit(storeRun(size, run, lanes, group.ahead * size));
     const addresses = this.addresses(location);
-    kernel.eachLane(group, (lane) => {
-      const write = (): void => kernel.f.emit(storeLane(size, addresses[lane], lanes, lane));
-      if (when) kernel.f.if(i32x4.lane(this.lanes(when)[0], lane), write);
-      else write();
-    });
+    const fields = this.wholeRecords(location)?.map((store) => this.lanes(store.value)[0]);
+    if (fields) {
+      if (location.record!.field === 0) storeRecords(kernel.f, size, addresses[0], fields);
+    } else if (!location.record && this.isClose(location)) {
+      kernel.f.emit(storeRun(size, addresses[0][0], lanes, addresses[0][1]));
+    } else {
+      kernel.eachLane(group, (lane) => {
+        const [base, offset] = addresses[lane];
+        const write = (): void => kernel.f.emit(storeLane(size, base, lanes, lane, offset));
+        if (when) kernel.f.if(i32x4.lane(this.lanes(when)[0], lane), write);
+        else write();
+      });
+    }
   }
 
   private branch({ args: [condition, slow, usual] }: Value): Lanes {

@@ -14,7 +14,7 @@ import { i32, i32x4, lesser, v128, type Code } from '../wasm/instructions.js';
 const SUMS = (3 * SCRATCH_BYTES) / 8;
 const STRIP = (7 * SCRATCH_BYTES) / 8;
 const STRIP_ROW_BYTES = 8192 + 64;
-const UNROLL = 4;
+
 const VECTORS = range(PANEL_BYTES / 16);
 const ZERO = i32x4.of(0, 0, 0, 0);
 
@@ -39,19 +39,17 @@ function microkernel(
   const sums = kernel.hold(rows.map(() => VECTORS.map(() => ZERO)));
   const lefts = rows.map((row) => f.int(row));
   const end = f.int(i32.add(panel, i32.mul(depth, PANEL_BYTES)));
-  for (const count of [UNROLL, 1]) {
-    f.while(i32.leU(panel, f.int(i32.sub(end, count * PANEL_BYTES))), () => {
-      for (const k of range(count)) {
-        const right = VECTORS.map((v) => f.vector(v128.load(panel, k * PANEL_BYTES + 16 * v)));
-        lefts.forEach((left, r) => {
-          const a = f.vector(v128.loadSplat(size, left, k * size));
-          for (const v of VECTORS) f.set(sums[r][v], addTerm(sums[r][v], a, right[v]));
-        });
-      }
-      for (const left of lefts) f.advance(left, count * size);
-      f.advance(panel, count * PANEL_BYTES);
+  // Not unrolled: V8 would move every load to the top of the block, and spill the sums.
+  f.repeat(() => {
+    const right = VECTORS.map((v) => f.vector(v128.load(panel, 16 * v)));
+    lefts.forEach((left, r) => {
+      const a = f.vector(v128.loadSplat(size, left));
+      for (const v of VECTORS) f.set(sums[r][v], addTerm(sums[r][v], a, right[v]));
+      f.advance(left, size);
     });
-  }
+    f.advance(panel, PANEL_BYTES);
+    return i32.ltU(panel, end);
+  });
   return sums;
 }
 

@@ -1,5 +1,6 @@
 // Counting into bins, and the stable pass of a radix sort. Every chunk has a table to itself.
-import type { ScalarType } from '../../src/ir/value.js';
+import type { Monoid } from '../../src/ir/monoid.js';
+import { isFloatType } from '../../src/ir/value.js';
 import type { StepOf } from '../../src/plan/plan.js';
 import type { KernelCode } from '../codegen/kernel-code.js';
 import { storeLane, type Lanes } from '../codegen/lanes.js';
@@ -8,21 +9,25 @@ import { ProgramCode } from '../codegen/program-code.js';
 import { f32, f32x4, f64, f64x2, i32, i32x4, select, type Code } from '../wasm/instructions.js';
 import { eachPiece } from './pieces.js';
 
-/** Combines one lane into the bin at `address`. */
-function update(name: string, type: ScalarType, address: Code, lanes: Lanes, lane: number): Code {
+/** Combines one lane into the bin at `address` + `offset`. */
+function update(
+  { name, types: [type] }: Monoid,
+  address: Code,
+  offset: number,
+  lanes: Lanes,
+  lane: number,
+): Code {
   const operation = name === 'sum' ? 'add' : (name as 'min' | 'max');
-  if (type === 'f32')
-    return f32.store(address, f32[operation](f32.load(address), f32x4.lane(lanes[0], lane)));
-  if (type === 'f64') {
-    return f64.store(
-      address,
-      f64[operation](f64.load(address), f64x2.lane(lanes[lane >> 1], lane % 2)),
-    );
+  if (isFloatType(type)) {
+    const float = type === 'f32' ? f32 : f64;
+    const value =
+      type === 'f32' ? f32x4.lane(lanes[0], lane) : f64x2.lane(lanes[lane >> 1], lane % 2);
+    return float.store(address, float[operation](float.load(address, offset), value), offset);
   }
-  const [old, value] = [i32.load(address), i32x4.lane(lanes[0], lane)];
-  if (operation === 'add') return i32.store(address, i32.add(old, value));
+  const [old, value] = [i32.load(address, offset), i32x4.lane(lanes[0], lane)];
+  if (operation === 'add') return i32.store(address, i32.add(old, value), offset);
   const beats = i32[`${operation === 'min' ? 'lt' : 'gt'}${type === 'u32' ? 'U' : ''}`];
-  return i32.store(address, select(value, old, beats(value, old)));
+  return i32.store(address, select(value, old, beats(value, old)), offset);
 }
 
 export function tally(kernel: KernelCode, step: StepOf<'tally'>): void {
@@ -36,10 +41,10 @@ export function tally(kernel: KernelCode, step: StepOf<'tally'>): void {
     f.forRange(0, sizes.bins, 1, (bin) => f.emit(storeLane(size, binAt(bin), identity, 0)));
     source.enterRow(piece.run);
     kernel.eachGroup(piece.start, piece.end, (group) => {
-      const [[bins], values] = source.at(group);
+      const [[bins], ...columns] = source.at(group);
       kernel.eachLane(group, (lane) => {
-        const address = f.int(binAt(i32x4.lane(bins, lane)));
-        f.emit(update(step.monoid.name, step.monoid.types[0], address, values, lane));
+        const row = f.int(binAt(i32.mul(i32x4.lane(bins, lane), columns.length)));
+        columns.forEach((values, i) => f.emit(update(step.monoid, row, i * size, values, lane)));
       });
     });
   });

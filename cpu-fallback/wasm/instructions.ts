@@ -81,8 +81,8 @@ export const v128 = {
     loading(...prefixed(0x07 + Math.log2(size)))(address, offset),
   loadLow: (size: number, address: Term, offset = 0): Code =>
     loading(...prefixed(size === 4 ? 0x5c : 0x5d))(address, offset),
-  loadLane: (size: number, address: Term, vector: Code, lane: number): Code =>
-    [storing(...prefixed(0x54 + Math.log2(size)))(address, vector), lane],
+  loadLane: (size: number, address: Term, vector: Code, lane: number, offset = 0): Code =>
+    [storing(...prefixed(0x54 + Math.log2(size)))(address, vector, offset), lane],
   storeLane: (size: number, address: Term, vector: Code, lane: number, offset = 0): Code =>
     [storing(...prefixed(0x58 + Math.log2(size)))(address, vector, offset), lane],
 };

@@ -1,5 +1,6 @@
 // Hands results to other libraries and to the canvas.
 import type { NdArray } from 'ndarray';
+import { LaneworkError } from '../errors.js';
 import { constant } from '../expr/leaves.js';
 import { lift, type Node } from '../expr/node.js';
 import { concat, stack } from '../expr/ops/views.js';
@@ -11,7 +12,12 @@ import { formatShape, shapeError } from '../tensor/shape.js';
 /** The package builds classes with `new Function`, so it is loaded only when it is asked for. */
 export async function toNdarray({ data, shape }: HostArray): Promise<NdArray<TypedArray>> {
   const { default: ndarray } = await import('ndarray');
-  return ndarray(data, [...shape]);
+  try {
+    return ndarray(data, [...shape]);
+  } catch (cause) {
+    const message = "toNdarray: the ndarray package needs 'unsafe-eval' in the Content Security Policy. Use read().";
+    throw cause instanceof EvalError ? new LaneworkError('unavailable', message, { cause }) : cause;
+  }
 }
 
 /** The image as opaque RGBA. */

@@ -77,7 +77,7 @@ type Kinds =
   | { kind: 'mark'; part: number }
   /** [values, bits, running tile counts]: the marked rows, in order. */
   | { kind: 'pack'; zeroFill: boolean }
-  /** [bin, value], each [rows, length]: a table of bins for each chunk of each row. */
+  /** [bin, ...values], each [rows, length]: a table of bins for each chunk of each row. */
   | { kind: 'tally'; monoid: MonoidName; chunk: number }
   /** [digit, offsets, ...payloads]: one stable radix pass. `part` picks a payload. */
   | { kind: 'distribute'; chunk: number; bins: number; part: number }

@@ -36,6 +36,11 @@ const roundToEven = (x: number): number =>
 const flooredRemainder = (a: number, b: number): number =>
   a % b !== 0 && a < 0 !== b < 0 ? (a % b) + b : a % b;
 
+const onBits =
+  (combine: (a: bigint, b: bigint) => bigint) =>
+  (a: number, b: number): number =>
+    Number(combine(BigInt(a), BigInt(b)));
+
 /** Compares int32 with uint32 exactly: a negative int32 is the lesser. */
 const comparison =
   (compare: (a: Value, b: Value) => Value, ifLess: number, ifGreater: number) =>
@@ -67,12 +72,12 @@ export const operations = {
   isnan: unary('test', (x) => (isFloat(x) ? x.isNan() : literal(0, 'bool')), Number.isNaN),
   isfinite: unary('test', (x) => (isFloat(x) ? isFinite(x) : literal(1, 'bool')), Number.isFinite),
 
-  and: binary('bitwise', (a, b) => a.and(b)),
-  or: binary('bitwise', (a, b) => a.or(b)),
-  xor: binary('bitwise', (a, b) => a.xor(b)),
-  not: unary('bitwise', (x) => x.not()),
-  shl: binary('shift', shiftLeft),
-  shr: binary('shift', shiftRight),
+  and: binary('bitwise', (a, b) => a.and(b), onBits((a, b) => a & b)),
+  or: binary('bitwise', (a, b) => a.or(b), onBits((a, b) => a | b)),
+  xor: binary('bitwise', (a, b) => a.xor(b), onBits((a, b) => a ^ b)),
+  not: unary('bitwise', (x) => x.not(), (x) => -x - 1),
+  shl: binary('shift', shiftLeft, (a, b) => (b < 0 ? 0 : a * 2 ** b)),
+  shr: binary('shift', shiftRight, (a, b) => Math.floor(a / 2 ** (b < 0 || b > 64 ? 64 : b))),
 
   minimum: binary('same', (a, b) => (a.type === 'bool' ? a.and(b) : a.min(b)), Math.min),
   maximum: binary('same', (a, b) => (a.type === 'bool' ? a.or(b) : a.max(b)), Math.max),

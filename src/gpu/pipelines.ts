@@ -101,7 +101,7 @@ export class Pipelines {
       throw new LaneworkError('limit', `${message} Work in parts, or use backend 'auto' or 'cpu'.`);
     }
     const parameterBytes = 4 * (wordsStart(geometry) + roundUp(step.words.length || 1, 4));
-    const key = `${step.key}|${step.bindings.map(({ slot }) => ceilDiv(slotBytes(slot), this.windowBytes))}`;
+    const key = `${step.key}|${Object.values(geometry.constants)}|${step.bindings.map(({ slot }) => ceilDiv(slotBytes(slot), this.windowBytes))}`;
     try {
       const compiled = await this.compiled.obtain(key, () => this.compile(step, geometry, windows));
       this.launches.set(step, { ...compiled, geometry, dispatches, windows, parameterBytes });

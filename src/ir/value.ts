@@ -24,6 +24,8 @@ export interface Location {
   readonly stride?: Value;
   /** The four lanes are one aligned vector, all of which may be touched. */
   readonly aligned?: boolean;
+  /** In place of `stride`, for short records: field `field` of records of `width` from `address` on. */
+  readonly record?: { readonly width: number; readonly field: number };
 }
 
 /** A function that is written once in this language. */
@@ -84,7 +86,7 @@ export type Op =
 /** A number stands for a constant of the other operand's type. */
 export type Operand = Value | number;
 
-type Detail = number | Pick<Location, 'binding' | 'kind' | 'aligned'> | Routine;
+type Detail = number | Pick<Location, 'binding' | 'kind' | 'aligned' | 'record'> | Routine;
 
 export class Value {
   readonly varies: number;
@@ -240,12 +242,8 @@ export function routine(name: string, body: Routine['body']): Routine['body'] {
 }
 
 export function load(location: Location, type: ScalarType): Value {
-  const { binding, kind, aligned, address, stride } = location;
-  return new Value('load', type, stride ? [address, stride] : [address], {
-    binding,
-    kind,
-    aligned,
-  });
+  const { address, stride, ...detail } = location;
+  return new Value('load', type, stride ? [address, stride] : [address], detail);
 }
 
 export function locationOf({ args, detail }: Value): Location {
@@ -256,5 +254,6 @@ export function locationOf({ args, detail }: Value): Location {
 export function signatureOf({ op, type, detail }: Value): string {
   if (typeof detail !== 'object') return `${op}.${type}.${Object.is(detail, -0) ? '-0' : detail}`;
   if ('name' in detail) return `${detail.name}.${type}`;
-  return `${detail.kind}.${type}.${detail.binding}${detail.aligned ? 'a' : ''}`;
+  const { kind, binding, aligned, record } = detail;
+  return `${kind}.${type}.${binding}${aligned ? 'a' : ''}${record ? `.${record.field}/${record.width}` : ''}`;
 }

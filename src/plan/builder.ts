@@ -48,8 +48,10 @@ export class Builder {
   fits(roots: readonly Node[], written: readonly Source[], spare = 0, repeats = 1): boolean {
     const nodes = this.fused(roots);
     let cost = 0;
-    for (const node of nodes)
-      if (!this.draft.stored.has(node)) cost += ownCost(node) * reducedLength(node);
+    for (const node of nodes) {
+      if (isFusable(node) && !this.draft.stored.has(node))
+        cost += ownCost(node) * reducedLength(node);
+    }
     return (
       nodes.size <= MAX_NODES &&
       cost * repeats <= MAX_COST &&

@@ -94,7 +94,7 @@ export function fuse(roots: readonly Node[], families: Families): Fusion {
       for (const input of node.inputs) {
         // A product reads each operand once for every tile in the other direction.
         const count = sizeOf(input.shape) * (node.kind === 'matmul' ? 4 : 1);
-        const direct = node.kind === 'pin' || node.kind === 'concat';
+        const direct = node.kind === 'pin';
         reach(input, { route: name(families.get(node) ?? node), count, direct });
       }
       continue;

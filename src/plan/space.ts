@@ -36,6 +36,10 @@ export function runsOf(
   return runs;
 }
 
+const WIDEST_RECORD = 16;
+/** With fewer, it is not worth a kernel for each width. */
+const MANY_RECORDS = 64;
+
 const sum = (terms: (Value | undefined)[]): Value | undefined =>
   terms.reduce((total, term) => (total && term ? total.add(term) : (total ?? term)), undefined);
 
@@ -106,6 +110,12 @@ export class Space {
     const even = runsOf(this.shape, this.colAxes, [index]).length === 1;
     if (!even || stride === 0 || index.dynamic?.varies === Varies.byLane) {
       return { binding, kind: 'indexed', address: this.address(index, true) };
+    }
+    if (stride > 1 && stride <= WIDEST_RECORD && this.cols >= MANY_RECORDS) {
+      // The fields of a record share one address, and lie at fixed distances from it.
+      const record = { width: stride, field: index.offset % stride };
+      const address = this.address({ ...index, offset: index.offset - record.field }, false);
+      if (record.field >= 0) return { binding, kind: 'strided', address, record };
     }
     const address = this.address(index, false);
     if (stride !== 1)

@@ -73,10 +73,15 @@ export function gpuGeometry(step: Step, policy: Policy): GpuGeometry {
   const chunks = chunksOf(step);
   const pieces = outer * chunks;
   const sizes = { outer, length, chunk, chunks, pieces };
-  const launch = (block: number, groups: Record<string, number>, more = {}): GpuGeometry => ({
+  const launch = (
+    block: number,
+    groups: Record<string, number>,
+    more = {},
+    constants = {},
+  ): GpuGeometry => ({
     block: [block, 1],
     groups,
-    constants: { BLOCK: block },
+    constants: { BLOCK: block, ...constants },
     sizes: { ...sizes, ...more },
   });
   switch (step.kind) {
@@ -110,14 +115,13 @@ export function gpuGeometry(step: Step, policy: Policy): GpuGeometry {
       return launch(policy.compact.block, { main: pieces });
     case 'pack':
       return launch(policy.compact.block, { main: pieces }, { capacity: step.capacity });
-    default: {
-      const { block } = policy.sort;
-      const bins: Record<string, number> =
-        step.kind === 'tally' ? { MAX_BINS: TALLY_BINS } : { BINS: step.bins };
-      return {
-        ...launch(block, { main: pieces }, { bins: step.bins }),
-        constants: { BLOCK: block, ...bins },
-      };
+    case 'distribute':
+      return launch(policy.sort.block, { main: pieces }, {}, { BINS: step.bins });
+    case 'tally': {
+      // Clearing a large table with few invocations compiles to a great deal of code.
+      const table = [16, 256, TALLY_BINS].find((size) => size >= step.bins)!;
+      const block = Math.max(policy.sort.block, table / 16);
+      return launch(block, { main: pieces }, { bins: step.bins }, { MAX_BINS: table });
     }
   }
 }

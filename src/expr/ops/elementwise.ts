@@ -81,9 +81,6 @@ function powerByConstant(base: Node, exponent: number): Node | undefined {
 
 function operandDType(name: string, { rule }: Row, operands: Node[]): DType {
   if (rule === 'float') return floatDType(operands);
-  if (rule === 'bitwise' || rule === 'shift') {
-    for (const operand of operands) checkInteger(name, 'operands', operand);
-  }
   const dtype = commonDType(name, operands);
   return rule === 'arithmetic' || rule === 'shift' ? widened(dtype) : dtype;
 }
@@ -91,18 +88,20 @@ function operandDType(name: string, { rule }: Row, operands: Node[]): DType {
 /** Any operation of the table, with promotion and broadcasting. */
 export function op(name: OperationName, ...terms: Term[]): Node {
   const row: Row = operations[name];
-  let operands = terms.map(asNode);
+  const operands = terms.map(asNode);
+  if (row.rule === 'bitwise' || row.rule === 'shift') {
+    // A mask such as 0xff000000 is a whole number, though alone it would be a float32.
+    const typed = operands.filter(({ weak }) => !weak?.every(Number.isInteger));
+    for (const operand of typed) checkInteger(name, 'operands', operand);
+  }
   const folded = fold(name, row, operands);
   if (folded) return folded;
   if (row.rule === 'compare') return compare(name, operands[0], operands[1]);
-  if (row.rule === 'bitwise' || row.rule === 'shift') {
-    // A mask such as 0xff000000 is a whole number, though alone it would be a float32.
-    const unsigned = (node: Node): boolean =>
-      isFloat(node.dtype) && !!node.weak?.every((value) => holds('uint32', value));
-    operands = operands.map((node) => (unsigned(node) ? { ...node, dtype: 'uint32' } : node));
-  }
 
   const dtype = operandDType(name, row, operands);
+  if (isFloat(dtype) && (row.rule === 'bitwise' || row.rule === 'shift')) {
+    throw dtypeError(name, 'the numbers do not fit int32. Cast one of them with astype.');
+  }
   const inputs = operands.map((node) => cast(node, dtype));
   const exponent = name === 'pow' ? numberIn(operands[1]) : undefined;
   const power = exponent !== undefined && powerByConstant(inputs[0], exponent);
@@ -133,7 +132,13 @@ export function isclose(a: Node, b: Node, rtol: number, atol: number, equalNan: 
   const dtype = floatDType([a, b]);
   const [x, y] = [cast(a, dtype), cast(b, dtype)];
   const allowed = op('add', op('mul', op('abs', y), rtol), atol);
-  const near = op('and', op('le', op('abs', op('sub', x, y)), allowed), op('isfinite', y));
-  const close = op('or', near, op('eq', x, y));
+  let gap = op('abs', op('sub', x, y));
+  if (!isFloat(a.dtype) && !isFloat(b.dtype)) {
+    // Floats miss a small gap between large integers. The exact gap wraps only where it is huge.
+    const [u, v] = [a, b].map((node) => cast(cast(node, widened(node.dtype)), 'uint32'));
+    const exact = where(op('lt', a, b), op('sub', v, u), op('sub', u, v));
+    gap = op('maximum', cast(exact, dtype), op('sub', gap, 1024));
+  }
+  const close = op('or', op('and', op('le', gap, allowed), op('isfinite', y)), op('eq', a, b));
   return equalNan ? op('or', close, op('and', op('isnan', x), op('isnan', y))) : close;
 }

@@ -1,6 +1,6 @@
 // Scatter, with no float atomics and no dependence on timing: its bits repeat.
 import { isFloat } from '../../tensor/dtype.js';
-import { ceilDiv, roundUp, shapeError, sizeOf } from '../../tensor/shape.js';
+import { ceilDiv, range, roundUp, shapeError, sizeOf } from '../../tensor/shape.js';
 import { iota } from '../leaves.js';
 import { recipe, type Node, type Traits, type Update } from '../node.js';
 import { cast, dtypeError, widened } from '../promotion.js';
@@ -8,26 +8,44 @@ import { op, where } from './elementwise.js';
 import { gather, inRange, type IndexMode } from './gather.js';
 import { reduce, scan } from './reductions.js';
 import { put, radixSort, runEdges, tally } from './sort.js';
-import { broadcastTo, flatten, insertAxis, reshape } from './views.js';
+import { broadcastTo, flatten, insertAxis, narrow, reshape } from './views.js';
 
 const asRow = (x: Node): Node => insertAxis(x, 0);
 
-/** For many updates to few places: each chunk fills a table of its own, and the tables are merged. */
+/** Rows up to this wide are updated whole. Wider ones are updated an element at a time. */
+const WIDEST_ROW = 4;
+/** Up to this many bins, each lane gets its own, so that a run of equal keys is no chain of waits. */
+const LANE_BINS = 4096;
+
+/**
+ * For many updates to few places: each chunk fills a table of its own, and the tables are merged.
+ * `values` is [count, width], and `keys` pick rows of that width.
+ */
 function throughTables(base: Node, keys: Node, values: Node, update: Update, traits: Traits): Node {
-  const [bins, count] = [sizeOf(base.shape), keys.shape[0]];
-  const chunk = roundUp(Math.max(4 * bins, traits.sortTile, ceilDiv(count, 1024)), 4);
-  const merged = (monoid: Exclude<Update, 'set'>, entries: Node): Node => {
-    const tables = tally(monoid, [asRow(keys), asRow(entries)], bins, chunk);
-    return reshape(reduce(monoid, [tables], { axes: [0, 1] }), base.shape);
+  const [count, width] = values.shape;
+  const size = sizeOf(base.shape);
+  const copies = size <= LANE_BINS && 4 * size <= traits.tallyBins && count >= 64 * size ? 4 : 1;
+  const chunk = roundUp(Math.max(16 * copies * size, traits.sortTile, ceilDiv(count, 1024)), 4);
+  const lane = op('mul', op('and', iota([count]), copies - 1), size / width);
+  const bin = copies === 1 ? keys : op('add', keys, lane);
+  const merged = (monoid: Exclude<Update, 'set'>, columns: Node[]): Node => {
+    const tables = tally(monoid, [bin, ...columns].map(asRow), (copies * size) / width, chunk);
+    const all = reshape(tables, [tables.shape[1] * copies, size / width, columns.length]);
+    return reduce(monoid, [all], { axes: [0] });
   };
   if (update === 'set') {
-    const last = merged('max', iota([count]));
-    return where(op('lt', last, 0), base, gather(values, op('maximum', last, 0)));
+    const last = merged('max', [iota([count])]);
+    const rows = gather(values, op('maximum', flatten(last), 0));
+    return reshape(where(op('lt', last, 0), reshape(base, rows.shape), rows), base.shape);
   }
   // A float32 bin would stop growing once it dwarfed the addends.
   const dtype = update === 'sum' && isFloat(base.dtype) ? 'float64' : widened(base.dtype);
+  const columns = range(width).map((i) => cast(flatten(narrow(values, 1, i, 1)), dtype));
   const combine = ({ sum: 'add', min: 'minimum', max: 'maximum' } as const)[update];
-  return cast(op(combine, cast(base, dtype), merged(update, cast(values, dtype))), base.dtype);
+  return cast(
+    op(combine, cast(base, dtype), reshape(merged(update, columns), base.shape)),
+    base.dtype,
+  );
 }
 
 /** For the rest: sorts the updates by place, scans each run, and lets its last element write. */
@@ -64,7 +82,8 @@ export function scatterRows(base: Node, rows: Node, values: Node, update: Update
       bins <= Math.max(8 * keys.shape[0], 2048) &&
       (traits.tallyFloats || update === 'set' || !isFloat(target.dtype));
     if (!suitsTables) return throughSorting(target, keys, flatten(entries), update, traits);
-    return throughTables(target, keys, flatten(entries), update, traits);
+    const [picks, each] = width <= WIDEST_ROW ? [places, width] : [keys, 1];
+    return throughTables(target, picks, reshape(entries, [picks.shape[0], each]), update, traits);
   });
 }
 

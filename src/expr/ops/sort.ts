@@ -37,15 +37,18 @@ export function put(base: Node, addresses: Node, values: Node, when: Node, updat
   return makeNode({ kind: 'put', update, shape, dtype }, [base, addresses, values, when]);
 }
 
-/** `bin` and `value` are [rows, length]. Gives [rows, chunks, bins]. */
+/** `bin` and each of `values` are [rows, length]. Gives [rows, chunks, bins * values]. */
 export function tally(
   monoid: Exclude<Update, 'set'>,
-  [bin, value]: Node[],
+  [bin, ...values]: Node[],
   bins: number,
   chunk: number,
 ): Node {
-  const shape = [bin.shape[0], ceilDiv(bin.shape[1], chunk), bins];
-  return makeNode({ kind: 'tally', monoid, chunk, shape, dtype: value.dtype }, [bin, value]);
+  const shape = [bin.shape[0], ceilDiv(bin.shape[1], chunk), bins * values.length];
+  return makeNode({ kind: 'tally', monoid, chunk, shape, dtype: values[0].dtype }, [
+    bin,
+    ...values,
+  ]);
 }
 
 /** One word of an unsigned key that rises with the value. */

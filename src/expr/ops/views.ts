@@ -1,5 +1,6 @@
 // Views copy nothing. A view of a tensor is again an input node, so it can be assigned to.
-import { reshapeLayout } from '../../tensor/layout.js';
+import { flatten as flattenData } from '../../tensor/host-data.js';
+import { reshapeLayout, type Layout } from '../../tensor/layout.js';
 import {
   broadcastShapes,
   checkAxes,
@@ -14,9 +15,19 @@ import {
   sizeOf,
   type Shape,
 } from '../../tensor/shape.js';
-import { inputOf } from '../leaves.js';
-import { makeNode, type AxisMap, type Node } from '../node.js';
+import { inputOf, weakNumbers } from '../leaves.js';
+import { makeNode, type AxisMap, type Node, type NodeOf } from '../node.js';
 import { cast, commonDType } from '../promotion.js';
+
+/** Part of a list of numbers is still numbers, with all their precision. */
+function relaid(x: NodeOf<'input'>, layout: Layout): Node {
+  const { shape, strides: stride, offset } = layout;
+  if (!x.weak || !(sizeOf(shape) <= x.weak.length)) return inputOf(x.source, layout);
+  return weakNumbers(
+    Array.from(flattenData('view', { data: x.weak, shape, stride, offset }).values),
+    shape,
+  );
+}
 
 export function view(x: Node, shape: Shape, axes: readonly AxisMap[]): Node {
   const unchanged = (map: AxisMap, axis: number): boolean =>
@@ -31,7 +42,7 @@ export function view(x: Node, shape: Shape, axes: readonly AxisMap[]): Node {
     offset += start * x.strides[from];
     if (axis !== undefined) strides[axis] += step * x.strides[from];
   });
-  return inputOf(x.source, { shape, strides, offset });
+  return relaid(x, { shape, strides, offset });
 }
 
 /** A view whose source axis i is its own axis `positions[i]`. Its other axes repeat. */
@@ -93,7 +104,7 @@ export function flip(x: Node, axis: unknown): Node {
 export function reshape(x: Node, shape: Shape): Node {
   if (!x.dynamic && sameShape(x.shape, shape)) return x;
   const layout = x.kind === 'input' && reshapeLayout(x, shape);
-  if (layout) return inputOf(x.source, layout);
+  if (layout) return relaid(x, layout);
   const source = x.kind === 'reshape' ? x.inputs[0] : cast(x, x.dtype);
   return makeNode({ kind: 'reshape', shape, dtype: x.dtype }, [source]);
 }

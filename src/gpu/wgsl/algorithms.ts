@@ -143,8 +143,14 @@ export function algorithmParts(step: Step, { constants }: GpuGeometry, library: 
     }
     case 'tally': {
       const atomic = { sum: 'atomicAdd', min: 'atomicMin', max: 'atomicMax' }[step.monoid.name];
+      const [, ...columns] = step.source.results;
+      const updates = columns.map(
+        (_, i) =>
+          `${atomic}(&table[entries.v0[lane] * ${columns.length} + ${i}], entries.v${i + 1}[lane]);`,
+      );
       return [
-        `alias T = ${step.monoid.types[0]};\nfn update(bin: i32, value: T) { ${atomic}(&table[bin], value); }`,
+        `alias T = ${step.monoid.types[0]};`,
+        `fn update(entries: Source, lane: u32) {\n  ${updates.join('\n  ')}\n}`,
         ...state(step.monoid).slice(0, 2),
         ...source(step.source),
         tally,

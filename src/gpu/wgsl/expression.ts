@@ -217,8 +217,9 @@ export class FunctionWriter {
     return result;
   }
 
-  private addresses({ kind, address, stride }: Location): string[] {
-    const across = stride ? ` * u32(${this.name(stride)})` : '';
+  private addresses({ kind, address, stride, record }: Location): string[] {
+    const fixed = record ? ` * ${record.width}u + ${record.field}u` : '';
+    const across = stride ? ` * u32(${this.name(stride)})` : fixed;
     const all =
       kind === 'indexed'
         ? `vec4u(${this.wide(address)})`
