@@ -56,6 +56,10 @@ function queueShow(): void {
   shown = shown.then(show).catch(showError);
 }
 
+// `?backend=gpu` sets the switch.
+const asked = new URLSearchParams(location.search).get('backend');
+if (asked === 'gpu' || asked === 'cpu') radio(asked).checked = true;
+
 find('nav').append(...links);
 find('#backend').addEventListener('change', queueShow);
 addEventListener('hashchange', queueShow);

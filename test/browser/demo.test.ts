@@ -8,7 +8,7 @@ import { repository, temporaryFolder } from './support/project.js';
 import { benchmarkTests } from './views/benchmark.js';
 import { crossFilterTests } from './views/cross-filter.js';
 import { playgroundTests } from './views/playground.js';
-import { pointCloudErrorTests, pointCloudTests } from './views/point-cloud.js';
+import { badUploadTests, sceneTests, uploadTests } from './views/point-cloud.js';
 import { simulationTests } from './views/simulation.js';
 
 const site = builtDemo();
@@ -22,22 +22,47 @@ describe.each([
 
   const open: OpenView = async (id, viewport = { width: 1200, height: 900 }) => {
     const page = await newPage({ viewport, reducedMotion: 'reduce' });
-    await page.goto(`${(await serveForTest(site)).url}demo/#${id}`);
     // Auto passes over a software adapter.
-    if (backend === 'gpu') await page.getByRole('radio', { name: 'GPU' }).check();
+    const query = backend === 'gpu' ? '?backend=gpu' : '';
+    await page.goto(`${(await serveForTest(site)).url}demo/${query}#${id}`);
     await settled(page);
     expect(await page.locator('#plan .badge').textContent()).toBe(backend.toUpperCase());
     expect(await page.locator('#figures').textContent()).toMatch(/\d ms/);
     return page;
   };
 
-  describe('point cloud', () => pointCloudTests(open));
+  describe('point cloud', () => {
+    sceneTests(open);
+    uploadTests(open);
+  });
   describe('cross-filter', () => crossFilterTests(open));
   describe('simulation', () => simulationTests(open));
   describe('playground', () => playgroundTests(open, backend));
   describe('benchmark', () => benchmarkTests(open, backend));
 
   if (backend === 'gpu') {
+    // What most visitors get: the scheduler picks a side for each job, and data moves between them.
+    describe('under auto, with the adapter posing as hardware', () => {
+      const openOnAuto: OpenView = async (id) => {
+        const page = await newPage({
+          viewport: { width: 1200, height: 900 },
+          reducedMotion: 'reduce',
+        });
+        await page.addInitScript(() => {
+          const info = { architecture: '', device: '', description: '', isFallbackAdapter: false };
+          for (const [key, value] of Object.entries(info)) {
+            Object.defineProperty(GPUAdapterInfo.prototype, key, { value });
+          }
+        });
+        await page.goto(`${(await serveForTest(site)).url}demo/#${id}`);
+        await settled(page);
+        expect(await page.locator('#machine').textContent()).toContain('integrated adapter');
+        return page;
+      };
+      uploadTests(openOnAuto);
+      simulationTests(openOnAuto);
+    });
+
     test('the switch works by keyboard, and a brush outlives it', async () => {
       const page = await open('cross-filter');
       await page.getByLabel('Distance from').fill('1000');
@@ -49,7 +74,7 @@ describe.each([
     return;
   }
 
-  describe('point cloud', () => pointCloudErrorTests(open));
+  describe('point cloud', () => badUploadTests(open));
 
   test('choosing the GPU shows the error, and the view carries on', async () => {
     const page = await open('cross-filter');

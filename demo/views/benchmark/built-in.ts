@@ -21,9 +21,17 @@ export function builtInCard(session: Session, size: () => number) {
   const { cx, panel } = session;
   const caption =
     'Speed against a plain JavaScript loop, the thin bar. Each answer is checked against that loop.';
+  const software = cx.device && cx.info.adapter?.class === 'software';
   return toolCard(session, {
     title: 'Built-in kernels',
-    inputs: [h('p', { class: 'caption' }, caption)],
+    inputs: [
+      h(
+        'p',
+        { class: 'caption' },
+        caption,
+        software ? ' This GPU is a software adapter, and says nothing about hardware.' : '',
+      ),
+    ],
     action: 'Run kernels',
     save: { label: 'Save JSON', file: 'lanework-kernels.json' },
     async measure({ signal, onProgress, show }) {

@@ -1,5 +1,5 @@
 export const presets = {
-  Ripples: 'sin(22 * hypot(x - 0.35, y) - 3 * t) +\nsin(22 * hypot(x + 0.35, y) - 3 * t)',
+  Ripples: 'sin(22 * hypot(x - 0.35, y) - 3 * t)\n+ sin(22 * hypot(x + 0.35, y) - 3 * t)',
   Spiral: 'cos(5 * atan2(y, x) + 9 * log(r) - 2 * t) * exp(-r * r) * tanh(6 * r)',
   Bits: '(int32(128 * (x + 1)) ^ int32(128 * (y + 1) + 8 * t)) % 96',
   Scan: 'cumsum(normal([384, 384], seed=7), axis=1)',

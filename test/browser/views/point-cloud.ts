@@ -43,7 +43,7 @@ async function expectDrawn(page: Page, points: { spot: number[] }[]) {
   expect(places.filter(onCanvas).filter(farFrom(lit)), 'points with no pixel').toEqual([]);
 }
 
-export function pointCloudTests(open: OpenView) {
+export function sceneTests(open: OpenView) {
   test('the scene is drawn, and moves when played', async () => {
     const page = await open('point-cloud');
     let insideLens = 0;
@@ -57,7 +57,9 @@ export function pointCloudTests(open: OpenView) {
     await page.getByRole('button', { name: 'Play' }).click();
     await expect.poll(lit, { timeout: 60_000 }).not.toBe(still);
   });
+}
 
+export function uploadTests(open: OpenView) {
   test("a user's PNG is masked, drawn, orbited and picked from", async () => {
     const page = await open('point-cloud');
     await upload(page, encode({ width, height, data: depths, depth: 16, channels: 1 }));
@@ -78,7 +80,7 @@ export function pointCloudTests(open: OpenView) {
   });
 }
 
-export function pointCloudErrorTests(open: OpenView) {
+export function badUploadTests(open: OpenView) {
   test.each([
     [
       'an 8-bit PNG',
