@@ -13,9 +13,11 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   var own = 0u;
   for (var start = tile * params.chunk + 32u * thread; start < end; start += 32u * BLOCK) {
     var bits = vec4u();
+    var places = vec4u(1u, 2u, 4u, 8u);
     for (var col = start; col < min(start + 32u, end); col += 4u) {
       let live = min(4u, end - col);
-      bits |= select(vec4u(), vec4u(1u, 2u, 4u, 8u) << vec4u(col - start), source(0u, col, live).v0 & liveLanes(live));
+      bits |= select(vec4u(), places, source(0u, col, live).v0 & liveLanes(live));
+      places *= 16u;
     }
     let word = bits.x | bits.y | bits.z | bits.w;
     storeBits(start / 32u, bitcast<i32>(word));

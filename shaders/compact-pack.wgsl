@@ -30,9 +30,9 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
     for (var bits = bitcast<u32>(loadBits(first / 32u)); bits != 0u; bits >>= 4u) {
       let rows = source(0u, col, min(4u, end - col));
       for (var lane = 0u; lane < 4u; lane++) { // unroll
-        let kept = (bits >> lane) & 1u;
-        if ((kept == 1u) & (place < params.capacity)) { write(place, rows, lane); }
-        place += kept;
+        let kept = (bits & (1u << lane)) != 0u;
+        if (kept & (place < params.capacity)) { write(place, rows, lane); }
+        place += u32(kept);
       }
       col += 4u;
     }

@@ -6,6 +6,7 @@ const INFINITY = vec4u(0x7f800000u);
 const SIGN = vec4u(0x80000000u);
 
 fn magnitude(x: vec4f) -> vec4u { return bitcast<vec4u>(x) & ~SIGN; }
+fn hasSign(x: vec4f) -> vec4<bool> { return bitcast<vec4i>(x) < vec4i(); }
 fn isNan(x: vec4f) -> vec4<bool> { return magnitude(x) > INFINITY; }
 fn notANumber() -> vec4f { return bitcast<vec4f>(vec4u(0x7fc00000u | params.zero)); }
 fn negate(x: vec4f) -> vec4f { return bitcast<vec4f>(bitcast<vec4u>(x) ^ SIGN); }
@@ -16,8 +17,8 @@ fn rounded(x: vec4f) -> vec4f { return bitcast<vec4f>(bitcast<vec4u>(x) ^ vec4u(
 
 // Integers in the order of the floats, with -0 equal to 0.
 fn rank(x: vec4f) -> vec4i {
-  let negative = bitcast<vec4i>(x) >> vec4u(31u);
-  return (bitcast<vec4i>(magnitude(x)) ^ negative) - negative;
+  let size = bitcast<vec4i>(magnitude(x));
+  return select(size, -size, hasSign(x));
 }
 
 fn areNumbers(a: vec4f, b: vec4f) -> vec4<bool> { return max(magnitude(a), magnitude(b)) <= INFINITY; }
@@ -28,9 +29,7 @@ fn atMost(x: vec4f, bound: vec4f) -> vec4f { return select(x, bound, less(bound,
 fn atLeast(x: vec4f, bound: vec4f) -> vec4f { return select(x, bound, less(x, bound)); }
 
 // Like rank, but -0 is below 0, as it is for wasm's min and max.
-fn strictRank(x: vec4f) -> vec4i {
-  return bitcast<vec4i>(magnitude(x)) ^ (bitcast<vec4i>(x) >> vec4u(31u));
-}
+fn strictRank(x: vec4f) -> vec4i { return rank(x) - vec4i(hasSign(x)); }
 
 fn minimum(a: vec4f, b: vec4f) -> vec4f {
   return select(notANumber(), select(a, b, strictRank(b) < strictRank(a)), areNumbers(a, b));
@@ -42,7 +41,7 @@ fn maximum(a: vec4f, b: vec4f) -> vec4f {
 
 // The built-in conversions stop at the last float below the limit.
 fn toI32(x: vec4f) -> vec4i {
-  let limit = (bitcast<vec4i>(x) >> vec4u(31u)) ^ vec4i(0x7fffffff);
+  let limit = select(vec4i(0x7fffffff), bitcast<vec4i>(SIGN), hasSign(x));
   return select(select(limit, vec4i(), isNan(x)), vec4i(x), magnitude(x) < vec4u(0x4f000000u));
 }
 

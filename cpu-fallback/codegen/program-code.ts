@@ -1,5 +1,6 @@
 // Writes a program into a kernel's loops. Each value is computed as far out as it can be: once for
 // the task, once for the row, or for each group of four columns.
+import { divideByReciprocal } from '../../src/ir/math/division.js';
 import { reachable, rootsOf, simplify, type Program, type Store } from '../../src/ir/program.js';
 import { locationOf, Varies, type Location, type Routine, type Value } from '../../src/ir/value.js';
 import { range } from '../../src/tensor/shape.js';
@@ -24,8 +25,10 @@ import {
   type Lanes,
 } from './lanes.js';
 
-const inline = (value: Value): Value =>
-  value.op === 'call' ? (value.detail as Routine).body(...value.args) : value;
+function inline(value: Value): Value {
+  if (value.op === 'divideByKnown') return divideByReciprocal(value.args);
+  return value.op === 'call' ? (value.detail as Routine).body(...value.args) : value;
+}
 
 /** Leaves out the slow side of a `rarely`, which is computed only inside its branch. */
 const usualArgs = ({ op, args }: Value): readonly Value[] =>

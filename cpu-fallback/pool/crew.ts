@@ -7,15 +7,13 @@ import { Control } from '../memory-map.js';
 import { busyWord, type Welcome } from './tickets.js';
 import script from './worker.ts?script';
 
-/** Long enough to bridge the gap between two steps of a loop. */
-const SPIN_MS = 0.25;
 const START_TIMEOUT_MS = 3000;
 
 export class Crew {
   /** Why a worker died with a task in hand. The pool clears it. */
   casualty?: string;
-  /** With more threads than cores, a spinning thread would keep a working one off its core. */
-  readonly spins: boolean;
+  /** The workers beyond one for each spare core. They never spin, and wake only for long work. */
+  readonly surplus: number;
   private readonly threads: (Thread | undefined)[];
   private readonly scratch: number;
   private vacancies: number;
@@ -28,7 +26,7 @@ export class Crew {
   ) {
     this.threads = new Array(size).fill(undefined);
     this.vacancies = size;
-    this.spins = size < platform.cores;
+    this.surplus = Math.max(0, size + 1 - platform.cores);
     this.scratch = heap.allocate(size * SCRATCH_BYTES).address;
   }
 
@@ -90,8 +88,8 @@ export class Crew {
     try {
       thread = this.threads[index] = this.platform.startThread(script, { ready, failed });
       this.vacancies--;
-      const [scratch, spinMs] = [this.scratch + index * SCRATCH_BYTES, this.spins ? SPIN_MS : 0];
-      thread.post({ memory: this.heap.memory, index, scratch, spinMs } satisfies Welcome);
+      const [scratch, surplus] = [this.scratch + index * SCRATCH_BYTES, this.surplus];
+      thread.post({ memory: this.heap.memory, index, scratch, surplus } satisfies Welcome);
     } catch (error) {
       failed(error);
     }

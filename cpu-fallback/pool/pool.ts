@@ -68,7 +68,7 @@ export class Pool {
     }
   }
 
-  private publish({ id, code }: CompiledKernel, { units, batch, tasks }: CpuGeometry): void {
+  private publish({ id, code }: CompiledKernel, { units, batch, tasks, long }: CpuGeometry): void {
     const { control, crew, heap } = this;
     crew.casualty = undefined;
     crew.fill();
@@ -88,8 +88,8 @@ export class Pool {
     control[Control.firstTicket] = control[Control.end];
     Atomics.store(control, Control.done, 0);
     Atomics.add(control, Control.end, tasks);
-    if (Atomics.load(control, Control.sleepers) > 0)
-      Atomics.notify(control, Control.end, tasks - 1);
+    const wanted = Atomics.load(control, Control.sleepers) - (long ? 0 : crew.surplus);
+    if (wanted > 0) Atomics.notify(control, Control.end, Math.min(wanted, tasks - 1));
   }
 
   /** Works, then waits, for the rest of a time slice. Gives whether the step is done. */
@@ -101,7 +101,9 @@ export class Pool {
     for (let task; now < deadline && (task = claim(control)) >= 0; now = performance.now()) {
       runTask(control, task, entry, this.scratch);
     }
-    const spinUntil = this.mayBlock ? now + (this.crew.spins ? CALLER_SPIN_MS : 0) : Infinity;
+    const spinUntil = this.mayBlock
+      ? now + (this.crew.surplus > 0 ? CALLER_SPIN_MS / 20 : CALLER_SPIN_MS)
+      : Infinity;
     let done: number;
     while ((done = Atomics.load(control, Control.done)) < tasks && now < deadline) {
       if (now >= spinUntil) {

@@ -34,6 +34,6 @@ export interface Welcome {
   readonly memory: WebAssembly.Memory;
   readonly index: number;
   readonly scratch: number;
-  /** How long to look for work before sleeping. */
-  readonly spinMs: number;
+  /** How many workers must be asleep before one may spin, so that no core is shared. */
+  readonly surplus: number;
 }

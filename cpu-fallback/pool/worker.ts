@@ -3,7 +3,25 @@ import { Lru } from '../../src/lru.js';
 import { Control } from '../memory-map.js';
 import { busyWord, claim, instantiate, runTask, type Entry, type Welcome } from './tickets.js';
 
-function serve({ memory, index, scratch, spinMs }: Welcome): void {
+/** Long enough to bridge the gap between two steps of a loop. */
+const SPIN_MS = 0.25;
+
+/** Gives whether a job came after the one that ended at ticket `end`. */
+function spin(control: Int32Array, end: number): boolean {
+  const until = performance.now() + SPIN_MS;
+  for (let turn = 1; turn % 64 !== 0 || performance.now() < until; turn++) {
+    if (Atomics.load(control, Control.end) !== end) return true;
+  }
+  return false;
+}
+
+function sleep(control: Int32Array, end: number): void {
+  Atomics.add(control, Control.sleepers, 1);
+  if (!Atomics.load(control, Control.stop)) Atomics.wait(control, Control.end, end);
+  Atomics.sub(control, Control.sleepers, 1);
+}
+
+function serve({ memory, index, scratch, surplus }: Welcome): void {
   const control = new Int32Array(memory.buffer, 0, busyWord(index) + 1);
   const kernels = new Lru<number, Entry>(256);
   const compile = (): Entry => {
@@ -27,16 +45,9 @@ function serve({ memory, index, scratch, spinMs }: Welcome): void {
     }
     Atomics.store(control, busyWord(index), 0);
 
-    const until = performance.now() + spinMs;
-    let spins = 0;
-    while (
-      Atomics.load(control, Control.end) === end &&
-      (++spins % 64 || performance.now() < until)
-    );
-    if (Atomics.load(control, Control.end) !== end) continue;
-    Atomics.add(control, Control.sleepers, 1);
-    if (!Atomics.load(control, Control.stop)) Atomics.wait(control, Control.end, end);
-    Atomics.sub(control, Control.sleepers, 1);
+    if (Atomics.load(control, Control.sleepers) < surplus)
+      sleep(control, Atomics.load(control, Control.end));
+    else if (!spin(control, end)) sleep(control, end);
   }
 }
 

@@ -50,6 +50,7 @@ export class GpuBackend implements Backend<GPUBuffer> {
   private readonly bufferIds = new WeakMap<GPUBuffer, number>();
   private buffersSeen = 0;
   private runNumber = 0;
+  private finishedBatches = 0;
   private mayHaveFault = false;
   private previousSubmit?: Promise<unknown>;
 
@@ -144,11 +145,16 @@ export class GpuBackend implements Backend<GPUBuffer> {
     });
   }
 
-  idle(): Promise<unknown> {
-    this.commands.submit();
-    return this.alive(
-      Promise.all([this.device.queue.onSubmittedWorkDone(), this.commands.verified()]),
+  /** Resolves when the work recorded so far is done. With none, it costs no round trip. */
+  idle(): Promise<unknown> | undefined {
+    const { commands } = this;
+    commands.submit();
+    const { batch } = commands;
+    if (batch === this.finishedBatches) return undefined;
+    const done = this.alive(
+      Promise.all([this.device.queue.onSubmittedWorkDone(), commands.verified()]),
     );
+    return done.then(() => (this.finishedBatches = Math.max(this.finishedBatches, batch)));
   }
 
   dispose(): void {
@@ -189,7 +195,7 @@ export class GpuBackend implements Backend<GPUBuffer> {
   /** Stays at most two submits ahead of the GPU, so that a long job can still be cancelled. */
   private async keepPace(): Promise<void> {
     const previous = this.previousSubmit;
-    this.previousSubmit = this.idle().catch(() => undefined);
+    this.previousSubmit = this.idle()?.catch(() => undefined);
     await previous;
   }
 

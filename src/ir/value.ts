@@ -64,6 +64,7 @@ export type Op =
   | 'atLeast'
   | 'mulAdd'
   | 'mulHigh'
+  | 'divideByKnown'
   | 'fmod'
   | 'and'
   | 'or'

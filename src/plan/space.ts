@@ -141,7 +141,7 @@ export class Space {
 
   private quotient(value: Value, divisor: number): Value {
     const [multiplier, shift] = reciprocalOf(divisor).map((word) => this.kernel.word(word, 'u32'));
-    return divideByKnown(value, multiplier, shift);
+    return divideByKnown(value, this.kernel.word(divisor), multiplier, shift);
   }
 
   private divide(index: Index, divisor: number): [quotient: Index, remainder: Index] {

@@ -13,8 +13,10 @@ import { RequestCache, type Request } from './request.js';
 import { Scheduler } from './scheduler.js';
 import { Handle, type Storage } from './storage.js';
 
-/** A context that is dropped with no dispose still gives back its threads and its device. */
-const forgottenContexts = new FinalizationRegistry<Hardware>((hardware) => void hardware.close());
+/** A context that is dropped with no dispose still gives back its threads. Its device may be in use. */
+const forgottenContexts = new FinalizationRegistry<Hardware>(
+  (hardware) => void hardware.cpu?.crew.stop(),
+);
 
 const ignore = (): void => {};
 
@@ -29,9 +31,11 @@ export class Runtime {
   /** The bytes of undisposed tensors. */
   liveBytes = 0;
   private readonly host: HostPlace;
-  private readonly forgottenTensors = new FinalizationRegistry<Storage>((storage) =>
-    this.free(storage),
-  );
+  private readonly forgottenTensors = new FinalizationRegistry<Storage>((storage) => {
+    // The application may still be drawing from the buffer, which is now its own to drop.
+    if (storage.device?.shared) storage.device.shared = 'borrowed';
+    this.free(storage);
+  });
   /** The first failure of work that nobody awaited, and the first that the GPU reported late. */
   private readonly unreported: { job?: { error: unknown }; gpu?: LaneworkError } = {};
   private readonly underWay = new Set<Promise<unknown>>();

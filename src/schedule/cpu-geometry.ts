@@ -28,6 +28,7 @@ export const PANEL_BYTES = 32;
 
 /** Below this much work, waking a thread costs more than it saves. */
 const SMALLEST_SHARED_WORK = 200_000;
+const LONG_WORK = 50_000_000;
 /** The work in one task: long enough to hide its claim, short enough to balance and to yield. */
 const TASK_WORK = { least: 40_000, most: 2_000_000 };
 
@@ -38,6 +39,8 @@ export interface CpuGeometry {
   readonly tasks: number;
   /** Elements in a task. */
   readonly block: number;
+  /** Worth waking threads that must share a core. */
+  readonly long: boolean;
   /** What the kernel reads from its header, by name. */
   readonly sizes: Readonly<Record<string, number>>;
 }
@@ -107,5 +110,5 @@ export function cpuGeometry(step: Step, threads: number): CpuGeometry {
   const [units, elements, sizes] = cut(step, Math.min(taskWork, step.work), threads);
   const batch = Math.min(units, Math.max(1, Math.floor((taskWork * units) / step.work)));
   const tasks = ceilDiv(units, batch);
-  return { units, batch, tasks, block: batch * elements, sizes };
+  return { units, batch, tasks, block: batch * elements, long: load >= LONG_WORK, sizes };
 }

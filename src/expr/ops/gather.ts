@@ -33,7 +33,7 @@ const wrapping: Operation = {
   lower(index, length, multiplier, shift) {
     const negative = index.shr(31);
     const folded = index.xor(negative);
-    const remainder = folded.sub(divideByKnown(folded, multiplier, shift).mul(length));
+    const remainder = folded.sub(divideByKnown(folded, length, multiplier, shift).mul(length));
     return remainder.xor(negative).add(length.and(negative));
   },
 };

@@ -54,12 +54,12 @@ export function declareBuffer(use: BufferUse, firstBinding: number, windowBytes:
     loader(
       vector,
       vectorType,
-      on('i / 4u', (at) => `return bitcast<${vectorType}>(${at});`),
+      on('i >> 2u', (at) => `return bitcast<${vectorType}>(${at});`),
     );
     storer(
       vector,
       vectorType,
-      on('i / 4u', (at) => `${at} = bitcast<vec4u>(value);`),
+      on('i >> 2u', (at) => `${at} = bitcast<vec4u>(value);`),
     );
     return lines.join('\n');
   }

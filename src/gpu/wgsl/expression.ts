@@ -3,6 +3,7 @@ import { rootsOf, simplify, type Program, type Store } from '../../ir/program.js
 import {
   input,
   locationOf,
+  select,
   Varies,
   type Location,
   type Op,
@@ -60,6 +61,15 @@ function constantText(value: number, type: string): string {
   return `bitcast<f32>(0x${bits.toString(16)}u | params.zero)`;
 }
 
+/** The same work for a GPU, but a software adapter shifts one lane at a time. */
+function avoidShift(value: Value): Value {
+  const [x, count] = value.args;
+  if (count?.op !== 'const') return value;
+  if (value.op === 'shl') return x.mul(2 ** (count.detail as number));
+  const spreadsSign = value.op === 'shr' && value.type === 'i32' && count.detail === 31;
+  return spreadsSign ? select(x.lt(0), x.like(-1), 0) : value;
+}
+
 const isWide = (value: Value): boolean => value.varies === Varies.byLane;
 
 /** What the functions of one shader share. */
@@ -95,7 +105,7 @@ export class FunctionWriter {
 
   /** The results are returned as the fields of `struct`. */
   write(signature: string, given: Program, struct: string): string {
-    const program = simplify(given);
+    const program = simplify(given, avoidShift);
     rootsOf(program).forEach((root) => this.name(root));
     program.stores.forEach((store) => this.store(store));
     if (program.results.length > 0 && signature.includes('->')) {
@@ -175,7 +185,9 @@ export class FunctionWriter {
       this.library.usesNumerics = true;
       return this.call(exact, value);
     }
-    const [a, b, c] = args.map((arg) => this.operand(value, arg));
+    const [a, b, c] = args
+      .slice(0, op === 'divideByKnown' ? 2 : 3)
+      .map((arg) => this.operand(value, arg));
     const typed = (scalar: string): string => (isWide(value) ? `vec4<${scalar}>` : scalar);
     switch (op) {
       case 'also':
@@ -192,6 +204,8 @@ export class FunctionWriter {
         return `${typed(type)}() - ${a}`;
       case 'not':
         return `${type === 'bool' ? '!' : '~'}${a}`;
+      case 'divideByKnown':
+        return `${typed(type)}(${typed('u32')}(${a}) / ${typed('u32')}(${b}))`;
       case 'shl':
       case 'shr':
         return `${a} ${op === 'shl' ? '<<' : '>>'} ${typed('u32')}(${b})`;

@@ -43,7 +43,14 @@ export function reciprocalOf(divisor: number): [multiplier: number, shift: numbe
   return [Number(((1n << BigInt(31 + shift)) + by - 1n) / by), shift];
 }
 
-/** Exact for every i32 `x` that is not negative. Neither back end has a fast vector division. */
-export function divideByKnown(x: Value, multiplier: Value, shift: Value): Value {
+/**
+ * Exact for every i32 `x` that is not negative. Wasm has no vector division and WGSL has no wide
+ * product, so each back end uses what it has: the divisor, or its reciprocal.
+ */
+export function divideByKnown(x: Value, divisor: Value, multiplier: Value, shift: Value): Value {
+  return x.apply('divideByKnown', divisor, multiplier, shift);
+}
+
+export function divideByReciprocal([x, , multiplier, shift]: readonly Value[]): Value {
   return x.add(x).bitcast('u32').mulHigh(multiplier).shr(shift).bitcast('i32');
 }
