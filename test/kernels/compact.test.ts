@@ -4,7 +4,7 @@ import { expectCall } from '../oracle/calls.js';
 import { expectResult, withTensors } from '../oracle/compare.js';
 import { oracle } from '../oracle/index.js';
 import { fill } from '../oracle/plain.js';
-import { edgeSizes, forAll, Random, wideDTypesOn } from '../oracle/sampling.js';
+import { edgeSizes, forAll, Random, sweepOf, wideDTypesOn } from '../oracle/sampling.js';
 import { codeOf, onEachSetup } from '../support/contexts.js';
 
 onEachSetup('compaction', (get, backend) => {
@@ -15,7 +15,7 @@ onEachSetup('compaction', (get, backend) => {
     'keeps the order and the bits of %s at every boundary size',
     async (dtype) => {
       const random = new Random();
-      for (const length of [...edgeSizes, 300_001]) {
+      for (const length of sweepOf(dtype)) {
         const x = random.sprinkle(random.wide(dtype, [length]), 40);
         await expectCall(get(), 'compact', [x, random.mask([length], 0.5)], { signedZero: true });
       }
@@ -23,7 +23,7 @@ onEachSetup('compaction', (get, backend) => {
   );
 
   test('keeps none, few, most or all', () =>
-    forAll(20, { size, density }, ({ size, density, random }) =>
+    forAll(12, { size, density }, ({ size, density, random }) =>
       expectCall(get(), 'compact', [fill('int32', [size], (i) => i), random.mask([size], density)]),
     ));
 

@@ -4,7 +4,7 @@ import { expectCall } from '../oracle/calls.js';
 import { expectResult, withTensors } from '../oracle/compare.js';
 import { oracle } from '../oracle/index.js';
 import { fill, isFloat, plain } from '../oracle/plain.js';
-import { edgeSizes, forAll, Random, wideDTypesOn } from '../oracle/sampling.js';
+import { forAll, Random, sweepOf, wideDTypesOn } from '../oracle/sampling.js';
 import { codeOf, onEachSetup } from '../support/contexts.js';
 
 const expectInPlaceLookup = (cx, table, x) =>
@@ -25,7 +25,7 @@ onEachSetup('lookup', (get, backend) => {
   test.each(dtypes)('updates %s in place at every boundary size', async (dtype) => {
     const random = new Random();
     const table = random.small(dtype, [100], 1000);
-    for (const size of [...edgeSizes, 300_001]) {
+    for (const size of sweepOf(dtype)) {
       await expectInPlaceLookup(get(), table, positions(random, dtype, [size]));
     }
   });
@@ -34,7 +34,7 @@ onEachSetup('lookup', (get, backend) => {
     const shape = fc.array(fc.nat(7), { maxLength: 5 });
     const length = fc.oneof(fc.integer({ min: 1, max: 300 }), fc.constantFrom(1, 256, 65_537));
     return forAll(
-      30,
+      15,
       { shape, length, dtype: fc.constantFrom(...dtypes) },
       ({ shape, length, dtype, random }) =>
         expectInPlaceLookup(

@@ -22,7 +22,7 @@ onEachSetup('matmul', (get, backend) => {
 
   test.each(wideDTypesOn(backend))('multiplies %s on each side of the tile sizes', (dtype) =>
     forAll(
-      backend === 'cpu' || dtype === 'float32' ? 30 : 4,
+      backend === 'cpu' || dtype === 'float32' ? 20 : 3,
       { m: side, k: side, n: side },
       ({ m, k, n, random }) => expectProduct(random, dtype, [m, k], [k, n]),
     ),

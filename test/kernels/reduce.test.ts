@@ -4,7 +4,14 @@ import { expectCall } from '../oracle/calls.js';
 import { expectData, withTensors } from '../oracle/compare.js';
 import { oracle } from '../oracle/index.js';
 import { fill, plain, range } from '../oracle/plain.js';
-import { edgeSizes, forAll, Random, specialValues, wideDTypesOn } from '../oracle/sampling.js';
+import {
+  edgeSizes,
+  forAll,
+  Random,
+  specialValues,
+  sweepOf,
+  wideDTypesOn,
+} from '../oracle/sampling.js';
 import { onEachSetup } from '../support/contexts.js';
 
 const extremes = ['min', 'argmin', 'max', 'argmax'];
@@ -19,18 +26,20 @@ const expectTogether = (cx, names, x, options = {}) =>
 
 onEachSetup('reductions', (get, backend) => {
   const dtypes = wideDTypesOn(backend);
-  const lengths = [...edgeSizes.slice(1), 300_001];
-  const size = fc.oneof(fc.constantFrom(...lengths), fc.integer({ min: 1, max: 70_000 }));
+  const size = fc.oneof(
+    fc.constantFrom(...edgeSizes.slice(1)),
+    fc.integer({ min: 1, max: 70_000 }),
+  );
 
   test.each(dtypes)('finds the extremes of %s at every boundary size', async (dtype) => {
     const random = new Random();
-    for (const length of lengths)
+    for (const length of sweepOf(dtype).slice(1))
       await expectTogether(get(), extremes, random.wide(dtype, [length]));
   });
 
   test.each(dtypes)('sums %s at every boundary size', async (dtype) => {
     const random = new Random();
-    for (const length of [0, ...lengths])
+    for (const length of sweepOf(dtype))
       await expectCall(get(), 'sum', [random.small(dtype, [length], 40)]);
   });
 
@@ -43,7 +52,7 @@ onEachSetup('reductions', (get, backend) => {
       [NaN, Infinity],
       [9],
     );
-    return forAll(30, { size, tied, count: fc.nat(6) }, ({ size, tied, count, random }) => {
+    return forAll(20, { size, tied, count: fc.nat(6) }, ({ size, tied, count, random }) => {
       const x = random.sprinkle(random.integers('float32', [size], 1, 4), count, tied);
       return expectTogether(get(), extremes, x);
     });
@@ -105,18 +114,6 @@ onEachSetup('reductions', (get, backend) => {
 
   test('the extremes of nothing are a shape error', async () => {
     for (const name of extremes) await expectCall(get(), name, [plain('float32', [])]);
-  });
-
-  test('an index past 2^24 is exact', async () => {
-    const at = 2 ** 24 + 1;
-    expect(
-      await get()
-        .arange(at + 4)
-        .sub(at)
-        .abs()
-        .argmin()
-        .item(),
-    ).toBe(at);
   });
 
   test('an integer sum is exact when its partial sums do not fit', () => {

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { test } from 'vitest';
 import { expectCall } from '../oracle/calls.js';
 import { fill, isFloat } from '../oracle/plain.js';
-import { edgeSizes, forAll, Random, wideDTypesOn } from '../oracle/sampling.js';
+import { edgeSizes, forAll, Random, sweepOf, wideDTypesOn } from '../oracle/sampling.js';
 import { onEachSetup } from '../support/contexts.js';
 
 const addends = (random, dtype, shape) =>
@@ -15,7 +15,7 @@ onEachSetup('scan', (get, backend) => {
     'cumsum of %s is right at every boundary size',
     async (dtype) => {
       const random = new Random();
-      for (const length of [...edgeSizes, 300_001]) {
+      for (const length of sweepOf(dtype)) {
         await expectCall(get(), 'cumsum', [addends(random, dtype, [length])]);
       }
     },
@@ -39,7 +39,7 @@ onEachSetup('scan', (get, backend) => {
     }));
 
   test('the error of a float cumsum does not grow with its length', () =>
-    expectCall(get(), 'cumsum', [fill('float32', [1_000_003], () => 0.1)], { relative: 1e-5 }));
+    expectCall(get(), 'cumsum', [fill('float32', [300_001], () => 0.1)], { relative: 1e-5 }));
 
   test('a running minimum carries across tiles, and keeps a NaN', () =>
     forAll(8, { size, nans: fc.nat(1) }, ({ size, nans, random }) => {

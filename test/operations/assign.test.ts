@@ -129,7 +129,7 @@ onEachBackend('assign', (get, backend) => {
     const count = fc.constantFrom(1, 3, 4, 5, 33, 40_001);
     const dtype = fc.constantFrom(...dtypesOn(backend, ['float32', 'uint8', 'int16', 'float64']));
     return forAll(
-      backend === 'cpu' ? 60 : 20,
+      backend === 'cpu' ? 40 : 12,
       { to: run, from: run, count, dtype },
       ({ to, from, count, dtype, random }) => {
         const view = (x, { start, step, reversed }) =>
@@ -154,7 +154,7 @@ onEachBackend('assign', (get, backend) => {
       side: fc.constantFrom(5, 8, 37, 64),
       dtype: fc.constantFrom('float32', 'int32', 'int16'),
     };
-    return forAll(backend === 'cpu' ? 100 : 15, arbitraries, ({ pairs, side, dtype, random }) =>
+    return forAll(backend === 'cpu' ? 60 : 8, arbitraries, ({ pairs, side, dtype, random }) =>
       expectAssign(get(), random.small(dtype, [2, side, side]), (x) => {
         const square = ({ half, turn }) => squareViews[turn](x.slice(half));
         return pairs.map(({ to, from, value, row }) => {

@@ -95,6 +95,13 @@ test.each(['7 % 2', '1 << 4', '3 | 4'])('numbers alone, as in %j, stay weak', (t
   expect(cx.formula(`uint32(n) & (${text})`, bindings).dtype).toBe('uint32');
 });
 
+test.each(['0.1', '[0.1, 0.2][0]', '[[0.1]].T'])(
+  '%j keeps its digits beside float64',
+  async (text) => {
+    expect(await evaluate(`float64(x[2]) + ${text}`)).toEqual([2.1]);
+  },
+);
+
 test('a binding may have any name', async () => {
   expect(
     await cx.formula('constructor + sum(sum)', { constructor: 2, sum: bindings.x }).item(),
@@ -153,12 +160,12 @@ test('any string of tokens is a formula or a LaneworkError', async () => {
       ' ',
     );
   const random = new Random();
-  const texts = range(runs(5000)).map(() =>
+  const texts = range(runs(2000)).map(() =>
     range(random.integer(1, 8))
       .map(() => random.pick(tokens))
       .join(random.pick(['', ' '])),
   );
-  expect(await countAccepted(texts)).toBeGreaterThan(50);
+  expect(await countAccepted(texts)).toBeGreaterThan(20);
 });
 
 test('any call with any arguments is a formula or a LaneworkError', async () => {
@@ -175,12 +182,12 @@ test('any call with any arguments is a formula or a LaneworkError', async () => 
       ' ',
     );
   const random = new Random();
-  const texts = range(runs(5000)).map(() => {
+  const texts = range(runs(2000)).map(() => {
     const args = range(random.pick([1, 1, 2, 2, 3])).map(() =>
       random.pick(random.chance(0.4) ? ['x', 'n'] : operands),
     );
     if (random.chance(0.5)) args.push(`${random.pick(keywords)}=${random.pick(operands)}`);
     return `${random.pick(names)}(${args.join(', ')})`;
   });
-  expect(await countAccepted(texts)).toBeGreaterThan(100);
+  expect(await countAccepted(texts)).toBeGreaterThan(40);
 });

@@ -13,9 +13,10 @@ onEachBackend('lazy table', (get) => {
   function recordingTable(length, before = async () => {}) {
     const batches = [];
     const table = get().lazy(length, 'float32', async (positions) => {
-      batches.push(Array.from(await positions.read()));
+      const batch = Array.from(await positions.read());
+      batches.push(batch);
       await before();
-      return valuesAt(batches.at(-1)).data;
+      return valuesAt(batch).data;
     });
     return { table, batches };
   }

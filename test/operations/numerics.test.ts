@@ -73,6 +73,12 @@ onEachBackend('numerics', (get, backend) => {
         ]);
     });
 
+    test('an index past 2^24 is exact', async () => {
+      const at = 2 ** 24 + 1;
+      const positions = get().arange(at + 4);
+      expect(await positions.sub(at).abs().argmin().item()).toBe(at);
+    });
+
     test('isclose tells apart integers that float32 cannot', () =>
       expectCall(get(), 'isclose', [
         plain('int32', [16_777_217, 2 ** 31 - 1, 5]),

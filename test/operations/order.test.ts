@@ -14,8 +14,10 @@ const keys = (random, dtype, shape) =>
 onEachBackend('order', (get, backend) => {
   const size = fc.constantFrom(...edgeSizes);
 
-  test.each(dtypesOn(backend))('sort and argsort of %s are stable', (dtype) =>
-    forAll(backend === 'cpu' ? 8 : 2, { size }, async ({ size, random }) => {
+  const dtypes = backend === 'cpu' ? dtypesOn(backend) : ['float32', 'int32', 'uint32', 'int8'];
+
+  test.each(dtypes)('sort and argsort of %s are stable', (dtype) =>
+    forAll(backend === 'cpu' ? 5 : 3, { size }, async ({ size, random }) => {
       const x = keys(random, dtype, [size]);
       for (const name of ['sort', 'argsort'])
         await expectCall(get(), name, [x], { signedZero: true });

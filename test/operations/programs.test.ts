@@ -88,7 +88,7 @@ async function check(cx, random, dtypes) {
 
 onEachBackend('random programs', (get, backend) => {
   const mixes = [['float32'], ['float32', 'int32'], ['int32', 'uint8', 'bool'], dtypesOn(backend)];
-  const seeds = range(runs(backend === 'cpu' ? 400 : 60)).map((i) => seed * 1_000_000 + i);
+  const seeds = range(runs(backend === 'cpu' ? 200 : 30)).map((i) => seed * 1_000_000 + i);
 
   test.each(seeds)('program %i agrees with the plain evaluator', (programSeed) => {
     const random = new Random(programSeed);

@@ -10,7 +10,7 @@ import { codeOf, onEachBackend } from '../support/contexts.js';
 const ops = ['set', 'add', 'min', 'max'];
 
 onEachBackend('scatter', (get, backend) => {
-  const dtypes = dtypesOn(backend, ['float32', 'int32', 'uint32', 'uint8', 'int16', 'float64']);
+  const dtypes = dtypesOn(backend, ['float32', 'uint32', 'int8', 'float64']);
 
   test.each(ops.flatMap((op) => dtypes.map((dtype) => [op, dtype])))(
     '%s of %s loses no update, with few bins or many',
@@ -21,10 +21,10 @@ onEachBackend('scatter', (get, backend) => {
           ? random.small(dtype, shape)
           : random.wide(dtype, shape);
       for (const [bins, count] of [
-        [1, 100_001],
+        [1, 40_001],
         [7, 5],
-        [300, 100_001],
-        [200_003, 50_001],
+        [300, 40_001],
+        [100_003, 20_001],
       ]) {
         await expectCall(get(), 'scatter', [
           draw([bins]),

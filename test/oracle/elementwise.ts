@@ -64,7 +64,8 @@ function floatPow(a, b) {
   if (a === 1 || (a === -1 && Math.abs(b) === Infinity)) return 1;
   const power = a ** b;
   const t = Math.abs(a) - 1;
-  if (!(Math.abs(t) < 2 ** -20 && Math.abs(b) > 2 ** 31 && Math.abs(b * t) < 708)) return power;
+  if (t === 0 || !(Math.abs(t) < 2 ** -20 && Math.abs(b) > 2 ** 31 && Math.abs(b * t) < 708))
+    return power;
   // Here V8 is out by as much as 300 ULP. `head` has so few bits that `head * t` is exact.
   const unit = 2 ** (Math.floor(Math.log2(Math.abs(b))) - 18);
   const head = Math.round(b / unit) * unit;

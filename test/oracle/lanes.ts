@@ -1,5 +1,5 @@
 // Operations along an axis: reductions, scans and ordering, each a loop over one lane of numbers.
-import { fromEnd, isFloat, plain, range, Refusal, sizeOf } from './plain.js';
+import { fill, fromEnd, isFloat, plain, range, Refusal, sizeOf } from './plain.js';
 import { fits, floatOf, widened } from './promotion.js';
 import { flatten, transpose } from './views.js';
 
@@ -10,9 +10,11 @@ function lanesOf(x, axes) {
   const { data } = order.every((axis, i) => axis === i) ? x : transpose(x, order);
   const length = sizeOf(axes.map((axis) => x.shape[axis]));
   const shape = kept.map((axis) => x.shape[axis]);
-  const lanes = range(sizeOf(shape)).map((i) =>
-    Array.from(data.subarray(i * length, (i + 1) * length)),
-  );
+  const lanes = range(sizeOf(shape)).map((lane) => {
+    const values = [];
+    for (let i = 0; i < length; i++) values.push(data[lane * length + i]);
+    return values;
+  });
   return { lanes, shape, length };
 }
 
@@ -60,9 +62,7 @@ function variance(lane, { ddof }) {
 const deviation = (lane, options) => Math.sqrt(variance(lane, options));
 
 function firstIndexOf(lane, value) {
-  const index = lane.findIndex((each) => each === value || Object.is(each, value));
-  if (index < 0) throw new Refusal('index');
-  return index;
+  return lane.findIndex((each) => each === value || Object.is(each, value));
 }
 
 function nanArg(extreme) {
@@ -113,7 +113,8 @@ export const reductions = {
 function mapLanes(x, axis, dtype, ofLane, length = x.shape.at(axis)) {
   axis = fromEnd(axis, x.shape.length);
   const { lanes, shape } = lanesOf(x, [axis]);
-  const result = plain(dtype, lanes.flatMap(ofLane), [...shape, length]);
+  const mapped = lanes.map(ofLane);
+  const result = fill(dtype, [...shape, length], (i) => mapped[Math.floor(i / length)][i % length]);
   if (axis === shape.length) return result;
   return transpose(result, range(shape.length).toSpliced(axis, 0, shape.length));
 }

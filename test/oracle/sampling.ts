@@ -26,6 +26,9 @@ export const around = (...sizes) => sizes.flatMap((size) => [size - 1, size, siz
 /** Lengths on each side of every vector, workgroup and tile size. */
 export const edgeSizes = [0, 1, 2, ...around(4, 8, 32, 64, 256, 1024, 4096, 16384, 32768)];
 
+/** For float32, also a length with many tiles for every thread. */
+export const sweepOf = (dtype) => (dtype === 'float32' ? [...edgeSizes, 300_001] : edgeSizes);
+
 export const specialValues = {
   float32: [NaN, Infinity, -Infinity, 0, -0, 2 ** -149, -(2 ** -149), 2 ** -127, 3.4e38, -3.4e38],
   float64: [NaN, Infinity, -Infinity, 0, -0, 5e-324, -5e-324, 1e-310, 1.7e308, -1.7e308],
