@@ -138,7 +138,11 @@ class UserKernel implements Kernel {
         (sum, { variable, bytes }) => sum + bytes * (+variable.reads + +variable.writes),
         0,
       ),
-      tensors: args.tensors.map(({ handle, variable }) => ({ handle, written: variable.writes })),
+      // By the declaration, so that no misreading of the body can leave a stale copy on the host.
+      tensors: args.tensors.map(({ handle, variable }) => ({
+        handle,
+        written: variable.space === 'storage',
+      })),
       prepare: (device) => (device === this.program!.device ? undefined : recompile(device)),
       encode: (pass, buffers) => this.program!.encode(pass, args, buffers, grid),
     });

@@ -3,6 +3,20 @@ import { closing, references, type Declaration } from './declarations.js';
 
 const updates = /^(\+\+|--|([-+*/%&|^]|<<|>>)=)$/;
 
+/** The tokens on either side of the name at `at`, with its indices, members and parentheses. */
+function aroundAccess(tokens: readonly string[], at: number): [before: number, next: number] {
+  let [before, next] = [at - 1, at + 1];
+  for (;;) {
+    // After a name or a template, a parenthesis opens a call.
+    const wrapped =
+      tokens[before] === '(' && tokens[next] === ')' && !/[\p{L}\d_>]$/u.test(tokens[before - 1]);
+    if (wrapped) [before, next] = [before - 1, next + 1];
+    else if (tokens[next] === '[') next = closing(tokens, next) + 1;
+    else if (tokens[next] === '.') next += 2;
+    else return [before, next];
+  }
+}
+
 /** Whether the functions read and write `name`. Taking a pointer to it counts as both. */
 export function accessTo(
   functions: readonly Declaration[],
@@ -12,12 +26,9 @@ export function accessTo(
   for (const { tokens } of functions) {
     for (const at of references(tokens)) {
       if (tokens[at] !== name) continue;
-      let next = at + 1;
-      while (tokens[next] === '[' || tokens[next] === '.') {
-        next = tokens[next] === '[' ? closing(tokens, next) + 1 : next + 2;
-      }
-      const pointer = tokens[at - 1] === '&' && ['(', ',', '='].includes(tokens[at - 2]);
-      if (pointer && tokens[at - 3] === 'arrayLength') continue;
+      const [before, next] = aroundAccess(tokens, at);
+      const pointer = tokens[before] === '&' && ['(', ',', '=', '*'].includes(tokens[before - 1]);
+      if (pointer && tokens[before - 2] === 'arrayLength') continue;
       access.writes ||= pointer || tokens[next] === '=' || updates.test(tokens[next]);
       access.reads ||= tokens[next] !== '=';
     }

@@ -21,6 +21,9 @@ describe('the buffers that an entry point uses', () => {
   test.each([
     ['a[b[0]] = 1;', 'a:w b:r'],
     ['a[0] += 1;', 'a:rw'],
+    ['(a)[0] = (b[0]);', 'a:w b:r'],
+    ['let p = &((a[0])); *p = arrayLength(&(b));', 'a:rw b:'],
+    ['*&a[0] = 1;', 'a:w'],
     ['a[0] = 1 & b[0];', 'a:w b:r'],
     ['if (a[0] == 1 || a[1] <= 2) { }', 'a:r'],
     ['let p = &a; (*p)[0] = 1;', 'a:rw'],

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { findings } from '../../src/shader-bench/present/words.js';
 import { seededRandom } from '../../src/shader-bench/random.js';
 import { sampleInRounds } from '../../src/shader-bench/sampling.js';
 import { compareTimes, median, medianInterval } from '../../src/shader-bench/statistics.js';
@@ -47,6 +48,23 @@ describe('statistics', () => {
       ).verdict,
     ).toBe('no difference');
   });
+});
+
+test('the fastest row is named with the rows that cannot be told from it', () => {
+  const row = (BLOCK, samplesMs) => ({
+    shader: 0,
+    constants: { BLOCK },
+    skipped: null,
+    samplesMs,
+    medianMs: median(samplesMs),
+  });
+  const results = [
+    row(1, [9, 9, 9, 9, 9, 9]),
+    row(2, [2, 2, 2, 2, 2, 2]),
+    row(4, [1, 3, 3, 1, 3, 3]),
+  ];
+  const [{ text }] = findings({ shaders: [{}], results, comparisons: [] });
+  expect(text).toBe('Fastest: BLOCK=2, at 2.00 ms. Within noise of it: BLOCK=4.');
 });
 
 describe('sampling, with a simulated timer', () => {

@@ -2,6 +2,7 @@
 import type { Constants } from '../../kernel/constants.js';
 import type { BaselineCheck } from '../baseline.js';
 import type { BenchReport, BenchResult, Comparison, TimedResult } from '../report.js';
+import { compareTimes } from '../statistics.js';
 
 export const softwareWarning =
   'This is a software adapter: a CPU imitating a GPU. Its times say nothing about real hardware.';
@@ -66,11 +67,16 @@ export const cellsOf = (row: TimedResult): string[] => [
   sides(row.grid),
 ];
 
-export function fastestRow(report: BenchReport): TimedResult | undefined {
-  const rows = timedRows(report);
+function fastestText(report: BenchReport): string | undefined {
+  const [best, ...others] = timedRows(report).sort((a, b) => a.medianMs - b.medianMs);
   // Between just two shaders, the comparison says more than the lower median does.
-  if (rows.length <= report.shaders.length) return undefined;
-  return rows.reduce((best, row) => (row.medianMs < best.medianMs ? row : best));
+  if (others.length < report.shaders.length) return undefined;
+  const ties = others
+    .filter((row) => compareTimes(best.samplesMs, row.samplesMs).verdict !== 'slower')
+    .map((row) => rowLabel(report, row));
+  const named = ties.length > 3 ? `${ties.length} other rows` : ties.join(', ');
+  const caveat = named && ` Within noise of it: ${named}.`;
+  return `Fastest: ${rowLabel(report, best)}, at ${duration(best.medianMs)}.${caveat}`;
 }
 
 export interface Finding {
@@ -114,9 +120,7 @@ function baselineFindings(report: BenchReport, check: BaselineCheck): Finding[] 
 
 /** The conclusions, in the order that a reader wants them. */
 export function findings(report: BenchReport, baseline?: BaselineCheck): Finding[] {
-  const fastest = fastestRow(report);
-  const best =
-    fastest && `Fastest: ${rowLabel(report, fastest)}, at ${duration(fastest.medianMs)}.`;
+  const best = fastestText(report);
   return [
     ...(best ? [{ text: best, bad: false }] : []),
     ...timedRows(report)

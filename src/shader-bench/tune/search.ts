@@ -130,11 +130,13 @@ export async function search(
     if (!best.contender) return undefined;
     const finalists = [...new Set([first ?? best.contender, best.contender])];
     const times = await finalTimes(finalists, cutShort ? 1 : 5);
+    // A win that the fresh timings do not bear out was luck.
+    const holds = !first || times.at(-1)! < times[0];
     return {
       start,
-      best: best.entry,
+      best: holds ? best.entry : start,
       startMs: first ? times[0] : null,
-      bestMs: times.at(-1)!,
+      bestMs: holds ? times.at(-1)! : times[0],
       candidates: tried.size,
       rejected,
       cutShort,

@@ -97,6 +97,8 @@ class Tuner {
     const { device, adapter } = this.session;
     const job = tuningJobs[kernel](size);
     const policyWith = (entry: Entry): Policy => ({ ...this.base, ...this.tuned, [kernel]: entry });
+    const beganMs = this.elapsed();
+    let entered = 0;
     const ground: Ground = {
       allows: (entry) =>
         !readTuning(this.fileWith(policyWith(entry)), adapter).note &&
@@ -104,10 +106,12 @@ class Tuner {
           ([field, value]) => entry[field] === value,
         ),
       enter: async (entry) => {
+        entered++;
         this.step(`${kernel} ${constantsText(entry)}`);
         return enter(await this.onGpu(policyWith(entry)), job);
       },
-      hasTime: () => this.elapsed() < untilMs,
+      // Room for one more candidate, and as much again for the final timings.
+      hasTime: () => this.elapsed() + (2 * (this.elapsed() - beganMs)) / entered < untilMs,
       onRejected: (entry, reason) =>
         this.notes.push(`${kernel} with ${constantsText(entry)} was rejected: ${reason}`),
     };
