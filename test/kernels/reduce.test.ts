@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { test } from 'vitest';
 import { expectCall } from '../oracle/calls.js';
 import { expectData, withTensors } from '../oracle/compare.js';
 import { oracle } from '../oracle/index.js';
