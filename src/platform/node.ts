@@ -26,6 +26,11 @@ function hasVulkanDriver(): boolean {
     });
 }
 
+// Dawn then clears workgroup memory with a loop. Left to SwiftShader, it takes a second to compile.
+const DAWN_OPTIONS = [
+  'disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension',
+];
+
 // Dawn's instance must stay referenced while any device lives, and one serves every context.
 let dawn: GPU | undefined;
 
@@ -38,7 +43,7 @@ async function loadDawn(): Promise<GPU | string> {
     // Through a variable, so that a server bundler leaves the native module alone.
     const name = 'webgpu';
     const { create } = await import(/* webpackIgnore: true */ /* @vite-ignore */ name);
-    return (dawn ??= create([]) as GPU);
+    return (dawn ??= create(DAWN_OPTIONS) as GPU);
   } catch (error) {
     const cause = messageOf(error).split('\n')[0];
     return `WebGPU is not available: the optional package "webgpu" did not load (${cause}). Install it with "npm install webgpu".`;
