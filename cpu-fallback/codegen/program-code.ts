@@ -2,11 +2,18 @@
 // the task, once for the row, or for each group of four columns.
 import { divideByReciprocal } from '../../src/ir/math/division.js';
 import { reachable, rootsOf, simplify, type Program, type Store } from '../../src/ir/program.js';
-import { locationOf, Varies, type Location, type Routine, type Value } from '../../src/ir/value.js';
+import {
+  isFloatType,
+  locationOf,
+  Varies,
+  type Location,
+  type Routine,
+  type Value,
+} from '../../src/ir/value.js';
 import { range } from '../../src/tensor/shape.js';
 import { Control } from '../memory-map.js';
 import type { Local } from '../wasm/function.js';
-import { i32, i32x4, lesser, v128, type Code, type Term } from '../wasm/instructions.js';
+import { i32, i32x4, i64x2, lesser, v128, type Code, type Term } from '../wasm/instructions.js';
 import { arithmetic } from './arithmetic.js';
 import type { Group, KernelCode } from './kernel-code.js';
 import {
@@ -26,8 +33,12 @@ import {
 } from './lanes.js';
 
 function inline(value: Value): Value {
-  if (value.op === 'divideByKnown') return divideByReciprocal(value.args);
-  return value.op === 'call' ? (value.detail as Routine).body(...value.args) : value;
+  const { op, type, args } = value;
+  if (op === 'divideByKnown') return divideByReciprocal(args);
+  // V8 builds the mask for these anew at each use. As a constant, it is hoisted.
+  if (op === 'neg' && isFloatType(type)) return args[0].xor(-0);
+  if (op === 'abs' && isFloatType(type)) return args[0].and(value.like(-0).not());
+  return op === 'call' ? (value.detail as Routine).body(...args) : value;
 }
 
 /** Leaves out the slow side of a `rarely`, which is computed only inside its branch. */
@@ -178,7 +189,8 @@ export class ProgramCode {
       const all = f.vector(
         i32x4.add(i32x4.shl(this.lanes(address)[0], Math.log2(size)), this.bases[binding]),
       );
-      return LANES.map((lane) => [i32x4.lane(all, lane), 0]);
+      // Two 64-bit moves out of the vector are cheaper than four of 32.
+      return LANES.map((lane) => [i64x2.word(all, lane), 0]);
     }
     const step = stride ? f.int(i32.mul(this.scalar(stride), size)) : size * (record?.width ?? 1);
     const first = f.int(i32.add(this.origins.get(address)![binding], i32.mul(col, step)));

@@ -88,7 +88,15 @@ export const v128 = {
 };
 
 export const i16x8 = family(simd, { extendLow: 0x87, extendLowU: 0x89 });
-export const i64x2 = family(simd, { mulLowU: 0xde, mulHighU: 0xdf });
+export const i64x2 = {
+  ...family(simd, { mulLowU: 0xde, mulHighU: 0xdf }),
+  /** One of the four 32-bit words, by way of its 64-bit lane. */
+  word: (vector: Code, word: number): Code => [
+    extracting(0x1d)(vector, word >> 1),
+    word % 2 ? [0x42, 32, 0x88] : [],
+    0xa7,
+  ],
+};
 
 // prettier-ignore
 export const i32x4 = {

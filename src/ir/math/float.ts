@@ -58,11 +58,9 @@ export function nearestWhole(x: Value): [Value, Value] {
 
 /** The sum of coefficient(n) * x^n for n below `terms`. */
 export function series(x: Value, terms: number, coefficient: (n: number) => number): Value {
-  // Even and odd terms form two chains, which halves the latency of Horner's rule.
-  const square = x.mul(x);
-  const chain = (n: number): Value =>
-    n + 2 >= terms ? x.like(coefficient(n)) : chain(n + 2).mulAdd(square, coefficient(n));
-  return chain(1).mulAdd(x, chain(0));
+  let sum = x.like(coefficient(terms - 1));
+  for (let n = terms - 2; n >= 0; n--) sum = sum.mulAdd(x, coefficient(n));
+  return sum;
 }
 
 export const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
