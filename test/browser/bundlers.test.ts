@@ -47,7 +47,7 @@ const bundlers = {
     const stats = await promisify<webpack.Configuration, webpack.Stats>(webpack)({
       mode: 'production',
       context: project,
-      entry: { main: './main.js', worker: { import: './worker.js', chunkLoading: false } },
+      entry: { main: './main.js', spawn: './spawn.js' },
       output: { path: out, publicPath: '/' },
     });
     copyPages(out);
@@ -57,7 +57,8 @@ const bundlers = {
   async esbuild(out: string) {
     const { warnings } = await esbuild.build({
       absWorkingDir: project,
-      entryPoints: ['main.js', 'worker.js'],
+      entryPoints: ['main.js', 'spawn.js', 'worker.js'],
+      format: 'esm',
       bundle: true,
       minify: true,
       outdir: out,
@@ -114,7 +115,7 @@ test("it runs under Vite's development server", async () => {
 test('it runs from a plain script tag, and asks for nothing but its own modules', async () => {
   const server = await serveForTest(project);
   await expectToWork(`${server.url}plain.html`);
-  const library = /^\/node_modules\/lanework\/dist\/(browser|browser-chunks\/[\w-]+)\.js$/;
+  const library = /^\/node_modules\/lanework\/dist\/(browser|browser-chunks\/[\w.-]+)\.js$/;
   expect(server.requests.filter((path) => !library.test(path))).toEqual([
     '/plain.html',
     '/jobs.js',

@@ -110,7 +110,8 @@ export async function start(session: Session): Promise<void> {
       cloud.update(settings.range ?? source.extent);
       return cx.finish();
     });
-    await panel.time('Draw', () => renderer.draw(cloud, view, shading));
+    // WebGL does not say when it has finished drawing, so its time is the upload's.
+    await panel.time(cx.device ? 'Draw' : 'Upload', () => renderer.draw(cloud, view, shading));
 
     // Only the panel needs the count, so an animation seldom asks for it.
     if (seconds === 0 || performance.now() - countedMs > countEveryMs) {
