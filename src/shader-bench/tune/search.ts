@@ -118,7 +118,7 @@ export async function search(
       return wins;
     };
 
-    for (const stride of [4, 2]) {
+    for (const stride of [16, 4, 2]) {
       let before: Entry;
       do {
         before = best.entry;

@@ -25,6 +25,8 @@ import {
 
 /** Jobs are sized so that a copy of one takes about this long, and launch costs do not decide. */
 const copyMs = 8;
+/** A tile that swallows the test job can win there by skipping a pass, and lose at other sizes. */
+const fewestTiles = 16;
 const sizePowers = { least: 20, most: 24 };
 
 class Tuner {
@@ -101,6 +103,7 @@ class Tuner {
     let entered = 0;
     const ground: Ground = {
       allows: (entry) =>
+        4 * (entry.block ?? 1) * (entry.vectors ?? 1) <= size / fewestTiles &&
         !readTuning(this.fileWith(policyWith(entry)), adapter).note &&
         Object.entries(fitPolicy(policyWith(entry), device.limits)[kernel]).every(
           ([field, value]) => entry[field] === value,
