@@ -1,8 +1,9 @@
 // Writes dist/: the entry points for Node and for browsers, the worker script, and the types.
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { build, type Alias } from 'vite';
+import { build, type Alias, type Plugin } from 'vite';
 import { bundleScript, compactShaders, scriptImports } from './script-imports.js';
+import { shortenMembers } from './shorten-members.js';
 import { writeTypes } from './write-types.js';
 
 // Bundled as lazy chunks, so that the core loads from a plain script tag with no import map.
@@ -16,11 +17,12 @@ function bundle(
   entry: Record<string, string>,
   chunks: string,
   alias: Alias[] = [],
+  plugins: Plugin[] = [],
 ): Promise<unknown> {
   return build({
     configFile: false,
     logLevel: 'warn',
-    plugins: [scriptImports(), compactShaders()],
+    plugins: [scriptImports(), compactShaders(), ...plugins],
     resolve: { alias },
     build: {
       target: 'es2022',
@@ -39,9 +41,17 @@ function bundle(
 const [core, bench] = ['src/index.ts', 'src/shader-bench/index.ts'];
 rmSync('dist', { recursive: true, force: true });
 await bundle({ index: core, bench, io: 'src/io/index.ts', cli: 'src/cli/main.ts' }, 'chunks');
-await bundle({ browser: core, 'browser-bench': bench }, 'browser-chunks', [
-  { find: /^.*\/platform\/current\.js$/, replacement: resolve('src/platform/current.browser.ts') },
-]);
+await bundle(
+  { browser: core, 'browser-bench': bench },
+  'browser-chunks',
+  [
+    {
+      find: /^.*\/platform\/current\.js$/,
+      replacement: resolve('src/platform/current.browser.ts'),
+    },
+  ],
+  [shortenMembers()],
+);
 writeFileSync('dist/worker.js', bundleScript('cpu-fallback/pool/worker.ts'));
 chmodSync('dist/cli.js', 0o755);
 writeTypes();

@@ -30,7 +30,7 @@ export function scriptImports(): Plugin {
   };
 }
 
-/** Leaves the shaders' comment lines out of the bundle. Those at the end of a line can be directives. */
+/** Leaves the shaders' indents and comment lines out of the bundle. A trailing comment can be a directive. */
 export function compactShaders(): Plugin {
   return {
     name: 'compact-shaders',
@@ -38,7 +38,7 @@ export function compactShaders(): Plugin {
     load(id) {
       if (!id.endsWith('.wgsl?raw')) return null;
       const text = readFileSync(id.slice(0, -'?raw'.length), 'utf8').replaceAll('\r', '');
-      return `export default ${JSON.stringify(text.replace(/^ *\/\/.*\n/gm, ''))};`;
+      return `export default ${JSON.stringify(text.replace(/^ *\/\/.*\n|^ +/gm, ''))};`;
     },
   };
 }

@@ -14,7 +14,7 @@ import type { HostData } from '../tensor/host-data.js';
 import { rowMajor } from '../tensor/layout.js';
 import { differ, formatShape, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
 import { assignAll, assignment, computeNode, evaluation, readAll, type CancelOption } from './evaluate.js';
-import { asImage, toImageData, toNdarray } from './exchange.js';
+import { asImage, toImageData } from './image.js';
 import { lendBuffer, mapTensor, writeTensor } from './host-access.js';
 import type { Methods, Operand, ReduceOptions } from './methods.js';
 import { unwrap, Wrapper } from './wrapper.js';
@@ -58,7 +58,7 @@ export class Expr<D extends DType = DType> extends Wrapper {
 
   async toNdarray(options?: CancelOption): Promise<NdArray<ArrayOf[D]>> {
     const [array] = await readAll(this.runtime, [this.node], options);
-    return toNdarray(array) as Promise<NdArray<ArrayOf[D]>>;
+    return (await import('./ndarray.js')).toNdarray(array) as NdArray<ArrayOf[D]>;
   }
 
   /** From uint8 grey [height, width], RGB [height, width, 3] or RGBA [height, width, 4]. */

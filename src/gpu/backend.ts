@@ -13,7 +13,7 @@ import { BufferPool } from './buffer-pool.js';
 import { Commands } from './commands.js';
 import { Usage } from './device.js';
 import { Pipelines, type Dispatch, type Launch } from './pipelines.js';
-import { timeDispatch } from './stopwatch.js';
+
 import { Transfers } from './transfers.js';
 import { LAUNCH_FIELDS, usesStatus, wordsStart } from './wgsl/shader.js';
 
@@ -105,7 +105,9 @@ export class GpuBackend implements Backend<GPUBuffer> {
     this.meter.dispatches++;
     this.pacer.spentMs += RECORD_MS;
     if (!timings) return record(() => this.commands.pass());
-    const timed = timeDispatch(this.device, this.commands, this.transfers, record);
+    const timed = import('./stopwatch.js').then(({ timeDispatch }) =>
+      timeDispatch(this.device, this.commands, this.transfers, record),
+    );
     return this.alive(timed).then(
       (time) => void timings.push({ ...label(), ...time, backend: 'gpu' }),
     );

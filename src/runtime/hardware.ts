@@ -7,8 +7,8 @@ import { describeAdapter, findAdapter, openDevice, type AdapterInfo } from '../g
 import { Pacer } from '../pacer.js';
 import type { Platform } from '../platform/platform.js';
 import { costs, type Costs } from '../schedule/cost.js';
-import { fitPolicy, policies } from '../schedule/policy.js';
-import { overlay, readTuning, type Tuning } from '../schedule/tuning.js';
+import { fitPolicy, overlay, policies } from '../schedule/policy.js';
+import type { Tuning } from '../schedule/tuning.js';
 
 export interface ContextOptions {
   /** `auto` picks a side for each job. `gpu` takes any adapter, a software one too. */
@@ -130,14 +130,16 @@ export class Hardware {
       return void notes.add(PASSED_OVER);
     const device = await openDevice(adapter);
     if (typeof device === 'string') notes.add(device);
-    else this.attach(device);
+    else await this.attach(device);
   }
 
-  private attach(device: GPUDevice): void {
+  private async attach(device: GPUDevice): Promise<void> {
     const { options } = this;
     const adapter = (this.adapter = describeAdapter(device));
     const { tuning, note } =
-      options.tuning === undefined ? {} : readTuning(options.tuning, adapter);
+      options.tuning === undefined
+        ? {}
+        : (await import('../schedule/tuning.js')).readTuning(options.tuning, adapter);
     if (note) this.notes.add(note);
     // Whoever supplies a device wants it used, so it counts as hardware.
     const counted = options.device && adapter.class === 'software' ? 'integrated' : adapter.class;

@@ -116,3 +116,12 @@ export function classify(info: Partial<GPUAdapterInfo>): AdapterClass {
     ? 'discrete'
     : 'integrated';
 }
+
+/** `base` with the entries that `changes` has for it. */
+export function overlay<T extends object>(base: T, changes: Partial<T> = {}): T {
+  const entries = Object.entries(base).map(([key, value]) => [
+    key,
+    changes[key as keyof T] ?? value,
+  ]);
+  return Object.fromEntries(entries) as T;
+}

@@ -89,12 +89,3 @@ export function readTuning(
     note: `The tuning file was set aside: ${problem}. Run "lanework tune" to make a new one.`,
   };
 }
-
-/** `base` with the entries that `changes` has for it. */
-export function overlay<T extends object>(base: T, changes: Partial<T> = {}): T {
-  const entries = Object.entries(base).map(([key, value]) => [
-    key,
-    changes[key as keyof T] ?? value,
-  ]);
-  return Object.fromEntries(entries) as T;
-}

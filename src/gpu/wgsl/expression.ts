@@ -96,7 +96,6 @@ export class Library {
 export class FunctionWriter {
   private readonly lines: string[] = [];
   private names = new Map<Value, string>();
-  private indent = '  ';
 
   constructor(
     private readonly library: Library,
@@ -117,7 +116,7 @@ export class FunctionWriter {
   }
 
   private line(text: string): void {
-    this.lines.push(this.indent + text);
+    this.lines.push(text);
   }
 
   private define(keyword: string, text: string): string {
@@ -222,11 +221,11 @@ export class FunctionWriter {
     const [condition, slow, usual] = value.args;
     const mask = this.operand(value, condition);
     const result = this.define('var', this.operand(value, usual));
-    const [names, indent] = [this.names, this.indent];
+    const { names } = this;
     this.line(`if (any(${mask})) {`);
-    [this.names, this.indent] = [new Map(names), `${indent}  `];
+    this.names = new Map(names);
     this.line(`${result} = select(${result}, ${this.operand(value, slow)}, ${mask});`);
-    [this.names, this.indent] = [names, indent];
+    this.names = names;
     this.line('}');
     return result;
   }

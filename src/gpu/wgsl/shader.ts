@@ -25,26 +25,44 @@ export const usesStatus = (step: Step): boolean =>
 export const slotBytes = ({ length, dtype, unpadded }: Slot): number =>
   roundUp(length * bytesPerElement(dtype), unpadded ? 4 : 16);
 
+/** How many blocks a line opens, less those that it closes. */
+const opens = (line: string): number => line.split('{').length - line.split('}').length;
+
 /** Writes out the loops marked "unroll", so that their arrays can live in registers. */
-function unroll(text: string, constants: Readonly<Record<string, number>>): string {
-  const marked = /^( *)for \(var (\w+) = 0u; \2 < (\w+); \2\+\+\) \{ \/\/ unroll\n([^]*?)^\1\}\n/gm;
-  return text.replace(marked, (_, indent: string, name: string, limit: string, body: string) =>
-    range(constants[limit] ?? parseInt(limit))
-      .map(
-        (i) =>
-          `${indent}{\n${indent}  const ${name} = ${i}u;\n${unroll(body, constants)}${indent}}\n`,
-      )
-      .join(''),
-  );
+function unroll(lines: readonly string[], constants: Readonly<Record<string, number>>): string[] {
+  const start = lines.findIndex((line) => line.endsWith('// unroll'));
+  if (start < 0) return [...lines];
+  const [, name, limit] = /; (\w+) < (\w+);/.exec(lines[start])!;
+  let end = start;
+  for (let depth = 1; depth > 0; depth += opens(lines[++end]));
+  const body = lines.slice(start + 1, end + 1);
+  const copies = range(constants[limit] ?? parseInt(limit)).flatMap((i) => [
+    `{ const ${name} = ${i}u;`,
+    ...body,
+  ]);
+  return [
+    ...lines.slice(0, start),
+    ...unroll(copies, constants),
+    ...unroll(lines.slice(end + 1), constants),
+  ];
+}
+
+function indent(lines: readonly string[]): string {
+  let depth = 0;
+  return lines
+    .map((line) => {
+      const before = depth;
+      depth += opens(line);
+      return '  '.repeat(Math.min(before, depth)) + line;
+    })
+    .join('\n');
 }
 
 /** Binding 0 is the parameters. The step's buffers follow, and last the status record if it is used. */
 export function shaderFor(step: Step, geometry: GpuGeometry, windowBytes: number): string {
   const named = namedBuffers(step);
   const library = new Library(step.bindings.map((_, binding) => named[binding] ?? `${binding}`));
-  const parts = algorithmParts(step, geometry, library).map((part) =>
-    unroll(part, geometry.constants),
-  );
+  const parts = algorithmParts(step, geometry, library);
 
   const programs = programsOf(step);
   const loads = reachable(programs.flatMap(rootsOf))
@@ -75,7 +93,7 @@ export function shaderFor(step: Step, geometry: GpuGeometry, windowBytes: number
   const fields = [...LAUNCH_FIELDS, ...Object.keys(geometry.sizes)].map(
     (name) => `  ${name}: u32,\n`,
   );
-  return [
+  const text = [
     Object.entries(geometry.constants)
       .map(([name, value]) => `const ${name} = ${value}u;`)
       .join('\n'),
@@ -89,4 +107,10 @@ export function shaderFor(step: Step, geometry: GpuGeometry, windowBytes: number
   ]
     .map((part) => part.trim())
     .join('\n\n');
+  return indent(
+    unroll(
+      text.split('\n').map((line) => line.trim()),
+      geometry.constants,
+    ),
+  );
 }

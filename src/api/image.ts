@@ -1,24 +1,11 @@
-// Hands results to other libraries and to the canvas.
-import type { NdArray } from 'ndarray';
-import { LaneworkError } from '../errors.js';
+// Hands results to the canvas.
 import { constant } from '../expr/leaves.js';
 import { lift, type Node } from '../expr/node.js';
 import { concat, stack } from '../expr/ops/views.js';
 import { dtypeError } from '../expr/promotion.js';
 import type { HostArray } from '../runtime/evaluator.js';
-import type { TypedArray } from '../tensor/dtype.js';
-import { formatShape, shapeError } from '../tensor/shape.js';
 
-/** The package builds classes with `new Function`, so it is loaded only when it is asked for. */
-export async function toNdarray({ data, shape }: HostArray): Promise<NdArray<TypedArray>> {
-  const { default: ndarray } = await import('ndarray');
-  try {
-    return ndarray(data, [...shape]);
-  } catch (cause) {
-    const message = "toNdarray: the ndarray package needs 'unsafe-eval' in the Content Security Policy. Use read().";
-    throw cause instanceof EvalError ? new LaneworkError('unavailable', message, { cause }) : cause;
-  }
-}
+import { formatShape, shapeError } from '../tensor/shape.js';
 
 /** The image as opaque RGBA. */
 export function asImage(image: Node): Node {
