@@ -1,7 +1,7 @@
 // Writes dist/: the entry points for Node and for browsers, the worker script, and the types.
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { build, type Alias, type Plugin } from 'vite';
+import { build, type Alias, type Plugin, type Rolldown } from 'vite';
 import { bundleScript, compactShaders, scriptImports } from './script-imports.js';
 import { shortenMembers } from './shorten-members.js';
 import { writeTypes } from './write-types.js';
@@ -15,7 +15,7 @@ const external = Object.keys({ ...dependencies, ...optionalDependencies }).filte
 
 function bundle(
   entry: Record<string, string>,
-  chunks: string,
+  output: Rolldown.OutputOptions,
   alias: Alias[] = [],
   plugins: Plugin[] = [],
 ): Promise<unknown> {
@@ -32,18 +32,32 @@ function bundle(
       rolldownOptions: {
         external: (id) =>
           id.startsWith('node:') || external.some((name) => `${id}/`.startsWith(`${name}/`)),
-        output: { chunkFileNames: `${chunks}/[name].js` },
+        output,
       },
     },
   });
 }
 
+// Node takes about two milliseconds over each file, so the core is two: what lanework/io shares, and the rest.
+const nodeOutput: Rolldown.OutputOptions = {
+  chunkFileNames: 'chunks/[name].js',
+  // Names are kept, for stack traces.
+  minify: { mangle: false, compress: false },
+  comments: { jsdoc: false },
+  codeSplitting: {
+    groups: [
+      { name: 'base', test: /src[\\/](errors|tensor[\\/])|rolldown/, priority: 1 },
+      { name: 'core', test: /src[\\/]index\.ts/ },
+    ],
+  },
+};
+
 const [core, bench] = ['src/index.ts', 'src/shader-bench/index.ts'];
 rmSync('dist', { recursive: true, force: true });
-await bundle({ index: core, bench, io: 'src/io/index.ts', cli: 'src/cli/main.ts' }, 'chunks');
+await bundle({ index: core, bench, io: 'src/io/index.ts', cli: 'src/cli/main.ts' }, nodeOutput);
 await bundle(
   { browser: core, 'browser-bench': bench },
-  'browser-chunks',
+  { chunkFileNames: 'browser-chunks/[name].js' },
   [
     {
       find: /^.*\/platform\/current\.js$/,

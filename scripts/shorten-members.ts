@@ -9,7 +9,7 @@ import { minifySync, type Plugin } from 'vite';
 
 const { resolve } = createRequire(import.meta.url);
 /** The compiler's folders, whose objects never leave the library. */
-const PURE = /\b(ir|expr|plan|runtime|codegen|kernels)[\\/]/;
+const PURE = /\b(tensor|ir|expr|plan|runtime|codegen|kernels)[\\/]/;
 
 const wordsIn = (text: string): string[] => text.match(/[A-Za-z_$][\w$]*/g) ?? [];
 
@@ -29,7 +29,7 @@ function visit(node: ts.Node, each: (node: ts.Node) => void): void {
 const nameOf = (node: ts.Node): string | undefined =>
   ts.getNameOfDeclaration(node as ts.Declaration)?.getText();
 
-/** Member names that nothing outside uses, and that no string or shader could look up. */
+/** Member names that nothing outside uses, and that no string could look up. */
 function internalMembers(): string[] {
   const members = new Set<string | undefined>();
   const kept = new Set<string | undefined>();
@@ -44,7 +44,7 @@ function internalMembers(): string[] {
     );
     for (const [, name] of declared) kept.add(name);
   }
-  for (const path of [...filesIn('api', /\.md$/), ...filesIn('shaders', /\.wgsl$/)]) {
+  for (const path of filesIn('api', /\.md$/)) {
     const code = readFileSync(path, 'utf8').replace(/\/\/.*/g, '');
     for (const word of wordsIn(code)) kept.add(word);
   }

@@ -25,13 +25,15 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   var place = through - own;
   if (tile > 0u) { place += u32(loadEnds(tile - 1u)); }
 
+  // Every lane is written and only the kept are moved past, so no branch depends on the mask.
+  let limit = min(place + own, params.capacity);
   for (var first = start; first < end; first += 32u) {
     var col = first;
     for (var bits = bitcast<u32>(loadBits(first / 32u)); bits != 0u; bits >>= 4u) {
       let rows = source(0u, col, min(4u, end - col));
       for (var lane = 0u; lane < 4u; lane++) { // unroll
         let kept = (bits & (1u << lane)) != 0u;
-        if (kept & (place < params.capacity)) { write(place, rows, lane); }
+        if (place < limit) { write(place, rows, lane); }
         place += u32(kept);
       }
       col += 4u;

@@ -18,6 +18,11 @@ export class LaneworkError extends Error {
   override readonly name = 'LaneworkError';
   readonly code: ErrorCode;
 
+  /** `lanework/io` may be bundled with a copy of this class, whose errors count too. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof Error && value.name === 'LaneworkError';
+  }
+
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);
     this.code = code;

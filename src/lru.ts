@@ -4,10 +4,6 @@ export class Lru<K, V> {
 
   constructor(private readonly capacity: number) {}
 
-  get size(): number {
-    return this.entries.size;
-  }
-
   obtain(key: K, make: () => V): V {
     const value = this.entries.get(key) ?? make();
     this.entries.delete(key);

@@ -1,4 +1,4 @@
-import { remap } from '../../examples/lookup.js';
+import { remapped } from '../../examples/lookup.js';
 import { filling, type Problem, updating } from '../harness/problem.js';
 import { uniform } from '../harness/random.js';
 import { lookupLoop } from '../problems/loops.js';
@@ -15,8 +15,8 @@ export function lookup(): Problem {
     },
     lanework(cx) {
       const x = cx.tensor(data, [16, 3, 50, 100]);
-      const table = cx.tensor(entries);
-      return updating(cx, [x], () => remap(x, table));
+      const step = remapped(x, cx.tensor(entries));
+      return updating(cx, [x], () => x.assign(step));
     },
   };
 }

@@ -132,7 +132,7 @@ export class Context {
   formula(text: string, bindings: Readonly<Record<string, Operand>> = {}): Expr {
     const runtime = this.#runtime;
     runtime.checkOpen('formula');
-    const names = new Map(Object.entries(bindings).map(([name, value]) => [name, unwrap(runtime, 'formula', value)]));
+    const names = new Map(Object.entries(bindings ?? {}).map(([name, value]) => [name, unwrap(runtime, 'formula', value)]));
     return new Expr(runtime, parseFormula(text, names));
   }
 

@@ -1,6 +1,6 @@
 // Turns calls on expressions into requests, and hands them to the runtime.
 import { after } from '../eventually.js';
-import { operand } from '../expr/arguments.js';
+import { checkOptions, operand } from '../expr/arguments.js';
 import { lift, type Node, type NodeOf } from '../expr/node.js';
 import { broadcastTo, reshape } from '../expr/ops/views.js';
 import { cast } from '../expr/promotion.js';
@@ -18,6 +18,13 @@ export interface CancelOption {
 }
 
 const NO_OPTIONS: CancelOption = {};
+
+function cancelOption(operation: string, given?: CancelOption): CancelOption {
+  if (given === undefined) return NO_OPTIONS;
+  const { signal } = checkOptions(operation, [given], ['signal']) as CancelOption;
+  if (signal && !signal.throwIfAborted) throw shapeError(operation, 'signal must be an AbortSignal.');
+  return { signal };
+}
 
 function checked(runtime: Runtime, operation: string, request: Request): Request {
   runtime.checkOpen(operation);
@@ -63,22 +70,23 @@ export function assignment(runtime: Runtime, pairs: readonly unknown[]): Request
   return checked(runtime, 'assign', runtime.assignments.obtain(nodes, outputs));
 }
 
-export function assignAll(runtime: Runtime, pairs: readonly unknown[], options = NO_OPTIONS): void {
+export function assignAll(runtime: Runtime, pairs: readonly unknown[], options?: CancelOption): void {
   const request = assignment(runtime, pairs);
   if (request.settled) runtime.scheduler.checkDTypes(request.settled);
-  runtime.assign(request, options);
+  runtime.assign(request, cancelOption('assign', options));
 }
 
-export function readAll(runtime: Runtime, nodes: readonly Node[], options = NO_OPTIONS): Promise<HostArray[]> {
-  return runtime.read(evaluation(runtime, 'read', nodes), options);
+export function readAll(runtime: Runtime, nodes: readonly Node[], options?: CancelOption): Promise<HostArray[]> {
+  return runtime.read(evaluation(runtime, 'read', nodes), cancelOption('read', options));
 }
 
 export async function computeNode(
   runtime: Runtime,
   node: Node,
-  { signal } = NO_OPTIONS,
+  options?: CancelOption,
 ): Promise<{ handle: Handle; shape: Shape }> {
-  const request = evaluation(runtime, 'compute', [node]);
+  const { signal } = cancelOption('compute', options);
+ const request = evaluation(runtime, 'compute', [node]);
   let handle: Handle | undefined;
   try {
     return await runtime.observe(() =>

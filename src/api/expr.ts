@@ -14,7 +14,7 @@ import type { HostData } from '../tensor/host-data.js';
 import { rowMajor } from '../tensor/layout.js';
 import { differ, formatShape, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
 import { assignAll, assignment, computeNode, evaluation, readAll, type CancelOption } from './evaluate.js';
-import { asImage, toImageData } from './image.js';
+
 import { lendBuffer, mapTensor, writeTensor } from './host-access.js';
 import type { Methods, Operand, ReduceOptions } from './methods.js';
 import { unwrap, Wrapper } from './wrapper.js';
@@ -63,8 +63,8 @@ export class Expr<D extends DType = DType> extends Wrapper {
 
   /** From uint8 grey [height, width], RGB [height, width, 3] or RGBA [height, width, 4]. */
   async toImageData(options?: CancelOption): Promise<ImageData> {
-    const [array] = await readAll(this.runtime, [asImage(this.node)], options);
-    return toImageData(array);
+    const [array] = await readAll(this.runtime, [this.node], options);
+ return (await import('./image.js')).toImageData(array, this.dtype);
   }
 
   /** Evaluates into a new tensor, which the caller disposes. */
@@ -131,6 +131,7 @@ export class Tensor<D extends DType = DType> extends View<D> {
    * The view is good only until `touch` ends, and `touch` must not wait for this context.
    */
   async map<T>(touch: (view: ArrayOf[D]) => T | Promise<T>): Promise<T> {
+    if (typeof touch !== 'function') throw shapeError('map', 'expected a function.');
     return mapTensor(this.runtime, this.handle, (view) => touch(view as ArrayOf[D]));
   }
 

@@ -4,6 +4,7 @@ import { after } from '../eventually.js';
 import { dtypeError } from '../expr/promotion.js';
 import type { GpuBackend } from '../gpu/backend.js';
 import { Usage } from '../gpu/device.js';
+import { throwFault } from '../runtime/executor.js';
 import { disposedTensor } from '../runtime/request.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Handle } from '../runtime/storage.js';
@@ -43,7 +44,7 @@ export function mapTensor<T>(runtime: Runtime, handle: Handle, touch: (view: Typ
   const { evaluator } = runtime;
   return runtime.observe(() =>
     after(
-      after(evaluator.throwFault(), () => evaluator.onHost(handle, false, async (view) => touch(view))),
+      after(throwFault(runtime.hardware), () => evaluator.onHost(handle, false, async (view) => touch(view))),
       (done) => ({ done }),
     ),
   );

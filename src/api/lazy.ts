@@ -1,6 +1,7 @@
 import { LaneworkError } from '../errors.js';
 import { operand } from '../expr/arguments.js';
 import { constant } from '../expr/leaves.js';
+import { lift, type Node } from '../expr/node.js';
 import { put } from '../expr/ops/sort.js';
 import { checkInteger, dtypeError } from '../expr/promotion.js';
 import { dtypeOf, type DType, type TypedArray } from '../tensor/dtype.js';
@@ -157,8 +158,9 @@ export class LazyTable<D extends DType = DType> {
   #claim(positions: Int32Array): Int32Array {
     const missing = new Int32Array(positions.length);
     let count = 0;
-    for (const position of positions) {
-      if (this.#claimed.has(position)) continue;
+    for (let i = 0; i < positions.length; i++) {
+ const position = positions[i];
+ if (this.#claimed.has(position)) continue;
       this.#claimed.toggle(position);
       missing[count++] = position;
     }
@@ -171,14 +173,17 @@ export class LazyTable<D extends DType = DType> {
     const own = <T extends Tensor>(tensor: T): T => (owned.push(tensor), tensor);
     try {
       const result = await evaluate(own(cx.tensor(missing)));
-      const values = own(result instanceof Expr ? await result.astype(table.dtype).compute() : cx.tensor(result, undefined, table.dtype));
-      if (!sameShape(values.shape, [missing.length])) {
-        throw shapeError('get', `evaluate gave ${formatShape(values.shape)} for ${missing.length} positions.`);
-      }
-      // The positions are distinct, so they need none of the sorting that a scatter does.
-      const stored = put(table.node, own(cx.tensor(missing)).node, values.node, constant(1, 'bool', values.shape), 'set');
+      const given = result instanceof Expr ? result.astype(table.dtype) : own(cx.tensor(result, undefined, table.dtype));
+      const at = own(cx.tensor(missing)).node;
+      const stored = lift([unwrap(table.runtime, 'get', given) as Node], ([values]) => {
+        if (!sameShape(values.shape, at.shape)) {
+          throw shapeError('get', `evaluate gave ${formatShape(values.shape)} for ${missing.length} positions.`);
+        }
+        // The positions are distinct, so they need none of the sorting that a scatter does.
+        return put(table.node, at, values, constant(1, 'bool', at.shape), 'set');
+      });
       table.assign(new Expr(table.runtime, stored));
-      await cx.submit();
+      await cx.finish();
       for (const position of missing) this.#ready.toggle(position);
     } catch (error) {
       for (const position of missing) this.#claimed.toggle(position);

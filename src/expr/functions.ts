@@ -1,5 +1,5 @@
 // Every operation by name. Methods and formulas both go through `call`, so they cannot disagree.
-import { checkDType, dtypes } from '../tensor/dtype.js';
+import { checkDType, dtypeOf, dtypes, type TypedArray } from '../tensor/dtype.js';
 import { checkCount, checkLimits, checkShape } from '../tensor/shape.js';
 import { operand, operands, Options } from './arguments.js';
 import { weakNumbers } from './leaves.js';
@@ -159,6 +159,7 @@ define('histogram2d', 'x y', 'bins range', (o, x, y) =>
 /** Applies `change` to each node in an argument, lists included. */
 function mapNodes(value: unknown, change: (node: Node) => Node): unknown {
   if (isNode(value)) return change(value);
+  if (dtypeOf(value)) return (value as TypedArray).slice();
   return Array.isArray(value) ? value.map((item) => mapNodes(item, change)) : value;
 }
 

@@ -93,14 +93,17 @@ export interface Typed {
   dtype: DType;
   /** The JavaScript numbers that the node stands for. They take the dtype of what they meet. */
   weak?: readonly number[];
+  /** Set for a choice between numbers: the same choice in another dtype. */
+  retyped?: (dtype: DType) => Node;
 }
 
 export type Node = Readonly<Kinds & Typed & { inputs: readonly Node[]; dynamic: boolean }>;
 export type NodeOf<K extends Node['kind']> = Extract<Node, { kind: K }>;
 
+/** `fields` becomes the node, so it must be a new object. */
 export function makeNode(fields: Kinds & Typed, inputs: readonly Node[] = []): Node {
   const dynamic = fields.kind === 'deferred' || inputs.some((input) => input.dynamic);
-  return { ...fields, inputs, dynamic };
+  return Object.assign(fields, { inputs, dynamic });
 }
 
 export function isNode(value: unknown): value is Node {
@@ -111,10 +114,10 @@ export function isNode(value: unknown): value is Node {
 export function lift(inputs: readonly Node[], build: (inputs: readonly Node[]) => Node): Node {
   const node = build(inputs);
   if (!inputs.some((input) => input.dynamic)) return node;
-  return makeNode(
-    { kind: 'deferred', shape: node.shape, dtype: node.dtype, resolve: build },
-    inputs,
-  );
+  const { shape, dtype, weak, retyped } = node;
+  const as = (type: DType): Node => lift(inputs, (known) => build(known).retyped!(type));
+  const deferred = makeNode({ kind: 'deferred', shape, dtype, resolve: build }, inputs);
+  return retyped ? { ...deferred, weak, retyped: as } : deferred;
 }
 
 export function recipe(

@@ -1,6 +1,6 @@
 // Which dtype operands meet in, and how they get there.
 import { LaneworkError } from '../errors.js';
-import { scalarType, select, type Value } from '../ir/value.js';
+import { scalarType, type Value } from '../ir/value.js';
 import { bytesPerElement, holds, isFloat, rangeOf, type DType } from '../tensor/dtype.js';
 import { broadcastShapes } from '../tensor/shape.js';
 import { defaultDType, numbersAs } from './leaves.js';
@@ -15,8 +15,6 @@ export function applied(operation: Operation, dtype: DType, inputs: readonly Nod
   return makeNode({ kind: 'apply', operation, shape, dtype }, inputs);
 }
 
-export const choose: Operation = { name: 'where', cost: 1, lower: select };
-
 export function castValue(value: Value, dtype: DType): Value {
   const wide = value.convert(scalarType(dtype));
   const spareBits = 32 - 8 * bytesPerElement(dtype);
@@ -27,10 +25,7 @@ export function castValue(value: Value, dtype: DType): Value {
 }
 
 export function cast(node: Node, dtype: DType): Node {
-  if (node.weak && node.kind === 'apply') {
-    const [condition, ...branches] = node.inputs;
-    return applied(choose, dtype, [condition, ...branches.map((branch) => cast(branch, dtype))]);
-  }
+  if (node.retyped) return node.retyped(dtype);
   if (node.weak) return numbersAs(node.weak, node.shape, dtype);
   if (node.dtype === dtype) return node;
   const lower = (value: Value): Value => castValue(value, dtype);

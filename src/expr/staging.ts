@@ -18,13 +18,13 @@ export function* resolveAll(roots: readonly Node[]): Staged<Node[]> {
     if (!node.dynamic) continue;
     const inputs = node.inputs.map(known);
     if (node.kind !== 'deferred') {
-      resolved.set(node, makeNode(node, inputs));
+      resolved.set(node, makeNode({ ...node }, inputs));
       continue;
     }
     const answer = node.resolve(inputs);
     const [result] = yield* resolveAll([isNode(answer) ? answer : yield* answer]);
     checkLimits('The result', result.shape);
-    resolved.set(node, cast(result, node.dtype));
+    resolved.set(node, node.retyped ? result : cast(result, node.dtype));
   }
   return roots.map(known);
 }

@@ -105,6 +105,7 @@ const withInputs = (node: Node, inputs: readonly Node[]): Node => ({
   ...node,
   inputs,
   weak: undefined,
+  retyped: undefined,
 });
 
 export function graphOf(outputs: readonly Output[]): Graph {

@@ -93,16 +93,18 @@ function emitWrites(builder: Builder, writes: readonly Write[], guarded: boolean
     const producer = builder.producerFor(group);
     const later = groups.slice(i + 1).flatMap((others) => others.map(({ node }) => node));
     const stillRead = draft.views(draft.region(later));
-    const safe = group.map((write) => {
-      const { node, to } = write;
-      const contested = [...stillRead, ...writes.filter((w) => w !== write).map((w) => w.to)];
-      const unsafe =
-        contested.some((view) => overlap(view, to)) || racesWithItself(draft, to, group, producer);
-      if (!unsafe) return write;
+    const isUnsafe = (write: Write, current: Write[]): boolean =>
+      [...stillRead, ...writes.filter((w) => w !== write).map((w) => w.to)].some((view) =>
+        overlap(view, write.to),
+      ) || racesWithItself(draft, write.to, current, producer);
+    // Sending one write to scratch can change the kernel's layout, so the others are judged again.
+    let safe = group;
+    for (let at; (at = group.findIndex((w, i) => safe[i] === w && isUnsafe(w, safe))) >= 0;) {
+      const { node, to } = group[at];
       const scratch = freshView(to.dtype, to.shape);
-      copies[writes.indexOf(write)] = { node: scratch, to };
-      return { node, to: scratch };
-    });
+      copies[writes.indexOf(group[at])] = { node: scratch, to };
+      safe = safe.with(at, { node, to: scratch });
+    }
     emit(safe, producer);
   });
   return copies.filter(Boolean);

@@ -1,25 +1,31 @@
-import { readdirSync } from 'node:fs';
-import { availableParallelism, homedir } from 'node:os';
-import { Worker } from 'node:worker_threads';
+import { createRequire } from 'node:module';
 import { messageOf } from '../errors.js';
 import type { Platform } from './platform.js';
+
+// Node's own modules take milliseconds to load, and a small job needs none of these.
+const require = createRequire(import.meta.url);
+const os = (): typeof import('node:os') => require('node:os');
+const fs = (): typeof import('node:fs') => require('node:fs');
+const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
 
 /** With no driver, Dawn prints warnings from native code, so it is better not to load it. */
 function hasVulkanDriver(): boolean {
   const { env } = process;
   if (env.VK_ICD_FILENAMES || env.VK_DRIVER_FILES || env.VK_ADD_DRIVER_FILES) return true;
   const roots = [
-    env.XDG_CONFIG_HOME ?? `${homedir()}/.config`,
+    env.XDG_CONFIG_HOME ?? `${os().homedir()}/.config`,
     env.XDG_CONFIG_DIRS ?? '/etc/xdg',
     '/etc',
-    env.XDG_DATA_HOME ?? `${homedir()}/.local/share`,
+    env.XDG_DATA_HOME ?? `${os().homedir()}/.local/share`,
     env.XDG_DATA_DIRS ?? '/usr/local/share:/usr/share',
   ];
   return roots
     .flatMap((root) => root.split(':'))
     .some((root) => {
       try {
-        return readdirSync(`${root}/vulkan/icd.d`).some((name) => name.endsWith('.json'));
+        return fs()
+          .readdirSync(`${root}/vulkan/icd.d`)
+          .some((name) => name.endsWith('.json'));
       } catch {
         return false;
       }
@@ -52,13 +58,13 @@ async function loadDawn(): Promise<GPU | string> {
 
 export function nodePlatform(): Platform {
   return {
-    cores: availableParallelism(),
+    cores: os().availableParallelism(),
     threadsNeedProof: false,
     mayBlock: true,
     startThread(script, events) {
       const source = `const self = require('node:worker_threads').parentPort;${script}`;
       // The application's loaders and flags would only slow the thread's start.
-      const worker = new Worker(source, { eval: true, execArgv: [], env: {} });
+      const worker = new (threads().Worker)(source, { eval: true, execArgv: [], env: {} });
       worker.on('message', events.ready).on('error', events.failed);
       worker.on('exit', (code) => events.failed(`it ended with code ${code}`));
       worker.unref();

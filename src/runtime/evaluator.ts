@@ -4,7 +4,7 @@ import type { Node, NodeOf } from '../expr/node.js';
 import { bytesOf, newArray, viewAs, type TypedArray } from '../tensor/dtype.js';
 import { isWhole } from '../tensor/layout.js';
 import type { Shape } from '../tensor/shape.js';
-import type { Executor, RunOptions } from './executor.js';
+import { throwFault, type Executor, type RunOptions } from './executor.js';
 import type { Hardware } from './hardware.js';
 import type { Ledger } from './ledger.js';
 import type { HostPlace } from './places.js';
@@ -48,20 +48,13 @@ export class Evaluator {
       });
     const numbers = (nodes: readonly Node[]): Eventually<number[]> =>
       after(this.read(new Request(nodes.map((node) => ({ node }))), options), ({ done }) =>
-        after(done, (arrays) => after(this.throwFault(), () => arrays.map(({ data }) => data[0]))),
+        after(done, (arrays) =>
+          after(throwFault(this.hardware), () => arrays.map(({ data }) => data[0])),
+        ),
       );
     return finishing(
       () => after(settle(request, { store, numbers }), use),
       () => stored.forEach((storage) => this.ledger.free(storage)),
-    );
-  }
-
-  /** Waits for the GPU only if work there could have raised a fault. */
-  throwFault(): Eventually {
-    return after(this.hardware.gpu?.takeFault(), (taken) =>
-      taken?.fault.then((fault) => {
-        if (fault) throw fault;
-      }),
     );
   }
 

@@ -26,6 +26,15 @@ function halfWritten(cause: unknown): LaneworkError {
   });
 }
 
+/** Waits for the GPU only if work there could have raised a fault. */
+export function throwFault({ gpu }: Hardware): Eventually {
+  return after(gpu?.takeFault(), (taken) =>
+    taken?.fault.then((fault) => {
+      if (fault) throw fault;
+    }),
+  );
+}
+
 export class Executor {
   constructor(
     private readonly hardware: Hardware,
@@ -109,7 +118,12 @@ export class Executor {
     const run: Run<Buffer> = { steps, buffers, constants: graph.constants, signal, begun: 0 };
 
     return attempt(
-      () => backend.run(run),
+      // A fault must leave a spoiled target spoiled, so here the verdict cannot wait.
+      () =>
+        after(
+          backend.run(run),
+          () => written.some((i) => storages[i].broken) && throwFault(this.hardware),
+        ),
       () => {
         ledger.hold(-scratch);
         for (let i = storages.length + fresh.length; i < buffers.length; i++)

@@ -69,8 +69,12 @@ interface Branch {
 /** Remembers requests by the identity of their nodes, for as long as those live. */
 export class RequestCache {
   private readonly root: Branch = {};
+  private readonly seen = new WeakSet<Node>();
 
   obtain(nodes: readonly Node[], outputs: () => Output[]): Request {
+    // Most nodes are used once, and an entry for each would make them slow to collect.
+    const isNew = (node: Node): unknown => !this.seen.has(node) && this.seen.add(node);
+    if (nodes.filter(isNew).length > 0) return new Request(outputs());
     let branch = this.root;
     for (const node of nodes) {
       const children = (branch.children ??= new WeakMap());

@@ -4,7 +4,7 @@ import { LaneworkError } from '../errors.js';
 import { after, attempt, type Eventually } from '../eventually.js';
 import { formatBytes, type DType, bytesPerElement } from '../tensor/dtype.js';
 import { Evaluator, type HostArray, type Started } from './evaluator.js';
-import { Executor, type RunOptions } from './executor.js';
+import { Executor, throwFault, type RunOptions } from './executor.js';
 import type { Hardware } from './hardware.js';
 import { Ledger } from './ledger.js';
 import { HostPlace, plainMemory } from './places.js';
@@ -104,7 +104,11 @@ export class Runtime {
   observe<T>(job: () => Eventually<Started<T>>): Promise<T> {
     return new Promise<T>((resolve, reject) => {
       const start = (): Eventually<Started<T>> => {
-        this.throwUnreported();
+        // Only the first failure is reported, so a later one on the GPU must not linger.
+        if (this.unreported.job) {
+          const drop = (): never => this.throwUnreported() as never;
+          return attempt(() => throwFault(this.hardware), drop, drop);
+        }
         return after(job(), (started) => this.verified(started));
       };
       this.queue.push(() =>
@@ -124,7 +128,7 @@ export class Runtime {
     const { settled } = request;
     if (settled) return this.issue(() => executor.run(settled, options));
     // An earlier fault must not pass for one of this job's probes.
-    this.issue(() => evaluator.throwFault());
+    this.issue(() => throwFault(this.hardware));
     this.issue(() => evaluator.settled(request, options, (last) => executor.run(last, options)));
   }
 

@@ -53,12 +53,12 @@ export const policies: Readonly<Record<AdapterClass, Policy>> = {
   },
   // Barriers dominate on a software adapter, so few invocations take long runs.
   software: {
-    map: { block: 32, vectors: 32 },
-    reduce: { block: 32, vectors: 256 },
-    scan: { block: 32, vectors: 256 },
+    map: { block: 16, vectors: 128 },
+    reduce: { block: 8, vectors: 512 },
+    scan: { block: 8, vectors: 512 },
     compact: { block: 8 },
     sort: { block: 8 },
-    matmul: { blockX: 4, blockY: 4, rows: 8, vectors: 2, tileK: 0 },
+    matmul: { blockX: 2, blockY: 2, rows: 16, vectors: 4, tileK: 0 },
   },
 };
 

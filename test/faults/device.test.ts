@@ -118,3 +118,17 @@ test("the caller's device and buffers outlive the context, and its memory past a
     255, -1, -1, -1, -1, 0x07070707,
   ]);
 });
+
+test('a spoiled tensor stays spoiled when the assignment that would replace it fails', async () => {
+  const cx = await open({ backend: 'gpu' });
+  const x = await cx.tensor([1, 2, 3]).add(1).compute();
+  const { device } = cx;
+  device.destroy();
+  await device.lost;
+  const table = cx.tensor([4, 5, 6]);
+  x.assign(table.take([0, 1, 7]));
+  expect(await codeOf(() => cx.finish())).toBe('index');
+  expect(await codeOf(() => x.read())).toBe('device-lost');
+  x.assign(table.take([2, 1, 0]));
+  expect([...(await x.read())]).toEqual([6, 5, 4]);
+});

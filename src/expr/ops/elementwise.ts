@@ -1,13 +1,13 @@
+import { select } from '../../ir/value.js';
 import { holds, isFloat, rangeOf, type DType } from '../../tensor/dtype.js';
 import { broadcastShapes, range, sameShape, sizeOf } from '../../tensor/shape.js';
 import { constant, constantArray, weakNumbers } from '../leaves.js';
-import type { Node } from '../node.js';
+import type { Node, Operation } from '../node.js';
 import { operations, type OperationName, type Row } from '../operations.js';
 import {
   applied,
   cast,
   checkInteger,
-  choose,
   commonDType,
   dtypeError,
   floatDType,
@@ -17,7 +17,7 @@ import {
 export type Term = Node | number;
 
 const asNode = (term: Term): Node => (typeof term === 'number' ? weakNumbers([term]) : term);
-const isNumbers = (node: Node): boolean => node.weak !== undefined && node.kind !== 'apply';
+const isNumbers = (node: Node): boolean => !!node.weak && !node.retyped;
 export const numberIn = (node: Node): number | undefined =>
   node.kind === 'constant' ? node.weak?.[0] : undefined;
 
@@ -74,9 +74,11 @@ function powerByConstant(base: Node, exponent: number): Node | undefined {
   }
   if (exponent === -1) return op('div', 1, base);
   if (exponent === 0.5) return op('sqrt', base);
-  if (exponent !== 2 && exponent !== 3 && exponent !== 4) return undefined;
-  const square = op('mul', base, base);
-  return exponent === 2 ? square : op('mul', square, exponent === 3 ? base : square);
+  // Past the fifth power, the roundings could add up to more than 4 ULP.
+  if (![2, 3, 4, 5].includes(exponent)) return undefined;
+  if (exponent % 2 === 1) return op('mul', powerByConstant(base, exponent - 1)!, base);
+  const root = exponent === 2 ? base : powerByConstant(base, 2)!;
+  return op('mul', root, root);
 }
 
 function operandDType(name: string, { rule }: Row, operands: Node[]): DType {
@@ -96,7 +98,10 @@ export function op(name: OperationName, ...terms: Term[]): Node {
   }
   const folded = fold(name, row, operands);
   if (folded) return folded;
-  if (row.rule === 'compare') return compare(name, operands[0], operands[1]);
+  if (row.rule === 'compare') {
+    const [a, b] = operands;
+    return compare(name, asIntegers(a, b), asIntegers(b, a));
+  }
 
   const dtype = operandDType(name, row, operands);
   if (isFloat(dtype) && (row.rule === 'bitwise' || row.rule === 'shift')) {
@@ -112,15 +117,32 @@ export function op(name: OperationName, ...terms: Term[]): Node {
   return applied({ name, ...row }, row.rule === 'test' ? 'bool' : dtype, inputs);
 }
 
+const choose: Operation = { name: 'where', cost: 1, lower: select };
+
+/** A choice among more numbers than this is given its dtype, so that a long chain stays cheap. */
+const MOST_WEAK_CHOICES = 64;
+
 export function where(condition: Node, whenTrue: Term, whenFalse: Term): Node {
   const branches = [whenTrue, whenFalse].map(asNode);
-  const dtype = commonDType('where', branches);
   const test = cast(condition, 'bool');
-  const node = applied(choose, dtype, [test, ...branches.map((branch) => cast(branch, dtype))]);
+  const made: Partial<Record<DType, Node>> = {};
+  const retyped = (dtype: DType): Node =>
+    (made[dtype] ??= applied(choose, dtype, [
+      test,
+      ...branches.map((branch) => cast(branch, dtype)),
+    ]));
+  const node = retyped(commonDType('where', branches));
   if (!branches.every((branch) => branch.weak)) return node;
   // A choice between numbers is still just numbers, so `cast` can give them any precision.
   const weak = branches.flatMap((branch) => branch.weak!);
-  return { ...node, weak, inputs: [test, ...branches] };
+  const isLongChain = weak.length > MOST_WEAK_CHOICES && branches.some((branch) => branch.retyped);
+  return isLongChain ? node : { ...node, weak, retyped };
+}
+
+/** Numbers that meet integers in a comparison become integers, where a 32-bit dtype holds them all. */
+export function asIntegers(node: Node, other: Node): Node {
+  const holdsAll = node.weak && !isFloat(other.dtype) && node.weak.every((n) => holds('uint32', n));
+  return holdsAll && isFloat(node.dtype) ? cast(node, 'uint32') : node;
 }
 
 export function clip(x: Node, low?: Term, high?: Term): Node {
@@ -128,7 +150,14 @@ export function clip(x: Node, low?: Term, high?: Term): Node {
   return high === undefined ? raised : op('minimum', raised, high);
 }
 
-export function isclose(a: Node, b: Node, rtol: number, atol: number, equalNan: boolean): Node {
+export function isclose(
+  first: Node,
+  second: Node,
+  rtol: number,
+  atol: number,
+  equalNan: boolean,
+): Node {
+  const [a, b] = [asIntegers(first, second), asIntegers(second, first)];
   const dtype = floatDType([a, b]);
   const [x, y] = [cast(a, dtype), cast(b, dtype)];
   const allowed = op('add', op('mul', op('abs', y), rtol), atol);

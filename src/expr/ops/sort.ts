@@ -24,7 +24,7 @@ import {
 import { applied, cast, floatDType, widened } from '../promotion.js';
 import { store } from '../staging.js';
 import { compact } from './compaction.js';
-import { op, where } from './elementwise.js';
+import { asIntegers, op, where } from './elementwise.js';
 import { gather, take } from './gather.js';
 import { count, scan } from './reductions.js';
 import { broadcastTo, flatten, insertAxis, moveAxis, narrow, reshape, transpose } from './views.js';
@@ -169,7 +169,8 @@ export function unique(x: Node): Node {
 }
 
 /** A binary search with no branches: each step tries to set one more bit of the answer. */
-export function searchsorted(sorted: Node, x: Node, side: 'left' | 'right'): Node {
+export function searchsorted(list: Node, sought: Node, side: 'left' | 'right'): Node {
+  const [sorted, x] = [asIntegers(list, sought), asIntegers(sought, list)];
   if (sorted.shape.length !== 1) {
     const message = `the sorted array must be a vector, not ${formatShape(sorted.shape)}.`;
     throw shapeError('searchsorted', message);

@@ -20,7 +20,7 @@ type Finish = (quadrant: Value, rest: Value) => Value;
 /** Cody and Waite: subtracts pi/2 in pieces so short that each product is exact. */
 function reduceModerate(x: Value, finish: Finish): Value {
   const [whole, quadrant] = nearestWhole(x.mul(2 / Math.PI));
-  const parts = pieces(halfPi(), byPrecision(x, [15, 15, 15, 24], [26, 26, 26, 53]));
+  const parts = pieces(halfPi(), byPrecision(x, [11, 11, 11, 11, 24], [26, 26, 26, 53]));
   return finish(
     quadrant,
     parts.reduce((rest, part) => rest.sub(whole.mul(part)).rounded(), x),
@@ -100,6 +100,6 @@ function reduceHuge(x: Value, finish: Finish): Value {
 }
 
 export function byQuadrant(x: Value, finish: Finish): Value {
-  const huge = x.abs().gt(byPrecision(x, 512, 2 ** 26));
+  const huge = x.abs().gt(byPrecision(x, 12_800, 2 ** 26));
   return rarely(huge, reduceHuge(x, finish), reduceModerate(x, finish));
 }
