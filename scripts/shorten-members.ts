@@ -8,8 +8,8 @@ import ts from 'typescript';
 import { minifySync, type Plugin } from 'vite';
 
 const { resolve } = createRequire(import.meta.url);
-/** The compiler's folders, whose objects never leave the library. */
-const PURE = /\b(tensor|ir|expr|plan|runtime|codegen|kernels)[\\/]/;
+/** Folders whose objects go only to the library itself, or to the platform. */
+const PURE = /\b(tensor|gpu|platform|ir|expr|plan|runtime|codegen|kernels)[\\/]/;
 
 const wordsIn = (text: string): string[] => text.match(/[A-Za-z_$][\w$]*/g) ?? [];
 
@@ -74,7 +74,9 @@ export function shortenMembers(): Plugin {
     // The largest chunk goes first, so that its members get the shortest names.
     generateBundle(_, bundle) {
       const chunks = Object.values(bundle).filter((file) => file.type === 'chunk');
-      const taken = chunks.flatMap(({ code }) => code.match(/(?<=\.)[\w$]{1,2}\b/g) ?? []);
+      const taken = chunks.flatMap(
+        ({ code }) => code.match(/(?<=[\w)\]]\.)[A-Za-z_$][\w$]?\b/g) ?? [],
+      );
       mangleCache = Object.fromEntries(taken.map((name) => [name, false]));
       for (const chunk of chunks.sort((a, b) => b.code.length - a.code.length)) {
         const result = transformSync(chunk.code, {

@@ -10,17 +10,13 @@ function editDistance(a: string, b: string): number {
   return above[b.length];
 }
 
-const sortedLetters = (text: string): string => [...text].sort().join('');
-
 /** " Did you mean …?" for the known name nearest to `name`, or nothing if none is near. */
 export function suggest(name: string, known: readonly string[]): string {
   const typed = name.toLowerCase().slice(0, 40);
   let best: string | undefined;
   let least = Math.max(2, typed.length / 2) + 0.5;
   for (const candidate of known) {
-    const lower = candidate.toLowerCase().slice(0, 40);
-    const swapped = sortedLetters(lower) === sortedLetters(typed);
-    const distance = editDistance(typed, lower) / (swapped ? 2.5 : 1);
+    const distance = editDistance(typed, candidate.toLowerCase().slice(0, 40));
     if (distance < least) [best, least] = [candidate, distance];
   }
   return best === undefined ? '' : ` Did you mean ${best}?`;
