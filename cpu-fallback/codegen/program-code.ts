@@ -55,7 +55,7 @@ export class ProgramCode {
   private readonly usual: Value[];
   private readonly locations: Location[];
   private readonly fixed: Map<Value, Lanes>;
-  private readonly bases: Local[];
+
   private readonly laneNumbers: Local;
   private known = new Map<Value, Lanes>();
   /** For each start address and buffer, where column 0 of the current row is. */
@@ -77,7 +77,7 @@ export class ProgramCode {
       ...this.program.stores.map(({ location }) => location),
     ];
     this.weight = this.usual.filter(({ varies }) => varies === Varies.byLane).length;
-    this.bases = kernel.buffers.map(({ base }) => kernel.f.vector(i32x4.splat(base)));
+
     this.laneNumbers = kernel.f.vector(i32x4.of(...LANES));
     this.hoist(Varies.never);
     this.fixed = this.known;
@@ -186,11 +186,11 @@ export class ProgramCode {
     const { col, ahead, live } = this.group;
     const { size } = buffers[binding];
     if (kind === 'indexed') {
-      const all = f.vector(
-        i32x4.add(i32x4.shl(this.lanes(address)[0], Math.log2(size)), this.bases[binding]),
-      );
       // Two 64-bit moves out of the vector are cheaper than four of 32.
-      return LANES.map((lane) => [i64x2.word(all, lane), 0]);
+      return LANES.map((lane) => [
+        buffers[binding].at(i64x2.word(this.lanes(address)[0], lane)),
+        0,
+      ]);
     }
     const step = stride ? f.int(i32.mul(this.scalar(stride), size)) : size * (record?.width ?? 1);
     const first = f.int(i32.add(this.origins.get(address)![binding], i32.mul(col, step)));

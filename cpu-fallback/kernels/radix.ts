@@ -6,7 +6,17 @@ import type { KernelCode } from '../codegen/kernel-code.js';
 import { storeLane, type Lanes } from '../codegen/lanes.js';
 import { MonoidCode } from '../codegen/monoid-code.js';
 import { ProgramCode } from '../codegen/program-code.js';
-import { f32, f32x4, f64, f64x2, i32, i32x4, select, type Code } from '../wasm/instructions.js';
+import {
+  f32,
+  f32x4,
+  f64,
+  f64x2,
+  i32,
+  i32x4,
+  i64x2,
+  select,
+  type Code,
+} from '../wasm/instructions.js';
 import { eachPiece } from './pieces.js';
 
 /** Combines one lane into the bin at `address` + `offset`. */
@@ -43,7 +53,7 @@ export function tally(kernel: KernelCode, step: StepOf<'tally'>): void {
     kernel.eachGroup(piece.start, piece.end, (group) => {
       const [[bins], ...columns] = source.at(group);
       kernel.eachLane(group, (lane) => {
-        const row = f.int(binAt(i32.mul(i32x4.lane(bins, lane), columns.length)));
+        const row = f.int(binAt(i32.mul(i64x2.word(bins, lane), columns.length)));
         columns.forEach((values, i) => f.emit(update(step.monoid, row, i * size, values, lane)));
       });
     });

@@ -14,7 +14,7 @@ import { Expr, tensorOf, type Tensor, type View } from './expr.js';
 import { borrowBuffer } from './host-access.js';
 import { LazyTable, type Evaluate } from './lazy.js';
 import type { Operand } from './methods.js';
-import { profile, type Profile } from './profile.js';
+import type { Profile } from './profile.js';
 import { SparseMatrix, type CsrData } from './sparse.js';
 import { nodeOf, unwrap } from './wrapper.js';
 
@@ -188,7 +188,8 @@ export class Context {
 
   /** Times each kernel that `work` issues. On the GPU they then run one at a time. */
   async profile(work: () => unknown): Promise<Profile> {
-    this.#runtime.checkOpen('profile');
+    const { profile } = await import('./profile.js');
+ this.#runtime.checkOpen('profile');
     return profile(this.#runtime, work);
   }
 

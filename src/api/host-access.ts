@@ -53,13 +53,9 @@ export function mapTensor<T>(runtime: Runtime, handle: Handle, touch: (view: Typ
 export function lendBuffer(runtime: Runtime, handle: Handle): Promise<GPUBuffer> {
   checkUsable(runtime, 'gpuBuffer', handle);
   return runtime.observe(async () => {
+    const { lend } = await import('../runtime/lend.js');
     await runtime.hardware.reopening;
-    const gpu = gpuFor(runtime, 'gpuBuffer', handle.dtype);
-    const storage = runtime.ledger.storageOf(handle);
-    if (storage.broken) throw storage.broken;
-    const done = await runtime.executor.placeOn(gpu).lend(storage);
-    gpu.commands.submit();
-    return { done };
+    return { done: await lend(runtime, gpuFor(runtime, 'gpuBuffer', handle.dtype), handle) };
   });
 }
 

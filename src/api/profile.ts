@@ -8,6 +8,23 @@ export interface Profile {
   toTrace(): { traceEvents: object[]; displayTimeUnit: string };
 }
 
+function toTrace(kernels: readonly KernelTiming[]): ReturnType<Profile['toTrace']> {
+  const tracks = ['cpu', 'gpu'];
+  const names = tracks.map((name, i) => ({ ph: 'M', name: 'thread_name', pid: 1, tid: i + 1, args: { name } }));
+  const slices = kernels.map(({ name, backend, startMs, durationMs, ...args }) => ({
+    ph: 'X',
+    name,
+    cat: backend,
+    pid: 1,
+    tid: tracks.indexOf(backend) + 1,
+    ts: 1000 * startMs,
+    dur: 1000 * durationMs,
+    args,
+  }));
+  return { traceEvents: [...names, ...slices], displayTimeUnit: 'ms' };
+}
+
+
 /** Starting and stopping are jobs, so the profile holds just what `work` issues. */
 export async function profile(runtime: Runtime, work: () => unknown): Promise<Profile> {
   const { meter } = runtime.hardware;
@@ -28,6 +45,5 @@ export async function profile(runtime: Runtime, work: () => unknown): Promise<Pr
     });
   }
   await runtime.observe(() => ({ done: undefined }));
-  const { toTrace } = await import('./trace.js');
   return { kernels, toTrace: () => toTrace(kernels) };
 }

@@ -236,6 +236,11 @@ export function rarely(condition: Value, slow: Value, usual: Value): Value {
   return new Value('rarely', usual.type, [condition, slow, usual]);
 }
 
+/** A `rarely` whose `exact` side is always right. It pays only where that side is slow: in wasm. */
+export function shortcut(fails: Value, exact: Value, quick: Value): Value {
+  return new Value('rarely', exact.type, [fails, exact, quick], 1);
+}
+
 /** Makes `body` a named function: a real one in WGSL, and inlined in wasm. */
 export function routine(name: string, body: Routine['body']): Routine['body'] {
   const detail = { name, body };

@@ -8,7 +8,7 @@ import { pick, range, sizeOf, type Shape } from '../tensor/shape.js';
 import { movingAxes, type Draft, type Write } from './draft.js';
 import { ownCost } from './fusion.js';
 import type { Lowering, View } from './lower.js';
-import { runsOf, type Access, type Index } from './space.js';
+import { runsOf, type Access } from './space.js';
 
 /** Shorter rows spend more on their start and their tail than on their work. */
 const SHORTEST_ROW = 16;
@@ -30,8 +30,11 @@ function chooseLayout(to: View, accesses: readonly Access[], widest: number): Ma
   const size = (some: number[]): number => sizeOf(pick(shape, some));
   const layout = (cols: number[], unrolled: number[] = []): MapLayout => {
     const rows = axes.filter((axis) => !cols.includes(axis) && !unrolled.includes(axis));
-    const leaps = (index: Index): boolean => Math.abs(index.strides[cols.at(-1)!]) >= 16;
-    return { groups: [rows, cols], unrolled, tiled: rows.length > 0 && indices.some(leaps) };
+    const leaping = indices.find((index) => Math.abs(index.strides[cols.at(-1)!]) >= 16);
+    // The rows of a tile then go along the axis in which that access is closest.
+    const reach = (axis: number): number => Math.abs(leaping?.strides[axis] ?? 0);
+    rows.sort((a, b) => reach(b) - reach(a));
+    return { groups: [rows, cols], unrolled, tiled: rows.length > 0 && !!leaping };
   };
 
   const lastRun = (end: number): number[] =>

@@ -147,18 +147,4 @@ export class DevicePlace implements Place<GPUBuffer> {
     storage.version++;
     this.host.drop(storage);
   }
-
-  /** Moves the values to a buffer of their own, which stays theirs until they are disposed. */
-  async lend(storage: Storage): Promise<GPUBuffer> {
-    const { gpu } = this;
-    await this.fetch(storage);
-    const old = storage.device!;
-    if (old.shared) return old.buffer;
-    const [buffer] = await gpu.pool.create([roundUp(storage.bytes || 1, 16)]);
-    gpu.commands.encoder().copyBufferToBuffer(old.buffer, 0, buffer, 0, roundUp(storage.bytes, 4));
-    this.release(old.buffer);
-    storage.device = { ...old, buffer, shared: 'lent' };
-    this.host.drop(storage);
-    return buffer;
-  }
 }

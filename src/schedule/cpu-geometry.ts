@@ -21,7 +21,9 @@ export const cpuTarget: Target = {
 /** Each thread's private memory. */
 export const SCRATCH_BYTES = 2 ** 20;
 /** The columns whose running state one task keeps in its scratch. */
-export const STRIP = 1024;
+export const STRIP = 4096;
+/** For a transposed access: few enough streams for the cache, each followed for several lines. */
+const TILE = { rows: 256, cols: 32 };
 /** The microkernel's rows, and the bytes of one row of a packed panel. */
 export const MICRO_ROWS = 4;
 export const PANEL_BYTES = 32;
@@ -56,8 +58,11 @@ function cut(step: Step, taskWork: number, threads: number): Cut {
     case 'map': {
       const { rows, cols } = step;
       const elements = Math.max(16, (taskWork * rows * cols) / step.work);
-      const width = evenPart(cols, step.tiled ? 64 : elements, 16);
-      const height = Math.min(rows, step.tiled ? 64 : Math.max(1, Math.floor(elements / cols)));
+      const width = evenPart(cols, step.tiled ? TILE.cols : elements, 16);
+      const height = Math.min(
+        rows,
+        step.tiled ? TILE.rows : Math.max(1, Math.floor(elements / cols)),
+      );
       const across = ceilDiv(cols, width);
       return [
         across * ceilDiv(rows, height),

@@ -135,7 +135,7 @@ test('the core, with every operation, is at most 75 KB gzipped', async () => {
     write: false,
     metafile: true,
   });
-  // Chunks behind import() load only for toNdarray, toImageData, a tuning file, a profile and a user's own WGSL.
+  // Chunks behind import() load only for toNdarray, toImageData, gpuBuffer, a tuning file, a profile and a user's own WGSL.
   const loadedWith = (file: string): string[] => [
     file,
     ...metafile.outputs[file].imports

@@ -67,4 +67,16 @@ onEachBackend('corners', (get) => {
       expect(await codeOf(call)).toBe('shape');
     }
   });
+
+  test('lookup is exact on both sides of the limit of its float shortcut', async () => {
+    const cx = get();
+    const values = [2 ** 21, 2 ** 24, 1000, 0].flatMap((centre) =>
+      count(600).flatMap((i) => [centre + (i - 300) / 4, -centre - (i - 300) / 4]),
+    );
+    const data = Float32Array.from(values);
+    for (const length of [1, 3, 49, 100, 1_048_573, 2 ** 21]) {
+      const expected = Array.from(data, (x) => ((Math.trunc(x) % length) + length) % length);
+      expect(await list(cx.arange(length).lookup(cx.tensor(data)))).toEqual(expected);
+    }
+  });
 });

@@ -10,9 +10,11 @@ import {
   type Shape,
 } from '../../tensor/shape.js';
 import { LaneworkError } from '../../errors.js';
+import { nearestWhole } from '../../ir/math/float.js';
+import { rarely } from '../../ir/value.js';
 import { constant, constantArray } from '../leaves.js';
-import { makeNode, type Node, type Staged } from '../node.js';
-import { cast, checkInteger, floatDType, widened } from '../promotion.js';
+import { makeNode, type Node, type Operation, type Staged } from '../node.js';
+import { applied, cast, checkInteger, floatDType, widened } from '../promotion.js';
 import { numbers } from '../staging.js';
 import { clip, op, where } from './elementwise.js';
 import { gather, inRange } from './gather.js';
@@ -96,25 +98,40 @@ function ceilingIn(dtype: DType, edge: number): number {
   return single[0];
 }
 
-/** Each value's bin, and whether it has one. The last bin includes its right edge. */
-function binOf(given: Node, edges: number[], even: boolean): [bin: Node, inside: Node] {
+/** `exact`, but by arithmetic alone wherever `place` is more than `doubt` from an edge. */
+const roundedDown: Operation = {
+  name: 'bin',
+  cost: 8,
+  lower(place, exact, last, doubt) {
+    const held = place.atLeast(0).atMost(last);
+    const [whole, bin] = nearestWhole(held);
+    return rarely(held.sub(whole).abs().lt(doubt).not(), exact, bin);
+  },
+};
+
+/** Each value's bin, counted from 1. Bin 0, and one past the last, take the values outside. */
+function binOf(given: Node, edges: number[], even: boolean): Node {
   const x = cast(given, widened(given.dtype));
   const bins = edges.length - 1;
   const [low, high] = [edges[0], edges[bins]];
   const starts = edges.slice(0, bins).map((edge) => ceilingIn(x.dtype, edge));
+  // The last bin includes its right edge.
   const inside = op('and', op('ge', x, starts[0]), op('le', x, -ceilingIn(x.dtype, -high)));
   const values = starts.filter((start) => start <= rangeOf(x.dtype).max);
   const table = constantArray({ values, shape: [values.length], dtype: 'float64' }, x.dtype);
 
-  // Arithmetic finds the nearest edge, unless rounding could put it out by half a bin.
+  // How far, in bins, rounding could move a value or an edge.
   const [width, reach] = [(high - low) / bins, Math.max(-low, high)];
-  const precise = width > reach * 2 ** (x.dtype === 'float64' ? -48 : -19);
-  if (!even || !precise || values.length < bins || reach > 1e30 || width < 1e-30) {
-    return [op('sub', searchsorted(table, x, 'right'), 1), inside];
+  const slack = (1 + reach / width) * 2 ** (x.dtype === 'float64' ? -49 : -20);
+  if (!even || !(slack < 0.4) || values.length < bins || reach > 1e30 || width < 1e-30) {
+    return where(inside, searchsorted(table, x, 'right'), 0);
   }
-  const scaled = op('mul', op('sub', cast(x, floatDType([x])), low - width / 2), 1 / width);
-  const edge = clip(cast(scaled, 'int32'), 0, bins - 1);
-  return [op('sub', edge, op('lt', x, gather(table, edge))), inside];
+  // The middle of bin i is at place i.
+  const place = op('mul', op('sub', cast(x, floatDType([x])), low - width / 2), 1 / width);
+  const edge = clip(cast(place, 'int32'), 0, bins - 1);
+  const exact = where(inside, op('add', edge, op('ge', x, gather(table, edge))), 0);
+  const limits = [bins + 1, 0.5 - slack].map((limit) => constant(limit, place.dtype));
+  return applied(roundedDown, 'int32', [place, exact, ...limits]);
 }
 
 /** Counts over as many dimensions as there are samples. */
@@ -136,15 +153,11 @@ export function histogram(operation: string, samples: readonly Node[], axes: Bin
       const edges = evenEdges(found[i] ?? range, shape[i], found[i] ? round : Number);
       return binOf(flatten(x), inputs.length === 1 ? edges.map((e) => round(e)) : edges, true);
     });
-    const [cell, inside] = placed.reduce(([outer, outerInside], [inner, innerInside], i) => [
-      op('add', op('mul', outer, shape[i]), inner),
-      op('and', outerInside, innerInside),
-    ]);
-    // Values outside the range go to one more bin, which is dropped.
-    const size = sizeOf(shape);
-    const rows = inRange('bincount', where(inside, cell, size), size + 1, 'clip');
-    const counts = scatterRows(constant(0, 'int32', [size + 1]), rows, constant(1, 'int32'), 'sum');
-    return reshape(narrow(counts, 0, 0, size), shape);
+    const padded = shape.map((bins) => bins + 2);
+    const cells = placed.reduce((outer, inner, i) => op('add', op('mul', outer, padded[i]), inner));
+    const empty = constant(0, 'int32', checkShape(operation, sizeOf(padded)));
+    const counts = reshape(scatterRows(empty, cells, constant(1, 'int32'), 'sum'), padded);
+    return shape.reduce((kept, bins, axis) => narrow(kept, axis, 1, bins), counts);
   };
 
   const needsRange = ({ bins, range }: Binning): boolean => !range && !Array.isArray(bins);

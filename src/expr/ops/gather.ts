@@ -1,7 +1,9 @@
 import { LaneworkError } from '../../errors.js';
 import { check, type FaultName } from '../../ir/faults.js';
 import { divideByKnown, reciprocalOf } from '../../ir/math/division.js';
-import { select, type Value } from '../../ir/value.js';
+import { nearestWhole, topWord } from '../../ir/math/float.js';
+import { select, shortcut, type Value } from '../../ir/value.js';
+import { isFloat } from '../../tensor/dtype.js';
 import { checkAxis, formatShape, shapeError, sizeOf } from '../../tensor/shape.js';
 import { constant } from '../leaves.js';
 import { makeNode, type Node, type Operation } from '../node.js';
@@ -35,6 +37,20 @@ const wrapping: Operation = {
     const folded = index.xor(negative);
     const remainder = folded.sub(divideByKnown(folded, length, multiplier, shift).mul(length));
     return remainder.xor(negative).add(length.and(negative));
+  },
+};
+
+/** Whole floats below this divide exactly by way of a reciprocal, in half the steps that integers take. */
+const SMALL = 2 ** 21;
+
+const wrappingFloat: Operation = {
+  name: 'wrap float index',
+  cost: 1,
+  lower(x, exact, length, reciprocal) {
+    const whole = x.apply('trunc');
+    const quotient = whole.add(0.5).rounded().mul(reciprocal).apply('floor');
+    const [, remainder] = nearestWhole(whole.sub(quotient.mul(length)));
+    return shortcut(topWord(x.abs()).gt(topWord(x.like(SMALL))), exact, remainder);
   },
 };
 
@@ -79,5 +95,9 @@ export function lookup(table: Node, x: Node): Node {
     const message = `the table must be a vector with an element, not ${formatShape(table.shape)}.`;
     throw shapeError('lookup', message);
   }
-  return take(table, x.dtype === 'uint32' ? x : cast(x, 'int32'), 0, 'wrap');
+  const [length] = table.shape;
+  const exact = inRange('take', x.dtype === 'uint32' ? x : cast(x, 'int32'), length, 'wrap');
+  if (x.weak || !isFloat(x.dtype) || length > SMALL) return gather(table, exact);
+  const divisor = [length, 1 / length].map((value) => constant(value, x.dtype));
+  return gather(table, applied(wrappingFloat, 'int32', [x, exact, ...divisor]));
 }

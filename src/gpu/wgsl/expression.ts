@@ -61,9 +61,11 @@ function constantText(value: number, type: string): string {
   return `bitcast<f32>(0x${bits.toString(16)}u | params.zero)`;
 }
 
-/** The same work for a GPU, but a software adapter shifts one lane at a time. */
-function avoidShift(value: Value): Value {
+function rewrite(value: Value): Value {
   const [x, count] = value.args;
+  const isShortcut = value.op === 'rarely' && value.detail;
+  if (isShortcut) return value.args[1];
+  // The rest is the same work for a GPU, but a software adapter shifts one lane at a time.
   if (count?.op !== 'const') return value;
   if (value.op === 'shl') return x.mul(2 ** (count.detail as number));
   const spreadsSign = value.op === 'shr' && value.type === 'i32' && count.detail === 31;
@@ -104,7 +106,7 @@ export class FunctionWriter {
 
   /** The results are returned as the fields of `struct`. */
   write(signature: string, given: Program, struct: string): string {
-    const program = simplify(given, avoidShift);
+    const program = simplify(given, rewrite);
     rootsOf(program).forEach((root) => this.name(root));
     program.stores.forEach((store) => this.store(store));
     if (program.results.length > 0 && signature.includes('->')) {
