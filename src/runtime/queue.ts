@@ -12,9 +12,14 @@ export class Queue {
 
   constructor(private readonly pacer: Pacer) {}
 
+    /** Whether every job so far has ended. */
+  get empty(): boolean {
+    return !this.running;
+  }
+
   /** Whether a job pushed now would start before `push` returns. */
   get idle(): boolean {
-    return !this.running && !this.pacer.due;
+    return this.empty && !this.pacer.due;
   }
 
   push(job: Job): void {

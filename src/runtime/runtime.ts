@@ -194,7 +194,9 @@ export class Runtime {
   private free(storage: Storage): void {
     if (this.disposal) return;
     this.liveBytes -= storage.bytes;
-    this.issue(() => this.ledger.free(storage));
+    // As a job it might wait for the event loop, while the caller goes on making tensors.
+    if (this.queue.empty) this.ledger.free(storage);
+    else this.issue(() => this.ledger.free(storage));
   }
 
   /** Holds a value back until the GPU has owned up to any fault or error before it. */

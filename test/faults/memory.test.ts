@@ -91,6 +91,13 @@ onEachBackend('memory', (get, backend) => {
     expect(await held.max().item()).toBe(1000);
   });
 
+  test('dispose frees at once when nothing is queued, even at the end of a time slice', async () => {
+    const cx = await open({ backend });
+    cx.runtime.hardware.pacer.spentMs = Infinity;
+    for (let i = 0; i < 10; i++) cx.tensor(ramp(1000)).dispose();
+    expect(cx.stats().peakBytes).toBe(4000);
+  });
+
   test('recycled memory never shows old values', async () => {
     const cx = get();
     for (const length of [5, 1000, 70_000]) {
