@@ -33,6 +33,7 @@ function bundle(
         external: (id) =>
           id.startsWith('node:') || external.some((name) => `${id}/`.startsWith(`${name}/`)),
         output,
+        checks: { pluginTimings: false },
       },
     },
   });

@@ -4,6 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
+import { minify_sync } from 'terser';
 import ts from 'typescript';
 import { minifySync, type Plugin } from 'vite';
 
@@ -86,7 +87,10 @@ export function shortenMembers(): Plugin {
           target: 'es2022',
         });
         mangleCache = result.mangleCache!;
-        chunk.code = minifySync(chunk.fileName, result.code, { module: true }).code;
+        // Each minifier finds what the others leave. Inlined functions would compress worse.
+        const { code } = minifySync(chunk.fileName, result.code, { module: true });
+        const compress = { passes: 2, inline: 1, reduce_funcs: false, pure_getters: true } as const;
+        chunk.code = minify_sync(code, { module: true, ecma: 2020, compress }).code!;
       }
     },
   };

@@ -105,9 +105,12 @@ define('scatter', 'base indices values', 'op mode', (o, base, indices, values) =
   return scatter(base, indices, values, update === 'add' ? 'sum' : update, modeOf(o));
 });
 
-for (const name of ['sum', 'prod', 'all', 'any', 'count', 'norm'] as const) {
-  defineReduction(name, (x, along) => reductions[name](x, along));
-}
+defineReduction('sum', reductions.sum);
+defineReduction('prod', reductions.prod);
+defineReduction('all', reductions.all);
+defineReduction('any', reductions.any);
+defineReduction('count', reductions.count);
+defineReduction('norm', reductions.norm);
 defineReduction('nansum', (x, along) => reductions.sum(reductions.replaceNan(x, 0), along));
 defineReduction('nanprod', (x, along) => reductions.prod(reductions.replaceNan(x, 1), along));
 defineReduction('mean nanmean', (x, along, o) => reductions.mean(x, along, skipsNan(o)));
