@@ -19,6 +19,8 @@ export interface Group {
   readonly col: Term;
   readonly ahead: number;
   readonly live?: Term;
+  /** Writes a jump to where this group starts again, in code that can take a program's slow paths. */
+  readonly retry?: () => void;
 }
 
 /** A kernel's function, with the header read into locals. */
@@ -55,16 +57,37 @@ export class KernelCode {
     return [start, this.f.int(lesser(i32.add(start, size), length))];
   }
 
-  /** Covers columns `start` to `end`: `unroll` groups at a time, then one, then the ragged last. */
+  /**
+   * Covers columns `start` to `end`: `unroll` groups at a time, then one, then the ragged last.
+   * The first loop is left for a slow path, whose mere presence in it would make V8 spill.
+   */
   eachGroup(start: Term, end: Term, body: (group: Group) => void, unroll = 1): void {
     const { f } = this;
     const col = f.int(start);
-    for (const count of new Set([unroll, 1])) {
-      f.while(i32.le(col, f.int(i32.sub(end, 4 * count))), () => {
-        for (const i of range(count)) body({ col, ahead: 4 * i });
-        f.advance(col, 4 * count);
-      });
-    }
+    const hasRoom = (groups: number): Code => i32.le(col, i32.sub(end, 4 * groups));
+    f.repeat(() => {
+      let retries = false;
+      f.block((leave) =>
+        f.while(hasRoom(unroll), () => {
+          for (const i of range(unroll)) {
+            const retry = (): void => {
+              retries = true;
+              f.advance(col, 4 * i);
+              leave();
+            };
+            body({ col, ahead: 4 * i, retry });
+          }
+          f.advance(col, 4 * unroll);
+        }),
+      );
+      const oneGroup = (): void => {
+        body({ col, ahead: 0 });
+        f.advance(col, 4);
+      };
+      if (retries) f.if(hasRoom(1), oneGroup);
+      else if (unroll > 1) f.while(hasRoom(1), oneGroup);
+      return retries ? hasRoom(1) : 0;
+    });
     f.if(i32.lt(col, end), () => body({ col, ahead: 0, live: f.int(i32.sub(end, col)) }));
   }
 

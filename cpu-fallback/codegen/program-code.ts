@@ -258,6 +258,11 @@ export class ProgramCode {
   private branch({ args: [condition, slow, usual] }: Value): Lanes {
     const { kernel } = this;
     const [mask] = this.lanes(condition);
+    // A program with inputs follows other work on its group, which must not be done twice.
+    if (this.group.retry && this.inputs.length === 0) {
+      kernel.f.if(v128.anyTrue(mask), this.group.retry);
+      return this.lanes(usual);
+    }
     const result = kernel.hold([this.lanes(usual)]);
     kernel.f.if(v128.anyTrue(mask), () =>
       this.scoped(() => kernel.update(result, [blend(mask, this.lanes(slow), result[0])])),

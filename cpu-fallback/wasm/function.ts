@@ -72,8 +72,8 @@ export class FunctionBuilder {
   }
 
   /** `body` gives the condition for going round again. */
-  repeat(body: () => Code): void {
-    this.nest([0x03], () => this.emit([body(), 0x0d, 0]));
+  repeat(body: () => Term): void {
+    this.nest([0x03], () => this.emit([code(body()), 0x0d, 0]));
   }
 
   while(condition: Code, body: () => void): void {

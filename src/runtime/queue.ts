@@ -12,7 +12,7 @@ export class Queue {
 
   constructor(private readonly pacer: Pacer) {}
 
-    /** Whether every job so far has ended. */
+  /** Whether every job so far has ended. */
   get empty(): boolean {
     return !this.running;
   }

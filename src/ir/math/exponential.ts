@@ -1,4 +1,4 @@
-// exp, log and their kin. Each reduces its argument exactly, then sums a Taylor series.
+// exp, log and their kin. Each reduces its argument exactly, then sums a series.
 import { rarely, routine, select, type Value } from '../value.js';
 import { ln2, log10e, pieces, twoThirds, wideConstant } from './constants.js';
 import {
@@ -8,8 +8,11 @@ import {
   exactSum,
   factorial,
   formatOf,
+  fromExponent,
   isFinite,
+  nearestBits,
   nearestWhole,
+  polynomial,
   powerOfTwo,
   series,
   topWord,
@@ -23,8 +26,8 @@ import {
 const ln2Parts = (x: Value): number[] => pieces(ln2(), byPrecision(x, [15, 24], [41, 53]));
 
 /** x = k ln 2 + high + low, with the rest no larger than ln 2 / 2. */
-function reduceByLn2(x: Value): { k: Value; high: Value; low: Value } {
-  const [whole, k] = nearestWhole(x.mul(Math.LOG2E));
+function reduceByLn2(x: Value, nearest = nearestWhole): { k: Value; high: Value; low: Value } {
+  const [whole, k] = nearest(x.mul(Math.LOG2E));
   const [first, second] = ln2Parts(x);
   return { k, high: whole.mulAdd(-first, x).rounded(), low: whole.mul(-second) };
 }
@@ -47,16 +50,21 @@ function scale(x: Value, k: Value): Value {
     .mul(powerOfTwo(k.sub(half), x.type));
 }
 
+/** (exp(r) - 1 - r) / r^2, fitted for the least worst error in float32: 1.4 ULP. */
+const FITTED_EXP = [0.499992996, 0.166672453, 0.0418837517, 0.00830098893];
+
+function reducedExp(r: Value): Value {
+  if (r.type === 'f64') return r.add(expTail(r)).add(1);
+  return r.mul(r).mulAdd(polynomial(r, FITTED_EXP), r).add(1);
+}
+
 export const exp = routine('exp', (x) => {
-  const near = (argument: Value, times: typeof scale): Value => {
-    const { k, high, low } = reduceByLn2(argument);
-    const r = high.add(low);
-    return times(r.add(expTail(r)).add(1), k);
-  };
+  const far = reduceByLn2(clampExponent(x));
+  const near = reduceByLn2(x, (y) => nearestBits(y, formatOf(x.type).bias));
   return rarely(
     x.abs().gt(byPrecision(x, 87, 708)),
-    near(clampExponent(x), scale),
-    near(x, (value, k) => value.mul(powerOfTwo(k, x.type))),
+    scale(reducedExp(far.high.add(far.low)), far.k),
+    reducedExp(near.high.add(near.low)).mul(fromExponent(near.k, x.type)),
   );
 });
 

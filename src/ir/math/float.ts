@@ -1,4 +1,5 @@
 // Bit-level and double-word tools, for either float type.
+import { range } from '../../tensor/shape.js';
 import { literal, select, Value, type Operand, type ScalarType } from '../value.js';
 
 interface Format {
@@ -33,11 +34,14 @@ export function withTopWord(x: Value, top: Value): Value {
   return new Value('fromWords', 'f64', [top, bottomWord(x)]);
 }
 
-/** 2^k, for k among the normal exponents. */
-export function powerOfTwo(k: Value, type: ScalarType): Value {
-  const { bias, topMantissa } = formatOf(type);
-  return withTopWord(literal(0, type), k.add(bias).shl(topMantissa));
+/** The power of two whose exponent field is the last bits of `biased`. */
+export function fromExponent(biased: Value, type: ScalarType): Value {
+  return withTopWord(literal(0, type), biased.shl(formatOf(type).topMantissa));
 }
+
+/** 2^k, for k among the normal exponents. */
+export const powerOfTwo = (k: Value, type: ScalarType): Value =>
+  fromExponent(k.add(formatOf(type).bias), type);
 
 const SIGN = -(2 ** 31);
 
@@ -49,19 +53,29 @@ export function flipSign(x: Value, word: Value): Value {
 export const copySign = (x: Value, sign: Value): Value => flipSign(x.abs(), topWord(sign));
 export const isFinite = (x: Value): Value => x.abs().lt(Infinity);
 
-/** The nearest whole number to a small `x`, as a float and as an i32. */
-export function nearestWhole(x: Value): [Value, Value] {
-  const shifter = x.like(1.5 * 2 ** formatOf(x.type).mantissa);
+/** Added to a small float, this leaves the nearest whole number in its last bits. */
+const shifterFor = (x: Value): number => 1.5 * 2 ** formatOf(x.type).mantissa;
+
+/** The nearest whole number to a small `x`, and a word whose last 22 bits are those of it + `plus`. */
+export function nearestBits(x: Value, plus = 0): [whole: Value, word: Value] {
+  const shifter = shifterFor(x) + plus;
   const shifted = x.add(shifter).rounded();
-  return [shifted.sub(shifter).rounded(), bottomWord(shifted).sub(bottomWord(shifter))];
+  return [shifted.sub(shifter).rounded(), bottomWord(shifted)];
 }
 
-/** The sum of coefficient(n) * x^n for n below `terms`. */
-export function series(x: Value, terms: number, coefficient: (n: number) => number): Value {
-  let sum = x.like(coefficient(terms - 1));
-  for (let n = terms - 2; n >= 0; n--) sum = sum.mulAdd(x, coefficient(n));
-  return sum;
+/** The nearest whole number to a small `x`, as a float and as an i32. */
+export function nearestWhole(x: Value): [Value, Value] {
+  const [whole, word] = nearestBits(x);
+  return [whole, word.sub(bottomWord(x.like(shifterFor(x))))];
 }
+
+/** The sum of coefficients[n] * x^n. */
+export function polynomial(x: Value, coefficients: readonly number[]): Value {
+  return coefficients.map((c) => x.like(c)).reduceRight((sum, c) => sum.mulAdd(x, c));
+}
+
+export const series = (x: Value, terms: number, coefficient: (n: number) => number): Value =>
+  polynomial(x, range(terms).map(coefficient));
 
 export const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
 

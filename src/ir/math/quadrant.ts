@@ -9,18 +9,19 @@ import {
   flipSign,
   formatOf,
   isFinite,
-  nearestWhole,
+  nearestBits,
   powerOfTwo,
   topWord,
   wideProduct,
 } from './float.js';
 
+/** Only the last two bits of `quadrant` count. */
 type Finish = (quadrant: Value, rest: Value) => Value;
 
 /** Cody and Waite: subtracts pi/2 in pieces so short that each product is exact. */
-function reduceModerate(x: Value, finish: Finish): Value {
-  const [whole, quadrant] = nearestWhole(x.mul(2 / Math.PI));
-  const parts = pieces(halfPi(), byPrecision(x, [11, 11, 11, 11, 24], [26, 26, 26, 53]));
+function reduceModerate(x: Value, finish: Finish, turns: number): Value {
+  const [whole, quadrant] = nearestBits(x.mul(2 / Math.PI), turns);
+  const parts = pieces(halfPi(), byPrecision(x, [11, 11, 11, 24], [26, 26, 26, 53]));
   return finish(
     quadrant,
     parts.reduce((rest, part) => rest.sub(whole.mul(part)).rounded(), x),
@@ -99,7 +100,11 @@ function reduceHuge(x: Value, finish: Finish): Value {
   return select(isFinite(x), finish(select(x.lt(0), quadrant.neg(), quadrant), rest), NaN);
 }
 
-export function byQuadrant(x: Value, finish: Finish): Value {
-  const huge = x.abs().gt(byPrecision(x, 12_800, 2 ** 26));
-  return rarely(huge, reduceHuge(x, finish), reduceModerate(x, finish));
+/** `turns`: quarter turns to add to the angle. */
+export function byQuadrant(x: Value, finish: Finish, turns = 0): Value {
+  return rarely(
+    x.abs().gt(byPrecision(x, 12_800, 2 ** 26)),
+    reduceHuge(x, (quadrant, rest) => finish(quadrant.add(turns), rest)),
+    reduceModerate(x, finish, turns),
+  );
 }

@@ -1,14 +1,29 @@
 import { routine, select, type Value } from '../value.js';
 import { halfPi, wideConstant } from './constants.js';
-import { byPrecision, copySign, factorial, flipSign, series, topWord, unless } from './float.js';
+import {
+  byPrecision,
+  copySign,
+  factorial,
+  flipSign,
+  polynomial,
+  series,
+  topWord,
+  unless,
+} from './float.js';
 import { byQuadrant } from './quadrant.js';
+
+/** What follows the first term of each series, fitted for the least worst error in float32. */
+const FITTED_SINE = [-0.166666552, 0.00833215844, -0.000195149449];
+const FITTED_COSINE = [-0.499998957, 0.0416562743, -0.00135975238];
 
 /** For |r| up to pi/4. */
 function sineAndCosine(r: Value): [Value, Value] {
   const square = r.mul(r);
-  const tail = (first: number): Value =>
-    series(square, byPrecision(r, 4, 8), (n) => (n % 2 ? 1 : -1) / factorial(2 * n + first));
-  return [tail(3).mulAdd(square.mul(r), r), tail(2).mulAdd(square, 1)];
+  const tail = (fitted: number[], first: number): Value =>
+    r.type === 'f32'
+      ? polynomial(square, fitted)
+      : series(square, 8, (n) => (n % 2 ? 1 : -1) / factorial(2 * n + first));
+  return [tail(FITTED_SINE, 3).mulAdd(square.mul(r), r), tail(FITTED_COSINE, 2).mulAdd(square, 1)];
 }
 
 function sineInQuadrant(quadrant: Value, r: Value): Value {
@@ -21,9 +36,7 @@ const isTiny = (x: Value): Value => x.abs().lt(byPrecision(x, 2 ** -13, 2 ** -27
 
 export const sin = routine('sin', (x) => select(isTiny(x), x, byQuadrant(x, sineInQuadrant)));
 
-export const cos = routine('cos', (x) =>
-  byQuadrant(x, (quadrant, r) => sineInQuadrant(quadrant.add(1), r)),
-);
+export const cos = routine('cos', (x) => byQuadrant(x, sineInQuadrant, 1));
 
 export const tan = routine('tan', (x) => {
   const ratio = byQuadrant(x, (quadrant, r) => {
