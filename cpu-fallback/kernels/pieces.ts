@@ -37,9 +37,24 @@ export function eachStrip(
   });
 }
 
-export function eachRowOf(kernel: KernelCode, piece: Piece, body: (row: Local) => void): void {
-  const before = kernel.f.int(i32.mul(piece.run, kernel.sizes.length));
-  kernel.f.forRange(i32.add(before, piece.start), i32.add(before, piece.end), 1, body);
+export const rowAt = ({ f, sizes }: KernelCode, { run }: Piece, step: Local): Local =>
+  f.int(i32.add(i32.mul(run, sizes.length), step));
+
+/** Covers a piece's rows: `together` of them at a time, and then one. */
+export function eachRowOf(
+  kernel: KernelCode,
+  piece: Piece,
+  body: (row: Local, count: number) => void,
+  together = 1,
+): void {
+  const { f } = kernel;
+  const [row, end] = [piece.start, piece.end].map((step) => rowAt(kernel, piece, step));
+  for (const count of new Set([together, 1])) {
+    f.while(i32.le(row, i32.sub(end, count)), () => {
+      body(row, count);
+      f.advance(row, count);
+    });
+  }
 }
 
 /** Cuts a piece into blocks of `size` columns. */

@@ -4,10 +4,11 @@ import { range } from '../../src/tensor/shape.js';
 import { instructionFor, lowWords } from '../codegen/arithmetic.js';
 import type { Group, KernelCode } from '../codegen/kernel-code.js';
 import { pickLanes, splatConstant, type Lanes } from '../codegen/lanes.js';
-import { MonoidCode } from '../codegen/monoid-code.js';
+import { MonoidCode, type State } from '../codegen/monoid-code.js';
 import { ONE_LANE, ProgramCode } from '../codegen/program-code.js';
+import type { Local } from '../wasm/function.js';
 import { i32, i32x4, v128, type Code } from '../wasm/instructions.js';
-import { eachBlock, eachPiece, eachRowOf, eachStrip } from './pieces.js';
+import { eachBlock, eachPiece, eachRowOf, eachStrip, rowAt } from './pieces.js';
 
 /** Several totals hide the latency of an addition, where the source does not already. */
 const totalsFor = (source: ProgramCode): number => (source.weight <= 12 ? 4 : 1);
@@ -36,21 +37,31 @@ function alongRows(kernel: KernelCode, step: StepOf<'reduce'>): void {
   });
 }
 
-/** Reads whole rows of a strip, with the totals in scratch, so memory is read in order. */
+/** Reads a strip's rows in order, a few at a time, with the totals in scratch. */
 function downColumns(kernel: KernelCode, step: StepOf<'reduce'>): void {
-  const [source, sink] = [step.source, step.sink].map(
-    (program) => new ProgramCode(kernel, program),
-  );
-  const monoid = new MonoidCode(kernel, step.monoid);
+  const sources = [new ProgramCode(kernel, step.source)];
+  while (sources.length < totalsFor(sources[0])) sources.push(new ProgramCode(kernel, step.source));
+  const sink = new ProgramCode(kernel, step.sink);
+  const { combine, append } = step.monoid;
+  const monoid = new MonoidCode(kernel, { ...step.monoid, combine: append ?? combine });
   eachStrip(kernel, (piece, first, last) => {
     const totals = monoid.strip(0, first);
-    kernel.eachGroup(first, last, (group) => totals.set(group, monoid.identity));
-    eachRowOf(kernel, piece, (row) => {
-      source.enterRow(row);
-      kernel.eachGroup(first, last, (group) =>
-        totals.set(group, monoid.combine(totals.get(group), source.at(group))),
-      );
-    });
+    // An extremum starts from its first row, which does no harm by coming again.
+    const opening = append && sources[0].enterRow(rowAt(kernel, piece, piece.start));
+    kernel.eachGroup(first, last, (group) =>
+      totals.set(group, opening?.at(group) ?? monoid.identity),
+    );
+    const addRows = (top: Local, count: number): void => {
+      const rows = range(count).map((i) => sources[i].enterRow(kernel.f.int(i32.add(top, i))));
+      kernel.eachGroup(first, last, (group) => {
+        const states = rows.map((row) => row.at(group));
+        totals.set(
+          group,
+          states.reduce<State>((a, b) => monoid.combine(a, b), totals.get(group)),
+        );
+      });
+    };
+    eachRowOf(kernel, piece, addRows, sources.length);
     sink.enterRow(piece.number);
     kernel.eachGroup(first, last, (group) => sink.at(group, totals.get(group)));
   });

@@ -14,7 +14,8 @@ import { subscript, type Subscript } from './ops/indexing.js';
 import { dot, matmul, nearest, sqdist } from './ops/products.js';
 import * as reductions from './ops/reductions.js';
 import { scatter } from './ops/scatter.js';
-import { searchsorted, sort, topk, unique } from './ops/sort.js';
+import { searchsorted, sort, unique } from './ops/sort.js';
+import { topk } from './ops/topk.js';
 import { broadcastTo, concat, flip, reshapeTo, stack, transpose } from './ops/views.js';
 import { cast } from './promotion.js';
 

@@ -10,7 +10,9 @@ export interface Monoid {
   readonly types: readonly ScalarType[];
   readonly identity: readonly Value[];
   /** Associative and commutative, but for rounding. */
-  combine(a: readonly Value[], b: readonly Value[]): Value[];
+  readonly combine: (a: readonly Value[], b: readonly Value[]) => Value[];
+  /** For a value with its index: a cheaper `combine`, where `a` is an element and `b` is no earlier. */
+  readonly append?: Monoid['combine'];
 }
 
 const NO_INDEX = 2 ** 31 - 1;
@@ -28,19 +30,24 @@ function extremum(name: MonoidName, types: readonly ScalarType[]): Monoid {
   const skipsNan = float && name.startsWith('nan');
   const worst = literal(skipsNan ? NaN : worstValue(types[0], seeksLeast), types[0]);
   const beats = (a: Value, b: Value): Value => {
-    const ordered = seeksLeast ? a.lt(b) : a.gt(b);
-    if (!float) return ordered;
-    return ordered.or(skipsNan ? b.isNan().and(a.eq(a)) : a.isNan().and(b.eq(b)));
+    if (!float) return seeksLeast ? a.lt(b) : a.gt(b);
+    const beatsOrNan = (seeksLeast ? b.le(a) : b.ge(a)).not();
+    return beatsOrNan.and(skipsNan ? a.eq(a) : b.eq(b));
   };
+  if (types.length === 1) {
+    const better = (a: Value, b: Value): Value =>
+      skipsNan ? select(beats(b, a), b, a) : seeksLeast ? a.min(b) : a.max(b);
+    return { name, types, identity: [worst], combine: ([a], [b]) => [better(a, b)] };
+  }
+  const takeIf = (wins: Value, a: readonly Value[], b: readonly Value[]): Value[] =>
+    a.map((field, i) => select(wins, b[i], field));
   return {
     name,
     types,
-    identity: [worst, literal(NO_INDEX, 'i32')].slice(0, types.length),
-    combine([a, aIndex], [b, bIndex]) {
-      if (!aIndex) return [skipsNan ? select(beats(b, a), b, a) : seeksLeast ? a.min(b) : a.max(b)];
-      const wins = beats(b, a).or(bIndex.lt(aIndex).and(beats(a, b).not()));
-      return [select(wins, b, a), select(wins, bIndex, aIndex)];
-    },
+    identity: [worst, literal(NO_INDEX, 'i32')],
+    combine: (a, b) =>
+      takeIf(beats(b[0], a[0]).or(b[1].lt(a[1]).and(beats(a[0], b[0]).not())), a, b),
+    append: (a, b) => takeIf(beats(b[0], a[0]), a, b),
   };
 }
 

@@ -173,6 +173,7 @@ export class Lowering {
       );
       return this.state(node, from);
     });
-    return states.reduce((a, b) => monoidOf(node, this.families).combine(a, b))[node.part];
+    const { combine, append = combine } = monoidOf(node, this.families);
+    return states.reduce(append)[node.part];
   }
 }

@@ -58,6 +58,20 @@ onEachBackend('order', (get, backend) => {
       for (const name of ['topk', 'argtopk']) await expectCall(get(), name, [x, Math.min(k, size)]);
     }));
 
+  test.each([
+    ['float32', [20_011], 0, 7],
+    ['int32', [4096], 0, 1],
+    ['uint8', [3, 1001], 1, 4],
+    ['float32', [700, 2, 3], 0, 2],
+  ])('topk finds a few among many %s of %j along axis %i', async (dtype, shape, axis, k) => {
+    const random = new Random();
+    const rising = fill(dtype, shape, (i) => i);
+    for (const x of [random.wide(dtype, shape), keys(random, dtype, shape), rising]) {
+      for (const name of ['topk', 'argtopk'])
+        await expectCall(get(), name, [x, k, { axis }], { signedZero: true });
+    }
+  });
+
   test.each([4, -1, 1.5])('topk refuses k = %d of 3', (k) =>
     withTensors(get(), [plain('float32', [1, 2, 3])], async (x) =>
       expect(await codeOf(() => x.topk(k))).toBe('shape'),

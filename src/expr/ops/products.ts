@@ -16,6 +16,8 @@ import { broadcastTo, concat, insertAxis, moveAxis, narrow, reshape, transpose }
 
 /** With so few outputs for each matrix a tile is mostly padding, and a reduction does better. */
 const FEW_OUTPUTS = 16;
+/** Nor does a tile suit a tiny matrix applied to many vectors. Such sums are written out in a map. */
+const TINY = { side: 8, elements: 32 };
 /** A long inner axis is cut into pieces of this length when the output alone gives too few tiles. */
 const INNER_PIECE = 2048;
 /** How many distances `nearest` holds at a time. */
@@ -47,7 +49,9 @@ function inPieces(metric: Metric, a: Node, b: Node): Node {
 function contract(metric: Metric, a: Node, b: Node): Node {
   const at = a.shape.length - 2;
   const [[m, k], n] = [a.shape.slice(at), b.shape[at + 1]];
-  if (m === 1 || n === 1 || k === 0 || m * n <= FEW_OUTPUTS) {
+  const side = Math.min(m, n);
+  const isTiny = Math.max(k, side) <= TINY.side && k * side <= TINY.elements;
+  if (side === 1 || k === 0 || isTiny || m * n <= FEW_OUTPUTS) {
     return sumAlong(term(metric, insertAxis(a, at + 2), insertAxis(b, at)), at + 1);
   }
   const shape = a.shape.with(at + 1, n);

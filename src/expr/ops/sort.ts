@@ -27,7 +27,7 @@ import { compact } from './compaction.js';
 import { asIntegers, op, where } from './elementwise.js';
 import { gather, take } from './gather.js';
 import { count, scan } from './reductions.js';
-import { broadcastTo, flatten, insertAxis, moveAxis, narrow, reshape, transpose } from './views.js';
+import { broadcastTo, flatten, insertAxis, moveAxis, reshape, transpose } from './views.js';
 
 /** Many rows this short are sorted by counting, for each element, those that go before it. */
 const LONGEST_RANKED_ROW = 64;
@@ -140,16 +140,6 @@ export function sort(operation: string, x: Node, axis: unknown, order: Order): N
         : radixSort(indices ? [keys, positions] : [keys], bits, traits, descending).at(-1)!;
     return moveAxis(reshape(sorted, moved.shape), last, along);
   });
-}
-
-export function topk(operation: string, x: Node, k: number, axis: unknown): Node {
-  if (axis === null) return topk(operation, flatten(x), k, 0);
-  const along = checkAxis(operation, axis ?? -1, x.shape);
-  if (k > x.shape[along]) {
-    throw shapeError(operation, `axis ${along} of ${formatShape(x.shape)} has fewer than ${k}.`);
-  }
-  const order = { indices: operation === 'argtopk', descending: true };
-  return narrow(sort(operation, x, along, order), along, 0, k);
 }
 
 /** Where a sorted vector differs from its neighbour at `step`, or has none. */
