@@ -33,6 +33,8 @@ const landmarks = [
 
 /** The floats closest to a multiple of pi / 2, for their size. */
 const hardestAngles = [16367173 * 2 ** 72, 6381956970095103 * 2 ** 797];
+/** Where sin, cos, tan and exp err most in float32, by a sweep of every value. */
+const worstCases = [9201.474609375, 8656.9111328125, 10880.1171875, 5.25001335144043];
 
 function samples(random, dtype, backend) {
   const { digits, lowest, highest, largest } = formats[dtype];
@@ -45,7 +47,16 @@ function samples(random, dtype, backend) {
     () => random.pick(landmarks) * (1 + random.real(-1, 1) * 2 ** -random.integer(2, digits)),
     () => (Math.round(2 ** random.real(0, 30)) * Math.PI) / 2,
     () => random.integer(0, 40) / 2,
-    () => random.pick([...specialValues[dtype], ...hardestAngles, largest, 1, 1000, 9999999]),
+    () =>
+      random.pick([
+        ...specialValues[dtype],
+        ...hardestAngles,
+        ...worstCases,
+        largest,
+        1,
+        1000,
+        9999999,
+      ]),
   ];
   const x = fill(dtype, [runs(40_001)], () => random.pick([-1, 1]) * random.pick(kinds)());
   // The GPU may read a subnormal operand as zero.

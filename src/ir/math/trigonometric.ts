@@ -17,17 +17,17 @@ const FITTED_SINE = [-0.166666552, 0.00833215844, -0.000195149449];
 const FITTED_COSINE = [-0.499998957, 0.0416562743, -0.00135975238];
 
 /** For |r| up to pi/4. */
-function sineAndCosine(r: Value): [Value, Value] {
+function sineAndCosine(r: Value, fitted: boolean): [Value, Value] {
   const square = r.mul(r);
-  const tail = (fitted: number[], first: number): Value =>
-    r.type === 'f32'
-      ? polynomial(square, fitted)
-      : series(square, 8, (n) => (n % 2 ? 1 : -1) / factorial(2 * n + first));
+  const tail = (coefficients: number[], first: number): Value =>
+    fitted
+      ? polynomial(square, coefficients)
+      : series(square, byPrecision(r, 5, 8), (n) => (n % 2 ? 1 : -1) / factorial(2 * n + first));
   return [tail(FITTED_SINE, 3).mulAdd(square.mul(r), r), tail(FITTED_COSINE, 2).mulAdd(square, 1)];
 }
 
 function sineInQuadrant(quadrant: Value, r: Value): Value {
-  const [sine, cosine] = sineAndCosine(r);
+  const [sine, cosine] = sineAndCosine(r, r.type === 'f32');
   return flipSign(select(quadrant.and(1).eq(0), sine, cosine), quadrant.shl(30));
 }
 
@@ -40,7 +40,8 @@ export const cos = routine('cos', (x) => byQuadrant(x, sineInQuadrant, 1));
 
 export const tan = routine('tan', (x) => {
   const ratio = byQuadrant(x, (quadrant, r) => {
-    const [sine, cosine] = sineAndCosine(r);
+    // The errors of the fitted series would add up to more than 4 ULP.
+    const [sine, cosine] = sineAndCosine(r, false);
     const even = quadrant.and(1).eq(0);
     return select(even, sine, cosine.neg()).div(select(even, cosine, sine));
   });
