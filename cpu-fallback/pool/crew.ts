@@ -7,7 +7,8 @@ import { Control } from '../memory-map.js';
 import { busyWord, type Welcome } from './tickets.js';
 import script from './worker.ts?script';
 
-const START_TIMEOUT_MS = 3000;
+/** For a worker to start, or to end. */
+const TIMEOUT_MS = 3000;
 
 export class Crew {
   /** Why a worker died with a task in hand. The pool clears it. */
@@ -42,9 +43,9 @@ export class Crew {
     return new Promise((resolve) => {
       let awaited = this.size;
       const timer = setTimeout(() => {
-        this.disband(`one did not answer within ${START_TIMEOUT_MS / 1000} s`);
+        this.disband(`one did not answer within ${TIMEOUT_MS / 1000} s`);
         resolve();
-      }, START_TIMEOUT_MS);
+      }, TIMEOUT_MS);
       this.fill(() => {
         if (--awaited > 0 && this.size > 0) return;
         clearTimeout(timer);
@@ -57,11 +58,13 @@ export class Crew {
     return this.threads.some((_, index) => Atomics.load(this.heap.words, busyWord(index)));
   }
 
-  /** Gives up on the workers that hold a task. */
-  dismissBusy(cause: string): void {
-    this.threads.forEach((_, index) => {
-      if (Atomics.load(this.heap.words, busyWord(index))) this.bury(index, cause);
-    });
+  /** Gives up on the workers that hold a task, and lets them end before their memory is reused. */
+  async dismissBusy(): Promise<void> {
+    const ends = this.threads.map(
+      (_, index) =>
+        Atomics.load(this.heap.words, busyWord(index)) && this.bury(index, 'it stopped answering'),
+    );
+    await Promise.race([Promise.all(ends), new Promise((late) => setTimeout(late, TIMEOUT_MS))]);
   }
 
   async stop(): Promise<void> {
@@ -77,7 +80,7 @@ export class Crew {
     let started = false;
     const failed = (cause: unknown): void => {
       if (this.threads[index] !== thread) return;
-      if (started) return this.bury(index, messageOf(cause));
+      if (started) return void this.bury(index, messageOf(cause));
       this.disband(`one did not start (${messageOf(cause)})`);
       onReady?.();
     };
@@ -95,11 +98,12 @@ export class Crew {
     }
   }
 
-  private bury(index: number, cause: string): void {
-    this.threads[index]?.stop();
+  private bury(index: number, cause: string): unknown {
+    const ended = this.threads[index]?.stop();
     this.threads[index] = undefined;
     this.vacancies++;
     if (Atomics.exchange(this.heap.words, busyWord(index), 0)) this.casualty = cause;
+    return ended;
   }
 
   private disband(cause: string): void {

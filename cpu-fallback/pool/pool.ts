@@ -124,7 +124,7 @@ export class Pool {
       signal?.throwIfAborted();
       const done = Atomics.load(this.control, Control.done);
       [seen, stalled] = [done, done === seen ? stalled + SLICE_MS : 0];
-      if (stalled > STALL_MS) this.crew.dismissBusy('it stopped answering');
+      if (stalled > STALL_MS) await this.crew.dismissBusy();
       if (this.crew.casualty) {
         throw new LaneworkError(
           'worker',
@@ -139,7 +139,7 @@ export class Pool {
     const giveUpAt = performance.now() + STALL_MS;
     while (this.crew.isBusy()) {
       await this.pacer.rest();
-      if (performance.now() > giveUpAt) this.crew.dismissBusy('it stopped answering');
+      if (performance.now() > giveUpAt) await this.crew.dismissBusy();
     }
     throw error instanceof WebAssembly.RuntimeError ? kernelFailure(error) : error;
   }

@@ -3,6 +3,7 @@ import type { Node } from '../expr/node.js';
 import { disposedTensor } from '../runtime/request.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
+import { nestedSizes } from '../tensor/host-data.js';
 import { MAX_RANK } from '../tensor/shape.js';
 
 /** A node of the graph, and the context that it belongs to. */
@@ -44,5 +45,6 @@ export function unwrap(runtime: Runtime, operation: string, value: unknown, dept
   if (value instanceof Wrapper) return nodeOf(runtime, operation, value);
   if (!Array.isArray(value)) return value;
   if (depth > MAX_RANK + 1) throw new LaneworkError('limit', `${operation}: arrays are nested past rank ${MAX_RANK}.`);
+  nestedSizes(operation, value);
   return Array.from(value, (item) => unwrap(runtime, operation, item, depth + 1));
 }

@@ -40,20 +40,24 @@ export class BufferPool {
   }
 
   /** New buffers of exactly these sizes, which hold zeros. */
-  async create(sizes: readonly number[]): Promise<GPUBuffer[]> {
+  async create(sizes: readonly number[], isRetry = false): Promise<GPUBuffer[]> {
     const { device, usage } = this;
     device.pushErrorScope('out-of-memory');
     const buffers = sizes.map((size) => device.createBuffer({ size, usage }));
     const cause = await device.popErrorScope().catch(() => null);
     if (!cause) return buffers;
     for (const buffer of buffers) buffer.destroy();
-    if (this.idle.length === 0) {
+    if (isRetry) {
       const total = formatBytes(sizes.reduce((sum, size) => sum + size));
       const message = `The GPU is out of memory for ${total} more. Dispose tensors, or work in parts.`;
       throw new LaneworkError('limit', message, { cause });
     }
     this.trim(0);
-    return this.create(sizes);
+    // Destroyed buffers give their memory back only once a later submit is done.
+    this.commands.encoder();
+    this.commands.submit();
+    await device.queue.onSubmittedWorkDone().catch(() => undefined);
+    return this.create(sizes, true);
   }
 
   release(buffer: GPUBuffer): void {

@@ -2,6 +2,8 @@
 import type { Block } from '../../cpu-fallback/heap.js';
 import { after, attempt, type Eventually } from '../eventually.js';
 import type { GpuBackend } from '../gpu/backend.js';
+import type { Pacer } from '../pacer.js';
+import { newArray } from '../tensor/dtype.js';
 import { roundUp } from '../tensor/shape.js';
 import type { Storage } from './storage.js';
 
@@ -28,7 +30,7 @@ export function plainMemory(): HostMemory {
   type Plain = Block & { readonly data: Uint8Array };
   return {
     capacity: 2 ** 31,
-    allocate: (size): Plain => ({ address: 0, size, data: new Uint8Array(size) }),
+    allocate: (size): Plain => ({ address: 0, size, data: newArray('uint8', size) }),
     release() {},
     bytes: (block, length) => (block as Plain).data.subarray(0, length),
   };
@@ -44,7 +46,10 @@ export function dropDeviceCopy(storage: Storage): void {
 }
 
 export class HostPlace implements Place<Block> {
-  constructor(public memory: HostMemory) {}
+  constructor(
+    public memory: HostMemory,
+    private readonly pacer: Pacer,
+  ) {}
 
   copyOf(storage: Storage): Block | undefined {
     return storage.host;
@@ -62,7 +67,8 @@ export class HostPlace implements Place<Block> {
     const fill = (): Eventually<unknown> =>
       device
         ? after(device.owner.download(device.buffer, bytes), ({ done }) => done)
-        : block.untouched || bytes.fill(0);
+        : block.untouched ||
+          this.pacer.inPieces(bytes.length, (from, to) => bytes.fill(0, from, to));
     return attempt(
       fill,
       () => {

@@ -42,7 +42,7 @@ export class Runtime {
   private disposal?: Promise<void>;
 
   constructor(readonly hardware: Hardware) {
-    this.host = new HostPlace(hardware.cpu?.heap ?? plainMemory());
+    this.host = new HostPlace(hardware.cpu?.heap ?? plainMemory(), hardware.pacer);
     this.ledger = new Ledger(this.host);
     this.scheduler = new Scheduler(hardware);
     this.executor = new Executor(hardware, this.scheduler, this.ledger, this.host);
@@ -105,11 +105,12 @@ export class Runtime {
     return new Promise<T>((resolve, reject) => {
       const start = (): Eventually<Started<T>> => {
         // Only the first failure is reported, so a later one on the GPU must not linger.
-        if (this.unreported.job) {
-          const drop = (): never => this.throwUnreported() as never;
-          return attempt(() => throwFault(this.hardware), drop, drop);
-        }
-        return after(job(), (started) => this.verified(started));
+        const dropped =
+          this.unreported.job && attempt(() => throwFault(this.hardware), ignore, ignore);
+        return after(dropped, () => {
+          this.throwUnreported();
+          return after(job(), (started) => this.verified(started));
+        });
       };
       this.queue.push(() =>
         after(

@@ -56,7 +56,12 @@ export function checkDType(operation: string, dtype: unknown): DType {
 }
 
 export function newArray<D extends DType>(dtype: D, length: number): ArrayOf[D] {
-  return new table[dtype].array(length) as ArrayOf[D];
+  try {
+    return new table[dtype].array(length) as ArrayOf[D];
+  } catch (cause) {
+    const message = `Cannot allocate ${formatBytes(length * bytesPerElement(dtype))}: the system is out of memory.`;
+    throw new LaneworkError('limit', message, { cause });
+  }
 }
 
 /** The same memory as elements of `dtype`. */

@@ -14,6 +14,8 @@ import { extentOf, isContiguous, type Layout } from './layout.js';
 import { checkShape, formatShape, MAX_RANK, shapeError, sizeOf, type Shape } from './shape.js';
 
 const MAX_BYTES = 2 ** 32;
+/** An engine dies, with no error to catch, when a plain array outgrows its heap. */
+const MAX_LISTED = 2 ** 25;
 
 export type NestedNumbers = number | boolean | readonly NestedNumbers[];
 
@@ -64,14 +66,22 @@ function notNumbers(operation: string, value: unknown): LaneworkError {
   return new LaneworkError('dtype', `${operation}: expected numbers, but got ${kind}.${hint}`);
 }
 
-export function flattenNested(operation: string, data: unknown): Flat {
-  const isList = (item: unknown): item is ArrayLike<unknown> =>
-    Array.isArray(item) || dtypeOf(item) !== undefined;
+const isList = (item: unknown): item is ArrayLike<unknown> =>
+  Array.isArray(item) || dtypeOf(item) !== undefined;
+
+/** The sizes that nested arrays start with. Too many are refused before any is visited. */
+export function nestedSizes(operation: string, data: unknown): number[] {
   const sizes: number[] = [];
   for (let item = data; isList(item) && sizes.length <= MAX_RANK; item = item[0]) {
     sizes.push(item.length);
   }
-  const shape = checkShape(operation, sizes);
+  if (sizeOf(sizes.filter(Boolean)) <= MAX_LISTED) return sizes;
+  const message = `${formatShape(sizes)} is past the limit of ${MAX_LISTED} for plain arrays.`;
+  throw new LaneworkError('limit', `${operation}: ${message} Make a tensor from one typed array.`);
+}
+
+export function flattenNested(operation: string, data: unknown): Flat {
+  const shape = checkShape(operation, nestedSizes(operation, data));
   const values: number[] = [];
   let allBooleans = sizeOf(shape) > 0;
   const visit = (item: unknown, axis: number): void => {

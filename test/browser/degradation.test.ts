@@ -69,6 +69,13 @@ describe('without WebGPU', () => {
     expect(outcome.info.notes.join()).not.toMatch(/worker/i);
   });
 
+  test("toNdarray under a policy that forbids eval names 'unsafe-eval'", async () => {
+    expect(await run(noBlobWorkers, { toNdarray: true })).toEqual({
+      code: 'unavailable',
+      message: expect.stringContaining("'unsafe-eval'"),
+    });
+  });
+
   test('a policy that demands Trusted Types leaves one thread', async () => {
     const outcome = await run(policy("require-trusted-types-for 'script'"), {});
     expect(outcome).toMatchObject(onCpu(1));

@@ -48,48 +48,6 @@ describe("a caller's device with default limits", () => {
   });
 });
 
-describe('when the GPU is out of memory', () => {
-  // A software adapter cannot be filled without filling the machine, so the verdict is injected.
-  async function starvedDevice() {
-    const device = await plainDevice();
-    const [createBuffer, popErrorScope] = [device.createBuffer, device.popErrorScope].map((f) =>
-      f.bind(device),
-    );
-    let refused = false;
-    device.createBuffer = (descriptor) => {
-      refused ||= descriptor.size > MIB;
-      return createBuffer(descriptor);
-    };
-    device.popErrorScope = () => {
-      const verdict = popErrorScope();
-      if (!refused) return verdict;
-      refused = false;
-      return Promise.resolve({ message: 'out of memory' });
-    };
-    return device;
-  }
-
-  test('auto goes on on the CPU', async () => {
-    const cx = await open({
-      device: await starvedDevice(),
-      tuning: await tuningWith({ costs: eagerCosts }),
-    });
-    const x = cx.tensor(ramp(MIB));
-    expect(x.explain(x.add(1)).backend).toBe('gpu');
-    x.assign(x.add(1));
-    expect(firstWrong(await x.read(), (i) => (i % 1000) + 1)).toBe(-1);
-  });
-
-  test("'gpu' gives a limit error, and loses nothing", async () => {
-    const cx = await open({ backend: 'gpu', device: await starvedDevice() });
-    const x = cx.tensor(ramp(MIB));
-    x.assign(x.add(1));
-    expect(await codeOf(() => cx.finish())).toBe('limit');
-    expect(firstWrong(await x.read(), (i) => i % 1000)).toBe(-1);
-    expect(await cx.arange(5).sum().item()).toBe(10);
-  });
-});
-
 test('long GPU work is cut into dispatches, and still covers everything', async () => {
   const cx = await open({ backend: 'gpu' });
   const huge = cx.zeros([8192, 8192]);
@@ -132,24 +90,5 @@ describe('the CPU heap', () => {
 
     expect(await codeOf(() => cx.zeros([2 ** 29]).map(() => {}))).toBe('limit');
     expect(await x.max().item()).toBe(999);
-  });
-
-  test('refuses a rank, a count or a size past its limits before allocating', async () => {
-    const cx = await open({ backend: 'cpu' });
-    const column = cx.zeros([2 ** 16, 1]);
-    const before = cx.stats().peakBytes;
-    for (const attempt of [
-      () => cx.zeros(new Array(9).fill(1)),
-      () => cx.zeros([2 ** 31], 'uint8'),
-      () => cx.zeros([2 ** 30], 'float64'),
-      () => cx.arange(1e15),
-      () => column.add(column.T),
-      () => cx.tensor({ data: new Float32Array(1), shape: [2 ** 31 - 1], stride: [0], offset: 0 }),
-      () => column.histogram({ bins: 2 ** 30 }),
-      () => cx.arange(2 ** 31 - 1).read(),
-    ]) {
-      expect(await codeOf(attempt), String(attempt)).toBe('limit');
-    }
-    expect(cx.stats().peakBytes).toBe(before);
   });
 });

@@ -81,6 +81,16 @@ test.each(Object.keys(fates))(
   },
 );
 
+test('a worker that stops answering is ended, and its work is redone', async () => {
+  const forever = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)';
+  const { cx, log } = await withDoomedWorker(forever);
+  const x = (await started(cx)).tensor(ramp(N));
+  for (let round = 0; log.started < 2 && round < 20; round++) {
+    expect(firstWrong(await costly(x).read(), (i) => i % 1000)).toBe(-1);
+  }
+  expect(log.started).toBe(2);
+});
+
 test('workers that cannot start leave one thread and a note', async () => {
   const platform = nodePlatform();
   const startThread = (_, events) => platform.startThread("throw new Error('no room')", events);

@@ -90,11 +90,14 @@ function evenEdges([from, to]: number[], bins: number, round: (x: number) => num
   );
 }
 
+const single = new Float32Array(1);
+const singleBits = new Int32Array(single.buffer);
+
 /** The least value of `dtype` that is not below `edge`, so that comparing in `dtype` is exact. */
 function ceilingIn(dtype: DType, edge: number): number {
   if (dtype !== 'float32') return isFloat(dtype) ? edge : Math.ceil(edge);
-  const single = new Float32Array([edge]);
-  if (single[0] < edge) new Int32Array(single.buffer)[0] += edge > 0 ? 1 : -1;
+  single[0] = edge;
+  if (single[0] < edge) singleBits[0] += edge > 0 ? 1 : -1;
   return single[0];
 }
 

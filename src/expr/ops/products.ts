@@ -2,6 +2,7 @@
 import {
   broadcastShapes,
   ceilDiv,
+  checkLimits,
   differ,
   formatShape,
   range,
@@ -20,8 +21,9 @@ const FEW_OUTPUTS = 16;
 const TINY = { side: 8, elements: 32 };
 /** A long inner axis is cut into pieces of this length when the output alone gives too few tiles. */
 const INNER_PIECE = 2048;
-/** How many distances `nearest` holds at a time. */
+/** How many distances `nearest` holds at a time, unless that would make too many steps to plan. */
 const TABLE_SLICE = 2 ** 20;
+const MOST_SLICES = 512;
 
 function term(metric: Metric, a: Node, b: Node): Node {
   if (metric === 'product') return op('mul', a, b);
@@ -108,9 +110,10 @@ export function sqdist(points: Node, centres: Node, operation = 'sqdist'): Node 
 export function nearest(points: Node, centres: Node): Node {
   const [count, choices] = sqdist(points, centres, 'nearest').shape;
   if (choices === 0) throw shapeError('nearest', 'there are no centres to choose from.');
+  const rows = Math.max(ceilDiv(TABLE_SLICE, choices), ceilDiv(count, MOST_SLICES));
+  checkLimits('nearest', [Math.min(rows, count), choices]);
   const inputs = [points, centres].map((x) => cast(x, floatDType([points, centres])));
   return recipe('nearest', { shape: [count], dtype: 'int32' }, inputs, ([all, candidates]) => {
-    const rows = ceilDiv(TABLE_SLICE, choices);
     const parts = range(ceilDiv(count, rows)).map((i) => {
       const some = narrow(all, 0, i * rows, Math.min(rows, count - i * rows));
       return extremum('argmin', sqdist(some, candidates), { axes: [1] });

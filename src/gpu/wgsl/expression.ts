@@ -110,20 +110,16 @@ export class FunctionWriter {
     rootsOf(program).forEach((root) => this.name(root));
     program.stores.forEach((store) => this.store(store));
     if (program.results.length > 0 && signature.includes('->')) {
-      this.line(
+      this.lines.push(
         `return ${struct}(${program.results.map((result) => this.wide(result)).join(', ')});`,
       );
     }
     return [`fn ${signature} {`, ...this.lines, '}'].join('\n');
   }
 
-  private line(text: string): void {
-    this.lines.push(text);
-  }
-
   private define(keyword: string, text: string): string {
     const name = `v${this.lines.length}`;
-    this.line(`${keyword} ${name} = ${text};`);
+    this.lines.push(`${keyword} ${name} = ${text};`);
     return name;
   }
 
@@ -171,7 +167,7 @@ export class FunctionWriter {
         return this.call(this.library.routine(detail as Routine, value.args), value);
       case 'check': {
         const [ok, culprit, bound] = value.args.slice(1).map((arg) => this.wide(arg));
-        this.line(`check(${ok} | !liveLanes(live), ${detail}, ${culprit}, ${bound});`);
+        this.lines.push(`check(${ok} | !liveLanes(live), ${detail}, ${culprit}, ${bound});`);
         return this.operand(value, value.args[0]);
       }
       default:
@@ -224,11 +220,11 @@ export class FunctionWriter {
     const mask = this.operand(value, condition);
     const result = this.define('var', this.operand(value, usual));
     const { names } = this;
-    this.line(`if (any(${mask})) {`);
+    this.lines.push(`if (any(${mask})) {`);
     this.names = new Map(names);
-    this.line(`${result} = select(${result}, ${this.operand(value, slow)}, ${mask});`);
+    this.lines.push(`${result} = select(${result}, ${this.operand(value, slow)}, ${mask});`);
     this.names = names;
-    this.line('}');
+    this.lines.push('}');
     return result;
   }
 
@@ -256,7 +252,7 @@ export class FunctionWriter {
   private store({ location, value, when }: Store): void {
     const buffer = this.library.bufferNames[location.binding];
     if (location.aligned) {
-      return this.line(
+      return void this.lines.push(
         `storeVector${buffer}(u32(${this.name(location.address)}) + col, ${this.wide(value)});`,
       );
     }
@@ -267,7 +263,9 @@ export class FunctionWriter {
         when && `${this.wide(when)}[${lane}]`,
       ].filter(Boolean);
       const write = `store${buffer}(${addresses[lane]}, ${this.wide(value)}[${lane}]);`;
-      this.line(conditions.length > 0 ? `if (${conditions.join(' && ')}) { ${write} }` : write);
+      this.lines.push(
+        conditions.length > 0 ? `if (${conditions.join(' && ')}) { ${write} }` : write,
+      );
     }
   }
 }

@@ -3,8 +3,13 @@
 import { runJobs } from './jobs.js';
 import { createContext, LaneworkError } from './node_modules/lanework/dist/browser.js';
 
-const options = JSON.parse(decodeURIComponent(globalThis.location.search.slice(1)));
-globalThis.outcome = await runJobs(createContext, options).catch((error) => {
+const { toNdarray, ...options } = JSON.parse(
+  decodeURIComponent(globalThis.location.search.slice(1)),
+);
+const running = toNdarray
+  ? createContext(options).then((cx) => cx.arange(3).toNdarray())
+  : runJobs(createContext, options);
+globalThis.outcome = await running.catch((error) => {
   if (!(error instanceof LaneworkError)) throw error;
   return { code: error.code, message: error.message };
 });
