@@ -1,6 +1,6 @@
 import { createContext } from 'lanework';
 import { tune } from 'lanework/bench';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { describeAdapter } from '../../src/gpu/device.js';
 import { policies } from '../../src/schedule/policy.js';
 import { enter } from '../../src/shader-bench/tune/contender.js';
@@ -13,7 +13,10 @@ describe('the search, on a simulated machine', () => {
   const bowl = ({ block, vectors }) =>
     1 + Math.abs(Math.log2(block / 32)) + Math.abs(Math.log2(vectors / 128));
 
-  async function searchOn(cost, { wrong = () => false, candidates = Infinity } = {}) {
+  async function searchOn(
+    cost,
+    { wrong = () => false, candidates = Infinity, clock = { timings: 0, budget: Infinity } } = {},
+  ) {
     let live = 0;
     const ground = {
       allows: (entry) => Object.values(entry).every((value) => value >= 1 && value <= 1024),
@@ -21,9 +24,13 @@ describe('the search, on a simulated machine', () => {
         candidates--;
         if (wrong(entry)) return 'a wrong answer';
         live++;
-        return { time: async () => cost(entry), dispose: async () => void live-- };
+        return {
+          time: async () => (clock.timings++, cost(entry)),
+          dispose: async () => void live--,
+        };
       },
       hasTime: () => candidates > 0,
+      isOverdue: () => clock.timings >= clock.budget,
       onRejected() {},
     };
     const found = await search(ground, start);
@@ -56,6 +63,15 @@ describe('the search, on a simulated machine', () => {
       candidates: 3,
       cutShort: true,
     });
+  });
+
+  test('takes at most three timings past the budget, wherever that ends', async () => {
+    for (let budget = 0; budget < 40; budget++) {
+      const clock = { timings: 0, budget };
+      const found = await searchOn(bowl, { clock });
+      expect(clock.timings).toBeLessThanOrEqual(budget + 3);
+      expect(found).toMatchObject({ startMs: 9, bestMs: bowl(found.best), cutShort: true });
+    }
   });
 });
 
@@ -95,6 +111,30 @@ describe('tune', () => {
         .explain().kernels[0].block[0],
     ).toBe(result.policy.map.block);
     await cx.dispose();
+  });
+
+  /** Tunes on a clock that leaps past the budget when `label` is first reported. */
+  function tuneUntil(label, options) {
+    const now = performance.now.bind(performance);
+    let leap = 0;
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + leap);
+    onTestFinished(() => clock.mockRestore());
+    const onProgress = (progress) => void (progress.label.startsWith(label) && (leap = 2e9));
+    return tune({ device: device(), budgetMs: 1e9, onProgress, ...options });
+  }
+
+  test('the crossover stops when the budget is spent', async () => {
+    const { costs, notes } = await tuneUntil('crossover', { only: ['crossover'] });
+    expect(Object.keys(costs)).toEqual(['gpuBytesPerMs', 'cpuBytesPerMs']);
+    expect(notes.join()).toContain('ran out during crossover');
+  });
+
+  test("with no time to compare, the adapter's own entry is kept", async () => {
+    const own = policies[describeAdapter(device()).class].map;
+    const start = own === policies.discrete.map ? 'integrated' : 'discrete';
+    const { policy, measurements } = await tuneUntil('map', { only: ['map', 'sort'], start });
+    expect(measurements).toMatchObject([{ kernel: 'map', candidates: 1, cutShort: true }]);
+    expect(policy).toEqual({ map: own });
   });
 
   test('a signal stops it, and wrong options are refused', async () => {

@@ -8,8 +8,10 @@ export interface Ground {
   allows(entry: Entry): boolean;
   /** Gives the reason instead, if the entry fails or its answer is wrong. */
   enter(entry: Entry): Promise<Contender | string>;
-  /** Asked before each candidate. */
+  /** Whether this kernel's share of the budget has room for another candidate. */
   hasTime(): boolean;
+  /** Whether the whole budget is spent. Asked between timings. */
+  isOverdue(): boolean;
   onRejected(entry: Entry, reason: string): void;
 }
 
@@ -42,10 +44,11 @@ function moved(entry: Entry, move: Entry, stride: number): Entry {
   return next;
 }
 
-/** Times the two in turn, for no longer than it takes to know. */
-async function beats(challenger: Contender, holder: Contender): Promise<boolean> {
+/** Times the two in turn, for no longer than it takes to know. The holder keeps an unfinished bout. */
+async function beats(ground: Ground, challenger: Contender, holder: Contender): Promise<boolean> {
   const ratios: number[] = [];
   while (ratios.length < 9) {
+    if (ground.isOverdue()) return false;
     ratios.push((await challenger.time()) / (await holder.time()));
     if (Math.min(...ratios) > 1.5) return false;
     if (Math.max(...ratios) < 0.4 && ratios.length === 2) return true;
@@ -60,22 +63,28 @@ export async function winsDuel(ground: Ground, challenger: Entry, holder: Entry)
   const pair: Contender[] = [];
   try {
     for (const entry of [challenger, holder]) {
+      if (ground.isOverdue()) return false;
       const contender = await ground.enter(entry);
       if (typeof contender === 'string') return false;
       pair.push(contender);
     }
-    return await beats(pair[0], pair[1]);
+    return await beats(ground, pair[0], pair[1]);
   } finally {
     for (const contender of pair) await contender.dispose();
   }
 }
 
 /** Medians from fresh timings: those that chose the winner are biased in its favour. */
-async function finalTimes(contenders: Contender[], rounds: number): Promise<number[]> {
+async function finalTimes(
+  ground: Ground,
+  contenders: Contender[],
+  rounds: number,
+): Promise<number[]> {
   const times = contenders.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, contender] of contenders.entries())
       times[index].push(await contender.time());
+    if (ground.isOverdue()) break;
   }
   return times.map((list) => +median(list).toPrecision(4));
 }
@@ -106,12 +115,12 @@ export async function search(
     const improve = async (move: Entry, stride: number): Promise<boolean> => {
       const entry = moved(best.entry, move, stride);
       if (tried.has(JSON.stringify(entry)) || !ground.allows(entry)) return false;
-      // The start is always challenged once, or timing it would have been for nothing.
-      cutShort ||= tried.size > 1 && !ground.hasTime();
+      // The start is challenged once even past its share, or timing it would have been for nothing.
+      cutShort ||= ground.isOverdue() || (tried.size > 1 && !ground.hasTime());
       if (cutShort) return false;
       const contender = await enter(entry);
       if (!contender) return false;
-      const wins = !best.contender || (await beats(contender, best.contender));
+      const wins = !best.contender || (await beats(ground, contender, best.contender));
       const loser = wins ? best.contender : contender;
       if (wins) best = { entry, contender };
       if (loser && loser !== first && live.delete(loser)) await loser.dispose();
@@ -128,8 +137,9 @@ export async function search(
     }
 
     if (!best.contender) return undefined;
+    cutShort ||= ground.isOverdue();
     const finalists = [...new Set([first ?? best.contender, best.contender])];
-    const times = await finalTimes(finalists, cutShort ? 1 : 5);
+    const times = await finalTimes(ground, finalists, cutShort ? 1 : 5);
     // A win that the fresh timings do not bear out was luck.
     const holds = !first || times.at(-1)! < times[0];
     return {

@@ -30,7 +30,6 @@ const fewestTiles = 16;
 const sizePowers = { least: 20, most: 24 };
 
 class Tuner {
-  private readonly started = performance.now();
   private readonly notes: string[] = [];
   private readonly tuned: Partial<Policy> = {};
   private readonly own: Policy;
@@ -40,6 +39,7 @@ class Tuner {
     private readonly session: Session,
     private readonly options: TuneOptions,
     private readonly budgetMs: number,
+    private readonly started: number,
   ) {
     const { device } = session;
     this.own = fitPolicy(policies[describeAdapter(device).class], device.limits);
@@ -66,6 +66,10 @@ class Tuner {
 
   private elapsed(): number {
     return performance.now() - this.started;
+  }
+
+  private isOverdue(): boolean {
+    return this.elapsed() >= this.budgetMs;
   }
 
   private step(label: string, doneMs = this.elapsed()): void {
@@ -100,6 +104,11 @@ class Tuner {
     const job = tuningJobs[kernel](size);
     const policyWith = (entry: Entry): Policy => ({ ...this.base, ...this.tuned, [kernel]: entry });
     const beganMs = this.elapsed();
+    const own = { ...this.own[kernel] };
+    const start = { ...this.base[kernel] };
+    const isOwn = (entry: Entry): boolean => constantsText(entry) === constantsText(own);
+    // One more candidate, the final timings, and the two entries of a duel with the adapter's own.
+    const reserve = isOwn(start) ? 2 : 4;
     let entered = 0;
     const ground: Ground = {
       allows: (entry) =>
@@ -113,24 +122,24 @@ class Tuner {
         this.step(`${kernel} ${constantsText(entry)}`);
         return enter(await this.onGpu(policyWith(entry)), job);
       },
-      // Room for one more candidate, and as much again for the final timings.
-      hasTime: () => this.elapsed() + (2 * (this.elapsed() - beganMs)) / entered < untilMs,
+      hasTime: () => this.elapsed() + (reserve * (this.elapsed() - beganMs)) / entered < untilMs,
+      isOverdue: () => this.isOverdue(),
       onRejected: (entry, reason) =>
         this.notes.push(`${kernel} with ${constantsText(entry)} was rejected: ${reason}`),
     };
-    const found = await search(ground, { ...this.base[kernel] });
+    const found = await search(ground, start);
     if (!found) return [];
 
     // A search from another row must not leave the user worse off than no file would.
-    const own = { ...this.own[kernel] };
-    const passed = [found.start, found.best].some(
-      (entry) => constantsText(entry) === constantsText(own),
-    );
-    const keepsOwn = !passed && (await winsDuel(ground, own, found.best));
-    if (keepsOwn) {
-      this.notes.push(
-        `For ${kernel}, the adapter's own ${constantsText(own)} is faster still, and is kept.`,
-      );
+    let keepsOwn = false;
+    if (!isOwn(start) && !isOwn(found.best)) {
+      const wins = await winsDuel(ground, own, found.best);
+      keepsOwn = wins || this.isOverdue();
+      const reason = wins ? 'is faster still' : 'was not beaten within the budget';
+      if (keepsOwn)
+        this.notes.push(
+          `For ${kernel}, the adapter's own ${constantsText(own)} ${reason}, and is kept.`,
+        );
     }
     Object.assign(this.tuned, { [kernel]: keepsOwn ? own : found.best });
     return [{ kernel, size: job.size, ...found }];
@@ -148,6 +157,11 @@ class Tuner {
       for await (const rates of measureCosts(sides, size)) {
         for (const [name, rate] of Object.entries(rates)) costs[name] = +rate.toPrecision(3);
         this.step('crossover');
+        if (!this.isOverdue() || 'transferBytesPerMs' in rates) continue;
+        this.notes.push(
+          'The budget ran out during crossover, so only some of its rates were measured.',
+        );
+        break;
       }
     } catch (error) {
       // Such as a page whose policy forbids WebAssembly, where there is no choice to make.
@@ -178,5 +192,8 @@ export async function tune(options: TuneOptions = {}): Promise<TuneResult> {
   checkRange('budgetMs', budgetMs, [1, Infinity]);
   if (start !== undefined) checkWord('start', start, Object.keys(policies));
   for (const part of [only ?? []].flat()) checkWord('only', part, tunableParts);
-  return withDevice(options.device, (session) => new Tuner(session, options, budgetMs).run());
+  const started = performance.now();
+  return withDevice(options.device, (session) =>
+    new Tuner(session, options, budgetMs, started).run(),
+  );
 }

@@ -21,7 +21,7 @@ export type Entry = Readonly<Record<string, number>>;
 export interface TuneOptions {
   /** Used and never destroyed. By default a device is opened for the run. */
   device?: GPUDevice;
-  /** Default 60,000. A kernel that has begun is timed with two entries at least, which may overrun. */
+  /** Default 60,000. Past it, only the step in hand and one last timing of the result are finished. */
   budgetMs?: number;
   /** The policy row to start from. By default, that of the adapter's own class. */
   start?: AdapterClass;
