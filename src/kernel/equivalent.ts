@@ -6,6 +6,7 @@ import { LaneworkError } from '../errors.js';
 import { isFloat, type DType, type TypedArray } from '../tensor/dtype.js';
 import { evaluate, type Constants } from './constants.js';
 import type { Reflection } from './reflect.js';
+import { defaultTolerance, isClose, isSame, type Tolerance } from './tolerance.js';
 import type { KernelBindings, KernelCheck, KernelOptions } from './types.js';
 
 /** The value of each written variable, by name. */
@@ -67,14 +68,11 @@ export function findDifference(
   name: string,
   dtype: DType,
   [actual, expected]: readonly TypedArray[],
-  { rtol = 1e-4, atol = 1e-6 }: { rtol?: number; atol?: number },
+  { rtol = defaultTolerance.rtol, atol = defaultTolerance.atol }: Partial<Tolerance>,
 ): KernelCheck['differences'] {
+  const tolerance = { rtol, atol };
   const agree = (value: number, wanted: number): boolean =>
-    value === wanted ||
-    Object.is(value, wanted) ||
-    (isFloat(dtype) &&
-      Number.isFinite(wanted) &&
-      Math.abs(value - wanted) <= atol + rtol * Math.abs(wanted));
+    isSame(value, wanted) || (isFloat(dtype) && isClose(value, wanted, tolerance));
   let count = 0;
   let index = -1;
   for (let at = 0; at < actual.length; at++) {

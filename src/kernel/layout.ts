@@ -29,7 +29,7 @@ export interface BufferType {
 
 const suffixes: Record<string, Scalar> = { f: 'f32', h: 'f16', i: 'i32', u: 'u32' };
 
-export const scalarBytes = (scalar: Scalar): number => (scalar === 'f16' ? 2 : 4);
+const scalarBytes = (scalar: Scalar): number => (scalar === 'f16' ? 2 : 4);
 
 function layoutOf(type: TypeInfo): Layout {
   if (type instanceof StructInfo) {

@@ -1,17 +1,13 @@
 // What a shader wrote: how much, and whether another run wrote the same.
 import { forEachNumber, numbersIn } from '../kernel/layout.js';
 import { isInteger, readNumber } from '../kernel/numbers.js';
+import { isClose, isSame, type Tolerance } from '../kernel/tolerance.js';
 import type { Bytes } from './contents.js';
 import type { OutputCheck } from './report.js';
 import type { Binding } from './workload.js';
 
 /** The bytes of each written buffer after one dispatch. */
 export type Outputs = Map<Binding, Bytes>;
-
-export interface Tolerance {
-  rtol: number;
-  atol: number;
-}
 
 const lineWords = 16;
 
@@ -59,7 +55,7 @@ export function compareOutputs(
   pairs: readonly (readonly [Binding, Binding])[],
   expectedOutputs: Outputs,
   actualOutputs: Outputs,
-  { rtol, atol }: Tolerance,
+  tolerance: Tolerance,
 ): OutputCheck {
   const written = pairs.filter((pair) => pair.some(({ variable }) => variable.writes));
   if (written.length === 0) {
@@ -73,10 +69,9 @@ export function compareOutputs(
     let example = '';
     forEachValue(second, actualOutputs, (value, index, exact) => {
       const wanted = expected[index];
-      if (index >= expected.length || value === wanted || Object.is(value, wanted)) return;
-      const distance = Math.abs(value - wanted);
-      if (!exact && Number.isFinite(wanted) && distance <= atol + rtol * Math.abs(wanted)) {
-        largest = Math.max(largest, distance);
+      if (index >= expected.length || isSame(value, wanted)) return;
+      if (!exact && isClose(value, wanted, tolerance)) {
+        largest = Math.max(largest, Math.abs(value - wanted));
       } else if (wrong++ === 0) {
         example = `number ${index} is ${show(value)}, not ${show(wanted)}`;
       }

@@ -3,6 +3,7 @@ import { LaneworkError } from '../errors.js';
 import { checkOptions } from '../expr/arguments.js';
 import type { Constants } from '../kernel/constants.js';
 import { product, toTriple } from '../kernel/launch.js';
+import { defaultTolerance } from '../kernel/tolerance.js';
 import type { BenchOptions } from './options.js';
 import { fewestSamples } from './statistics.js';
 
@@ -65,7 +66,8 @@ export function settingsFrom(options: BenchOptions): Settings {
   if (options?.size === undefined) {
     throw new LaneworkError('shape', 'a benchmark needs a size, such as { size: 1 << 20 }.');
   }
-  const { seed = 1, budgetMs = 500, timer = 'auto', rtol = 1e-4, atol = 1e-6 } = options;
+  const { seed = 1, budgetMs = 500, timer = 'auto' } = options;
+  const { rtol = defaultTolerance.rtol, atol = defaultTolerance.atol } = options;
   const { samples, bytes, signal, onProgress } = options;
   toTriple('size', options.size);
   checkRange('seed', seed, [0, 2 ** 32 - 1], 'whole number');

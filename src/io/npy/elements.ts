@@ -1,9 +1,10 @@
 // NumPy's element types, and how each is read as numbers.
 import { LaneworkError } from '../../errors.js';
+import { halfValue } from '../../kernel/half.js';
 import { type DType, type TypedArray, viewAs } from '../../tensor/dtype.js';
 import { formatError, type Input, quote } from '../input.js';
 
-export type StoredType = DType | 'float16' | 'int64' | 'uint64';
+type StoredType = DType | 'float16' | 'int64' | 'uint64';
 
 export interface ElementType {
   stored: StoredType;
@@ -62,17 +63,8 @@ function swapBytes(bytes: Uint8Array, size: number): void {
   }
 }
 
-// The step between neighbouring float16 values, for each exponent field.
-const halfSteps = Array.from({ length: 31 }, (_, exponent) => 2 ** (Math.max(exponent, 1) - 25));
-
 function widenHalves(halves: Uint16Array, values: Float64Array): void {
-  for (let i = 0; i < halves.length; i++) {
-    const exponent = (halves[i] >> 10) & 31;
-    const fraction = halves[i] & 1023;
-    let size = fraction ? NaN : Infinity;
-    if (exponent < 31) size = (exponent ? 1024 + fraction : fraction) * halfSteps[exponent];
-    values[i] = halves[i] & 0x8000 ? -size : size;
-  }
+  for (let i = 0; i < halves.length; i++) values[i] = halfValue(halves[i]);
 }
 
 /** Turns runs of a file's bytes into numbers. A run is valid until the next is asked for. */

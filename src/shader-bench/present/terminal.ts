@@ -14,7 +14,7 @@ import {
 const eighths = ' ▏▎▍▌▋▊▉';
 
 /** Keeps a file's text from moving the cursor or recolouring the terminal. */
-export const printable = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, '\ufffd');
+const printable = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, '\ufffd');
 
 function bar(share: number, width: number): string {
   const length = Math.max(1, Math.round(share * width * 8));
