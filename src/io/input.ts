@@ -1,5 +1,5 @@
 // What the readers share: their options, their errors, and the limits that they refuse at.
-import { LaneworkError } from '../errors.js';
+import { LaneworkError, messageOf } from '../errors.js';
 import { bytesOf, bytesPerElement, checkDType, type DType, holds } from '../tensor/dtype.js';
 import { checkLimits, formatShape, type Shape, sizeOf } from '../tensor/shape.js';
 
@@ -63,6 +63,24 @@ export function checkSize(input: Input, shape: Shape, dtype: DType): void {
     'limit',
     `${input.name}: ${formatShape(shape)} of ${dtype} takes ${showCount(size)} bytes, and the limit is 4 GiB. Work on it in parts.`,
   );
+}
+
+/** Whether the engine refused an allocation, in the words of V8, SpiderMonkey or JavaScriptCore. */
+const isOutOfMemory = (error: unknown): boolean =>
+  error instanceof RangeError && /allocation failed|out of memory/i.test(error.message);
+
+/** Runs a library's decoder. `damage` says what its failure means: "the image is damaged". */
+export function guarded<T>(input: Input, damage: string, decode: () => T): T {
+  try {
+    return decode();
+  } catch (error) {
+    if (error instanceof LaneworkError) throw error;
+    if (isOutOfMemory(error)) {
+      const message = `${input.name}: there is not enough memory to unpack it. Work on it in parts.`;
+      throw new LaneworkError('limit', message, { cause: error });
+    }
+    throw formatError(input, `${damage} (${messageOf(error)}).`, error);
+  }
 }
 
 /** Whether `dtype` takes `value` with no more change than a float's rounding. */

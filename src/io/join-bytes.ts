@@ -1,5 +1,8 @@
+import { newArray } from '../tensor/dtype.js';
+
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  const size = parts.reduce((sum, part) => sum + part.length, 0);
+  const whole = newArray('uint8', size) as Uint8Array<ArrayBuffer>;
   let position = 0;
   for (const part of parts) {
     whole.set(part, position);

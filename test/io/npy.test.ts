@@ -1,7 +1,9 @@
+import { randomBytes } from 'node:crypto';
 import { unzipSync, zipSync } from 'fflate';
 import { decodeNpy, encodeNpy, encodeNpz, openNpz } from 'lanework/io';
 import ndarray from 'ndarray';
 import { describe, expect, test } from 'vitest';
+import { guarded, inputOf } from '../../src/io/input.js';
 import { dtypes, newArray } from '../../src/tensor/dtype.js';
 import { expected, fixture, npyOf, npyWith, plain, refusal } from './support.js';
 
@@ -165,6 +167,39 @@ describe('openNpz', () => {
       }
     },
   );
+
+  describe('a member of over 1 MiB', () => {
+    const body = new Uint8Array(2 ** 21).fill(7, -1);
+
+    test.each([0, 1] as const)('is read, at level %i', (level) => {
+      const zip = zipSync(
+        { 'a.npy': fixture('version1.npy'), 'x.npy': npyOf('|u1', body.length, body) },
+        { level },
+      );
+      const { shape, data } = openNpz(zip).get('x');
+      expect([shape, data.at(-1)]).toEqual([[body.length], 7]);
+    });
+
+    // Each claims a size that it does not unpack to, so unpacking it would fail another way.
+    test.each([
+      [Buffer.from('junk'), /^format: .*not a .npy file/],
+      [npyOf('|u1', 8), /^format: .*bytes more than its array takes/],
+      [npyOf('|u1', 3e9), /^limit: .*2147483647 elements/],
+    ])('is refused by its header, before it is unpacked: %#', (header, message) => {
+      const member = Buffer.concat([header, body, randomBytes(3e6)]);
+      const zip = Buffer.from(zipSync({ 'x.npy': member }, { level: 1 }));
+      zip.writeUInt32LE(3e9 + header.length, zip.lastIndexOf('PK\x01\x02') + 24);
+      expect(refusal(() => openNpz(zip).get())).toMatch(message);
+    });
+  });
+
+  test('running out of memory is a limit, not damage', () => {
+    const input = inputOf('a.npz', {});
+    const exhaust = () => {
+      throw new RangeError('Array buffer allocation failed');
+    };
+    expect(refusal(() => guarded(input, 'damaged', exhaust))).toMatch(/^limit: a.npz: .*memory/);
+  });
 
   test('refuses a member that claims more than its bytes could unpack to', () => {
     const zip = Buffer.from(

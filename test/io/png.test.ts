@@ -1,7 +1,7 @@
 import { zlibSync } from 'fflate';
 import { decodePng, encodePly, encodePng } from 'lanework/io';
 import { describe, expect, test } from 'vitest';
-import { checksumOf } from '../../src/io/npy/zip-checksums.js';
+import { checksumOf } from '../../src/io/npy/zip.js';
 import { expected, fixture, plain, refusal } from './support.js';
 
 function chunk(type, body: Uint8Array) {

@@ -33,11 +33,16 @@ function* eachRun(
   }
 }
 
+/** The dtype that the array loads as, unless it has 64-bit integers past int32. */
+export function usualDType(input: Input, { type }: NpyHeader): DType {
+  const usual = isLong(type) ? 'int32' : type.stored === 'float16' ? 'float32' : type.stored;
+  return input.dtype ?? (usual as DType);
+}
+
 /** The dtype that the array loads as. For 64-bit integers this takes a pass over the values. */
 export function* chooseDType(input: Input, header: NpyHeader): Job<DType> {
   const { type, shape } = header;
-  const usual = isLong(type) ? 'int32' : type.stored === 'float16' ? 'float32' : type.stored;
-  const dtype = input.dtype ?? (usual as DType);
+  const dtype = usualDType(input, header);
   checkSize(input, shape, dtype);
   if (input.dtype || !isLong(type)) return dtype;
 

@@ -1,9 +1,13 @@
-import { type UnzipFileInfo, unzipSync, zipSync } from 'fflate';
-import { LaneworkError, messageOf } from '../../errors.js';
+import { zipSync } from 'fflate';
+import { LaneworkError } from '../../errors.js';
+import { sizeOf } from '../../tensor/shape.js';
 import { type DecodedArray, type EncodableArray, toRowMajor } from '../array.js';
 import {
   type Bytes,
+  checkSize,
   formatError,
+  guarded,
+  type Input,
   inputOf,
   maxArrayBytes,
   quote,
@@ -14,9 +18,11 @@ import {
 } from '../input.js';
 import { joinBytes } from '../join-bytes.js';
 import { signatureOf, wrongFormat } from '../signature.js';
+import { usualDType } from './body.js';
 import { decodeNpy } from './decode.js';
 import { npyParts } from './encode.js';
-import { checksumOf, listedChecksums } from './zip-checksums.js';
+import { maxHeaderBytes, parseHeader } from './header.js';
+import { checksumOf, listMembers, type Member, unpack, unpackStart } from './zip.js';
 
 export interface NpzArchive {
   /** The arrays' names, without `.npy`, in the archive's order. */
@@ -25,24 +31,33 @@ export interface NpzArchive {
   get(name?: string): DecodedArray;
 }
 
-interface Member extends UnzipFileInfo {
-  checksum: number;
+const damage = 'the archive is truncated or damaged';
+
+function listArrays(zip: Uint8Array): Map<string, Member> {
+  // The macOS archiver adds a twin of each file, with its icon and such.
+  const arrays = listMembers(zip).filter(
+    ({ name }) => name.endsWith('.npy') && !name.startsWith('__MACOSX/'),
+  );
+  return new Map(arrays.map((member) => [member.name.slice(0, -4), member]));
 }
 
-function listMembers(zip: Uint8Array): Map<string, Member> {
-  const checksums = listedChecksums(zip);
-  const members = new Map<string, Member>();
-  let index = 0;
-  const filter = (file: UnzipFileInfo): boolean => {
-    const checksum = checksums[index++];
-    // The macOS archiver adds a twin of each file, with its icon and such.
-    if (file.name.endsWith('.npy') && !file.name.startsWith('__MACOSX/')) {
-      members.set(file.name.slice(0, -4), { ...file, checksum });
-    }
-    return false;
-  };
-  unzipSync(zip, { filter });
-  return members;
+/** Refuses a member by its header alone, since a few megabytes can unpack to gigabytes. */
+function checkMember(input: Input, zip: Uint8Array, member: Member): void {
+  const { originalSize } = member;
+  if (originalSize > maxArrayBytes) {
+    throw new LaneworkError(
+      'limit',
+      `${input.name}: it unpacks to ${showCount(originalSize)} bytes, and the limit is 4 GiB. Split the array.`,
+    );
+  }
+  if (originalSize <= maxHeaderBytes) return;
+  const head = guarded(input, damage, () => unpackStart(zip, member, maxHeaderBytes));
+  // The warnings come when the whole is decoded.
+  const header = parseHeader({ ...input, warn() {} }, head, originalSize);
+  checkSize(input, header.shape, usualDType(input, header));
+  const spare = originalSize - header.dataStart - sizeOf(header.shape) * header.type.size;
+  if (spare <= maxHeaderBytes) return;
+  throw formatError(input, `it unpacks to ${showCount(spare)} bytes more than its array takes.`);
 }
 
 /**
@@ -58,15 +73,7 @@ export function openNpz(bytes: Bytes, options: ReadOptions = {}): NpzArchive {
   if (signature !== 'zip' && signature !== 'emptyZip') {
     throw formatError(input, wrongFormat('a .npz archive', zip));
   }
-  const guarded = <T>(unpack: () => T): T => {
-    try {
-      return unpack();
-    } catch (error) {
-      const problem = `the archive is truncated or damaged (${messageOf(error)}).`;
-      throw formatError(input, problem, error);
-    }
-  };
-  const members = guarded(() => listMembers(zip));
+  const members = guarded(input, damage, () => listArrays(zip));
   const names = [...members.keys()];
 
   const find = (name: string | undefined): Member => {
@@ -88,14 +95,8 @@ export function openNpz(bytes: Bytes, options: ReadOptions = {}): NpzArchive {
   const get = (name?: string): DecodedArray => {
     const member = find(name);
     const label = `${input.name}:${quote(member.name.slice(0, -4)).slice(1, -1)}`;
-    if (member.originalSize > maxArrayBytes) {
-      throw new LaneworkError(
-        'limit',
-        `${label}: it unpacks to ${showCount(member.originalSize)} bytes, and the limit is 4 GiB. Split the array.`,
-      );
-    }
-    const filter = (file: UnzipFileInfo): boolean => file.name === member.name;
-    const file = guarded(() => unzipSync(zip, { filter })[member.name]);
+    checkMember({ ...input, name: label }, zip, member);
+    const file = guarded(input, damage, () => unpack(zip, member));
     if (checksumOf(file) !== member.checksum) {
       throw formatError(input, `${quote(member.name)} is damaged: its checksum is wrong.`);
     }

@@ -1,11 +1,10 @@
 import { convertIndexedToRgb, decode, type DecodedPng } from 'fast-png';
-import { LaneworkError, messageOf } from '../../errors.js';
 import { newArray } from '../../tensor/dtype.js';
 import { type DecodedArray, decodedArray } from '../array.js';
 import {
   type Bytes,
   checkValues,
-  formatError,
+  guarded,
   type Input,
   inputOf,
   type ReadOptions,
@@ -28,19 +27,14 @@ function unpackGrey({ data, width, height, depth }: DecodedPng): Uint8Array {
 }
 
 function readPixels(input: Input, file: Uint8Array): DecodedArray {
-  try {
-    const image = decode(essentialChunks(input, file), { checkCrc: true });
-    const { width, height, depth } = image;
-    let data = image.data as Uint8Array | Uint16Array;
-    if (image.palette) data = convertIndexedToRgb(image);
-    else if (depth < 8) data = unpackGrey(image);
-    const channels = data.length / (width * height);
-    const shape = channels === 1 ? [height, width] : [height, width, channels];
-    return decodedArray(data, shape, depth === 16 ? 'uint16' : 'uint8');
-  } catch (error) {
-    if (error instanceof LaneworkError) throw error;
-    throw formatError(input, `the image is damaged (${messageOf(error)}).`, error);
-  }
+  const image = decode(essentialChunks(input, file), { checkCrc: true });
+  const { width, height, depth } = image;
+  let data = image.data as Uint8Array | Uint16Array;
+  if (image.palette) data = convertIndexedToRgb(image);
+  else if (depth < 8) data = unpackGrey(image);
+  const channels = data.length / (width * height);
+  const shape = channels === 1 ? [height, width] : [height, width, channels];
+  return decodedArray(data, shape, depth === 16 ? 'uint16' : 'uint8');
 }
 
 /**
@@ -49,10 +43,12 @@ function readPixels(input: Input, file: Uint8Array): DecodedArray {
  */
 export function decodePng(bytes: Bytes, options: ReadOptions = {}): DecodedArray {
   const input = inputOf('decodePng', options);
-  const pixels = readPixels(input, toBytes(input, bytes));
-  if (!input.dtype || input.dtype === pixels.dtype) return pixels;
-  checkValues(input, pixels.data, input.dtype);
-  const data = newArray(input.dtype, pixels.data.length);
+  const file = toBytes(input, bytes);
+  const pixels = guarded(input, 'the image is damaged', () => readPixels(input, file));
+  const { dtype } = input;
+  if (!dtype || dtype === pixels.dtype) return pixels;
+  checkValues(input, pixels.data, dtype);
+  const data = newArray(dtype, pixels.data.length);
   data.set(pixels.data);
-  return decodedArray(data, pixels.shape, input.dtype);
+  return decodedArray(data, pixels.shape, dtype);
 }
