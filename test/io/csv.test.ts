@@ -194,6 +194,82 @@ describe('warnings', () => {
   });
 });
 
+describe('a table with no header that could be read another way', () => {
+  const tenths = Array.from({ length: 20 }, (_, i) => `${20 + (i % 3)},${i % 10}\n`).join('');
+
+  test.each([
+    ['1,5\n2,25\n3,75\n', [1.5, 2.25, 3.75]],
+    ['0,3\n0,17\n', [0.3, 0.17]],
+    ['1,2\n-0,4\n', [1.2, -0.4]],
+    ['1,5e-3\n2,1e-4\n', [1.5e-3, 2.1e-4]],
+    ['1.234,5\n987,6\n', [1234.5, 987.6]],
+    ['# depth\n1,2\n3,4\n', [1.2, 3.4]],
+    [tenths, tenths.trim().replaceAll(',', '.').split('\n').map(Number)],
+  ])('%j may have decimal commas', (source, values) => {
+    expect(read(source).warnings).toEqual([expect.stringMatching(/read as two cells/)]);
+    expect(read(source, { decimal: ',' })).toMatchObject({ values, warnings: [] });
+    expect(read(source, { delimiter: ',' })).toMatchObject({
+      shape: [values.length, 2],
+      warnings: [],
+    });
+  });
+
+  test('a label and a number with a decimal comma', () => {
+    const source = 'bob 2,03\nann 3,5\n';
+    expect(read(source, { columns: 2 }).warnings).toEqual([
+      expect.stringMatching(/line 1.*"2,03" may be one number/),
+    ]);
+    expect(read(source, { columns: 2, decimal: ',' })).toMatchObject({
+      values: [2.03, 3.5],
+      warnings: [],
+    });
+    expect(read(source, { columns: 2, delimiter: ',' })).toMatchObject({
+      values: [3, 5],
+      warnings: [],
+    });
+  });
+
+  test('a last column that is always empty', () => {
+    const source = '1,2,\n3,4,\n';
+    expect(read(source)).toMatchObject({
+      shape: [2, 2],
+      warnings: [expect.stringMatching(/column 3 is empty in every row/)],
+    });
+    expect(read(source, { columns: [1, 2] })).toMatchObject({ values: [1, 2, 3, 4], warnings: [] });
+  });
+
+  test.each([
+    ['Run 3\nAnn 1\nBob 2\n', [1, 2]],
+    ['Reactor 3\nann 1\nbob 2\n', [1, 2]],
+    ['Reactor 3\n\nAnn 1\nBob 2\n', [1, 2]],
+    ['Reactor 3\nAnn 1.5\nBob 2.5\n', [1.5, 2.5]],
+    ['id,7\n5,1\n6,2\n', [1, 2]],
+    ['name,2020,2021\nann,1,5\nbob,2,6\n', [1, 2]],
+  ])('%j may start with a title', (source, values) => {
+    const warnings = [expect.stringMatching(/line 1: .*looks like a title/)];
+    expect(read(source, { columns: 2 }).warnings).toEqual(warnings);
+    expect(read(source, { columns: 2, ignoreLines: [1] })).toMatchObject({ values, warnings: [] });
+    expect(read(source, { columns: 2, header: false }).warnings).toEqual([]);
+  });
+
+  test.each([
+    ['1,2\n3,4\n5,6\n'],
+    ['1,5\n'],
+    ['# x y\n1,2\n3,4\n'],
+    ['1,5\n2,10\n3,15\n'],
+    ['0,0\n0,1\n1,0\n1,1\n'],
+    ['0.125,3\n0.250,4\n'],
+    [Array.from({ length: 30 }, (_, i) => `${i},${(7 * i) % 10}\n`).join('')],
+    ['ann 1\nbob 2\ncy 3\n', { columns: 2 }],
+    ['Run 1\nRun 2\nRun 3\n', { columns: 2 }],
+    ['room,seats\nRoom 1,5\nRoom 2,6\n', { columns: 2 }],
+    ['"Room 1",5\n"Room 2",6\n', { columns: 2 }],
+    ['2024-01-02 10:00,5\n2024-01-02 11:00,6\n', { columns: 2 }],
+  ])('%j is plain, and gets no warning', (source, options = {}) => {
+    expect(read(source, options).warnings).toEqual([]);
+  });
+});
+
 describe('never a guess', () => {
   test.each([
     ['a,b\n1,2\n3,x\n', 'line 3, column 2 ("b"): "x" is not a number'],
@@ -217,6 +293,7 @@ describe('never a guess', () => {
     ['a,b,c\n1,2\n3,4\n', 'line 2, column 3 ("c"): this row has 2 cells'],
     ['a,b\n1,2,3\n4,5,6\n', 'line 2, column 3: this row has 3 cells'],
     ['a,b\n1,2.5\n1,234.5,6\n', 'line 3, column 3: this row has 3 cells'],
+    ['3 4\n1 2 3\n4 5 6\n', 'as with { ignoreLines: [1] }'],
     ['1 2 3\n4 5 6\n7 8', 'line 3, column 3: this row has 2 cells'],
     ['a,b\n1,"2\n3,4\n', 'line 2, column 2: a quote opens here and is never closed'],
     ['a,b\n1,"2"x\n3,"4"\n', 'line 2, column 2: text follows a closing quote'],

@@ -2,18 +2,22 @@
 import { LaneworkError } from '../../errors.js';
 import { type Bytes, formatError, type Input, quote, showCount, toBytes } from '../input.js';
 import { signatureOf, wrongFormat } from '../signature.js';
-import type { TextInput } from './options.js';
+import { countLineEnds, replaceInLines } from './lines.js';
 
 // A JavaScript string cannot be much longer.
 const maxTextBytes = 500_000_000;
-// All the cells of a line are held at once.
-const maxLineMarks = 2_000_000;
-const maxLineLength = 50_000_000;
 
-export interface Text {
+interface Text {
   text: string;
   /** The bytes were not UTF-8 and no encoding was given, so names may be misspelt. */
   codePageAssumed: boolean;
+}
+
+interface Expected {
+  /** What the file should be, for messages: "a text table". */
+  content: string;
+  /** A byte-order mark overrides it. */
+  encoding?: string;
 }
 
 export function checkTextSize(input: Input, size: number): void {
@@ -61,14 +65,14 @@ function startsAsUtf8(bytes: Uint8Array): boolean {
   return count(/[\u0080-\ufffc]/g) > count(/\ufffd/g);
 }
 
-function decodeBytes(input: TextInput, source: Bytes): Text {
+function decodeBytes(input: Input, source: Bytes, expected: Expected): Text {
   let bytes = toBytes(input, source);
-  if (signatureOf(bytes)) throw formatError(input, wrongFormat('a text table', bytes));
+  if (signatureOf(bytes)) throw formatError(input, wrongFormat(expected.content, bytes));
   checkTextSize(input, bytes.length);
   // Browsers do not decode shared memory.
   if (!(bytes.buffer instanceof ArrayBuffer)) bytes = bytes.slice();
 
-  const encoding = markedEncoding(input, bytes) ?? input.options.encoding;
+  const encoding = markedEncoding(input, bytes) ?? expected.encoding;
   if (encoding) return { text: decodeAs(input, encoding, bytes), codePageAssumed: false };
   try {
     const text = new TextDecoder('utf-8', { fatal: true }).decode(bytes);
@@ -81,76 +85,11 @@ function decodeBytes(input: TextInput, source: Bytes): Text {
   }
 }
 
-export function countLineEnds(text: string, start: number, end: number): number {
-  let count = 0;
-  for (let at = text.indexOf('\n', start); at >= 0 && at < end; count++) {
-    at = at + 1 < end ? text.indexOf('\n', at + 1) : -1;
-  }
-  return count;
-}
-
-export function lineEnd(text: string, start: number): number {
-  const end = text.indexOf('\n', start);
-  return end < 0 ? text.length : end;
-}
-
-/** `text.replace`, a block of lines at a time: at once, its list of matches would dwarf the text. */
-export function replaceInLines(text: string, pattern: RegExp, replacement: string): string {
-  const blocks: string[] = [];
-  const nextBreak = /[\r\n](?![\r\n])/g;
-  for (let start = 0; start < text.length;) {
-    nextBreak.lastIndex = start + 2 ** 16;
-    const end = nextBreak.test(text) ? nextBreak.lastIndex : text.length;
-    blocks.push(text.slice(start, end).split(pattern).join(replacement));
-    start = end;
-  }
-  return blocks.join('');
-}
-
-function isTooLong(line: string): boolean {
-  if (line.length > maxLineLength) return true;
-  const marks = /[,;|\t"] *| +/g;
-  let count = 0;
-  while (count <= maxLineMarks && marks.test(line)) count++;
-  return count > maxLineMarks;
-}
-
-function checkLineLengths(input: Input, text: string): void {
-  // Short lines are passed over in long strides.
-  for (let start = 0; text.length - start > maxLineMarks;) {
-    const next = text.lastIndexOf('\n', start + maxLineMarks) + 1;
-    const end = next > start ? next - 1 : lineEnd(text, start);
-    if (next <= start && isTooLong(text.slice(start, end))) {
-      throw new LaneworkError(
-        'limit',
-        `${input.name}, line ${countLineEnds(text, 0, start) + 1}: a line may have ${showCount(maxLineLength)} characters, and ${showCount(maxLineMarks)} delimiters and quotes. Put one value on each line, or save it as .npy.`,
-      );
-    }
-    start = end + 1;
-  }
-}
-
-function blankLines(text: string, lines: readonly number[]): string {
-  const ignored = new Set(lines);
-  const kept: string[] = [];
-  let keptFrom = 0;
-  for (let start = 0, line = 1; ignored.size > 0 && start < text.length; line++) {
-    const end = lineEnd(text, start);
-    if (ignored.delete(line)) {
-      // As a comment, so that it is not taken for an empty cell.
-      kept.push(text.slice(keptFrom, start), '#');
-      keptFrom = end;
-    }
-    start = end + 1;
-  }
-  return kept.join('') + text.slice(keptFrom);
-}
-
-export function readText(input: TextInput, source: Bytes | string): Text {
+export function decodeText(input: Input, source: Bytes | string, expected: Expected): Text {
   const decoded =
     typeof source === 'string'
       ? { text: source, codePageAssumed: false }
-      : decodeBytes(input, source);
+      : decodeBytes(input, source, expected);
   let { text } = decoded;
   // Python's csv module on Windows doubles the carriage return.
   if (text.includes('\r')) text = replaceInLines(text, /\r\r\n|\r\n?/, '\n');
@@ -162,9 +101,8 @@ export function readText(input: TextInput, source: Bytes | string): Text {
   if (zero >= 0) {
     throw formatError(
       input,
-      `line ${countLineEnds(text, 0, zero) + 1} holds a zero byte, so this is not text, or it is damaged. lanework reads .npy, .npz, PNG and text tables.`,
+      `line ${countLineEnds(text, 0, zero) + 1} holds a zero byte, so this is not ${expected.content}, or it is damaged.`,
     );
   }
-  checkLineLengths(input, text);
-  return { ...decoded, text: blankLines(text, input.options.ignoreLines ?? []) };
+  return { ...decoded, text };
 }

@@ -1,8 +1,10 @@
 import { type DecodedArray, decodedArray } from '../array.js';
 import { type Bytes, formatError } from '../input.js';
-import { readText } from './characters.js';
+import { decodeText } from './characters.js';
 import { pickColumns } from './columns.js';
+import { warnOfDoubts } from './doubts.js';
 import { findLayout } from './layout.js';
+import { blankLines, checkLineLengths } from './lines.js';
 import { type CsvOptions, isDelimiter, textInputOf } from './options.js';
 import { markComments } from './rows.js';
 import { takeSample } from './sample.js';
@@ -29,8 +31,13 @@ function takeDeclaredDelimiter(text: string): { text: string; declared?: string 
  */
 export function decodeCsv(source: Bytes | string, options: CsvOptions = {}): DecodedTable {
   const input = textInputOf(options);
-  const { text: raw, codePageAssumed } = readText(input, source);
-  const { text, declared } = takeDeclaredDelimiter(markComments(raw));
+  const { text: raw, codePageAssumed } = decodeText(input, source, {
+    content: 'a text table',
+    encoding: options.encoding,
+  });
+  checkLineLengths(input, raw);
+  const kept = blankLines(raw, options.ignoreLines ?? []);
+  const { text, declared } = takeDeclaredDelimiter(markComments(kept));
   const sample = takeSample(input, text, options.delimiter ?? declared);
   if (sample.rows.length === 0) {
     throw formatError(input, raw === '' ? 'the file is empty.' : 'the file has no rows.');
@@ -47,6 +54,8 @@ export function decodeCsv(source: Bytes | string, options: CsvOptions = {}): Dec
     if (options.columns === undefined && !options.header) throw formatError(input, problem);
     input.warn(`${input.name}: ${problem}`);
   }
+
+  warnOfDoubts(input, sample, layout);
 
   const isList = rows === 1 && !names && options.columns === undefined;
   const shape = columns.length === 1 || isList ? [data.length] : [rows, columns.length];

@@ -3,14 +3,15 @@
 import { isDigits, isName, isNumber } from './cells.js';
 import { isWanted } from './columns.js';
 import type { TextInput } from './options.js';
-import { eachRow, fits, type Row } from './rows.js';
-import type { Sample, SampleRow } from './sample.js';
+import { eachRow, fits, type Row, type Sample, type SampleRow } from './rows.js';
 
 export interface Layout {
   delimiter: string;
   width: number;
   /** The line that sets the width: the header, or else the first row. */
   modelLine: number;
+  /** The width of most rows, which a title that was taken for the first row need not have. */
+  usualWidth: number;
   /** Rows of data start on this line or after it. */
   firstLine: number;
   names: string[] | undefined;
@@ -128,17 +129,6 @@ function namesInComment(delimiter: string, row: Row, width: number): string[] | 
   return names;
 }
 
-function warnOfNumberedHeader(input: TextInput, { rows }: Table, first: SampleRow): void {
-  const counted = first.cells[0] === '' ? first.cells.slice(1) : first.cells;
-  if (first.filled < 2 || !counted.every((cell, index) => cell === String(index))) return;
-  const below = rows[rows.indexOf(first) + 1]?.cells ?? [];
-  if (counted === first.cells && !below.every((cell) => /[.,]/.test(cell))) return;
-  if (below.length === 0) return;
-  input.warn(
-    `${input.name}, line ${first.line}: read as data, though it counts from 0 as a header from pandas does. Say which with ${input.hint('header', true)} or ${input.hint('header', false)}.`,
-  );
-}
-
 /** `sample` must have a row. */
 export function findLayout(input: TextInput, sample: Sample): Layout {
   const table = describe(sample);
@@ -158,11 +148,18 @@ export function findLayout(input: TextInput, sample: Sample): Layout {
     first = header ?? findFirstRow(input, table, above);
     if (wanted) header = first;
   }
-  if (!header && wanted === undefined) warnOfNumberedHeader(input, table, first);
 
   const width = Math.max(fits(first, table.width) ? table.width : first.filled, 1);
   const commented = wanted === false ? undefined : namesInComment(delimiter, first, width);
   const names = header ? header.cells.slice(0, width) : commented;
   const firstLine = first.line + (header ? 1 : 0);
-  return { delimiter, width, modelLine: first.line, firstLine, names, numeric };
+  return {
+    delimiter,
+    width,
+    usualWidth: table.width,
+    modelLine: first.line,
+    firstLine,
+    names,
+    numeric,
+  };
 }

@@ -1,7 +1,7 @@
 // From text to rows of trimmed cells that know their line. Papa Parse does the splitting.
 import Papa from 'papaparse';
 import type { LaneworkError } from '../../errors.js';
-import { countLineEnds, lineEnd, replaceInLines } from './characters.js';
+import { countLineEnds, lineEnd, replaceInLines } from './lines.js';
 import { errorAt, type TextInput } from './options.js';
 
 export interface Row {
@@ -15,6 +15,20 @@ export interface Row {
   quotedEmpty: boolean;
   /** The comment lines directly above, without their `#`. */
   comments: readonly string[];
+}
+
+export interface SampleRow extends Row {
+  /** No blank line parts it from the row before. */
+  adjacent: boolean;
+}
+
+/** The start of a file, split by one delimiter. */
+export interface Sample {
+  delimiter: string;
+  /** All but the blank rows. */
+  rows: SampleRow[];
+  /** The rows that have numbers and the table's usual count of cells. */
+  typical: SampleRow[];
 }
 
 // What follows the # in #N/A, #DIV/0! and their kin, in English and the commonest translations.

@@ -1,23 +1,9 @@
 // The start of a file, split by the delimiter that suits it best.
-import { quote } from '../input.js';
 import { isName, isNumber } from './cells.js';
-import { lineEnd } from './characters.js';
-import { isWanted } from './columns.js';
-import { errorAt, type TextInput } from './options.js';
-import { eachRow, quoteError, type Row } from './rows.js';
-
-export interface SampleRow extends Row {
-  /** No blank line parts it from the row before. */
-  adjacent: boolean;
-}
-
-export interface Sample {
-  delimiter: string;
-  /** All but the blank rows. */
-  rows: SampleRow[];
-  /** The rows that have numbers and the table's usual count of cells. */
-  typical: SampleRow[];
-}
+import { lineEnd } from './lines.js';
+import { isDecimalCommaColumn, isSpacedWithDecimalCommas } from './commas.js';
+import type { TextInput } from './options.js';
+import { eachRow, quoteError, type Row, type Sample, type SampleRow } from './rows.js';
 
 const sampleLines = 500;
 const sampleLength = 2 ** 18;
@@ -85,36 +71,6 @@ function split(head: string, delimiter: string): Candidate {
   return { delimiter, rows, ...best, width };
 }
 
-/**
- * A line such as 1,5 is two columns, or one with a decimal comma. It is two unless the file hints
- * otherwise, and then the user must say. Gives whether it is one.
- */
-function isDecimalCommaColumn(input: TextInput, { rows }: Sample): boolean {
-  const start = rows.findIndex((row) => row.cells.some(isNumber));
-  const body = rows.slice(start).filter((row) => row.cells.some(isNumber));
-  const pair = body.find((row) => row.cells.length === 2);
-  const couldBeOne = body.every(
-    ({ cells }) =>
-      cells.length <= 2 &&
-      /^[-+−]?\d[\d.\u00a0\u202f]*(,[\d,.]+(e[-+]?\d+)?)?$/i.test(cells.join()) &&
-      isNumber(cells.join()),
-  );
-  const above = rows[start - 1];
-  if (!pair || !couldBeOne || above?.filled > 1) return false;
-
-  const { decimal, columns, header } = input.options;
-  const heading = above?.cells.length === 1 && isName(above.cells[0]) && rows[start].adjacent;
-  if (decimal === ',' || (heading && (header || isWanted(columns, above.cells[0])))) return true;
-  const odd = body.some(({ cells }) => cells.length === 1 || /^0\d/.test(cells[1]));
-  if (!heading && !odd) return false;
-  if (decimal === '.') return true;
-  throw errorAt(
-    input,
-    { line: pair.line, column: 1 },
-    `${quote(pair.cells.join())} is ambiguous: it is one number with a comma in it, or a row of two cells. For a decimal comma use ${input.hint('decimal', ',')}, for thousands ${input.hint('decimal', '.')}, and for cells ${input.hint('delimiter', ',')}.`,
-  );
-}
-
 function chooseDelimiter(input: TextInput, head: string): Sample {
   // The sort is stable, so this order breaks ties.
   const [best] = ['\t', ';', ',', '|']
@@ -132,7 +88,9 @@ function chooseDelimiter(input: TextInput, head: string): Sample {
     if (evenRows(spaced) > evenRows(best)) return spaced;
   }
   if (!best || (best.score === 0 && spaced.score > 0)) return split(head, '\t');
-  if (best.delimiter !== ',' || !/^\s*[-+−]?[\d.\u00a0\u202f]+,\d/m.test(head)) return best;
+  if (best.delimiter !== ',') return best;
+  if (isSpacedWithDecimalCommas(input, best, spaced)) return spaced;
+  if (!/^\s*[-+−]?[\d.\u00a0\u202f]+,\d/m.test(head)) return best;
   return isDecimalCommaColumn(input, best) ? split(head, '\t') : best;
 }
 

@@ -4,7 +4,7 @@ import { type DType, isFloat, newArray, type TypedArray } from '../../tensor/dty
 import { checkSize, keeps, plural, quote } from '../input.js';
 import { Caveats } from './caveats.js';
 import { isNumber, looksLikeDate, looksLikeTotal, looksMissing } from './cells.js';
-import { countLineEnds } from './characters.js';
+import { countLineEnds } from './lines.js';
 import { NumberReader } from './decimal.js';
 import type { Layout } from './layout.js';
 import { errorAt, type Place, showPlace, type TextInput } from './options.js';
@@ -14,10 +14,11 @@ function raggedError(input: TextInput, layout: Layout, row: Row): LaneworkError 
   const { width, modelLine } = layout;
   const count = row.filled > width ? row.filled : row.cells.length;
   const column = Math.min(count, width) + 1;
+  const oddLine = count === layout.usualWidth ? modelLine : row.line;
   return errorAt(
     input,
     { line: row.line, column, columnName: layout.names?.[column - 1] },
-    `this row has ${plural(count, 'cell')}${count === 1 ? ` (${quote(row.cells[0])})` : ''}, but line ${modelLine} has ${width}. Mend it, or leave a line out, as with ${input.hint('ignoreLines', row.line)}.`,
+    `this row has ${plural(count, 'cell')}${count === 1 ? ` (${quote(row.cells[0])})` : ''}, but line ${modelLine} has ${width}. Mend it, or leave a line out, as with ${input.hint('ignoreLines', oddLine)}.`,
   );
 }
 

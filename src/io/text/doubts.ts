@@ -1,0 +1,69 @@
+// A table with no header may have been meant another way than it was read. These are the signs.
+import { quote } from '../input.js';
+import { isDigits, isName, isNumber } from './cells.js';
+import type { Layout } from './layout.js';
+import type { TextInput } from './options.js';
+import type { Row, Sample, SampleRow } from './rows.js';
+
+const titleWord =
+  /^(?:run|trial|test|experiment|sample|series|batch|set|table|sheet|page|figure|version|day|week|year|versuch|messung|tabelle|essai|tableau|prueba|tabla):?$/i;
+
+function countsFromZero(first: Row, next: Row): boolean {
+  const counted = first.cells[0] === '' ? first.cells.slice(1) : first.cells;
+  if (first.filled < 2 || !counted.every((cell, index) => cell === String(index))) return false;
+  return counted !== first.cells || next.cells.every((cell) => /[.,]/.test(cell));
+}
+
+/** Whether a row of words and whole numbers, such as `Run 3` or `id,2020`, is unlike those below. */
+function standsApart(first: Row, below: SampleRow[]): boolean {
+  const numbers = first.cells.filter(isDigits);
+  if (!first.cells.some(isName) || numbers.length === 0) return false;
+  if (numbers.some((cell) => /\D/.test(cell))) return false;
+  const [next, ...rest] = below;
+  if (!next.adjacent && rest.every((row) => row.adjacent)) return true;
+
+  return first.cells.some((cell, column) => {
+    const others = below.map(({ cells }) => cells[column]).filter(Boolean);
+    const all = (test: (other: string) => boolean): boolean =>
+      others.length > 0 && others.every(test);
+    const isYear = (text: string): boolean => /^(?:19|20)\d\d$/.test(text);
+    if (isDigits(cell)) {
+      if (isYear(cell) && numbers.length > 1 && numbers.every(isYear))
+        return all((other) => !isYear(other));
+      return others.length > 1 && all((other) => /[.,]/.test(other));
+    }
+    if (!isName(cell)) return false;
+    return (
+      all(isNumber) ||
+      (titleWord.test(cell) && all((other) => !titleWord.test(other))) ||
+      (/^\p{Lu}/u.test(cell) && others.length > 1 && all((other) => /^\p{Ll}/u.test(other)))
+    );
+  });
+}
+
+export function warnOfDoubts(input: TextInput, sample: Sample, layout: Layout): void {
+  const { hint, options } = input;
+  const rows = sample.rows.filter(({ line }) => line >= layout.modelLine);
+  const [first, ...below] = rows;
+  const warn = (doubt: string): void => input.warn(`${input.name}, line ${first.line}: ${doubt}`);
+  if (layout.firstLine !== layout.modelLine) return;
+
+  if (options.header === undefined && below.length > 0) {
+    if (countsFromZero(first, below[0])) {
+      warn(
+        `read as data, though it counts from 0 as a header from pandas does. Say which with ${hint('header', true)} or ${hint('header', false)}.`,
+      );
+    } else if (standsApart(first, below)) {
+      warn(
+        `${quote(first.cells.join(sample.delimiter))} was read as data, though it looks like a title or a header. Leave it out with ${hint('ignoreLines', first.line)}, or keep it with ${hint('header', false)}.`,
+      );
+    }
+  }
+  // Names, or the user's choice of columns, tell a closing delimiter from a column with no values.
+  const isCounted = layout.names || options.columns !== undefined;
+  if (!isCounted && rows.every(({ cells }) => cells.length > layout.width)) {
+    warn(
+      `column ${layout.width + 1} is empty in every row, and was left out. If that is right, pick the columns by number.`,
+    );
+  }
+}
