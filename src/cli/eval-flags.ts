@@ -7,7 +7,7 @@ export const formats = ['npy', 'npz', 'csv', 'tsv', 'txt', 'png', 'ply'] as cons
 export type Format = (typeof formats)[number];
 
 /** The dtype for each named binding. The key '' stands for every file. */
-export type DTypes = ReadonlyMap<string, DType>;
+type DTypes = ReadonlyMap<string, DType>;
 
 export interface EvalFlags extends Pick<CsvOptions, Hint> {
   output?: string;
@@ -16,6 +16,7 @@ export interface EvalFlags extends Pick<CsvOptions, Hint> {
   explain?: boolean;
   backend: 'auto' | 'gpu' | 'cpu';
   threads?: number;
+  tuning?: string;
   dtype?: DTypes;
   steps?: number;
   into?: string;

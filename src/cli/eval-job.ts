@@ -4,11 +4,13 @@ import { tokenize } from '../expr/formula/tokens.js';
 import { type Context, createContext, type Expr, type Tensor } from '../index.js';
 import { decodedArray } from '../io/array.js';
 import { keeps } from '../io/input.js';
+import { readTuning } from '../schedule/tuning.js';
 import { type DType, isFloat } from '../tensor/dtype.js';
 import { type Binding, parseBindings } from './bindings.js';
 import { type EvalFlags, spellAsFlag } from './eval-flags.js';
 import { UsageError, warn } from './exit.js';
 import { iterate } from './iterate.js';
+import { readDocument } from './read-file.js';
 import { InputReader } from './read-input.js';
 import { checkWritable } from './write-file.js';
 import { checkResultShape, destinationOf, writeResult } from './write-result.js';
@@ -93,13 +95,26 @@ function withDTypeAdvice(error: unknown, flags: EvalFlags): unknown {
   return new LaneworkError('dtype', `${error.message} --dtype float32 loads files as float32.`);
 }
 
+async function openContext({ backend, threads, tuning: path }: EvalFlags): Promise<Context> {
+  if (path === undefined) return createContext({ backend, threads });
+  const tuning = await readDocument(path, 'a tuning file');
+  const cx = await createContext({ backend, threads, tuning });
+  const { adapter } = cx.info;
+  const note =
+    adapter && cx.device
+      ? readTuning(tuning, adapter).note
+      : 'No GPU is in use, so it changes nothing.';
+  if (note) warn(`${path}: ${note}`);
+  return cx;
+}
+
 export async function runEval(formula: string, words: string[], flags: EvalFlags): Promise<void> {
   const bindings = parseBindings(words);
   checkNames(formula, bindings, flags);
   const destination = destinationOf(flags);
   if (destination.path) await checkWritable(destination.path);
 
-  const cx = await createContext({ backend: flags.backend, threads: flags.threads });
+  const cx = await openContext(flags);
   try {
     const operands = await readOperands(cx, bindings, flags);
     const expr: Expr = cx.formula(formula, operands);

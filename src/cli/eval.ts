@@ -48,6 +48,7 @@ export function addEvalCommand(program: Command): void {
         .default('auto'),
     )
     .option('--threads <n>', 'CPU threads (default: one a core)', parse.wholeNumber(1))
+    .option('--tuning <file>', 'a file from lanework tune')
     .option('--dtype <[name=]dtype>', 'load every file, or one binding, as this', parse.addDType)
     .option('--steps <n>', 'evaluate this many times (default: 1)', parse.wholeNumber(0))
     .option('--into <name>', 'the binding that each step replaces')

@@ -4,7 +4,7 @@ import { getSystemErrorMap } from 'node:util';
 import { CommanderError } from 'commander';
 import { LaneworkError } from '../errors.js';
 
-export const exitStatus = { done: 0, failed: 1, usage: 2 } as const;
+const exitStatus = { done: 0, failed: 1, usage: 2 } as const;
 
 /** The command line itself is wrong, whatever the files hold. */
 export class UsageError extends Error {}
@@ -15,6 +15,14 @@ export class JobError extends Error {}
 export function warn(message: string): void {
   process.stderr.write(`lanework: warning: ${message}\n`);
 }
+
+/** The core words its advice for a program. This gives the flags that do the same. */
+export const inFlags = (message: string): string =>
+  message
+    .replace(/^createContext: /, '')
+    .replace(/\bbackend:? '(auto|gpu|cpu)'(?: or '(auto|gpu|cpu)')?/g, (_, side, other) =>
+      other ? `--backend ${side} or --backend ${other}` : `--backend ${side}`,
+    );
 
 function systemReason(error: unknown): string | undefined {
   const errno = (error as NodeJS.ErrnoException | undefined)?.errno;
@@ -38,7 +46,7 @@ export function reportFailure(error: unknown): number {
     error instanceof LaneworkError ||
     systemReason(error) !== undefined;
   const text = foreseen
-    ? (error as Error).message
+    ? inFlags((error as Error).message)
     : `internal error: ${error instanceof Error ? error.stack : String(error)}`;
   process.stderr.write(`lanework: ${text}\n`);
 

@@ -1,7 +1,9 @@
 // `lanework info`: what this machine offers, and what to do about anything missing.
 import type { Command } from 'commander';
 import type { Context } from '../index.js';
+import { inFlags } from './exit.js';
 import { adviceFor } from './info-advice.js';
+import { print, printJson } from './standard-output.js';
 
 const jsonVersion = 1;
 const shownLimits = {
@@ -13,6 +15,11 @@ const shownLimits = {
   maxStorageBuffersPerShaderStage: 'storage buffers a shader',
 };
 const computeFeatures = ['subgroups', 'shader-f16', 'timestamp-query'];
+
+const help = `
+Examples:
+  lanework info
+  lanework info --json > machine.json`;
 
 type Line = [label: string, value: string];
 
@@ -55,7 +62,7 @@ function section(title: string, lines: string[]): string {
 async function info(version: string | undefined, flags: { json?: boolean }): Promise<void> {
   const { createContext } = await import('../index.js');
   const cx = await createContext();
-  const { info } = cx;
+  const info = { ...cx.info, notes: cx.info.notes.map(inFlags) };
   const usesGpu = cx.device !== null;
   await cx.dispose();
   const advice = adviceFor(info);
@@ -63,21 +70,19 @@ async function info(version: string | undefined, flags: { json?: boolean }): Pro
 
   if (flags.json) {
     const host = { lanework: version, node: process.versions.node, platform };
-    const report = { version: jsonVersion, ...host, usesGpu, ...info, advice };
-    process.stdout.write(`${JSON.stringify(report, null, 2)}\n`);
-    return;
+    return printJson({ version: jsonVersion, ...host, usesGpu, ...info, advice });
   }
   const table = (lines: Line[]): string[] =>
     lines.map(([label, value]) => label.padEnd(26) + value);
   const list = (texts: readonly string[]): string[] => texts.map((text) => `- ${wrap(text, 76)}`);
-  process.stdout.write(
+  await print([
     `lanework ${version} on Node ${process.versions.node}, ${platform}\n` +
       `Work runs on ${usesGpu ? 'the GPU or the CPU, whichever suits it' : 'the CPU'}.\n` +
       section('GPU', table(gpuLines(info))) +
       section('CPU', table(cpuLines(info))) +
       section('Notes', list(info.notes)) +
       section('What to do', list(advice)),
-  );
+  ]);
 }
 
 export function addInfoCommand(program: Command): void {
@@ -86,5 +91,6 @@ export function addInfoCommand(program: Command): void {
     .summary('show the GPU adapter, its limits, threads and SIMD')
     .description('Show what this machine offers, and what to do about anything missing.')
     .option('--json', 'print it as JSON, with every limit and feature')
+    .addHelpText('after', help)
     .action((flags) => info(program.version(), flags));
 }

@@ -11,6 +11,12 @@ import { addTuneCommand } from './tune.js';
 const manifest = new URL(/* @vite-ignore */ '../package.json', import.meta.url);
 const { version } = JSON.parse(readFileSync(manifest, 'utf8')) as { version: string };
 
+const help = `
+Examples:
+  lanework eval "5 * lookup(T, x) - 3" x=x.npy T=table.csv -o out.npy
+  lanework bench saxpy.wgsl --size 1e6 --sweep BLOCK=32,64,256
+  lanework eval --help`;
+
 // Commands inherit these settings, so they come first.
 const program = new Command('lanework')
   .description('Array formulas on WebGPU, or on WebAssembly SIMD and threads.')
@@ -20,7 +26,8 @@ const program = new Command('lanework')
   .configureOutput({
     outputError: (text, write) => write(`lanework: ${text.replace(/^error: /, '')}`),
   })
-  .showHelpAfterError('Add --help to see the usage.');
+  .showHelpAfterError('Add --help to see the usage.')
+  .addHelpText('after', help);
 addEvalCommand(program);
 addInfoCommand(program);
 addBenchCommand(program);

@@ -23,3 +23,6 @@ export async function print(parts: Parts): Promise<void> {
     }
   }
 }
+
+export const printJson = (value: object): Promise<void> =>
+  print([`${JSON.stringify(value, null, 2)}\n`]);

@@ -6,6 +6,7 @@ import { tunableParts, type TuneOptions } from '../shader-bench/tune/types.js';
 import { listOf, number } from './bench-flags.js';
 import { JobError } from './exit.js';
 import { startProgress } from './progress.js';
+import { print } from './standard-output.js';
 import { checkWritable, writeFileSafely } from './write-file.js';
 
 interface Flags extends Pick<TuneOptions, 'start' | 'only'> {
@@ -15,7 +16,8 @@ interface Flags extends Pick<TuneOptions, 'start' | 'only'> {
 }
 
 const help = `
-Give the file to createContext({ tuning }). It holds only for the adapter that it was made on.
+Give the file to createContext({ tuning }) or to lanework eval --tuning. It holds only for the
+adapter that it was made on.
 
 Examples:
   lanework tune
@@ -46,12 +48,12 @@ async function run({ output, budget, start, only, json }: Flags): Promise<void> 
   }).finally(progress.stop);
 
   const file = `${JSON.stringify(tuning, null, 2)}\n`;
-  process.stdout.write(json ? file : tuningText(tuning));
+  await print([json ? file : tuningText(tuning)]);
   if (Object.keys({ ...tuning.policy, ...tuning.costs }).length === 0) {
     throw new JobError(`nothing was tuned, so ${output} was not written. Try a larger --budget.`);
   }
   await writeFileSafely(output, file);
-  if (!json) process.stdout.write(`\nWrote ${output}, for createContext({ tuning }).\n`);
+  if (!json) await print([`\nWrote ${output}, for createContext({ tuning }) or eval --tuning.\n`]);
 }
 
 export function addTuneCommand(program: Command): void {

@@ -164,11 +164,31 @@ describe('options', () => {
   });
 });
 
+test('--tuning takes a UTF-16 file, and warns of one that is set aside', async ({ folder }) => {
+  const { adapter } = JSON.parse((await folder.run(['info', '--json'])).stdout);
+  const policy = { map: { block: 4, vectors: 2 } };
+  const text = JSON.stringify({ format: 'lanework-tuning', version: 1, adapter, policy }, null, 2);
+  folder.write({
+    'good.json': Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le'),
+    'cut.json': text.slice(0, 50),
+  });
+  const run = (file) =>
+    folder.eval('arange(1000) + 1', `--backend gpu --json --explain --tuning ${file}`);
+  const tuned = await run('good.json');
+  expect(JSON.parse(tuned.stdout).explain.kernels[0].block[0]).toBe(4);
+  expect(tuned.stderr).not.toContain('lanework:');
+  expect(await run('cut.json')).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/warning: cut.json: .*set aside/),
+  });
+});
+
 describe('info', () => {
   test('shows the adapter, its limits, threads and SIMD', async ({ folder }) => {
     const { status, stdout } = await folder.run(['info']);
     expect(status).toBe(0);
     expect(stdout).toMatch(/adapter +\S.*\((software|integrated|discrete)\)/);
+    expect(stdout).not.toMatch(/backend:? '/);
     expect(stdout).toMatch(/largest buffer +[\d.]+ [MG]iB\n[^]*threads +\d+\n +SIMD +yes/);
   });
 

@@ -44,7 +44,7 @@ describe('exit status', () => {
     ['x[arange(4)]', 'x=x.npy -o x.npy', 'range'],
     ['x', 'x=x.npy -o x.png', 'x.png: an image is'],
     ['x', 'x=x.npy -o no/out.npy', 'cannot write no/out.npy'],
-    ['x + 1', 'x=x.npy --backend gpu', '--dtype float32'],
+    ['x + 1', 'x=x.npy --backend gpu', '--backend auto or --backend cpu. --dtype float32'],
   ])(
     '1 for a failed job, with no file touched: "%s" %s',
     async ([formula, rest, message], { folder }) => {
@@ -66,6 +66,15 @@ describe('exit status', () => {
     });
     expect(await folder.run([])).toMatchObject({ status: 2, stdout: '', stderr: usage });
   });
+
+  test.for(['eval', 'info', 'bench', 'tune'])(
+    '%s --help has examples',
+    async (name, { folder }) => {
+      expect((await folder.run([name, '--help'])).stdout).toContain(
+        `Examples:\n  lanework ${name}`,
+      );
+    },
+  );
 
   test('binary output is kept off a terminal', async ({ folder }) => {
     expectFailure(await folder.eval('arange(3)', '--format npy', asTerminal), 2, 'not text');
@@ -96,6 +105,13 @@ describe.runIf(onPosix)('nothing is lost', () => {
 
   test('a redirected result that is cut short is a failure', async ({ folder }) => {
     const result = await folder.eval('arange(5000)', '', { shell: `${smallDisk} > out.txt` });
+    expectFailure(result, 1, 'cannot write standard output');
+  });
+
+  test('so is a report that is cut short', async ({ folder }) => {
+    const result = await folder.run(['info', '--json'], {
+      shell: 'ulimit -f 1 && "$@" > out.json',
+    });
     expectFailure(result, 1, 'cannot write standard output');
   });
 

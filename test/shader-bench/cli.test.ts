@@ -71,6 +71,13 @@ describe('lanework bench', () => {
     expect(stderr).toMatch(/the outputs differ: .*number 2 is 127, not 200/);
   });
 
+  test('a shader may be joined from files that Windows saved', async () => {
+    const parts = ['const K = 2.0;\r\n', mapShader('K * input[i]').replaceAll('\n', '\r\n')];
+    const file = put('joined.wgsl', `${parts.map((part) => `\ufeff${part}`).join('')}\x1a`);
+    const { shaders } = JSON.parse((await bench(file, '--json')).stdout);
+    expect(shaders[0].wgsl).toBe(`const K = 2.0;\n${mapShader('K * input[i]')}`);
+  });
+
   test('a compile error points into the file', async () => {
     const { status, stdout, stderr } = await bench(put('bad.wgsl', '\nfn f() { let x = nope; }'));
     expect([status, stdout]).toEqual([1, '']);
