@@ -1,5 +1,6 @@
 // The work of `lanework bench`: read the inputs, run the benchmark, and judge its report.
 import { resolve } from 'node:path';
+import { LaneworkError } from '../errors.js';
 import { decodeNpy } from '../io/npy/decode.js';
 import { checkAgainst, checkSameSize, parseBaseline } from '../shader-bench/baseline.js';
 import type { BenchOptions, Shader } from '../shader-bench/options.js';
@@ -7,7 +8,7 @@ import { reportPage } from '../shader-bench/present/page.js';
 import { reportText } from '../shader-bench/present/terminal.js';
 import { findings, softwareWarning, timedRows } from '../shader-bench/present/words.js';
 import type { BenchReport } from '../shader-bench/report.js';
-import type { Named } from './bench-flags.js';
+import type { Named } from './flag-values.js';
 import { benchInChild } from './bench-process.js';
 import { JobError, UsageError, warn } from './exit.js';
 import { startProgress } from './progress.js';
@@ -102,6 +103,17 @@ async function readInputs(paths: string[], flags: Flags): Promise<[Shader[], Ben
   return [shaders, options];
 }
 
+/** A value out of range, such as `--samples 2`, is a wrong command and not a failed job. */
+async function checkRanges(options: BenchOptions): Promise<void> {
+  // Loaded now, so that other commands start without the WGSL parser.
+  const { settingsFrom } = await import('../shader-bench/settings.js');
+  try {
+    settingsFrom(options);
+  } catch (error) {
+    throw error instanceof LaneworkError ? new UsageError(error.message) : error;
+  }
+}
+
 /** Why the run counts as a failure, if it does. */
 function failureOf(report: BenchReport): string | undefined {
   for (const [shader, { name }] of report.shaders.entries()) {
@@ -122,6 +134,7 @@ export async function runBench(
   const paths = other === undefined ? [file] : [file, other];
   checkFlags(paths, flags);
   const [shaders, options] = await readInputs(paths, flags);
+  await checkRanges(options);
   const saved =
     flags.baseline &&
     parseBaseline(flags.baseline, await readDocument(flags.baseline, 'a baseline'));

@@ -2,7 +2,7 @@
 import { Option, type Command } from 'commander';
 import { defaultThresholdPercent, runBench } from './bench-job.js';
 import { addChildCommand } from './bench-process.js';
-import * as parse from './bench-flags.js';
+import * as parse from './flag-values.js';
 
 const help = `
 With only a size, each runtime-sized array gets that many elements of seeded data, and the grid

@@ -1,4 +1,4 @@
-// The options of `lanework eval`, and the parsers of their values.
+// The options of `lanework eval`, and the parsers that only it needs.
 import { InvalidArgumentError } from 'commander';
 import { type CsvOptions, type Hint, isDelimiter } from '../io/text/options.js';
 import { type DType, dtypes } from '../tensor/dtype.js';
@@ -23,14 +23,6 @@ export interface EvalFlags extends Pick<CsvOptions, Hint> {
 }
 
 const mostIgnoredLines = 1e6;
-
-export function wholeNumber(least: number): (text: string) => number {
-  return (text) => {
-    const value = /^\d/.test(text) ? Number(text) : NaN;
-    if (Number.isSafeInteger(value) && value >= least) return value;
-    throw new InvalidArgumentError(`Give a whole number from ${least} up.`);
-  };
-}
 
 export function addDType(text: string, earlier: DTypes | undefined): DTypes {
   const split = text.indexOf('=');

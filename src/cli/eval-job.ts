@@ -8,7 +8,7 @@ import { readTuning } from '../schedule/tuning.js';
 import { type DType, isFloat } from '../tensor/dtype.js';
 import { type Binding, parseBindings } from './bindings.js';
 import { type EvalFlags, spellAsFlag } from './eval-flags.js';
-import { UsageError, warn } from './exit.js';
+import { inFlags, UsageError, warn } from './exit.js';
 import { iterate } from './iterate.js';
 import { readDocument } from './read-file.js';
 import { InputReader } from './read-input.js';
@@ -122,7 +122,7 @@ export async function runEval(formula: string, words: string[], flags: EvalFlags
     checkResultShape(destination, (target ?? expr).shape);
 
     const explain = flags.explain ? (target?.explain(expr) ?? expr.explain()) : undefined;
-    if (explain && !flags.json) process.stderr.write(`${explain}\n`);
+    if (explain && !flags.json) process.stderr.write(`${inFlags(String(explain))}\n`);
     if (target) {
       warnOfNarrowing(flags.into!, target.dtype, expr.dtype);
       await iterate(cx, target, expr, flags.steps ?? 1);

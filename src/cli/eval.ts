@@ -1,6 +1,7 @@
 // `lanework eval`: one formula, from files to a result.
 import { Command, Option, type ParseOptionsResult } from 'commander';
 import * as parse from './eval-flags.js';
+import { count, wholeNumber } from './flag-values.js';
 
 const help = `
 A binding is name=file, name=file:part, name=number, or name=- for standard input. A part is a
@@ -47,10 +48,10 @@ export function addEvalCommand(program: Command): void {
         .choices(['auto', 'gpu', 'cpu'])
         .default('auto'),
     )
-    .option('--threads <n>', 'CPU threads (default: one a core)', parse.wholeNumber(1))
+    .option('--threads <n>', 'CPU threads (default: one a core)', count)
     .option('--tuning <file>', 'a file from lanework tune')
     .option('--dtype <[name=]dtype>', 'load every file, or one binding, as this', parse.addDType)
-    .option('--steps <n>', 'evaluate this many times (default: 1)', parse.wholeNumber(0))
+    .option('--steps <n>', 'evaluate this many times (default: 1)', wholeNumber(0))
     .option('--into <name>', 'the binding that each step replaces')
     .optionsGroup('Text tables (worked out from each file unless given):')
     .option('--delimiter <character>', 'what parts the cells, or "tab" or "space"', parse.delimiter)

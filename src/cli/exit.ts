@@ -20,6 +20,7 @@ export function warn(message: string): void {
 export const inFlags = (message: string): string =>
   message
     .replace(/^createContext: /, '')
+    .replace('see info.notes', 'see lanework info')
     .replace(/\bbackend:? '(auto|gpu|cpu)'(?: or '(auto|gpu|cpu)')?/g, (_, side, other) =>
       other ? `--backend ${side} or --backend ${other}` : `--backend ${side}`,
     );
@@ -48,7 +49,10 @@ export function reportFailure(error: unknown): number {
   const text = foreseen
     ? inFlags((error as Error).message)
     : `internal error: ${error instanceof Error ? error.stack : String(error)}`;
-  process.stderr.write(`lanework: ${text}\n`);
+  const lacksHardware =
+    error instanceof LaneworkError && error.code === 'unavailable' && /WebGPU/i.test(text);
+  const advice = lacksHardware ? ' "lanework info" says what to install.' : '';
+  process.stderr.write(`lanework: ${text}${advice}\n`);
 
   const usage =
     error instanceof UsageError || (error instanceof LaneworkError && error.code === 'formula');

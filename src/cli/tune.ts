@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { policies } from '../schedule/policy.js';
 import { tuningText } from '../shader-bench/present/tuning-text.js';
 import { tunableParts, type TuneOptions } from '../shader-bench/tune/types.js';
-import { listOf, number } from './bench-flags.js';
+import { listOf, number } from './flag-values.js';
 import { JobError } from './exit.js';
 import { startProgress } from './progress.js';
 import { print } from './standard-output.js';

@@ -1,5 +1,6 @@
 import { decodeNpy, decodePng, encodeNpz, encodePng, openNpz } from 'lanework/io';
 import { describe, expect } from 'vitest';
+import { inFlags } from '../../src/cli/exit.js';
 import { fixture, plain } from '../io/support.js';
 import { asTerminal, npy, test } from './support.js';
 
@@ -181,6 +182,12 @@ test('--tuning takes a UTF-16 file, and warns of one that is set aside', async (
     status: 0,
     stderr: expect.stringMatching(/warning: cut.json: .*set aside/),
   });
+});
+
+test("the core's advice is given in the command line's terms", () => {
+  expect(inFlags("createContext: Pass backend: 'gpu' (see info.notes)")).toBe(
+    'Pass --backend gpu (see lanework info)',
+  );
 });
 
 describe('info', () => {

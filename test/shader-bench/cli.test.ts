@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { createContext } from 'lanework';
 import { encodeNpy } from 'lanework/io';
 import { afterAll, describe, expect, test } from 'vitest';
-import * as parse from '../../src/cli/bench-flags.js';
+import * as parse from '../../src/cli/flag-values.js';
 import { costs } from '../../src/schedule/cost.js';
 import { mapShader, shaderText } from './support.js';
 
@@ -89,13 +89,14 @@ describe('lanework bench', () => {
     const env = { VK_ICD_FILENAMES: nowhere, VK_DRIVER_FILES: nowhere };
     const { status, stderr } = await lanework(['bench', saxpy], env);
     expect(status).toBe(1);
-    expect(stderr).toMatch(/no GPU to measure.*driver/s);
+    expect(stderr).toMatch(/no GPU to measure.*driver.*"lanework info"/s);
   });
 
   test.each([
     [['missing.wgsl'], 1, /cannot read missing.wgsl/],
     [[saxpy, '--html', saxpy], 2, /would overwrite saxpy.wgsl/],
     [[saxpy, '--baseline', saxpy], 1, /saxpy.wgsl is not a baseline/],
+    [[saxpy, '--samples', '2'], 2, /samples must be a whole number from 6/],
     [[saxpy, '--sweep', 'BLOCK'], 2, /NAME=VALUE/],
   ])('%j is refused', async (args, status, message) => {
     expect(await bench(...args)).toEqual({
@@ -134,6 +135,7 @@ describe('lanework tune', () => {
 });
 
 test('flag values', () => {
+  expect(['0', '2^4'].map(parse.wholeNumber(0))).toEqual([0, 16]);
   expect(['4096', '1_000', '1.5e3', '2^20', '1920x1080', '4,4,2'].map(parse.sides)).toEqual([
     [4096],
     [1000],

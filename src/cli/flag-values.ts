@@ -1,4 +1,4 @@
-// Parsers for the values of `lanework bench` and `lanework tune` flags.
+// Parsers for the values of flags: numbers, lists, and NAME=VALUE.
 import { InvalidArgumentError } from 'commander';
 
 export type Named<T> = Record<string, T>;
@@ -9,13 +9,17 @@ function refuse(problem: string): never {
 
 const countPattern = /^(\d[\d_]*|\d+(\.\d+)?e\d+|\d+(\^|\*\*)\d+)$/i;
 
-/** A positive whole number, written as 1000000, 1_000_000, 1e6 or 2^20. */
-export function count(text: string): number {
-  const [base, power = '1'] = text.replaceAll('_', '').split(/\^|\*\*/);
-  const value = countPattern.test(text) ? Number(base) ** Number(power) : NaN;
-  if (Number.isSafeInteger(value) && value >= 1) return value;
-  return refuse(`"${text}" is not a positive whole number, such as 4096, 1e6 or 2^20.`);
-}
+/** Written as 1000000, 1_000_000, 1e6 or 2^20. */
+export const wholeNumber =
+  (least: number) =>
+  (text: string): number => {
+    const [base, power = '1'] = text.replaceAll('_', '').split(/\^|\*\*/);
+    const value = countPattern.test(text) ? Number(base) ** Number(power) : NaN;
+    if (Number.isSafeInteger(value) && value >= least) return value;
+    return refuse(`"${text}" is not a whole number from ${least} up, such as 8, 1e6 or 2^20.`);
+  };
+
+export const count = wholeNumber(1);
 
 /** One to three counts: 1920x1080 or 1920,1080. */
 export function sides(text: string): number[] {
