@@ -58,7 +58,19 @@ rmSync('dist', { recursive: true, force: true });
 await bundle({ index: core, bench, io: 'src/io/index.ts', cli: 'src/cli/main.ts' }, nodeOutput);
 await bundle(
   { browser: core, 'browser-bench': bench },
-  { chunkFileNames: 'browser-chunks/[name].js' },
+  {
+    chunkFileNames: 'browser-chunks/[name].js',
+    // Packages get chunks of their own, in which no member is renamed.
+    codeSplitting: {
+      groups: [
+        { name: 'core', test: /src[\\/]index\.ts/ },
+        ...bundled.map((name) => ({
+          name: `${name}-package`,
+          test: new RegExp(`node_modules.${name}`),
+        })),
+      ],
+    },
+  },
   [
     {
       find: /^.*\/platform\/current\.js$/,

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { buildSync } from 'esbuild';
+import { minify_sync } from 'terser';
 import type { Plugin } from 'vite';
 
 /** One module and its imports as a classic script. */
@@ -12,7 +13,7 @@ export function bundleScript(path: string): string {
     target: 'es2022',
     write: false,
   });
-  return outputFiles[0].text;
+  return minify_sync(outputFiles[0].text, { ecma: 2020, compress: { passes: 3 } }).code!;
 }
 
 /**

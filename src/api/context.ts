@@ -1,12 +1,13 @@
-import { LaneworkError } from '../errors.js';
+import type { LaneworkError } from '../errors.js';
 import { checkOptions } from '../expr/arguments.js';
 import { parseFormula } from '../expr/formula/parser.js';
 import { call } from '../expr/functions.js';
+import { dtypeError } from '../expr/promotion.js';
 import type { Kernel, KernelOptions } from '../kernel/types.js';
 import type { Platform } from '../platform/platform.js';
 import { Hardware, type ContextInfo, type ContextOptions } from '../runtime/hardware.js';
 import { Runtime } from '../runtime/runtime.js';
-import { checkDType, type ArrayOf, type DType } from '../tensor/dtype.js';
+import { checkDType, type ArrayOf, type DType, type OwnArrayOf } from '../tensor/dtype.js';
 import { castValues, flatten, withShape, type HostData, type NestedNumbers, type Pixels, type Strided } from '../tensor/host-data.js';
 import { checkCount, checkShape, shapeError, sizeOf } from '../tensor/shape.js';
 import { assignAll, readAll, type CancelOption } from './evaluate.js';
@@ -34,6 +35,11 @@ interface RandomOptions {
   readonly counter?: number | Expr;
 }
 
+type NestedBooleans = boolean | readonly NestedBooleans[];
+
+/** Any mix of these has one of its own dtypes. */
+type Joinable = 'float64' | 'float32' | 'int32' | 'uint8' | 'bool';
+
 type DTypeOfData<T> = T extends Strided<infer Data>
   ? T extends { readonly dtype: infer D extends DType }
     ? D
@@ -41,12 +47,12 @@ type DTypeOfData<T> = T extends Strided<infer Data>
   : T extends Pixels | Uint8ClampedArray | Uint8Array
     ? 'uint8'
     : T extends NestedNumbers
-      ? [T] extends [boolean | readonly boolean[] | readonly (readonly boolean[])[]]
+      ? [T] extends [NestedBooleans]
         ? 'bool'
         : 'float32'
       : { [D in DType]: T extends ArrayOf[D] ? D : never }[DType];
 
-type Arrays<T extends readonly Expr[]> = { -readonly [I in keyof T]: ArrayOf[T[I]['dtype']] };
+type Arrays<T extends readonly Expr[]> = { -readonly [I in keyof T]: OwnArrayOf[T[I]['dtype']] };
 
 /** Owns tensors, threads and perhaps a device. Work on it runs in the order that it was issued. */
 export class Context {
@@ -81,6 +87,8 @@ export class Context {
   tensor<D extends DType>(data: HostData, shape: readonly number[] | undefined, dtype: D): Tensor<D>;
   tensor(data: HostData, shape?: readonly number[], dtype?: DType): Tensor {
     const runtime = this.#runtime;
+    if (data instanceof Expr) throw shapeError('tensor', 'to copy an expression, use compute().');
+    if (typeof shape === 'string') throw shapeError('tensor', 'the dtype is the third argument.');
     const given = flatten('tensor', data);
     const flat = shape === undefined ? given : withShape('tensor', given, shape);
     const type = checkDType('tensor', dtype ?? flat.dtype);
@@ -110,10 +118,14 @@ export class Context {
   }
 
   /** Joins along a new axis. The parts broadcast, so some may be plain numbers. */
+  stack<D extends Joinable>(arrays: readonly Expr<D>[], options?: { readonly axis?: number }): Expr<D>;
+  stack(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr;
   stack(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr {
     return this.#build('stack', { arrays, ...checkOptions('stack', [options], ['axis']) });
   }
 
+  concat<D extends Joinable>(arrays: readonly Expr<D>[], options?: { readonly axis?: number }): Expr<D>;
+  concat(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr;
   concat(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr {
     return this.#build('concat', { arrays, ...checkOptions('concat', [options], ['axis']) });
   }
@@ -217,7 +229,7 @@ export class Context {
 }
 
 export async function createContextOn(platform: Platform, options: ContextOptions = {}): Promise<Context> {
-  const refuse = (message: string): LaneworkError => new LaneworkError('unavailable', `createContext: ${message}`);
+  const refuse = (message: string): LaneworkError => dtypeError('createContext', message);
   checkOptions('createContext', [options], ['backend', 'threads', 'device', 'workerUrl', 'tuning', 'keepHostCopy']);
   const { backend = 'auto', threads = 1, device } = options;
   if (!['auto', 'gpu', 'cpu'].includes(backend)) throw refuse(`backend is 'auto', 'gpu' or 'cpu', not ${backend}.`);

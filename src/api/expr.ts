@@ -1,6 +1,6 @@
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- The methods are installed from the table of operations. */
 import type { NdArray } from 'ndarray';
-import { LaneworkError } from '../errors.js';
+
 import { checkOptions } from '../expr/arguments.js';
 import { call, signatures } from '../expr/functions.js';
 import { inputOf } from '../expr/leaves.js';
@@ -9,7 +9,7 @@ import type { Slice } from '../expr/ops/slice.js';
 import { explain, type Explanation } from '../runtime/explain.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
-import { dtypes, type ArrayOf, type DType } from '../tensor/dtype.js';
+import { dtypes, type ArrayOf, type DType, type OwnArrayOf } from '../tensor/dtype.js';
 import type { HostData } from '../tensor/host-data.js';
 import { rowMajor } from '../tensor/layout.js';
 import { differ, formatShape, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
@@ -40,9 +40,9 @@ export class Expr<D extends DType = DType> extends Wrapper {
   }
 
   /** The values in row-major order, on an ArrayBuffer of their own. */
-  async read(options?: CancelOption): Promise<ArrayOf[D]> {
+  async read(options?: CancelOption): Promise<OwnArrayOf[D]> {
     const [{ data }] = await readAll(this.runtime, [this.node], options);
-    return data as ArrayOf[D];
+    return data as OwnArrayOf[D];
   }
 
   /** The one value of an expression that has exactly one. */
@@ -77,6 +77,11 @@ export class Expr<D extends DType = DType> extends Wrapper {
   explain(): Explanation {
     const { runtime } = this;
     return explain(evaluation(runtime, 'explain', [this.node]), runtime.hardware, runtime.scheduler);
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.toString();
   }
 
   override toString(): string {
@@ -167,7 +172,7 @@ function invoke(self: Expr, name: string, given: unknown[]): Node {
   if (name === 'slice') return call(name, [receiver], { axes: args });
   const arrays = args.splice(0, operands.length - 1);
   if (arrays.length < operands.length - 1) {
-    throw new LaneworkError('shape', `${name}: expected ${operands.slice(1).join(' and ')}.`);
+    throw shapeError(name, `an operand is missing. It takes ${operands.length - 1}.`);
   }
   const leading = options.slice(0, positional[name] ?? 0).map((option) => [option, args.shift()]);
   const keywords = checkOptions(name, args, options.slice(leading.length));

@@ -15,9 +15,12 @@ type Wide<D> = D extends 'float32' | 'float64' | 'uint32' ? D : 'int32';
 /** With integers, the dtype depends on values that types do not see. */
 type Promoted<D, O> = D extends 'float32' | 'float64' ? FloatWith<D, O> : DType;
 
+type Either<A, B> = DTypeOf<A> extends 'float32' | 'float64' ? FloatWith<DTypeOf<A>, B> : Promoted<DTypeOf<B>, A>;
+type Logical<D, O> = [D | DTypeOf<O>] extends ['bool'] ? 'bool' : DType;
+
 export interface ReduceOptions {
   /** By default, all. */
-  readonly axis?: number | readonly number[];
+  readonly axis?: number | readonly number[] | null;
   readonly keepdims?: boolean;
 }
 
@@ -77,14 +80,14 @@ export interface Methods<D extends DType> {
   isfinite(): Expr<'bool'>;
   isclose(other: Operand, options?: Tolerance): Expr<'bool'>;
   /** Logical on bool, and bitwise on integers. So are `or`, `xor` and `not`. */
-  and(other: Operand): Expr;
-  or(other: Operand): Expr;
-  xor(other: Operand): Expr;
+  and<O extends Operand>(other: O): Expr<Logical<D, O>>;
+  or<O extends Operand>(other: O): Expr<Logical<D, O>>;
+  xor<O extends Operand>(other: O): Expr<Logical<D, O>>;
   not(): Expr<D>;
   shl(count: Operand): Expr;
   shr(count: Operand): Expr;
   /** The receiver is the condition. */
-  where(whenTrue: Operand, whenFalse: Operand): Expr;
+  where<A extends Operand, B extends Operand>(whenTrue: A, whenFalse: B): Expr<Either<A, B>>;
   /** Float to integer truncates and saturates, and NaN gives 0. A narrower integer wraps. */
   astype<E extends DType>(dtype: E): Expr<E>;
 

@@ -1,6 +1,8 @@
 import type { KernelTiming } from '../backend.js';
 import type { Runtime } from '../runtime/runtime.js';
 
+import { shapeError } from '../tensor/shape.js';
+
 export interface Profile {
   /** In the order they ran. `startMs` counts from the start of the profile. */
   readonly kernels: readonly KernelTiming[];
@@ -27,6 +29,7 @@ function toTrace(kernels: readonly KernelTiming[]): ReturnType<Profile['toTrace'
 
 /** Starting and stopping are jobs, so the profile holds just what `work` issues. */
 export async function profile(runtime: Runtime, work: () => unknown): Promise<Profile> {
+  if (typeof work !== 'function') throw shapeError('profile', 'expected a function.');
   const { meter } = runtime.hardware;
   let [first, start] = [0, 0];
   let timings: KernelTiming[] = [];

@@ -85,7 +85,9 @@ export function checkOptions(
   const isPlain = Object.prototype.toString.call(options) === '[object Object]' && !isNode(options);
   if (!isPlain || extra.some((item) => item !== undefined)) {
     const expected =
-      known.length > 0 ? `an object of options, such as { ${known[0]}: ... }` : 'no more arguments';
+      known.length > 0
+        ? `an object of options, such as { ${known[0]}: ... }`
+        : 'no more arguments. Sizes and axes go in one list';
     throw shapeError(operation, `expected ${expected}.`);
   }
   const stray = Object.keys(options as object).find((name) => !known.includes(name));

@@ -19,6 +19,8 @@ export interface Operation {
   readonly name: string;
   /** Roughly, in additions. */
   readonly cost: number;
+  /** How much code it is, where a slow path makes that more than its cost. */
+  readonly codeSize?: number;
   /** Whether it can raise a fault. */
   readonly checks?: boolean;
   readonly lower: (...args: Value[]) => Value;

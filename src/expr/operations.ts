@@ -16,16 +16,24 @@ export interface Row {
   readonly rule: Rule;
   readonly arity: number;
   readonly cost: number;
+  readonly codeSize?: number;
   readonly lower: (...args: Value[]) => Value;
   /** The operation on JavaScript numbers, which keep their full precision. */
   readonly fold?: (...args: number[]) => number | boolean;
 }
 
-type Spec = [rule: Rule, lower: Row['lower'], fold?: Row['fold'], cost?: number];
+type Spec = [rule: Rule, lower: Row['lower'], fold?: Row['fold'], cost?: number, codeSize?: number];
 
 const ofArity =
   (arity: number) =>
-  (...[rule, lower, fold, cost = 1]: Spec): Row => ({ rule, arity, lower, fold, cost });
+  (...[rule, lower, fold, cost = 1, codeSize]: Spec): Row => ({
+    rule,
+    arity,
+    lower,
+    fold,
+    cost,
+    codeSize,
+  });
 const unary = ofArity(1);
 const binary = ofArity(2);
 
@@ -95,9 +103,9 @@ export const operations = {
   log2: unary('float', exponential.log2, Math.log2, 35),
   log10: unary('float', exponential.log10, Math.log10, 120),
   log1p: unary('float', exponential.log1p, Math.log1p, 40),
-  sin: unary('float', trigonometric.sin, Math.sin, 40),
-  cos: unary('float', trigonometric.cos, Math.cos, 40),
-  tan: unary('float', trigonometric.tan, Math.tan, 45),
+  sin: unary('float', trigonometric.sin, Math.sin, 40, 300),
+  cos: unary('float', trigonometric.cos, Math.cos, 40, 300),
+  tan: unary('float', trigonometric.tan, Math.tan, 45, 300),
   asin: unary('float', trigonometric.asin, Math.asin, 70),
   acos: unary('float', trigonometric.acos, Math.acos, 70),
   atan: unary('float', trigonometric.atan, Math.atan, 60),

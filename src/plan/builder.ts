@@ -4,7 +4,7 @@ import { narrow } from '../expr/ops/views.js';
 import { sameShape, sizeOf } from '../tensor/shape.js';
 import { freshView, type Draft, type Write } from './draft.js';
 import { emitReduce, emitScan } from './folds.js';
-import { isFusable, ownCost, reducedLength, takesEpilogue } from './fusion.js';
+import { isFusable, codeSize, reducedLength, takesEpilogue } from './fusion.js';
 import type { View } from './lower.js';
 import { mapStep, putStep } from './map.js';
 import { emitMatmul } from './matmul.js';
@@ -12,7 +12,7 @@ import { emitDistribute, emitMark, emitPack, emitTally } from './shuffles.js';
 
 /** Past these a kernel takes long to compile, and gains little from more fusion. */
 const MAX_NODES = 300;
-const MAX_COST = 2500;
+const MAX_CODE = 2500;
 /** Bindings kept for what an algorithm adds to its operands: carries, workspace or results. */
 const ALGORITHM_BINDINGS = 2;
 
@@ -50,11 +50,11 @@ export class Builder {
     let cost = 0;
     for (const node of nodes) {
       if (isFusable(node) && !this.draft.stored.has(node))
-        cost += ownCost(node) * reducedLength(node);
+        cost += codeSize(node) * reducedLength(node);
     }
     return (
       nodes.size <= MAX_NODES &&
-      cost * repeats <= MAX_COST &&
+      cost * repeats <= MAX_CODE &&
       this.bindings(nodes, written) + spare <= this.draft.target.maxBuffers
     );
   }

@@ -42,6 +42,9 @@ export function ownCost(node: Node): number {
   return node.kind === 'gather' ? 3 : node.kind === 'concat' || node.kind === 'reduce' ? 1 : 0;
 }
 
+export const codeSize = (node: Node): number =>
+  (node.kind === 'apply' && node.operation.codeSize) || ownCost(node);
+
 /** One way in which a kernel reaches a node. */
 interface Use {
   /** Equal when the kernel and the index expression are. */

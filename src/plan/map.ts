@@ -6,14 +6,14 @@ import { reachable, type Program } from '../ir/program.js';
 import { rowMajor } from '../tensor/layout.js';
 import { pick, range, sizeOf, type Shape } from '../tensor/shape.js';
 import { movingAxes, type Draft, type Write } from './draft.js';
-import { ownCost } from './fusion.js';
+import { codeSize } from './fusion.js';
 import type { Lowering, View } from './lower.js';
 import { runsOf, type Access } from './space.js';
 
 /** Shorter rows spend more on their start and their tail than on their work. */
 const SHORTEST_ROW = 16;
 /** The most code, in additions, that unrolling may make. */
-const UNROLLED_COST = 2000;
+const UNROLLED_CODE = 2000;
 
 export interface MapLayout {
   readonly groups: [rows: number[], cols: number[]];
@@ -98,9 +98,9 @@ function build(
 export function mapStep(draft: Draft, writes: readonly Write[], name = 'map'): MapStep {
   const [{ to }] = writes;
   const region = draft.region(writes.map(({ node }) => node));
-  const cost = region.reduce((sum, node) => sum + ownCost(node), 1);
+  const cost = region.reduce((sum, node) => sum + codeSize(node), 1);
   const accesses = draft.probe(to.shape, (lowering) => writeAll(lowering, writes));
-  const layout = chooseLayout(to, accesses, Math.min(draft.target.unroll, UNROLLED_COST / cost));
+  const layout = chooseLayout(to, accesses, Math.min(draft.target.unroll, UNROLLED_CODE / cost));
   const pins = positionsAlong(to.shape, layout.unrolled);
   return build(draft, name, to.shape, layout, (lowering) => writeAll(lowering, writes, pins));
 }

@@ -80,7 +80,9 @@ export function readTuning(
     try {
       file = given.length <= MAX_TEXT_LENGTH ? JSON.parse(given.trim()) : undefined;
     } catch {
-      problem = 'it is damaged: its text is not JSON';
+      problem = given.includes('\0')
+        ? 'it was saved as UTF-16, and read as UTF-8'
+        : 'it is damaged: its text is not JSON';
     }
   }
   problem ??= findProblem(file, adapter);

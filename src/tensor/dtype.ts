@@ -14,6 +14,8 @@ export interface ArrayOf {
 }
 
 export type DType = keyof ArrayOf;
+/** The same on a plain ArrayBuffer, written so that any version of TypeScript can read it. */
+export type OwnArrayOf = { [D in DType]: ReturnType<ArrayOf[D]['slice']> };
 export type TypedArray = ArrayOf[DType];
 
 interface TypedArrayClass {

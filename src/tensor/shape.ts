@@ -38,17 +38,28 @@ export function checkLimits(operation: string, shape: Shape): void {
     const message = `rank ${shape.length} is past the limit of ${MAX_RANK}.`;
     throw new LaneworkError('limit', `${operation}: ${message}`);
   }
-  if (sizeOf(shape) > MAX_ELEMENTS || shape.some((n) => n > MAX_ELEMENTS)) {
+  // Even with a 0 among them, the other sizes multiply into strides.
+  if (sizeOf(shape.filter(Boolean)) > MAX_ELEMENTS) {
     const message = `${formatShape(shape)} is past the limit of ${MAX_ELEMENTS} elements.`;
     throw new LaneworkError('limit', `${operation}: ${message} Work on it in parts.`);
   }
 }
 
+/** What a user gave, so that it cannot be taken for what was wanted. */
+export function quote(given: unknown): string {
+  if (Array.isArray(given)) return 'a list';
+  if (typeof given === 'object' && given) return 'an object';
+  return typeof given === 'string' ? `'${given}'` : String(given);
+}
+
 /** Checks a size or a count that a user gave. */
 export function checkCount(operation: string, name: string, value: unknown, least = 0): number {
   if (Number.isInteger(value) && (value as number) >= least) return value as number;
-  const given = String(value);
-  throw shapeError(operation, `${name} must be a whole number from ${least} up, not ${given}.`);
+
+  throw shapeError(
+    operation,
+    `${name} must be a whole number from ${least} up, not ${quote(value)}.`,
+  );
 }
 
 /** Checks a shape that a user gave. A bare number is a vector's length. */
@@ -64,7 +75,12 @@ export function checkAxis(operation: string, axis: unknown, shape: Shape): numbe
   if (typeof axis === 'number' && Number.isInteger(axis) && axis >= -rank && axis < rank) {
     return axis < 0 ? axis + rank : axis;
   }
-  throw shapeError(operation, `${formatShape(shape)} has no axis ${String(axis)}.`);
+  throw shapeError(
+    operation,
+    typeof axis === 'number'
+      ? `${formatShape(shape)} has no axis ${axis}.`
+      : `an axis is a number, not ${quote(axis)}.`,
+  );
 }
 
 /** One axis, several, or all of them when none is given. Keeps the given order. */

@@ -24,6 +24,7 @@ describe.runIf(process.platform === 'linux')('with little memory', () => {
       'cx.zeros(repeat(9, 1))',
       "cx.zeros([2 ** 31], 'uint8')",
       "cx.zeros([2 ** 30], 'float64')",
+      'cx.zeros([2e9, 2e9, 0])',
       'cx.arange(1e15)',
       'cx.arange(2 ** 31 - 1).read()',
       'spread(2 ** 16, 1).add(spread(2 ** 16))',

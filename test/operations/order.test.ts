@@ -60,17 +60,22 @@ onEachBackend('order', (get, backend) => {
 
   test.each([
     ['float32', [20_011], 0, 7],
-    ['int32', [4096], 0, 1],
+    ['int32', [4096], 0, 9],
+    ['float32', [50, 40], 1, 3],
+    ['bool', [9, 3], 1, 3],
     ['uint8', [3, 1001], 1, 4],
     ['float32', [700, 2, 3], 0, 2],
   ])('topk finds a few among many %s of %j along axis %i', async (dtype, shape, axis, k) => {
     const random = new Random();
-    const rising = fill(dtype, shape, (i) => i);
+    const rising = fill(dtype, shape, (i) => (dtype === 'bool' ? Number(i > 12) : i));
     for (const x of [random.wide(dtype, shape), keys(random, dtype, shape), rising]) {
       for (const name of ['topk', 'argtopk'])
         await expectCall(get(), name, [x, k, { axis }], { signedZero: true });
     }
   });
+
+  test('topk tells the lowest value from one that it has already taken', () =>
+    expectCall(get(), 'argtopk', [plain('float32', [NaN, -Infinity, 5, -Infinity, NaN]), 5]));
 
   test.each([4, -1, 1.5])('topk refuses k = %d of 3', (k) =>
     withTensors(get(), [plain('float32', [1, 2, 3])], async (x) =>

@@ -114,6 +114,16 @@ onEachBackend('planner', (get, backend) => {
     });
   });
 
+  test('many sines are spread over kernels that an engine can compile', () =>
+    withTensors(get(), [plain('float32', [1, 2, 3])], (x) => {
+      const { kernels } = range(60)
+        .reduce((value) => value.sin().exp(), x)
+        .explain();
+      const sines = kernels.map(({ source }) => source.match(/= sin(_f32)?\(/g)?.length ?? 0);
+      expect(sines.reduce((a, b) => a + b)).toBe(60);
+      expect(Math.max(...sines)).toBeLessThanOrEqual(8);
+    }));
+
   test('a chain 5,000 operations deep works', () =>
     withTensors(get(), [plain('int32', [1, 2, 3])], (x) => {
       const chain = range(2500).reduce((value, i) => value.mul(3).add(i), x);

@@ -171,6 +171,27 @@ onEachBackend('counting', (get, backend) => {
       await expectCall(get(), 'histogram', [random.wide('uint8', [50, 100]), { bins }]);
     }));
 
+  test('histogram counts over a span that overflows its dtype', () => {
+    const data = [
+      [-3e38, 1, 3e38],
+      [1, 2, Infinity],
+    ].map((values) => plain('float32', values));
+    return withTensors(get(), data, async (wide, endless) => {
+      const counts = await get().read([
+        wide.histogram({ bins: 2 }),
+        wide.histogram2d(wide, { bins: 2 }),
+        wide.histogram({ bins: 2, range: [-Number.MAX_VALUE, Number.MAX_VALUE] }),
+        endless.histogram({ bins: 2, range: [0, 1e39] }),
+      ]);
+      expect(counts.map((array) => [...array])).toEqual([
+        [1, 2],
+        [1, 0, 0, 2],
+        [1, 2],
+        [2, 0],
+      ]);
+    });
+  });
+
   test('histogram of integers past 2^24 is exact', () =>
     expectCall(get(), 'histogram', [
       fill('int32', [100], (i) => 2 ** 30 + i),

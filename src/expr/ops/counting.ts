@@ -85,6 +85,8 @@ function countBins(operation: string, { bins, range }: Binning): number {
 function evenEdges([from, to]: number[], bins: number, round: (x: number) => number): number[] {
   const [low, high] = from === to ? [round(from - 0.5), round(to + 0.5)] : [from, to];
   const step = round(round(high - low) / bins);
+  // The span can overflow where half of it does not.
+  if (step === Infinity) return evenEdges([low / 2, high / 2], bins, round).map((edge) => 2 * edge);
   return Array.from({ length: bins + 1 }, (_, i) =>
     i < bins ? round(round(i * step) + low) : high,
   );
@@ -154,7 +156,8 @@ export function histogram(operation: string, samples: readonly Node[], axes: Bin
       if (Array.isArray(bins)) return binOf(flatten(x), bins, false);
       const round = x.dtype === 'float32' ? Math.fround : Number;
       const edges = evenEdges(found[i] ?? range, shape[i], found[i] ? round : Number);
-      return binOf(flatten(x), inputs.length === 1 ? edges.map((e) => round(e)) : edges, true);
+      const rounded = edges.map((edge) => (Number.isFinite(round(edge)) ? round(edge) : edge));
+      return binOf(flatten(x), inputs.length === 1 ? rounded : edges, true);
     });
     const padded = shape.map((bins) => bins + 2);
     const cells = placed.reduce((outer, inner, i) => op('add', op('mul', outer, padded[i]), inner));

@@ -94,7 +94,8 @@ export function op(name: OperationName, ...terms: Term[]): Node {
   if (row.rule === 'bitwise' || row.rule === 'shift') {
     // A mask such as 0xff000000 is a whole number, though alone it would be a float32.
     const typed = operands.filter(({ weak }) => !weak?.every(Number.isInteger));
-    for (const operand of typed) checkInteger(name, 'operands', operand);
+    for (const operand of typed)
+      checkInteger(name, name === 'xor' ? 'a power is **, and operands of ^' : 'operands', operand);
   }
   const folded = fold(name, row, operands);
   if (folded) return folded;

@@ -66,7 +66,7 @@ export function random(
   const stream = Object.keys(distributions).indexOf(name);
   const operation: Operation = {
     name,
-    cost: name === 'normal' ? 200 : 120,
+    ...(name === 'normal' ? { cost: 200, codeSize: 450 } : { cost: 120 }),
     lower(position, step, ...key) {
       const words = [position.bitcast('u32'), step, step.like(stream), step.like(0)];
       return distributions[name](philox(words, key));

@@ -98,7 +98,7 @@ export function radixSort(
   return sorted;
 }
 
-function sortsBefore(a: Node, b: Node): Node {
+export function sortsBefore(a: Node, b: Node): Node {
   const less = op('lt', a, b);
   if (!isFloat(a.dtype) && !isFloat(b.dtype)) return less;
   return op('or', less, op('and', op('isnan', b), op('not', op('isnan', a))));

@@ -1,22 +1,51 @@
 // The k largest along an axis, in the order that a stable sort from the largest down would give.
-import { checkAxis, formatShape, nextPowerOfTwo, shapeError, sizeOf } from '../../tensor/shape.js';
-import { iota, pin } from '../leaves.js';
+import { rangeOf } from '../../tensor/dtype.js';
+import {
+  checkAxis,
+  formatShape,
+  nextPowerOfTwo,
+  range,
+  shapeError,
+  sizeOf,
+} from '../../tensor/shape.js';
+import { constant, iota, pin } from '../leaves.js';
 import type { Node } from '../node.js';
 import { cast } from '../promotion.js';
-import { op } from './elementwise.js';
+import { op, where } from './elementwise.js';
 import { gather } from './gather.js';
 import { extremum } from './reductions.js';
-import { sort } from './sort.js';
+import { sort, sortsBefore } from './sort.js';
 import { broadcastTo, concat, flatten, insertAxis, moveAxis, narrow, reshape } from './views.js';
 
-/** An axis of at least this many times k is thinned out before it is sorted. */
-const SPARSE = 64;
+/** Up to this many are picked one at a time, which is quicker than a sort. */
+const MOST_PICKED = 8;
+/** Rows of more than this many times k are thinned out first. */
+const SPARSE = 16;
 
-const firstOfSorted = (x: Node, axis: number, k: number, indices: boolean): Node =>
-  narrow(sort('topk', x, axis, { indices, descending: true }), axis, 0, k);
+const ALONG_ROWS = { axes: [1], keepdims: true };
 
 const takeInRows = (x: Node, columns: Node): Node =>
   gather(flatten(x), op('add', columns, op('mul', iota([x.shape[0], 1]), x.shape[1])));
+
+/** Where the top k of each row are. */
+function topColumns(given: Node, k: number): Node {
+  if (k > MOST_PICKED)
+    return narrow(sort('topk', given, 1, { indices: true, descending: true }), 1, 0, k);
+  const x = pin(given);
+  let isLeft = constant(1, 'bool');
+  const picks = range(k).map(() => {
+    const best = extremum(
+      'max',
+      where(isLeft, x, constant(rangeOf(x.dtype).min, x.dtype)),
+      ALONG_ROWS,
+    );
+    const isBelow = sortsBefore(x, best);
+    const at = extremum('argmax', op('and', isLeft, op('not', isBelow)), ALONG_ROWS);
+    isLeft = where(op('gt', iota([x.shape[1]]), at), op('not', sortsBefore(best, x)), isBelow);
+    return at;
+  });
+  return concat(picks, 1);
+}
 
 /** Rising columns that include each row's top k: the k blocks with the largest maxima, and the tail. */
 function candidateColumns(x: Node, k: number): Node {
@@ -25,7 +54,7 @@ function candidateColumns(x: Node, k: number): Node {
   const tail = length % width;
   const covered = length - tail;
   const blocks = reshape(narrow(x, 1, 0, covered), [rows, covered / width, width]);
-  const best = firstOfSorted(extremum('max', blocks, { axes: [2] }), 1, k, true);
+  const best = topColumns(extremum('max', blocks, { axes: [2] }), k);
   const starts = op('mul', sort('topk', best, 1, { indices: false }), width);
   const inBest = reshape(op('add', insertAxis(starts, 2), iota([width])), [rows, k * width]);
   return concat([inBest, broadcastTo(op('add', iota([tail]), covered), [rows, tail])], 1);
@@ -39,14 +68,18 @@ export function topk(operation: string, x: Node, k: number, axis: unknown): Node
     throw shapeError(operation, `axis ${along} of ${formatShape(x.shape)} has fewer than ${k}.`);
   }
   const indices = operation === 'argtopk';
-  const thins = k > 0 && length > SPARSE * k && sizeOf(x.shape) > 0;
-  if (!thins) return firstOfSorted(x, along, k, indices);
+  const thins = length > SPARSE * k;
+  if (!(k * sizeOf(x.shape) > 0) || (k > MOST_PICKED && !thins)) {
+    return narrow(sort(operation, x, along, { indices, descending: true }), along, 0, k);
+  }
 
   const others = x.shape.toSpliced(along, 1);
   const moved = moveAxis(pin(cast(x, x.dtype)), along, others.length);
   const rows = reshape(moved, [sizeOf(others), length]);
-  const columns = candidateColumns(rows, k);
-  const top = firstOfSorted(takeInRows(rows, columns), 1, k, indices);
-  const result = indices ? takeInRows(columns, top) : top;
+  const candidates = thins && candidateColumns(rows, k);
+  const columns = candidates
+    ? takeInRows(candidates, topColumns(takeInRows(rows, candidates), k))
+    : topColumns(rows, k);
+  const result = indices ? columns : takeInRows(rows, columns);
   return moveAxis(reshape(result, [...others, k]), others.length, along);
 }
