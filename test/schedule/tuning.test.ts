@@ -48,6 +48,7 @@ test('its entries decide the geometry', async () => {
 test.each([
   ['another adapter', versionOne],
   ['not JSON', versionOne.slice(0, 100)],
+  ['UTF-16', Buffer.from(versionOne, 'utf16le').toString()],
   ['version', versionOne.replace('"version": 1', '"version": 2')],
   ['not a lanework tuning file', '[]'],
 ])('a file is set aside with a note that says "%s"', async (note, tuning) => {

@@ -20,7 +20,7 @@ import { broadcastTo, concat, flatten, insertAxis, moveAxis, narrow, reshape } f
 /** Up to this many are picked one at a time, which is quicker than a sort. */
 const MOST_PICKED = 8;
 /** Rows of more than this many times k are thinned out first. */
-const SPARSE = 16;
+const SPARSE = 32;
 
 const ALONG_ROWS = { axes: [1], keepdims: true };
 
