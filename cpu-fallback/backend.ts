@@ -97,13 +97,13 @@ export class CpuBackend implements Backend<Block> {
       run.begun++;
       const start = this.meter.timings && performance.now();
       const pending = this.launch(step, launch, run.signal);
-      if (pending) return pending.then(() => (this.conclude(step, start), this.run(run)));
-      this.conclude(step, start);
+      if (pending) return pending.then(() => (this.conclude(step, launch, start), this.run(run)));
+      this.conclude(step, launch, start);
     }
   }
 
   private launchFor(step: Step): Launch {
-    const geometry = cpuGeometry(step, this.threads);
+    let geometry = cpuGeometry(step, this.threads);
     const kernel = this.compiled.obtain(step.key, () => {
       const start = performance.now();
       const writer = new KernelCode(step, Object.keys(geometry.sizes), this.relaxedSimd);
@@ -113,8 +113,10 @@ export class CpuBackend implements Backend<Block> {
       this.pacer.spentMs += performance.now() - start;
       return { id: ++this.meter.compiles, code, entry };
     });
+    const isFirstLong = geometry.long && !kernel.isWarm;
+    if (isFirstLong) geometry = cpuGeometry(step, this.threads, false);
     const launch = { kernel, geometry, sizes: Object.values(geometry.sizes) };
-    this.launches.set(step, launch);
+    if (!isFirstLong) this.launches.set(step, launch);
     return launch;
   }
 
@@ -142,10 +144,11 @@ export class CpuBackend implements Backend<Block> {
     });
   }
 
-  private conclude(step: Step, startMs?: number): void {
+  private conclude(step: Step, { kernel, geometry }: Launch, startMs?: number): void {
+    kernel.isWarm ||= geometry.long;
     if (startMs !== undefined) {
       const durationMs = performance.now() - startMs;
-      const { tasks, block } = this.launches.get(step)!.geometry;
+      const { tasks, block } = geometry;
       const { name, bytes } = step;
       this.meter.timings?.push({
         name,

@@ -12,6 +12,8 @@ export interface CompiledKernel {
   readonly id: number;
   readonly code: Uint8Array;
   readonly entry: Entry;
+  /** It has had a long run, so the engine has optimised it. */
+  isWarm?: boolean;
 }
 
 /** A task takes milliseconds, so a worker that holds one for this long is gone. */

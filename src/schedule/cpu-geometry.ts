@@ -34,6 +34,9 @@ const LONG_WORK = 50_000_000;
 /** The work in one task: long enough to hide its claim, short enough to balance and to yield. */
 const TASK_WORK = { least: 40_000, most: 2_000_000 };
 
+/** Multiply-adds in a product's tile. Cold code is ten times slower, and a task cannot be cut short. */
+const TILE_WORK = { warm: 2 ** 26, cold: 2 ** 24 };
+
 /** A step is `units` independent pieces, and a task is `batch` consecutive ones. */
 export interface CpuGeometry {
   readonly units: number;
@@ -53,7 +56,7 @@ type Cut = [units: number, elements: number, sizes: Record<string, number>];
 const evenPart = (length: number, most: number, multiple: number): number =>
   roundUp(ceilDiv(length, ceilDiv(length, most)), multiple);
 
-function cut(step: Step, taskWork: number, threads: number): Cut {
+function cut(step: Step, taskWork: number, threads: number, warm: boolean): Cut {
   switch (step.kind) {
     case 'map': {
       const { rows, cols } = step;
@@ -78,7 +81,8 @@ function cut(step: Step, taskWork: number, threads: number): Cut {
       const depth = evenPart(k, Math.min(1024, 2 ** 18 / (width * size)), 4);
       const across = ceilDiv(n, width);
       const shares = step.work < SMALLEST_SHARED_WORK ? 1 : ceilDiv(2 * threads, batch * across);
-      const tallest = Math.min(2 ** 18 / (width * size), 2 ** 26 / (width * k), m / shares);
+      const tileWork = warm ? TILE_WORK.warm : TILE_WORK.cold;
+      const tallest = Math.min(2 ** 18 / (width * size), tileWork / (width * k), m / shares);
       const height = evenPart(m, Math.max(16, tallest), MICRO_ROWS);
       const down = ceilDiv(m, height);
       return [
@@ -106,13 +110,14 @@ function cut(step: Step, taskWork: number, threads: number): Cut {
   }
 }
 
-export function cpuGeometry(step: Step, threads: number): CpuGeometry {
+/** `warm`: the step's kernel has run long enough for the engine to optimise it. */
+export function cpuGeometry(step: Step, threads: number, warm = true): CpuGeometry {
   // Moving a byte takes about as long as an addition.
   const load = Math.max(step.work, step.bytes);
   const large = load >= SMALLEST_SHARED_WORK;
   const share = Math.min(Math.max(load / (8 * threads), TASK_WORK.least), TASK_WORK.most);
   const taskWork = large ? (share * step.work) / load : Infinity;
-  const [units, elements, sizes] = cut(step, Math.min(taskWork, step.work), threads);
+  const [units, elements, sizes] = cut(step, Math.min(taskWork, step.work), threads, warm);
   const batch = Math.min(units, Math.max(1, Math.floor((taskWork * units) / step.work)));
   const tasks = ceilDiv(units, batch);
   return { units, batch, tasks, block: batch * elements, long: load >= LONG_WORK, sizes };
