@@ -5,7 +5,8 @@ import { lift, type Node } from '../expr/node.js';
 import { put } from '../expr/ops/sort.js';
 import { checkInteger, dtypeError } from '../expr/promotion.js';
 import { dtypeOf, type DType, type TypedArray } from '../tensor/dtype.js';
-import { ceilDiv, formatShape, sameShape, shapeError, type Shape } from '../tensor/shape.js';
+import { formatShape, sameShape, shapeError, type Shape } from '../tensor/shape.js';
+import { BitSet } from './bit-set.js';
 import type { Context } from './context.js';
 import { readAll } from './evaluate.js';
 import { Expr, type Tensor } from './expr.js';
@@ -16,26 +17,6 @@ type Values = Expr | TypedArray | readonly number[];
 
 /** Gives one value for each of `positions`, which are distinct and rising, and disposed afterwards. */
 export type Evaluate = (positions: Tensor<'int32'>) => Values | Promise<Values>;
-
-class BitSet {
-  private readonly words: Int32Array;
-
-  constructor(length: number) {
-    this.words = new Int32Array(ceilDiv(length, 32));
-  }
-
-  has(position: number): boolean {
-    return (this.words[position >> 5] & (1 << position)) !== 0;
-  }
-
-  toggle(position: number): void {
-    this.words[position >> 5] ^= 1 << position;
-  }
-
-  clear(): void {
-    this.words.fill(0);
-  }
-}
 
 /** Keeps `promise` in `set` until it settles. */
 function track<T>(set: Set<Promise<unknown>>, promise: Promise<T>): Promise<T> {
@@ -145,26 +126,14 @@ export class LazyTable<D extends DType = DType> {
     const { positions, shape } = await this.#locate(indices);
     await reset;
     for (;;) {
-      const missing = this.#claim(positions);
+      const missing = this.#claimed.addAll(positions);
       if (missing.length > 0) await track(this.#evaluations, this.#fill(missing, evaluate));
-      if (positions.every((position) => this.#ready.has(position))) break;
+      if (this.#ready.hasAll(positions)) break;
       // Another call holds the rest. If it fails they are free again, and this one claims them.
       if (this.#evaluations.size > 0) await Promise.race(this.#evaluations).catch(() => undefined);
     }
     const at = this.#cx.tensor(positions, shape);
     return this.#values.take(at, { mode: 'clip' }).compute().finally(() => at.dispose());
-  }
-
-  #claim(positions: Int32Array): Int32Array {
-    const missing = new Int32Array(positions.length);
-    let count = 0;
-    for (let i = 0; i < positions.length; i++) {
- const position = positions[i];
- if (this.#claimed.has(position)) continue;
-      this.#claimed.toggle(position);
-      missing[count++] = position;
-    }
-    return missing.subarray(0, count).sort();
   }
 
   async #fill(missing: Int32Array, evaluate: Evaluate): Promise<void> {
@@ -184,9 +153,9 @@ export class LazyTable<D extends DType = DType> {
       });
       table.assign(new Expr(table.runtime, stored));
       await cx.finish();
-      for (const position of missing) this.#ready.toggle(position);
+      this.#ready.toggleAll(missing);
     } catch (error) {
-      for (const position of missing) this.#claimed.toggle(position);
+      this.#claimed.toggleAll(missing);
       throw error;
     } finally {
       for (const tensor of owned) tensor.dispose();
