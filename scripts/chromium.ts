@@ -17,6 +17,10 @@ const offlineFlags = [
   '--disable-component-update',
   '--disable-sync',
 ];
+// With few cores, V8's background compilers can fill a renderer's three pool threads while they wait
+// for its main thread. If that is loading a font, which needs the pool, the page hangs for good.
+const spareThreadFlag =
+  '--js-flags=--no-concurrent-sparkplug --concurrent-maglev-max-threads=1 --concurrent-turbofan-max-threads=1';
 const softwareWebgpuFlags = [
   '--enable-unsafe-webgpu',
   '--enable-features=Vulkan',
@@ -72,6 +76,6 @@ function locate(): LaunchOptions {
 export function launchChromium({ webgpu }: { webgpu: boolean }): Promise<Browser> {
   return chromium.launch({
     ...locate(),
-    args: [...offlineFlags, ...(webgpu ? softwareWebgpuFlags : webglOnlyFlags)],
+    args: [...offlineFlags, spareThreadFlag, ...(webgpu ? softwareWebgpuFlags : webglOnlyFlags)],
   });
 }
