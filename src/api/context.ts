@@ -8,7 +8,15 @@ import type { Platform } from '../platform/platform.js';
 import { Hardware, type ContextInfo, type ContextOptions } from '../runtime/hardware.js';
 import { Runtime } from '../runtime/runtime.js';
 import { checkDType, type ArrayOf, type DType, type OwnArrayOf } from '../tensor/dtype.js';
-import { castValues, flatten, withShape, type HostData, type NestedNumbers, type Pixels, type Strided } from '../tensor/host-data.js';
+import {
+  castValues,
+  flatten,
+  withShape,
+  type HostData,
+  type NestedNumbers,
+  type Pixels,
+  type Strided,
+} from '../tensor/host-data.js';
 import { checkCount, checkShape, shapeError, sizeOf } from '../tensor/shape.js';
 import { assignAll, readAll, type CancelOption } from './evaluate.js';
 import { Expr, tensorOf, type Tensor, type View } from './expr.js';
@@ -40,17 +48,18 @@ type NestedBooleans = boolean | readonly NestedBooleans[];
 /** Any mix of these has one of its own dtypes. */
 type Joinable = 'float64' | 'float32' | 'int32' | 'uint8' | 'bool';
 
-type DTypeOfData<T> = T extends Strided<infer Data>
-  ? T extends { readonly dtype: infer D extends DType }
-    ? D
-    : DTypeOfData<Data>
-  : T extends Pixels | Uint8ClampedArray | Uint8Array
-    ? 'uint8'
-    : T extends NestedNumbers
-      ? [T] extends [NestedBooleans]
-        ? 'bool'
-        : 'float32'
-      : { [D in DType]: T extends ArrayOf[D] ? D : never }[DType];
+type DTypeOfData<T> =
+  T extends Strided<infer Data>
+    ? T extends { readonly dtype: infer D extends DType }
+      ? D
+      : DTypeOfData<Data>
+    : T extends Pixels | Uint8ClampedArray | Uint8Array
+      ? 'uint8'
+      : T extends NestedNumbers
+        ? [T] extends [NestedBooleans]
+          ? 'bool'
+          : 'float32'
+        : { [D in DType]: T extends ArrayOf[D] ? D : never }[DType];
 
 type Arrays<T extends readonly Expr[]> = { -readonly [I in keyof T]: OwnArrayOf[T[I]['dtype']] };
 
@@ -84,7 +93,11 @@ export class Context {
    * @example cx.tensor(new Float32Array(6), [2, 3])
    */
   tensor<T extends HostData>(data: T, shape?: readonly number[]): Tensor<DTypeOfData<T>>;
-  tensor<D extends DType>(data: HostData, shape: readonly number[] | undefined, dtype: D): Tensor<D>;
+  tensor<D extends DType>(
+    data: HostData,
+    shape: readonly number[] | undefined,
+    dtype: D,
+  ): Tensor<D>;
   tensor(data: HostData, shape?: readonly number[], dtype?: DType): Tensor {
     const runtime = this.#runtime;
     if (data instanceof Expr) throw shapeError('tensor', 'to copy an expression, use compute().');
@@ -93,7 +106,11 @@ export class Context {
     const flat = shape === undefined ? given : withShape('tensor', given, shape);
     const type = checkDType('tensor', dtype ?? flat.dtype);
     runtime.checkRoom('tensor', type, flat.values.length);
-    return tensorOf(runtime, runtime.track(runtime.ledger.createFrom(type, castValues(flat, type))), flat.shape);
+    return tensorOf(
+      runtime,
+      runtime.track(runtime.ledger.createFrom(type, castValues(flat, type))),
+      flat.shape,
+    );
   }
 
   zeros<D extends DType = 'float32'>(shape: readonly number[], dtype?: D): Tensor<D> {
@@ -104,9 +121,18 @@ export class Context {
   }
 
   /** The application's buffer, from this context's device, as a tensor. It is never destroyed here. */
-  wrap<D extends DType = 'float32'>(buffer: GPUBuffer, shape: readonly number[], dtype?: D): Tensor<D> {
+  wrap<D extends DType = 'float32'>(
+    buffer: GPUBuffer,
+    shape: readonly number[],
+    dtype?: D,
+  ): Tensor<D> {
     const sizes = checkShape('wrap', shape);
-    const handle = borrowBuffer(this.#runtime, buffer, sizes, checkDType('wrap', dtype ?? 'float32'));
+    const handle = borrowBuffer(
+      this.#runtime,
+      buffer,
+      sizes,
+      checkDType('wrap', dtype ?? 'float32'),
+    );
     return tensorOf(this.#runtime, handle, sizes);
   }
 
@@ -118,13 +144,19 @@ export class Context {
   }
 
   /** Joins along a new axis. The parts broadcast, so some may be plain numbers. */
-  stack<D extends Joinable>(arrays: readonly Expr<D>[], options?: { readonly axis?: number }): Expr<D>;
+  stack<D extends Joinable>(
+    arrays: readonly Expr<D>[],
+    options?: { readonly axis?: number },
+  ): Expr<D>;
   stack(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr;
   stack(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr {
     return this.#build('stack', { arrays, ...checkOptions('stack', [options], ['axis']) });
   }
 
-  concat<D extends Joinable>(arrays: readonly Expr<D>[], options?: { readonly axis?: number }): Expr<D>;
+  concat<D extends Joinable>(
+    arrays: readonly Expr<D>[],
+    options?: { readonly axis?: number },
+  ): Expr<D>;
   concat(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr;
   concat(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr {
     return this.#build('concat', { arrays, ...checkOptions('concat', [options], ['axis']) });
@@ -132,19 +164,30 @@ export class Context {
 
   /** In [0, 1), from Philox. The bits are the same on both sides and for any number of threads. */
   uniform(shape: readonly number[], options: RandomOptions): Expr<'float32'> {
-    return this.#build('uniform', { shape, ...checkOptions('uniform', [options], ['seed', 'counter']) });
+    return this.#build('uniform', {
+      shape,
+      ...checkOptions('uniform', [options], ['seed', 'counter']),
+    });
   }
 
   /** With mean 0 and deviation 1, and independent of `uniform` with the same seed. */
   normal(shape: readonly number[], options: RandomOptions): Expr<'float32'> {
-    return this.#build('normal', { shape, ...checkOptions('normal', [options], ['seed', 'counter']) });
+    return this.#build('normal', {
+      shape,
+      ...checkOptions('normal', [options], ['seed', 'counter']),
+    });
   }
 
   /** @example cx.formula('mean(x[x > limit])', { x, limit: 0.5 }) */
   formula(text: string, bindings: Readonly<Record<string, Operand>> = {}): Expr {
     const runtime = this.#runtime;
     runtime.checkOpen('formula');
-    const names = new Map(Object.entries(bindings ?? {}).map(([name, value]) => [name, unwrap(runtime, 'formula', value)]));
+    const names = new Map(
+      Object.entries(bindings ?? {}).map(([name, value]) => [
+        name,
+        unwrap(runtime, 'formula', value),
+      ]),
+    );
     return new Expr(runtime, parseFormula(text, names));
   }
 
@@ -175,7 +218,10 @@ export class Context {
   }
 
   /** Several assignments at once. Every right side sees the old values. */
-  assign(pairs: readonly (readonly [target: View, value: Operand])[], options?: CancelOption): void {
+  assign(
+    pairs: readonly (readonly [target: View, value: Operand])[],
+    options?: CancelOption,
+  ): void {
     if (!Array.isArray(pairs) || !pairs.every((pair) => Array.isArray(pair) && pair.length === 2)) {
       throw shapeError('assign', 'expected a list of [target, value] pairs.');
     }
@@ -201,7 +247,7 @@ export class Context {
   /** Times each kernel that `work` issues. On the GPU they then run one at a time. */
   async profile(work: () => unknown): Promise<Profile> {
     const { profile } = await import('./profile.js');
- this.#runtime.checkOpen('profile');
+    this.#runtime.checkOpen('profile');
     return profile(this.#runtime, work);
   }
 
@@ -223,17 +269,30 @@ export class Context {
   #build<D extends DType>(name: string, options: Record<string, unknown>): Expr<D> {
     const runtime = this.#runtime;
     runtime.checkOpen(name);
-    const entries = Object.entries(options).map(([key, value]) => [key, unwrap(runtime, name, value)]);
+    const entries = Object.entries(options).map(([key, value]) => [
+      key,
+      unwrap(runtime, name, value),
+    ]);
     return new Expr(runtime, call(name, [], Object.fromEntries(entries)));
   }
 }
 
-export async function createContextOn(platform: Platform, options: ContextOptions = {}): Promise<Context> {
+export async function createContextOn(
+  platform: Platform,
+  options: ContextOptions = {},
+): Promise<Context> {
   const refuse = (message: string): LaneworkError => dtypeError('createContext', message);
-  checkOptions('createContext', [options], ['backend', 'threads', 'device', 'workerUrl', 'tuning', 'keepHostCopy']);
+  checkOptions(
+    'createContext',
+    [options],
+    ['backend', 'threads', 'device', 'workerUrl', 'tuning', 'keepHostCopy'],
+  );
   const { backend = 'auto', threads = 1, device } = options;
-  if (!['auto', 'gpu', 'cpu'].includes(backend)) throw refuse(`backend is 'auto', 'gpu' or 'cpu', not ${backend}.`);
-  if (!Number.isInteger(threads) || threads < 1) throw refuse(`threads is a whole number from 1 up, not ${threads}.`);
-  if (device && typeof device.createBuffer !== 'function') throw refuse('device must be a GPUDevice.');
+  if (!['auto', 'gpu', 'cpu'].includes(backend))
+    throw refuse(`backend is 'auto', 'gpu' or 'cpu', not ${backend}.`);
+  if (!Number.isInteger(threads) || threads < 1)
+    throw refuse(`threads is a whole number from 1 up, not ${threads}.`);
+  if (device && typeof device.createBuffer !== 'function')
+    throw refuse('device must be a GPUDevice.');
   return new Context(new Runtime(await Hardware.open(platform, { ...options })));
 }

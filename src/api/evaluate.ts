@@ -22,7 +22,8 @@ const NO_OPTIONS: CancelOption = {};
 function cancelOption(operation: string, given?: CancelOption): CancelOption {
   if (given === undefined) return NO_OPTIONS;
   const { signal } = checkOptions(operation, [given], ['signal']) as CancelOption;
-  if (signal && !signal.throwIfAborted) throw shapeError(operation, 'signal must be an AbortSignal.');
+  if (signal && !signal.throwIfAborted)
+    throw shapeError(operation, 'signal must be an AbortSignal.');
   return { signal };
 }
 
@@ -39,7 +40,8 @@ export function evaluation(runtime: Runtime, operation: string, nodes: readonly 
 
 function checkTarget(node: Node): NodeOf<'input'> {
   if (node.kind !== 'input' || !(node.source instanceof Handle)) {
-    const hint = 'A reshape of a transposed or strided view is no longer one: reshape the value instead.';
+    const hint =
+      'A reshape of a transposed or strided view is no longer one: reshape the value instead.';
     throw shapeError('assign', `the target must be a tensor or a view of one. ${hint}`);
   }
   if (node.shape.some((n, axis) => n > 1 && node.strides[axis] === 0) && sizeOf(node.shape) > 0) {
@@ -59,7 +61,9 @@ function fitted(value: Node, { shape, dtype }: Node): Node {
 /** `pairs` is flat: a target, its value, the next target and so on. */
 export function assignment(runtime: Runtime, pairs: readonly unknown[]): Request {
   const nodes = pairs.map((item) =>
-    item instanceof Wrapper ? nodeOf(runtime, 'assign', item) : operand('assign', unwrap(runtime, 'assign', item)),
+    item instanceof Wrapper
+      ? nodeOf(runtime, 'assign', item)
+      : operand('assign', unwrap(runtime, 'assign', item)),
   );
   const outputs = (): Output[] =>
     nodes.flatMap((value, i) => {
@@ -70,13 +74,21 @@ export function assignment(runtime: Runtime, pairs: readonly unknown[]): Request
   return checked(runtime, 'assign', runtime.assignments.obtain(nodes, outputs));
 }
 
-export function assignAll(runtime: Runtime, pairs: readonly unknown[], options?: CancelOption): void {
+export function assignAll(
+  runtime: Runtime,
+  pairs: readonly unknown[],
+  options?: CancelOption,
+): void {
   const request = assignment(runtime, pairs);
   if (request.settled) runtime.scheduler.checkDTypes(request.settled);
   runtime.assign(request, cancelOption('assign', options));
 }
 
-export function readAll(runtime: Runtime, nodes: readonly Node[], options?: CancelOption): Promise<HostArray[]> {
+export function readAll(
+  runtime: Runtime,
+  nodes: readonly Node[],
+  options?: CancelOption,
+): Promise<HostArray[]> {
   return runtime.read(evaluation(runtime, 'read', nodes), cancelOption('read', options));
 }
 
@@ -86,13 +98,16 @@ export async function computeNode(
   options?: CancelOption,
 ): Promise<{ handle: Handle; shape: Shape }> {
   const { signal } = cancelOption('compute', options);
- const request = evaluation(runtime, 'compute', [node]);
+  const request = evaluation(runtime, 'compute', [node]);
   let handle: Handle | undefined;
   try {
     return await runtime.observe(() =>
       runtime.evaluator.settled(request, { signal }, (settled) =>
         after(runtime.executor.run(settled, { signal }), ([storage]) => {
-          const result = { handle: (handle = runtime.track(storage)), shape: settled.results[0].shape };
+          const result = {
+            handle: (handle = runtime.track(storage)),
+            shape: settled.results[0].shape,
+          };
           return { done: after(storage.device?.owner.idle(), () => result) };
         }),
       ),

@@ -1,6 +1,5 @@
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- The methods are installed from the table of operations. */
 import type { NdArray } from 'ndarray';
-
 import { checkOptions } from '../expr/arguments.js';
 import { call, signatures } from '../expr/functions.js';
 import { inputOf } from '../expr/leaves.js';
@@ -13,8 +12,14 @@ import { dtypes, type ArrayOf, type DType, type OwnArrayOf } from '../tensor/dty
 import type { HostData } from '../tensor/host-data.js';
 import { rowMajor } from '../tensor/layout.js';
 import { differ, formatShape, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
-import { assignAll, assignment, computeNode, evaluation, readAll, type CancelOption } from './evaluate.js';
-
+import {
+  assignAll,
+  assignment,
+  computeNode,
+  evaluation,
+  readAll,
+  type CancelOption,
+} from './evaluate.js';
 import { lendBuffer, mapTensor, writeTensor } from './host-access.js';
 import type { Methods, Operand, ReduceOptions } from './methods.js';
 import { unwrap, Wrapper } from './wrapper.js';
@@ -48,7 +53,8 @@ export class Expr<D extends DType = DType> extends Wrapper {
   /** The one value of an expression that has exactly one. */
   async item(options?: CancelOption): Promise<number> {
     const check = (shape: Shape): void => {
-      if (differ(sizeOf(shape), 1)) throw shapeError('item', `${formatShape(shape)} is not one value. Use read().`);
+      if (differ(sizeOf(shape), 1))
+        throw shapeError('item', `${formatShape(shape)} is not one value. Use read().`);
     };
     check(this.node.shape);
     const [{ data, shape }] = await readAll(this.runtime, [this.node], options);
@@ -64,7 +70,7 @@ export class Expr<D extends DType = DType> extends Wrapper {
   /** From uint8 grey [height, width], RGB [height, width, 3] or RGBA [height, width, 4]. */
   async toImageData(options?: CancelOption): Promise<ImageData> {
     const [array] = await readAll(this.runtime, [this.node], options);
- return (await import('./image.js')).toImageData(array, this.dtype);
+    return (await import('./image.js')).toImageData(array, this.dtype);
   }
 
   /** Evaluates into a new tensor, which the caller disposes. */
@@ -76,7 +82,11 @@ export class Expr<D extends DType = DType> extends Wrapper {
   /** Where and how it would run now. Nothing is run. */
   explain(): Explanation {
     const { runtime } = this;
-    return explain(evaluation(runtime, 'explain', [this.node]), runtime.hardware, runtime.scheduler);
+    return explain(
+      evaluation(runtime, 'explain', [this.node]),
+      runtime.hardware,
+      runtime.scheduler,
+    );
   }
 
   /** @internal */
@@ -158,12 +168,24 @@ export class Tensor<D extends DType = DType> extends View<D> {
   }
 }
 
-export function tensorOf<D extends DType>(runtime: Runtime, handle: Handle, shape: Shape): Tensor<D> {
+export function tensorOf<D extends DType>(
+  runtime: Runtime,
+  handle: Handle,
+  shape: Shape,
+): Tensor<D> {
   return new Tensor(runtime, inputOf(handle, rowMajor(shape)));
 }
 
 /** Options that a method takes by position, ahead of its object of options. */
-const positional: Record<string, number> = { clip: 2, astype: 1, transpose: 1, reshape: 1, broadcastTo: 1, topk: 1, argtopk: 1 };
+const positional: Record<string, number> = {
+  clip: 2,
+  astype: 1,
+  transpose: 1,
+  reshape: 1,
+  broadcastTo: 1,
+  topk: 1,
+  argtopk: 1,
+};
 const viewMethods = ['slice', 'transpose', 'reshape', 'flip'];
 
 function invoke(self: Expr, name: string, given: unknown[]): Node {
@@ -176,7 +198,10 @@ function invoke(self: Expr, name: string, given: unknown[]): Node {
   }
   const leading = options.slice(0, positional[name] ?? 0).map((option) => [option, args.shift()]);
   const keywords = checkOptions(name, args, options.slice(leading.length));
-  const settings = Object.entries(keywords).map(([key, value]) => [key, unwrap(self.runtime, name, value)]);
+  const settings = Object.entries(keywords).map(([key, value]) => [
+    key,
+    unwrap(self.runtime, name, value),
+  ]);
   return call(name, [receiver, ...arrays], Object.fromEntries([...leading, ...settings]));
 }
 
@@ -186,5 +211,9 @@ for (const [name, { operands }] of signatures) {
     const staysView = this instanceof View && viewMethods.includes(name);
     return new (staysView ? View : Expr)(this.runtime, invoke(this, name, args));
   }
-  Object.defineProperty(Expr.prototype, name, { value: method, writable: true, configurable: true });
+  Object.defineProperty(Expr.prototype, name, {
+    value: method,
+    writable: true,
+    configurable: true,
+  });
 }

@@ -27,8 +27,14 @@ function gpuFor({ hardware }: Runtime, operation: string, dtype: DType): GpuBack
 export function writeTensor(runtime: Runtime, handle: Handle, shape: Shape, data: HostData): void {
   checkUsable(runtime, 'write', handle);
   const flat = flatten('write', data);
-  if (flat.values.length !== handle.length || (flat.shape.length > 1 && !sameShape(flat.shape, shape))) {
-    throw shapeError('write', `the data is ${formatShape(flat.shape)}, but the tensor is ${formatShape(shape)}.`);
+  if (
+    flat.values.length !== handle.length ||
+    (flat.shape.length > 1 && !sameShape(flat.shape, shape))
+  ) {
+    throw shapeError(
+      'write',
+      `the data is ${formatShape(flat.shape)}, but the tensor is ${formatShape(shape)}.`,
+    );
   }
   let values = castValues(flat, handle.dtype);
   if (!runtime.queue.idle && values === flat.values) {
@@ -39,12 +45,18 @@ export function writeTensor(runtime: Runtime, handle: Handle, shape: Shape, data
   runtime.issue(() => runtime.evaluator.onHost(handle, true, (view) => view.set(values)));
 }
 
-export function mapTensor<T>(runtime: Runtime, handle: Handle, touch: (view: TypedArray) => T | Promise<T>): Promise<T> {
+export function mapTensor<T>(
+  runtime: Runtime,
+  handle: Handle,
+  touch: (view: TypedArray) => T | Promise<T>,
+): Promise<T> {
   checkUsable(runtime, 'map', handle);
   const { evaluator } = runtime;
   return runtime.observe(() =>
     after(
-      after(throwFault(runtime.hardware), () => evaluator.onHost(handle, false, async (view) => touch(view))),
+      after(throwFault(runtime.hardware), () =>
+        evaluator.onHost(handle, false, async (view) => touch(view)),
+      ),
       (done) => ({ done }),
     ),
   );
@@ -59,18 +71,29 @@ export function lendBuffer(runtime: Runtime, handle: Handle): Promise<GPUBuffer>
   });
 }
 
-export function borrowBuffer(runtime: Runtime, buffer: GPUBuffer, shape: Shape, dtype: DType): Handle {
+export function borrowBuffer(
+  runtime: Runtime,
+  buffer: GPUBuffer,
+  shape: Shape,
+  dtype: DType,
+): Handle {
   runtime.checkOpen('wrap');
   const owner = gpuFor(runtime, 'wrap', dtype);
   const needed = Usage.storage | Usage.copySrc | Usage.copyDst;
   if ((buffer?.usage & needed) !== needed) {
-    throw new LaneworkError('unavailable', 'wrap: it needs a GPUBuffer with STORAGE, COPY_SRC and COPY_DST usage.');
+    throw new LaneworkError(
+      'unavailable',
+      'wrap: it needs a GPUBuffer with STORAGE, COPY_SRC and COPY_DST usage.',
+    );
   }
   const bytes = sizeOf(shape) * bytesPerElement(dtype);
   const takes = `${formatShape(shape)} of ${dtype} takes ${bytes} bytes`;
   if (buffer.size < bytes) throw shapeError('wrap', `${takes}, but the buffer has ${buffer.size}.`);
   if (bytes % 4 !== 0) {
-    throw shapeError('wrap', `${takes}, but WebGPU writes 4 at a time. Wrap a multiple of 4, and slice it.`);
+    throw shapeError(
+      'wrap',
+      `${takes}, but WebGPU writes 4 at a time. Wrap a multiple of 4, and slice it.`,
+    );
   }
   const storage = runtime.ledger.create(dtype, sizeOf(shape));
   storage.device = { owner, buffer, shared: 'borrowed', batch: -1 };

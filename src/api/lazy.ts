@@ -100,7 +100,8 @@ export class LazyTable<D extends DType = DType> {
   }
 
   #checkOpen(operation: string): void {
-    if (this.#disposed) throw new LaneworkError('disposed', `${operation}: the lazy table is disposed.`);
+    if (this.#disposed)
+      throw new LaneworkError('disposed', `${operation}: the lazy table is disposed.`);
   }
 
   #afterGets(action: () => void): void {
@@ -133,7 +134,10 @@ export class LazyTable<D extends DType = DType> {
       if (this.#evaluations.size > 0) await Promise.race(this.#evaluations).catch(() => undefined);
     }
     const at = this.#cx.tensor(positions, shape);
-    return this.#values.take(at, { mode: 'clip' }).compute().finally(() => at.dispose());
+    return this.#values
+      .take(at, { mode: 'clip' })
+      .compute()
+      .finally(() => at.dispose());
   }
 
   async #fill(missing: Int32Array, evaluate: Evaluate): Promise<void> {
@@ -142,11 +146,17 @@ export class LazyTable<D extends DType = DType> {
     const own = <T extends Tensor>(tensor: T): T => (owned.push(tensor), tensor);
     try {
       const result = await evaluate(own(cx.tensor(missing)));
-      const given = result instanceof Expr ? result.astype(table.dtype) : own(cx.tensor(result, undefined, table.dtype));
+      const given =
+        result instanceof Expr
+          ? result.astype(table.dtype)
+          : own(cx.tensor(result, undefined, table.dtype));
       const at = own(cx.tensor(missing)).node;
       const stored = lift([unwrap(table.runtime, 'get', given) as Node], ([values]) => {
         if (!sameShape(values.shape, at.shape)) {
-          throw shapeError('get', `evaluate gave ${formatShape(values.shape)} for ${missing.length} positions.`);
+          throw shapeError(
+            'get',
+            `evaluate gave ${formatShape(values.shape)} for ${missing.length} positions.`,
+          );
         }
         // The positions are distinct, so they need none of the sorting that a scatter does.
         return put(table.node, at, values, constant(1, 'bool', at.shape), 'set');

@@ -8,14 +8,19 @@ import type { Expr } from './expr.js';
 /** A JavaScript number takes the dtype of the expression that it meets. Arrays are small constants. */
 export type Operand = Expr | NestedNumbers | TypedArray;
 
-type DTypeOf<O> = O extends { readonly dtype: infer D } ? D : O extends Float64Array ? 'float64' : 'number';
+type DTypeOf<O> = O extends { readonly dtype: infer D }
+  ? D
+  : O extends Float64Array
+    ? 'float64'
+    : 'number';
 type Float<D> = D extends 'float64' ? 'float64' : 'float32';
 type FloatWith<D, O> = D extends 'float64' ? 'float64' : Float<DTypeOf<O>>;
 type Wide<D> = D extends 'float32' | 'float64' | 'uint32' ? D : 'int32';
 /** With integers, the dtype depends on values that types do not see. */
 type Promoted<D, O> = D extends 'float32' | 'float64' ? FloatWith<D, O> : DType;
 
-type Either<A, B> = DTypeOf<A> extends 'float32' | 'float64' ? FloatWith<DTypeOf<A>, B> : Promoted<DTypeOf<B>, A>;
+type Either<A, B> =
+  DTypeOf<A> extends 'float32' | 'float64' ? FloatWith<DTypeOf<A>, B> : Promoted<DTypeOf<B>, A>;
 type Logical<D, O> = [D | DTypeOf<O>] extends ['bool'] ? 'bool' : DType;
 
 export interface ReduceOptions {
@@ -60,7 +65,10 @@ export interface Methods<D extends DType> {
   minimum<O extends Operand>(other: O): Expr<Promoted<D, O>>;
   maximum<O extends Operand>(other: O): Expr<Promoted<D, O>>;
   /** `null` leaves that side open. */
-  clip<A extends Operand | null, B extends Operand | null = null>(min: A, max?: B): Expr<Promoted<D, A | B>>;
+  clip<A extends Operand | null, B extends Operand | null = null>(
+    min: A,
+    max?: B,
+  ): Expr<Promoted<D, A | B>>;
   neg(): Expr<Wide<D>>;
   abs(): Expr<Wide<D>>;
   sign(): Expr<Wide<D>>;
@@ -194,11 +202,17 @@ export interface Methods<D extends DType> {
   searchsorted(x: Operand, options?: { readonly side?: 'left' | 'right' }): Expr<'int32'>;
 
   bincount(options?: { readonly length?: number }): Expr<'int32'>;
-  bincount<O extends Operand>(options: { readonly weights: O; readonly length?: number }): Expr<Float<DTypeOf<O>>>;
+  bincount<O extends Operand>(options: {
+    readonly weights: O;
+    readonly length?: number;
+  }): Expr<Float<DTypeOf<O>>>;
   /** The counts, with NumPy's edges. `bins` is a count or the edges themselves. */
   histogram(options?: { readonly bins?: Bins; readonly range?: Range }): Expr<'int32'>;
   histogram2d(
     y: Operand,
-    options?: { readonly bins?: Bins | readonly [Bins, Bins]; readonly range?: readonly [Range, Range] },
+    options?: {
+      readonly bins?: Bins | readonly [Bins, Bins];
+      readonly range?: readonly [Range, Range];
+    },
   ): Expr<'int32'>;
 }

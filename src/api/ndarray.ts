@@ -8,7 +8,8 @@ export function toNdarray({ data, shape }: HostArray): NdArray<TypedArray> {
   try {
     return ndarray(data, [...shape]);
   } catch (cause) {
-    const message = "toNdarray: the ndarray package needs 'unsafe-eval' in the Content Security Policy. Use read().";
+    const message =
+      "toNdarray: the ndarray package needs 'unsafe-eval' in the Content Security Policy. Use read().";
     throw cause instanceof EvalError ? new LaneworkError('unavailable', message, { cause }) : cause;
   }
 }

@@ -1,6 +1,5 @@
 import type { KernelTiming } from '../backend.js';
 import type { Runtime } from '../runtime/runtime.js';
-
 import { shapeError } from '../tensor/shape.js';
 
 export interface Profile {
@@ -12,7 +11,13 @@ export interface Profile {
 
 function toTrace(kernels: readonly KernelTiming[]): ReturnType<Profile['toTrace']> {
   const tracks = ['cpu', 'gpu'];
-  const names = tracks.map((name, i) => ({ ph: 'M', name: 'thread_name', pid: 1, tid: i + 1, args: { name } }));
+  const names = tracks.map((name, i) => ({
+    ph: 'M',
+    name: 'thread_name',
+    pid: 1,
+    tid: i + 1,
+    args: { name },
+  }));
   const slices = kernels.map(({ name, backend, startMs, durationMs, ...args }) => ({
     ph: 'X',
     name,
@@ -25,7 +30,6 @@ function toTrace(kernels: readonly KernelTiming[]): ReturnType<Profile['toTrace'
   }));
   return { traceEvents: [...names, ...slices], displayTimeUnit: 'ms' };
 }
-
 
 /** Starting and stopping are jobs, so the profile holds just what `work` issues. */
 export async function profile(runtime: Runtime, work: () => unknown): Promise<Profile> {
@@ -43,7 +47,9 @@ export async function profile(runtime: Runtime, work: () => unknown): Promise<Pr
     await work();
   } finally {
     runtime.issue(() => {
-      kernels = timings.slice(first).map((timing) => ({ ...timing, startMs: timing.startMs - start }));
+      kernels = timings
+        .slice(first)
+        .map((timing) => ({ ...timing, startMs: timing.startMs - start }));
       if (--meter.profiles === 0) meter.timings = undefined;
     });
   }

@@ -13,7 +13,15 @@ import { cast, commonDType, widened } from '../expr/promotion.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { newArray, type DType, type TypedArray } from '../tensor/dtype.js';
 import { flatten } from '../tensor/host-data.js';
-import { checkCount, checkLimits, differ, formatShape, nextPowerOfTwo, shapeError, type Shape } from '../tensor/shape.js';
+import {
+  checkCount,
+  checkLimits,
+  differ,
+  formatShape,
+  nextPowerOfTwo,
+  shapeError,
+  type Shape,
+} from '../tensor/shape.js';
 import { Expr, tensorOf, type Tensor } from './expr.js';
 import type { Operand } from './methods.js';
 import { unwrap } from './wrapper.js';
@@ -30,20 +38,36 @@ export interface CsrData {
 /** A column index that marks padding. */
 const NO_ENTRY = -1;
 
-function checkStructure([rows, columns]: Shape, indptr: ArrayLike<number>, indices: ArrayLike<number>, entries: number): void {
-  if (indptr.length !== rows + 1) throw shapeError('csr', `${rows} rows need ${rows + 1} in indptr, not ${indptr.length}.`);
-  if (indices.length !== entries) throw shapeError('csr', `indices has ${indices.length} entries, and data has ${entries}.`);
+function checkStructure(
+  [rows, columns]: Shape,
+  indptr: ArrayLike<number>,
+  indices: ArrayLike<number>,
+  entries: number,
+): void {
+  if (indptr.length !== rows + 1)
+    throw shapeError('csr', `${rows} rows need ${rows + 1} in indptr, not ${indptr.length}.`);
+  if (indices.length !== entries)
+    throw shapeError('csr', `indices has ${indices.length} entries, and data has ${entries}.`);
   if (indptr[0] !== 0 || indptr[rows] !== entries) {
-    throw shapeError('csr', `indptr must run from 0 to ${entries}, not from ${indptr[0]} to ${indptr[rows]}.`);
+    throw shapeError(
+      'csr',
+      `indptr must run from 0 to ${entries}, not from ${indptr[0]} to ${indptr[rows]}.`,
+    );
   }
   for (let row = 1; row <= rows; row++) {
     if (!Number.isInteger(indptr[row]) || indptr[row] < indptr[row - 1]) {
-      throw shapeError('csr', `indptr must be rising whole numbers, but goes from ${indptr[row - 1]} to ${indptr[row]} at ${row}.`);
+      throw shapeError(
+        'csr',
+        `indptr must be rising whole numbers, but goes from ${indptr[row - 1]} to ${indptr[row]} at ${row}.`,
+      );
     }
   }
   for (let i = 0; i < entries; i++) {
     if (!Number.isInteger(indices[i]) || indices[i] < 0 || indices[i] >= columns) {
-      throw new LaneworkError('index', `csr: indices[${i}] is ${indices[i]}, but there are ${columns} columns.`);
+      throw new LaneworkError(
+        'index',
+        `csr: indices[${i}] is ${indices[i]}, but there are ${columns} columns.`,
+      );
     }
   }
 }
@@ -58,9 +82,12 @@ export class SparseMatrix {
 
   /** @internal */
   constructor(runtime: Runtime, given: CsrData) {
-    if (given?.shape?.length !== 2) throw shapeError('csr', 'it needs { shape: [rows, columns], indptr, indices, data }.');
+    if (given?.shape?.length !== 2)
+      throw shapeError('csr', 'it needs { shape: [rows, columns], indptr, indices, data }.');
     const [rows, columns] = given.shape.map((n) => checkCount('csr', 'each size of the shape', n));
-    const [indptr, indices, data] = [given.indptr, given.indices, given.data].map((list) => flatten('csr', list));
+    const [indptr, indices, data] = [given.indptr, given.indices, given.data].map((list) =>
+      flatten('csr', list),
+    );
     const starts = indptr.values;
     checkLimits('csr', [columns]);
     checkStructure([rows, columns], starts, indices.values, data.values.length);
@@ -80,7 +107,10 @@ export class SparseMatrix {
     for (const members of byLength.values()) {
       const width = members.reduce((most, row) => Math.max(most, lengthOf(row)), 0);
       const shape = [members.length, width];
-      const [at, values] = [new Int32Array(members.length * width).fill(NO_ENTRY), newArray(this.dtype, members.length * width)];
+      const [at, values] = [
+        new Int32Array(members.length * width).fill(NO_ENTRY),
+        newArray(this.dtype, members.length * width),
+      ];
       members.forEach((row, i) => {
         places[row] = place++;
         for (let j = 0; j < lengthOf(row); j++) {
@@ -89,7 +119,11 @@ export class SparseMatrix {
         }
       });
       const padded = at.includes(NO_ENTRY);
-      this.#blocks.push({ columns: upload('int32', at, shape), values: upload(this.dtype, values, shape), padded });
+      this.#blocks.push({
+        columns: upload('int32', at, shape),
+        values: upload(this.dtype, values, shape),
+        padded,
+      });
     }
     this.#places = upload('int32', places, [rows]);
   }
@@ -100,7 +134,10 @@ export class SparseMatrix {
     const product = ([dense]: readonly Node[]): Node => {
       const rank = dense.shape.length;
       if (rank < 1 || rank > 2 || differ(dense.shape[0], this.shape[1])) {
-        throw shapeError('matmul', `cannot multiply the sparse ${formatShape(this.shape)} by ${formatShape(dense.shape)}.`);
+        throw shapeError(
+          'matmul',
+          `cannot multiply the sparse ${formatShape(this.shape)} by ${formatShape(dense.shape)}.`,
+        );
       }
       const dtype = widened(commonDType('matmul', [constant(0, this.dtype), dense]));
       if (this.shape[0] === 0) return constant(0, dtype, dense.shape.with(0, 0));
@@ -110,7 +147,11 @@ export class SparseMatrix {
         const picked = gather(source, padded ? op('maximum', columns.node, 0) : columns.node);
         const terms = op('mul', spread(cast(values.node, dtype)), picked);
         // Padding must not turn an infinity in x into NaN.
-        return reduce('sum', [padded ? where(spread(op('ge', columns.node, 0)), terms, 0) : terms], { axes: [1] });
+        return reduce(
+          'sum',
+          [padded ? where(spread(op('ge', columns.node, 0)), terms, 0) : terms],
+          { axes: [1] },
+        );
       });
       return totals.length === 1 ? totals[0] : gather(concat(totals, 0), places);
     };
@@ -120,7 +161,8 @@ export class SparseMatrix {
   }
 
   dispose(): void {
-    for (const { columns, values } of this.#blocks) [columns, values].forEach((tensor) => tensor.dispose());
+    for (const { columns, values } of this.#blocks)
+      [columns, values].forEach((tensor) => tensor.dispose());
     this.#places.dispose();
   }
 

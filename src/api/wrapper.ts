@@ -44,7 +44,8 @@ export function nodeOf(runtime: Runtime, operation: string, wrapper: Wrapper): N
 export function unwrap(runtime: Runtime, operation: string, value: unknown, depth = 0): unknown {
   if (value instanceof Wrapper) return nodeOf(runtime, operation, value);
   if (!Array.isArray(value)) return value;
-  if (depth > MAX_RANK + 1) throw new LaneworkError('limit', `${operation}: arrays are nested past rank ${MAX_RANK}.`);
+  if (depth > MAX_RANK + 1)
+    throw new LaneworkError('limit', `${operation}: arrays are nested past rank ${MAX_RANK}.`);
   nestedSizes(operation, value);
   return Array.from(value, (item) => unwrap(runtime, operation, item, depth + 1));
 }

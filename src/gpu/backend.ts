@@ -13,7 +13,6 @@ import { BufferPool } from './buffer-pool.js';
 import { Commands } from './commands.js';
 import { Usage } from './device.js';
 import { Pipelines, type Dispatch, type Launch } from './pipelines.js';
-
 import { Transfers } from './transfers.js';
 import { LAUNCH_FIELDS, usesStatus, wordsStart } from './wgsl/shader.js';
 
