@@ -44,3 +44,11 @@ export function inTurn<T>(
     if (pending instanceof Promise) return pending.then(() => inTurn(items, each, i + 1));
   }
 }
+
+/** Keeps `promise` in `set` until it settles. */
+export function keepUntilSettled<T>(set: Set<Promise<unknown>>, promise: Promise<T>): Promise<T> {
+  const forget = (): unknown => set.delete(promise);
+  set.add(promise);
+  promise.then(forget, forget);
+  return promise;
+}

@@ -1,5 +1,4 @@
-import type { Monoid } from '../../src/ir/monoid.js';
-import { input } from '../../src/ir/value.js';
+import { combineProgram, type Monoid } from '../../src/ir/monoid.js';
 import { STRIP } from '../../src/schedule/cpu-geometry.js';
 import type { Local } from '../wasm/function.js';
 import { i32, type Code, type Term } from '../wasm/instructions.js';
@@ -18,10 +17,8 @@ export class MonoidCode {
     private readonly kernel: KernelCode,
     private readonly monoid: Monoid,
   ) {
-    const { types } = monoid;
-    const [a, b] = [0, types.length].map((first) => types.map((type, i) => input(first + i, type)));
     this.identity = new ProgramCode(kernel, { results: monoid.identity, stores: [] }).at(ONE_LANE);
-    this.combiner = new ProgramCode(kernel, { results: monoid.combine(a, b), stores: [] });
+    this.combiner = new ProgramCode(kernel, combineProgram(monoid));
   }
 
   combine(a: State, b: State): State {

@@ -1,4 +1,5 @@
 import { LaneworkError } from '../errors.js';
+import { keepUntilSettled } from '../eventually.js';
 import { operand } from '../expr/arguments.js';
 import { constant } from '../expr/leaves.js';
 import { lift, type Node } from '../expr/node.js';
@@ -17,14 +18,6 @@ type Values = Expr | TypedArray | readonly number[];
 
 /** Gives one value for each of `positions`, which are distinct and rising, and disposed afterwards. */
 export type Evaluate = (positions: Tensor<'int32'>) => Values | Promise<Values>;
-
-/** Keeps `promise` in `set` until it settles. */
-function track<T>(set: Set<Promise<unknown>>, promise: Promise<T>): Promise<T> {
-  const forget = (): unknown => set.delete(promise);
-  set.add(promise);
-  promise.then(forget, forget);
-  return promise;
-}
 
 function checkFunction(evaluate: Evaluate): Evaluate {
   if (typeof evaluate === 'function') return evaluate;
@@ -75,7 +68,7 @@ export class LazyTable<D extends DType = DType> {
    */
   async get(indices: Operand): Promise<Tensor<D>> {
     this.#checkOpen('get');
-    return track(this.#gets, this.#fetch(indices, this.#evaluate, this.#reset));
+    return keepUntilSettled(this.#gets, this.#fetch(indices, this.#evaluate, this.#reset));
   }
 
   /** Forgets every value and keeps the storage. Gets that are under way finish first, as they began. */
@@ -108,7 +101,7 @@ export class LazyTable<D extends DType = DType> {
     if (this.#gets.size === 0) return action();
     const earlier = [...this.#gets];
     this.#gets = new Set();
-    this.#reset = track(this.#gets, Promise.allSettled(earlier).then(action));
+    this.#reset = keepUntilSettled(this.#gets, Promise.allSettled(earlier).then(action));
   }
 
   async #locate(indices: Operand): Promise<{ positions: Int32Array; shape: Shape }> {
@@ -128,7 +121,8 @@ export class LazyTable<D extends DType = DType> {
     await reset;
     for (;;) {
       const missing = this.#claimed.addAll(positions);
-      if (missing.length > 0) await track(this.#evaluations, this.#fill(missing, evaluate));
+      if (missing.length > 0)
+        await keepUntilSettled(this.#evaluations, this.#fill(missing, evaluate));
       if (this.#ready.hasAll(positions)) break;
       // Another call holds the rest. If it fails they are free again, and this one claims them.
       if (this.#evaluations.size > 0) await Promise.race(this.#evaluations).catch(() => undefined);

@@ -88,7 +88,7 @@ export class BufferPool {
   }
 }
 
-export function tooLargeForDevice(bytes: number, limit: number): LaneworkError {
+function tooLargeForDevice(bytes: number, limit: number): LaneworkError {
   const sizes = `${formatBytes(bytes)} is past the device's limit of ${formatBytes(limit)} for a buffer`;
   return new LaneworkError(
     'limit',

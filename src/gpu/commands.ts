@@ -1,5 +1,6 @@
 // Batches commands into submits, and catches what WebGPU would otherwise only log.
 import { LaneworkError } from '../errors.js';
+import { roundUp } from '../tensor/shape.js';
 import { Usage } from './device.js';
 
 const PARAMETER_BYTES = 2 ** 18;
@@ -47,7 +48,7 @@ export class Commands {
   reserveParameters(bytes: number): number {
     if (this.parameterBytes + bytes > PARAMETER_BYTES) this.submit();
     const offset = this.parameterBytes;
-    this.parameterBytes += Math.ceil(bytes / PARAMETER_ALIGNMENT) * PARAMETER_ALIGNMENT;
+    this.parameterBytes += roundUp(bytes, PARAMETER_ALIGNMENT);
     return offset;
   }
 

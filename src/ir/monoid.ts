@@ -1,6 +1,7 @@
 // The ways to combine partial results. Reductions and scans on both back ends are written against
 // these, so each rule for NaN, ties and overflow stands here once.
-import { isFloatType, literal, select, type ScalarType, type Value } from './value.js';
+import type { Program } from './program.js';
+import { input, isFloatType, literal, select, type ScalarType, type Value } from './value.js';
 
 export type MonoidName = 'sum' | 'prod' | 'wideSum' | 'min' | 'max' | 'nanmin' | 'nanmax';
 
@@ -72,6 +73,12 @@ export function monoid(name: MonoidName, types: readonly ScalarType[]): Monoid {
     default:
       return extremum(name, types);
   }
+}
+
+/** `combine` as a program, whose inputs are the fields of one state and then of the other. */
+export function combineProgram({ types, combine }: Monoid): Program {
+  const [a, b] = [0, types.length].map((first) => types.map((type, i) => input(first + i, type)));
+  return { results: combine(a, b), stores: [] };
 }
 
 /** Combines only values of equal key. Over rising keys, a scan then restarts at each new key. */

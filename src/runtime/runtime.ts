@@ -1,7 +1,7 @@
 // A context's engine. Every call becomes a job in one queue, which is what makes a read see all
 // that was issued before it and nothing after.
 import { LaneworkError } from '../errors.js';
-import { after, attempt, type Eventually } from '../eventually.js';
+import { after, attempt, keepUntilSettled, type Eventually } from '../eventually.js';
 import { formatBytes, type DType, bytesPerElement } from '../tensor/dtype.js';
 import { Evaluator, type HostArray, type Started } from './evaluator.js';
 import { Executor, throwFault, type RunOptions } from './executor.js';
@@ -213,10 +213,7 @@ export class Runtime {
           return value;
         },
       );
-      const forget = (): unknown => this.underWay.delete(checked);
-      this.underWay.add(checked);
-      checked.then(forget, forget);
-      return { done: checked as Promise<T> };
+      return { done: keepUntilSettled(this.underWay, checked) as Promise<T> };
     });
   }
 }

@@ -11,7 +11,7 @@ export interface Prober {
   numbers(nodes: readonly Node[], typical: readonly number[]): Eventually<readonly number[]>;
 }
 
-export const freshResults = (nodes: readonly Node[]): Settled =>
+const freshResults = (nodes: readonly Node[]): Settled =>
   new Settled(nodes.map((node) => ({ node })));
 
 function answer(probe: Probe, prober: Prober): Eventually<readonly unknown[]> {

@@ -156,8 +156,8 @@ export function histogram(operation: string, samples: readonly Node[], axes: Bin
       if (Array.isArray(bins)) return binOf(flatten(x), bins, false);
       const round = x.dtype === 'float32' ? Math.fround : Number;
       const edges = evenEdges(found[i] ?? range, shape[i], found[i] ? round : Number);
-      const rounded = edges.map((edge) => (Number.isFinite(round(edge)) ? round(edge) : edge));
-      return binOf(flatten(x), inputs.length === 1 ? rounded : edges, true);
+      const inDType = (edge: number): number => (Number.isFinite(round(edge)) ? round(edge) : edge);
+      return binOf(flatten(x), inputs.length === 1 ? edges.map(inDType) : edges, true);
     });
     const padded = shape.map((bins) => bins + 2);
     const cells = placed.reduce((outer, inner, i) => op('add', op('mul', outer, padded[i]), inner));

@@ -24,13 +24,15 @@ const SPARSE = 32;
 
 const ALONG_ROWS = { axes: [1], keepdims: true };
 
+const firstOfSorted = (x: Node, axis: number, k: number, indices: boolean): Node =>
+  narrow(sort('topk', x, axis, { indices, descending: true }), axis, 0, k);
+
 const takeInRows = (x: Node, columns: Node): Node =>
   gather(flatten(x), op('add', columns, op('mul', iota([x.shape[0], 1]), x.shape[1])));
 
 /** Where the top k of each row are. */
 function topColumns(given: Node, k: number): Node {
-  if (k > MOST_PICKED)
-    return narrow(sort('topk', given, 1, { indices: true, descending: true }), 1, 0, k);
+  if (k > MOST_PICKED) return firstOfSorted(given, 1, k, true);
   const x = pin(given);
   let isLeft = constant(1, 'bool');
   const picks = range(k).map(() => {
@@ -70,7 +72,7 @@ export function topk(operation: string, x: Node, k: number, axis: unknown): Node
   const indices = operation === 'argtopk';
   const thins = length > SPARSE * k;
   if (!(k * sizeOf(x.shape) > 0) || (k > MOST_PICKED && !thins)) {
-    return narrow(sort(operation, x, along, { indices, descending: true }), along, 0, k);
+    return firstOfSorted(x, along, k, indices);
   }
 
   const others = x.shape.toSpliced(along, 1);

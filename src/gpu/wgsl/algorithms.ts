@@ -13,9 +13,8 @@ import scanColumns from '../../../shaders/scan-columns.wgsl?raw';
 import scanRows from '../../../shaders/scan-rows.wgsl?raw';
 import distribute from '../../../shaders/sort-distribute.wgsl?raw';
 import tally from '../../../shaders/tally.wgsl?raw';
-import type { Monoid } from '../../ir/monoid.js';
+import { combineProgram, type Monoid } from '../../ir/monoid.js';
 import type { Program } from '../../ir/program.js';
-import { input } from '../../ir/value.js';
 import type { Step } from '../../plan/plan.js';
 import type { GpuGeometry } from '../../schedule/gpu-geometry.js';
 import { FunctionWriter, type Library } from './expression.js';
@@ -72,16 +71,11 @@ export function algorithmParts(step: Step, { constants }: GpuGeometry, library: 
     const { types } = monoid;
     const fields = (text: (field: string) => string): string =>
       `State { return State(${types.map((_, i) => text(`v${i}`)).join(', ')}); }`;
-    const [a, b] = [0, types.length].map((first) => types.map((type, i) => input(first + i, type)));
     const sides = (i: number): string => `${i < types.length ? 'a' : 'b'}.v${i % types.length}`;
     return [
       struct('State', types),
       writer().write('identity() -> State', { results: monoid.identity, stores: [] }, 'State'),
-      writer(sides).write(
-        'combine(a: State, b: State) -> State',
-        { results: monoid.combine(a, b), stores: [] },
-        'State',
-      ),
+      writer(sides).write('combine(a: State, b: State) -> State', combineProgram(monoid), 'State'),
       `fn choose(a: State, b: State, condition: vec4<bool>) -> ${fields((v) => `select(a.${v}, b.${v}, condition)`)}`,
       ['yxwz', 'zwxy', 'wwww', 'xxyz', 'xxxy']
         .map((order) => `fn ${order}(s: State) -> ${fields((v) => `s.${v}.${order}`)}`)
