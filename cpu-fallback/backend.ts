@@ -6,18 +6,18 @@ import { faultError } from '../src/ir/faults.js';
 import { listing } from '../src/ir/listing.js';
 import { Lru } from '../src/lru.js';
 import type { Pacer } from '../src/pacer.js';
-import { programsOf } from '../src/plan/kernel.js';
+import { programsOf } from '../src/plan/step-builder.js';
 import { writeParameters, type Step } from '../src/plan/plan.js';
 import type { Platform } from '../src/platform/platform.js';
 import { cpuGeometry, cpuTarget, type CpuGeometry } from '../src/schedule/cpu-geometry.js';
 import { KernelCode } from './codegen/kernel-code.js';
 import { Heap, type Block } from './heap.js';
-import { mark, pack, swizzleTable } from './kernels/compact.js';
-import { map } from './kernels/map.js';
-import { matmul } from './kernels/matmul.js';
-import { distribute, tally } from './kernels/radix.js';
-import { reduce } from './kernels/reduce.js';
-import { scan } from './kernels/scan.js';
+import { mark, pack, swizzleTable } from './algorithms/compact.js';
+import { map } from './algorithms/map.js';
+import { matmul } from './algorithms/matmul.js';
+import { distribute, tally } from './algorithms/radix.js';
+import { reduce } from './algorithms/reduce.js';
+import { scan } from './algorithms/scan.js';
 import { Control, HEADER, MAX_THREADS, SWIZZLE_TABLE } from './memory-map.js';
 import { Crew } from './pool/crew.js';
 import { Pool, type CompiledKernel } from './pool/pool.js';
@@ -25,7 +25,7 @@ import { instantiate } from './pool/tickets.js';
 import { FunctionBuilder } from './wasm/function.js';
 import { f32x4, i32x4, type Instruction } from './wasm/instructions.js';
 
-const kernels = { map, reduce, scan, matmul, mark, pack, tally, distribute };
+const algorithms = { map, reduce, scan, matmul, mark, pack, tally, distribute };
 
 /** A slow machine's rate, for charging small steps to the time slice with no look at the clock. */
 const WORK_PER_MS = 4e6;
@@ -107,7 +107,7 @@ export class CpuBackend implements Backend<Block> {
     const kernel = this.compiled.obtain(step.key, () => {
       const start = performance.now();
       const writer = new KernelCode(step, Object.keys(geometry.sizes), this.relaxedSimd);
-      kernels[step.kind as keyof typeof kernels](writer, step as never);
+      algorithms[step.kind as keyof typeof algorithms](writer, step as never);
       const code = writer.f.encode();
       const entry = instantiate(code, this.heap.memory);
       this.pacer.spentMs += performance.now() - start;

@@ -10,7 +10,7 @@ import { minifySync, type Plugin } from 'vite';
 
 const { resolve } = createRequire(import.meta.url);
 /** Folders whose objects go only to the library itself, or to the platform. */
-const PURE = /\b(tensor|gpu|platform|ir|expr|plan|runtime|codegen|kernels)[\\/]/;
+const PURE = /\b(tensor|gpu|platform|ir|expr|plan|runtime|codegen|algorithms)[\\/]/;
 
 const NOT_BUNDLED = /^src[\\/](cli|io)[\\/]/;
 

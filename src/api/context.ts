@@ -3,7 +3,7 @@ import { checkOptions } from '../expr/arguments.js';
 import { parseFormula } from '../expr/formula/parser.js';
 import { call } from '../expr/functions.js';
 import { dtypeError } from '../expr/promotion.js';
-import type { Kernel, KernelOptions } from '../kernel/types.js';
+import type { Kernel, KernelOptions } from '../user-shader/types.js';
 import type { Platform } from '../platform/platform.js';
 import { Hardware, type ContextInfo, type ContextOptions } from '../runtime/hardware.js';
 import { Runtime } from '../runtime/runtime.js';
@@ -204,7 +204,7 @@ export class Context {
   /** Compiles a compute shader of your own, to run on this context's tensors. */
   async kernel(options: KernelOptions): Promise<Kernel> {
     this.#runtime.checkOpen('kernel');
-    const { createKernel } = await import('../kernel/kernel.js');
+    const { createKernel } = await import('../user-shader/user-shader.js');
     return createKernel(this, options);
   }
 

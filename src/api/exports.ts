@@ -1,6 +1,6 @@
 // The whole public surface, but for createContext, which each entry point defines.
 export { LaneworkError, type ErrorCode } from '../errors.js';
-export type { Kernel, KernelOptions } from '../kernel/types.js';
+export type { Kernel, KernelOptions } from '../user-shader/types.js';
 export type { Explanation } from '../runtime/explain.js';
 export type { ContextInfo, ContextOptions } from '../runtime/hardware.js';
 export type { Tuning } from '../schedule/tuning.js';

@@ -1,4 +1,4 @@
-// Turns nodes into steps, splitting whatever is too large for one kernel.
+// Turns nodes into steps, splitting whatever is too large for one step.
 import type { Node, Source } from '../expr/node.js';
 import { narrow } from '../expr/ops/views.js';
 import { sameShape, sizeOf } from '../tensor/shape.js';
@@ -10,7 +10,7 @@ import { mapStep, putStep } from './map.js';
 import { emitMatmul } from './matmul.js';
 import { emitDistribute, emitMark, emitPack, emitTally } from './shuffles.js';
 
-/** Past these a kernel takes long to compile, and gains little from more fusion. */
+/** Past these a step's kernel takes long to compile, and gains little from more fusion. */
 const MAX_NODES = 300;
 const MAX_CODE = 2500;
 /** Bindings kept for what an algorithm adds to its operands: carries, workspace or results. */
@@ -26,7 +26,7 @@ export class Builder {
     return !isFusable(node) && !this.draft.stored.has(node);
   }
 
-  /** The nodes that a kernel for `roots` would hold, and the stored or pending ones that it reads. */
+  /** The nodes that a step for `roots` would hold, and the stored or pending ones that it reads. */
   private fused(roots: readonly Node[]): Set<Node> {
     const nodes = new Set(roots);
     for (const node of nodes) {
@@ -59,7 +59,7 @@ export class Builder {
     );
   }
 
-  /** Stores the largest inputs of `node` until it fits in one kernel. */
+  /** Stores the largest inputs of `node` until it fits in one step. */
   trim(node: Node): void {
     const inline = isFusable(node);
     if (node.inputs.length === 0 || (!inline && node.kind === 'concat')) return;
@@ -77,7 +77,7 @@ export class Builder {
     }
   }
 
-  /** The pending kernel, if any, that can carry `writes`. All other pending ones are run first. */
+  /** The pending step, if any, that can carry `writes`. All other pending ones are run first. */
   producerFor(writes: readonly Write[], allowed = true): Node | undefined {
     const roots = writes.map(({ node }) => node);
     const pending = (): Node[] => [...this.fused(roots)].filter((node) => this.isPending(node));

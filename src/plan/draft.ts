@@ -5,7 +5,7 @@ import { bytesPerElement, type DType } from '../tensor/dtype.js';
 import { rowMajor } from '../tensor/layout.js';
 import { ceilDiv, range, sizeOf, type Shape } from '../tensor/shape.js';
 import type { Families } from './graph.js';
-import { KernelBuilder } from './kernel.js';
+import { StepBuilder } from './step-builder.js';
 import { Lowering, type View } from './lower.js';
 import type { Slot, Step, Target } from './plan.js';
 import { Space, type Access } from './space.js';
@@ -16,7 +16,7 @@ export interface Write {
   readonly to: View;
 }
 
-/** The axes that a kernel must walk. A vector keeps its axis, so that length 1 is no special case. */
+/** The axes that a step must walk. A vector keeps its axis, so that length 1 is no special case. */
 export const movingAxes = (shape: Shape): number[] =>
   range(shape.length).filter((axis) => shape[axis] !== 1 || shape.length === 1);
 
@@ -37,18 +37,18 @@ export class Draft {
     readonly families: Families,
   ) {}
 
-  kernel(): KernelBuilder {
-    return new KernelBuilder(this.target.alignsVectors);
+  newStep(): StepBuilder {
+    return new StepBuilder(this.target.alignsVectors);
   }
 
   lowering(
-    kernel: KernelBuilder,
+    step: StepBuilder,
     shape: Shape,
     [rowAxes, colAxes]: readonly (readonly number[])[],
     given?: ReadonlyMap<Node, Value>,
   ): Lowering {
     return new Lowering(
-      new Space(kernel, shape, rowAxes, colAxes),
+      new Space(step, shape, rowAxes, colAxes),
       this.stored,
       this.families,
       given,
@@ -61,7 +61,7 @@ export class Draft {
     use: (lowering: Lowering) => unknown,
     given?: ReadonlyMap<Node, Value>,
   ): Access[] {
-    const lowering = this.lowering(this.kernel(), shape, [[], movingAxes(shape)], given);
+    const lowering = this.lowering(this.newStep(), shape, [[], movingAxes(shape)], given);
     use(lowering);
     return lowering.space.accesses;
   }

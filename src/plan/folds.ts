@@ -7,7 +7,7 @@ import { input, scalarType, type Value } from '../ir/value.js';
 import type { DType } from '../tensor/dtype.js';
 import { ceilDiv, pick, range, sizeOf, type Shape } from '../tensor/shape.js';
 import { freshView, movingAxes, type Draft, type Write } from './draft.js';
-import type { KernelBuilder } from './kernel.js';
+import type { StepBuilder } from './step-builder.js';
 import { monoidOf, type Lowering, type View } from './lower.js';
 import { writeAll } from './map.js';
 import type { Slot, Sweep } from './plan.js';
@@ -22,7 +22,7 @@ interface Walk {
   readonly state: (lowering: Lowering) => Value[];
 }
 
-type Sink = (kernel: KernelBuilder, state: Value[]) => Program;
+type Sink = (step: StepBuilder, state: Value[]) => Program;
 
 function sweepOf({ shape, outer, along, inner }: Walk): Sweep {
   const size = (axes: number[]): number => sizeOf(pick(shape, axes));
@@ -85,28 +85,28 @@ class Partials {
     this.walk = { shape, outer: sweep.outer > 1 ? [0] : [], along: [1], inner, state };
   }
 
-  private perChunk(kernel: KernelBuilder): Lowering {
-    return this.draft.lowering(kernel, this.walk.shape, [[0, 1], this.walk.inner]);
+  private perChunk(step: StepBuilder): Lowering {
+    return this.draft.lowering(step, this.walk.shape, [[0, 1], this.walk.inner]);
   }
 
   private write(lowering: Lowering, state: Value[]): Program {
     return { results: [], stores: this.views.map((view, i) => lowering.store(view, state[i])) };
   }
 
-  readonly chunkSink: Sink = (kernel, state) => this.write(this.perChunk(kernel), state);
+  readonly chunkSink: Sink = (step, state) => this.write(this.perChunk(step), state);
 
-  readonly elementSink: Sink = (kernel, state) =>
-    this.write(this.draft.lowering(kernel, this.walk.shape, groupsOf(this.walk)), state);
+  readonly elementSink: Sink = (step, state) =>
+    this.write(this.draft.lowering(step, this.walk.shape, groupsOf(this.walk)), state);
 
-  carry(kernel: KernelBuilder): Value[] {
-    return this.walk.state(this.perChunk(kernel));
+  carry(step: StepBuilder): Value[] {
+    return this.walk.state(this.perChunk(step));
   }
 }
 
 /** The fields that every fold's step has. */
 function foldOf(draft: Draft, walk: Walk, monoid: Monoid, chunk: number, sink: Sink) {
-  const kernel = draft.kernel();
-  const results = walk.state(draft.lowering(kernel, walk.shape, groupsOf(walk)));
+  const step = draft.newStep();
+  const results = walk.state(draft.lowering(step, walk.shape, groupsOf(walk)));
   const state = monoid.types.map((type, i) => input(i, type));
   const sweep = sweepOf(walk);
   const fold = {
@@ -114,9 +114,9 @@ function foldOf(draft: Draft, walk: Walk, monoid: Monoid, chunk: number, sink: S
     chunk,
     monoid,
     source: { results, stores: [] },
-    sink: sink(kernel, state),
+    sink: sink(step, state),
   };
-  return { kernel, fold, variant: [sweep.layout, monoid.name, monoid.types] };
+  return { step, fold, variant: [sweep.layout, monoid.name, monoid.types] };
 }
 
 function chunkFor(draft: Draft, kind: 'reduce' | 'scan', { layout }: Sweep): number {
@@ -135,9 +135,9 @@ function reducePass(
   sink: Sink,
   search = false,
 ): void {
-  const { kernel, fold, variant } = foldOf(draft, walk, monoid, chunk, sink);
+  const { step, fold, variant } = foldOf(draft, walk, monoid, chunk, sink);
   const name = `reduce ${fold.layout}`;
-  draft.steps.push(kernel.finish(name, { kind: 'reduce', search, ...fold }, [variant, search]));
+  draft.steps.push(step.finish(name, { kind: 'reduce', search, ...fold }, [variant, search]));
 }
 
 function reduceAll(draft: Draft, walk: Walk, monoid: Monoid, sink: Sink, first: boolean): void {
@@ -149,12 +149,10 @@ function reduceAll(draft: Draft, walk: Walk, monoid: Monoid, sink: Sink, first: 
     return reducePass(draft, walk, monoid, chunk, sink, search);
 
   if (search && monoid.types.length > 1 && draft.target.atomicMinIndex) {
-    const { kernel, fold, variant } = foldOf(draft, walk, monoid, chunk, sink);
+    const { step, fold, variant } = foldOf(draft, walk, monoid, chunk, sink);
     const words = sweep.outer * (2 + 3 * ceilDiv(sweep.length, chunk));
-    const workspace = kernel.bind(freshView('uint32', [words]).source as Slot, true);
-    draft.steps.push(
-      kernel.finish('min-index', { kind: 'min-index', workspace, ...fold }, variant),
-    );
+    const workspace = step.bind(freshView('uint32', [words]).source as Slot, true);
+    draft.steps.push(step.finish('min-index', { kind: 'min-index', workspace, ...fold }, variant));
     return;
   }
   const partials = new Partials(draft, monoid, sweep, chunk);
@@ -183,8 +181,8 @@ export function emitReduce(draft: Draft, node: NodeOf<'reduce'>, writes: readonl
   const inResult = (axis: number): number =>
     node.shape.length === shape.length ? axis : kept.indexOf(axis);
   const groups = [walk.outer.map(inResult), walk.inner.map(inResult)];
-  const sink: Sink = (kernel, totals) =>
-    writeAll(draft.lowering(kernel, node.shape, groups, partsGiven(draft, node, totals)), writes);
+  const sink: Sink = (step, totals) =>
+    writeAll(draft.lowering(step, node.shape, groups, partsGiven(draft, node, totals)), writes);
   reduceAll(draft, walk, monoid, sink, true);
 }
 
@@ -206,19 +204,19 @@ function scanAll(
     reducePass(draft, walk, monoid, chunk, totals.chunkSink);
     scanAll(draft, totals.walk, monoid, true, before.elementSink, false);
   }
-  const { kernel, fold, variant } = foldOf(draft, walk, monoid, chunk, sink);
-  const carry = { results: before?.carry(kernel) ?? monoid.identity, stores: [] };
+  const { step, fold, variant } = foldOf(draft, walk, monoid, chunk, sink);
+  const carry = { results: before?.carry(step) ?? monoid.identity, stores: [] };
   const algorithm = { kind: 'scan', exclusive, carry, ...fold } as const;
-  draft.steps.push(kernel.finish(`scan ${fold.layout}`, algorithm, [variant, exclusive]));
+  draft.steps.push(step.finish(`scan ${fold.layout}`, algorithm, [variant, exclusive]));
 }
 
 export function emitScan(draft: Draft, node: NodeOf<'scan'>, writes: readonly Write[]): void {
   const plain = monoidNamed(node.monoid, [scalarType(node.dtype)]);
   const state = (lowering: Lowering): Value[] => node.inputs.map((x) => lowering.value(x));
   const walk = chooseWalk(draft, node.shape, [node.axis], state, false);
-  const sink: Sink = (kernel, running) =>
+  const sink: Sink = (step, running) =>
     writeAll(
-      draft.lowering(kernel, node.shape, groupsOf(walk), partsGiven(draft, node, running)),
+      draft.lowering(step, node.shape, groupsOf(walk), partsGiven(draft, node, running)),
       writes,
     );
   scanAll(draft, walk, node.inputs.length > 1 ? keyed(plain) : plain, node.exclusive, sink, true);

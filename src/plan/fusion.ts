@@ -1,4 +1,4 @@
-// Decides which values are stored, and which are computed inside the kernels that read them.
+// Decides which values are stored, and which are computed inside the steps that read them.
 import { inOrder, type Node } from '../expr/node.js';
 import { pick, sameShape, sizeOf } from '../tensor/shape.js';
 import { intern, type Families } from './graph.js';
@@ -12,7 +12,7 @@ const SHORT_AXIS = 8;
 export const reducedLength = (node: Node): number =>
   node.kind === 'reduce' ? sizeOf(pick(node.inputs[0].shape, node.axes)) : 1;
 
-/** Whether a node is a function of position that can be written inside another kernel. */
+/** Whether a node is a function of position that can be written inside another step. */
 export function isFusable(node: Node): boolean {
   switch (node.kind) {
     case 'reduce':
@@ -33,7 +33,7 @@ export function isFusable(node: Node): boolean {
   }
 }
 
-/** Whether a kernel of this kind can carry the elementwise work that follows it. */
+/** Whether a step of this kind can carry the elementwise work that follows it. */
 export const takesEpilogue = (node: Node): boolean =>
   node.kind === 'matmul' || node.kind === 'scan' || (node.kind === 'reduce' && !isFusable(node));
 
@@ -45,13 +45,13 @@ export function ownCost(node: Node): number {
 export const codeSize = (node: Node): number =>
   (node.kind === 'apply' && node.operation.codeSize) || ownCost(node);
 
-/** One way in which a kernel reaches a node. */
+/** One way in which a step reaches a node. */
 interface Use {
-  /** Equal when the kernel and the index expression are. */
+  /** Equal when the step and the index expression are. */
   readonly route: number;
-  /** How many elements the kernel asks for. */
+  /** How many elements the step asks for. */
   readonly count: number;
-  /** The kernel is elementwise, and asks for each element at its own position. */
+  /** The step is elementwise, and asks for each element at its own position. */
   readonly direct: boolean;
 }
 
@@ -59,7 +59,7 @@ export interface Fusion {
   readonly order: readonly Node[];
   /** Fusable nodes that are better stored. */
   readonly stored: ReadonlySet<Node>;
-  /** Kernels that wait to be planned with their only reader as an epilogue. */
+  /** Steps that wait to be planned with their only reader as an epilogue. */
   readonly waiting: ReadonlySet<Node>;
 }
 

@@ -34,7 +34,7 @@ export class Lowering {
     readonly space: Space,
     private readonly stored: ReadonlyMap<Node, View>,
     private readonly families: Families,
-    /** What the kernel's own algorithm supplies. */
+    /** What the step's own algorithm supplies. */
     private readonly given: ReadonlyMap<Node, Value> = new Map(),
   ) {}
 
@@ -89,9 +89,9 @@ export class Lowering {
         return load(location, type === 'bool' ? 'i32' : type).convert(type);
       }
       case 'constant':
-        return space.kernel.word(node.value, type);
+        return space.step.word(node.value, type);
       case 'parameter':
-        return space.kernel.constant(node.index, type);
+        return space.step.constant(node.index, type);
       case 'iota':
         return space.value(this.flat(position, node.shape));
       case 'apply':

@@ -17,7 +17,7 @@ const UNROLLED_CODE = 2000;
 
 export interface MapLayout {
   readonly groups: [rows: number[], cols: number[]];
-  /** Axes whose every position is written out in the kernel's body. */
+  /** Axes whose every position is written out in the step's body. */
   readonly unrolled: number[];
   /** Some access crosses cache lines from lane to lane, so tasks should be tiles. */
   readonly tiled: boolean;
@@ -70,7 +70,7 @@ export function writeAll(
 }
 
 export interface MapStep {
-  /** For each of the writes, where the kernel reads and writes in one round of its loop. */
+  /** For each of the writes, where the step reads and writes in one round of its loop. */
   readonly accesses: readonly Access[];
   readonly body: Program;
   /** Appends the step. A guarded one does nothing once the run has raised a fault. */
@@ -84,13 +84,13 @@ function build(
   { groups, tiled }: Omit<MapLayout, 'unrolled'>,
   program: (lowering: Lowering) => Program,
 ): MapStep {
-  const kernel = draft.kernel();
-  const lowering = draft.lowering(kernel, shape, groups);
+  const step = draft.newStep();
+  const lowering = draft.lowering(step, shape, groups);
   const body = program(lowering);
   const { rows, cols, accesses } = lowering.space;
   const emit = (guarded = false): void => {
     const algorithm = { kind: 'map', rows, cols, body, tiled, guarded } as const;
-    draft.steps.push(kernel.finish(name, algorithm, [guarded, groups[0].length > 0]));
+    draft.steps.push(step.finish(name, algorithm, [guarded, groups[0].length > 0]));
   };
   return { accesses, body, emit };
 }

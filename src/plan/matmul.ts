@@ -18,10 +18,10 @@ export function emitMatmul(draft: Draft, node: NodeOf<'matmul'>, writes: readonl
     batchAxes.every((axis) => index.strides[axis] === 0),
   );
 
-  const kernel = draft.kernel();
+  const step = draft.newStep();
   const groups = [[...batchAxes, at], [at + 1]];
   const operand = (x: Node, walked: number[][]): Program => ({
-    results: [draft.lowering(kernel, x.shape, walked).value(x)],
+    results: [draft.lowering(step, x.shape, walked).value(x)],
     stores: [],
   });
   const total = new Map([[node, input(0, scalarType(node.dtype))]]);
@@ -33,9 +33,9 @@ export function emitMatmul(draft: Draft, node: NodeOf<'matmul'>, writes: readonl
     n,
     left: operand(a, groups),
     right: operand(b, shared ? [[at], [at + 1]] : groups),
-    sink: writeAll(draft.lowering(kernel, node.shape, groups, total), writes),
+    sink: writeAll(draft.lowering(step, node.shape, groups, total), writes),
   } as const;
   draft.steps.push(
-    kernel.finish(node.metric === 'product' ? 'matmul' : 'sqdist', algorithm, [node.metric]),
+    step.finish(node.metric === 'product' ? 'matmul' : 'sqdist', algorithm, [node.metric]),
   );
 }

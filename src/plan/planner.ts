@@ -34,7 +34,7 @@ function readsOnlyItsOwn(to: View, accesses: readonly Access[]): boolean {
   );
 }
 
-/** Whether a kernel could overwrite an element of `to` that it has yet to read. */
+/** Whether a step could overwrite an element of `to` that it has yet to read. */
 function racesWithItself(
   draft: Draft,
   to: View,
@@ -56,7 +56,7 @@ function racesWithItself(
   return !readsOnlyItsOwn(to, draft.probe(to.shape, use, partsGiven(draft, producer, stand)));
 }
 
-/** Outputs of one shape share a kernel, as far as it has room. */
+/** Outputs of one shape share a step, as far as it has room. */
 function groupWrites(builder: Builder, writes: readonly Write[]): Write[][] {
   const groups: Write[][] = [];
   const fit = (group: Write[]): boolean =>
@@ -97,7 +97,7 @@ function emitWrites(builder: Builder, writes: readonly Write[], guarded: boolean
       [...stillRead, ...writes.filter((w) => w !== write).map((w) => w.to)].some((view) =>
         overlap(view, write.to),
       ) || racesWithItself(draft, write.to, current, producer);
-    // Sending one write to scratch can change the kernel's layout, so the others are judged again.
+    // Sending one write to scratch can change the step's layout, so the others are judged again.
     let safe = group;
     for (let at; (at = group.findIndex((w, i) => safe[i] === w && isUnsafe(w, safe))) >= 0;) {
       const { node, to } = group[at];

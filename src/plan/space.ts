@@ -1,10 +1,10 @@
-// A kernel walks some axes as its rows and others as its columns. This file turns positions on
+// A step walks some axes as its rows and others as its columns. This file turns positions on
 // those axes into addresses.
 import type { NodeOf } from '../expr/node.js';
 import { divideByKnown, reciprocalOf } from '../ir/math/division.js';
 import { literal, Value, Varies, type Location } from '../ir/value.js';
 import { pick, sizeOf, type Shape } from '../tensor/shape.js';
-import type { KernelBuilder } from './kernel.js';
+import type { StepBuilder } from './step-builder.js';
 import type { Slot } from './plan.js';
 
 /** offset + the sum of strides[axis] * (position along axis) + dynamic. */
@@ -37,7 +37,7 @@ export function runsOf(
 }
 
 const WIDEST_RECORD = 16;
-/** With fewer, it is not worth a kernel for each width. */
+/** With fewer, it is not worth compiling a kernel for each width. */
 const MANY_RECORDS = 64;
 
 const sum = (terms: (Value | undefined)[]): Value | undefined =>
@@ -48,7 +48,7 @@ export class Space {
   private readonly cache = new Map<string, Value | undefined>();
 
   constructor(
-    readonly kernel: KernelBuilder,
+    readonly step: StepBuilder,
     readonly shape: Shape,
     readonly rowAxes: readonly number[],
     readonly colAxes: readonly number[],
@@ -66,7 +66,7 @@ export class Space {
     return { offset, strides: this.shape.map(() => 0), dynamic };
   }
 
-  /** The kernel's own position. Axes that it does not walk are at `pinned`, or at 0. */
+  /** The step's own position. Axes that it does not walk are at `pinned`, or at 0. */
   here(pinned: readonly number[] = []): Index[] {
     return this.shape.map((_, axis) =>
       this.rowAxes.includes(axis) || this.colAxes.includes(axis)
@@ -105,7 +105,7 @@ export class Space {
   locate(view: NodeOf<'input'>, index: Index, written = false): Location {
     this.accesses.push({ index, view });
     const slot = view.source as Slot;
-    const binding = this.kernel.bind(slot, written);
+    const binding = this.step.bind(slot, written);
     const stride = index.strides[this.colAxes.at(-1)!] ?? 0;
     const even = runsOf(this.shape, this.colAxes, [index]).length === 1;
     if (!even || stride === 0 || index.dynamic?.varies === Varies.byLane) {
@@ -118,14 +118,13 @@ export class Space {
       if (record.field >= 0) return { binding, kind: 'strided', address, record };
     }
     const address = this.address(index, false);
-    if (stride !== 1)
-      return { binding, kind: 'strided', address, stride: this.kernel.word(stride) };
+    if (stride !== 1) return { binding, kind: 'strided', address, stride: this.step.word(stride) };
 
     const starts = [index.offset, ...pick(index.strides, this.rowAxes)];
     const endsInPadding = this.rows === 1 && index.offset + this.cols === slot.length;
     const tailIsFree = this.cols % 4 === 0 || (!slot.unpadded && (!written || endsInPadding));
     const aligned =
-      this.kernel.alignsVectors && !index.dynamic && tailIsFree && starts.every((n) => n % 4 === 0);
+      this.step.alignsVectors && !index.dynamic && tailIsFree && starts.every((n) => n % 4 === 0);
     return { binding, kind: 'unit', address, aligned };
   }
 
@@ -136,12 +135,12 @@ export class Space {
 
   private times(value: Value, factor: number): Value | undefined {
     if (factor === 0) return undefined;
-    return factor === 1 ? value : value.mul(this.kernel.word(factor));
+    return factor === 1 ? value : value.mul(this.step.word(factor));
   }
 
   private quotient(value: Value, divisor: number): Value {
-    const [multiplier, shift] = reciprocalOf(divisor).map((word) => this.kernel.word(word, 'u32'));
-    return divideByKnown(value, this.kernel.word(divisor), multiplier, shift);
+    const [multiplier, shift] = reciprocalOf(divisor).map((word) => this.step.word(word, 'u32'));
+    return divideByKnown(value, this.step.word(divisor), multiplier, shift);
   }
 
   private divide(index: Index, divisor: number): [quotient: Index, remainder: Index] {
@@ -165,13 +164,13 @@ export class Space {
   private address(index: Index, withColumns: boolean): Value {
     const { offset, strides, dynamic } = index;
     const byRow = this.cached(`start ${offset} ${pick(strides, this.rowAxes)}`, () =>
-      sum([offset === 0 ? undefined : this.kernel.word(offset), this.walk('row', index)]),
+      sum([offset === 0 ? undefined : this.step.word(offset), this.walk('row', index)]),
     );
     const byColumn = withColumns ? this.walk('col', index) : undefined;
     return sum([byRow, dynamic, byColumn]) ?? literal(0, 'i32');
   }
 
-  /** The part of an index that one of the kernel's two coordinates gives. */
+  /** The part of an index that one of the step's two coordinates gives. */
   private walk(coordinate: 'row' | 'col', index: Index): Value | undefined {
     const axes = coordinate === 'row' ? this.rowAxes : this.colAxes;
     // The coordinate with the axes from `end` on divided out.

@@ -1,6 +1,6 @@
 // Holds a report against an earlier one, for CI.
 import { LaneworkError, messageOf } from '../errors.js';
-import type { Constants } from '../kernel/constants.js';
+import type { Constants } from '../user-shader/constants.js';
 import type { BenchReport, BenchResult } from './report.js';
 
 /** The part of a saved report that is compared. */

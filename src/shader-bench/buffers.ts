@@ -1,7 +1,7 @@
 // The device buffers of one run, all destroyed at its end.
 import { LaneworkError } from '../errors.js';
 import { MAP_READ, Usage } from '../gpu/device.js';
-import { briefly, withErrors } from '../kernel/compile.js';
+import { briefly, withErrors } from '../user-shader/compile.js';
 import type { Bytes } from './contents.js';
 
 export class Buffers {

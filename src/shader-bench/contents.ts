@@ -1,8 +1,8 @@
 // What a storage buffer holds before the shader runs.
 import { LaneworkError } from '../errors.js';
-import { forEachNumber, numbersIn, numbersPerElement, type Scalar } from '../kernel/layout.js';
-import { isInteger, writeNumber } from '../kernel/numbers.js';
-import type { Variable } from '../kernel/reflect.js';
+import { forEachNumber, numbersIn, numbersPerElement, type Scalar } from '../user-shader/layout.js';
+import { isInteger, writeNumber } from '../user-shader/numbers.js';
+import type { Variable } from '../user-shader/reflect.js';
 import { bytesOf, dtypeOf, holds, type TypedArray } from '../tensor/dtype.js';
 import { seededRandom } from './random.js';
 

@@ -1,5 +1,5 @@
-import type { Constants } from '../kernel/constants.js';
-import type { UniformValue } from '../kernel/uniforms.js';
+import type { Constants } from '../user-shader/constants.js';
+import type { UniformValue } from '../user-shader/uniforms.js';
 
 /** How one shader is launched. */
 export interface LaunchOptions {

@@ -1,7 +1,7 @@
 // What a shader wrote: how much, and whether another run wrote the same.
-import { forEachNumber, numbersIn } from '../kernel/layout.js';
-import { isInteger, readNumber } from '../kernel/numbers.js';
-import { isClose, isSame, type Tolerance } from '../kernel/tolerance.js';
+import { forEachNumber, numbersIn } from '../user-shader/layout.js';
+import { isInteger, readNumber } from '../user-shader/numbers.js';
+import { isClose, isSame, type Tolerance } from '../user-shader/tolerance.js';
 import type { Bytes } from './contents.js';
 import type { OutputCheck } from './report.js';
 import type { Binding } from './workload.js';

@@ -1,10 +1,10 @@
 // The values of a shader's uniforms: the user's, and a stated guess for the rest.
 import { LaneworkError } from '../errors.js';
-import { product, type Triple } from '../kernel/launch.js';
-import { numbersIn, scalarsIn, type Layout } from '../kernel/layout.js';
-import { isInteger } from '../kernel/numbers.js';
-import type { Variable } from '../kernel/reflect.js';
-import { packUniform, type UniformValue } from '../kernel/uniforms.js';
+import { product, type Triple } from '../user-shader/launch.js';
+import { numbersIn, scalarsIn, type Layout } from '../user-shader/layout.js';
+import { isInteger } from '../user-shader/numbers.js';
+import type { Variable } from '../user-shader/reflect.js';
+import { packUniform, type UniformValue } from '../user-shader/uniforms.js';
 import type { Bytes } from './contents.js';
 
 const lengthName =

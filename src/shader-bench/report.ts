@@ -1,5 +1,5 @@
 // What a benchmark gives back. It is plain JSON, and `lanework bench --json` prints it as it is.
-import type { Constants } from '../kernel/constants.js';
+import type { Constants } from '../user-shader/constants.js';
 
 export interface BenchReport {
   format: 'lanework-bench';

@@ -1,6 +1,6 @@
 // Runs every combination of constants once on each shader, and checks what they wrote.
 import { LaneworkError } from '../errors.js';
-import type { Constants } from '../kernel/constants.js';
+import type { Constants } from '../user-shader/constants.js';
 import { bytesMoved, changedBytes, compareOutputs, type Outputs } from './outputs.js';
 import type { OutputCheck, SkippedResult, TimedResult } from './report.js';
 import type { Job } from './stopwatch.js';

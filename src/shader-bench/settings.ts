@@ -1,9 +1,9 @@
 // Checks a benchmark's options before any work is done, and fills in the defaults.
 import { LaneworkError } from '../errors.js';
 import { checkOptions } from '../expr/arguments.js';
-import type { Constants } from '../kernel/constants.js';
-import { product, toTriple } from '../kernel/launch.js';
-import { defaultTolerance } from '../kernel/tolerance.js';
+import type { Constants } from '../user-shader/constants.js';
+import { product, toTriple } from '../user-shader/launch.js';
+import { defaultTolerance } from '../user-shader/tolerance.js';
 import type { BenchOptions } from './options.js';
 import { fewestSamples } from './statistics.js';
 

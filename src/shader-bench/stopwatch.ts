@@ -1,6 +1,6 @@
 // Times batches of dispatches, by timestamp queries or by the clock.
 import { MAP_READ, Usage } from '../gpu/device.js';
-import type { Triple } from '../kernel/launch.js';
+import type { Triple } from '../user-shader/launch.js';
 import type { Buffers } from './buffers.js';
 import type { BenchReport } from './report.js';
 import { median } from './statistics.js';

@@ -1,9 +1,15 @@
 // A shader under test: compiled, reflected, and given its constants for each row.
 import { LaneworkError } from '../errors.js';
-import { compileModule } from '../kernel/compile.js';
-import { checkConstant, evaluate, hasDefault, type Constants } from '../kernel/constants.js';
-import { blockOf, completeConstants, rankOf, toTriple, type Triple } from '../kernel/launch.js';
-import { checkSource, reflect, type Reflection } from '../kernel/reflect.js';
+import { compileModule } from '../user-shader/compile.js';
+import { checkConstant, evaluate, hasDefault, type Constants } from '../user-shader/constants.js';
+import {
+  blockOf,
+  completeConstants,
+  rankOf,
+  toTriple,
+  type Triple,
+} from '../user-shader/launch.js';
+import { checkSource, reflect, type Reflection } from '../user-shader/reflect.js';
 import type { LaunchOptions, Shader } from './options.js';
 import { checkRange } from './settings.js';
 

@@ -1,8 +1,8 @@
 // One row of a benchmark up to the point of timing: its pipeline, its grid and a first run.
 import { LaneworkError } from '../errors.js';
-import { briefly, createBindGroups, createPipeline, withErrors } from '../kernel/compile.js';
-import type { Constants } from '../kernel/constants.js';
-import { blockOf, blockProblem, gridOver, gridProblem, toTriple } from '../kernel/launch.js';
+import { briefly, createBindGroups, createPipeline, withErrors } from '../user-shader/compile.js';
+import type { Constants } from '../user-shader/constants.js';
+import { blockOf, blockProblem, gridOver, gridProblem, toTriple } from '../user-shader/launch.js';
 import type { Outputs } from './outputs.js';
 import { encodeBatch, encodeRestore, type Job } from './stopwatch.js';
 import { elementsPerInvocation, type Subject } from './subject.js';

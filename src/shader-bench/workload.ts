@@ -1,9 +1,9 @@
 // Gives each variable of a shader a size, contents and a buffer.
 import { LaneworkError } from '../errors.js';
 import { Usage } from '../gpu/device.js';
-import { product, type Triple } from '../kernel/launch.js';
-import { numbersIn, numbersPerElement, scalarsIn } from '../kernel/layout.js';
-import type { Reflection, Variable } from '../kernel/reflect.js';
+import { product, type Triple } from '../user-shader/launch.js';
+import { numbersIn, numbersPerElement, scalarsIn } from '../user-shader/layout.js';
+import type { Reflection, Variable } from '../user-shader/reflect.js';
 import type { Buffers } from './buffers.js';
 import { bytesFor, givenContents, lengthOfData, seededContents, type Bytes } from './contents.js';
 import { isParameter, type Parameters } from './parameters.js';

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { pipelineConstants } from '../../src/kernel/constants.js';
-import { blockOf, completeConstants, gridOver } from '../../src/kernel/launch.js';
-import { readNumber, writeNumber } from '../../src/kernel/numbers.js';
-import { reflect } from '../../src/kernel/reflect.js';
-import { packUniform } from '../../src/kernel/uniforms.js';
+import { pipelineConstants } from '../../src/user-shader/constants.js';
+import { blockOf, completeConstants, gridOver } from '../../src/user-shader/launch.js';
+import { readNumber, writeNumber } from '../../src/user-shader/numbers.js';
+import { reflect } from '../../src/user-shader/reflect.js';
+import { packUniform } from '../../src/user-shader/uniforms.js';
 
 const buffers = `
   @group(0) @binding(0) var<storage, read_write> a: array<u32>;

@@ -4,7 +4,7 @@ import numerics from '../../../shaders/numerics.wgsl?raw';
 import status from '../../../shaders/status.wgsl?raw';
 import { reachable, rootsOf } from '../../ir/program.js';
 import { locationOf, type Location } from '../../ir/value.js';
-import { programsOf } from '../../plan/kernel.js';
+import { programsOf } from '../../plan/step-builder.js';
 import type { Slot, Step } from '../../plan/plan.js';
 import type { GpuGeometry } from '../../schedule/gpu-geometry.js';
 import { bytesPerElement } from '../../tensor/dtype.js';

@@ -1,6 +1,6 @@
 // NumPy's element types, and how each is read as numbers.
 import { LaneworkError } from '../../errors.js';
-import { halfValue } from '../../kernel/half.js';
+import { halfValue } from '../../user-shader/half.js';
 import { type DType, type TypedArray, viewAs } from '../../tensor/dtype.js';
 import { formatError, type Input, quote } from '../input.js';
 

@@ -1,5 +1,5 @@
 // The wording that the terminal and the page share.
-import type { Constants } from '../../kernel/constants.js';
+import type { Constants } from '../../user-shader/constants.js';
 import type { BaselineCheck } from '../baseline.js';
 import type { BenchReport, BenchResult, Comparison, TimedResult } from '../report.js';
 import { compareTimes } from '../statistics.js';

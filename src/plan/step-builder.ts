@@ -51,7 +51,7 @@ function workOf(algorithm: Algorithm): [elements: number, work: number] {
 }
 
 /** Collects the buffers and the run-time parameters of one step. */
-export class KernelBuilder {
+export class StepBuilder {
   private readonly bindings: Binding[] = [];
   private readonly words: number[] = [];
   private readonly patches: Patch[] = [];

@@ -27,7 +27,7 @@ interface Parts {
   equivalent?: Equivalent;
 }
 
-class UserKernel implements Kernel {
+class UserShader implements Kernel {
   constructor(
     private readonly cx: Context,
     private readonly parts: Parts,
@@ -177,11 +177,11 @@ export async function createKernel(cx: Context, options: KernelOptions): Promise
   const equivalent =
     options.equivalent && createEquivalent(cx, reflection, constants, options.equivalent);
   const parts = { wgsl, reflection, constants, block, equivalent };
-  if (!gpu) return new UserKernel(cx, parts, undefined);
+  if (!gpu) return new UserShader(cx, parts, undefined);
 
   const problem = blockProblem(block, gpu.device.limits);
   if (problem) throw new LaneworkError('limit', `${reflection.label}: ${problem}.`);
   const program = await Program.compile(gpu.device, wgsl, reflection, constants, compiled?.module);
   hardware.meter.compiles++;
-  return new UserKernel(cx, parts, program);
+  return new UserShader(cx, parts, program);
 }
