@@ -1,11 +1,11 @@
 // The CPU side: wasm SIMD generated for each step, over one heap that all threads share.
-import type { Backend, KernelReport, Meter, Run } from '../src/backend.js';
-import type { Eventually } from '../src/eventually.js';
+import type { Backend, KernelReport, Metrics, Run } from '../src/backend.js';
+import type { Coroutine, MaybePromise } from '../src/coroutine.js';
 import { LaneworkError, messageOf } from '../src/errors.js';
 import { faultError } from '../src/ir/faults.js';
 import { listing } from '../src/ir/listing.js';
 import { Lru } from '../src/lru.js';
-import type { Pacer } from '../src/pacer.js';
+import type { TimeSlice } from '../src/time-slice.js';
 import { programsOf } from '../src/plan/step-builder.js';
 import { writeParameters, type Step } from '../src/plan/plan.js';
 import type { Platform } from '../src/platform/platform.js';
@@ -19,7 +19,7 @@ import { distribute, tally } from './algorithms/radix.js';
 import { reduce } from './algorithms/reduce.js';
 import { scan } from './algorithms/scan.js';
 import { Control, HEADER, MAX_THREADS, SWIZZLE_TABLE } from './memory-map.js';
-import { Crew } from './pool/crew.js';
+import { Workers } from './pool/workers.js';
 import { Pool, type CompiledKernel } from './pool/pool.js';
 import { instantiate } from './pool/tickets.js';
 import { FunctionBuilder } from './wasm/function.js';
@@ -27,7 +27,7 @@ import { f32x4, i32x4, type Instruction } from './wasm/instructions.js';
 
 const algorithms = { map, reduce, scan, matmul, mark, pack, tally, distribute };
 
-/** A slow machine's rate, for charging small steps to the time slice with no look at the clock. */
+/** A slow machine's rate, for charging small steps to the time slice without reading the clock. */
 const WORK_PER_MS = 4e6;
 
 interface Launch {
@@ -59,7 +59,7 @@ export class CpuBackend implements Backend<Block> {
   readonly target = cpuTarget;
   readonly heap = new Heap();
   readonly relaxedSimd = WebAssembly.validate(moduleUsing(f32x4.relaxedMulAdd, 3));
-  readonly crew: Crew;
+  readonly workers: Workers;
   private readonly pool: Pool;
   private readonly compiled = new Lru<string, CompiledKernel>(512);
   private readonly launches = new WeakMap<Step, Launch>();
@@ -67,17 +67,22 @@ export class CpuBackend implements Backend<Block> {
   constructor(
     platform: Platform,
     threads: number,
-    private readonly pacer: Pacer,
-    private readonly meter: Meter,
-    note: (text: string) => void,
+    private readonly timeSlice: TimeSlice,
+    private readonly metrics: Metrics,
+    onOneThread: (why: string) => void,
   ) {
     this.heap.words.set(swizzleTable(), SWIZZLE_TABLE / 4);
-    this.crew = new Crew(this.heap, platform, Math.min(threads, MAX_THREADS) - 1, note);
-    this.pool = new Pool(this.heap, this.crew, pacer, platform.mayBlock);
+    this.workers = new Workers(
+      this.heap,
+      platform,
+      Math.min(threads, MAX_THREADS) - 1,
+      onOneThread,
+    );
+    this.pool = new Pool(this.heap, this.workers, timeSlice, platform.mayBlock);
   }
 
   get threads(): number {
-    return this.crew.size + 1;
+    return this.workers.size + 1;
   }
 
   describe(step: Step): KernelReport[] {
@@ -87,18 +92,20 @@ export class CpuBackend implements Backend<Block> {
     return [{ name: step.name, grid: [tasks], block: [block], source, simd: true, threads }];
   }
 
-  run(run: Run<Block>): Eventually {
-    while (run.begun < run.steps.length) {
-      const step = run.steps[run.begun];
-      const launch = this.launches.get(step) ?? (this.pacer.due ? undefined : this.launchFor(step));
-      if (!launch || this.pacer.due) return this.pacer.rest().then(() => this.run(run));
+  *run(run: Run<Block>): Coroutine {
+    const { timeSlice } = this;
+    for (const step of run.steps) {
+      if (timeSlice.expired) yield timeSlice.yieldToEventLoop();
+      const launch = this.launches.get(step) ?? this.launchFor(step);
+      // Compiling may have used up the slice.
+      if (timeSlice.expired) yield timeSlice.yieldToEventLoop();
       run.signal?.throwIfAborted();
       this.writeHeader(step, launch, run);
       run.begun++;
-      const start = this.meter.timings && performance.now();
-      const pending = this.launch(step, launch, run.signal);
-      if (pending) return pending.then(() => (this.conclude(step, launch, start), this.run(run)));
-      this.conclude(step, launch, start);
+      const start = this.metrics.timings && performance.now();
+      const running = this.dispatch(step, launch, run.signal);
+      if (running) yield running;
+      this.finishStep(step, launch, start);
     }
   }
 
@@ -110,8 +117,8 @@ export class CpuBackend implements Backend<Block> {
       algorithms[step.kind as keyof typeof algorithms](writer, step as never);
       const code = writer.f.encode();
       const entry = instantiate(code, this.heap.memory);
-      this.pacer.spentMs += performance.now() - start;
-      return { id: ++this.meter.compiles, code, entry };
+      this.timeSlice.spentMs += performance.now() - start;
+      return { id: ++this.metrics.compiles, code, entry };
     });
     const isFirstLong = geometry.long && !kernel.isWarm;
     if (isFirstLong) geometry = cpuGeometry(step, this.threads, false);
@@ -129,10 +136,10 @@ export class CpuBackend implements Backend<Block> {
     if (step.checks) words.fill(0, Control.status, Control.status + 4);
   }
 
-  private launch(step: Step, { kernel, geometry }: Launch, signal?: AbortSignal): Eventually {
-    this.meter.dispatches++;
+  private dispatch(step: Step, { kernel, geometry }: Launch, signal?: AbortSignal): MaybePromise {
+    this.metrics.dispatches++;
     if (geometry.tasks === 1) {
-      this.pacer.spentMs += 0.001 + step.work / WORK_PER_MS;
+      this.timeSlice.spentMs += 0.001 + step.work / WORK_PER_MS;
       return this.pool.runHere(kernel.entry, 0, geometry.units);
     }
     const pending = this.pool.run(kernel, geometry, signal);
@@ -144,13 +151,13 @@ export class CpuBackend implements Backend<Block> {
     });
   }
 
-  private conclude(step: Step, { kernel, geometry }: Launch, startMs?: number): void {
+  private finishStep(step: Step, { kernel, geometry }: Launch, startMs?: number): void {
     kernel.isWarm ||= geometry.long;
     if (startMs !== undefined) {
       const durationMs = performance.now() - startMs;
       const { tasks, block } = geometry;
       const { name, bytes } = step;
-      this.meter.timings?.push({
+      this.metrics.timings?.push({
         name,
         backend: 'cpu',
         startMs,

@@ -1,9 +1,9 @@
-// Writes dist/: the entry points for Node and for browsers, the worker script, and the types.
+// Builds the package into dist/. The source imports shaders and a worker as text, which Node and
+// users' bundlers cannot do, so it ships bundled: once for Node and once for browsers.
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { build, type Alias, type Plugin, type Rolldown } from 'vite';
+import { build, type Alias, type Rolldown } from 'vite';
 import { bundleScript, compactShaders, scriptImports } from './script-imports.js';
-import { shortenMembers } from './shorten-members.js';
 import { writeTypes } from './write-types.js';
 
 // Bundled as lazy chunks, so that the core loads from a plain script tag with no import map.
@@ -17,12 +17,11 @@ function bundle(
   entry: Record<string, string>,
   output: Rolldown.OutputOptions,
   alias: Alias[] = [],
-  plugins: Plugin[] = [],
 ): Promise<unknown> {
   return build({
     configFile: false,
     logLevel: 'warn',
-    plugins: [scriptImports(), compactShaders(), ...plugins],
+    plugins: [scriptImports(), compactShaders()],
     resolve: { alias },
     build: {
       target: 'es2022',
@@ -60,16 +59,10 @@ await bundle(
   { browser: core, 'browser-bench': bench },
   {
     chunkFileNames: 'browser-chunks/[name].js',
-    // Packages get chunks of their own, in which no member is renamed.
-    codeSplitting: {
-      groups: [
-        { name: 'core', test: /src[\\/]index\.ts/ },
-        ...bundled.map((name) => ({
-          name: `${name}-package`,
-          test: new RegExp(`node_modules.${name}`),
-        })),
-      ],
-    },
+    // A page may load these files as they are, with no bundler to minify them.
+    minify: true,
+    comments: false,
+    codeSplitting: { groups: [{ name: 'core', test: /src[\\/]index\.ts/ }] },
   },
   [
     {
@@ -77,7 +70,6 @@ await bundle(
       replacement: resolve('src/platform/current.browser.ts'),
     },
   ],
-  [shortenMembers()],
 );
 writeFileSync('dist/worker.js', bundleScript('cpu-fallback/pool/worker.ts'));
 chmodSync('dist/cli.js', 0o755);

@@ -1,6 +1,7 @@
+// The source imports its worker and its shaders as text. These Vite plugins make that work, for the
+// build and for the tests alike.
 import { readFileSync } from 'node:fs';
 import { buildSync } from 'esbuild';
-import { minify_sync } from 'terser';
 import type { Plugin } from 'vite';
 
 /** One module and its imports as a classic script. */
@@ -13,7 +14,7 @@ export function bundleScript(path: string): string {
     target: 'es2022',
     write: false,
   });
-  return minify_sync(outputFiles[0].text, { ecma: 2020, compress: { passes: 3 } }).code!;
+  return outputFiles[0].text;
 }
 
 /**

@@ -1,4 +1,5 @@
-// Writes the declarations in dist/types.
+// Writes the declarations in dist/types. TypeScript 5 and 6 get their WebGPU types in different
+// ways, so the compiler's output alone would not serve both.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';

@@ -1,9 +1,10 @@
 // What the runtime asks of the CPU and the GPU alike.
-import type { Eventually } from './eventually.js';
+import type { Coroutine } from './coroutine.js';
 import type { Step, Target } from './plan/plan.js';
 
-/** One kernel of a plan, as `explain` shows it. */
+/** One dispatch of a kernel, as `explain` shows it. */
 export interface KernelReport {
+  /** What it computes, such as `map` or `matmul`. */
   readonly name: string;
   /** Workgroups on the GPU, and tasks on the CPU. */
   readonly grid: readonly number[];
@@ -11,15 +12,21 @@ export interface KernelReport {
   readonly block: readonly number[];
   /** The WGSL, or a listing of the vector loop's body. */
   readonly source: string;
+  /** True on the CPU. */
   readonly simd?: boolean;
+  /** On the CPU, how many threads share the tasks. */
   readonly threads?: number;
 }
 
-/** One kernel that ran, as `profile` shows it. */
+/** One dispatch that ran, as `profile` shows it. */
 export interface KernelTiming extends Pick<KernelReport, 'name' | 'grid' | 'block'> {
+  /** The side that ran it. */
   readonly backend: 'cpu' | 'gpu';
+  /** When it started, counted from the start of the profile. */
   readonly startMs: number;
+  /** How long it ran: by GPU timestamps where the device has them, and else by the clock. */
   readonly durationMs: number;
+  /** An estimate of the bytes that it read and wrote. */
   readonly bytes: number;
 }
 
@@ -32,20 +39,20 @@ export interface Run<Buffer> {
   begun: number;
 }
 
-/** What a context's back ends keep count of together. */
-export interface Meter {
+/** Counts that a context's back ends share. */
+export interface Metrics {
   compiles: number;
   dispatches: number;
-  /** How many profiles are being taken, and what they have seen. */
+  /** How many profiles are being taken, and the dispatches timed for them. */
   profiles: number;
   timings?: KernelTiming[];
 }
 
 export interface Backend<Buffer> {
   readonly target: Target;
-  /** Compiles ahead, where that cannot be done at once. */
-  prepare?(steps: readonly Step[]): Eventually<unknown>;
+  /** Compiles the steps, where that is asynchronous. Undefined if they are all ready. */
+  prepare?(steps: readonly Step[]): Promise<unknown> | undefined;
   /** When it returns, later calls see its effects. */
-  run(run: Run<Buffer>): Eventually;
+  run(run: Run<Buffer>): Coroutine;
   describe(step: Step): KernelReport[];
 }

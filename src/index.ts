@@ -2,7 +2,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { createContextOn, type Context } from './api/context.js';
 import { currentPlatform } from './platform/current.js';
-import type { ContextOptions } from './runtime/hardware.js';
+import type { ContextOptions } from './runtime/options.js';
 
 export * from './api/exports.js';
 

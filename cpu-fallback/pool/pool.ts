@@ -1,11 +1,11 @@
 // Shares one step's tasks between the calling thread and the workers.
-import type { Eventually } from '../../src/eventually.js';
+import type { MaybePromise } from '../../src/coroutine.js';
 import { LaneworkError, messageOf } from '../../src/errors.js';
-import { SLICE_MS, type Pacer } from '../../src/pacer.js';
+import { SLICE_MS, type TimeSlice } from '../../src/time-slice.js';
 import { SCRATCH_BYTES, type CpuGeometry } from '../../src/schedule/cpu-geometry.js';
 import type { Block, Heap } from '../heap.js';
 import { Control } from '../memory-map.js';
-import type { Crew } from './crew.js';
+import type { Workers } from './workers.js';
 import { claim, runTask, type Entry } from './tickets.js';
 
 export interface CompiledKernel {
@@ -16,20 +16,20 @@ export interface CompiledKernel {
   isWarm?: boolean;
 }
 
-/** A task takes milliseconds, so a worker that holds one for this long is gone. */
+/** A task takes milliseconds, so a worker that holds one for this long has hung. */
 const STALL_MS = 20_000;
 const CALLER_SPIN_MS = 1;
 
 export class Pool {
-  /** The calling thread's own. */
+  /** The address of the calling thread's scratch memory. */
   private readonly scratch: number;
   private readonly control: Int32Array;
   private code?: { block: Block; bytes: Uint8Array };
 
   constructor(
     private readonly heap: Heap,
-    private readonly crew: Crew,
-    private readonly pacer: Pacer,
+    private readonly workers: Workers,
+    private readonly timeSlice: TimeSlice,
     private readonly mayBlock: boolean,
   ) {
     this.control = heap.words;
@@ -37,14 +37,14 @@ export class Pool {
   }
 
   /** When this fails or is cancelled, no thread is still at work on the step. */
-  run(kernel: CompiledKernel, geometry: CpuGeometry, signal?: AbortSignal): Eventually {
+  run(kernel: CompiledKernel, geometry: CpuGeometry, signal?: AbortSignal): MaybePromise {
     this.publish(kernel, geometry);
     try {
       if (this.work(kernel, geometry.tasks)) return;
     } catch (error) {
-      return this.abandon(error);
+      return this.abort(error);
     }
-    return this.finish(kernel, geometry.tasks, signal).catch((error) => this.abandon(error));
+    return this.finish(kernel, geometry.tasks, signal).catch((error) => this.abort(error));
   }
 
   /** Runs every task on the calling thread. */
@@ -54,11 +54,11 @@ export class Pool {
     signal?: AbortSignal,
   ): Promise<void> {
     for (let first = 0; first < units; first += batch) {
-      if (this.pacer.due) await this.pacer.rest();
+      if (this.timeSlice.expired) await this.timeSlice.yieldToEventLoop();
       signal?.throwIfAborted();
       const start = performance.now();
       this.runHere(entry, first, Math.min(units, first + batch));
-      this.pacer.spentMs += performance.now() - start;
+      this.timeSlice.spentMs += performance.now() - start;
     }
   }
 
@@ -71,9 +71,9 @@ export class Pool {
   }
 
   private publish({ id, code }: CompiledKernel, { units, batch, tasks, long }: CpuGeometry): void {
-    const { control, crew, heap } = this;
-    crew.casualty = undefined;
-    crew.fill();
+    const { control, workers, heap } = this;
+    workers.crash = undefined;
+    workers.startMissing();
     if (control[Control.kernel] !== id) {
       if (!this.code || this.code.block.size < code.length) {
         const block = heap.allocate(Math.max(2 ** 16, 2 * code.length));
@@ -90,21 +90,21 @@ export class Pool {
     control[Control.firstTicket] = control[Control.end];
     Atomics.store(control, Control.done, 0);
     Atomics.add(control, Control.end, tasks);
-    const wanted = Atomics.load(control, Control.sleepers) - (long ? 0 : crew.surplus);
+    const wanted = Atomics.load(control, Control.sleepers) - (long ? 0 : workers.oversubscribed);
     if (wanted > 0) Atomics.notify(control, Control.end, Math.min(wanted, tasks - 1));
   }
 
   /** Works, then waits, for the rest of a time slice. Gives whether the step is done. */
   private work({ entry }: CompiledKernel, tasks: number): boolean {
-    const { control, pacer } = this;
+    const { control, timeSlice } = this;
     const start = performance.now();
-    const deadline = start + Math.max(1, SLICE_MS - pacer.spentMs);
+    const deadline = start + Math.max(1, SLICE_MS - timeSlice.spentMs);
     let now = start;
     for (let task; now < deadline && (task = claim(control)) >= 0; now = performance.now()) {
       runTask(control, task, entry, this.scratch);
     }
     const spinUntil = this.mayBlock
-      ? now + (this.crew.surplus > 0 ? CALLER_SPIN_MS / 20 : CALLER_SPIN_MS)
+      ? now + (this.workers.oversubscribed > 0 ? CALLER_SPIN_MS / 20 : CALLER_SPIN_MS)
       : Infinity;
     let done: number;
     while ((done = Atomics.load(control, Control.done)) < tasks && now < deadline) {
@@ -115,33 +115,33 @@ export class Pool {
       }
       now = performance.now();
     }
-    pacer.spentMs += now - start;
+    timeSlice.spentMs += now - start;
     return done === tasks;
   }
 
   private async finish(kernel: CompiledKernel, tasks: number, signal?: AbortSignal): Promise<void> {
     let [seen, stalled] = [-1, 0];
     do {
-      await this.pacer.rest();
+      await this.timeSlice.yieldToEventLoop();
       signal?.throwIfAborted();
       const done = Atomics.load(this.control, Control.done);
       [seen, stalled] = [done, done === seen ? stalled + SLICE_MS : 0];
-      if (stalled > STALL_MS) await this.crew.dismissBusy();
-      if (this.crew.casualty) {
+      if (stalled > STALL_MS) await this.workers.terminateBusy();
+      if (this.workers.crash) {
         throw new LaneworkError(
           'worker',
-          `A worker died in the middle of a kernel: ${this.crew.casualty}.`,
+          `A worker died in the middle of a kernel: ${this.workers.crash}.`,
         );
       }
     } while (!this.work(kernel, tasks));
   }
 
-  private async abandon(error: unknown): Promise<never> {
+  private async abort(error: unknown): Promise<never> {
     while (claim(this.control) >= 0);
-    const giveUpAt = performance.now() + STALL_MS;
-    while (this.crew.isBusy()) {
-      await this.pacer.rest();
-      if (performance.now() > giveUpAt) await this.crew.dismissBusy();
+    const deadline = performance.now() + STALL_MS;
+    while (this.workers.isBusy()) {
+      await this.timeSlice.yieldToEventLoop();
+      if (performance.now() > deadline) await this.workers.terminateBusy();
     }
     throw error instanceof WebAssembly.RuntimeError ? kernelFailure(error) : error;
   }

@@ -30,10 +30,10 @@ export function runTask(control: Int32Array, task: number, entry: Entry, scratch
 export const busyWord = (worker: number): number => Control.busy + 16 * worker;
 
 /** The one message that a worker ever gets. */
-export interface Welcome {
+export interface WorkerSetup {
   readonly memory: WebAssembly.Memory;
   readonly index: number;
   readonly scratch: number;
   /** How many workers must be asleep before one may spin, so that no core is shared. */
-  readonly surplus: number;
+  readonly oversubscribed: number;
 }

@@ -1,7 +1,7 @@
-// A worker's whole life. Jobs, and even their code, reach it through the shared memory.
+// A worker's main loop. Jobs and their wasm code reach it through the shared memory.
 import { Lru } from '../../src/lru.js';
 import { Control } from '../memory-map.js';
-import { busyWord, claim, instantiate, runTask, type Entry, type Welcome } from './tickets.js';
+import { busyWord, claim, instantiate, runTask, type Entry, type WorkerSetup } from './tickets.js';
 
 /** Long enough to bridge the gap between two steps of a loop. */
 const SPIN_MS = 0.25;
@@ -21,7 +21,7 @@ function sleep(control: Int32Array, end: number): void {
   Atomics.sub(control, Control.sleepers, 1);
 }
 
-function serve({ memory, index, scratch, surplus }: Welcome): void {
+function serve({ memory, index, scratch, oversubscribed }: WorkerSetup): void {
   const control = new Int32Array(memory.buffer, 0, busyWord(index) + 1);
   const kernels = new Lru<number, Entry>(256);
   const compile = (): Entry => {
@@ -45,13 +45,13 @@ function serve({ memory, index, scratch, surplus }: Welcome): void {
     }
     Atomics.store(control, busyWord(index), 0);
 
-    if (Atomics.load(control, Control.sleepers) < surplus)
+    if (Atomics.load(control, Control.sleepers) < oversubscribed)
       sleep(control, Atomics.load(control, Control.end));
     else if (!spin(control, end)) sleep(control, end);
   }
 }
 
-self.onmessage = ({ data }: MessageEvent<Welcome>) => {
+self.onmessage = ({ data }: MessageEvent<WorkerSetup>) => {
   self.postMessage('ready');
   serve(data);
 };

@@ -1,3 +1,4 @@
+import { coroutineOf } from '../coroutine.js';
 import type { LaneworkError } from '../errors.js';
 import { checkOptions } from '../expr/arguments.js';
 import { parseFormula } from '../expr/formula/parser.js';
@@ -5,8 +6,10 @@ import { call } from '../expr/functions.js';
 import { dtypeError } from '../expr/promotion.js';
 import type { Kernel, KernelOptions } from '../user-shader/types.js';
 import type { Platform } from '../platform/platform.js';
-import { Hardware, type ContextInfo, type ContextOptions } from '../runtime/hardware.js';
+import { Hardware } from '../runtime/hardware.js';
+import type { ContextInfo, ContextOptions } from '../runtime/options.js';
 import { Runtime } from '../runtime/runtime.js';
+import { importBuffer } from '../runtime/shared-buffers.js';
 import { checkDType, type ArrayOf, type DType, type OwnArrayOf } from '../tensor/dtype.js';
 import {
   castValues,
@@ -20,7 +23,6 @@ import {
 import { checkCount, checkShape, shapeError, sizeOf } from '../tensor/shape.js';
 import { assignAll, readAll, type CancelOption } from './evaluate.js';
 import { Expr, tensorOf, type Tensor, type View } from './expr.js';
-import { borrowBuffer } from './host-access.js';
 import { LazyTable, type Evaluate } from './lazy.js';
 import type { Operand } from './methods.js';
 import type { Profile } from './profile.js';
@@ -105,10 +107,10 @@ export class Context {
     const given = flatten('tensor', data);
     const flat = shape === undefined ? given : withShape('tensor', given, shape);
     const type = checkDType('tensor', dtype ?? flat.dtype);
-    runtime.checkRoom('tensor', type, flat.values.length);
+    runtime.checkFits('tensor', type, flat.values.length);
     return tensorOf(
       runtime,
-      runtime.track(runtime.ledger.createFrom(type, castValues(flat, type))),
+      runtime.track(runtime.registry.createFrom(type, castValues(flat, type))),
       flat.shape,
     );
   }
@@ -116,8 +118,8 @@ export class Context {
   zeros<D extends DType = 'float32'>(shape: readonly number[], dtype?: D): Tensor<D> {
     const runtime = this.#runtime;
     const [sizes, type] = [checkShape('zeros', shape), checkDType('zeros', dtype ?? 'float32')];
-    runtime.checkRoom('zeros', type, sizeOf(sizes));
-    return tensorOf(runtime, runtime.track(runtime.ledger.create(type, sizeOf(sizes))), sizes);
+    runtime.checkFits('zeros', type, sizeOf(sizes));
+    return tensorOf(runtime, runtime.track(runtime.registry.create(type, sizeOf(sizes))), sizes);
   }
 
   /** The application's buffer, from this context's device, as a tensor. It is never destroyed here. */
@@ -126,14 +128,12 @@ export class Context {
     shape: readonly number[],
     dtype?: D,
   ): Tensor<D> {
+    const runtime = this.#runtime;
     const sizes = checkShape('wrap', shape);
-    const handle = borrowBuffer(
-      this.#runtime,
-      buffer,
-      sizes,
-      checkDType('wrap', dtype ?? 'float32'),
-    );
-    return tensorOf(this.#runtime, handle, sizes);
+    const type = checkDType('wrap', dtype ?? 'float32');
+    runtime.checkOpen('wrap');
+    const storage = importBuffer(runtime.executor, buffer, sizes, type);
+    return tensorOf(runtime, runtime.track(storage, true), sizes);
   }
 
   /** int32 if every argument is a whole number, and else float32. */
@@ -232,7 +232,7 @@ export class Context {
   async finish(): Promise<void> {
     const runtime = this.#runtime;
     runtime.checkOpen('finish');
-    await runtime.observe(() => ({ done: runtime.hardware.gpu?.idle() }));
+    await runtime.observe(coroutineOf(() => runtime.hardware.gpu?.idle()));
   }
 
   /**
@@ -252,9 +252,9 @@ export class Context {
   }
 
   stats(): Stats {
-    const { liveBytes, ledger, hardware } = this.#runtime;
-    const { compiles, dispatches } = hardware.meter;
-    return { liveBytes, peakBytes: ledger.peakBytes, compiles, dispatches };
+    const { liveBytes, registry, hardware } = this.#runtime;
+    const { compiles, dispatches } = hardware.metrics;
+    return { liveBytes, peakBytes: registry.peakBytes, compiles, dispatches };
   }
 
   /** Lets issued work finish, and then releases everything. */

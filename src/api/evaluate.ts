@@ -1,11 +1,10 @@
 // Turns calls on expressions into requests, and hands them to the runtime.
-import { after } from '../eventually.js';
 import { checkOptions, operand } from '../expr/arguments.js';
 import { lift, type Node, type NodeOf } from '../expr/node.js';
 import { broadcastTo, reshape } from '../expr/ops/views.js';
 import { cast } from '../expr/promotion.js';
 import type { Output } from '../plan/graph.js';
-import type { HostArray } from '../runtime/evaluator.js';
+import type { HostArray } from '../runtime/evaluate.js';
 import type { Request } from '../runtime/request.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
@@ -79,9 +78,7 @@ export function assignAll(
   pairs: readonly unknown[],
   options?: CancelOption,
 ): void {
-  const request = assignment(runtime, pairs);
-  if (request.settled) runtime.scheduler.checkDTypes(request.settled);
-  runtime.assign(request, cancelOption('assign', options));
+  runtime.assign(assignment(runtime, pairs), cancelOption('assign', options));
 }
 
 export function readAll(
@@ -92,28 +89,11 @@ export function readAll(
   return runtime.read(evaluation(runtime, 'read', nodes), cancelOption('read', options));
 }
 
-export async function computeNode(
+export function computeNode(
   runtime: Runtime,
   node: Node,
   options?: CancelOption,
 ): Promise<{ handle: Handle; shape: Shape }> {
-  const { signal } = cancelOption('compute', options);
-  const request = evaluation(runtime, 'compute', [node]);
-  let handle: Handle | undefined;
-  try {
-    return await runtime.observe(() =>
-      runtime.evaluator.settled(request, { signal }, (settled) =>
-        after(runtime.executor.run(settled, { signal }), ([storage]) => {
-          const result = {
-            handle: (handle = runtime.track(storage)),
-            shape: settled.results[0].shape,
-          };
-          return { done: after(storage.device?.owner.idle(), () => result) };
-        }),
-      ),
-    );
-  } catch (error) {
-    if (handle) runtime.release(handle);
-    throw error;
-  }
+  const runOptions = cancelOption('compute', options);
+  return runtime.compute(evaluation(runtime, 'compute', [node]), runOptions);
 }

@@ -2,7 +2,7 @@
 export { LaneworkError, type ErrorCode } from '../errors.js';
 export type { Kernel, KernelOptions } from '../user-shader/types.js';
 export type { Explanation } from '../runtime/explain.js';
-export type { ContextInfo, ContextOptions } from '../runtime/hardware.js';
+export type { ContextInfo, ContextOptions } from '../runtime/options.js';
 export type { Tuning } from '../schedule/tuning.js';
 export type { DType, TypedArray } from '../tensor/dtype.js';
 export type { Context } from './context.js';

@@ -20,7 +20,7 @@ import {
   readAll,
   type CancelOption,
 } from './evaluate.js';
-import { lendBuffer, mapTensor, writeTensor } from './host-access.js';
+import { bufferOfTensor, mapTensor, writeTensor } from './host-access.js';
 import type { Methods, Operand, ReduceOptions } from './methods.js';
 import { unwrap, Wrapper } from './wrapper.js';
 
@@ -82,11 +82,7 @@ export class Expr<D extends DType = DType> extends Wrapper {
   /** Where and how it would run now. Nothing is run. */
   explain(): Explanation {
     const { runtime } = this;
-    return explain(
-      evaluation(runtime, 'explain', [this.node]),
-      runtime.hardware,
-      runtime.scheduler,
-    );
+    return explain(runtime.executor, evaluation(runtime, 'explain', [this.node]));
   }
 
   /** @internal */
@@ -125,7 +121,7 @@ export class View<D extends DType = DType> extends Expr<D> {
   override explain(value?: Operand): Explanation {
     if (value === undefined) return super.explain();
     const { runtime } = this;
-    return explain(assignment(runtime, [this, value]), runtime.hardware, runtime.scheduler);
+    return explain(runtime.executor, assignment(runtime, [this, value]));
   }
 }
 
@@ -155,7 +151,7 @@ export class Tensor<D extends DType = DType> extends View<D> {
    * the tensor is disposed. Submit commands that use it after `await cx.submit()`.
    */
   async gpuBuffer(): Promise<GPUBuffer> {
-    return lendBuffer(this.runtime, this.handle);
+    return bufferOfTensor(this.runtime, this.handle);
   }
 
   /** Frees the storage, once issued work is done with it. */

@@ -1,6 +1,6 @@
 // Hands results to the canvas.
 import { dtypeError } from '../expr/promotion.js';
-import type { HostArray } from '../runtime/evaluator.js';
+import type { HostArray } from '../runtime/evaluate.js';
 import type { DType } from '../tensor/dtype.js';
 import { formatShape, shapeError } from '../tensor/shape.js';
 

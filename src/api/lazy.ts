@@ -1,5 +1,5 @@
 import { LaneworkError } from '../errors.js';
-import { keepUntilSettled } from '../eventually.js';
+import { keepUntilSettled } from '../coroutine.js';
 import { operand } from '../expr/arguments.js';
 import { constant } from '../expr/leaves.js';
 import { lift, type Node } from '../expr/node.js';
@@ -78,7 +78,7 @@ export class LazyTable<D extends DType = DType> {
     this.#afterGets(() => {
       this.#claimed.clear();
       this.#ready.clear();
-      if (this.#values.handle.storage.broken) this.#values.assign(0);
+      if (this.#values.handle.storage.invalid) this.#values.assign(0);
     });
   }
 

@@ -1,4 +1,5 @@
 import type { KernelTiming } from '../backend.js';
+import { coroutineOf } from '../coroutine.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { shapeError } from '../tensor/shape.js';
 
@@ -34,25 +35,27 @@ function toTrace(kernels: readonly KernelTiming[]): ReturnType<Profile['toTrace'
 /** Starting and stopping are jobs, so the profile holds just what `work` issues. */
 export async function profile(runtime: Runtime, work: () => unknown): Promise<Profile> {
   if (typeof work !== 'function') throw shapeError('profile', 'expected a function.');
-  const { meter } = runtime.hardware;
+  const { metrics } = runtime.hardware;
   let [first, start] = [0, 0];
   let timings: KernelTiming[] = [];
-  runtime.issue(() => {
-    timings = meter.timings ??= [];
-    meter.profiles++;
+  const begin = (): void => {
+    timings = metrics.timings ??= [];
+    metrics.profiles++;
     [first, start] = [timings.length, performance.now()];
-  });
+  };
   let kernels: KernelTiming[] = [];
+  const end = (): void => {
+    kernels = timings
+      .slice(first)
+      .map((timing) => ({ ...timing, startMs: timing.startMs - start }));
+    if (--metrics.profiles === 0) metrics.timings = undefined;
+  };
+  runtime.issue(coroutineOf(begin));
   try {
     await work();
   } finally {
-    runtime.issue(() => {
-      kernels = timings
-        .slice(first)
-        .map((timing) => ({ ...timing, startMs: timing.startMs - start }));
-      if (--meter.profiles === 0) meter.timings = undefined;
-    });
+    runtime.issue(coroutineOf(end));
   }
-  await runtime.observe(() => ({ done: undefined }));
+  await runtime.observe(coroutineOf(() => undefined));
   return { kernels, toTrace: () => toTrace(kernels) };
 }

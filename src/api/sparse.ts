@@ -94,7 +94,7 @@ export class SparseMatrix {
     [this.shape, this.dtype, this.#runtime] = [[rows, columns], data.dtype, runtime];
 
     const upload = (dtype: DType, values: TypedArray, shape: Shape): Tensor =>
-      tensorOf(runtime, runtime.track(runtime.ledger.createFrom(dtype, values)), shape);
+      tensorOf(runtime, runtime.track(runtime.registry.createFrom(dtype, values)), shape);
     const lengthOf = (row: number): number => starts[row + 1] - starts[row];
     const byLength = new Map<number, number[]>();
     for (let row = 0; row < rows; row++) {

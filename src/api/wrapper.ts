@@ -1,6 +1,5 @@
 import { LaneworkError } from '../errors.js';
 import type { Node } from '../expr/node.js';
-import { disposedTensor } from '../runtime/request.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
 import { nestedSizes } from '../tensor/host-data.js';
@@ -34,9 +33,7 @@ export function nodeOf(runtime: Runtime, operation: string, wrapper: Wrapper): N
     const message = 'an operand belongs to another context. Read it there, and make a tensor here.';
     throw new LaneworkError('unavailable', `${operation}: ${message}`);
   }
-  if (node.kind === 'input' && node.source instanceof Handle && node.source.disposed) {
-    throw disposedTensor(operation, node.source);
-  }
+  if (node.kind === 'input' && node.source instanceof Handle) node.source.checkAlive(operation);
   return node;
 }
 

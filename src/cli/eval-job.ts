@@ -1,17 +1,17 @@
 // The work of `lanework eval`: read the inputs, evaluate the formula, write the result.
-import { LaneworkError } from '../errors.js';
 import { tokenize } from '../expr/formula/tokens.js';
 import { type Context, createContext, type Expr, type Tensor } from '../index.js';
 import { decodedArray } from '../io/array.js';
 import { keeps } from '../io/input.js';
-import { readTuning } from '../schedule/tuning.js';
+import { textOf } from '../notes.js';
 import { type DType, isFloat } from '../tensor/dtype.js';
 import { type Binding, parseBindings } from './bindings.js';
 import { type EvalFlags, spellAsFlag } from './eval-flags.js';
-import { inFlags, UsageError, warn } from './exit.js';
+import { UsageError, warn } from './exit.js';
 import { iterate } from './iterate.js';
 import { readDocument } from './read-file.js';
 import { InputReader } from './read-input.js';
+import { asFlags } from './spelling.js';
 import { checkWritable } from './write-file.js';
 import { checkResultShape, destinationOf, writeResult } from './write-result.js';
 
@@ -85,26 +85,14 @@ function warnOfNarrowing(name: string, held: DType, given: DType): void {
   );
 }
 
-/** The core cannot know that here the dtype of a file is chosen with a flag. */
-function withDTypeAdvice(error: unknown, flags: EvalFlags): unknown {
-  const isNarrowable =
-    error instanceof LaneworkError &&
-    error.code === 'dtype' &&
-    /float64.*GPU|GPU.*float64/is.test(error.message);
-  if (flags.backend !== 'gpu' || !isNarrowable) return error;
-  return new LaneworkError('dtype', `${error.message} --dtype float32 loads files as float32.`);
-}
-
 async function openContext({ backend, threads, tuning: path }: EvalFlags): Promise<Context> {
   if (path === undefined) return createContext({ backend, threads });
   const tuning = await readDocument(path, 'a tuning file');
   const cx = await createContext({ backend, threads, tuning });
-  const { adapter } = cx.info;
-  const note =
-    adapter && cx.device
-      ? readTuning(tuning, adapter).note
-      : 'No GPU is in use, so it changes nothing.';
-  if (note) warn(`${path}: ${note}`);
+  const problem = cx.device
+    ? cx.runtime.hardware.notes.find(({ topic }) => topic === 'tuning')?.message
+    : 'No GPU is in use, so it changes nothing.';
+  if (problem) warn(`${path}: ${textOf(problem, asFlags)}`);
   return cx;
 }
 
@@ -122,7 +110,7 @@ export async function runEval(formula: string, words: string[], flags: EvalFlags
     checkResultShape(destination, (target ?? expr).shape);
 
     const explain = flags.explain ? (target?.explain(expr) ?? expr.explain()) : undefined;
-    if (explain && !flags.json) process.stderr.write(`${inFlags(String(explain))}\n`);
+    if (explain && !flags.json) process.stderr.write(`${explain.toString(asFlags)}\n`);
     if (target) {
       warnOfNarrowing(flags.into!, target.dtype, expr.dtype);
       await iterate(cx, target, expr, flags.steps ?? 1);
@@ -132,8 +120,6 @@ export async function runEval(formula: string, words: string[], flags: EvalFlags
       const array = decodedArray(data, result.shape, result.dtype);
       return writeResult(destination, array, flags.json ? { explain } : undefined);
     });
-  } catch (error) {
-    throw withDTypeAdvice(error, flags);
   } finally {
     await cx.dispose();
   }

@@ -3,6 +3,8 @@
 import { getSystemErrorMap } from 'node:util';
 import { CommanderError } from 'commander';
 import { LaneworkError } from '../errors.js';
+import { textOf, type Topic } from '../notes.js';
+import { asFlags } from './spelling.js';
 
 const exitStatus = { done: 0, failed: 1, usage: 2 } as const;
 
@@ -16,15 +18,6 @@ export function warn(message: string): void {
   process.stderr.write(`lanework: warning: ${message}\n`);
 }
 
-/** The core words its advice for a program. This gives the flags that do the same. */
-export const inFlags = (message: string): string =>
-  message
-    .replace(/^createContext: /, '')
-    .replace('see info.notes', 'see lanework info')
-    .replace(/\bbackend:? '(auto|gpu|cpu)'(?: or '(auto|gpu|cpu)')?/g, (_, side, other) =>
-      other ? `--backend ${side} or --backend ${other}` : `--backend ${side}`,
-    );
-
 function systemReason(error: unknown): string | undefined {
   const errno = (error as NodeJS.ErrnoException | undefined)?.errno;
   return errno === undefined ? undefined : getSystemErrorMap().get(errno)?.[1];
@@ -36,30 +29,38 @@ export function fileError(verb: 'read' | 'write', path: string, error: unknown):
   return reason ? new JobError(`cannot ${verb} ${path}: ${reason}.`, { cause: error }) : error;
 }
 
-/** Prints what went wrong and gives the exit status. Only a bug of ours shows a stack. */
-export function reportFailure(error: unknown): number {
-  // Commander has printed its own message, or the help that was asked for.
-  if (error instanceof CommanderError) return error.exitCode ? exitStatus.usage : exitStatus.done;
+/** Remedies that only the command line has. */
+const remedies: Partial<Record<Topic, string>> = {
+  'no-gpu': ' "lanework info" says what to install.',
+  'float64-on-gpu': ' --dtype float32 loads files as float32.',
+};
 
-  const foreseen =
+/** Only a bug of ours shows a stack. */
+function describe(error: unknown): string {
+  if (error instanceof LaneworkError && error.note) {
+    return textOf(error.note.message, asFlags) + (remedies[error.note.topic] ?? '');
+  }
+  const isExpected =
     error instanceof UsageError ||
     error instanceof JobError ||
     error instanceof LaneworkError ||
     systemReason(error) !== undefined;
-  const text = foreseen
-    ? inFlags((error as Error).message)
-    : `internal error: ${error instanceof Error ? error.stack : String(error)}`;
-  const lacksHardware =
-    error instanceof LaneworkError && error.code === 'unavailable' && /WebGPU/i.test(text);
-  const advice = lacksHardware ? ' "lanework info" says what to install.' : '';
-  process.stderr.write(`lanework: ${text}${advice}\n`);
+  if (isExpected) return (error as Error).message;
+  return `internal error: ${error instanceof Error ? error.stack : String(error)}`;
+}
 
+/** Prints what went wrong and gives the exit status. */
+export function reportFailure(error: unknown): number {
+  // Commander has printed its own message, or the help that was asked for.
+  if (error instanceof CommanderError) return error.exitCode ? exitStatus.usage : exitStatus.done;
+
+  process.stderr.write(`lanework: ${describe(error)}\n`);
   const usage =
     error instanceof UsageError || (error instanceof LaneworkError && error.code === 'formula');
   return usage ? exitStatus.usage : exitStatus.failed;
 }
 
-/** A reader that has seen enough, as `head` has, is no failure. A full disk is one. */
+/** A closed pipe, as after `head`, is not a failure. A full disk is. */
 export function watchStandardStreams(): void {
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code === 'EPIPE') process.exit(exitStatus.done);

@@ -1,8 +1,9 @@
 // `lanework info`: what this machine offers, and what to do about anything missing.
 import type { Command } from 'commander';
 import type { Context } from '../index.js';
-import { inFlags } from './exit.js';
+import { textOf } from '../notes.js';
 import { adviceFor } from './info-advice.js';
+import { asFlags } from './spelling.js';
 import { print, printJson } from './standard-output.js';
 
 const jsonVersion = 1;
@@ -62,7 +63,8 @@ function section(title: string, lines: string[]): string {
 async function info(version: string | undefined, flags: { json?: boolean }): Promise<void> {
   const { createContext } = await import('../index.js');
   const cx = await createContext();
-  const info = { ...cx.info, notes: cx.info.notes.map(inFlags) };
+  const notes = cx.runtime.hardware.notes.map(({ message }) => textOf(message, asFlags));
+  const info = { ...cx.info, notes };
   const usesGpu = cx.device !== null;
   await cx.dispose();
   const advice = adviceFor(info);

@@ -1,18 +1,20 @@
 // The GPU side: records a plan's steps as dispatches on one device.
-import type { Backend, KernelReport, KernelTiming, Meter, Run } from '../backend.js';
-import { after, type Eventually } from '../eventually.js';
+import type { Backend, KernelReport, KernelTiming, Metrics, Run } from '../backend.js';
+import type { Coroutine, MaybePromise } from '../coroutine.js';
 import { LaneworkError, messageOf } from '../errors.js';
 import { faultError } from '../ir/faults.js';
 import { Lru } from '../lru.js';
-import type { Pacer } from '../pacer.js';
+import type { TimeSlice } from '../time-slice.js';
 import { writeParameters, type Step, type Target } from '../plan/plan.js';
-import { gpuTarget, workPerSubmit } from '../schedule/gpu-geometry.js';
-import type { AdapterClass, Policy } from '../schedule/policy.js';
+import type { DeviceSettings } from '../schedule/adapter.js';
+import type { Costs } from '../schedule/cost.js';
+import { gpuTarget, type Dispatch } from '../schedule/gpu-geometry.js';
+import type { Policy } from '../schedule/policy.js';
 import { bytesOf } from '../tensor/dtype.js';
 import { BufferPool } from './buffer-pool.js';
 import { Commands } from './commands.js';
 import { Usage } from './device.js';
-import { Pipelines, type Dispatch, type Launch } from './pipelines.js';
+import { Pipelines, type Launch } from './pipelines.js';
 import { Transfers } from './transfers.js';
 import { LAUNCH_FIELDS, usesStatus, wordsStart } from './wgsl/shader.js';
 
@@ -24,17 +26,13 @@ const FAULT_BYTES = 16;
 /** About what recording a dispatch costs the calling thread. */
 const RECORD_MS = 0.005;
 
-export interface GpuSetup {
-  readonly device: GPUDevice;
-  readonly adapterClass: AdapterClass;
-  readonly policy: Policy;
-}
-
-/** What `profile` tells of a dispatch, but for its time. */
+/** What `profile` reports of a dispatch, except for its time. */
 export type Label = Pick<KernelTiming, 'name' | 'grid' | 'block' | 'bytes'>;
 
 export class GpuBackend implements Backend<GPUBuffer> {
   readonly device: GPUDevice;
+  readonly maxBufferSize: number;
+  readonly costs: Costs;
   readonly policy: Policy;
   readonly target: Target;
   readonly commands: Commands;
@@ -54,19 +52,22 @@ export class GpuBackend implements Backend<GPUBuffer> {
   private previousSubmit?: Promise<unknown>;
 
   constructor(
-    { device, adapterClass, policy }: GpuSetup,
-    private readonly pacer: Pacer,
-    private readonly meter: Meter,
+    device: GPUDevice,
+    { costs, policy, workPerSubmit }: DeviceSettings,
+    private readonly timeSlice: TimeSlice,
+    private readonly metrics: Metrics,
     onError: (error: LaneworkError, batch: number) => void,
   ) {
     this.device = device;
+    this.maxBufferSize = device.limits.maxBufferSize;
+    this.costs = costs;
     this.policy = policy;
     this.target = gpuTarget(policy, device.limits);
-    this.workPerSubmit = workPerSubmit(adapterClass);
+    this.workPerSubmit = workPerSubmit;
     this.commands = new Commands(device, onError);
     this.pool = new BufferPool(device, this.commands, TENSOR_USAGE);
-    this.transfers = new Transfers(device, this.commands, pacer);
-    this.pipelines = new Pipelines(device, policy, this.workPerSubmit, meter);
+    this.transfers = new Transfers(device, this.commands, timeSlice);
+    this.pipelines = new Pipelines(device, policy, this.workPerSubmit, metrics);
     this.status = device.createBuffer({
       size: STATUS_BYTES,
       usage: Usage.storage | Usage.copySrc | Usage.copyDst,
@@ -85,42 +86,63 @@ export class GpuBackend implements Backend<GPUBuffer> {
   }
 
   /** Compiles what `steps` need. It must come before `run`. */
-  prepare(steps: readonly Step[]): Eventually<unknown> {
+  prepare(steps: readonly Step[]): Promise<unknown> | undefined {
     const missing = steps.filter((step) => !this.pipelines.ready(step));
     return missing.length > 0
       ? Promise.all(missing.map((step) => this.pipelines.prepare(step)))
       : undefined;
   }
 
-  run(run: Run<GPUBuffer>): Eventually {
+  *run(run: Run<GPUBuffer>): Coroutine {
     if (this.loss) throw this.loss;
     this.runNumber++;
-    return this.record(run, 0, 0);
+    const { commands } = this;
+    for (const [index, step] of run.steps.entries()) {
+      const launch = this.pipelines.ready(step)!;
+      for (const part of launch.dispatches) {
+        const work = part.share * step.work;
+        run.signal?.throwIfAborted();
+        if (commands.work > 0 && commands.work + work > this.workPerSubmit) {
+          yield this.throttle();
+          run.signal?.throwIfAborted();
+        }
+        run.begun = index + 1;
+        const label = (): Label => ({
+          name: part.name,
+          grid: [...part.grid, 1],
+          block: [...launch.geometry.block, 1],
+          bytes: Math.round(part.share * step.bytes),
+        });
+        const timing = this.dispatch(label, (begin) => this.encode(run, step, launch, part, begin));
+        if (timing) yield timing;
+        else commands.work += work;
+      }
+    }
   }
 
   /** Records one dispatch, the library's or a user's. `record` gets its pass from `begin`. */
-  dispatch(label: () => Label, record: (begin: () => GPUComputePassEncoder) => void): Eventually {
-    const { timings } = this.meter;
-    this.meter.dispatches++;
-    this.pacer.spentMs += RECORD_MS;
+  dispatch(label: () => Label, record: (begin: () => GPUComputePassEncoder) => void): MaybePromise {
+    const { timings } = this.metrics;
+    this.metrics.dispatches++;
+    this.timeSlice.spentMs += RECORD_MS;
     if (!timings) return record(() => this.commands.pass());
     const timed = import('./stopwatch.js').then(({ timeDispatch }) =>
       timeDispatch(this.device, this.commands, this.transfers, record),
     );
-    return this.alive(timed).then(
+    return this.guard(timed).then(
       (time) => void timings.push({ ...label(), ...time, backend: 'gpu' }),
     );
   }
 
   /** Turns the many ways in which a lost device fails into one error. */
-  async alive<T>(work: Promise<T>): Promise<T> {
+  private async guard<T>(work: Promise<T>): Promise<T> {
     try {
       const result = await work;
       if (this.loss) throw this.loss;
       return result;
     } catch (cause) {
       if (cause instanceof LaneworkError) throw cause;
-      // The failure may be heard of a little before the loss that caused it.
+      // The failure may be reported a little before the loss that caused it.
       await Promise.race([this.device.lost, new Promise((resolve) => setTimeout(resolve, 100))]);
       throw (
         this.loss ?? new LaneworkError('shader', `WebGPU failed: ${messageOf(cause)}`, { cause })
@@ -128,22 +150,20 @@ export class GpuBackend implements Backend<GPUBuffer> {
     }
   }
 
-  /** Resolves once the copy has its place in the queue. `done` resolves when `into` can be trusted. */
-  download(buffer: GPUBuffer, into: Uint8Array): Eventually<{ done: Promise<unknown> }> {
-    return after(this.transfers.download(buffer, into), ({ done }) => ({
-      done: this.alive(Promise.all([done, this.commands.verified()])),
-    }));
+  /** Ends once the copy is submitted. The promise that it gives resolves when `into` is valid. */
+  *download(buffer: GPUBuffer, into: Uint8Array): Coroutine<Promise<unknown>> {
+    const filled = yield* this.transfers.download(buffer, into);
+    return this.guard(Promise.all([filled, this.commands.errorsChecked()]));
   }
 
-  /** Takes the first fault, if any, of the work recorded so far. Undefined if there can be none. */
-  takeFault(): Eventually<{ fault: Promise<LaneworkError | undefined> } | undefined> {
+  /** Reads and clears the first fault of the work so far. Undefined if there can be none. */
+  *takeFault(): Coroutine<Promise<LaneworkError | undefined> | undefined> {
     if (!this.mayHaveFault) return undefined;
     this.mayHaveFault = false;
     const words = new Int32Array(FAULT_BYTES / 4);
-    return after(this.download(this.status, bytesOf(words)), ({ done }) => {
-      this.commands.encoder().clearBuffer(this.status, 0, FAULT_BYTES);
-      return { fault: done.then(() => faultError(words.subarray(1))) };
-    });
+    const filled = yield* this.download(this.status, bytesOf(words));
+    this.commands.encoder().clearBuffer(this.status, 0, FAULT_BYTES);
+    return filled.then(() => faultError(words.subarray(1)));
   }
 
   /** Resolves when the work recorded so far is done. With none, it costs no round trip. */
@@ -152,8 +172,8 @@ export class GpuBackend implements Backend<GPUBuffer> {
     commands.submit();
     const { batch } = commands;
     if (batch === this.finishedBatches) return undefined;
-    const done = this.alive(
-      Promise.all([this.device.queue.onSubmittedWorkDone(), commands.verified()]),
+    const done = this.guard(
+      Promise.all([this.device.queue.onSubmittedWorkDone(), commands.errorsChecked()]),
     );
     return done.then(() => (this.finishedBatches = Math.max(this.finishedBatches, batch)));
   }
@@ -165,36 +185,8 @@ export class GpuBackend implements Backend<GPUBuffer> {
     this.pool.destroy(this.commands.parameterBuffer);
   }
 
-  private record(run: Run<GPUBuffer>, firstStep: number, firstDispatch: number): Eventually {
-    for (let s = firstStep, d = firstDispatch; s < run.steps.length; s++, d = 0) {
-      const step = run.steps[s];
-      const launch = this.pipelines.ready(step)!;
-      while (d < launch.dispatches.length) {
-        run.signal?.throwIfAborted();
-        const part = launch.dispatches[d];
-        const work = part.share * step.work;
-        if (this.commands.work > 0 && this.commands.work + work > this.workPerSubmit) {
-          return this.keepPace().then(() => this.record(run, s, d));
-        }
-        run.begun = s + 1;
-        d++;
-        const label = (): Label => ({
-          name: part.name,
-          grid: [...part.grid, 1],
-          block: [...launch.geometry.block, 1],
-          bytes: Math.round(part.share * step.bytes),
-        });
-        const pending = this.dispatch(label, (begin) =>
-          this.encode(run, step, launch, part, begin),
-        );
-        if (pending) return pending.then(() => this.record(run, s, d));
-        this.commands.work += work;
-      }
-    }
-  }
-
   /** Stays at most two submits ahead of the GPU, so that a long job can still be cancelled. */
-  private async keepPace(): Promise<void> {
+  private async throttle(): Promise<void> {
     const previous = this.previousSubmit;
     this.previousSubmit = this.idle()?.catch(() => undefined);
     await previous;
@@ -234,7 +226,7 @@ export class GpuBackend implements Backend<GPUBuffer> {
         ...(usesStatus(step) ? [{ buffer: this.status }] : []),
       ];
       const entries = resources.map((resource, binding) => ({ binding, resource }));
-      return this.commands.watched(() => this.device.createBindGroup({ layout, entries }));
+      return this.commands.inErrorScopes(() => this.device.createBindGroup({ layout, entries }));
     });
   }
 

@@ -1,5 +1,5 @@
-import type { Eventually } from '../eventually.js';
-import { LaneworkError } from '../errors.js';
+import type { MaybePromise } from '../coroutine.js';
+import { errorWithNote, LaneworkError } from '../errors.js';
 import { formatBytes } from '../tensor/dtype.js';
 import { roundUp } from '../tensor/shape.js';
 import type { Commands } from './commands.js';
@@ -23,10 +23,15 @@ export class BufferPool {
   ) {}
 
   /** All or nothing. It waits only when it must create a buffer, since that can fail late. */
-  acquire(sizes: readonly number[]): Eventually<GPUBuffer[]> {
+  acquire(sizes: readonly number[]): MaybePromise<GPUBuffer[]> {
     const { maxBufferSize } = this.device.limits;
     const tooLarge = sizes.find((bytes) => bytes > maxBufferSize);
-    if (tooLarge) throw tooLargeForDevice(tooLarge, maxBufferSize);
+    if (tooLarge) {
+      const [bytes, limit] = [tooLarge, maxBufferSize].map(formatBytes);
+      throw tooLargeForGpu(
+        `An array of ${bytes} is past the device's limit of ${limit} for a buffer.`,
+      );
+    }
     const classes = sizes.map((bytes) => Math.min(sizeClass(bytes), maxBufferSize));
     const found = classes.map((size) => this.takeIdle(size));
     if (found.every((buffer) => buffer !== undefined)) return found;
@@ -88,10 +93,9 @@ export class BufferPool {
   }
 }
 
-function tooLargeForDevice(bytes: number, limit: number): LaneworkError {
-  const sizes = `${formatBytes(bytes)} is past the device's limit of ${formatBytes(limit)} for a buffer`;
-  return new LaneworkError(
-    'limit',
-    `An array of ${sizes}. Work in parts, or use backend 'auto' or 'cpu'.`,
-  );
+export function tooLargeForGpu(problem: string): LaneworkError {
+  return errorWithNote('limit', {
+    topic: 'too-large-for-gpu',
+    message: (spell) => `${problem} Work in parts, or use ${spell.backend('auto', 'cpu')}.`,
+  });
 }

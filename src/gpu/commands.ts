@@ -17,7 +17,7 @@ export class Commands {
   private parameterBytes = 0;
   private open?: GPUCommandEncoder;
   private openPass?: GPUComputePassEncoder;
-  private readonly verdicts = new Set<Promise<void>>();
+  private readonly pendingChecks = new Set<Promise<void>>();
 
   constructor(
     private readonly device: GPUDevice,
@@ -57,7 +57,7 @@ export class Commands {
     const encoder = this.encoder();
     const { queue } = this.device;
     this.open = undefined;
-    this.watched(() => {
+    this.inErrorScopes(() => {
       if (this.parameterBytes > 0) {
         queue.writeBuffer(this.parameterBuffer, 0, this.parameters.buffer, 0, this.parameterBytes);
       }
@@ -68,16 +68,16 @@ export class Commands {
   }
 
   /** The scopes open and close at once, so they never catch the application's own errors. */
-  watched<T>(calls: () => T): T {
+  inErrorScopes<T>(calls: () => T): T {
     const { device, batch } = this;
     const filters = ['out-of-memory', 'internal', 'validation'] as const;
     for (const filter of filters) device.pushErrorScope(filter);
     try {
       return calls();
     } finally {
-      const verdict = Promise.all(filters.map(() => device.popErrorScope().catch(() => null))).then(
+      const check = Promise.all(filters.map(() => device.popErrorScope().catch(() => null))).then(
         (errors) => {
-          this.verdicts.delete(verdict);
+          this.pendingChecks.delete(check);
           const cause = errors.find(Boolean);
           const code = cause === errors[2] ? 'limit' : 'shader';
           if (cause)
@@ -87,12 +87,12 @@ export class Commands {
             );
         },
       );
-      this.verdicts.add(verdict);
+      this.pendingChecks.add(check);
     }
   }
 
   /** Resolves once every error in what has been submitted is reported. */
-  verified(): Promise<unknown> | undefined {
-    return this.verdicts.size > 0 ? Promise.all(this.verdicts) : undefined;
+  errorsChecked(): Promise<unknown> | undefined {
+    return this.pendingChecks.size > 0 ? Promise.all(this.pendingChecks) : undefined;
   }
 }

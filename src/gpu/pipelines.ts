@@ -1,26 +1,20 @@
-// Compiles steps, off the calling thread, and remembers the results.
-import type { Meter } from '../backend.js';
+// Compiles steps, off the calling thread, and caches the pipelines.
+import type { Metrics } from '../backend.js';
 import { LaneworkError, messageOf } from '../errors.js';
 import { Lru } from '../lru.js';
 import type { Step } from '../plan/plan.js';
 import {
   gpuGeometry,
-  slices,
+  dispatchesOf,
   windowBytes,
   type GpuGeometry,
-  type Slice,
+  type Dispatch,
 } from '../schedule/gpu-geometry.js';
 import type { Policy } from '../schedule/policy.js';
 import { ceilDiv, range, roundUp } from '../tensor/shape.js';
+import { tooLargeForGpu } from './buffer-pool.js';
 import { COMPUTE_STAGE } from './device.js';
 import { shaderFor, slotBytes, usesStatus, wordsStart } from './wgsl/shader.js';
-
-export interface Dispatch extends Slice {
-  readonly name: string;
-  readonly entryPoint: string;
-  /** Its share of the step's work and bytes. */
-  readonly share: number;
-}
 
 /** A range of one of the run's buffers. */
 interface Window {
@@ -52,7 +46,7 @@ export class Pipelines {
     private readonly device: GPUDevice,
     private readonly policy: Policy,
     private readonly workPerSubmit: number,
-    private readonly meter: Meter,
+    private readonly metrics: Metrics,
   ) {
     this.windowBytes = windowBytes(device.limits);
   }
@@ -65,20 +59,9 @@ export class Pipelines {
     return shaderFor(step, gpuGeometry(step, this.policy), this.windowBytes);
   }
 
-  /** The entry point that reads the data is cut up, so that no dispatch runs long. */
   dispatches(step: Step): { geometry: GpuGeometry; dispatches: Dispatch[] } {
     const geometry = gpuGeometry(step, this.policy);
-    const dispatches = Object.entries(geometry.groups).flatMap(([entryPoint, groups]) => {
-      const heavy = entryPoint === 'main' || entryPoint === 'offer';
-      const name = entryPoint === 'main' ? step.name : `${step.name}: ${entryPoint}`;
-      const parts = heavy ? ceilDiv(step.work, this.workPerSubmit) : 1;
-      return slices(groups, parts, this.device.limits).map((slice) => ({
-        ...slice,
-        name,
-        entryPoint,
-        share: heavy ? slice.count / groups : 0,
-      }));
-    });
+    const dispatches = dispatchesOf(step, geometry, this.workPerSubmit, this.device.limits);
     return { geometry, dispatches };
   }
 
@@ -98,7 +81,7 @@ export class Pipelines {
     const most = this.device.limits.maxStorageBuffersPerShaderStage;
     if (windows.length + Number(usesStatus(step)) > most) {
       const message = `${step.name} needs more than the device's ${most} storage bindings for arrays this large.`;
-      throw new LaneworkError('limit', `${message} Work in parts, or use backend 'auto' or 'cpu'.`);
+      throw tooLargeForGpu(message);
     }
     const parameterBytes = 4 * (wordsStart(geometry) + roundUp(step.words.length || 1, 4));
     const key = `${step.key}|${Object.values(geometry.constants)}|${step.bindings.map(({ slot }) => ceilDiv(slotBytes(slot), this.windowBytes))}`;
@@ -121,7 +104,7 @@ export class Pipelines {
     windows: readonly Window[],
   ): Promise<Compiled> {
     const { device } = this;
-    const id = ++this.meter.compiles;
+    const id = ++this.metrics.compiles;
     const buffers: GPUBufferBindingLayout[] = [
       { type: 'uniform', hasDynamicOffset: true },
       ...windows.map(

@@ -1,9 +1,9 @@
-import { after } from '../eventually.js';
+import { drive } from '../coroutine.js';
 import type { Commands } from './commands.js';
 import { Usage } from './device.js';
 import type { Transfers } from './transfers.js';
 
-/** Runs one dispatch alone and times it: by timestamps where they say anything, else by the clock. */
+/** Runs one dispatch alone and times it: by timestamp queries where they are not zero, else by the clock. */
 export async function timeDispatch(
   device: GPUDevice,
   commands: Commands,
@@ -30,7 +30,7 @@ export async function timeDispatch(
   const resolved = device.createBuffer({ size: 16, usage: Usage.queryResolve | Usage.copySrc });
   const stamps = new BigInt64Array(2);
   commands.encoder().resolveQuerySet(querySet, 0, 2, resolved, 0);
-  await after(transfers.download(resolved, new Uint8Array(stamps.buffer)), ({ done }) => done);
+  await drive(transfers.download(resolved, new Uint8Array(stamps.buffer)));
   resolved.destroy();
   querySet.destroy();
   const byStamps = Number(stamps[1] - stamps[0]) / 1e6;

@@ -1,6 +1,6 @@
 // Moves bytes between the host and the device.
-import { after, type Eventually } from '../eventually.js';
-import type { Pacer } from '../pacer.js';
+import { drive, wait, type Coroutine } from '../coroutine.js';
+import type { TimeSlice } from '../time-slice.js';
 import { roundUp } from '../tensor/shape.js';
 import { BufferPool } from './buffer-pool.js';
 import type { Commands } from './commands.js';
@@ -12,47 +12,46 @@ export class Transfers {
   constructor(
     private readonly device: GPUDevice,
     private readonly commands: Commands,
-    private readonly pacer: Pacer,
+    private readonly timeSlice: TimeSlice,
   ) {
     this.staging = new BufferPool(device, commands, Usage.mapRead | Usage.copyDst);
   }
 
-  upload(buffer: GPUBuffer, bytes: Uint8Array): Eventually {
-    return this.pacer.inPieces(bytes.length, (start, end) => {
-      let piece = bytes.subarray(start, end);
+  upload(buffer: GPUBuffer, bytes: Uint8Array): Coroutine {
+    return this.timeSlice.inChunks(bytes.length, (start, end) => {
+      let chunk = bytes.subarray(start, end);
       // A write is whole words, and not every implementation reads from shared memory.
-      if (piece.length % 4 !== 0 || !(piece.buffer instanceof ArrayBuffer)) {
-        piece = new Uint8Array(roundUp(piece.length, 4));
-        piece.set(bytes.subarray(start, end));
+      if (chunk.length % 4 !== 0 || !(chunk.buffer instanceof ArrayBuffer)) {
+        chunk = new Uint8Array(roundUp(chunk.length, 4));
+        chunk.set(bytes.subarray(start, end));
       }
       // A write jumps ahead of whatever is recorded and not yet submitted.
       this.commands.submit();
-      this.commands.watched(() =>
+      this.commands.inErrorScopes(() =>
         this.device.queue.writeBuffer(
           buffer,
           start,
-          piece.buffer as ArrayBuffer,
-          piece.byteOffset,
-          piece.length,
+          chunk.buffer as ArrayBuffer,
+          chunk.byteOffset,
+          chunk.length,
         ),
       );
     });
   }
 
-  /** Resolves once the copy has its place in the queue. `done` resolves when `into` is filled. */
-  download(buffer: GPUBuffer, into: Uint8Array): Eventually<{ done: Promise<void> }> {
+  /** Ends once the copy is submitted. The promise that it gives resolves when `into` is filled. */
+  *download(buffer: GPUBuffer, into: Uint8Array): Coroutine<Promise<void>> {
     const size = roundUp(into.length, 4);
-    return after(this.staging.acquire([size]), ([staging]) => {
-      this.commands.encoder().copyBufferToBuffer(buffer, 0, staging, 0, size);
-      this.commands.submit();
-      return { done: this.collect(staging, size, into) };
-    });
+    const [staging] = yield* wait(this.staging.acquire([size]));
+    this.commands.encoder().copyBufferToBuffer(buffer, 0, staging, 0, size);
+    this.commands.submit();
+    return this.readStaging(staging, size, into);
   }
 
-  private async collect(staging: GPUBuffer, size: number, into: Uint8Array): Promise<void> {
+  private async readStaging(staging: GPUBuffer, size: number, into: Uint8Array): Promise<void> {
     await staging.mapAsync(MAP_READ, 0, size);
     const mapped = new Uint8Array(staging.getMappedRange(0, size), 0, into.length);
-    await this.pacer.copy(mapped, into);
+    await drive(this.timeSlice.copy(mapped, into));
     staging.unmap();
     this.staging.release(staging);
   }

@@ -18,7 +18,7 @@ export function browserPlatform(workerUrl?: string | URL): Platform {
   return {
     cores: globalThis.navigator?.hardwareConcurrency || 1,
     noThreads: threadProblem(),
-    threadsNeedProof: true,
+    threadsFailSilently: true,
     mayBlock: typeof document === 'undefined',
     startThread(script, events) {
       const blobUrl = workerUrl

@@ -59,7 +59,7 @@ async function loadDawn(): Promise<GPU | string> {
 export function nodePlatform(): Platform {
   return {
     cores: os().availableParallelism(),
-    threadsNeedProof: false,
+    threadsFailSilently: false,
     mayBlock: true,
     startThread(script, events) {
       const source = `const self = require('node:worker_threads').parentPort;${script}`;

@@ -15,8 +15,8 @@ export interface Platform {
   readonly cores: number;
   /** Why there can be no threads, and the remedy. */
   readonly noThreads?: string;
-  /** Whether a thread may silently fail to start, so that it must be tried before it is promised. */
-  readonly threadsNeedProof: boolean;
+  /** Whether a thread can fail to start with no error, so that it must answer before it is counted. */
+  readonly threadsFailSilently: boolean;
   /** Whether the calling thread may use Atomics.wait. */
   readonly mayBlock: boolean;
   startThread(script: string, events: ThreadEvents): Thread;

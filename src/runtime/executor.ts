@@ -1,152 +1,179 @@
-// Carries out one request: brings its data to the chosen side, runs its plan, and settles who
-// holds the current values.
+// Runs one request whose shapes are known: asks the scheduler for a side, moves the inputs there,
+// runs the plan, and records which copies are now current.
 import type { Backend, Run } from '../backend.js';
+import { wait, type Coroutine } from '../coroutine.js';
 import { LaneworkError, messageOf } from '../errors.js';
-import { after, attempt, inTurn, type Eventually } from '../eventually.js';
 import type { GpuBackend } from '../gpu/backend.js';
-import type { Plan } from '../plan/plan.js';
-import { sizeOf } from '../tensor/shape.js';
+import { allowsCpu, chooseSide, type Choice } from '../schedule/side.js';
+import { sizeOf, type Shape } from '../tensor/shape.js';
 import type { Hardware } from './hardware.js';
-import type { Ledger } from './ledger.js';
-import { DevicePlace, type HostPlace, type Place } from './places.js';
-import { bytesOfNode, type Settled } from './request.js';
-import type { Scheduler } from './scheduler.js';
+import { DeviceMemory, type HostMemory, type Memory } from './memory.js';
+import { PlanCache } from './plan-cache.js';
+import type { StorageRegistry } from './registry.js';
+import type { ResolvedRequest } from './request.js';
 import type { Storage } from './storage.js';
 
 export interface RunOptions {
   readonly signal?: AbortSignal;
-  /** The results will be read. */
-  readonly toHost?: boolean;
+  /** The results will be read back to the host. */
+  readonly readsBack?: boolean;
 }
 
-function halfWritten(cause: unknown): LaneworkError {
-  const message = `This tensor was left half updated (${messageOf(cause)}). Write or assign all of it again.`;
-  return new LaneworkError(cause instanceof LaneworkError ? cause.code : 'worker', message, {
-    cause,
-  });
-}
-
-/** Waits for the GPU only if work there could have raised a fault. */
-export function throwFault({ gpu }: Hardware): Eventually {
-  return after(gpu?.takeFault(), (taken) =>
-    taken?.fault.then((fault) => {
-      if (fault) throw fault;
-    }),
-  );
+export interface Result {
+  readonly storage: Storage;
+  readonly shape: Shape;
 }
 
 export class Executor {
-  constructor(
-    private readonly hardware: Hardware,
-    private readonly scheduler: Scheduler,
-    private readonly ledger: Ledger,
-    private readonly host: HostPlace,
-  ) {}
+  readonly plans: PlanCache;
+  private readonly history = { jobsSinceWait: 0, jobsBeforeWait: 0 };
 
-  placeOn(gpu: GpuBackend): DevicePlace {
-    return new DevicePlace(gpu, this.host, this.hardware.options.keepHostCopy ?? true);
+  constructor(
+    readonly hardware: Hardware,
+    readonly registry: StorageRegistry,
+    readonly host: HostMemory,
+  ) {
+    this.plans = new PlanCache(hardware.timeSlice);
   }
 
-  /** Gives the fresh results, which the caller must free. */
-  run(request: Settled, options: RunOptions): Eventually<Storage[]> {
-    const { cpu, gpu, reopening } = this.hardware;
-    if (reopening) return reopening.then(() => this.run(request, options));
-    options.signal?.throwIfAborted();
+  /** Gives the results that have no target, which the caller must free. */
+  *run(request: ResolvedRequest, { signal, readsBack }: RunOptions): Coroutine<Result[]> {
+    const { hardware } = this;
+    while (hardware.reopening) yield hardware.reopening;
+    signal?.throwIfAborted();
     const storages = request.graph.sources.map((source, i) => {
-      const storage = this.ledger.storageOf(source);
-      if (storage.broken && request.needsOld[i]) throw storage.broken;
+      const storage = this.registry.storageOf(source);
+      if (request.needsValues[i]) storage.checkValid();
       return storage;
     });
-    const choice = this.scheduler.choose(request, storages, options.toHost ?? false);
-    this.scheduler.noteRun(choice, storages);
-    if (choice.side === 'cpu') return this.runOn(cpu!, this.host, request, storages, options);
 
-    return attempt(
-      () => this.runOn(gpu!, this.placeOn(gpu!), request, storages, options),
-      (results) => results,
-      (error) => {
-        if (gpu!.loss) return this.run(request, options);
-        const mayMove = cpu && this.hardware.options.backend !== 'gpu';
-        if (!mayMove || (error as LaneworkError)?.code !== 'limit') throw error;
-        return this.runOn(cpu, this.host, request, storages, options);
-      },
-    );
+    const { side, regret } = this.choose(request, storages, readsBack);
+    this.history.jobsSinceWait++;
+    if (regret) storages[regret.array].regretMs = regret.ms;
+
+    const { cpu, gpu } = hardware;
+    if (gpu && side === 'gpu') {
+      try {
+        return yield* this.runOn(gpu, this.memoryOf(gpu), request, storages, signal);
+      } catch (error) {
+        if (gpu.loss) return yield* this.run(request, { signal, readsBack });
+        const isTooLarge = (error as LaneworkError)?.code === 'limit';
+        if (!isTooLarge || !allowsCpu(hardware)) throw error;
+      }
+    }
+    return yield* this.runOn(cpu!, this.host, request, storages, signal);
   }
 
-  private runOn<Buffer>(
-    backend: Backend<Buffer>,
-    place: Place<Buffer>,
-    request: Settled,
-    storages: readonly Storage[],
-    { signal }: RunOptions,
-  ): Eventually<Storage[]> {
-    const plan = this.scheduler.planFor(request, backend.target);
-    // After a fault the old values stand, so they must be here even if all are to be replaced.
-    const mayFault = request.written.length > 0 && plan.steps.some((step) => step.checks);
-    const fetched = inTurn(storages, (storage, i) =>
-      request.needsOld[i] || (mayFault && !storage.broken) ? place.fetch(storage) : undefined,
-    );
-    return after(fetched, () =>
-      after(backend.prepare?.(plan.steps), () => {
-        const sizes: number[] = [];
-        for (const storage of storages) if (!place.copyOf(storage)) sizes.push(storage.bytes);
-        for (const node of request.results) sizes.push(bytesOfNode(node));
-        for (const bytes of plan.scratchBytes) sizes.push(bytes);
-        return after(place.acquire(sizes), (acquired) =>
-          this.launch(backend, place, request, plan, storages, acquired, signal),
-        );
-      }),
-    );
+  /** Gathers the facts for the scheduler, and changes nothing. */
+  choose(request: ResolvedRequest, storages: readonly Storage[], readsBack = false): Choice {
+    const { hardware, history } = this;
+    if (!hardware.cpu && !hardware.gpu) throw hardware.unavailable('There is nothing to run on.');
+    return chooseSide(hardware, {
+      usesFloat64: request.graph.usesFloat64,
+      arrays: storages,
+      needsValues: request.needsValues,
+      resultBytes: request.resultBytes,
+      readsBack,
+      history,
+      steps: () => this.plans.planFor(request, hardware.cpu!.target).steps,
+    });
   }
 
-  private launch<Buffer>(
+  /** The caller has waited for its work. How often it does so tells what round trips will cost. */
+  recordWait(): void {
+    const { history } = this;
+    if (history.jobsSinceWait > 0) history.jobsBeforeWait = history.jobsSinceWait;
+    history.jobsSinceWait = 0;
+  }
+
+  memoryOf(gpu: GpuBackend): DeviceMemory {
+    return new DeviceMemory(gpu, this.host, this.hardware.options.keepHostCopy ?? true);
+  }
+
+  free(results: readonly Result[]): void {
+    for (const { storage } of results) this.registry.free(storage);
+  }
+
+  private *runOn<Buffer>(
     backend: Backend<Buffer>,
-    place: Place<Buffer>,
-    { graph, written, results }: Settled,
-    { steps, scratchBytes }: Plan,
+    memory: Memory<Buffer>,
+    request: ResolvedRequest,
     storages: readonly Storage[],
-    acquired: Buffer[],
     signal?: AbortSignal,
-  ): Eventually<Storage[]> {
-    const { ledger } = this;
-    let next = 0;
-    const buffers = storages.map((storage) => place.copyOf(storage) ?? acquired[next++]);
-    while (next < acquired.length) buffers.push(acquired[next++]);
-    const fresh = results.map(({ dtype, shape }) => ledger.create(dtype, sizeOf(shape)));
-    const scratch = scratchBytes.reduce((sum, bytes) => sum + bytes, 0);
-    ledger.hold(scratch);
-    const run: Run<Buffer> = { steps, buffers, constants: graph.constants, signal, begun: 0 };
+  ): Coroutine<Result[]> {
+    const { registry } = this;
+    const { written } = request;
+    const { steps, scratchBytes } = this.plans.planFor(request, backend.target);
 
-    return attempt(
-      // A fault must leave a spoiled target spoiled, so here the verdict cannot wait.
-      () =>
-        after(
-          backend.run(run),
-          () => written.some((i) => storages[i].broken) && throwFault(this.hardware),
-        ),
-      () => {
-        ledger.hold(-scratch);
-        for (let i = storages.length + fresh.length; i < buffers.length; i++)
-          place.release(buffers[i]);
-        fresh.forEach((storage, i) => place.adopt(storage, buffers[storages.length + i]));
-        return after(
-          inTurn(written, (i) => place.adopt(storages[i], buffers[i])),
-          () => fresh,
-        );
-      },
-      (error) => {
-        ledger.hold(-scratch);
-        for (const buffer of acquired) place.release(buffer);
-        for (const storage of fresh) ledger.free(storage);
-        for (const { slot, written: touched } of steps
-          .slice(0, run.begun)
-          .flatMap((step) => step.bindings)) {
-          const storage = storages[slot.buffer];
-          if (touched && storage && place.copyOf(storage))
-            ledger.spoil(storage, halfWritten(error));
-        }
-        throw error;
-      },
-    );
+    // Move the inputs. After a fault the targets keep their old values, so those must be here too.
+    const mayFault = written.length > 0 && steps.some((step) => step.checks);
+    for (let i = 0; i < storages.length; i++) {
+      const isNeeded = request.needsValues[i] || (mayFault && !storages[i].invalid);
+      if (isNeeded && !memory.isCurrent(storages[i])) yield* memory.fetch(storages[i]);
+    }
+    const compiling = backend.prepare?.(steps);
+    if (compiling) yield compiling;
+
+    // Allocate. A plan's buffers are its sources, then its results, then scratch.
+    const sizes: number[] = [];
+    for (const storage of storages) if (!memory.bufferOf(storage)) sizes.push(storage.bytes);
+    sizes.push(...request.resultBytes, ...scratchBytes);
+    const acquired = sizes.length > 0 ? yield* wait(memory.acquire(sizes)) : [];
+    let next = 0;
+    const buffers = storages.map((storage) => memory.bufferOf(storage) ?? acquired[next++]);
+    while (next < acquired.length) buffers.push(acquired[next++]);
+    const results = request.results.map(({ dtype, shape }) => ({
+      storage: registry.create(dtype, sizeOf(shape)),
+      shape,
+    }));
+    const scratch = scratchBytes.reduce((sum, bytes) => sum + bytes, 0);
+
+    const run: Run<Buffer> = {
+      steps,
+      buffers,
+      constants: request.graph.constants,
+      signal,
+      begun: 0,
+    };
+    registry.countBytes(scratch);
+    try {
+      yield* backend.run(run);
+      // An invalid target must stay invalid after a fault, so here the check cannot be deferred.
+      if (written.some((i) => storages[i].invalid)) yield* this.hardware.throwGpuFault();
+    } catch (error) {
+      for (const buffer of acquired) memory.release(buffer);
+      this.free(results);
+      invalidateWritten(run, storages, memory, error);
+      throw error;
+    } finally {
+      registry.countBytes(-scratch);
+    }
+
+    // Commit: the buffers that were written are now the current copies.
+    const firstScratch = storages.length + results.length;
+    for (let i = firstScratch; i < buffers.length; i++) memory.release(buffers[i]);
+    results.forEach(({ storage }, i) => memory.commit(storage, buffers[storages.length + i]));
+    for (const i of written) {
+      const upload = memory.commit(storages[i], buffers[i]);
+      if (upload) yield upload;
+    }
+    return results;
+  }
+}
+
+/** Marks the tensors that a failed run had begun to overwrite. */
+function invalidateWritten<Buffer>(
+  { steps, begun }: Run<Buffer>,
+  storages: readonly Storage[],
+  memory: Memory<Buffer>,
+  cause: unknown,
+): void {
+  const code = cause instanceof LaneworkError ? cause.code : 'worker';
+  const message = `This tensor was left half updated (${messageOf(cause)}). Write or assign all of it again.`;
+  for (const { slot, written } of steps.slice(0, begun).flatMap((step) => step.bindings)) {
+    const storage = storages[slot.buffer];
+    if (written && storage && memory.bufferOf(storage)) {
+      storage.invalidate(new LaneworkError(code, message, { cause }));
+    }
   }
 }

@@ -1,79 +1,49 @@
-// Finds what a context can run on, says why not where it cannot, and replaces a lost device.
+// Finds what a context can run on, notes why not where it cannot, and replaces a lost device.
 import { CpuBackend, cpuProblem } from '../../cpu-fallback/backend.js';
-import type { Meter } from '../backend.js';
-import { LaneworkError, messageOf } from '../errors.js';
-import { GpuBackend } from '../gpu/backend.js';
+import type { Metrics } from '../backend.js';
+import type { Coroutine } from '../coroutine.js';
+import { errorWithNote, LaneworkError, messageOf } from '../errors.js';
+import type { GpuBackend } from '../gpu/backend.js';
 import { describeAdapter, findAdapter, openDevice, type AdapterInfo } from '../gpu/device.js';
-import { Pacer } from '../pacer.js';
+import { textOf, type Message, type Note, type Topic } from '../notes.js';
 import type { Platform } from '../platform/platform.js';
-import { costs, type Costs } from '../schedule/cost.js';
-import { fitPolicy, overlay, policies } from '../schedule/policy.js';
-import type { Tuning } from '../schedule/tuning.js';
+import { deviceSettings, skipsAdapter } from '../schedule/adapter.js';
+import type { Machine } from '../schedule/side.js';
+import { TimeSlice } from '../time-slice.js';
+import type { ContextInfo, ContextOptions } from './options.js';
 
-export interface ContextOptions {
-  /** `auto` picks a side for each job. `gpu` takes any adapter, a software one too. */
-  readonly backend?: 'auto' | 'gpu' | 'cpu';
-  /** Counts the calling thread. By default, one for each core. At most 64 are used. */
-  readonly threads?: number;
-  /** The application's own device. It is used, and never destroyed. */
-  readonly device?: GPUDevice;
-  /** Where a browser finds `lanework/worker.js`, for a policy that forbids blob workers. */
-  readonly workerUrl?: string | URL;
-  /** What `lanework tune` wrote, parsed or as text. */
-  readonly tuning?: Tuning | string;
-  /** False frees host data once it is on the GPU. It then does not outlive a lost device. */
-  readonly keepHostCopy?: boolean;
-}
+const adapterSkipped: Message = (spell) =>
+  `The only WebGPU adapter is a software one, and wasm is faster, so the CPU is used. Pass ${spell.backend('gpu')} to use it anyway.`;
 
-export interface ContextInfo {
-  /** The adapter in use, or the software adapter that `auto` passed over. */
-  readonly adapter: AdapterInfo | null;
-  readonly cpu: {
-    readonly available: boolean;
-    readonly threads: number;
-    readonly simd: boolean;
-    /** Multiply-adds may be fused, so low bits may differ from another engine's. */
-    readonly relaxedSimd: boolean;
-  };
-  /** Why anything is unavailable, and the remedy. */
-  readonly notes: readonly string[];
-}
-
-const PASSED_OVER =
-  "The only WebGPU adapter is a software one, and wasm is faster, so the CPU is used. Pass backend: 'gpu' to use it anyway.";
-
-export class Hardware {
-  readonly meter: Meter = { compiles: 0, dispatches: 0, profiles: 0 };
-  readonly pacer: Pacer;
+export class Hardware implements Machine {
+  readonly backend: Machine['backend'];
+  readonly metrics: Metrics = { compiles: 0, dispatches: 0, profiles: 0 };
+  readonly timeSlice: TimeSlice;
+  readonly notes: Note[] = [];
   cpu?: CpuBackend;
   gpu?: GpuBackend;
-  costs: Costs = costs.integrated;
   /** Set while a lost device is being replaced. */
   reopening?: Promise<void>;
-  /** Hears of work that the device refused. */
+  /** Called when the device rejects a submit. */
   onGpuError?: (gpu: GpuBackend, error: LaneworkError, batch: number) => void;
   private adapter: AdapterInfo | null = null;
-  private readonly notes = new Set<string>();
   private closed = false;
 
   private constructor(
     private readonly platform: Platform,
     readonly options: ContextOptions,
   ) {
-    this.pacer = new Pacer(platform.nextTask);
+    this.backend = options.backend ?? 'auto';
+    this.timeSlice = new TimeSlice(platform.nextTask);
   }
 
   static async open(platform: Platform, options: ContextOptions): Promise<Hardware> {
     const hardware = new Hardware(platform, options);
-    const { backend = 'auto' } = options;
-    await Promise.all([hardware.openCpu(), backend === 'cpu' || hardware.openGpu()]);
-    const { cpu, gpu, notes } = hardware;
+    await Promise.all([hardware.openCpu(), hardware.backend === 'cpu' || hardware.openGpu()]);
+    const { backend, cpu, gpu } = hardware;
     if (backend === 'gpu' ? gpu : (cpu ?? gpu)) return hardware;
     await hardware.close();
-    throw new LaneworkError(
-      'unavailable',
-      `createContext: there is nothing to run on. ${[...notes].join(' ')}`,
-    );
+    throw hardware.unavailable((spell) => `${spell.contextPrefix}there is nothing to run on.`);
   }
 
   get info(): ContextInfo {
@@ -86,8 +56,28 @@ export class Hardware {
         simd: !!cpu,
         relaxedSimd: !!cpu?.relaxedSimd,
       },
-      notes: [...this.notes],
+      notes: this.notes.map(({ message }) => textOf(message)),
     };
+  }
+
+  /** The error for work that needs a missing side. The notes follow `problem`, to say why. */
+  unavailable(problem: Message): LaneworkError {
+    const reasons = this.notes.map(({ message }) => message);
+    const lacksCpu = this.backend === 'cpu' && !this.cpu;
+    if (this.backend === 'cpu' && !lacksCpu) {
+      reasons.push((spell) => `The context was made with ${spell.backend('cpu')}.`);
+    }
+    return errorWithNote('unavailable', {
+      topic: lacksCpu ? 'no-cpu' : 'no-gpu',
+      message: (spell) => [problem, ...reasons].map((part) => textOf(part, spell)).join(' '),
+    });
+  }
+
+  /** Throws the first fault of the work so far. It waits for the GPU only if there can be one. */
+  *throwGpuFault(): Coroutine {
+    const pending = this.gpu && (yield* this.gpu.takeFault());
+    const fault = pending && (yield pending);
+    if (fault) throw fault;
   }
 
   async close(): Promise<void> {
@@ -97,57 +87,68 @@ export class Hardware {
     this.cpu = this.gpu = this.onGpuError = undefined;
     gpu?.dispose();
     if (!this.options.device) gpu?.device.destroy();
-    await cpu?.crew.stop();
+    await cpu?.workers.stop();
+  }
+
+  private note(topic: Topic, message: Message): void {
+    const isRepeat = this.notes.some((note) => textOf(note.message) === textOf(message));
+    if (!isRepeat) this.notes.push({ topic, message });
   }
 
   private async openCpu(): Promise<void> {
-    const { platform, notes } = this;
+    const { platform } = this;
     const problem = cpuProblem();
-    if (problem) return void notes.add(problem);
+    if (problem) return this.note('no-cpu', problem);
+    const onOneThread = (why: string): void => this.note('one-thread', why);
     let threads = this.options.threads ?? platform.cores;
     if (threads > 1 && platform.noThreads) {
-      notes.add(platform.noThreads);
+      onOneThread(platform.noThreads);
       threads = 1;
     }
     try {
-      this.cpu = new CpuBackend(platform, threads, this.pacer, this.meter, notes.add.bind(notes));
+      this.cpu = new CpuBackend(platform, threads, this.timeSlice, this.metrics, onOneThread);
     } catch (error) {
-      return void notes.add(
-        `The CPU path is not available, since it got no shared memory: ${messageOf(error)}`,
-      );
+      const why = `The CPU path is not available, since it got no shared memory: ${messageOf(error)}`;
+      return this.note('no-cpu', why);
     }
-    if (threads > 1 && platform.threadsNeedProof && this.options.backend !== 'gpu')
-      await this.cpu.crew.prove();
+    if (threads > 1 && platform.threadsFailSilently && this.backend !== 'gpu')
+      await this.cpu.workers.startAndWait();
   }
 
   private async openGpu(): Promise<void> {
-    const { options, notes } = this;
-    if (options.device) return this.attach(options.device);
+    if (this.options.device) return this.attach(this.options.device);
     const adapter = await findAdapter(this.platform);
-    if (typeof adapter === 'string') return void notes.add(adapter);
+    if (typeof adapter === 'string') return this.note('no-gpu', adapter);
     this.adapter = describeAdapter(adapter);
-    if (this.adapter.class === 'software' && options.backend !== 'gpu' && this.cpu)
-      return void notes.add(PASSED_OVER);
+    if (skipsAdapter(this, this.adapter.class))
+      return this.note('software-adapter', adapterSkipped);
     const device = await openDevice(adapter);
-    if (typeof device === 'string') notes.add(device);
-    else await this.attach(device);
+    if (typeof device === 'string') return this.note('no-gpu', device);
+    await this.attach(device);
+    if (!this.gpu) device.destroy();
   }
 
   private async attach(device: GPUDevice): Promise<void> {
     const { options } = this;
     const adapter = (this.adapter = describeAdapter(device));
+    // A lazy chunk, so that a page with no WebGPU never fetches the WGSL generator.
+    const chunk = await import('../gpu/backend.js').catch((error) =>
+      this.note('no-gpu', `The WebGPU back end did not load: ${messageOf(error)}`),
+    );
+    if (!chunk) return;
     const { tuning, note } =
       options.tuning === undefined
         ? {}
         : (await import('../schedule/tuning.js')).readTuning(options.tuning, adapter);
-    if (note) this.notes.add(note);
-    // Whoever supplies a device wants it used, so it counts as hardware.
-    const counted = options.device && adapter.class === 'software' ? 'integrated' : adapter.class;
-    this.costs = overlay(costs[counted], tuning?.costs);
-    const policy = fitPolicy(overlay(policies[adapter.class], tuning?.policy), device.limits);
-    const setup = { device, adapterClass: adapter.class, policy };
-    const gpu = new GpuBackend(setup, this.pacer, this.meter, (error, batch) =>
-      this.onGpuError?.(gpu, error, batch),
+    if (note) this.note('tuning', note);
+    const supplied = !!options.device;
+    const settings = deviceSettings(adapter.class, device.limits, { supplied, tuning });
+    const gpu: GpuBackend = new chunk.GpuBackend(
+      device,
+      settings,
+      this.timeSlice,
+      this.metrics,
+      (error, batch) => this.onGpuError?.(gpu, error, batch),
     );
     this.gpu = gpu;
     Hardware.watch(device, new WeakRef(this));
@@ -155,19 +156,20 @@ export class Hardware {
 
   // Weakly, since the application's device may outlive many contexts.
   private static watch(device: GPUDevice, hardware: WeakRef<Hardware>): void {
-    void device.lost.then(({ message, reason }) => hardware.deref()?.lose(message || reason));
+    void device.lost.then(({ message, reason }) => hardware.deref()?.onLost(message || reason));
   }
 
-  private lose(reason: string): void {
+  private onLost(reason: string): void {
     if (this.closed || !this.gpu) return;
     const cause = `The GPU device was lost (${reason.trim().replace(/\.$/, '')}).`;
     this.gpu.loss = new LaneworkError('device-lost', cause);
     this.gpu = undefined;
-    const tell = (): void => {
+    const report = (): void => {
       this.reopening = undefined;
-      this.notes.add(`${cause} Work goes on ${this.gpu ? 'on a new device' : 'on the CPU'}.`);
+      const where = this.gpu ? 'on a new device' : 'on the CPU';
+      this.note('device-lost', `${cause} Work goes on ${where}.`);
     };
-    if (this.options.device) tell();
-    else this.reopening = this.openGpu().then(tell, tell);
+    if (this.options.device) report();
+    else this.reopening = this.openGpu().then(report, report);
   }
 }

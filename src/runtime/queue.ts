@@ -1,16 +1,21 @@
-import type { Eventually } from '../eventually.js';
-import type { Pacer } from '../pacer.js';
+import { drive, type Coroutine } from '../coroutine.js';
+import type { TimeSlice } from '../time-slice.js';
 
-/** It must not throw or reject. */
-export type Job = () => Eventually<unknown>;
+export interface QueueHooks {
+  onError(error: unknown): void;
+  afterJob(): void;
+}
 
 /** Runs jobs one at a time in the order issued, and at once if nothing is ahead of them. */
 export class Queue {
-  private jobs: Job[] = [];
+  private jobs: Coroutine<unknown>[] = [];
   private next = 0;
   private running = false;
 
-  constructor(private readonly pacer: Pacer) {}
+  constructor(
+    private readonly timeSlice: TimeSlice,
+    private readonly hooks: QueueHooks,
+  ) {}
 
   /** Whether every job so far has ended. */
   get empty(): boolean {
@@ -19,26 +24,36 @@ export class Queue {
 
   /** Whether a job pushed now would start before `push` returns. */
   get idle(): boolean {
-    return this.empty && !this.pacer.due;
+    return this.empty && !this.timeSlice.expired;
   }
 
-  push(job: Job): void {
+  push(job: Coroutine<unknown>): void {
     this.jobs.push(job);
-    if (!this.running) this.drain();
+    if (!this.running) void drive(this.drain());
   }
 
-  private readonly drain = (): void => {
+  private *drain(): Coroutine {
     this.running = true;
     while (this.next < this.jobs.length) {
-      if (this.next >= 1024 && 2 * this.next >= this.jobs.length) {
-        this.jobs = this.jobs.slice(this.next);
-        this.next = 0;
+      if (this.timeSlice.expired) yield this.timeSlice.yieldToEventLoop();
+      try {
+        yield* this.take();
+      } catch (error) {
+        this.hooks.onError(error);
       }
-      const pending = this.pacer.due ? this.pacer.rest() : this.jobs[this.next++]();
-      if (pending instanceof Promise) return void pending.then(this.drain);
+      this.hooks.afterJob();
     }
     while (this.jobs.pop());
     this.next = 0;
     this.running = false;
-  };
+  }
+
+  /** `shift` is linear on a long array, so finished jobs are dropped in batches. */
+  private take(): Coroutine<unknown> {
+    if (this.next >= 1024 && 2 * this.next >= this.jobs.length) {
+      this.jobs = this.jobs.slice(this.next);
+      this.next = 0;
+    }
+    return this.jobs[this.next++];
+  }
 }

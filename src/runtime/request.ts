@@ -1,24 +1,24 @@
-// What one call asks for, with all that can be kept for the next time that it is made.
-import { LaneworkError } from '../errors.js';
-import { inOrder, type Node } from '../expr/node.js';
+// What one call asks for, and what is cached for the next time that it is made.
+import { inputOf } from '../expr/leaves.js';
+import { inOrder, type Node, type Source, type Staged } from '../expr/node.js';
+import { resolveAll } from '../expr/staging.js';
 import { graphOf, type Graph, type Output } from '../plan/graph.js';
 import type { Plan, Target } from '../plan/plan.js';
 import { bytesPerElement } from '../tensor/dtype.js';
-import { isWhole } from '../tensor/layout.js';
-import { sizeOf } from '../tensor/shape.js';
+import { isWhole, rowMajor } from '../tensor/layout.js';
+import { sizeOf, type Shape } from '../tensor/shape.js';
 import { Handle } from './storage.js';
 
-export const bytesOfNode = ({ shape, dtype }: Node): number =>
-  sizeOf(shape) * bytesPerElement(dtype);
-
 /** A request whose shapes are all known. */
-export class Settled {
+export class ResolvedRequest {
   readonly graph: Graph;
   /** The indices of the sources that are assigned to. */
   readonly written: readonly number[];
   /** For each source, whether its values before the run matter. */
-  readonly needsOld: readonly boolean[];
+  readonly needsValues: readonly boolean[];
+  /** The outputs that have no target. */
   readonly results: readonly Node[];
+  readonly resultBytes: readonly number[];
   readonly plans = new Map<Target, Plan>();
 
   constructor(outputs: readonly Output[]) {
@@ -27,22 +27,33 @@ export class Settled {
       target && sizeOf(target.shape) > 0 ? [target] : [],
     );
     this.written = [...new Set(targets.map(({ source }) => sources.indexOf(source)))];
-    this.needsOld = sources.map(
+    this.needsValues = sources.map(
       (source, i) =>
         reads[i] || !targets.some((view) => view.source === source && isWhole(view, source.length)),
     );
     this.results = outputs.filter(({ target }) => !target).map(({ node }) => node);
+    this.resultBytes = this.results.map(
+      ({ shape, dtype }) => sizeOf(shape) * bytesPerElement(dtype),
+    );
+  }
+
+  static of(results: readonly Node[]): ResolvedRequest {
+    return new ResolvedRequest(results.map((node) => ({ node })));
   }
 }
 
+/** The answer to a `store` probe: a node that reads the stored result. */
+export const storedAs = (source: Source, shape: Shape): Node => inputOf(source, rowMajor(shape));
+
 export class Request {
-  readonly settled?: Settled;
+  /** Undefined if a shape depends on data. `stages` then resolves it, on each run. */
+  readonly resolved?: ResolvedRequest;
   readonly handles: readonly Handle[];
 
   constructor(readonly outputs: readonly Output[]) {
-    if (!outputs.some(({ node }) => node.dynamic)) this.settled = new Settled(outputs);
+    if (!outputs.some(({ node }) => node.dynamic)) this.resolved = new ResolvedRequest(outputs);
     const sources =
-      this.settled?.graph.sources ??
+      this.resolved?.graph.sources ??
       inOrder(outputs.flatMap(({ node, target }) => (target ? [node, target] : [node]))).map(
         (node) => node.kind === 'input' && node.source,
       );
@@ -50,15 +61,15 @@ export class Request {
   }
 
   checkAlive(operation: string): void {
-    for (const handle of this.handles) if (handle.disposed) throw disposedTensor(operation, handle);
+    for (const handle of this.handles) handle.checkAlive(operation);
   }
-}
 
-export function disposedTensor(operation: string, { length, dtype }: Handle): LaneworkError {
-  return new LaneworkError(
-    'disposed',
-    `${operation}: a tensor of ${length} ${dtype} is used after dispose().`,
-  );
+  /** Yields a probe for each piece of data that a shape depends on. */
+  *stages(): Staged<ResolvedRequest> {
+    if (this.resolved) return this.resolved;
+    const nodes = yield* resolveAll(this.outputs.map(({ node }) => node));
+    return new ResolvedRequest(this.outputs.map(({ target }, i) => ({ node: nodes[i], target })));
+  }
 }
 
 interface Branch {

@@ -1,19 +1,24 @@
-// Which side runs a plan. Pure: figures in, a decision out.
+// The cost model: how long a plan would take on each side.
 import type { AdapterClass } from './policy.js';
 
+/** Where a job runs. */
 export type Side = 'cpu' | 'gpu';
 
-/** Work is in additions or their like. */
+/** The rates by which the scheduler estimates a job. Work is counted in additions or their like. */
 export interface Costs {
-  /** For one thread. */
+  /** Work that one CPU thread does in a millisecond. */
   readonly cpuWorkPerMs: number;
+  /** The CPU's memory bandwidth, for all threads together. */
   readonly cpuBytesPerMs: number;
+  /** Work that the GPU does in a millisecond. */
   readonly gpuWorkPerMs: number;
+  /** The GPU's memory bandwidth. */
   readonly gpuBytesPerMs: number;
+  /** The bandwidth of uploads and read-backs. */
   readonly transferBytesPerMs: number;
-  /** To record and start one kernel. */
+  /** The time to record and start one dispatch. */
   readonly dispatchMs: number;
-  /** To hear back from the GPU. */
+  /** The latency of waiting for the GPU. */
   readonly roundTripMs: number;
 }
 
@@ -47,39 +52,37 @@ export const costs: Readonly<Record<AdapterClass, Costs>> = {
   },
 };
 
+export interface StepCost {
+  readonly work: number;
+  readonly bytes: number;
+}
+
 export interface Demand {
-  readonly steps: readonly { readonly work: number; readonly bytes: number }[];
+  readonly steps: readonly StepCost[];
   /** Bytes that would have to move before or after a run on each side. */
-  readonly moves: Readonly<Record<Side, number>>;
+  readonly transfers: Readonly<Record<Side, number>>;
   /** How likely the caller is to wait for this run, from 0 to 1. */
   readonly waits: number;
-  /** Time lost so far by leaving this data on the CPU, or if negative, on the GPU. */
-  readonly regretMs: number;
 }
 
-export interface Decision {
-  readonly side: Side;
-  /** To pass with the next demand on the same data. */
-  readonly regretMs: number;
-  readonly cpuMs: number;
-  readonly gpuMs: number;
-}
+/** Milliseconds on each side: with the data already there, and with the transfers. */
+export type Estimate = Readonly<Record<'running' | 'total', Record<Side, number>>>;
 
-/**
- * Takes the side that finishes first, moves included. A loop on the slower side builds up regret,
- * and its data moves once that has paid for the move: never worse than twice the best choice.
- */
-export function chooseSide(demand: Demand, rates: Costs, threads: number): Decision {
-  let [cpu, gpu] = [0, demand.waits * rates.roundTripMs];
-  for (const { work, bytes } of demand.steps) {
+/** A step takes the longer of its arithmetic and its memory traffic, as in a roofline model. */
+export function estimate(
+  { steps, transfers, waits }: Demand,
+  rates: Costs,
+  threads: number,
+): Estimate {
+  let [cpu, gpu] = [0, waits * rates.roundTripMs];
+  for (const { work, bytes } of steps) {
     cpu += Math.max(work / (rates.cpuWorkPerMs * threads), bytes / rates.cpuBytesPerMs);
     gpu += rates.dispatchMs + Math.max(work / rates.gpuWorkPerMs, bytes / rates.gpuBytesPerMs);
   }
-  const { moves } = demand;
-  const cpuMs =
-    cpu + moves.cpu / rates.transferBytesPerMs + (moves.cpu > 0 ? rates.roundTripMs : 0);
-  const gpuMs = gpu + moves.gpu / rates.transferBytesPerMs;
-  const side = gpuMs - demand.regretMs < cpuMs ? 'gpu' : 'cpu';
-  const regretMs = (side === 'cpu' ? Math.max : Math.min)(0, demand.regretMs + cpu - gpu);
-  return { side, regretMs, cpuMs, gpuMs };
+  const downloadLatency = transfers.cpu > 0 ? rates.roundTripMs : 0;
+  const total = {
+    cpu: cpu + transfers.cpu / rates.transferBytesPerMs + downloadLatency,
+    gpu: gpu + transfers.gpu / rates.transferBytesPerMs,
+  };
+  return { running: { cpu, gpu }, total };
 }

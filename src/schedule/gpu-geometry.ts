@@ -1,17 +1,10 @@
 // Grid and block for each step, from its shape, the policy and the device's limits.
 import { chunksOf, type Step, type Target } from '../plan/plan.js';
 import { ceilDiv, nextPowerOfTwo } from '../tensor/shape.js';
-import type { AdapterClass, Limits, Policy } from './policy.js';
+import { foldGrid, type Limits, type Policy } from './policy.js';
 
 const RADIX_BITS = 4;
 const TALLY_BINS = 2048;
-
-/**
- * The most work in one dispatch, and in one submit: about a fifth of a second on the slowest of
- * its kind, far from the two seconds after which a driver resets the device.
- */
-export const workPerSubmit = (adapter: AdapterClass): number =>
-  adapter === 'software' ? 5e8 : 1e10;
 
 /** Bindings of one buffer begin at multiples of this. */
 export const windowBytes = (limits: Limits): number =>
@@ -133,12 +126,38 @@ export interface Slice {
   readonly grid: readonly [x: number, y: number];
 }
 
-/** Cuts a launch into parts, and folds each into a grid within the limit. */
+/** Cuts a launch into about `parts` dispatches. */
 export function slices(groups: number, parts: number, limits: Limits): Slice[] {
   const each = ceilDiv(groups, Math.min(groups, parts));
   return Array.from({ length: ceilDiv(groups, each) }, (_, i) => {
     const count = Math.min(each, groups - i * each);
-    const y = ceilDiv(count, limits.maxComputeWorkgroupsPerDimension);
-    return { first: i * each, count, grid: [ceilDiv(count, y), y] };
+    return { first: i * each, count, grid: foldGrid(count, limits) };
+  });
+}
+
+export interface Dispatch extends Slice {
+  readonly name: string;
+  readonly entryPoint: string;
+  /** Its share of the step's work and bytes. */
+  readonly share: number;
+}
+
+/** The entry point that reads the data is cut up, so that no dispatch does more than `mostWork`. */
+export function dispatchesOf(
+  step: Step,
+  geometry: GpuGeometry,
+  mostWork: number,
+  limits: Limits,
+): Dispatch[] {
+  return Object.entries(geometry.groups).flatMap(([entryPoint, groups]) => {
+    const readsData = entryPoint === 'main' || entryPoint === 'offer';
+    const name = entryPoint === 'main' ? step.name : `${step.name}: ${entryPoint}`;
+    const parts = readsData ? ceilDiv(step.work, mostWork) : 1;
+    return slices(groups, parts, limits).map((slice) => ({
+      ...slice,
+      name,
+      entryPoint,
+      share: readsData ? slice.count / groups : 0,
+    }));
   });
 }

@@ -107,6 +107,15 @@ export function fitPolicy(policy: Policy, limits: Limits): Policy {
   };
 }
 
+/** A row of workgroups as a grid within the limit for one dimension, which is usually 65,535. */
+export function foldGrid(
+  groups: number,
+  { maxComputeWorkgroupsPerDimension: most }: Pick<Limits, 'maxComputeWorkgroupsPerDimension'>,
+): [x: number, y: number] {
+  const y = Math.max(1, Math.ceil(groups / most));
+  return [Math.ceil(groups / y), y];
+}
+
 /** WebGPU does not say whether an adapter is discrete, so this goes by its maker and its name. */
 export function classify(info: Partial<GPUAdapterInfo>): AdapterClass {
   const name = `${info.vendor} ${info.architecture} ${info.device} ${info.description}`;

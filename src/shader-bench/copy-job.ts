@@ -1,5 +1,6 @@
-// The yardstick: a kernel that does nothing but move memory.
+// The bandwidth baseline: a kernel that only copies memory.
 import { Usage } from '../gpu/device.js';
+import { foldGrid } from '../schedule/policy.js';
 import { seededRandom } from './random.js';
 import type { Buffers } from './buffers.js';
 import type { Job } from './stopwatch.js';
@@ -39,13 +40,11 @@ export async function createCopyJob(
     layout: pipeline.getBindGroupLayout(0),
     entries: pair.map((buffer, binding) => ({ binding, resource: { buffer } })),
   });
-  const groups = Math.ceil(vectors / block);
-  const rows = Math.ceil(groups / limits.maxComputeWorkgroupsPerDimension);
   return {
     job: {
       pipeline,
       bindGroups: [bindGroup],
-      grid: [Math.ceil(groups / rows), rows, 1],
+      grid: [...foldGrid(Math.ceil(vectors / block), limits), 1],
       restore: [],
     },
     bytes: 2 * contents.length,

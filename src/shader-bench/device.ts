@@ -1,5 +1,5 @@
 // The device that a benchmark runs on: the caller's, or one opened for the run.
-import { LaneworkError } from '../errors.js';
+import { errorWithNote, LaneworkError } from '../errors.js';
 import { describeAdapter, findAdapter, openDevice } from '../gpu/device.js';
 import { currentPlatform } from '../platform/current.js';
 import type { BenchReport } from './report.js';
@@ -15,7 +15,10 @@ async function open(): Promise<GPUDevice> {
   const adapter = await findAdapter(await currentPlatform());
   const device = typeof adapter === 'string' ? adapter : await openDevice(adapter);
   if (typeof device !== 'string') return device;
-  throw new LaneworkError('unavailable', `there is no GPU to measure. ${device}`);
+  throw errorWithNote('unavailable', {
+    topic: 'no-gpu',
+    message: `there is no GPU to measure. ${device}`,
+  });
 }
 
 export async function withDevice<T>(

@@ -1,5 +1,6 @@
 // The block and grid of a user's shader, and whether a device can run them.
 import { LaneworkError } from '../errors.js';
+import { foldGrid } from '../schedule/policy.js';
 import { evaluate, hasDefault, type Constants } from './constants.js';
 import type { Reflection } from './reflect.js';
 
@@ -86,9 +87,8 @@ export function gridOver(
 ): Triple {
   if (!reflection.readsPastX) return [Math.ceil(product(extent) / product(block)), 1, 1];
   const [x, y, z] = extent.map((count, axis) => Math.ceil(count / block[axis]));
-  const rows = Math.ceil(x / limits.maxComputeWorkgroupsPerDimension);
-  const folds = rows > 1 && y === 1 && rankOf(block) === 1 && reflection.takesFoldedGrid;
-  return folds ? [Math.ceil(x / rows), rows, z] : [x, y, z];
+  const folds = y === 1 && rankOf(block) === 1 && reflection.takesFoldedGrid;
+  return folds ? [...foldGrid(x, limits), z] : [x, y, z];
 }
 
 /** Why the device cannot run workgroups of this size, if it cannot. */

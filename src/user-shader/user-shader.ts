@@ -4,7 +4,7 @@ import type { Tensor } from '../api/expr.js';
 import { LaneworkError } from '../errors.js';
 import { checkOptions } from '../expr/arguments.js';
 import { explanation, type Explanation } from '../runtime/explain.js';
-import { issueForeign } from '../runtime/foreign.js';
+import { dispatchUserShader, type UserDispatch } from '../runtime/user-dispatch.js';
 import { checkArguments, checkRoom, type Arguments } from './arguments.js';
 import { compileModule } from './compile.js';
 import type { Constants } from './constants.js';
@@ -128,9 +128,9 @@ class UserShader implements Kernel {
     );
     const recompile = async (device: GPUDevice): Promise<void> => {
       this.program = await Program.compile(device, wgsl, reflection, constants);
-      runtime.hardware.meter.compiles++;
+      runtime.hardware.metrics.compiles++;
     };
-    issueForeign(runtime, {
+    const dispatch: UserDispatch = {
       name: reflection.label,
       grid,
       block,
@@ -145,7 +145,8 @@ class UserShader implements Kernel {
       })),
       prepare: (device) => (device === this.program!.device ? undefined : recompile(device)),
       encode: (pass, buffers) => this.program!.encode(pass, args, buffers, grid),
-    });
+    };
+    runtime.issue(dispatchUserShader(runtime.executor, dispatch));
   }
 }
 
@@ -157,11 +158,8 @@ export async function createKernel(cx: Context, options: KernelOptions): Promise
   await hardware.reopening;
   const { gpu } = hardware;
   if (!gpu && !options.equivalent) {
-    const reasons = cx.info.notes.join(' ') || "The context was made with backend: 'cpu'.";
-    throw new LaneworkError(
-      'unavailable',
-      `${name ?? 'kernel'}: there is no GPU to run the shader, and no equivalent to run in its place. ${reasons}`,
-    );
+    const problem = 'there is no GPU to run the shader, and no equivalent to run in its place.';
+    throw hardware.unavailable(`${name ?? 'kernel'}: ${problem}`);
   }
 
   // The compiler goes first, since its errors are the more exact.
@@ -182,6 +180,6 @@ export async function createKernel(cx: Context, options: KernelOptions): Promise
   const problem = blockProblem(block, gpu.device.limits);
   if (problem) throw new LaneworkError('limit', `${reflection.label}: ${problem}.`);
   const program = await Program.compile(gpu.device, wgsl, reflection, constants, compiled?.module);
-  hardware.meter.compiles++;
+  hardware.metrics.compiles++;
   return new UserShader(cx, parts, program);
 }

@@ -1,6 +1,5 @@
 import { decodeNpy, decodePng, encodeNpz, encodePng, openNpz } from 'lanework/io';
 import { describe, expect } from 'vitest';
-import { inFlags } from '../../src/cli/exit.js';
 import { fixture, plain } from '../io/support.js';
 import { asTerminal, npy, test } from './support.js';
 
@@ -184,10 +183,31 @@ test('--tuning takes a UTF-16 file, and warns of one that is set aside', async (
   });
 });
 
-test("the core's advice is given in the command line's terms", () => {
-  expect(inFlags("createContext: Pass backend: 'gpu' (see info.notes)")).toBe(
-    'Pass --backend gpu (see lanework info)',
-  );
+describe("the core's advice is given in the command line's terms", () => {
+  const noDriver = { VK_ICD_FILENAMES: '/no/such/driver.json' };
+
+  test('in an error', async ({ folder }) => {
+    const { status, stderr } = await folder.eval('1 + 1', '--backend gpu', { env: noDriver });
+    expect(status).toBe(1);
+    expect(stderr).toMatch(/^lanework: there is nothing to run on\..*"lanework info" says what/m);
+  });
+
+  test('in an explanation', async ({ folder }) => {
+    const { stderr } = await folder.eval('arange(3) + 1', '--explain', { env: noDriver });
+    expect(stderr).toContain('cpu: no GPU is in use (see lanework info)');
+  });
+
+  test('in a note', async ({ folder }) => {
+    const { adapter, notes } = JSON.parse((await folder.run(['info', '--json'])).stdout);
+    expect(notes.join().includes('Pass --backend gpu to use it')).toBe(
+      adapter.class === 'software',
+    );
+  });
+
+  test("and the user's own text is left as it is", async ({ folder }) => {
+    const { stderr } = await folder.run(['eval', 'x', "x=backend 'gpu'.npy"]);
+    expect(stderr).toContain("cannot read backend 'gpu'.npy");
+  });
 });
 
 describe('info', () => {

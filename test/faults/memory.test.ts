@@ -93,7 +93,7 @@ onEachBackend('memory', (get, backend) => {
 
   test('dispose frees at once when nothing is queued, even at the end of a time slice', async () => {
     const cx = await open({ backend });
-    cx.runtime.hardware.pacer.spentMs = Infinity;
+    cx.runtime.hardware.timeSlice.spentMs = Infinity;
     for (let i = 0; i < 10; i++) cx.tensor(ramp(1000)).dispose();
     expect(cx.stats().peakBytes).toBe(4000);
   });

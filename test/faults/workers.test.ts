@@ -38,7 +38,7 @@ async function withDoomedWorker(fate, threads = 2) {
 }
 
 async function started(cx) {
-  await cx.runtime.hardware.cpu.crew.prove();
+  await cx.runtime.hardware.cpu.workers.startAndWait();
   return cx;
 }
 

@@ -1,29 +1,29 @@
-// Knows every storage of a context, and how many bytes they take.
+// Tracks every storage of a context, and how many bytes they take.
 import { LaneworkError } from '../errors.js';
 import type { Source } from '../expr/node.js';
 import type { GpuBackend } from '../gpu/backend.js';
 import { bytesOf, type DType } from '../tensor/dtype.js';
-import { dropDeviceCopy, type HostPlace } from './places.js';
+import { dropDeviceCopy, type HostMemory } from './memory.js';
 import { Handle, Storage } from './storage.js';
 
 /** Constant arrays are kept by content, so that a loop uploads its own only once. */
 const KEPT_CONSTANTS = 64;
 const KEPT_CONSTANT_LENGTH = 4096;
 
-export class Ledger {
+export class StorageRegistry {
   peakBytes = 0;
-  private heldBytes = 0;
+  private currentBytes = 0;
   private readonly storages = new Set<Storage>();
   private readonly constants = new Map<string | Source, Storage>();
   private readonly contents = new WeakMap<Source, string>();
 
-  constructor(private readonly host: HostPlace) {}
+  constructor(private readonly host: HostMemory) {}
 
   /** It holds zeros, and takes no memory until it is used. */
   create(dtype: DType, length: number): Storage {
     const storage = new Storage(dtype, length);
     this.storages.add(storage);
-    this.hold(storage.bytes);
+    this.countBytes(storage.bytes);
     return storage;
   }
 
@@ -35,15 +35,15 @@ export class Ledger {
     return storage;
   }
 
-  /** Counts scratch. Negative to give it back. */
-  hold(bytes: number): void {
-    this.heldBytes += bytes;
-    if (this.heldBytes > this.peakBytes) this.peakBytes = this.heldBytes;
+  /** Counts bytes towards the peak. Negative when they are freed. */
+  countBytes(bytes: number): void {
+    this.currentBytes += bytes;
+    if (this.currentBytes > this.peakBytes) this.peakBytes = this.currentBytes;
   }
 
   free(storage: Storage): void {
     if (!this.storages.delete(storage)) return;
-    this.heldBytes -= storage.bytes;
+    this.currentBytes -= storage.bytes;
     this.host.drop(storage);
     dropDeviceCopy(storage);
   }
@@ -52,36 +52,31 @@ export class Ledger {
     for (const storage of this.storages) this.free(storage);
   }
 
-  /** The storage behind a source, with any copy on a lost device written off. */
+  /** The storage behind a source, less any copy on a lost device. */
   storageOf(source: Source): Storage {
     const storage = source instanceof Handle ? source.storage : this.constant(source);
     const copy = storage.device;
     if (copy?.owner.loss) {
-      if (copy.shared || !storage.host) this.spoil(storage, lostWithDevice(copy.owner.loss));
+      if (copy.shared || !storage.host) storage.invalidate(lostWithDevice(copy.owner.loss));
       storage.device = undefined;
     }
     return storage;
   }
 
-  spoil(storage: Storage, why: LaneworkError): void {
-    storage.broken = why;
-    storage.version++;
-  }
-
-  /** After a failed submit, what it and later ones wrote cannot be trusted. */
-  spoilSince(owner: GpuBackend, batch: number, why: LaneworkError): void {
+  /** After a failed submit, what it and later ones wrote is invalid. */
+  invalidateSince(owner: GpuBackend, batch: number, why: LaneworkError): void {
     for (const storage of this.storages) {
       if (storage.device?.owner !== owner || storage.device.batch < batch) continue;
       if (storage.host && !storage.device.shared) storage.device = undefined;
-      else this.spoil(storage, why);
+      else storage.invalidate(why);
     }
   }
 
   /** To be called between jobs, when no constant is in use. */
-  forgetOldConstants(): void {
+  evictConstants(): void {
     if (this.constants.size === 0) return;
     for (const [key, storage] of this.constants) {
-      if (this.constants.size <= KEPT_CONSTANTS && typeof key === 'string' && !storage.broken)
+      if (this.constants.size <= KEPT_CONSTANTS && typeof key === 'string' && !storage.invalid)
         continue;
       this.constants.delete(key);
       this.free(storage);
