@@ -9,6 +9,13 @@ export * from './api/exports.js';
 /**
  * Finds what there is to run on. Whatever is missing is explained in `info.notes`.
  *
+ * - `backend`: `'auto'`, the default, picks a side for each job. `'gpu'` and `'cpu'` fix it.
+ * - `threads`: The CPU path's threads. By default, one for each core.
+ * - `device`: The application's own GPUDevice.
+ * - `workerUrl`: Where a browser finds `lanework/worker.js`, if blob workers are forbidden.
+ * - `tuning`: What `lanework tune` wrote.
+ * - `keepHostCopy`: False frees host data once it is on the GPU.
+ *
  * @example
  * const cx = await createContext();
  * const x = cx.tensor([3, 1, 2]);

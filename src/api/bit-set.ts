@@ -19,7 +19,7 @@ export class BitSet {
     for (let i = 0; i < positions.length; i++) this.words[positions[i] >> 5] ^= 1 << positions[i];
   }
 
-  /** Adds `positions`, and gives those that are new, rising. Only their words need sorting. */
+  /** Adds `positions`, and gives those that are new, ascending. Only their words need sorting. */
   addAll(positions: Int32Array): Int32Array {
     const { words } = this;
     const before = new Map<number, number>();

@@ -1,69 +1,40 @@
-import { coroutineOf } from '../coroutine.js';
+/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- The operations' methods are installed from their declarations. */
 import type { LaneworkError } from '../errors.js';
 import { checkOptions } from '../expr/arguments.js';
-import { parseFormula } from '../expr/formula/parser.js';
-import { call } from '../expr/functions.js';
 import { dtypeError } from '../expr/promotion.js';
-import type { Kernel, KernelOptions } from '../user-shader/types.js';
 import type { Platform } from '../platform/platform.js';
 import { Hardware } from '../runtime/hardware.js';
 import type { ContextInfo, ContextOptions } from '../runtime/options.js';
 import { Runtime } from '../runtime/runtime.js';
-import { importBuffer } from '../runtime/shared-buffers.js';
-import { checkDType, type ArrayOf, type DType, type OwnArrayOf } from '../tensor/dtype.js';
-import {
-  castValues,
-  flatten,
-  withShape,
-  type HostData,
-  type NestedNumbers,
-  type Pixels,
-  type Strided,
-} from '../tensor/host-data.js';
-import { checkCount, checkShape, shapeError, sizeOf } from '../tensor/shape.js';
-import { assignAll, readAll, type CancelOption } from './evaluate.js';
-import { Expr, tensorOf, type Tensor, type View } from './expr.js';
+import type { DType } from '../tensor/dtype.js';
+import type { HostData } from '../tensor/host-data.js';
+import { checkCount, shapeError } from '../tensor/shape.js';
+import type { ContextMethods } from './context-methods.js';
+import * as create from './create.js';
+import { Expr, nodeOf, type Operand, type Tensor, type View } from './expr.js';
+import { installMethods } from './install-methods.js';
+import type { Kernel, KernelOptions } from './kernel-types.js';
 import { LazyTable, type Evaluate } from './lazy.js';
-import type { Operand } from './methods.js';
+import type { CancelOption } from './options.js';
 import type { Profile } from './profile.js';
+import { assignAll, readAll } from './requests.js';
+import type { Arrays, DTypeOfData } from './result-types.js';
 import { SparseMatrix, type CsrData } from './sparse.js';
-import { nodeOf, unwrap } from './wrapper.js';
 
+/** A context's use of memory, and its counts of work. */
 export interface Stats {
   /** The bytes of undisposed tensors. */
   readonly liveBytes: number;
   /** The most that tensors and scratch have taken at once. */
   readonly peakBytes: number;
+  /** How many kernels have been compiled, on either side. */
   readonly compiles: number;
+  /** How many kernels have been dispatched, on either side. */
   readonly dispatches: number;
 }
 
-interface RandomOptions {
-  /** A whole number below 2^53. */
-  readonly seed: number;
-  /** Each value gives fresh numbers. As a tensor, it lets a replayed step draw anew. */
-  readonly counter?: number | Expr;
-}
-
-type NestedBooleans = boolean | readonly NestedBooleans[];
-
-/** Any mix of these has one of its own dtypes. */
-type Joinable = 'float64' | 'float32' | 'int32' | 'uint8' | 'bool';
-
-type DTypeOfData<T> =
-  T extends Strided<infer Data>
-    ? T extends { readonly dtype: infer D extends DType }
-      ? D
-      : DTypeOfData<Data>
-    : T extends Pixels | Uint8ClampedArray | Uint8Array
-      ? 'uint8'
-      : T extends NestedNumbers
-        ? [T] extends [NestedBooleans]
-          ? 'bool'
-          : 'float32'
-        : { [D in DType]: T extends ArrayOf[D] ? D : never }[DType];
-
-type Arrays<T extends readonly Expr[]> = { -readonly [I in keyof T]: OwnArrayOf[T[I]['dtype']] };
+/** The operations with no receiver are methods of the context. */
+export interface Context extends ContextMethods {}
 
 /** Owns tensors, threads and perhaps a device. Work on it runs in the order that it was issued. */
 export class Context {
@@ -84,131 +55,137 @@ export class Context {
     return this.#runtime.hardware.gpu?.device ?? null;
   }
 
+  /** The adapter and the threads in use, with notes on whatever is unavailable. */
   get info(): ContextInfo {
     return this.#runtime.hardware.info;
   }
 
   /**
-   * Copies a typed array, nested arrays, a number, an `ndarray` or an ImageData. With `dtype`, the
-   * values are cast as `astype` would.
+   * Copies a typed array, nested arrays, a number, an `ndarray` or an ImageData into a tensor. A
+   * typed array keeps its dtype, plain numbers are float32, and booleans are bool.
    *
-   * @example cx.tensor(new Float32Array(6), [2, 3])
+   * - `shape`: The shape to give the values, in row-major order. By default, the data's own.
+   *
+   * @example
+   * cx.tensor(new Float32Array(6), [2, 3]).shape; // [2, 3]
    */
-  tensor<T extends HostData>(data: T, shape?: readonly number[]): Tensor<DTypeOfData<T>>;
+  tensor<T extends HostData>(data: T, shape?: readonly (number | null)[]): Tensor<DTypeOfData<T>>;
+  /**
+   * Copies data into a tensor, and casts it as `astype` would.
+   *
+   * - `shape`: The shape to give the values, or `undefined` for the data's own.
+   * - `dtype`: The dtype of the tensor.
+   *
+   * @example
+   * await cx.tensor([1.5, 2], undefined, 'int32').read(); // [1, 2]
+   */
   tensor<D extends DType>(
     data: HostData,
-    shape: readonly number[] | undefined,
+    shape: readonly (number | null)[] | undefined,
     dtype: D,
   ): Tensor<D>;
-  tensor(data: HostData, shape?: readonly number[], dtype?: DType): Tensor {
-    const runtime = this.#runtime;
-    if (data instanceof Expr) throw shapeError('tensor', 'to copy an expression, use compute().');
-    if (typeof shape === 'string') throw shapeError('tensor', 'the dtype is the third argument.');
-    const given = flatten('tensor', data);
-    const flat = shape === undefined ? given : withShape('tensor', given, shape);
-    const type = checkDType('tensor', dtype ?? flat.dtype);
-    runtime.checkFits('tensor', type, flat.values.length);
-    return tensorOf(
-      runtime,
-      runtime.track(runtime.registry.createFrom(type, castValues(flat, type))),
-      flat.shape,
-    );
+  tensor(data: HostData, shape?: readonly (number | null)[], dtype?: DType): Tensor {
+    return create.tensor(this.#runtime, data, shape, dtype);
   }
 
-  zeros<D extends DType = 'float32'>(shape: readonly number[], dtype?: D): Tensor<D> {
-    const runtime = this.#runtime;
-    const [sizes, type] = [checkShape('zeros', shape), checkDType('zeros', dtype ?? 'float32')];
-    runtime.checkFits('zeros', type, sizeOf(sizes));
-    return tensorOf(runtime, runtime.track(runtime.registry.create(type, sizeOf(sizes))), sizes);
+  /**
+   * A tensor of zeros. It takes no memory until it is used.
+   *
+   * - `shape`: The length of each axis. It may be an expression's, but a `null` in it is an error.
+   * - `dtype`: By default float32.
+   */
+  zeros<D extends DType = 'float32'>(shape: readonly (number | null)[], dtype?: D): Tensor<D> {
+    return create.zeros(this.#runtime, shape, dtype);
   }
 
-  /** The application's buffer, from this context's device, as a tensor. It is never destroyed here. */
+  /**
+   * The application's buffer as a tensor, with no copy. It is never destroyed here.
+   *
+   * - `buffer`: From this context's device, with STORAGE, COPY_SRC and COPY_DST usage.
+   * - `shape`: The shape of its contents, which must fill whole 4-byte words.
+   * - `dtype`: By default float32.
+   */
   wrap<D extends DType = 'float32'>(
     buffer: GPUBuffer,
-    shape: readonly number[],
+    shape: readonly (number | null)[],
     dtype?: D,
   ): Tensor<D> {
-    const runtime = this.#runtime;
-    const sizes = checkShape('wrap', shape);
-    const type = checkDType('wrap', dtype ?? 'float32');
-    runtime.checkOpen('wrap');
-    const storage = importBuffer(runtime.executor, buffer, sizes, type);
-    return tensorOf(runtime, runtime.track(storage, true), sizes);
+    return create.wrap(this.#runtime, buffer, shape, dtype);
   }
 
-  /** int32 if every argument is a whole number, and else float32. */
-  arange(stop: number): Expr<'int32'>;
-  arange(start: number, stop: number, step?: number): Expr<'int32' | 'float32'>;
-  arange(start: number, stop?: number, step?: number): Expr {
-    return this.#build('arange', { start, stop, step });
+  /**
+   * Parses text in NumPy's notation into an expression. Each operation is the function of its name.
+   *
+   * - `bindings`: The value of each name in the text.
+   *
+   * @example
+   * const x = cx.tensor([3, -1, 5]);
+   * await cx.formula('mean(x[x > limit])', { x, limit: 0 }).item(); // 4
+   */
+  formula(text: string, bindings?: Readonly<Record<string, Operand>>): Expr {
+    return create.formula(this.#runtime, text, bindings);
   }
 
-  /** Joins along a new axis. The parts broadcast, so some may be plain numbers. */
-  stack<D extends Joinable>(
-    arrays: readonly Expr<D>[],
-    options?: { readonly axis?: number },
-  ): Expr<D>;
-  stack(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr;
-  stack(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr {
-    return this.#build('stack', { arrays, ...checkOptions('stack', [options], ['axis']) });
-  }
-
-  concat<D extends Joinable>(
-    arrays: readonly Expr<D>[],
-    options?: { readonly axis?: number },
-  ): Expr<D>;
-  concat(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr;
-  concat(arrays: readonly Operand[], options?: { readonly axis?: number }): Expr {
-    return this.#build('concat', { arrays, ...checkOptions('concat', [options], ['axis']) });
-  }
-
-  /** In [0, 1), from Philox. The bits are the same on both sides and for any number of threads. */
-  uniform(shape: readonly number[], options: RandomOptions): Expr<'float32'> {
-    return this.#build('uniform', {
-      shape,
-      ...checkOptions('uniform', [options], ['seed', 'counter']),
-    });
-  }
-
-  /** With mean 0 and deviation 1, and independent of `uniform` with the same seed. */
-  normal(shape: readonly number[], options: RandomOptions): Expr<'float32'> {
-    return this.#build('normal', {
-      shape,
-      ...checkOptions('normal', [options], ['seed', 'counter']),
-    });
-  }
-
-  /** @example cx.formula('mean(x[x > limit])', { x, limit: 0.5 }) */
-  formula(text: string, bindings: Readonly<Record<string, Operand>> = {}): Expr {
-    const runtime = this.#runtime;
-    runtime.checkOpen('formula');
-    const names = new Map(
-      Object.entries(bindings ?? {}).map(([name, value]) => [
-        name,
-        unwrap(runtime, 'formula', value),
-      ]),
-    );
-    return new Expr(runtime, parseFormula(text, names));
-  }
-
-  /** A sparse matrix. Its structure is checked here. */
+  /**
+   * Checks and copies a sparse matrix in compressed sparse row form.
+   *
+   * @example
+   * const matrix = cx.csr({ shape: [2, 3], indptr: [0, 1, 3], indices: [2, 0, 1], data: [5, 1, 2] });
+   * await matrix.matmul([1, 10, 100]).read(); // [500, 21]
+   */
   csr(matrix: CsrData): SparseMatrix {
     this.#runtime.checkOpen('csr');
     return new SparseMatrix(this.#runtime, matrix);
   }
 
+  /**
+   * A table of `length` entries that calls `evaluate` only for those that are asked for, and only
+   * once for each.
+   *
+   * @example
+   * const squares = cx.lazy(1_000_000, 'int32', (positions) => positions.mul(positions));
+   * await (await squares.get([3, 9, 3])).read(); // [9, 81, 9]
+   */
   lazy<D extends DType>(length: number, dtype: D, evaluate: Evaluate): LazyTable<D> {
-    return new LazyTable(this, checkCount('lazy', 'length', length), dtype, evaluate);
+    return new LazyTable(this.#runtime, checkCount('lazy', 'length', length), dtype, evaluate);
   }
 
-  /** Compiles a compute shader of your own, to run on this context's tensors. */
+  /**
+   * Compiles a compute shader of your own, to run on this context's tensors.
+   *
+   * - `wgsl`: The shader's source.
+   * - `name`, `entryPoint`: What errors call it, and which entry point to run if it has several.
+   * - `constants`, `block`: Values for its overrides, and for those in its workgroup size.
+   * - `equivalent`: The same work as expressions, which runs where there is no GPU.
+   *
+   * @example
+   * const double = await cx.kernel({
+   *   wgsl: `@group(0) @binding(0) var<storage, read_write> x: array<f32>;
+   *     @compute @workgroup_size(64) fn main(@builtin(global_invocation_id) id: vec3u) {
+   *       if (id.x < arrayLength(&x)) { x[id.x] *= 2; }
+   *     }`,
+   *   equivalent: { x: '2 * x' },
+   * });
+   * const x = cx.tensor([1, 2]);
+   * double.run({ x });
+   * await x.read(); // [2, 4]
+   */
   async kernel(options: KernelOptions): Promise<Kernel> {
     this.#runtime.checkOpen('kernel');
-    const { createKernel } = await import('../user-shader/user-shader.js');
-    return createKernel(this, options);
+    const { createUserShader } = await import('./user-shader.js');
+    return createUserShader(this.#runtime, options);
   }
 
-  /** Several results at once. Work that they share is done once. */
+  /**
+   * Evaluates several expressions into typed arrays. Work that they share is done once.
+   *
+   * - `signal`: Cancels the work.
+   *
+   * @example
+   * const x = cx.tensor([3, 1, 2]);
+   * const [least, at] = await cx.read([x.min(), x.argmin()]);
+   * [least[0], at[0]]; // [1, 1]
+   */
   async read<const T extends readonly Expr[]>(list: T, options?: CancelOption): Promise<Arrays<T>> {
     if (!Array.isArray(list) || !list.every((item) => item instanceof Expr)) {
       throw shapeError('read', 'expected a list of expressions.');
@@ -217,22 +194,34 @@ export class Context {
     return (await readAll(this.#runtime, nodes, options)).map(({ data }) => data) as Arrays<T>;
   }
 
-  /** Several assignments at once. Every right side sees the old values. */
+  /**
+   * Several assignments at once, as `[target, value]` pairs. Every value sees the old contents.
+   *
+   * - `signal`: Cancels the work.
+   *
+   * @example
+   * const [a, b] = [cx.tensor([1]), cx.tensor([2])];
+   * cx.assign([[a, b], [b, a]]);
+   * await a.read(); // [2]
+   */
   assign(
-    pairs: readonly (readonly [target: View, value: Operand])[],
+    pairs: readonly (readonly Operand[] & { readonly 0?: View })[],
     options?: CancelOption,
   ): void {
     if (!Array.isArray(pairs) || !pairs.every((pair) => Array.isArray(pair) && pair.length === 2)) {
       throw shapeError('assign', 'expected a list of [target, value] pairs.');
     }
-    assignAll(this.#runtime, pairs.flat(), options);
+    const runtime = this.#runtime;
+    const nodes = [];
+    for (const [target, value] of pairs)
+      nodes.push(nodeOf(runtime, 'assign', target), nodeOf(runtime, 'assign', value));
+    assignAll(runtime, nodes, options);
   }
 
   /** Resolves when all issued work is done, and rejects if any of it failed. */
   async finish(): Promise<void> {
-    const runtime = this.#runtime;
-    runtime.checkOpen('finish');
-    await runtime.observe(coroutineOf(() => runtime.hardware.gpu?.idle()));
+    this.#runtime.checkOpen('finish');
+    await this.#runtime.finish();
   }
 
   /**
@@ -244,13 +233,21 @@ export class Context {
     await this.#runtime.submit();
   }
 
-  /** Times each kernel that `work` issues. On the GPU they then run one at a time. */
+  /**
+   * Times each kernel that `work` issues. On the GPU they then run one at a time.
+   *
+   * @example
+   * const x = cx.zeros([1000]);
+   * const { kernels } = await cx.profile(() => x.assign(x.add(1)));
+   * kernels.length; // 1
+   */
   async profile(work: () => unknown): Promise<Profile> {
     const { profile } = await import('./profile.js');
     this.#runtime.checkOpen('profile');
     return profile(this.#runtime, work);
   }
 
+  /** The live and peak bytes, and the counts of compilations and dispatches so far. */
   stats(): Stats {
     const { liveBytes, registry, hardware } = this.#runtime;
     const { compiles, dispatches } = hardware.metrics;
@@ -262,20 +259,13 @@ export class Context {
     return this.#runtime.dispose();
   }
 
+  /** Calls `dispose`, at the end of an `await using` declaration's block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.dispose();
   }
-
-  #build<D extends DType>(name: string, options: Record<string, unknown>): Expr<D> {
-    const runtime = this.#runtime;
-    runtime.checkOpen(name);
-    const entries = Object.entries(options).map(([key, value]) => [
-      key,
-      unwrap(runtime, name, value),
-    ]);
-    return new Expr(runtime, call(name, [], Object.fromEntries(entries)));
-  }
 }
+
+installMethods(Context.prototype);
 
 export async function createContextOn(
   platform: Platform,

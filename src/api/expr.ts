@@ -1,135 +1,244 @@
-/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- The methods are installed from the table of operations. */
+/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- The operations' methods are installed from their declarations. */
 import type { NdArray } from 'ndarray';
-import { checkOptions } from '../expr/arguments.js';
-import { call, signatures } from '../expr/functions.js';
+import { LaneworkError } from '../errors.js';
+import { operand } from '../expr/arguments.js';
 import { inputOf } from '../expr/leaves.js';
-import type { Node } from '../expr/node.js';
+import type { Node, NodeOf } from '../expr/node.js';
 import type { Slice } from '../expr/ops/slice.js';
 import { explain, type Explanation } from '../runtime/explain.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
-import { dtypes, type ArrayOf, type DType, type OwnArrayOf } from '../tensor/dtype.js';
-import type { HostData } from '../tensor/host-data.js';
+import type { ArrayOf, DType, OwnArrayOf, TypedArray } from '../tensor/dtype.js';
+import { nestedSizes, type HostData, type NestedNumbers } from '../tensor/host-data.js';
 import { rowMajor } from '../tensor/layout.js';
-import { differ, formatShape, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
-import {
-  assignAll,
-  assignment,
-  computeNode,
-  evaluation,
-  readAll,
-  type CancelOption,
-} from './evaluate.js';
+import { checkNestable, nest } from '../tensor/nest.js';
+import { differ, formatShape, MAX_RANK, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
 import { bufferOfTensor, mapTensor, writeTensor } from './host-access.js';
-import type { Methods, Operand, ReduceOptions } from './methods.js';
-import { unwrap, Wrapper } from './wrapper.js';
+// eslint-disable-next-line import-x/no-cycle -- The generated part of this class's own type.
+import type { Methods } from './methods.js';
+import type { CancelOption, ReduceOptions } from './options.js';
+import { assignAll, assignment, computeNode, evaluation, readAll } from './requests.js';
 
+/** An expression or a constant. A JavaScript number takes the dtype of the expression it meets. */
+export type Operand = Expr | NestedNumbers | TypedArray;
+
+const orNull = (size: number): number | null => (Number.isNaN(size) ? null : size);
+
+/** Each operation is a method. */
 export interface Expr<D extends DType = DType> extends Methods<D> {}
 
 /**
  * An immutable description of an array. It owns no memory, and reads its tensors each time that it
  * is evaluated. Built once and used in a loop, it keeps its plan.
  */
-export class Expr<D extends DType = DType> extends Wrapper {
-  /** A length that is known only after evaluation is `null`. */
+export class Expr<D extends DType = DType> {
+  readonly #runtime: Runtime;
+  readonly #node: Node;
+
+  /** @internal */
+  constructor(runtime: Runtime, node: Node) {
+    this.#runtime = runtime;
+    this.#node = node;
+  }
+
+  /** @internal */
+  get runtime(): Runtime {
+    return this.#runtime;
+  }
+
+  /** @internal */
+  get node(): Node {
+    return this.#node;
+  }
+
+  /** The length of each axis. One that is known only after evaluation is `null`. */
   get shape(): readonly (number | null)[] {
-    return this.node.shape.map((n) => (Number.isNaN(n) ? null : n));
+    return this.#node.shape.map(orNull);
   }
 
+  /** The number of axes. */
+  get ndim(): number {
+    return this.#node.shape.length;
+  }
+
+  /** The number of elements, or `null` if that is known only after evaluation. */
+  get size(): number | null {
+    const { shape } = this.#node;
+    return shape.includes(0) ? 0 : orNull(sizeOf(shape));
+  }
+
+  /** The type of the elements. */
   get dtype(): D {
-    return this.node.dtype as D;
+    return this.#node.dtype as D;
   }
 
+  /** The transpose, with the axes in reverse order. */
   get T(): Expr<D> {
     return this.transpose();
   }
 
-  /** The values in row-major order, on an ArrayBuffer of their own. */
+  /**
+   * Evaluates into a flat typed array, in row-major order, on an ArrayBuffer of its own.
+   *
+   * - `signal`: Cancels the work.
+   */
   async read(options?: CancelOption): Promise<OwnArrayOf[D]> {
-    const [{ data }] = await readAll(this.runtime, [this.node], options);
+    const [{ data }] = await readAll(this.#runtime, [this.#node], options);
     return data as OwnArrayOf[D];
   }
 
-  /** The one value of an expression that has exactly one. */
+  /**
+   * Evaluates an expression of exactly one element into a number. A bool gives 0 or 1.
+   *
+   * - `signal`: Cancels the work.
+   *
+   * @example
+   * await cx.tensor([1, 2, 3]).sum().item(); // 6
+   */
   async item(options?: CancelOption): Promise<number> {
     const check = (shape: Shape): void => {
       if (differ(sizeOf(shape), 1))
         throw shapeError('item', `${formatShape(shape)} is not one value. Use read().`);
     };
-    check(this.node.shape);
-    const [{ data, shape }] = await readAll(this.runtime, [this.node], options);
+    check(this.#node.shape);
+    const [{ data, shape }] = await readAll(this.#runtime, [this.#node], options);
     check(shape);
     return data[0];
   }
 
+  /**
+   * Evaluates into nested plain arrays, as NumPy's `tolist` does. A bool gives `true` or `false`,
+   * and an expression with no axes gives its one value. For large results, use `read`.
+   *
+   * - `signal`: Cancels the work.
+   *
+   * @example
+   * const rows: number[][] = await cx.arange(4).reshape([2, 2]).toArray();
+   * rows; // [[0, 1], [2, 3]]
+   */
+  async toArray<T extends NestedNumbers = NestedNumbers>(options?: CancelOption): Promise<T> {
+    checkNestable('toArray', this.#node.shape);
+    const [{ data, shape }] = await readAll(this.#runtime, [this.#node], options);
+    checkNestable('toArray', shape);
+    return nest(data, shape, this.dtype) as T;
+  }
+
+  /**
+   * Evaluates into an array of the `ndarray` package.
+   *
+   * - `signal`: Cancels the work.
+   */
   async toNdarray(options?: CancelOption): Promise<NdArray<ArrayOf[D]>> {
-    const [array] = await readAll(this.runtime, [this.node], options);
+    const [array] = await readAll(this.#runtime, [this.#node], options);
     return (await import('./ndarray.js')).toNdarray(array) as NdArray<ArrayOf[D]>;
   }
 
-  /** From uint8 grey [height, width], RGB [height, width, 3] or RGBA [height, width, 4]. */
+  /**
+   * Evaluates uint8 grey `[height, width]`, RGB `[height, width, 3]` or RGBA `[height, width, 4]`
+   * into pixels for a canvas.
+   *
+   * - `signal`: Cancels the work.
+   */
   async toImageData(options?: CancelOption): Promise<ImageData> {
-    const [array] = await readAll(this.runtime, [this.node], options);
+    const [array] = await readAll(this.#runtime, [this.#node], options);
     return (await import('./image.js')).toImageData(array, this.dtype);
   }
 
-  /** Evaluates into a new tensor, which the caller disposes. */
+  /**
+   * Evaluates into a new tensor, which stays on the side that computed it. The caller disposes it.
+   *
+   * - `signal`: Cancels the work.
+   */
   async compute(options?: CancelOption): Promise<Tensor<D>> {
-    const { handle, shape } = await computeNode(this.runtime, this.node, options);
-    return tensorOf(this.runtime, handle, shape);
+    const { handle, shape } = await computeNode(this.#runtime, this.#node, options);
+    return tensorOf(this.#runtime, handle, shape);
   }
 
-  /** Where and how it would run now. Nothing is run. */
+  /**
+   * Where and how it would run now. Nothing is run.
+   *
+   * @example
+   * console.log(String(cx.zeros([1000]).cumsum().explain()));
+   */
   explain(): Explanation {
-    const { runtime } = this;
-    return explain(runtime.executor, evaluation(runtime, 'explain', [this.node]));
+    return explain(this.#runtime.executor, evaluation(this.#runtime, 'explain', [this.#node]));
+  }
+
+  /** The dtype and the shape, as in `Tensor float32 [2, 3]`. It does not evaluate. */
+  toString(): string {
+    return `${this instanceof Tensor ? 'Tensor' : 'Expr'} ${this.dtype} ${formatShape(this.#node.shape)}`;
+  }
+
+  /** @internal Without this, `x * 2` would be NaN and `x > 0` false. */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint !== 'number') return this.toString();
+    throw new LaneworkError(
+      'dtype',
+      `${this} is not a number, so operators such as * and > do not work on it. ` +
+        'Use a method, as in x.mul(2) or x.gt(0), or cx.formula. For one value, use await x.item().',
+    );
   }
 
   /** @internal */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     return this.toString();
   }
-
-  override toString(): string {
-    return `${this instanceof Tensor ? 'Tensor' : 'Expr'} ${this.dtype} ${formatShape(this.node.shape)}`;
-  }
 }
 
-export interface View<D extends DType = DType> {
+/** A view's shape is known, and the operations that only rearrange it give a view again. */
+export interface View<D extends DType = DType> extends Expr<D> {
+  /** The length of each axis. */
   get shape(): readonly number[];
+  /** The number of elements. */
+  get size(): number;
+  /** The transpose, with the axes in reverse order. It can be assigned to. */
   get T(): View<D>;
+  // generated: view methods
+  /** On a view of a tensor, it gives a view. @inheritDoc */
   slice(...axes: Slice[]): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
   transpose(axes?: readonly number[]): View<D>;
-  /** It can be assigned to only where strides can express it, as they can for a whole tensor. */
-  reshape(shape: readonly number[]): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  reshape(shape: readonly (number | null)[]): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
   flip(options?: Pick<ReduceOptions, 'axis'>): View<D>;
+  // end generated
 }
 
 /** Some or all of a tensor's elements. It copies nothing, and can be assigned to. */
 export class View<D extends DType = DType> extends Expr<D> {
   /**
    * Overwrites in place, broadcasting and casting `value`, and returns at once. It is right even
-   * when `value` reads this tensor, through any view.
+   * when `value` reads this tensor, through any view. A failure rejects the next awaited call.
    *
-   * @example x.assign(table.lookup(x).mul(5).sub(3))
+   * - `signal`: Cancels the work.
+   *
+   * @example
+   * const x = cx.tensor([1, 2, 3, 4]);
+   * x.slice('1:').assign(x.slice(':-1'));
+   * await x.read(); // [1, 1, 2, 3]
    */
   assign(value: Operand, options?: CancelOption): void {
-    assignAll(this.runtime, [this, value], options);
+    assignAll(this.runtime, assignedNodes(this, value), options);
   }
 
-  /** With `value`, where and how `assign(value)` would run. */
+  /** Where and how `assign(value)` would run, or with no value, a read. Nothing is run. */
   override explain(value?: Operand): Explanation {
     if (value === undefined) return super.explain();
-    const { runtime } = this;
-    return explain(runtime.executor, assignment(runtime, [this, value]));
+    return explain(this.runtime.executor, assignment(this.runtime, assignedNodes(this, value)));
   }
 }
+
+const assignedNodes = (target: View, value: unknown): Node[] => [
+  nodeOf(target.runtime, 'assign', target),
+  nodeOf(target.runtime, 'assign', value),
+];
 
 /** An array that owns its storage, and so the only thing to dispose. */
 export class Tensor<D extends DType = DType> extends View<D> {
   /** @internal */
   get handle(): Handle {
-    return (this.node as Extract<Node, { kind: 'input' }>).source as Handle;
+    return (this.node as NodeOf<'input'>).source as Handle;
   }
 
   /** Replaces all the values, and returns at once. `data` may be changed as soon as it has. */
@@ -138,8 +247,14 @@ export class Tensor<D extends DType = DType> extends View<D> {
   }
 
   /**
-   * Calls `touch` with the values on the host, to read or to change. On the CPU nothing is copied.
-   * The view is good only until `touch` ends, and `touch` must not wait for this context.
+   * Maps the values into host memory, and calls `touch` with them, to read or to change. On the CPU
+   * nothing is copied. The view is valid only until `touch` ends, and `touch` must not wait for
+   * this context.
+   *
+   * @example
+   * const x = cx.zeros([3]);
+   * await x.map((view) => void view.fill(7));
+   * await x.read(); // [7, 7, 7]
    */
   async map<T>(touch: (view: ArrayOf[D]) => T | Promise<T>): Promise<T> {
     if (typeof touch !== 'function') throw shapeError('map', 'expected a function.');
@@ -159,6 +274,7 @@ export class Tensor<D extends DType = DType> extends View<D> {
     this.runtime.release(this.handle);
   }
 
+  /** Calls `dispose`, at the end of a `using` declaration's block. */
   [Symbol.dispose](): void {
     this.dispose();
   }
@@ -172,44 +288,24 @@ export function tensorOf<D extends DType>(
   return new Tensor(runtime, inputOf(handle, rowMajor(shape)));
 }
 
-/** Options that a method takes by position, ahead of its object of options. */
-const positional: Record<string, number> = {
-  clip: 2,
-  astype: 1,
-  transpose: 1,
-  reshape: 1,
-  broadcastTo: 1,
-  topk: 1,
-  argtopk: 1,
-};
-const viewMethods = ['slice', 'transpose', 'reshape', 'flip'];
-
-function invoke(self: Expr, name: string, given: unknown[]): Node {
-  const { operands, options } = signatures.get(name)!;
-  const [receiver, ...args] = unwrap(self.runtime, name, [self, ...given]) as [Node, ...unknown[]];
-  if (name === 'slice') return call(name, [receiver], { axes: args });
-  const arrays = args.splice(0, operands.length - 1);
-  if (arrays.length < operands.length - 1) {
-    throw shapeError(name, `an operand is missing. It takes ${operands.length - 1}.`);
+/** Any operand as a node. An expression must be of this context, and not a disposed tensor. */
+export function nodeOf(runtime: Runtime, operation: string, value: unknown): Node {
+  if (!(value instanceof Expr)) return operand(operation, unwrap(runtime, operation, value));
+  const { node } = value;
+  if (value.runtime !== runtime) {
+    const message = 'an operand belongs to another context. Read it there, and make a tensor here.';
+    throw new LaneworkError('unavailable', `${operation}: ${message}`);
   }
-  const leading = options.slice(0, positional[name] ?? 0).map((option) => [option, args.shift()]);
-  const keywords = checkOptions(name, args, options.slice(leading.length));
-  const settings = Object.entries(keywords).map(([key, value]) => [
-    key,
-    unwrap(self.runtime, name, value),
-  ]);
-  return call(name, [receiver, ...arrays], Object.fromEntries([...leading, ...settings]));
+  if (node.kind === 'input' && node.source instanceof Handle) node.source.checkAlive(operation);
+  return node;
 }
 
-for (const [name, { operands }] of signatures) {
-  if (operands.length === 0 || dtypes.includes(name as DType)) continue;
-  function method(this: Expr, ...args: unknown[]): Expr {
-    const staysView = this instanceof View && viewMethods.includes(name);
-    return new (staysView ? View : Expr)(this.runtime, invoke(this, name, args));
-  }
-  Object.defineProperty(Expr.prototype, name, {
-    value: method,
-    writable: true,
-    configurable: true,
-  });
+/** Replaces each expression in an argument, lists included, by its node. */
+export function unwrap(runtime: Runtime, operation: string, value: unknown, depth = 0): unknown {
+  if (value instanceof Expr) return nodeOf(runtime, operation, value);
+  if (!Array.isArray(value)) return value;
+  if (depth > MAX_RANK + 1)
+    throw new LaneworkError('limit', `${operation}: arrays are nested past rank ${MAX_RANK}.`);
+  nestedSizes(operation, value);
+  return Array.from(value, (item) => unwrap(runtime, operation, item, depth + 1));
 }

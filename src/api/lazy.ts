@@ -1,22 +1,21 @@
 import { LaneworkError } from '../errors.js';
 import { keepUntilSettled } from '../coroutine.js';
-import { operand } from '../expr/arguments.js';
 import { constant } from '../expr/leaves.js';
-import { lift, type Node } from '../expr/node.js';
+import { lift } from '../expr/node.js';
 import { put } from '../expr/ops/sort.js';
 import { checkInteger, dtypeError } from '../expr/promotion.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { dtypeOf, type DType, type TypedArray } from '../tensor/dtype.js';
 import { formatShape, sameShape, shapeError, type Shape } from '../tensor/shape.js';
 import { BitSet } from './bit-set.js';
-import type { Context } from './context.js';
-import { readAll } from './evaluate.js';
-import { Expr, type Tensor } from './expr.js';
-import type { Operand } from './methods.js';
-import { unwrap } from './wrapper.js';
+import { tensor, zeros } from './create.js';
+import { Expr, nodeOf, type Operand, type Tensor } from './expr.js';
+import { readAll } from './requests.js';
 
-type Values = Expr | TypedArray | readonly number[];
+/** What a lazy table's function gives: one value for each position. */
+export type Values = Expr | TypedArray | readonly number[];
 
-/** Gives one value for each of `positions`, which are distinct and rising, and disposed afterwards. */
+/** Gives one value for each of `positions`, which are distinct and ascending, and disposed afterwards. */
 export type Evaluate = (positions: Tensor<'int32'>) => Values | Promise<Values>;
 
 function checkFunction(evaluate: Evaluate): Evaluate {
@@ -38,12 +37,11 @@ function positionsOf(indices: TypedArray, length: number): Int32Array {
 
 /**
  * A table whose entries are computed when they are first asked for, and at most once. The values
- * live on either side. The bit sets live on the host, which must learn what is missing in any case,
- * and where a claim needs no lock.
+ * live on either side.
  */
 export class LazyTable<D extends DType = DType> {
-  readonly #cx: Context;
   readonly #values: Tensor<D>;
+  // On the host, which must learn what is missing in any case, and where a claim needs no lock.
   readonly #claimed: BitSet;
   readonly #ready: BitSet;
   #evaluate: Evaluate;
@@ -54,10 +52,9 @@ export class LazyTable<D extends DType = DType> {
   #disposed = false;
 
   /** @internal */
-  constructor(cx: Context, length: number, dtype: D, evaluate: Evaluate) {
+  constructor(runtime: Runtime, length: number, dtype: D, evaluate: Evaluate) {
     this.#evaluate = checkFunction(evaluate);
-    this.#cx = cx;
-    this.#values = cx.zeros([length], dtype);
+    this.#values = zeros(runtime, [length], dtype);
     this.#claimed = new BitSet(length);
     this.#ready = new BitSet(length);
   }
@@ -71,7 +68,7 @@ export class LazyTable<D extends DType = DType> {
     return keepUntilSettled(this.#gets, this.#fetch(indices, this.#evaluate, this.#reset));
   }
 
-  /** Forgets every value and keeps the storage. Gets that are under way finish first, as they began. */
+  /** Clears every value, and takes a new function if one is given. Gets under way finish with the old. */
   reset(evaluate: Evaluate = this.#evaluate): void {
     this.#checkOpen('reset');
     this.#evaluate = checkFunction(evaluate);
@@ -82,12 +79,14 @@ export class LazyTable<D extends DType = DType> {
     });
   }
 
+  /** Frees the table, once the gets that are under way have finished. */
   dispose(): void {
     if (this.#disposed) return;
     this.#disposed = true;
     this.#afterGets(() => this.#values.dispose());
   }
 
+  /** Calls `dispose`, at the end of a `using` declaration's block. */
   [Symbol.dispose](): void {
     this.dispose();
   }
@@ -110,7 +109,7 @@ export class LazyTable<D extends DType = DType> {
       const positions = positionsOf(indices as TypedArray, handle.length);
       return { positions, shape: [positions.length] };
     }
-    const node = operand('get', unwrap(runtime, 'get', indices));
+    const node = nodeOf(runtime, 'get', indices);
     checkInteger('get', 'indices', node);
     const [{ data, shape }] = await readAll(runtime, [node]);
     return { positions: positionsOf(data, handle.length), shape };
@@ -127,7 +126,7 @@ export class LazyTable<D extends DType = DType> {
       // Another call holds the rest. If it fails they are free again, and this one claims them.
       if (this.#evaluations.size > 0) await Promise.race(this.#evaluations).catch(() => undefined);
     }
-    const at = this.#cx.tensor(positions, shape);
+    const at = tensor(this.#values.runtime, positions, shape);
     return this.#values
       .take(at, { mode: 'clip' })
       .compute()
@@ -135,17 +134,18 @@ export class LazyTable<D extends DType = DType> {
   }
 
   async #fill(missing: Int32Array, evaluate: Evaluate): Promise<void> {
-    const [cx, table] = [this.#cx, this.#values];
+    const table = this.#values;
+    const { runtime } = table;
     const owned: Tensor[] = [];
-    const own = <T extends Tensor>(tensor: T): T => (owned.push(tensor), tensor);
+    const own = <T extends Tensor>(made: T): T => (owned.push(made), made);
     try {
-      const result = await evaluate(own(cx.tensor(missing)));
+      const result = await evaluate(own(tensor(runtime, missing)));
       const given =
         result instanceof Expr
           ? result.astype(table.dtype)
-          : own(cx.tensor(result, undefined, table.dtype));
-      const at = own(cx.tensor(missing)).node;
-      const stored = lift([unwrap(table.runtime, 'get', given) as Node], ([values]) => {
+          : own(tensor(runtime, result, undefined, table.dtype));
+      const at = own(tensor(runtime, missing)).node;
+      const stored = lift([nodeOf(runtime, 'get', given)], ([values]) => {
         if (!sameShape(values.shape, at.shape)) {
           throw shapeError(
             'get',
@@ -155,14 +155,14 @@ export class LazyTable<D extends DType = DType> {
         // The positions are distinct, so they need none of the sorting that a scatter does.
         return put(table.node, at, values, constant(1, 'bool', at.shape), 'set');
       });
-      table.assign(new Expr(table.runtime, stored));
-      await cx.finish();
+      table.assign(new Expr(runtime, stored));
+      await runtime.finish();
       this.#ready.toggleAll(missing);
     } catch (error) {
       this.#claimed.toggleAll(missing);
       throw error;
     } finally {
-      for (const tensor of owned) tensor.dispose();
+      for (const made of owned) made.dispose();
     }
   }
 }

@@ -3,8 +3,9 @@ import { coroutineOf } from '../coroutine.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { shapeError } from '../tensor/shape.js';
 
+/** The kernels that ran during `cx.profile`, with their times. */
 export interface Profile {
-  /** In the order they ran. `startMs` counts from the start of the profile. */
+  /** Each dispatch, in the order that they ran. */
   readonly kernels: readonly KernelTiming[];
   /** Chrome's trace event format. Saved as JSON, it opens in Perfetto. */
   toTrace(): { traceEvents: object[]; displayTimeUnit: string };

@@ -22,16 +22,17 @@ import {
   shapeError,
   type Shape,
 } from '../tensor/shape.js';
-import { Expr, tensorOf, type Tensor } from './expr.js';
-import type { Operand } from './methods.js';
-import { unwrap } from './wrapper.js';
+import { Expr, tensorOf, unwrap, type Operand, type Tensor } from './expr.js';
 
 /** Compressed sparse rows, as SciPy has them. Columns may be unsorted, and duplicates add up. */
 export interface CsrData {
-  readonly shape: readonly [rows: number, columns: number];
+  /** `[rows, columns]`. */
+  readonly shape: readonly number[];
   /** Row i's entries are those from indptr[i] up to indptr[i + 1]. */
   readonly indptr: TypedArray | readonly number[];
+  /** The column of each entry. */
   readonly indices: TypedArray | readonly number[];
+  /** The value of each entry. A typed array keeps its dtype, and plain numbers are float32. */
   readonly data: TypedArray | readonly number[];
 }
 
@@ -58,7 +59,7 @@ function checkStructure(
     if (!Number.isInteger(indptr[row]) || indptr[row] < indptr[row - 1]) {
       throw shapeError(
         'csr',
-        `indptr must be rising whole numbers, but goes from ${indptr[row - 1]} to ${indptr[row]} at ${row}.`,
+        `indptr must be ascending whole numbers, but goes from ${indptr[row - 1]} to ${indptr[row]} at ${row}.`,
       );
     }
   }
@@ -72,8 +73,11 @@ function checkStructure(
   }
 }
 
+/** A sparse matrix from `cx.csr`. It owns storage, so dispose it. */
 export class SparseMatrix {
+  /** The numbers of rows and of columns. */
   readonly shape: readonly [rows: number, columns: number];
+  /** The type of the entries. */
   readonly dtype: DType;
   readonly #runtime: Runtime;
   readonly #blocks: { columns: Tensor; values: Tensor; padded: boolean }[] = [];
@@ -128,7 +132,7 @@ export class SparseMatrix {
     this.#places = upload('int32', places, [rows]);
   }
 
-  /** The product with a vector [columns] or a dense matrix [columns, k]. Its bits repeat. */
+  /** The product with a vector [columns] or a dense matrix [columns, k]. It gives the same bits on every run. */
   matmul(x: Operand): Expr {
     const [given, places] = unwrap(this.#runtime, 'matmul', [x, this.#places]) as [unknown, Node];
     const product = ([dense]: readonly Node[]): Node => {
@@ -160,12 +164,14 @@ export class SparseMatrix {
     return new Expr(this.#runtime, node);
   }
 
+  /** Frees the storage, once issued work is done with it. */
   dispose(): void {
     for (const { columns, values } of this.#blocks)
       [columns, values].forEach((tensor) => tensor.dispose());
     this.#places.dispose();
   }
 
+  /** Calls `dispose`, at the end of a `using` declaration's block. */
   [Symbol.dispose](): void {
     this.dispose();
   }

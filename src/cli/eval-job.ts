@@ -1,5 +1,5 @@
 // The work of `lanework eval`: read the inputs, evaluate the formula, write the result.
-import { tokenize } from '../expr/formula/tokens.js';
+import { tokenize } from '../formula/tokens.js';
 import { type Context, createContext, type Expr, type Tensor } from '../index.js';
 import { decodedArray } from '../io/array.js';
 import { keeps } from '../io/input.js';

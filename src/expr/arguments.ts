@@ -6,7 +6,6 @@ import { shapeError } from '../tensor/shape.js';
 import { constant, constantArray, weakNumbers } from './leaves.js';
 import { isNode, type Node } from './node.js';
 import { stack } from './ops/views.js';
-import { dtypeError } from './promotion.js';
 import { suggest } from './suggest.js';
 
 const holdsNode = (value: unknown): boolean =>
@@ -31,43 +30,6 @@ export function operand(operation: string, value: unknown): Node {
 export function operands(operation: string, list: unknown): Node[] {
   if (!Array.isArray(list)) throw shapeError(operation, 'expected a list of arrays.');
   return list.map((item) => operand(operation, item));
-}
-
-/** The options of one call, read by name. */
-export class Options {
-  constructor(
-    readonly operation: string,
-    private readonly given: Readonly<Record<string, unknown>>,
-  ) {}
-
-  get(name: string): unknown {
-    return this.given[name];
-  }
-
-  node(name: string): Node | undefined {
-    const value = this.given[name] ?? undefined;
-    return value === undefined ? undefined : operand(this.operation, value);
-  }
-
-  number(name: string, otherwise?: number): number {
-    const value = this.given[name] ?? otherwise;
-    if (typeof value === 'number') return value;
-    throw dtypeError(this.operation, `${name} must be a number.`);
-  }
-
-  flag(name: string): boolean {
-    const value = this.given[name] ?? false;
-    if (typeof value === 'boolean' || value === 0 || value === 1) return Boolean(value);
-    throw dtypeError(this.operation, `${name} must be true or false.`);
-  }
-
-  /** The first choice is the default. */
-  choice<T extends string>(name: string, ...choices: T[]): T {
-    const value = this.given[name] ?? choices[0];
-    if (choices.includes(value as T)) return value as T;
-    const allowed = choices.map((choice) => `'${choice}'`).join(', ');
-    throw dtypeError(this.operation, `${name} must be one of ${allowed}, not ${String(value)}.`);
-  }
 }
 
 export function unknownOption(operation: string, name: string, known: readonly string[]): string {

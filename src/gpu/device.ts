@@ -3,9 +3,13 @@ import type { Platform } from '../platform/platform.js';
 import { classify, type AdapterClass } from '../schedule/policy.js';
 import type { AdapterName } from '../schedule/tuning.js';
 
+/** A WebGPU adapter, and what it offers. */
 export interface AdapterInfo extends AdapterName {
+  /** Its kind, which picks the scheduler's policy and costs. */
   readonly class: AdapterClass;
+  /** The names of its optional WebGPU features. */
   readonly features: readonly string[];
+  /** The limits that matter to compute, by their WebGPU names. */
   readonly limits: Readonly<Record<string, number>>;
 }
 

@@ -115,6 +115,10 @@ export class Runtime {
     return new Promise((resolve, reject) => this.queue.push(this.settle(job, resolve, reject)));
   }
 
+  finish(): Promise<unknown> {
+    return this.observe(coroutineOf(() => this.hardware.gpu?.idle()));
+  }
+
   /** Reports what has already failed, but does not wait for the GPU. */
   submit(): Promise<void> {
     return new Promise((resolve, reject) => {

@@ -1,31 +1,43 @@
 // Launch geometry as data: one row for each class of adapter. A tuning file can replace entries.
 
+/** The kind of an adapter: a separate card, part of the processor, or emulated on the CPU. */
 export type AdapterClass = 'discrete' | 'integrated' | 'software';
 
 /** A workgroup of `block` invocations, each of which takes `vectors` vec4. */
 export interface StreamPolicy {
+  /** The invocations in a workgroup. */
   readonly block: number;
+  /** The vec4 that each invocation takes. */
   readonly vectors: number;
 }
 
 /** A workgroup of blockX by blockY invocations, each with rows by 4 * vectors outputs in registers. */
 export interface MatmulPolicy {
+  /** The invocations along a workgroup's columns. */
   readonly blockX: number;
+  /** The invocations along a workgroup's rows. */
   readonly blockY: number;
+  /** The rows of output that each invocation holds. */
   readonly rows: number;
+  /** The vec4 of output that each invocation holds in a row. */
   readonly vectors: number;
   /** How much of the inner axis is staged in workgroup memory at a time. 0 reads memory directly. */
   readonly tileK: number;
 }
 
-/** Every number is a power of two, but for a tileK of 0. */
+/** The launch geometry of each GPU kernel. Every number is a power of two, or a `tileK` of 0. */
 export interface Policy {
+  /** Elementwise kernels. */
   readonly map: StreamPolicy;
+  /** Reductions and min-index. */
   readonly reduce: StreamPolicy;
+  /** Prefix sums and other scans. */
   readonly scan: StreamPolicy;
-  /** Compaction and sorting have fixed tiles, which the block divides among its invocations. */
+  /** Compaction. Its tiles are fixed, and the block divides one among its invocations. */
   readonly compact: { readonly block: number };
+  /** Sorting and counting. Their tiles are fixed too. */
   readonly sort: { readonly block: number };
+  /** Matrix products and tables of distances. */
   readonly matmul: MatmulPolicy;
 }
 

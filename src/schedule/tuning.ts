@@ -2,19 +2,29 @@
 import { costs, type Costs } from './cost.js';
 import { policies, type Policy } from './policy.js';
 
+/** An adapter as WebGPU names it. A browser may leave any of these empty. */
 export interface AdapterName {
+  /** Its maker, such as `nvidia`. */
   readonly vendor: string;
+  /** Its family, such as `ampere`. */
   readonly architecture: string;
+  /** Its model. */
   readonly device: string;
+  /** Free text, which often has the driver's version. */
   readonly description: string;
 }
 
-/** Entries replace those of the adapter's own row. Keys that this version does not know are ignored. */
+/** What `lanework tune` measured on one adapter. Keys that this version does not know are ignored. */
 export interface Tuning {
+  /** Marks the file as a tuning file. */
   readonly format: 'lanework-tuning';
+  /** The version of the format. */
   readonly version: 1;
+  /** The adapter that it was measured on. On any other it is not used. */
   readonly adapter: AdapterName;
+  /** Launch geometry, in place of the default for each kernel that it names. */
   readonly policy?: Partial<Policy>;
+  /** Measured rates, in place of the scheduler's estimates. */
   readonly costs?: Partial<Costs>;
 }
 

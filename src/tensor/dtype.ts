@@ -2,20 +2,32 @@ import { LaneworkError } from '../errors.js';
 
 /** The typed array that holds each dtype. */
 export interface ArrayOf {
+  /** The default, and the only float that a GPU has. */
   float32: Float32Array;
+  /** It runs on the CPU only. */
   float64: Float64Array;
+  /** The dtype of indices and counts. */
   int32: Int32Array;
+  /** From 0 to 2^32 - 1. */
   uint32: Uint32Array;
+  /** From -32,768 to 32,767. Its arithmetic gives int32. */
   int16: Int16Array;
+  /** From 0 to 65,535. Its arithmetic gives int32. */
   uint16: Uint16Array;
+  /** From -128 to 127. Its arithmetic gives int32. */
   int8: Int8Array;
+  /** From 0 to 255, as in images. Its arithmetic gives int32. */
   uint8: Uint8Array;
+  /** One byte for each element, which is 0 or 1. */
   bool: Uint8Array;
 }
 
+/** The type of an array's elements. */
 export type DType = keyof ArrayOf;
-/** The same on a plain ArrayBuffer, written so that any version of TypeScript can read it. */
+// Through `slice`, since older versions of TypeScript cannot name a typed array's buffer type.
+/** The typed array of each dtype, on a plain ArrayBuffer, as `read` gives it. */
 export type OwnArrayOf = { [D in DType]: ReturnType<ArrayOf[D]['slice']> };
+/** The typed array of any dtype. */
 export type TypedArray = ArrayOf[DType];
 
 interface TypedArrayClass {

@@ -17,22 +17,32 @@ const MAX_BYTES = 2 ** 32;
 /** An engine dies, with no error to catch, when a plain array outgrows its heap. */
 const MAX_LISTED = 2 ** 25;
 
+/** A number or a boolean, or arrays of them nested to any depth. */
 export type NestedNumbers = number | boolean | readonly NestedNumbers[];
 
 /** A strided view in the form that the `ndarray` package uses. */
 export interface Strided<Data = ArrayLike<number>> {
+  /** The flat memory. */
   readonly data: Data;
+  /** The length of each axis. */
   readonly shape: readonly number[];
+  /** For each axis, how many elements of `data` one step along it moves. */
   readonly stride: readonly number[];
+  /** The index in `data` of the first element. */
   readonly offset: number;
 }
 
+/** An ImageData, or any object like one. It becomes uint8 `[height, width, 4]`. */
 export interface Pixels {
+  /** The red, green, blue and alpha of each pixel, row by row. */
   readonly data: Uint8ClampedArray;
+  /** The pixels in a row. */
   readonly width: number;
+  /** The number of rows. */
   readonly height: number;
 }
 
+/** Anything that a tensor can be made from. */
 export type HostData = TypedArray | Uint8ClampedArray | NestedNumbers | Strided | Pixels;
 
 /** Row-major values, and the dtype that they have unless one is asked for. */

@@ -45,7 +45,7 @@ export function checkLimits(operation: string, shape: Shape): void {
   }
 }
 
-/** What a user gave, so that it cannot be taken for what was wanted. */
+/** A user's value for a message, quoted so that a string is not mistaken for a number. */
 export function quote(given: unknown): string {
   if (Array.isArray(given)) return 'a list';
   if (typeof given === 'object' && given) return 'an object';
@@ -65,6 +65,10 @@ export function checkCount(operation: string, name: string, value: unknown, leas
 /** Checks a shape that a user gave. A bare number is a vector's length. */
 export function checkShape(operation: string, given: unknown): Shape {
   const sizes: unknown[] = Array.isArray(given) ? given : [given];
+  if (Array.isArray(given) && given.includes(null)) {
+    const problem = 'the shape has a null, a length that is known only after evaluation.';
+    throw shapeError(operation, `${problem} Take the shape of await x.compute().`);
+  }
   const shape = Array.from(sizes, (n) => checkCount(operation, 'each size of a shape', n));
   checkLimits(operation, shape);
   return shape;

@@ -1,20 +1,20 @@
-// Checks what a kernel is called with against what its shader declares.
-import { Tensor } from '../api/expr.js';
-import { nodeOf } from '../api/wrapper.js';
+// Checks what a user shader is called with against what it declares.
 import { LaneworkError } from '../errors.js';
-import type { Runtime } from '../runtime/runtime.js';
 import type { Handle } from '../runtime/storage.js';
 import { bytesPerElement, type DType } from '../tensor/dtype.js';
+import type { Shape } from '../tensor/shape.js';
 import { minimumBytes, numbersPerElement, scalarsIn, type Scalar } from './layout.js';
 import { isInteger } from './numbers.js';
 import type { Reflection, Variable } from './reflect.js';
-import type { KernelBindings } from './types.js';
 import { packUniform } from './uniforms.js';
 
-export interface TensorArgument {
-  variable: Variable;
-  tensor: Tensor;
+export interface BoundTensor {
   handle: Handle;
+  shape: Shape;
+}
+
+export interface TensorArgument extends BoundTensor {
+  variable: Variable;
   /** Rounded up to whole words. */
   bytes: number;
 }
@@ -41,28 +41,25 @@ function accepts(scalar: Scalar, dtype: DType): boolean {
 }
 
 function tensorArgument(
-  runtime: Runtime,
   label: string,
   variable: Variable,
-  tensor: unknown,
+  tensor: BoundTensor | undefined,
 ): TensorArgument {
   const { name, type } = variable;
   const about = `${label}: ${name} is ${type.text}`;
-  if (!(tensor instanceof Tensor)) {
+  if (!tensor) {
     throw new LaneworkError(
       'shader',
       `${about}, which takes a whole tensor. Use cx.tensor for data, or await compute() for a view or an expression.`,
     );
   }
-  // Throws if the tensor is disposed, or another context's.
-  nodeOf(runtime, label, tensor);
   const { handle } = tensor;
   const scalars = scalarsIn(type.layout);
-  if (!scalars.some((scalar) => accepts(scalar, tensor.dtype))) {
+  if (!scalars.some((scalar) => accepts(scalar, handle.dtype))) {
     const wanted = scalars.map((scalar) => dtypeFor[scalar]).join(' or ');
     throw new LaneworkError(
       'dtype',
-      `${about}, which takes ${wanted}, and its tensor is ${tensor.dtype}.`,
+      `${about}, which takes ${wanted}, and its tensor is ${handle.dtype}.`,
     );
   }
 
@@ -77,11 +74,11 @@ function tensorArgument(
       `${about}, whose elements take ${type.stride} bytes each, and ${shown}. Pad it to whole elements.`,
     );
   }
-  return { variable, tensor, handle, bytes };
+  return { ...tensor, variable, bytes };
 }
 
-/** Apart from the rest, since a launch over nothing may have empty tensors. */
-export function checkRoom(label: string, tensors: readonly TensorArgument[], limit: number): void {
+/** Checked separately, since a launch over nothing may have empty tensors. */
+export function checkSizes(label: string, tensors: readonly TensorArgument[], limit: number): void {
   for (const { variable, bytes } of tensors) {
     const { name, type } = variable;
     if (bytes < minimumBytes(type)) {
@@ -100,11 +97,10 @@ export function checkRoom(label: string, tensors: readonly TensorArgument[], lim
 }
 
 export function checkArguments(
-  runtime: Runtime,
   { label, variables, declarations }: Reflection,
-  bindings: KernelBindings = {},
+  bindings: Readonly<Record<string, unknown>> = {},
+  asTensor: (value: unknown) => BoundTensor | undefined,
 ): Arguments {
-  runtime.checkOpen(label);
   const names = `It takes ${variables.map(({ name }) => name).join(', ') || 'none'}.`;
   // A variable of another entry point is let through, so that passes can share their bindings.
   const stray = Object.keys(bindings).find(
@@ -123,7 +119,7 @@ export function checkArguments(
       found.uniforms.push({ variable, contents: packUniform(name, type, value, missing) });
       continue;
     }
-    const argument = tensorArgument(runtime, label, variable, value);
+    const argument = tensorArgument(label, variable, asTensor(value));
     const clash = found.tensors.find(
       (other) =>
         other.handle === argument.handle && [space, other.variable.space].includes('storage'),

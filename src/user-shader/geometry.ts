@@ -1,4 +1,4 @@
-// From a kernel's options and tensors to its block and grid.
+// From a user shader's options and tensors to its block and grid.
 import { LaneworkError } from '../errors.js';
 import { checkShape } from '../tensor/shape.js';
 import type { TensorArgument } from './arguments.js';
@@ -17,12 +17,19 @@ import {
 } from './launch.js';
 import { lengthIn } from './layout.js';
 import type { Reflection } from './reflect.js';
-import type { KernelLaunch, KernelOptions } from './types.js';
+
+/** How many invocations of a user's shader to run. */
+export interface KernelLaunch {
+  /** One invocation for each element, with x along the last axis. By default, the first output's. */
+  shape?: readonly (number | null)[];
+  /** Workgroups along x, y and z, in place of `shape`. */
+  grid?: number | readonly number[];
+}
 
 /** The caller's constants and block, with `invocations` shared among the sides left open. */
 export function chooseConstants(
   reflection: Reflection,
-  { constants = {}, block }: KernelOptions,
+  { constants = {}, block }: { constants?: Constants; block?: number | readonly number[] },
   invocations: number,
 ): Constants {
   const { label, declarations } = reflection;
@@ -55,10 +62,10 @@ function shapeOfWork({ label }: Reflection, tensors: readonly TensorArgument[]):
   }
   const length = Math.max(0, lengthIn(first.variable.type, first.bytes));
   // An element may be a whole last axis, as a vec4f is of [h, w, 4], or a run along it.
-  const leading = (first.tensor.shape as number[]).slice(0, -1);
+  const leading = first.shape.slice(0, -1);
   const last = length / product(leading);
   if (!Number.isInteger(last)) return [length];
-  return last === 1 && first.tensor.shape.at(-1) !== 1 ? leading : [...leading, last];
+  return last === 1 && first.shape.at(-1) !== 1 ? leading : [...leading, last];
 }
 
 export function chooseGrid(

@@ -1,9 +1,10 @@
 import { select } from '../../ir/value.js';
 import { holds, isFloat, rangeOf, type DType } from '../../tensor/dtype.js';
 import { broadcastShapes, range, sameShape, sizeOf } from '../../tensor/shape.js';
+import { rows, type RowName } from '../elementwise/index.js';
+import type { Row } from '../elementwise/row.js';
 import { constant, constantArray, weakNumbers } from '../leaves.js';
 import type { Node, Operation } from '../node.js';
-import { operations, type OperationName, type Row } from '../operations.js';
 import {
   applied,
   cast,
@@ -21,7 +22,7 @@ const isNumbers = (node: Node): boolean => !!node.weak && !node.retyped;
 export const numberIn = (node: Node): number | undefined =>
   node.kind === 'constant' ? node.weak?.[0] : undefined;
 
-function fold(name: OperationName, { fold: compute }: Row, operands: Node[]): Node | undefined {
+function fold(name: RowName, { fold: compute }: Row, operands: Node[]): Node | undefined {
   if (!compute || !operands.every(isNumbers)) return undefined;
   const shape = broadcastShapes(
     name,
@@ -41,21 +42,21 @@ function fold(name: OperationName, { fold: compute }: Row, operands: Node[]): No
 }
 
 /** Compares integers with any JavaScript number exactly, by moving the number to a whole one. */
-function compareWithNumber(name: OperationName, x: Node, number: number): Node {
+function compareWithNumber(name: RowName, x: Node, number: number): Node {
   const whole = name === 'lt' || name === 'ge' ? Math.ceil(number) : Math.floor(number);
   const ordered = name !== 'eq' && name !== 'ne';
   if (holds(x.dtype, whole) && (ordered || whole === number)) {
     return op(name, x, constant(whole, x.dtype));
   }
-  const compare: Row['fold'] = operations[name].fold;
+  const compare: Row['fold'] = rows[name].fold;
   return constant(Number(compare!(rangeOf(x.dtype).min, number)), 'bool', x.shape);
 }
 
-const mirrored: Partial<Record<string, OperationName>> = { lt: 'gt', le: 'ge', gt: 'lt', ge: 'le' };
+const mirrored: Partial<Record<string, RowName>> = { lt: 'gt', le: 'ge', gt: 'lt', ge: 'le' };
 
-function compare(name: OperationName, a: Node, b: Node): Node {
+function compare(name: RowName, a: Node, b: Node): Node {
   if (numberIn(a) !== undefined && !b.weak) return compare(mirrored[name] ?? name, b, a);
-  const operation = { name, ...operations[name] };
+  const operation = { name, ...rows[name] };
   const integer = (node: Node): boolean => !isFloat(node.dtype);
   const number = numberIn(b);
   if (integer(a) && number !== undefined && !a.weak) {
@@ -88,8 +89,8 @@ function operandDType(name: string, { rule }: Row, operands: Node[]): DType {
 }
 
 /** Any operation of the table, with promotion and broadcasting. */
-export function op(name: OperationName, ...terms: Term[]): Node {
-  const row: Row = operations[name];
+export function op(name: RowName, ...terms: Term[]): Node {
+  const row: Row = rows[name];
   const operands = terms.map(asNode);
   if (row.rule === 'bitwise' || row.rule === 'shift') {
     // A mask such as 0xff000000 is a whole number, though alone it would be a float32.

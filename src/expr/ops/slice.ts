@@ -3,10 +3,11 @@ import { formatShape, shapeError } from '../../tensor/shape.js';
 import type { AxisMap, Node } from '../node.js';
 import { view } from './views.js';
 
-type Bound = number | null | undefined;
+/** A start, a stop or a step. `null` and `undefined` mean the default. */
+export type Bound = number | null | undefined;
 
 /** An index, a new axis (`null`), `[start, stop, step]`, or NumPy's text for any of them. */
-export type Slice = number | null | string | readonly [start?: Bound, stop?: Bound, step?: Bound];
+export type Slice = number | null | string | readonly Bound[];
 
 /** Turns NumPy's text into the other forms, which it leaves alone. */
 export function splitText(given: Slice): Slice[] {
@@ -30,6 +31,10 @@ function checkWhole(value: unknown): number {
 }
 
 function resolveRange(bounds: readonly Bound[], length: number): [number, number, number] {
+  if (bounds.length > 3) {
+    const message = `a range is [start, stop, step], not ${bounds.length} numbers.`;
+    throw shapeError('slice', `${message} To pick elements by index, use take.`);
+  }
   const step = checkWhole(bounds[2] ?? 1);
   if (step === 0) throw shapeError('slice', 'the step cannot be 0.');
   const [low, high] = step > 0 ? [0, length] : [-1, length - 1];

@@ -1,22 +1,29 @@
 // `cx.kernel`: a user's compute shader, run on tensors in order with the rest of a context's work.
-import type { Context } from '../api/context.js';
-import type { Tensor } from '../api/expr.js';
 import { LaneworkError } from '../errors.js';
 import { checkOptions } from '../expr/arguments.js';
 import { explanation, type Explanation } from '../runtime/explain.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { dispatchUserShader, type UserDispatch } from '../runtime/user-dispatch.js';
-import { checkArguments, checkRoom, type Arguments } from './arguments.js';
-import { compileModule } from './compile.js';
-import type { Constants } from './constants.js';
+import {
+  checkArguments,
+  checkSizes,
+  type Arguments,
+  type BoundTensor,
+} from '../user-shader/arguments.js';
+import { compileModule } from '../user-shader/compile.js';
+import type { Constants } from '../user-shader/constants.js';
+import { chooseConstants, chooseGrid, type KernelLaunch } from '../user-shader/geometry.js';
+import { blockOf, blockProblem, product, type Triple } from '../user-shader/launch.js';
+import { Program } from '../user-shader/program.js';
+import { checkSource, reflect, type Reflection } from '../user-shader/reflect.js';
+import { zeros } from './create.js';
 import { createEquivalent, findDifference, type Equivalent } from './equivalent.js';
-import { chooseConstants, chooseGrid } from './geometry.js';
-import { blockOf, blockProblem, product, type Triple } from './launch.js';
-import { Program } from './program.js';
-import { checkSource, reflect, type Reflection } from './reflect.js';
-import type { Kernel, KernelBindings, KernelCheck, KernelLaunch, KernelOptions } from './types.js';
+import { nodeOf, Tensor } from './expr.js';
+import type { Kernel, KernelBindings, KernelCheck, KernelOptions } from './kernel-types.js';
+import { assignAll } from './requests.js';
 
 const optionNames = ['wgsl', 'name', 'entryPoint', 'constants', 'block', 'equivalent'];
-/** Only an equivalent formula that names the block can tell. */
+/** With no GPU the block matters only to an equivalent formula that names it. */
 const invocationsWithoutGpu = 64;
 
 interface Parts {
@@ -29,23 +36,25 @@ interface Parts {
 
 class UserShader implements Kernel {
   constructor(
-    private readonly cx: Context,
+    private readonly runtime: Runtime,
     private readonly parts: Parts,
     /** Undefined if the context has no GPU. */
     private program: Program | undefined,
   ) {}
 
   run(bindings: KernelBindings, launch: KernelLaunch = {}): void {
-    const { cx, parts } = this;
-    checkOptions(parts.reflection.label, [launch], ['shape', 'grid']);
-    const args = checkArguments(cx.runtime, parts.reflection, bindings);
-    const equivalent = this.standIn();
+    const { label } = this.parts.reflection;
+    checkOptions(label, [launch], ['shape', 'grid']);
+    const args = this.argumentsOf(bindings);
+    const equivalent = this.fallback();
     if (!equivalent) return this.dispatch(args, launch);
-    cx.assign(
-      Object.entries(equivalent(bindings)).map(([name, value]) => [
-        bindings[name] as Tensor,
-        value,
-      ]),
+    const pairs = Object.entries(equivalent(bindings)).flatMap(([name, value]) => [
+      bindings[name],
+      value,
+    ]);
+    assignAll(
+      this.runtime,
+      pairs.map((item) => nodeOf(this.runtime, 'assign', item)),
     );
   }
 
@@ -53,22 +62,22 @@ class UserShader implements Kernel {
     bindings: KernelBindings,
     options: Parameters<Kernel['check']>[1] = {},
   ): Promise<KernelCheck> {
-    const { cx } = this;
     const { reflection, equivalent } = this.parts;
     checkOptions(reflection.label, [options], ['shape', 'grid', 'rtol', 'atol']);
-    if (!equivalent || this.standIn()) {
+    if (!equivalent || this.fallback()) {
       const lack = equivalent ? "a GPU: use backend: 'gpu'" : 'the option equivalent';
       throw new LaneworkError('unavailable', `${reflection.label}: check needs ${lack}.`);
     }
-    const { tensors } = checkArguments(cx.runtime, reflection, bindings);
+    const { tensors } = this.argumentsOf(bindings);
     const values = equivalent(bindings);
     const scratch: Tensor[] = [];
     try {
       const outputs = tensors
         .filter(({ variable }) => variable.writes)
-        .map(({ variable: { name }, tensor }) => {
+        .map(({ variable: { name } }) => {
+          const tensor = bindings[name] as Tensor;
           const pair = [tensor, values[name]].map((value) => {
-            const copy = cx.zeros(tensor.shape as number[], tensor.dtype);
+            const copy = zeros(this.runtime, tensor.shape, tensor.dtype);
             scratch.push(copy);
             copy.assign(value);
             return copy;
@@ -76,10 +85,11 @@ class UserShader implements Kernel {
           return { name, dtype: tensor.dtype, pair };
         });
       const copies = Object.fromEntries(outputs.map(({ name, pair }) => [name, pair[0]]));
-      this.dispatch(checkArguments(cx.runtime, reflection, { ...bindings, ...copies }), options);
+      this.dispatch(this.argumentsOf({ ...bindings, ...copies }), options);
       const differences: KernelCheck['differences'] = [];
       for (const { name, dtype, pair } of outputs) {
-        differences.push(...findDifference(name, dtype, await cx.read(pair), options));
+        const values = await Promise.all(pair.map((copy) => copy.read()));
+        differences.push(...findDifference(name, dtype, values, options));
       }
       return { matches: differences.length === 0, differences };
     } finally {
@@ -89,26 +99,39 @@ class UserShader implements Kernel {
 
   explain(bindings: KernelBindings, launch: KernelLaunch = {}): Explanation {
     const { reflection, block, wgsl } = this.parts;
-    const args = checkArguments(this.cx.runtime, reflection, bindings);
-    const equivalent = this.standIn();
+    const args = this.argumentsOf(bindings);
+    const equivalent = this.fallback();
     if (equivalent) {
       const kernels = Object.entries(equivalent(bindings)).flatMap(
         ([name, value]) => (bindings[name] as Tensor).explain(value).kernels,
       );
       return explanation('cpu', 'there is no GPU, so the equivalent expression runs', kernels);
     }
-    const kernel = {
+    const dispatch = {
       name: reflection.label,
       grid: this.gridFor(args, launch),
       block,
       source: wgsl,
     };
-    return explanation('gpu', 'a shader runs on the GPU', [kernel]);
+    return explanation('gpu', 'a shader runs on the GPU', [dispatch]);
+  }
+
+  private argumentsOf(bindings: KernelBindings): Arguments {
+    const { runtime } = this;
+    const { reflection } = this.parts;
+    runtime.checkOpen(reflection.label);
+    const asTensor = (value: unknown): BoundTensor | undefined => {
+      if (!(value instanceof Tensor)) return undefined;
+      // Throws if the tensor is disposed, or another context's.
+      const { shape } = nodeOf(runtime, reflection.label, value);
+      return { handle: value.handle, shape };
+    };
+    return checkArguments(reflection, bindings, asTensor);
   }
 
   /** The equivalent, if it must run in the shader's place. */
-  private standIn(): Equivalent | undefined {
-    return this.program && this.cx.device ? undefined : this.parts.equivalent;
+  private fallback(): Equivalent | undefined {
+    return this.program && this.runtime.hardware.gpu ? undefined : this.parts.equivalent;
   }
 
   private gridFor({ tensors }: Arguments, launch: KernelLaunch): Triple {
@@ -117,11 +140,11 @@ class UserShader implements Kernel {
   }
 
   private dispatch(args: Arguments, launch: KernelLaunch): void {
-    const { runtime } = this.cx;
+    const { runtime } = this;
     const { wgsl, reflection, constants, block } = this.parts;
     const grid = this.gridFor(args, launch);
     if (product(grid) === 0) return;
-    checkRoom(
+    checkSizes(
       reflection.label,
       args.tensors,
       this.program!.device.limits.maxStorageBufferBindingSize,
@@ -150,11 +173,11 @@ class UserShader implements Kernel {
   }
 }
 
-export async function createKernel(cx: Context, options: KernelOptions): Promise<Kernel> {
+export async function createUserShader(runtime: Runtime, options: KernelOptions): Promise<Kernel> {
   checkOptions('kernel', [options], optionNames);
   const { wgsl, name, entryPoint } = options ?? {};
   checkSource(name ?? 'kernel', wgsl);
-  const { hardware } = cx.runtime;
+  const { hardware } = runtime;
   await hardware.reopening;
   const { gpu } = hardware;
   if (!gpu && !options.equivalent) {
@@ -173,13 +196,13 @@ export async function createKernel(cx: Context, options: KernelOptions): Promise
   );
   const block = blockOf(reflection, constants);
   const equivalent =
-    options.equivalent && createEquivalent(cx, reflection, constants, options.equivalent);
+    options.equivalent && createEquivalent(runtime, reflection, constants, options.equivalent);
   const parts = { wgsl, reflection, constants, block, equivalent };
-  if (!gpu) return new UserShader(cx, parts, undefined);
+  if (!gpu) return new UserShader(runtime, parts, undefined);
 
   const problem = blockProblem(block, gpu.device.limits);
   if (problem) throw new LaneworkError('limit', `${reflection.label}: ${problem}.`);
   const program = await Program.compile(gpu.device, wgsl, reflection, constants, compiled?.module);
   hardware.metrics.compiles++;
-  return new UserShader(cx, parts, program);
+  return new UserShader(runtime, parts, program);
 }

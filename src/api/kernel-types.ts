@@ -1,9 +1,13 @@
-import type { Expr } from '../api/expr.js';
+// The public types of `cx.kernel`, which runs a user's shader.
 import type { Explanation } from '../runtime/explain.js';
-import type { Constants } from './constants.js';
-import type { UniformValue } from './uniforms.js';
+import type { Constants } from '../user-shader/constants.js';
+import type { KernelLaunch } from '../user-shader/geometry.js';
+import type { UniformValue } from '../user-shader/uniforms.js';
+import type { Expr } from './expr.js';
 
+/** The options of `cx.kernel`. */
 export interface KernelOptions {
+  /** The shader's source. */
   wgsl: string;
   /** What errors and profiles call the kernel. By default, its entry point. */
   name?: string;
@@ -27,14 +31,9 @@ export interface KernelOptions {
 /** By variable name: a tensor for each storage buffer, and plain values for each uniform. */
 export type KernelBindings = Record<string, Expr | UniformValue>;
 
-export interface KernelLaunch {
-  /** One invocation for each element, with x along the last axis. By default, the first output's. */
-  shape?: readonly number[];
-  /** Workgroups along x, y and z, in place of `shape`. */
-  grid?: number | readonly number[];
-}
-
+/** How a shader's output compares with its equivalent's. */
 export interface KernelCheck {
+  /** Whether every output agrees: integers exactly, and floats within the tolerance. */
   matches: boolean;
   /** For each output that differs: how many elements do, and the first of them. */
   differences: { name: string; count: number; index: number; actual: number; expected: number }[];
@@ -42,13 +41,27 @@ export interface KernelCheck {
 
 /** A user's compute shader, ready to run on a context's tensors. */
 export interface Kernel {
-  /** Issues the kernel in order with the context's other work, and returns at once. */
+  /**
+   * Issues the kernel in order with the context's other work, and returns at once.
+   *
+   * - `shape`: One invocation runs for each element of it. By default, the first output's.
+   * - `grid`: Workgroups along x, y and z, in place of `shape`.
+   */
   run(bindings: KernelBindings, launch?: KernelLaunch): void;
-  /** Runs the shader on copies, and compares what it wrote with `equivalent`. */
+  /**
+   * Runs the shader on copies, and compares what it wrote with `equivalent`.
+   *
+   * - `shape`, `grid`: As for `run`.
+   * - `rtol`, `atol`: The relative and the absolute tolerance for floats.
+   */
   check(
     bindings: KernelBindings,
     options?: KernelLaunch & { rtol?: number; atol?: number },
   ): Promise<KernelCheck>;
-  /** Where and how `run` would run. */
+  /**
+   * Where and how `run` would run. Nothing is run.
+   *
+   * - `shape`, `grid`: As for `run`.
+   */
   explain(bindings: KernelBindings, launch?: KernelLaunch): Explanation;
 }

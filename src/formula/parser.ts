@@ -1,10 +1,10 @@
 // A precedence-climbing parser that builds the graph as it reads.
-import { LaneworkError } from '../../errors.js';
-import { operand, unknownOption } from '../arguments.js';
-import { call, signatures } from '../functions.js';
-import { isNode, type Node } from '../node.js';
-import { numberIn } from '../ops/elementwise.js';
-import { suggest } from '../suggest.js';
+import { LaneworkError } from '../errors.js';
+import { operand, unknownOption } from '../expr/arguments.js';
+import { isNode, type Node } from '../expr/node.js';
+import { numberIn } from '../expr/ops/elementwise.js';
+import { suggest } from '../expr/suggest.js';
+import { call, functions } from '../operations/index.js';
 import { errorAt, tokenize, type Token } from './tokens.js';
 
 const MAX_LENGTH = 10_000;
@@ -167,7 +167,7 @@ class Parser {
     if (this.accept('(')) return this.invocation(token, []);
     if (this.bindings.has(token.text)) return this.bindings.get(token.text) as Item;
     if (constants.has(token.text)) return constants.get(token.text)!;
-    const hint = signatures.has(token.text)
+    const hint = functions.has(token.text)
       ? ` To call the function, write ${token.text}(...).`
       : suggest(token.text, [...this.bindings.keys(), ...constants.keys()]);
     throw this.fail(token, `unknown name ${token.text}.${hint}`);
@@ -209,11 +209,12 @@ class Parser {
 
   private invocation(token: Token, receiver: Item[]): Item {
     const name = token.text;
-    const signature = signatures.get(name);
-    if (!signature) {
-      throw this.fail(token, `unknown function ${name}.${suggest(name, [...signatures.keys()])}`);
+    const declaration = functions.get(name);
+    if (!declaration) {
+      throw this.fail(token, `unknown function ${name}.${suggest(name, [...functions.keys()])}`);
     }
-    const parameters = [...signature.operands, ...signature.options];
+    const { operands, options = [] } = declaration;
+    const parameters = [...operands, ...options];
     const given = new Map(receiver.map((item) => [parameters[0], item]));
     let keywords = false;
     this.list(')', () => {
@@ -224,7 +225,7 @@ class Parser {
         keywords = true;
         parameter = start.text === 'equal_nan' ? 'equalNan' : start.text;
         if (!parameters.includes(parameter)) {
-          throw this.fail(start, unknownOption(name, parameter, signature.options));
+          throw this.fail(start, unknownOption(name, parameter, options));
         }
       } else if (keywords || parameter === undefined) {
         throw this.fail(start, `${name} takes (${parameters.join(', ')}), keywords last.`);
@@ -232,9 +233,9 @@ class Parser {
       if (given.has(parameter)) throw this.fail(start, `${parameter} is given twice.`);
       given.set(parameter, this.expression());
     });
-    const missing = signature.operands.find((parameter) => !given.has(parameter));
+    const missing = operands.find((parameter) => !given.has(parameter));
     if (missing) throw this.fail(token, `${name}(${parameters.join(', ')}) needs ${missing}.`);
-    const args = signature.operands.map((parameter) => given.get(parameter)!);
+    const args = operands.map((parameter) => given.get(parameter)!);
     return this.apply(token, name, args, Object.fromEntries(given));
   }
 }

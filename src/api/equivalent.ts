@@ -1,13 +1,13 @@
-// A kernel's equivalent expressions: its stand-in without a GPU, and the measure of its answers.
-import type { Context } from '../api/context.js';
-import type { Expr } from '../api/expr.js';
-import type { Operand } from '../api/methods.js';
+// A user shader's equivalent expressions: its fallback with no GPU, and the reference for `check`.
 import { LaneworkError } from '../errors.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { isFloat, type DType, type TypedArray } from '../tensor/dtype.js';
-import { evaluate, type Constants } from './constants.js';
-import type { Reflection } from './reflect.js';
-import { defaultTolerance, isClose, isSame, type Tolerance } from './tolerance.js';
-import type { KernelBindings, KernelCheck, KernelOptions } from './types.js';
+import { evaluate, type Constants } from '../user-shader/constants.js';
+import type { Reflection } from '../user-shader/reflect.js';
+import { defaultTolerance, isClose, isSame, type Tolerance } from '../user-shader/tolerance.js';
+import { formula } from './create.js';
+import type { Expr, Operand } from './expr.js';
+import type { KernelBindings, KernelCheck, KernelOptions } from './kernel-types.js';
 
 /** The value of each written variable, by name. */
 export type Equivalent = (bindings: KernelBindings) => Record<string, Expr>;
@@ -39,7 +39,7 @@ function namesFor({ variables }: Reflection, bindings: KernelBindings): Record<s
 }
 
 export function createEquivalent(
-  cx: Context,
+  runtime: Runtime,
   reflection: Reflection,
   constants: Constants,
   given: NonNullable<KernelOptions['equivalent']>,
@@ -60,7 +60,9 @@ export function createEquivalent(
   );
   return (bindings) => {
     const names = { ...overrides, ...namesFor(reflection, bindings) };
-    return Object.fromEntries(formulas.map(([name, text]) => [name, cx.formula(text, names)]));
+    return Object.fromEntries(
+      formulas.map(([name, text]) => [name, formula(runtime, text, names)]),
+    );
   };
 }
 

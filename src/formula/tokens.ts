@@ -1,4 +1,4 @@
-import { LaneworkError, type ErrorCode } from '../../errors.js';
+import { LaneworkError, type ErrorCode } from '../errors.js';
 
 export interface Token {
   readonly kind: 'number' | 'name' | 'word' | 'symbol' | 'end';

@@ -1,5 +1,5 @@
 // Turns calls on expressions into requests, and hands them to the runtime.
-import { checkOptions, operand } from '../expr/arguments.js';
+import { checkOptions } from '../expr/arguments.js';
 import { lift, type Node, type NodeOf } from '../expr/node.js';
 import { broadcastTo, reshape } from '../expr/ops/views.js';
 import { cast } from '../expr/promotion.js';
@@ -9,12 +9,7 @@ import type { Request } from '../runtime/request.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
 import { differ, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
-import { nodeOf, unwrap, Wrapper } from './wrapper.js';
-
-export interface CancelOption {
-  /** Stops the job, which then fails with the signal's reason. */
-  readonly signal?: AbortSignal;
-}
+import type { CancelOption } from './options.js';
 
 const NO_OPTIONS: CancelOption = {};
 
@@ -50,35 +45,26 @@ function checkTarget(node: Node): NodeOf<'input'> {
 }
 
 /** As in NumPy, leading axes of length 1 are dropped to make a value fit. */
-function fitted(value: Node, { shape, dtype }: Node): Node {
+function broadcastToTarget(value: Node, { shape, dtype }: Node): Node {
   const extra = value.shape.length - shape.length;
   const squeezes = extra > 0 && value.shape.slice(0, extra).every((n) => !differ(n, 1));
   const typed = cast(value, dtype);
   return broadcastTo(squeezes ? reshape(typed, value.shape.slice(extra)) : typed, shape, 'assign');
 }
 
-/** `pairs` is flat: a target, its value, the next target and so on. */
-export function assignment(runtime: Runtime, pairs: readonly unknown[]): Request {
-  const nodes = pairs.map((item) =>
-    item instanceof Wrapper
-      ? nodeOf(runtime, 'assign', item)
-      : operand('assign', unwrap(runtime, 'assign', item)),
-  );
+/** `nodes` is a target, its value, the next target and so on. */
+export function assignment(runtime: Runtime, nodes: readonly Node[]): Request {
   const outputs = (): Output[] =>
     nodes.flatMap((value, i) => {
       if (i % 2 === 0) return [];
       const target = checkTarget(nodes[i - 1]);
-      return [{ node: lift([value], ([known]) => fitted(known, target)), target }];
+      return [{ node: lift([value], ([known]) => broadcastToTarget(known, target)), target }];
     });
   return checked(runtime, 'assign', runtime.assignments.obtain(nodes, outputs));
 }
 
-export function assignAll(
-  runtime: Runtime,
-  pairs: readonly unknown[],
-  options?: CancelOption,
-): void {
-  runtime.assign(assignment(runtime, pairs), cancelOption('assign', options));
+export function assignAll(runtime: Runtime, nodes: readonly Node[], options?: CancelOption): void {
+  runtime.assign(assignment(runtime, nodes), cancelOption('assign', options));
 }
 
 export function readAll(

@@ -1,0 +1,80 @@
+// The dtype of each result, as far as types can tell it. docs/numerics.md has the rules.
+import type { ArrayOf, DType, OwnArrayOf } from '../tensor/dtype.js';
+import type { NestedNumbers, Pixels, Strided } from '../tensor/host-data.js';
+
+/** Whether a number literal, or some number in a literal list, is not whole. */
+export type HasFraction<O> = O extends number
+  ? `${O}` extends `${string}.${string}` | `${string}e-${string}`
+    ? true
+    : false
+  : O extends readonly [unknown, ...unknown[]]
+    ? true extends { [I in keyof O]: HasFraction<O[I]> extends true ? true : false }[number]
+      ? true
+      : false
+    : false;
+
+/** An operand's dtype. JavaScript numbers have none, and are a `'fraction'` or any `'number'`. */
+export type DTypeOf<O> = O extends { readonly dtype: infer D }
+  ? D
+  : O extends Float64Array
+    ? 'float64'
+    : O extends Float32Array
+      ? 'float32'
+      : HasFraction<O> extends true
+        ? 'fraction'
+        : 'number';
+
+/** The dtype of a float function of `D`. */
+export type Float<D> = D extends 'float64' ? 'float64' : 'float32';
+
+/** The dtype of a float function of `D` and the operand `O`. */
+export type FloatWith<D, O> = D extends 'float64' ? 'float64' : Float<DTypeOf<O>>;
+
+/** The dtype of arithmetic on `D` alone, in which narrow integers and bool become int32. */
+export type Wide<D> = D extends 'float32' | 'float64' | 'uint32' ? D : 'int32';
+
+/**
+ * The dtype of arithmetic on `D` and the operand `O`. Integers give float32 with a float32 or a
+ * fractional literal. Otherwise their result depends on values that types do not see.
+ */
+export type Promoted<D, O, All = D | DTypeOf<O>> = D extends 'float32' | 'float64'
+  ? FloatWith<D, O>
+  : [All] extends [Exclude<DType, 'float64'> | 'fraction' | 'number']
+    ? D extends 'fraction'
+      ? 'float32'
+      : DTypeOf<O> extends 'float32' | 'fraction'
+        ? 'float32'
+        : DType
+    : DType;
+
+/** The dtype of a choice between the operands `A` and `B`. */
+export type Either<A, B> =
+  DTypeOf<A> extends 'float32' | 'float64' ? FloatWith<DTypeOf<A>, B> : Promoted<DTypeOf<B>, A>;
+
+/** The dtype of `and`, `or` and `xor`: bool only if both sides are. */
+export type Logical<D, O> = [D | DTypeOf<O>] extends ['bool'] ? 'bool' : DType;
+
+/** Dtypes of which any mix is joined as one of its own members. */
+export type Joinable = 'float64' | 'float32' | 'int32' | 'uint8' | 'bool';
+
+/** A boolean, or arrays of them nested to any depth. */
+export type NestedBooleans = boolean | readonly NestedBooleans[];
+
+/** The dtype that `cx.tensor` gives to data of type `T`. */
+export type DTypeOfData<T> =
+  T extends Strided<infer Data>
+    ? T extends { readonly dtype: infer D extends DType }
+      ? D
+      : DTypeOfData<Data>
+    : T extends Pixels | Uint8ClampedArray | Uint8Array
+      ? 'uint8'
+      : T extends NestedNumbers
+        ? [T] extends [NestedBooleans]
+          ? 'bool'
+          : 'float32'
+        : { [D in DType]: T extends ArrayOf[D] ? D : never }[DType];
+
+/** The typed array for each of a list of expressions. */
+export type Arrays<T extends readonly { readonly dtype: DType }[]> = {
+  -readonly [I in keyof T]: OwnArrayOf[T[I]['dtype']];
+};

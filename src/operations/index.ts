@@ -1,0 +1,63 @@
+// Every operation by name. Methods and formulas both go through `call`, so they cannot disagree.
+import { operand } from '../expr/arguments.js';
+import { isNode, lift, type Node } from '../expr/node.js';
+import { dtypeOf, type TypedArray } from '../tensor/dtype.js';
+import { checkLimits } from '../tensor/shape.js';
+import { counting } from './counting.js';
+import { creation } from './creation.js';
+import { casts, elementwise, fromRows } from './elementwise.js';
+import { indexing } from './indexing.js';
+import { Options, type Declaration, type Declarations } from './operation.js';
+import { ordering } from './ordering.js';
+import { products } from './products.js';
+import { reductions } from './reductions.js';
+import { scans } from './scans.js';
+import { views } from './views.js';
+
+/** Those that are methods, of an expression or of the context. */
+export const methods: Declarations = {
+  ...fromRows,
+  ...elementwise,
+  ...views,
+  ...creation,
+  ...indexing,
+  ...reductions,
+  ...scans,
+  ...products,
+  ...ordering,
+  ...counting,
+};
+
+/** Those that a formula can call. */
+export const functions: ReadonlyMap<string, Declaration> = new Map(
+  Object.entries({ ...methods, ...casts }),
+);
+
+/** Applies `change` to each node in an argument, lists included. */
+function mapNodes(value: unknown, change: (node: Node) => Node): unknown {
+  if (isNode(value)) return change(value);
+  if (dtypeOf(value)) return (value as TypedArray).slice();
+  return Array.isArray(value) ? value.map((item) => mapNodes(item, change)) : value;
+}
+
+export function call(
+  name: string,
+  args: readonly unknown[],
+  given: Record<string, unknown> = {},
+): Node {
+  const { build, options = [] } = functions.get(name)!;
+  const nodes: Node[] = [];
+  // The copy keeps a deferred node safe from later changes to the caller's arrays.
+  const values = mapNodes([args, options.map((option) => given[option])], (node) => {
+    nodes.push(node);
+    return node;
+  });
+  const result = lift(nodes, (known) => {
+    let next = 0;
+    const [arrays, settings] = mapNodes(values, () => known[next++]) as unknown[][];
+    const byName = Object.fromEntries(options.map((option, i) => [option, settings[i]]));
+    return build(new Options(name, byName), ...arrays.map((value) => operand(name, value)));
+  });
+  checkLimits(name, result.shape);
+  return result;
+}

@@ -1,0 +1,74 @@
+// An operation is declared once, as an entry of a table in this folder or in src/expr/elementwise.
+// The entry gives its method and its function in formulas. From the comment above it,
+// `npm run operations` writes the method's type, its hover text and its entry in the manual:
+//
+//   The first sentence, and more if needed.
+//   - `option`: What it does, and its default.
+//   @method (other: Operand, options?: { option?: number }): Expr<D>      (one for each overload)
+//   @example await cx.tensor([1, 2]).name(3).read(); // [4, 5]            (the tests run it)
+import { operand } from '../expr/arguments.js';
+import type { Node } from '../expr/node.js';
+import { dtypeError } from '../expr/promotion.js';
+import { checkCount } from '../tensor/shape.js';
+
+export interface Declaration {
+  /**
+   * The required arrays, by their keywords in a formula. The first is the method's receiver. With
+   * none, the operation is a method of the context.
+   */
+  readonly operands: readonly string[];
+  /** The other parameters. A formula takes them by position or by keyword. */
+  readonly options?: readonly string[];
+  /** How many of the options the method takes by position, before its object of options. */
+  readonly positional?: number | 'rest';
+  /** On a view of a tensor it gives a view, which can be assigned to. */
+  readonly view?: boolean;
+  readonly build: (options: Options, ...operands: Node[]) => Node;
+}
+
+export type Declarations = Readonly<Record<string, Declaration>>;
+
+/** The options of one call, read by name. */
+export class Options {
+  constructor(
+    readonly operation: string,
+    private readonly given: Readonly<Record<string, unknown>>,
+  ) {}
+
+  get(name: string): unknown {
+    return this.given[name];
+  }
+
+  node(name: string): Node | undefined {
+    const value = this.given[name] ?? undefined;
+    return value === undefined ? undefined : operand(this.operation, value);
+  }
+
+  number(name: string, otherwise?: number): number {
+    const value = this.given[name] ?? otherwise;
+    if (typeof value === 'number') return value;
+    throw dtypeError(this.operation, `${name} must be a number.`);
+  }
+
+  count(name: string): number {
+    return checkCount(this.operation, name, this.given[name]);
+  }
+
+  optionalCount(name: string): number | undefined {
+    return (this.given[name] ?? undefined) === undefined ? undefined : this.count(name);
+  }
+
+  flag(name: string): boolean {
+    const value = this.given[name] ?? false;
+    if (typeof value === 'boolean' || value === 0 || value === 1) return Boolean(value);
+    throw dtypeError(this.operation, `${name} must be true or false.`);
+  }
+
+  /** The first choice is the default. */
+  choice<T extends string>(name: string, ...choices: T[]): T {
+    const value = this.given[name] ?? choices[0];
+    if (choices.includes(value as T)) return value as T;
+    const allowed = choices.map((choice) => `'${choice}'`).join(', ');
+    throw dtypeError(this.operation, `${name} must be one of ${allowed}, not ${String(value)}.`);
+  }
+}

@@ -1,0 +1,65 @@
+import { searchsorted, sort, unique } from '../expr/ops/sort.js';
+import { topk } from '../expr/ops/topk.js';
+import type { Declaration, Declarations } from './operation.js';
+
+const sorting = (indices: boolean): Declaration => ({
+  operands: ['x'],
+  options: ['axis'],
+  build: (o, x) => sort(o.operation, x, o.get('axis'), { indices }),
+});
+
+const largest: Declaration = {
+  operands: ['x'],
+  options: ['k', 'axis'],
+  positional: 1,
+  build: (o, x) => topk(o.operation, x, o.count('k'), o.get('axis')),
+};
+
+export const ordering: Declarations = {
+  /**
+   * The elements in ascending order, with NaN last. The sort is stable.
+   * - `axis`: The axis to sort along. By default the last, and `null` flattens.
+   * @method (options?: AxisOption): Expr<D>
+   */
+  sort: sorting(false),
+  /**
+   * The indices that would sort the array. Equal elements keep their order.
+   * - `axis`: The axis to sort along. By default the last, and `null` flattens.
+   * @method (options?: AxisOption): Expr<'int32'>
+   * @example await cx.tensor([30, 10, 20]).argsort().read(); // [1, 2, 0]
+   */
+  argsort: sorting(true),
+  /**
+   * The `k` largest elements, largest first. NaN is the largest, and ties keep their order.
+   * - `k`: How many. More than the axis has is a `shape` error.
+   * - `axis`: The axis to pick along. By default the last, and `null` flattens.
+   * @method (k: number, options?: AxisOption): Expr<D>
+   * @example await cx.tensor([3, 9, 4]).topk(2).read(); // [9, 4]
+   */
+  topk: largest,
+  /**
+   * The indices of the elements that `topk` gives.
+   * - `k`: How many. More than the axis has is a `shape` error.
+   * - `axis`: The axis to pick along. By default the last, and `null` flattens.
+   * @method (k: number, options?: AxisOption): Expr<'int32'>
+   * @example await cx.tensor([3, 9, 4]).argtopk(2).read(); // [1, 2]
+   */
+  argtopk: largest,
+  /**
+   * The distinct values, flattened and ascending, with at most one NaN.
+   * @method (): Expr<D>
+   */
+  unique: { operands: ['x'], build: (_, x) => unique(x) },
+  /**
+   * Where each value would be inserted into a sorted vector, which is the receiver. That it is
+   * ascending is not checked.
+   * - `side`: Before equal elements for `'left'`, the default, and after them for `'right'`.
+   * @method (x: Operand, options?: { side?: 'left' | 'right' }): Expr<'int32'>
+   * @example await cx.tensor([10, 20, 30]).searchsorted([20, 25]).read(); // [1, 2]
+   */
+  searchsorted: {
+    operands: ['sorted', 'x'],
+    options: ['side'],
+    build: (o, sorted, x) => searchsorted(sorted, x, o.choice('side', 'left', 'right')),
+  },
+};

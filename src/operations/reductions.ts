@@ -1,0 +1,153 @@
+import type { Node } from '../expr/node.js';
+import { op } from '../expr/ops/elementwise.js';
+import * as reduce from '../expr/ops/reductions.js';
+import { closeWithin, toleranceOptions } from './elementwise.js';
+import type { Declaration, Declarations, Options } from './operation.js';
+
+type Reduction = (x: Node, along: reduce.Over, options: Options) => Node;
+
+const reduction = (build: Reduction, ...more: string[]): Declaration => ({
+  operands: ['x'],
+  options: ['axis', 'keepdims', ...more],
+  build: (o, x) => build(x, reduce.over(o.operation, x, o.get('axis'), o.flag('keepdims')), o),
+});
+
+const skipsNan = (o: Options): boolean => o.operation.startsWith('nan');
+const mean: Reduction = (x, along, o) => reduce.mean(x, along, skipsNan(o));
+const variance: Reduction = (x, along, o) =>
+  reduce.variance(x, along, o.number('ddof', 0), skipsNan(o));
+const deviation: Reduction = (x, along, o) => op('sqrt', variance(x, along, o));
+const extremum: Reduction = (x, along, o) => reduce.extremum(o.operation, x, along);
+
+export const reductions: Declarations = {
+  /**
+   * The sum, or 0 of no elements. Narrow integers and bool give int32, and an integer total that
+   * does not fit is an `overflow` error.
+   * @method (options?: ReduceOptions): Expr<Wide<D>>
+   * @example await cx.tensor([[1, 2], [3, 4]]).sum({ axis: 0 }).read(); // [4, 6]
+   */
+  sum: reduction(reduce.sum),
+  /**
+   * The product, or 1 of no elements. Integers wrap.
+   * @method (options?: ReduceOptions): Expr<Wide<D>>
+   */
+  prod: reduction(reduce.prod),
+  /**
+   * The mean, or NaN of no elements. Integers give float32.
+   * @method (options?: ReduceOptions): Expr<Float<D>>
+   */
+  mean: reduction(mean),
+  /**
+   * The variance, or NaN of no elements. It stays accurate on data far from zero.
+   * @method (options?: SpreadOptions): Expr<Float<D>>
+   * @example await cx.tensor([1, 3]).var({ ddof: 1 }).item(); // 2
+   */
+  var: reduction(variance, 'ddof'),
+  /**
+   * The standard deviation, which is the square root of `var`.
+   * @method (options?: SpreadOptions): Expr<Float<D>>
+   */
+  std: reduction(deviation, 'ddof'),
+  /**
+   * The least element, or NaN if there is one. No elements are a `shape` error.
+   * @method (options?: ReduceOptions): Expr<D>
+   */
+  min: reduction(extremum),
+  /**
+   * The greatest element, or NaN if there is one. No elements are a `shape` error.
+   * @method (options?: ReduceOptions): Expr<D>
+   */
+  max: reduction(extremum),
+  /**
+   * The index of the first least element, or of the first NaN. With no `axis` it indexes the
+   * flattened array. No elements are a `shape` error.
+   * @method (options?: ReduceOptions): Expr<'int32'>
+   * @example await cx.tensor([[4, 1], [1, 7]]).argmin({ axis: 1 }).read(); // [1, 0]
+   */
+  argmin: reduction(extremum),
+  /**
+   * The index of the first greatest element, or of the first NaN. With no `axis` it indexes the
+   * flattened array. No elements are a `shape` error.
+   * @method (options?: ReduceOptions): Expr<'int32'>
+   */
+  argmax: reduction(extremum),
+  /**
+   * `sum`, with NaN counted as 0.
+   * @method (options?: ReduceOptions): Expr<Wide<D>>
+   */
+  nansum: reduction((x, along) => reduce.sum(reduce.replaceNan(x, 0), along)),
+  /**
+   * `prod`, with NaN counted as 1.
+   * @method (options?: ReduceOptions): Expr<Wide<D>>
+   */
+  nanprod: reduction((x, along) => reduce.prod(reduce.replaceNan(x, 1), along)),
+  /**
+   * The mean of the elements that are not NaN.
+   * @method (options?: ReduceOptions): Expr<Float<D>>
+   */
+  nanmean: reduction(mean),
+  /**
+   * The variance of the elements that are not NaN.
+   * @method (options?: SpreadOptions): Expr<Float<D>>
+   */
+  nanvar: reduction(variance, 'ddof'),
+  /**
+   * The standard deviation of the elements that are not NaN.
+   * @method (options?: SpreadOptions): Expr<Float<D>>
+   */
+  nanstd: reduction(deviation, 'ddof'),
+  /**
+   * `min`, skipping NaN. Nothing but NaN gives NaN.
+   * @method (options?: ReduceOptions): Expr<D>
+   */
+  nanmin: reduction(extremum),
+  /**
+   * `max`, skipping NaN. Nothing but NaN gives NaN.
+   * @method (options?: ReduceOptions): Expr<D>
+   */
+  nanmax: reduction(extremum),
+  /**
+   * `argmin`, skipping NaN. Nothing but NaN is an `index` error.
+   * @method (options?: ReduceOptions): Expr<'int32'>
+   */
+  nanargmin: reduction(extremum),
+  /**
+   * `argmax`, skipping NaN. Nothing but NaN is an `index` error.
+   * @method (options?: ReduceOptions): Expr<'int32'>
+   */
+  nanargmax: reduction(extremum),
+  /**
+   * Whether no element is zero. It is true of no elements.
+   * @method (options?: ReduceOptions): Expr<'bool'>
+   */
+  all: reduction(reduce.all),
+  /**
+   * Whether some element is not zero. It is false of no elements.
+   * @method (options?: ReduceOptions): Expr<'bool'>
+   */
+  any: reduction(reduce.any),
+  /**
+   * How many elements are not zero.
+   * @method (options?: ReduceOptions): Expr<'int32'>
+   */
+  count: reduction(reduce.count),
+  /**
+   * The Euclidean norm: the square root of the sum of squares, or 0 of no elements.
+   * @method (options?: ReduceOptions): Expr<Float<D>>
+   * @example await cx.tensor([[3, 4], [6, 8]]).norm({ axis: 1 }).read(); // [5, 10]
+   */
+  norm: reduction(reduce.norm),
+  /**
+   * Whether `isclose` holds for every pair, as one value.
+   * @method (other: Operand, options?: Tolerance): Expr<'bool'>
+   * @example await cx.tensor([1, 2]).allclose([1, 2.001], { rtol: 0.01 }).item(); // 1
+   */
+  allclose: {
+    operands: ['x', 'y'],
+    options: toleranceOptions,
+    build(o, x, y) {
+      const each = closeWithin(o, x, y);
+      return reduce.all(each, reduce.over('allclose', each, null));
+    },
+  },
+};
