@@ -1,17 +1,35 @@
+import { fileURLToPath } from 'node:url';
 import js from '@eslint/js';
 import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import ts from 'typescript-eslint';
 
-/** Forbids `folder` to import from the named layers. */
-const layer = (folder, ...forbidden) => ({
-  files: [`${folder}/**`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      { patterns: forbidden.map((name) => ({ regex: `^\\.\\./(.*/)?${name}/` })) },
-    ],
-  },
-});
+const root = fileURLToPath(new URL('.', import.meta.url));
+
+// Each may import only from the rows above it, so not from a neighbour in its own row.
+const layers = [
+  ['src/tensor', 'src/platform'],
+  ['src/ir'],
+  ['src/expr'],
+  ['src/operations', 'src/plan'],
+  ['src/formula', 'src/schedule'],
+  ['src/gpu', 'cpu-fallback'],
+  ['src/runtime'],
+  ['src/user-shader'],
+  ['src/api'],
+  ['src/shader-bench', 'src/io'],
+  ['src/cli'],
+];
+
+const zones = layers.flatMap((row, level) =>
+  row.map((target) => ({
+    target,
+    from: layers
+      .slice(level)
+      .flat()
+      .filter((folder) => folder !== target),
+    message: 'Imports go one way: see the layers in eslint.config.js.',
+  })),
+);
 
 export default ts.config(
   { ignores: ['**/dist/', '**/.cache/', '**/node_modules/'] },
@@ -26,16 +44,12 @@ export default ts.config(
       'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
     },
     rules: {
-      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-cycle': ['error', { ignoreExternal: true, includeTypes: true }],
+      'import-x/no-restricted-paths': [
+        'error',
+        { basePath: root, zones: zones.filter(({ from }) => from.length > 0) },
+      ],
       '@typescript-eslint/explicit-module-boundary-types': 'error',
     },
   },
-  layer('src/tensor', 'ir', 'expr', 'plan', 'schedule', 'gpu', 'cpu-fallback', 'runtime', 'api'),
-  layer('src/ir', 'expr', 'plan', 'schedule', 'gpu', 'cpu-fallback', 'runtime', 'api'),
-  layer('src/expr', 'plan', 'schedule', 'gpu', 'cpu-fallback', 'runtime', 'api'),
-  layer('src/plan', 'schedule', 'gpu', 'cpu-fallback', 'runtime', 'api'),
-  layer('src/schedule', 'gpu', 'cpu-fallback', 'runtime', 'api'),
-  layer('src/gpu', 'cpu-fallback', 'runtime', 'api'),
-  layer('cpu-fallback', 'gpu', 'runtime', 'api'),
-  layer('src/runtime', 'api'),
 );

@@ -15,7 +15,7 @@ export interface Block {
   readonly untouched?: boolean;
 }
 
-/** Phones and capped processes refuse to reserve 4 GiB, so this settles for less. */
+/** Phones and capped processes refuse to reserve 4 GiB, so this retries with less. */
 function reserve(maximum = MAX_PAGES): [WebAssembly.Memory, number] {
   try {
     return [new WebAssembly.Memory({ initial: HEAP_START / PAGE, maximum, shared: true }), maximum];
@@ -28,7 +28,7 @@ function reserve(maximum = MAX_PAGES): [WebAssembly.Memory, number] {
 /** A best-fit allocator over the one memory that every thread sees. */
 export class Heap {
   readonly memory: WebAssembly.Memory;
-  /** The fixed start of the memory. A view of shared memory stays good when it grows. */
+  /** The fixed start of the memory. A view of shared memory stays valid when it grows. */
   readonly words: Int32Array;
   /** The most that all blocks together can hold. */
   readonly capacity: number;

@@ -38,9 +38,15 @@ function bundle(
   });
 }
 
+/** The lazy GPU back end would be called backend.js, which says little in a network panel. */
+const chunkNames =
+  (folder: string) =>
+  ({ name }: Rolldown.PreRenderedChunk): string =>
+    `${folder}/${name === 'backend' ? 'gpu' : '[name]'}.js`;
+
 // Node takes about two milliseconds over each file, so the core is two: what lanework/io shares, and the rest.
 const nodeOutput: Rolldown.OutputOptions = {
-  chunkFileNames: 'chunks/[name].js',
+  chunkFileNames: chunkNames('chunks'),
   // Names are kept, for stack traces.
   minify: { mangle: false, compress: false },
   comments: { jsdoc: false },
@@ -58,7 +64,7 @@ await bundle({ index: core, bench, io: 'src/io/index.ts', cli: 'src/cli/main.ts'
 await bundle(
   { browser: core, 'browser-bench': bench },
   {
-    chunkFileNames: 'browser-chunks/[name].js',
+    chunkFileNames: chunkNames('browser-chunks'),
     // A page may load these files as they are, with no bundler to minify them.
     minify: true,
     comments: false,

@@ -159,13 +159,12 @@ export class Context {
    * - `equivalent`: The same work as expressions, which runs where there is no GPU.
    *
    * @example
-   * const double = await cx.kernel({
-   *   wgsl: `@group(0) @binding(0) var<storage, read_write> x: array<f32>;
-   *     @compute @workgroup_size(64) fn main(@builtin(global_invocation_id) id: vec3u) {
-   *       if (id.x < arrayLength(&x)) { x[id.x] *= 2; }
-   *     }`,
-   *   equivalent: { x: '2 * x' },
-   * });
+   * const wgsl =
+   *   `@group(0) @binding(0) var<storage, read_write> x: array<f32>;` +
+   *   `@compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {` +
+   *   `  x[id.x] *= 2;` +
+   *   `}`;
+   * const double = await cx.kernel({ wgsl, equivalent: { x: '2 * x' } });
    * const x = cx.tensor([1, 2]);
    * double.run({ x });
    * await x.read(); // [2, 4]

@@ -199,10 +199,10 @@ export interface Methods<D extends DType> {
    * @example
    * await cx.tensor([-1, 5, 9]).clip(null, 6).read(); // [-1, 5, 6]
    */
-  clip<A extends Operand | null, B extends Operand | null = null>(
+  clip<const A extends Operand | null, const B extends Operand | null = null>(
     min: A,
     max?: B,
-  ): Expr<Promoted<D, [A, B] extends (number | null)[] ? [A, B] : A | B>>;
+  ): Expr<Promoted<D, Either<A, B> extends 'float32' ? Float32Array : A | B>>;
 
   /**
    * Whether `abs(x - y) <= atol + rtol * abs(y)`, for each pair. Equal infinities are close.

@@ -46,7 +46,7 @@ export interface Traits {
 export type Probe =
   /** Answered with nodes that read the stored results, which last until the evaluation ends. */
   | { readonly store: readonly Node[] }
-  /** Answered with a number for each. `typical` stands in where nothing may run, as in explain. */
+  /** Answered with a number for each. `typical` is used where nothing may run, as in explain. */
   | { readonly numbers: readonly Node[]; readonly typical: readonly number[] };
 
 export type Staged<T> = Generator<Probe, T, readonly unknown[]>;
@@ -72,7 +72,7 @@ type Kinds =
   | { kind: 'pin' }
   /** The inputs are the monoid's state, and `part` picks a field. An extremum's index is implied. */
   | { kind: 'reduce'; monoid: MonoidName; axes: readonly number[]; part: number }
-  /** [values], or [values, rising keys] to restart at each new key. */
+  /** [values], or [values, ascending keys] to restart at each new key. */
   | { kind: 'scan'; monoid: MonoidName; axis: number; exclusive: boolean }
   | { kind: 'matmul'; metric: Metric }
   /** [mask]. Part 0 is the mask as bits, and part 1 counts them in each tile. */
@@ -93,7 +93,7 @@ type Kinds =
 export interface Typed {
   shape: Shape;
   dtype: DType;
-  /** The JavaScript numbers that the node stands for. They take the dtype of what they meet. */
+  /** A weakly typed node's JavaScript numbers. They take the dtype of the other operand. */
   weak?: readonly number[];
   /** Set for a choice between numbers: the same choice in another dtype. */
   retyped?: (dtype: DType) => Node;

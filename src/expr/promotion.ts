@@ -1,4 +1,4 @@
-// Which dtype operands meet in, and how they get there.
+// Type promotion and casts.
 import { LaneworkError } from '../errors.js';
 import { scalarType, type Value } from '../ir/value.js';
 import { bytesPerElement, holds, isFloat, rangeOf, type DType } from '../tensor/dtype.js';

@@ -34,7 +34,7 @@ const LONG_WORK = 50_000_000;
 /** The work in one task: long enough to hide its claim, short enough to balance and to yield. */
 const TASK_WORK = { least: 40_000, most: 2_000_000 };
 
-/** Multiply-adds in a product's tile. Cold code is ten times slower, and a task cannot be cut short. */
+/** Multiply-adds in a product's tile. Unoptimised wasm is ten times slower, and a task cannot yield. */
 const TILE_WORK = { warm: 2 ** 26, cold: 2 ** 24 };
 
 /** A step is `units` independent pieces, and a task is `batch` consecutive ones. */

@@ -2,7 +2,7 @@ import { LaneworkError } from '../errors.js';
 
 /**
  * Sizes by axis. A size known only after evaluation is NaN, so that arithmetic on it stays unknown
- * and checks on it are put off.
+ * and checks on it are deferred.
  */
 export type Shape = readonly number[];
 

@@ -65,7 +65,7 @@ export interface Pipeline {
   layouts: GPUBindGroupLayout[];
 }
 
-/** The layout is spelled out, so that it holds just the buffers that reflection found. */
+/** The layout is explicit, so that it holds just the buffers that reflection found. */
 export async function createPipeline(
   device: GPUDevice,
   module: GPUShaderModule,

@@ -1,4 +1,4 @@
-// Splits a WGSL module into its top-level declarations. wgsl_reflect's parser refuses some valid
+// Splits a WGSL module into its top-level declarations. wgsl_reflect's parser rejects some valid
 // shaders (an expression in an attribute, `enable a, b`) and misses uses in others (a `switch`
 // selector), so it is given only the declarations whose layout is wanted.
 import { WgslScanner } from 'wgsl_reflect/wgsl_reflect.module.js';

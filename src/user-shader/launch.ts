@@ -41,7 +41,7 @@ export function blockOverrides({ workgroupSize, overrides }: Reflection): (strin
 }
 
 /**
- * Adds to `constants` the sides of the block that have neither a value nor a default, sharing out
+ * Adds to `constants` the sides of the block that have neither a value nor a default, dividing
  * about `invocations` among them. Any other override without a value is an error.
  */
 export function completeConstants(

@@ -1,13 +1,13 @@
 // The packed package under each bundler, with no configuration for lanework's sake.
 import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import * as esbuild from 'esbuild';
 import * as vite from 'vite';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import webpack from 'webpack';
 import { outcomeOf, serveForTest, useChromium } from './support/browser.js';
 import { rightAnswers } from './support/jobs.js';
@@ -68,8 +68,40 @@ const bundlers = {
   },
 };
 
-function copyPages(out: string) {
-  for (const page of ['index.html', 'worker.html']) cpSync(join(project, page), join(out, page));
+/** Each builds size.html, minified and split into chunks, into `out`. */
+const splittingBundlers = {
+  async Vite(out: string) {
+    const input = join(project, 'size.html');
+    await vite.build({
+      ...viteConfig().config,
+      build: { outDir: out, rolldownOptions: { input } },
+    });
+  },
+  async webpack(out: string) {
+    await promisify(webpack)({
+      mode: 'production',
+      context: project,
+      entry: { size: './size.js' },
+      output: { path: out, publicPath: '/' },
+    });
+    copyPages(out, ['size.html']);
+  },
+  async esbuild(out: string) {
+    await esbuild.build({
+      absWorkingDir: project,
+      entryPoints: ['size.js'],
+      format: 'esm',
+      bundle: true,
+      minify: true,
+      splitting: true,
+      outdir: out,
+    });
+    copyPages(out, ['size.html']);
+  },
+};
+
+function copyPages(out: string, pages = ['index.html', 'worker.html']) {
+  for (const page of pages) cpSync(join(project, page), join(out, page));
 }
 
 describe.each(Object.keys(bundlers))('built by %s', (name) => {
@@ -122,31 +154,43 @@ test('it runs from a plain script tag, and asks for nothing but its own modules'
   ]);
 });
 
-test('the core, with every operation, is at most 75 KB gzipped', async () => {
-  writeFileSync(join(project, 'core.js'), `export * from 'lanework';`);
-  const { metafile, outputFiles } = await esbuild.build({
-    absWorkingDir: project,
-    entryPoints: ['core.js'],
-    bundle: true,
-    minify: true,
-    splitting: true,
-    format: 'esm',
-    outdir: 'size',
-    write: false,
-    metafile: true,
+describe.each(Object.keys(splittingBundlers))('what a page fetches under %s', (name) => {
+  const out = join(project, `size-${name}`);
+  const newPageWithoutWebgpu = useChromium({ webgpu: false });
+  beforeAll(() => splittingBundlers[name](out));
+
+  async function scriptsFetched(page, backends: string[]) {
+    const server = await serveForTest(out);
+    const outcome = await outcomeOf(page, `${server.url}size.html?${backends}`);
+    expect(outcome).toEqual(backends.map(() => ({ argmin: 1, kept: [3, 2] })));
+    const paths = new Set(server.requests.filter((path) => path.endsWith('.js')));
+    return [...paths].map((path) => readFileSync(join(out, path)));
+  }
+  const hasWgsl = (scripts: Buffer[]) =>
+    scripts.some((script) => script.includes('@workgroup_size'));
+
+  test('for an argmin and a compaction on each back end is at most 100 KB gzipped', async () => {
+    const scripts = await scriptsFetched(await newPage(), ['cpu', 'gpu']);
+    expect(hasWgsl(scripts)).toBe(true);
+    const bytes = scripts.reduce((total, script) => total + gzipSync(script).length, 0);
+    console.log(`${name}: ${bytes} bytes gzipped, in ${scripts.length} files`);
+    expect(bytes).toBeLessThanOrEqual(100_000);
   });
-  // Chunks behind import() load only for toNdarray, toImageData, gpuBuffer, a tuning file, a profile and a user's own WGSL.
-  const loadedWith = (file: string): string[] => [
-    file,
-    ...metafile.outputs[file].imports
-      .filter(({ kind }) => kind === 'import-statement')
-      .flatMap(({ path }) => loadedWith(path)),
-  ];
-  const core = new Set(loadedWith('size/core.js').map((file) => join(project, file)));
-  const files = outputFiles.filter(({ path }) => core.has(path));
-  expect(files).toHaveLength(core.size);
-  const bytes = files.reduce((total, { contents }) => total + gzipSync(contents).length, 0);
-  expect(bytes).toBeLessThanOrEqual(75_000);
+
+  test('with no WebGPU leaves out the WGSL generator', async () => {
+    expect(hasWgsl(await scriptsFetched(await newPageWithoutWebgpu(), ['auto']))).toBe(false);
+  });
+});
+
+test('a page whose GPU chunk does not load is told so', async () => {
+  const page = await newPage();
+  await page.route('**/browser-chunks/gpu.js', (route) => route.abort());
+  const query = encodeURIComponent(JSON.stringify({ backend: 'gpu' }));
+  const { url } = await serveForTest(project);
+  expect(await outcomeOf(page, `${url}options.html?${query}`)).toEqual({
+    code: 'unavailable',
+    message: expect.stringContaining('The WebGPU back end did not load'),
+  });
 });
 
 // Some server-side renderers resolve packages as a browser would.

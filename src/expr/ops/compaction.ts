@@ -17,7 +17,7 @@ import { gather } from './gather.js';
 import { cumulative, scan } from './reductions.js';
 import { flatten, narrow, placeAxes, reshape, stack } from './views.js';
 
-/** Elements to a tile. It is the same on both sides, so either can pack what the other marked. */
+/** The elements in a tile. It is the same on both sides, so either can pack what the other marked. */
 export const COMPACTION_TILE = 8192;
 /** Wider rows are gathered through their packed positions. */
 const WIDEST_PACKED_ROW = 8;

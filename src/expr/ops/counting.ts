@@ -23,7 +23,7 @@ import { scatterRows } from './scatter.js';
 import { searchsorted } from './sort.js';
 import { flatten, narrow, reshape } from './views.js';
 
-/** The edges are worked out on the host. */
+/** The edges are computed on the host. */
 const MAX_BINS = 2 ** 24;
 
 const extremesOf = (x: Node): Staged<number[]> =>
@@ -59,19 +59,19 @@ export interface Binning {
   readonly range: unknown;
 }
 
-const isRising = (list: unknown): list is number[] =>
+const isAscending = (list: unknown): list is number[] =>
   Array.isArray(list) &&
   list.every((edge, i) => typeof edge === 'number' && edge >= (list[i - 1] ?? edge));
 
 function countBins(operation: string, { bins, range }: Binning): number {
   if (
     range !== undefined &&
-    !(isRising(range) && range.length === 2 && range.every(Number.isFinite))
+    !(isAscending(range) && range.length === 2 && range.every(Number.isFinite))
   ) {
     throw shapeError(operation, `range must be [low, high] and finite, not [${String(range)}].`);
   }
-  if (Array.isArray(bins) && !(isRising(bins) && bins.length >= 2)) {
-    throw shapeError(operation, 'bin edges must be two or more rising numbers.');
+  if (Array.isArray(bins) && !(isAscending(bins) && bins.length >= 2)) {
+    throw shapeError(operation, 'bin edges must be two or more numbers in ascending order.');
   }
   const count = Array.isArray(bins) ? bins.length - 1 : checkCount(operation, 'bins', bins, 1);
   if (count <= MAX_BINS) return count;
@@ -103,14 +103,14 @@ function ceilingIn(dtype: DType, edge: number): number {
   return single[0];
 }
 
-/** `exact`, but by arithmetic alone wherever `place` is more than `doubt` from an edge. */
-const roundedDown: Operation = {
+/** The bin by rounding `position`, or by `exact` where that is over `margin` from a bin's centre. */
+const binByRounding: Operation = {
   name: 'bin',
   cost: 8,
-  lower(place, exact, last, doubt) {
-    const held = place.atLeast(0).atMost(last);
-    const [whole, bin] = nearestWhole(held);
-    return rarely(held.sub(whole).abs().lt(doubt).not(), exact, bin);
+  lower(position, exact, last, margin) {
+    const clamped = position.atLeast(0).atMost(last);
+    const [whole, bin] = nearestWhole(clamped);
+    return rarely(clamped.sub(whole).abs().lt(margin).not(), exact, bin);
   },
 };
 
@@ -126,17 +126,23 @@ function binOf(given: Node, edges: number[], even: boolean): Node {
   const table = constantArray({ values, shape: [values.length], dtype: 'float64' }, x.dtype);
 
   // How far, in bins, rounding could move a value or an edge.
-  const [width, reach] = [(high - low) / bins, Math.max(-low, high)];
-  const slack = (1 + reach / width) * 2 ** (x.dtype === 'float64' ? -49 : -20);
-  if (!even || !(slack < 0.4) || values.length < bins || reach > 1e30 || width < 1e-30) {
+  const [width, magnitude] = [(high - low) / bins, Math.max(-low, high)];
+  const roundingError = (1 + magnitude / width) * 2 ** (x.dtype === 'float64' ? -49 : -20);
+  if (
+    !even ||
+    !(roundingError < 0.4) ||
+    values.length < bins ||
+    magnitude > 1e30 ||
+    width < 1e-30
+  ) {
     return where(inside, searchsorted(table, x, 'right'), 0);
   }
-  // The middle of bin i is at place i.
-  const place = op('mul', op('sub', cast(x, floatDType([x])), low - width / 2), 1 / width);
-  const edge = clip(cast(place, 'int32'), 0, bins - 1);
+  // The middle of bin i is at position i.
+  const position = op('mul', op('sub', cast(x, floatDType([x])), low - width / 2), 1 / width);
+  const edge = clip(cast(position, 'int32'), 0, bins - 1);
   const exact = where(inside, op('add', edge, op('ge', x, gather(table, edge))), 0);
-  const limits = [bins + 1, 0.5 - slack].map((limit) => constant(limit, place.dtype));
-  return applied(roundedDown, 'int32', [place, exact, ...limits]);
+  const limits = [bins + 1, 0.5 - roundingError].map((limit) => constant(limit, position.dtype));
+  return applied(binByRounding, 'int32', [position, exact, ...limits]);
 }
 
 /** Counts over as many dimensions as there are samples. */

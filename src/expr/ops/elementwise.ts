@@ -41,7 +41,7 @@ function fold(name: RowName, { fold: compute }: Row, operands: Node[]): Node | u
     : constant(values[0], 'bool');
 }
 
-/** Compares integers with any JavaScript number exactly, by moving the number to a whole one. */
+/** Compares integers with any JavaScript number exactly, by rounding the number to a whole one. */
 function compareWithNumber(name: RowName, x: Node, number: number): Node {
   const whole = name === 'lt' || name === 'ge' ? Math.ceil(number) : Math.floor(number);
   const ordered = name !== 'eq' && name !== 'ne';
@@ -135,7 +135,7 @@ export function where(condition: Node, whenTrue: Term, whenFalse: Term): Node {
     ]));
   const node = retyped(commonDType('where', branches));
   if (!branches.every((branch) => branch.weak)) return node;
-  // A choice between numbers is still just numbers, so `cast` can give them any precision.
+  // A choice between numbers stays weakly typed, so `cast` can give them any precision.
   const weak = branches.flatMap((branch) => branch.weak!);
   const isLongChain = weak.length > MOST_WEAK_CHOICES && branches.some((branch) => branch.retyped);
   return isLongChain ? node : { ...node, weak, retyped };

@@ -40,7 +40,7 @@ const wrapping: Operation = {
   },
 };
 
-/** Whole floats below this divide exactly by way of a reciprocal, in half the steps that integers take. */
+/** Whole floats below this divide exactly by way of a reciprocal, in half the instructions that integers take. */
 const SMALL = 2 ** 21;
 
 const wrappingFloat: Operation = {
@@ -63,8 +63,8 @@ const checking = (fault: FaultName, fromEnd: boolean): Operation => ({
       ? select(index.lt(0), index.add(length.bitcast(index.type)), index)
       : index;
     const ok = placed.bitcast('u32').lt(length.bitcast('u32'));
-    const culprit = index.type === 'u32' ? index.min(2 ** 31 - 1).bitcast('i32') : index;
-    return check(fault, clamp(placed, length), ok, culprit, length);
+    const reported = index.type === 'u32' ? index.min(2 ** 31 - 1).bitcast('i32') : index;
+    return check(fault, clamp(placed, length), ok, reported, length);
   },
 });
 

@@ -26,18 +26,18 @@ export function arange(start: number, stop: number, step: number): Node {
     : op('add', op('mul', positions, step), start);
 }
 
-/** The top 24 bits, plus `lift`, over 2^24. */
-const fraction = (word: Value, lift = 0): Value =>
+/** The top 24 bits, plus `offset`, over 2^24. */
+const fraction = (word: Value, offset = 0): Value =>
   word
     .shr(8)
     .bitcast('i32')
-    .add(lift)
+    .add(offset)
     .convert('f32')
     .mul(2 ** -24);
 
 const distributions = {
   uniform: ([first]: Value[]): Value => fraction(first),
-  // Box and Muller.
+  // The Box-Muller transform.
   normal: ([first, second]: Value[]): Value =>
     log(fraction(first, 1))
       .mul(-2)

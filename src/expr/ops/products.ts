@@ -17,9 +17,9 @@ import { broadcastTo, concat, insertAxis, moveAxis, narrow, reshape, transpose }
 
 /** With so few outputs for each matrix a tile is mostly padding, and a reduction does better. */
 const FEW_OUTPUTS = 16;
-/** Nor does a tile suit a tiny matrix applied to many vectors. Such sums are written out in a map. */
+/** A tiny matrix applied to many vectors is not tiled either. Its sums are unrolled in a map. */
 const TINY = { side: 8, elements: 32 };
-/** A long inner axis is cut into pieces of this length when the output alone gives too few tiles. */
+/** A long inner axis is split (split-K) into pieces of this length when the output alone gives too few tiles. */
 const INNER_PIECE = 2048;
 /** How many distances `nearest` holds at a time, unless that would make too many steps to plan. */
 const TABLE_SLICE = 2 ** 20;

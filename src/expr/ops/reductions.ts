@@ -9,7 +9,7 @@ import { applied, cast, floatDType, widened } from '../promotion.js';
 import { op, where } from './elementwise.js';
 import { flatten, view } from './views.js';
 
-/** Which axes go, in rising order, and whether they stay as axes of length 1. */
+/** The reduced axes, in ascending order, and whether they stay as axes of length 1. */
 export interface Over {
   readonly axes: readonly number[];
   readonly keepdims?: boolean;
@@ -102,7 +102,7 @@ const integerDistance: Operation = {
   },
 };
 
-/** Integers less the first of their group: float32 would lose their differences far from zero. */
+/** Integers minus the first of their group, since float32 would lose their differences far from zero. */
 function centredIntegers(x: Node, { axes }: Over): Node {
   const shape = x.shape.map((n, axis) => (axes.includes(axis) ? 1 : n));
   const maps = shape.map((_, axis) => ({ start: 0, step: 1, axis }));

@@ -1,4 +1,4 @@
-// Scatter, with no float atomics and no dependence on timing: its bits repeat.
+// Scatter, with no float atomics and no dependence on timing: it is deterministic.
 import { isFloat } from '../../tensor/dtype.js';
 import { ceilDiv, range, roundUp, shapeError, sizeOf } from '../../tensor/shape.js';
 import { iota } from '../leaves.js';
@@ -14,11 +14,11 @@ const asRow = (x: Node): Node => insertAxis(x, 0);
 
 /** Rows up to this wide are updated whole. Wider ones are updated an element at a time. */
 const WIDEST_ROW = 4;
-/** Up to this many bins, each lane gets its own, so that a run of equal keys is no chain of waits. */
+/** Up to this many bins, each lane gets its own, so that equal keys form no dependency chain. */
 const LANE_BINS = 4096;
 
 /**
- * For many updates to few places: each chunk fills a table of its own, and the tables are merged.
+ * For many updates to few addresses: each chunk fills a table of its own, and the tables are merged.
  * `values` is [count, width], and `keys` pick rows of that width.
  */
 function throughTables(base: Node, keys: Node, values: Node, update: Update, traits: Traits): Node {
@@ -38,7 +38,7 @@ function throughTables(base: Node, keys: Node, values: Node, update: Update, tra
     const rows = gather(values, op('maximum', flatten(last), 0));
     return reshape(where(op('lt', last, 0), reshape(base, rows.shape), rows), base.shape);
   }
-  // A float32 bin would stop growing once it dwarfed the addends.
+  // A float32 bin would stop growing once the addends fell below its precision.
   const dtype = update === 'sum' && isFloat(base.dtype) ? 'float64' : widened(base.dtype);
   const columns = range(width).map((i) => cast(flatten(narrow(values, 1, i, 1)), dtype));
   const combine = ({ sum: 'add', min: 'minimum', max: 'maximum' } as const)[update];
@@ -48,7 +48,7 @@ function throughTables(base: Node, keys: Node, values: Node, update: Update, tra
   );
 }
 
-/** For the rest: sorts the updates by place, scans each run, and lets its last element write. */
+/** For the rest: sorts the updates by address, scans each run, and lets its last element write. */
 function throughSorting(
   base: Node,
   keys: Node,

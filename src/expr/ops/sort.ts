@@ -51,7 +51,7 @@ export function tally(
   ]);
 }
 
-/** One word of an unsigned key that rises with the value. */
+/** One word of an unsigned key that sorts as the value does. */
 function keyWord(x: Value, dtype: DType, upper: boolean): Value {
   if (!isFloatType(x.type)) return x.convert('i32').sub(rangeOf(dtype).min);
   const negative = topWord(x).shr(31);
@@ -175,7 +175,7 @@ export function searchsorted(list: Node, sought: Node, side: 'left' | 'right'): 
   return recipe(`searchsorted ${side}`, result, inputs, ([given, values]) => {
     const table = pin(given);
     let found = constant(0, 'int32', values.shape);
-    // Lengths share a kernel in bands of 16x.
+    // The number of rounds is padded, so that lengths within 16x of each other share a kernel.
     for (let bit = Math.min(31, roundUp(32 - Math.clz32(length), 4)) - 1; bit >= 0; bit--) {
       const next = op('minimum', op('add', found, 2 ** bit), length);
       const entry = gather(table, op('sub', next, 1));

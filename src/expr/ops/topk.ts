@@ -19,8 +19,8 @@ import { broadcastTo, concat, flatten, insertAxis, moveAxis, narrow, reshape } f
 
 /** Up to this many are picked one at a time, which is quicker than a sort. */
 const MOST_PICKED = 8;
-/** Rows of more than this many times k are thinned out first. */
-const SPARSE = 32;
+/** Rows of more than this many times k are prefiltered by the maxima of their blocks. */
+const PREFILTER_RATIO = 32;
 
 const ALONG_ROWS = { axes: [1], keepdims: true };
 
@@ -30,26 +30,26 @@ const firstOfSorted = (x: Node, axis: number, k: number, indices: boolean): Node
 const takeInRows = (x: Node, columns: Node): Node =>
   gather(flatten(x), op('add', columns, op('mul', iota([x.shape[0], 1]), x.shape[1])));
 
-/** Where the top k of each row are. */
+/** The columns of each row's top k. */
 function topColumns(given: Node, k: number): Node {
   if (k > MOST_PICKED) return firstOfSorted(given, 1, k, true);
   const x = pin(given);
-  let isLeft = constant(1, 'bool');
+  let isRemaining = constant(1, 'bool');
   const picks = range(k).map(() => {
     const best = extremum(
       'max',
-      where(isLeft, x, constant(rangeOf(x.dtype).min, x.dtype)),
+      where(isRemaining, x, constant(rangeOf(x.dtype).min, x.dtype)),
       ALONG_ROWS,
     );
     const isBelow = sortsBefore(x, best);
-    const at = extremum('argmax', op('and', isLeft, op('not', isBelow)), ALONG_ROWS);
-    isLeft = where(op('gt', iota([x.shape[1]]), at), op('not', sortsBefore(best, x)), isBelow);
+    const at = extremum('argmax', op('and', isRemaining, op('not', isBelow)), ALONG_ROWS);
+    isRemaining = where(op('gt', iota([x.shape[1]]), at), op('not', sortsBefore(best, x)), isBelow);
     return at;
   });
   return concat(picks, 1);
 }
 
-/** Rising columns that include each row's top k: the k blocks with the largest maxima, and the tail. */
+/** Ascending columns that include each row's top k: the k blocks with the largest maxima, and the tail. */
 function candidateColumns(x: Node, k: number): Node {
   const [rows, length] = x.shape;
   const width = nextPowerOfTwo(Math.sqrt(length / k));
@@ -70,15 +70,15 @@ export function topk(operation: string, x: Node, k: number, axis: unknown): Node
     throw shapeError(operation, `axis ${along} of ${formatShape(x.shape)} has fewer than ${k}.`);
   }
   const indices = operation === 'argtopk';
-  const thins = length > SPARSE * k;
-  if (!(k * sizeOf(x.shape) > 0) || (k > MOST_PICKED && !thins)) {
+  const prefilters = length > PREFILTER_RATIO * k;
+  if (!(k * sizeOf(x.shape) > 0) || (k > MOST_PICKED && !prefilters)) {
     return firstOfSorted(x, along, k, indices);
   }
 
   const others = x.shape.toSpliced(along, 1);
   const moved = moveAxis(pin(cast(x, x.dtype)), along, others.length);
   const rows = reshape(moved, [sizeOf(others), length]);
-  const candidates = thins && candidateColumns(rows, k);
+  const candidates = prefilters && candidateColumns(rows, k);
   const columns = candidates
     ? takeInRows(candidates, topColumns(takeInRows(rows, candidates), k))
     : topColumns(rows, k);

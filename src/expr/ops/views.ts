@@ -19,8 +19,8 @@ import { inputOf, weakNumbers } from '../leaves.js';
 import { makeNode, type AxisMap, type Node, type NodeOf } from '../node.js';
 import { cast, commonDType } from '../promotion.js';
 
-/** Part of a list of numbers is still numbers, with all their precision. */
-function relaid(x: NodeOf<'input'>, layout: Layout): Node {
+/** A view of a constant list stays weakly typed, so that it keeps its full precision. */
+function withLayout(x: NodeOf<'input'>, layout: Layout): Node {
   const { shape, strides: stride, offset } = layout;
   if (!x.weak || !(sizeOf(shape) <= x.weak.length)) return inputOf(x.source, layout);
   return weakNumbers(
@@ -42,7 +42,7 @@ export function view(x: Node, shape: Shape, axes: readonly AxisMap[]): Node {
     offset += start * x.strides[from];
     if (axis !== undefined) strides[axis] += step * x.strides[from];
   });
-  return relaid(x, { shape, strides, offset });
+  return withLayout(x, { shape, strides, offset });
 }
 
 /** A view whose source axis i is its own axis `positions[i]`. Its other axes repeat. */
@@ -104,7 +104,7 @@ export function flip(x: Node, axis: unknown): Node {
 export function reshape(x: Node, shape: Shape): Node {
   if (!x.dynamic && sameShape(x.shape, shape)) return x;
   const layout = x.kind === 'input' && reshapeLayout(x, shape);
-  if (layout) return relaid(x, layout);
+  if (layout) return withLayout(x, layout);
   const source = x.kind === 'reshape' ? x.inputs[0] : cast(x, x.dtype);
   return makeNode({ kind: 'reshape', shape, dtype: x.dtype }, [source]);
 }
