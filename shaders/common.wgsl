@@ -3,7 +3,7 @@
 
 const LANES = vec4u(0u, 1u, 2u, 3u);
 
-// A launch is a range of workgroups, folded into a grid that may hold a few too many.
+// A dispatch is a range of workgroups, folded into a 2-D grid that may have a few extra.
 fn groupNumber(id: vec3u) -> u32 {
   return params.firstGroup + id.y * params.gridWidth + id.x;
 }

@@ -10,20 +10,20 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   if (tile >= params.endGroup) { return; }
   let end = min((tile + 1u) * params.chunk, params.length);
 
-  var own = 0u;
+  var threadCount = 0u;
   for (var start = tile * params.chunk + 32u * thread; start < end; start += 32u * BLOCK) {
     var bits = vec4u();
-    var places = vec4u(1u, 2u, 4u, 8u);
+    var laneBits = vec4u(1u, 2u, 4u, 8u);
     for (var col = start; col < min(start + 32u, end); col += 4u) {
       let live = min(4u, end - col);
-      bits |= select(vec4u(), places, source(0u, col, live).v0 & liveLanes(live));
-      places *= 16u;
+      bits |= select(vec4u(), laneBits, source(0u, col, live).v0 & liveLanes(live));
+      laneBits *= 16u;
     }
     let word = bits.x | bits.y | bits.z | bits.w;
     storeBits(start / 32u, bitcast<i32>(word));
-    own += countOneBits(word);
+    threadCount += countOneBits(word);
   }
-  atomicAdd(&count, own);
+  atomicAdd(&count, threadCount);
   workgroupBarrier();
   if (thread == 0u) { storeCounts(tile, i32(atomicLoad(&count))); }
 }

@@ -8,7 +8,7 @@ struct Piece {
   end: u32,
 }
 
-// Past the last piece it is empty, so that its invocations can still meet the barriers.
+// Past the last piece it is empty, so that its invocations still reach the barriers.
 fn pieceAt(number: u32) -> Piece {
   let run = number / params.chunks;
   let start = (number - run * params.chunks) * params.chunk;

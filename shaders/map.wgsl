@@ -1,4 +1,4 @@
-// Every elementwise kernel, the lookup among them: VECTORS groups of four elements an invocation.
+// Every elementwise step, including lookup. Each invocation takes VECTORS groups of four elements.
 // Prelude: fn body(row, col, live), which loads, computes and stores; fn isCancelled() -> bool.
 // Neighbouring invocations take neighbouring vectors, so their accesses coalesce. In place is safe:
 // a group is read and written by one invocation.

@@ -1,5 +1,5 @@
-// The inner loop for adapters where barriers are dear and the cache does the staging: the register
-// block reads both operands straight from their buffers. Loops marked "unroll" are written out.
+// The inner loop for adapters where barriers are expensive and the cache does the staging: the
+// register block reads both operands straight from their buffers. Marked loops are unrolled.
 
 fn multiply(tile: Tile, thread: vec2u) -> array<vec4<T>, ROWS * VECTORS> {
   var sums: array<vec4<T>, ROWS * VECTORS>;

@@ -1,5 +1,5 @@
 // The inner loop for hardware: both operands are staged in workgroup memory, TILE_K at a time, so
-// each value is read from a buffer once for the whole tile. Loops marked "unroll" are written out.
+// each value is read from a buffer once for the whole tile. Marked loops are unrolled.
 
 const TILE_DEPTH = TILE_K / 4u;
 

@@ -2,7 +2,7 @@
 // an invocation keeps ROWS by VECTORS vectors of it in registers.
 // Prelude: alias T; fn term(a: T, b: vec4<T>); fn left and right(row, col, live), which give .v0;
 // fn sink(row, col, live, Inputs), the epilogue. `multiply` is in matmul-tiled or matmul-direct.
-// Sums run along K in order, so results repeat.
+// Sums run along K in order, so results are deterministic.
 
 const TILE_ROWS = BLOCK_Y * ROWS;
 const TILE_VECTORS = BLOCK_X * VECTORS;

@@ -1,7 +1,7 @@
 // argmin and argmax of each row, by atomics. Atomics have 32 bits, and a value with its index has
-// 64, so they are settled in turn: first the least key, then the least index among its holders.
+// 64, so there are two rounds: the minimum key, then the minimum index that has that key.
 // Exact for every value and index. The first index wins a tie, -0 equals 0, and NaN beats all.
-// Prelude: IS_FLOAT, IS_SIGNED, SEEKS_LEAST; fn source(row, col, live) -> State;
+// Prelude: IS_FLOAT, IS_SIGNED, IS_MIN; fn source(row, col, live) -> State;
 // fn sink(row, 0, 1, State); var workspace: array<atomic<u32>>.
 
 const NONE = 0xffffffffu;
@@ -10,19 +10,19 @@ const NONE = 0xffffffffu;
 fn winner(row: u32) -> u32 { return 2u * row; }
 fn candidate(piece: u32) -> u32 { return 2u * (params.outer + piece); }
 
-// Unsigned integers whose least is the value sought.
+// Order-preserving unsigned keys: the value that is sought has the minimum key.
 fn keysAt(row: u32, col: u32, live: u32) -> vec4u {
   let bits = bitcast<vec4u>(source(row, col, live).v0);
   let size = bits & vec4u(0x7fffffffu);
   var key = bits;
   if (IS_FLOAT) { key = select(0x80000000u - size, 0x80000000u + size, bits == size); }
   if (IS_SIGNED) { key = bits ^ vec4u(0x80000000u); }
-  if (!SEEKS_LEAST) { key = ~key; }
+  if (!IS_MIN) { key = ~key; }
   if (IS_FLOAT) { key = select(key, vec4u(), size > vec4u(0x7f800000u)); }
   return key;
 }
 
-fn least(lanes: vec4u) -> u32 { return min(min(lanes.x, lanes.y), min(lanes.z, lanes.w)); }
+fn minLane(lanes: vec4u) -> u32 { return min(min(lanes.x, lanes.y), min(lanes.z, lanes.w)); }
 
 @compute @workgroup_size(BLOCK)
 fn reset(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
@@ -34,7 +34,7 @@ fn reset(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thre
 
 var<workgroup> bests: array<vec2u, BLOCK>;
 
-// The only pass over the data. A workgroup finds the best of its piece, and offers the key.
+// The only pass over the data. A workgroup reduces its piece, then updates the row's key.
 @compute @workgroup_size(BLOCK)
 fn offer(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
   let number = groupNumber(id);
@@ -51,14 +51,14 @@ fn offer(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thre
     keys = select(keys, found, better);
     cols = select(cols, col + LANES, better);
   }
-  var best = vec2u(least(keys), 0u);
-  best.y = least(select(vec4u(NONE), cols, keys == vec4u(best.x)));
+  var best = vec2u(minLane(keys), 0u);
+  best.y = minLane(select(vec4u(NONE), cols, keys == vec4u(best.x)));
 
-  for (var gap = BLOCK / 2u; gap > 0u; gap /= 2u) {
-    if (thread >= gap && thread < 2u * gap) { bests[thread] = best; }
+  for (var stride = BLOCK / 2u; stride > 0u; stride /= 2u) {
+    if (thread >= stride && thread < 2u * stride) { bests[thread] = best; }
     workgroupBarrier();
-    if (thread < gap) {
-      let other = bests[thread + gap];
+    if (thread < stride) {
+      let other = bests[thread + stride];
       if (other.x < best.x || (other.x == best.x && other.y < best.y)) { best = other; }
     }
   }
@@ -69,7 +69,7 @@ fn offer(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thre
   }
 }
 
-// Each piece that holds the winning key puts its index forward.
+// Each piece that holds the winning key updates the row's index.
 @compute @workgroup_size(BLOCK)
 fn claim(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
   let number = groupNumber(id) * BLOCK + thread;

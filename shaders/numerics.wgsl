@@ -1,6 +1,6 @@
 // IEEE behaviour that WGSL does not promise. A compiler may assume that no NaN or infinity occurs,
 // and may flush subnormals, so every decision here is made on the bits.
-// Prelude: params.zero, a zero that the compiler cannot see.
+// Prelude: params.zero, a zero that the compiler cannot constant-fold.
 
 const INFINITY = vec4u(0x7f800000u);
 const SIGN = vec4u(0x80000000u);

@@ -1,6 +1,6 @@
 // Folds down columns: an invocation walks one piece of four columns, so that each step of a
 // workgroup reads neighbouring memory.
-// Prelude: fn source(row, col, live) -> State; fn sink(piece, col, live, State). Results repeat.
+// Prelude: fn source(row, col, live) -> State; fn sink(piece, col, live, State). Deterministic.
 
 @compute @workgroup_size(BLOCK)
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {

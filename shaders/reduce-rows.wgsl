@@ -1,7 +1,7 @@
 // Folds each piece of each row. A team of invocations takes a piece: the whole workgroup for a long
 // row, and a single invocation for a short one.
 // Prelude: fn source(row, col, live) -> State; fn sink(piece, 0, 1, State).
-// The order of the combinations is fixed, so results repeat.
+// The order of the combinations is fixed, so results are deterministic.
 
 var<workgroup> totals: array<State, BLOCK>;
 
@@ -14,11 +14,11 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   let piece = pieceAt(number);
 
   var total = foldVectors(piece.run, piece.start + 4u * member, 4u * params.team, piece.end);
-  for (var gap = params.team / 2u; gap > 0u; gap /= 2u) {
-    // Those that write are never those that read in the same round, so one barrier is enough.
-    if (member >= gap && member < 2u * gap) { totals[thread] = total; }
+  for (var stride = params.team / 2u; stride > 0u; stride /= 2u) {
+    // No invocation both writes and reads in one round, so one barrier is enough.
+    if (member >= stride && member < 2u * stride) { totals[thread] = total; }
     workgroupBarrier();
-    if (member < gap) { total = combine(total, totals[thread + gap]); }
+    if (member < stride) { total = combine(total, totals[thread + stride]); }
   }
   if (member == 0u && number < params.pieces) { sink(number, 0u, 1u, total); }
 }

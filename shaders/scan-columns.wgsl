@@ -1,6 +1,6 @@
 // The last pass of a scan down columns: an invocation walks one piece of four columns.
 // Prelude: EXCLUSIVE; fn source(row, col, live) -> State; fn carry(piece, col, live) -> State;
-// fn sink(row, col, live, State). Results repeat, and in place is safe.
+// fn sink(row, col, live, State). Deterministic, and in place is safe.
 
 @compute @workgroup_size(BLOCK)
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
@@ -15,9 +15,9 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   var running = identity();
   for (var step = piece.start; step < piece.end; step++) {
     let row = piece.run * params.length + step;
-    var own = running;
+    var result = running;
     running = combine(running, source(row, col, live));
-    if (!EXCLUSIVE) { own = running; }
-    sink(row, col, live, combine(base, own));
+    if (!EXCLUSIVE) { result = running; }
+    sink(row, col, live, combine(base, result));
   }
 }

@@ -1,7 +1,7 @@
 // The last pass of reduce-then-scan: scans each piece from the total of the pieces before it.
 // No workgroup waits for another, since WebGPU promises no forward progress.
 // Prelude: EXCLUSIVE; fn source(row, col, live) -> State; fn carry(piece, 0, 1) -> State;
-// fn sink(row, col, live, State). Results repeat, and in place is safe.
+// fn sink(row, col, live, State). Deterministic, and in place is safe.
 
 var<workgroup> totals: array<State, BLOCK>;
 
@@ -23,9 +23,9 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   if (params.team > 1u) {
     var total = foldVectors(piece.run, start, 4u, end);
     totals[thread] = total;
-    for (var gap = 1u; gap < params.team; gap *= 2u) {
+    for (var stride = 1u; stride < params.team; stride *= 2u) {
       workgroupBarrier();
-      if (member >= gap) { total = combine(totals[thread - gap], total); }
+      if (member >= stride) { total = combine(totals[thread - stride], total); }
       workgroupBarrier();
       totals[thread] = total;
     }
@@ -42,9 +42,9 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
     var prefix = source(piece.run, col, live);
     prefix = combine(shiftByOne(prefix), prefix);
     prefix = combine(shiftByTwo(prefix), prefix);
-    var own = prefix;
-    if (EXCLUSIVE) { own = shiftByOne(prefix); }
-    sink(piece.run, col, live, combine(base, combine(running, own)));
+    var result = prefix;
+    if (EXCLUSIVE) { result = shiftByOne(prefix); }
+    sink(piece.run, col, live, combine(base, combine(running, result)));
     running = combine(running, wwww(prefix));
   }
 }

@@ -1,7 +1,7 @@
 // One pass of a radix sort. Each invocation takes a run of its chunk and has a cursor for every
 // digit, and runs are laid out in order, so equal digits keep their order.
-// Prelude: BINS; fn source(row, col, live), whose .v0 is the digit; fn write(place, Source, lane);
-// fn loadOffsets(i), the scanned counts as [row, digit, chunk].
+// Prelude: BINS; fn source(row, col, live), whose .v0 is the digit;
+// fn write(position, Source, lane); fn loadOffsets(i), the scanned counts as [row, digit, chunk].
 
 var<workgroup> cursors: array<u32, BINS * BLOCK>;
 
@@ -24,11 +24,11 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   }
   workgroupBarrier();
   for (var digit = thread; digit < BINS; digit += BLOCK) {
-    var place = row * params.length + u32(loadOffsets((row * BINS + digit) * params.chunks + chunk));
+    var position = row * params.length + u32(loadOffsets((row * BINS + digit) * params.chunks + chunk));
     for (var i = digit * BLOCK; i < (digit + 1u) * BLOCK; i++) {
       let count = cursors[i];
-      cursors[i] = place;
-      place += count;
+      cursors[i] = position;
+      position += count;
     }
   }
   workgroupBarrier();

@@ -1,23 +1,23 @@
-// Reports a fault that only the data can show, such as an index out of range.
+// Records a data-dependent fault, such as an index out of range.
 // Prelude: var status: Status.
 
 struct Status {
   taken: atomic<u32>,
-  // The first fault since the host last looked.
+  // The first fault since the host last read this record.
   kind: i32,
-  culprit: i32,
+  badValue: i32,
   bound: i32,
   failedRun: atomic<u32>,
 }
 
-fn check(ok: vec4<bool>, kind: i32, culprit: vec4i, bound: vec4i) {
+fn check(ok: vec4<bool>, kind: i32, badValue: vec4i, bound: vec4i) {
   if (all(ok)) { return; }
   atomicStore(&status.failedRun, params.runNumber);
   if (atomicExchange(&status.taken, 1u) != 0u) { return; }
   var lane = 0u;
   while (ok[lane]) { lane++; }
   status.kind = kind;
-  status.culprit = culprit[lane];
+  status.badValue = badValue[lane];
   status.bound = bound[lane];
 }
 

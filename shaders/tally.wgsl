@@ -1,4 +1,4 @@
-// Combines integers into bins, with a table in workgroup memory for each chunk of each row.
+// A privatised histogram of integers, with a table in workgroup memory for each chunk of each row.
 // Contention stays inside a workgroup, and integer results do not depend on the order.
 // Prelude: alias T; MAX_BINS; fn identity() -> State; fn source(row, col, live), a bin and its
 // values; fn update(Source, lane), the atomics on `table`; fn storeOutput(i, T).

@@ -6,7 +6,7 @@ import { LANES, liveMask, storeLane, storeRun, type Lanes } from '../codegen/lan
 import { ProgramCode } from '../codegen/program-code.js';
 import { SWIZZLE_TABLE } from '../memory-map.js';
 import type { Local } from '../wasm/function.js';
-import { i32, i32x4, lesser, v128, type Code } from '../wasm/instructions.js';
+import { i32, i32x4, minU, v128, type Code } from '../wasm/instructions.js';
 import { eachBlock, eachPiece } from './pieces.js';
 
 const WORD_BITS = 32;
@@ -15,11 +15,11 @@ const WORD_BITS = 32;
 export function swizzleTable(): number[] {
   return range(16).flatMap((mask) => {
     const chosen = LANES.filter((lane) => mask & (1 << lane));
-    return LANES.map((place) => 0x03020100 + 0x04040404 * (chosen[place] ?? 0));
+    return LANES.map((position) => 0x03020100 + 0x04040404 * (chosen[position] ?? 0));
   });
 }
 
-/** Covers one whole word of the mask. Light bodies are written out, so that shifts are constant. */
+/** Covers one whole word of the mask. Small bodies are unrolled, so that shifts are constant. */
 function eachGroupOfWord(
   { f }: KernelCode,
   source: ProgramCode,
@@ -31,7 +31,7 @@ function eachGroupOfWord(
   else for (let ahead = 0; ahead < WORD_BITS; ahead += 4) body({ col: from, ahead }, ahead);
 }
 
-function eachRaggedGroup(
+function eachTailGroup(
   { f }: KernelCode,
   from: Local,
   to: Local,
@@ -47,15 +47,15 @@ export function mark(kernel: KernelCode, step: StepOf<'mark'>): void {
     const count = f.int(0);
     eachBlock(kernel, tile, WORD_BITS, (from, to) => {
       const word = f.int(0);
-      const note = (group: Group, bit = group.col): void => {
+      const recordBits = (group: Group, bit = group.col): void => {
         const [[mask]] = source.at(group);
         const bits = i32x4.bitmask(group.live ? v128.and(mask, liveMask(group.live)) : mask);
         f.set(word, i32.or(word, i32.shl(bits, bit)));
       };
       f.if(
         i32.eq(i32.sub(to, from), WORD_BITS),
-        () => eachGroupOfWord(kernel, source, from, note),
-        () => eachRaggedGroup(kernel, from, to, note),
+        () => eachGroupOfWord(kernel, source, from, recordBits),
+        () => eachTailGroup(kernel, from, to, recordBits),
       );
       f.emit(i32.store(buffers[step.bits].at(i32.divU(from, WORD_BITS)), word));
       f.advance(count, i32.popcnt(word));
@@ -70,7 +70,7 @@ export function pack(kernel: KernelCode, step: StepOf<'pack'>): void {
   const { size, base } = buffers[step.output];
   const rowBytes = size * step.source.results.length;
   const addressOf = (row: Code): Local =>
-    f.int(i32.add(base, i32.mul(lesser(row, sizes.capacity), rowBytes)));
+    f.int(i32.add(base, i32.mul(minU(row, sizes.capacity), rowBytes)));
   const endOf = (tile: Code): Local => f.int(i32.load(buffers[step.ends].at(tile)));
 
   eachPiece(kernel, (tile) => {
@@ -85,8 +85,8 @@ export function pack(kernel: KernelCode, step: StepOf<'pack'>): void {
       const isKept = (bit: Code | number, lane: number): Code =>
         i32.and(i32.shrU(word, i32.add(bit, lane)), 1);
 
-      // Writes every lane and moves on only past those kept, so it has no branch to mispredict.
-      const blindly = (group: Group, bit: Code | number): void => {
+      // Writes every lane and advances only for those kept, so it has no branch to mispredict.
+      const storeBranchless = (group: Group, bit: Code | number): void => {
         const row = source.at(group);
         if (row.length === 1 && size <= 4) {
           const kept = f.int(i32.and(i32.shrU(word, bit), 15));
@@ -101,8 +101,8 @@ export function pack(kernel: KernelCode, step: StepOf<'pack'>): void {
           f.advance(cursor, i32.mul(isKept(bit, lane), rowBytes));
         }
       };
-      // Near its end, a blind write would land in the next tile's part of the result.
-      const carefully = (group: Group): void => {
+      // Near the tile's end, a branchless write would land in the next tile's part of the result.
+      const storeChecked = (group: Group): void => {
         const row = source.at(group);
         for (const lane of LANES) {
           f.if(i32.and(isKept(group.col, lane), i32.ltU(cursor, limit)), () => {
@@ -118,8 +118,8 @@ export function pack(kernel: KernelCode, step: StepOf<'pack'>): void {
       f.if(word, () =>
         f.if(
           hasRoom,
-          () => eachGroupOfWord(kernel, source, from, blindly),
-          () => eachRaggedGroup(kernel, from, to, carefully),
+          () => eachGroupOfWord(kernel, source, from, storeBranchless),
+          () => eachTailGroup(kernel, from, to, storeChecked),
         ),
       );
     });

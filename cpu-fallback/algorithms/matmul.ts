@@ -8,7 +8,7 @@ import type { KernelCode } from '../codegen/kernel-code.js';
 import { laneBytes, loadRun, storeRun } from '../codegen/lanes.js';
 import { ProgramCode } from '../codegen/program-code.js';
 import type { Local } from '../wasm/function.js';
-import { i32, i32x4, lesser, v128, type Code } from '../wasm/instructions.js';
+import { i32, i32x4, minU, v128, type Code } from '../wasm/instructions.js';
 
 // The scratch holds the panels, then the tile's sums, then one strip of the left operand.
 const SUMS = (3 * SCRATCH_BYTES) / 8;
@@ -36,7 +36,7 @@ function microkernel(
     return madd(difference, difference, sum);
   };
 
-  const sums = kernel.hold(rows.map(() => VECTORS.map(() => ZERO)));
+  const sums = kernel.toLocals(rows.map(() => VECTORS.map(() => ZERO)));
   const lefts = rows.map((row) => f.int(row));
   const end = f.int(i32.add(panel, i32.mul(depth, PANEL_BYTES)));
   // Not unrolled: V8 would move every load to the top of the block, and spill the sums.
@@ -89,9 +89,9 @@ export function matmul(kernel: KernelCode, step: StepOf<'matmul'>): void {
       });
     };
 
-    /** Where a row of the left operand is: in place if it is a plain run, and else packed. */
+    /** Where a row of the left operand is: in place if it is contiguous, and else packed. */
     const leftRow = (i: Local, r: number, from: Local, to: Local): Local => {
-      const run = left.enterRow(rowOf(lesser(i32.add(i, r), i32.sub(bottom, 1)))).plainRun();
+      const run = left.enterRow(rowOf(minU(i32.add(i, r), i32.sub(bottom, 1)))).contiguousRun();
       if (run) return f.int(i32.add(run, i32.mul(from, size)));
       const packed = f.int(i32.add(scratch, STRIP + r * STRIP_ROW_BYTES));
       kernel.eachGroup(from, to, (group) => {
@@ -102,7 +102,7 @@ export function matmul(kernel: KernelCode, step: StepOf<'matmul'>): void {
     };
 
     f.forRange(0, sizes.k, sizes.depth, (from) => {
-      const to = f.int(lesser(i32.add(from, sizes.depth), sizes.k));
+      const to = f.int(minU(i32.add(from, sizes.depth), sizes.k));
       const depth = f.int(i32.sub(to, from));
       packPanels(from, to);
       f.forRange(top, bottom, MICRO_ROWS, (i) => {

@@ -1,6 +1,7 @@
+// The loops over chunks, strips and blocks that the wasm algorithms share.
 import type { KernelCode } from '../codegen/kernel-code.js';
 import type { Local } from '../wasm/function.js';
-import { i32, lesser } from '../wasm/instructions.js';
+import { i32, minU } from '../wasm/instructions.js';
 
 /** One chunk of one run of a sweep. */
 export interface Piece {
@@ -14,7 +15,7 @@ export interface Piece {
 
 function pieceAt(kernel: KernelCode, index: Local): Piece {
   const { f, sizes } = kernel;
-  // Runs that interleave in memory, as the columns of [n, 3] do, then meet in the cache.
+  // Runs that interleave in memory, as the columns of [n, 3] do, then share cache lines.
   const chunk = f.int(i32.divU(index, sizes.outer));
   const run = f.int(i32.sub(index, i32.mul(chunk, sizes.outer)));
   const [start, end] = kernel.part(chunk, sizes.chunk, sizes.length);
@@ -40,16 +41,16 @@ export function eachStrip(
 export const rowAt = ({ f, sizes }: KernelCode, { run }: Piece, step: Local): Local =>
   f.int(i32.add(i32.mul(run, sizes.length), step));
 
-/** Covers a piece's rows: `together` of them at a time, and then one. */
+/** Covers a piece's rows: `unroll` of them at a time, and then one. */
 export function eachRowOf(
   kernel: KernelCode,
   piece: Piece,
   body: (row: Local, count: number) => void,
-  together = 1,
+  unroll = 1,
 ): void {
   const { f } = kernel;
   const [row, end] = [piece.start, piece.end].map((step) => rowAt(kernel, piece, step));
-  for (const count of new Set([together, 1])) {
+  for (const count of new Set([unroll, 1])) {
     f.while(i32.le(row, i32.sub(end, count)), () => {
       body(row, count);
       f.advance(row, count);
@@ -57,12 +58,12 @@ export function eachRowOf(
   }
 }
 
-/** Cuts a piece into blocks of `size` columns. */
+/** Splits a piece into blocks of `size` columns. */
 export function eachBlock(
   { f }: KernelCode,
   { start, end }: Piece,
   size: number,
   body: (from: Local, to: Local) => void,
 ): void {
-  f.forRange(start, end, size, (from) => body(from, f.int(lesser(i32.add(from, size), end))));
+  f.forRange(start, end, size, (from) => body(from, f.int(minU(i32.add(from, size), end))));
 }

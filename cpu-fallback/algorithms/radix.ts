@@ -1,4 +1,4 @@
-// Counting into bins, and the stable pass of a radix sort. Every chunk has a table to itself.
+// Histograms, and the stable scatter pass of a radix sort. Each chunk has a private table.
 import type { Monoid } from '../../src/ir/monoid.js';
 import { isFloatType } from '../../src/ir/value.js';
 import type { StepOf } from '../../src/plan/plan.js';
@@ -75,11 +75,11 @@ export function distribute(kernel: KernelCode, step: StepOf<'distribute'>): void
       const [[digits], ...payloads] = source.at(group);
       kernel.eachLane(group, (lane) => {
         const cursor = f.int(cursorOf(i32x4.lane(digits, lane)));
-        const place = f.int(i32.load(cursor));
-        f.emit(i32.store(cursor, i32.add(place, 1)));
+        const position = f.int(i32.load(cursor));
+        f.emit(i32.store(cursor, i32.add(position, 1)));
         payloads.forEach((payload, i) => {
           const { size, at } = buffers[step.outputs[i]];
-          f.emit(storeLane(size, at(place), payload, lane));
+          f.emit(storeLane(size, at(position), payload, lane));
         });
       });
     });

@@ -10,8 +10,8 @@ import type { Local } from '../wasm/function.js';
 import { i32, i32x4, v128, type Code } from '../wasm/instructions.js';
 import { eachBlock, eachPiece, eachRowOf, eachStrip, rowAt } from './pieces.js';
 
-/** Several totals hide the latency of an addition, where the source does not already. */
-const totalsFor = (source: ProgramCode): number => (source.weight <= 12 ? 4 : 1);
+/** Several accumulators hide the latency of an addition, where the source does not already. */
+const accumulatorCount = (source: ProgramCode): number => (source.weight <= 12 ? 4 : 1);
 
 /** Adds up short blocks, and then the blocks, which keeps rounding errors small. */
 function alongRows(kernel: KernelCode, step: StepOf<'reduce'>): void {
@@ -19,12 +19,12 @@ function alongRows(kernel: KernelCode, step: StepOf<'reduce'>): void {
     (program) => new ProgramCode(kernel, program),
   );
   const monoid = new MonoidCode(kernel, step.monoid);
-  const count = step.monoid.types.length === 1 ? totalsFor(source) : 1;
+  const count = step.monoid.types.length === 1 ? accumulatorCount(source) : 1;
   eachPiece(kernel, (piece) => {
     source.enterRow(piece.run);
-    const total = monoid.fresh();
+    const total = monoid.newAccumulator();
     eachBlock(kernel, piece, Math.max(256, 128 * count), (from, to) => {
-      const partials = range(count).map(() => monoid.fresh());
+      const partials = range(count).map(() => monoid.newAccumulator());
       const add = (group: Group): void =>
         monoid.accumulate(partials[group.ahead / 4], monoid.padded(source.at(group), group));
       kernel.eachGroup(from, to, add, count);
@@ -40,16 +40,17 @@ function alongRows(kernel: KernelCode, step: StepOf<'reduce'>): void {
 /** Reads a strip's rows in order, a few at a time, with the totals in scratch. */
 function downColumns(kernel: KernelCode, step: StepOf<'reduce'>): void {
   const sources = [new ProgramCode(kernel, step.source)];
-  while (sources.length < totalsFor(sources[0])) sources.push(new ProgramCode(kernel, step.source));
+  while (sources.length < accumulatorCount(sources[0]))
+    sources.push(new ProgramCode(kernel, step.source));
   const sink = new ProgramCode(kernel, step.sink);
   const { combine, append } = step.monoid;
   const monoid = new MonoidCode(kernel, { ...step.monoid, combine: append ?? combine });
   eachStrip(kernel, (piece, first, last) => {
     const totals = monoid.strip(0, first);
-    // An extremum starts from its first row, which does no harm by coming again.
-    const opening = append && sources[0].enterRow(rowAt(kernel, piece, piece.start));
+    // An extremum starts from its first row. Combining that row again changes nothing.
+    const firstRow = append && sources[0].enterRow(rowAt(kernel, piece, piece.start));
     kernel.eachGroup(first, last, (group) =>
-      totals.set(group, opening?.at(group) ?? monoid.identity),
+      totals.set(group, firstRow?.at(group) ?? monoid.identity),
     );
     const addRows = (top: Local, count: number): void => {
       const rows = range(count).map((i) => sources[i].enterRow(kernel.f.int(i32.add(top, i))));
@@ -68,32 +69,32 @@ function downColumns(kernel: KernelCode, step: StepOf<'reduce'>): void {
 }
 
 /**
- * min, max and their indices. Finds the best value of each block with no regard for its place, and
- * then looks for the place in the first block that had the best of all.
+ * min, max and their indices. Finds each block's extremum without tracking indices, and then
+ * searches for the index in the first block that had the overall extremum.
  */
 function search(kernel: KernelCode, step: StepOf<'reduce'>): void {
   const { f } = kernel;
   const [type] = step.monoid.types;
   const float = isFloatType(type);
-  const least = step.monoid.name === 'min';
+  const isMin = step.monoid.name === 'min';
   const source = new ProgramCode(kernel, { results: [step.source.results[0]], stores: [] });
   const sink = new ProgramCode(kernel, step.sink);
   const [worst] = new MonoidCode(kernel, step.monoid).identity;
-  const count = totalsFor(source);
+  const count = accumulatorCount(source);
 
   const zip = (name: string, a: Lanes, b: Lanes): Lanes =>
     a.map((half, i) => f.vector(instructionFor(name, type)(half, b[i])));
   const better = (a: Lanes, b: Lanes): Lanes =>
-    zip(float ? (least ? 'atMost' : 'atLeast') : step.monoid.name, a, b);
+    zip(float ? (isMin ? 'atMost' : 'atLeast') : step.monoid.name, a, b);
   const either = (masks: Lanes): Code => masks.reduce((a, b) => v128.or(a, b));
 
   eachPiece(kernel, (piece) => {
     source.enterRow(piece.run);
-    const best = kernel.hold([worst]);
+    const best = kernel.toLocals([worst]);
     const bestBlock = f.int(piece.start);
     f.block((stop) =>
       eachBlock(kernel, piece, 128 * count, (from, to) => {
-        const partials = kernel.hold(range(count).map(() => worst));
+        const partials = kernel.toLocals(range(count).map(() => worst));
         const nans = f.vector(i32x4.of(0, 0, 0, 0));
         const consider = (group: Group): void => {
           const [values] = source.at(group);
@@ -109,7 +110,7 @@ function search(kernel: KernelCode, step: StepOf<'reduce'>): void {
         });
         const lanes = (partials as Lanes[]).reduce(better);
         f.if(
-          v128.anyTrue(either(least ? zip('lt', lanes, best[0]) : zip('lt', best[0], lanes))),
+          v128.anyTrue(either(isMin ? zip('lt', lanes, best[0]) : zip('lt', best[0], lanes))),
           () => {
             const pairs = better(lanes, pickLanes(lanes, lanes, [1, 0, 3, 2]));
             kernel.update(best, [better(pairs, pickLanes(pairs, pairs, [2, 3, 0, 1]))]);

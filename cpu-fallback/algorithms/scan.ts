@@ -16,7 +16,7 @@ export function scan(kernel: KernelCode, step: StepOf<'scan'>): void {
 
   if (step.layout === 'columns') {
     return eachStrip(kernel, (piece, first, last) => {
-      const [before, running] = [0, 1].map((shelf) => monoid.strip(shelf, first));
+      const [before, running] = [0, 1].map((region) => monoid.strip(region, first));
       carry.enterRow(piece.number);
       kernel.eachGroup(first, last, (group) => {
         before.set(group, carry.at(group));
@@ -26,10 +26,10 @@ export function scan(kernel: KernelCode, step: StepOf<'scan'>): void {
         source.enterRow(row);
         sink.enterRow(row);
         kernel.eachGroup(first, last, (group) => {
-          const earlier = kernel.hold(running.get(group));
-          const including = monoid.combine(earlier, source.at(group));
-          running.set(group, including);
-          sink.at(group, monoid.combine(before.get(group), step.exclusive ? earlier : including));
+          const earlier = kernel.toLocals(running.get(group));
+          const inclusive = monoid.combine(earlier, source.at(group));
+          running.set(group, inclusive);
+          sink.at(group, monoid.combine(before.get(group), step.exclusive ? earlier : inclusive));
         });
       });
     });
@@ -39,15 +39,15 @@ export function scan(kernel: KernelCode, step: StepOf<'scan'>): void {
     source.enterRow(piece.run);
     sink.enterRow(piece.run);
     const before = carry.enterRow(piece.number).at(ONE_LANE);
-    const blocks = monoid.fresh();
+    const blocks = monoid.newAccumulator();
     eachBlock(kernel, piece, BLOCK, (from, to) => {
       const base = monoid.combine(before, blocks);
-      const running = monoid.fresh();
+      const running = monoid.newAccumulator();
       kernel.eachGroup(from, to, (group) => {
         let prefix: State = source.at(group);
         for (const by of [1, 2]) prefix = monoid.combine(monoid.shift(prefix, by), prefix);
-        const own = step.exclusive ? monoid.shift(prefix, 1) : prefix;
-        sink.at(group, monoid.combine(base, monoid.combine(running, own)));
+        const local = step.exclusive ? monoid.shift(prefix, 1) : prefix;
+        sink.at(group, monoid.combine(base, monoid.combine(running, local)));
         monoid.accumulate(running, monoid.permute(prefix, [3, 3, 3, 3]));
       });
       monoid.accumulate(blocks, running);

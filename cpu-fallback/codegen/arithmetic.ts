@@ -5,13 +5,13 @@ import { f32x4, f64x2, i32, i32x4, i64x2, v128 } from '../wasm/instructions.js';
 import type { Code, Instruction } from '../wasm/instructions.js';
 import { blend, LANES, pickWords, splatConstant, type Lanes } from './lanes.js';
 
-const [single, double, whole] = [f32x4, f64x2, i32x4].map(
+const [single, double, integer] = [f32x4, f64x2, i32x4].map(
   (family) => ({ ...v128, ...family }) as unknown as Record<string, Instruction>,
 );
 
 /** The instruction for `name` on lanes of `type`. */
 export function instructionFor(name: string, type: ScalarType): Instruction {
-  const family = type === 'f32' ? single : type === 'f64' ? double : whole;
+  const family = type === 'f32' ? single : type === 'f64' ? double : integer;
   return (type === 'u32' && family[`${name}U`]) || family[name];
 }
 

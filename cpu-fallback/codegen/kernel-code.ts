@@ -3,7 +3,7 @@ import { bytesPerElement, type DType } from '../../src/tensor/dtype.js';
 import { range } from '../../src/tensor/shape.js';
 import { HEADER } from '../memory-map.js';
 import { FunctionBuilder, type Local } from '../wasm/function.js';
-import { i32, lesser, type Code, type Term } from '../wasm/instructions.js';
+import { i32, minU, type Code, type Term } from '../wasm/instructions.js';
 import type { Lanes } from './lanes.js';
 
 export interface Buffer {
@@ -51,15 +51,15 @@ export class KernelCode {
     this.f.forRange(this.f.params[0], this.f.params[1], 1, body);
   }
 
-  /** The start and the end of part `index`, when `length` is cut into parts of `size`. */
+  /** The start and the end of part `index`, when `length` is split into parts of `size`. */
   part(index: Term, size: Term, length: Term): [Local, Local] {
     const start = this.f.int(i32.mul(index, size));
-    return [start, this.f.int(lesser(i32.add(start, size), length))];
+    return [start, this.f.int(minU(i32.add(start, size), length))];
   }
 
   /**
-   * Covers columns `start` to `end`: `unroll` groups at a time, then one, then the ragged last.
-   * The first loop is left for a slow path, whose mere presence in it would make V8 spill.
+   * Covers columns `start` to `end`: `unroll` groups at a time, then one, then a partial one.
+   * A slow path exits the first loop, since inlining it there would make V8 spill registers.
    */
   eachGroup(start: Term, end: Term, body: (group: Group) => void, unroll = 1): void {
     const { f } = this;
@@ -101,7 +101,7 @@ export class KernelCode {
   }
 
   /** Copies values into fresh locals, which `update` can change. */
-  hold(values: readonly Lanes[]): Local[][] {
+  toLocals(values: readonly Lanes[]): Local[][] {
     return values.map((lanes) => lanes.map((half) => this.f.vector(half)));
   }
 

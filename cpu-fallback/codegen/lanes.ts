@@ -48,7 +48,7 @@ export function blend(mask: Code, whenTrue: Lanes, whenFalse: Lanes): Lanes {
 
 export const liveMask = (live: Term): Code => i32x4.lt(i32x4.of(0, 1, 2, 3), i32x4.splat(live));
 
-/** From elements packed at the bottom of a vector. */
+/** Extends narrow elements, packed in the low bytes of a vector, to 32-bit lanes. */
 function widen(dtype: DType, packed: Code): Code {
   const extend = dtype.startsWith('int') ? 'extendLow' : 'extendLowU';
   const size = bytesPerElement(dtype);

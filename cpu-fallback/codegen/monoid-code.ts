@@ -25,8 +25,8 @@ export class MonoidCode {
     return this.combiner.at(ONE_LANE, [...a, ...b]);
   }
 
-  fresh(): Local[][] {
-    return this.kernel.hold(this.identity);
+  newAccumulator(): Local[][] {
+    return this.kernel.toLocals(this.identity);
   }
 
   accumulate(total: Local[][], state: State): void {
@@ -54,16 +54,16 @@ export class MonoidCode {
     return this.combine(pairs, this.permute(pairs, [2, 3, 0, 1]));
   }
 
-  /** Scratch memory with a state for each column from `first` on. Each `shelf` is separate. */
+  /** Scratch memory with a state for each column from `first` on. Each `region` is separate. */
   strip(
-    shelf: number,
+    region: number,
     first: Term,
   ): { get(group: Group): State; set(group: Group, state: State): void } {
     const { f, scratch } = this.kernel;
     const fields = this.monoid.types.map((type, i) => ({
       size: laneBytes(type),
-      // The odd cache line keeps the fields from sharing cache sets.
-      offset: (shelf * this.monoid.types.length + i) * (8 * STRIP + 192),
+      // Padding by an odd number of cache lines keeps the fields in different cache sets.
+      offset: (region * this.monoid.types.length + i) * (8 * STRIP + 192),
     }));
     const at = ({ col, ahead }: Group, size: number): Code =>
       i32.add(scratch, i32.mul(i32.sub(i32.add(col, ahead), first), size));

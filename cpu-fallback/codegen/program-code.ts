@@ -1,5 +1,5 @@
-// Writes a program into a kernel's loops. Each value is computed as far out as it can be: once for
-// the task, once for the row, or for each group of four columns.
+// Writes a program into a kernel's loops. Each value is hoisted as far as possible: computed once
+// per task, once per row, or for each group of four columns.
 import { divideByReciprocal } from '../../src/ir/math/division.js';
 import { reachable, rootsOf, simplify, type Program, type Store } from '../../src/ir/program.js';
 import {
@@ -13,7 +13,7 @@ import {
 import { range } from '../../src/tensor/shape.js';
 import { Control } from '../memory-map.js';
 import type { Local } from '../wasm/function.js';
-import { i32, i32x4, i64x2, lesser, v128, type Code, type Term } from '../wasm/instructions.js';
+import { i32, i32x4, i64x2, minU, v128, type Code, type Term } from '../wasm/instructions.js';
 import { arithmetic } from './arithmetic.js';
 import type { Group, KernelCode } from './kernel-code.js';
 import {
@@ -42,7 +42,7 @@ function inline(value: Value): Value {
 }
 
 /** Leaves out the slow side of a `rarely`, which is computed only inside its branch. */
-const usualArgs = ({ op, args }: Value): readonly Value[] =>
+const fastPathArgs = ({ op, args }: Value): readonly Value[] =>
   op === 'rarely' ? [args[0], args[2]] : args;
 
 /** For programs that have no columns of their own. */
@@ -52,7 +52,7 @@ export class ProgramCode {
   /** How many instructions each group of columns takes, roughly. */
   readonly weight: number;
   private readonly program: Program;
-  private readonly usual: Value[];
+  private readonly fastPath: Value[];
   private readonly locations: Location[];
   private readonly fixed: Map<Value, Lanes>;
 
@@ -70,13 +70,13 @@ export class ProgramCode {
   ) {
     this.program = simplify(program, inline);
     const roots = rootsOf(this.program);
-    this.usual = reachable(roots, usualArgs);
+    this.fastPath = reachable(roots, fastPathArgs);
     const loads = reachable(roots).filter(({ op }) => op === 'load');
     this.locations = [
       ...loads.map(locationOf),
       ...this.program.stores.map(({ location }) => location),
     ];
-    this.weight = this.usual.filter(({ varies }) => varies === Varies.byLane).length;
+    this.weight = this.fastPath.filter(({ varies }) => varies === Varies.byLane).length;
 
     this.laneNumbers = kernel.f.vector(i32x4.of(...LANES));
     this.hoist(Varies.never);
@@ -97,13 +97,15 @@ export class ProgramCode {
     return this;
   }
 
-  /** If the one result is a plain run of wide elements in memory, where this row's run starts. */
-  plainRun(): Local | undefined {
+  /**
+   * If the one result is a contiguous load of 32- or 64-bit elements, where this row's run starts.
+   */
+  contiguousRun(): Local | undefined {
     const [result] = this.program.results;
     if (result.op !== 'load') return undefined;
     const { kind, address, binding } = locationOf(result);
-    const isPlain = kind === 'unit' && this.kernel.buffers[binding].size >= 4;
-    return isPlain ? this.origins.get(address)![binding] : undefined;
+    const isContiguous = kind === 'unit' && this.kernel.buffers[binding].size >= 4;
+    return isContiguous ? this.origins.get(address)![binding] : undefined;
   }
 
   /** Computes the results for one group, and does its stores. */
@@ -118,7 +120,7 @@ export class ProgramCode {
 
   private hoist(level: number): void {
     this.group = ONE_LANE;
-    for (const value of this.usual) if (value.varies <= level) this.lanes(value);
+    for (const value of this.fastPath) if (value.varies <= level) this.lanes(value);
   }
 
   /** What `body` computes is forgotten after it, since other paths have not computed it. */
@@ -132,7 +134,7 @@ export class ProgramCode {
 
   private lanes(value: Value): Lanes {
     if (!this.known.has(value)) {
-      const [lanes] = this.kernel.hold([this.compute(value)]);
+      const [lanes] = this.kernel.toLocals([this.compute(value)]);
       this.known.set(value, lanes);
     }
     return this.known.get(value)!;
@@ -198,14 +200,14 @@ export class ProgramCode {
     return LANES.map((lane) => {
       if (!live && typeof step === 'number') return [first, (ahead + lane) * step + field];
       return [
-        i32.add(first, i32.mul(live ? lesser(lane, i32.sub(live, 1)) : ahead + lane, step)),
+        i32.add(first, i32.mul(live ? minU(lane, i32.sub(live, 1)) : ahead + lane, step)),
         field,
       ];
     });
   }
 
-  /** Whether the whole group lies side by side in memory, or at least within one vector. */
-  private isClose({ kind, record, binding }: Location): boolean {
+  /** Whether the whole group is contiguous in memory, or at least within one vector. */
+  private isVectorAccess({ kind, record, binding }: Location): boolean {
     const span = 4 * (record?.width ?? Infinity) * this.kernel.buffers[binding].size;
     return !this.group.live && (kind === 'unit' || span <= 16);
   }
@@ -216,13 +218,13 @@ export class ProgramCode {
     if (kind === 'indexed' && address.varies !== Varies.byLane)
       return loadSplat(dtype, at(this.scalar(address)));
     const addresses = this.addresses(location);
-    if (!this.isClose(location)) return loadEach(dtype, addresses);
+    if (!this.isVectorAccess(location)) return loadEach(dtype, addresses);
     return record ? loadField(dtype, addresses[0], record.width) : loadRun(dtype, ...addresses[0]);
   }
 
   /** The stores that fill the records of `location`, in order, if they can be made as one. */
   private wholeRecords(location: Location): Store[] | undefined {
-    if (!location.record || !this.isClose(location)) return undefined;
+    if (!location.record || !this.isVectorAccess(location)) return undefined;
     const fields = range(location.record.width).map((field) =>
       this.program.stores.find(
         ({ location: other }) =>
@@ -243,7 +245,7 @@ export class ProgramCode {
     const fields = this.wholeRecords(location)?.map((store) => this.lanes(store.value)[0]);
     if (fields) {
       if (location.record!.field === 0) storeRecords(kernel.f, size, addresses[0], fields);
-    } else if (!location.record && this.isClose(location)) {
+    } else if (!location.record && this.isVectorAccess(location)) {
       kernel.f.emit(storeRun(size, addresses[0][0], lanes, addresses[0][1]));
     } else {
       kernel.eachLane(group, (lane) => {
@@ -255,15 +257,15 @@ export class ProgramCode {
     }
   }
 
-  private branch({ args: [condition, slow, usual] }: Value): Lanes {
+  private branch({ args: [condition, slow, fastPath] }: Value): Lanes {
     const { kernel } = this;
     const [mask] = this.lanes(condition);
     // A program with inputs follows other work on its group, which must not be done twice.
     if (this.group.retry && this.inputs.length === 0) {
       kernel.f.if(v128.anyTrue(mask), this.group.retry);
-      return this.lanes(usual);
+      return this.lanes(fastPath);
     }
-    const result = kernel.hold([this.lanes(usual)]);
+    const result = kernel.toLocals([this.lanes(fastPath)]);
     kernel.f.if(v128.anyTrue(mask), () =>
       this.scoped(() => kernel.update(result, [blend(mask, this.lanes(slow), result[0])])),
     );
@@ -272,7 +274,7 @@ export class ProgramCode {
 
   private check({ args, detail: kind }: Value): Lanes {
     const { f } = this.kernel;
-    const [value, [ok], [culprit], [bound]] = args.map((arg) => this.lanes(arg));
+    const [value, [ok], [badValue], [bound]] = args.map((arg) => this.lanes(arg));
     const bad = f.vector(v128.andNot(liveMask(this.group.live ?? 4), ok));
     const status = 4 * Control.status;
     f.if(v128.anyTrue(bad), () =>
@@ -281,7 +283,7 @@ export class ProgramCode {
           i32.add(i32.mul(i32.ctz(i32x4.bitmask(bad)), 0x04040404), 0x03020100),
         );
         const ofLane = (vector: Code): Code => i32x4.lane(v128.swizzle(vector, firstBad), 0);
-        [kind as number, ofLane(culprit), ofLane(bound)].forEach((word, i) =>
+        [kind as number, ofLane(badValue), ofLane(bound)].forEach((word, i) =>
           f.emit(i32.store(status, word, 4 + 4 * i)),
         );
       }),

@@ -5,7 +5,7 @@ export const MAX_PAGES = 65536;
 
 const valueTypes = { i32: 0x7f, v128: 0x7b };
 
-/** Reads as code. */
+/** A local variable. Used as code, it is its own `local.get`. */
 export type Local = Code & { readonly index: number };
 
 const localAt = (index: number): Local => Object.assign([0x20, unsignedLeb(index)], { index });
@@ -71,7 +71,7 @@ export class FunctionBuilder {
     this.nest([0x02], () => body(() => this.emit([0x0c, unsignedLeb(this.depth - depth - 1)])));
   }
 
-  /** `body` gives the condition for going round again. */
+  /** `body` returns the condition for another iteration. */
   repeat(body: () => Term): void {
     this.nest([0x03], () => this.emit([code(body()), 0x0d, 0]));
   }
@@ -85,7 +85,7 @@ export class FunctionBuilder {
     );
   }
 
-  /** Compares without sign, so that a last step past 2^31 still ends the loop. */
+  /** Compares as unsigned, so that a last step past 2^31 still ends the loop. */
   forRange(start: Term, end: Term, step: Term, body: (i: Local) => void): void {
     const i = this.int(start);
     this.while(i32.ltU(i, end), () => {

@@ -131,5 +131,5 @@ export const f64x2 = {
   lane: extracting(0x21),
 };
 
-/** The lesser of two i32 that are not negative. Each is evaluated twice. */
-export const lesser = (a: Term, b: Term): Code => select(a, b, i32.ltU(a, b));
+/** The unsigned minimum of two i32. Each is evaluated twice. */
+export const minU = (a: Term, b: Term): Code => select(a, b, i32.ltU(a, b));

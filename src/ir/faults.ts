@@ -1,4 +1,4 @@
-// Mistakes that only the data can show. A kernel records one as (kind, culprit, bound).
+// Data-dependent errors, such as a bad index. A kernel records one as (kind, badValue, bound).
 import { LaneworkError, type ErrorCode } from '../errors.js';
 import { Value } from './value.js';
 
@@ -22,25 +22,25 @@ const faults = {
     'overflow',
     () => `sum: the total does not fit in 32 bits. Sum x.astype('float64') instead.`,
   ],
-} satisfies Record<string, [ErrorCode, (culprit: number, bound: number) => string]>;
+} satisfies Record<string, [ErrorCode, (badValue: number, bound: number) => string]>;
 
 export type FaultName = keyof typeof faults;
 const names = Object.keys(faults) as FaultName[];
 
-/** `value`, with a fault raised if `ok` is false. `culprit` and `bound` are i32. */
+/** `value`, with a fault raised if `ok` is false. `badValue` and `bound` are i32. */
 export function check(
   fault: FaultName,
   value: Value,
   ok: Value,
-  culprit: Value,
+  badValue: Value,
   bound: Value,
 ): Value {
-  return new Value('check', value.type, [value, ok, culprit, bound], names.indexOf(fault) + 1);
+  return new Value('check', value.type, [value, ok, badValue, bound], names.indexOf(fault) + 1);
 }
 
 /** The error in a status record, if any. Kind 0 means none. */
-export function faultError([kind, culprit, bound]: Int32Array): LaneworkError | undefined {
+export function faultError([kind, badValue, bound]: Int32Array): LaneworkError | undefined {
   if (kind === 0) return undefined;
   const [code, describe] = faults[names[kind - 1]];
-  return new LaneworkError(code, describe(culprit, bound));
+  return new LaneworkError(code, describe(badValue, bound));
 }

@@ -22,6 +22,6 @@ export function listing(program: Program): string {
     ...program.stores.map(
       ({ location, value }) => `${describe(load(location, value.type))} = ${list([value])}`,
     ),
-    ...(program.results.length > 0 ? [`give ${list(program.results)}`] : []),
+    ...(program.results.length > 0 ? [`return ${list(program.results)}`] : []),
   ].join('\n');
 }

@@ -1,5 +1,5 @@
 // The ways to combine partial results. Reductions and scans on both back ends are written against
-// these, so each rule for NaN, ties and overflow stands here once.
+// these, so each rule for NaN, ties and overflow is defined once.
 import type { Program } from './program.js';
 import { input, isFloatType, literal, select, type ScalarType, type Value } from './value.js';
 
@@ -10,7 +10,7 @@ export interface Monoid {
   /** The state is a tuple of these. */
   readonly types: readonly ScalarType[];
   readonly identity: readonly Value[];
-  /** Associative and commutative, but for rounding. */
+  /** Associative and commutative, up to rounding. */
   readonly combine: (a: readonly Value[], b: readonly Value[]) => Value[];
   /** For a value with its index: a cheaper `combine`, where `a` is an element and `b` is no earlier. */
   readonly append?: Monoid['combine'];
@@ -18,26 +18,26 @@ export interface Monoid {
 
 const NO_INDEX = 2 ** 31 - 1;
 
-function worstValue(type: ScalarType, seeksLeast: boolean): number {
-  if (isFloatType(type)) return seeksLeast ? Infinity : -Infinity;
-  if (type === 'u32') return seeksLeast ? 2 ** 32 - 1 : 0;
-  return seeksLeast ? 2 ** 31 - 1 : -(2 ** 31);
+function worstValue(type: ScalarType, isMin: boolean): number {
+  if (isFloatType(type)) return isMin ? Infinity : -Infinity;
+  if (type === 'u32') return isMin ? 2 ** 32 - 1 : 0;
+  return isMin ? 2 ** 31 - 1 : -(2 ** 31);
 }
 
 /** The state is the value alone, or the value and the first index that has it. */
 function extremum(name: MonoidName, types: readonly ScalarType[]): Monoid {
-  const seeksLeast = name.endsWith('min');
+  const isMin = name.endsWith('min');
   const float = isFloatType(types[0]);
   const skipsNan = float && name.startsWith('nan');
-  const worst = literal(skipsNan ? NaN : worstValue(types[0], seeksLeast), types[0]);
+  const worst = literal(skipsNan ? NaN : worstValue(types[0], isMin), types[0]);
   const beats = (a: Value, b: Value): Value => {
-    if (!float) return seeksLeast ? a.lt(b) : a.gt(b);
-    const beatsOrNan = (seeksLeast ? b.le(a) : b.ge(a)).not();
+    if (!float) return isMin ? a.lt(b) : a.gt(b);
+    const beatsOrNan = (isMin ? b.le(a) : b.ge(a)).not();
     return beatsOrNan.and(skipsNan ? a.eq(a) : b.eq(b));
   };
   if (types.length === 1) {
     const better = (a: Value, b: Value): Value =>
-      skipsNan ? select(beats(b, a), b, a) : seeksLeast ? a.min(b) : a.max(b);
+      skipsNan ? select(beats(b, a), b, a) : isMin ? a.min(b) : a.max(b);
     return { name, types, identity: [worst], combine: ([a], [b]) => [better(a, b)] };
   }
   const takeIf = (wins: Value, a: readonly Value[], b: readonly Value[]): Value[] =>
@@ -81,7 +81,7 @@ export function combineProgram({ types, combine }: Monoid): Program {
   return { results: combine(a, b), stores: [] };
 }
 
-/** Combines only values of equal key. Over rising keys, a scan then restarts at each new key. */
+/** Combines only values of equal key. Over ascending keys, this gives a segmented scan. */
 export function keyed(inner: Monoid): Monoid {
   return {
     name: `keyed ${inner.name}`,

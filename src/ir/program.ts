@@ -1,3 +1,4 @@
+// A program is a graph of IR values with its results and stores. These are the passes over it.
 import { load, signatureOf, Value, type Location } from './value.js';
 
 export interface Store {
@@ -50,7 +51,10 @@ export function programKey(program: Program): string {
   return `${body.join(' ')} -> ${name(roots)} ${targets.join(' ')}`;
 }
 
-/** Merges equal values. `expand` may first replace a value, whose arguments are already merged. */
+/**
+ * Common subexpression elimination. `expand` may first replace a value, whose arguments are already
+ * merged.
+ */
 export function simplify(program: Program, expand: (value: Value) => Value = (v) => v): Program {
   const done = new Map<Value, Value>();
   const byKey = new Map<string, Value>();

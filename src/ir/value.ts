@@ -12,7 +12,7 @@ export function scalarType(dtype: DType): ScalarType {
 
 export const isFloatType = (type: ScalarType): boolean => type === 'f32' || type === 'f64';
 
-/** How often a value changes, which tells how far out of a loop it can move. */
+/** How often a value changes, which decides how far it can be hoisted out of loops. */
 export const Varies = { never: 0, byRow: 1, byLane: 2 } as const;
 
 /** Elements of a bound buffer, one for each lane. */
@@ -28,14 +28,14 @@ export interface Location {
   readonly record?: { readonly width: number; readonly field: number };
 }
 
-/** A function that is written once in this language. */
+/** A named function in the IR, shared by both back ends. */
 export interface Routine {
   readonly name: string;
   readonly body: (...args: Value[]) => Value;
 }
 
 export type Op =
-  // Leaves. `param` is a word of the launch's parameters; `input` comes from the algorithm.
+  // Leaves. `param` is a word of the dispatch's parameters; `input` comes from the algorithm.
   | 'const'
   | 'param'
   | 'input'
@@ -43,7 +43,7 @@ export type Op =
   | 'col'
   | 'load'
   | 'call'
-  // check(value, ok, culprit, bound) is `value`, and raises its fault where `ok` is false.
+  // check(value, ok, badValue, bound) is `value`, and raises its fault where `ok` is false.
   | 'check'
   // also(value, other) is `value`. It keeps the checks in `other` from being dropped as unused.
   | 'also'
@@ -211,7 +211,9 @@ export class Value {
   bitcast(type: ScalarType): Value {
     return type === this.type ? this : new Value('bitcast', type, [this]);
   }
-  /** Pins a float's rounding: a shader compiler may not reassociate across it. */
+  /**
+   * An optimisation barrier that forces rounding: a shader compiler may not reassociate across it.
+   */
   rounded(): Value {
     return this.apply('rounded');
   }
@@ -236,7 +238,7 @@ export function rarely(condition: Value, slow: Value, usual: Value): Value {
   return new Value('rarely', usual.type, [condition, slow, usual]);
 }
 
-/** A `rarely` whose `exact` side is always right. It pays only where that side is slow: in wasm. */
+/** A `rarely` whose `exact` side is valid for every input. Only wasm takes the `quick` path. */
 export function shortcut(fails: Value, exact: Value, quick: Value): Value {
   return new Value('rarely', exact.type, [fails, exact, quick], 1);
 }

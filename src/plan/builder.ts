@@ -8,17 +8,17 @@ import { isFusable, codeSize, reducedLength, takesEpilogue } from './fusion.js';
 import type { View } from './lower.js';
 import { mapStep, putStep } from './map.js';
 import { emitMatmul } from './matmul.js';
-import { emitDistribute, emitMark, emitPack, emitTally } from './shuffles.js';
+import { emitDistribute, emitMark, emitPack, emitTally } from './compact-sort.js';
 
 /** Past these a step's kernel takes long to compile, and gains little from more fusion. */
 const MAX_NODES = 300;
 const MAX_CODE = 2500;
-/** Bindings kept for what an algorithm adds to its operands: carries, workspace or results. */
+/** Bindings reserved for what an algorithm adds to its operands: carries, workspace or results. */
 const ALGORITHM_BINDINGS = 2;
 
 export class Builder {
   /** Where a node goes when it is stored, if that is not scratch. */
-  readonly homes = new Map<Node, View>();
+  readonly destinations = new Map<Node, View>();
 
   constructor(readonly draft: Draft) {}
 
@@ -45,7 +45,7 @@ export class Builder {
     ]);
   }
 
-  fits(roots: readonly Node[], written: readonly Source[], spare = 0, repeats = 1): boolean {
+  fits(roots: readonly Node[], written: readonly Source[], reserved = 0, repeats = 1): boolean {
     const nodes = this.fused(roots);
     let cost = 0;
     for (const node of nodes) {
@@ -55,20 +55,20 @@ export class Builder {
     return (
       nodes.size <= MAX_NODES &&
       cost * repeats <= MAX_CODE &&
-      this.bindings(nodes, written) + spare <= this.draft.target.maxBuffers
+      this.bindings(nodes, written) + reserved <= this.draft.target.maxBuffers
     );
   }
 
   /** Stores the largest inputs of `node` until it fits in one step. */
-  trim(node: Node): void {
+  splitToFit(node: Node): void {
     const inline = isFusable(node);
     if (node.inputs.length === 0 || (!inline && node.kind === 'concat')) return;
-    const parts = this.draft.families.get(node)?.flatMap((part) => [part!]) ?? [node];
+    const parts = this.draft.siblings.get(node)?.flatMap((part) => [part!]) ?? [node];
     const written = parts.map(({ dtype, shape }) => ({ dtype, length: sizeOf(shape) }));
-    const spare = takesEpilogue(node) ? ALGORITHM_BINDINGS : 0;
+    const reserved = takesEpilogue(node) ? ALGORITHM_BINDINGS : 0;
     const repeats = inline ? reducedLength(node) : 1;
     const storable = (x: Node): boolean => x.inputs.length > 0 && !this.draft.stored.has(x);
-    while (!this.fits(node.inputs, written, spare, repeats)) {
+    while (!this.fits(node.inputs, written, reserved, repeats)) {
       const candidates = node.inputs.filter(storable);
       // Its inputs are all in memory, and there are too many: only a concatenation gets here.
       if (candidates.length === 0) return node.kind === 'concat' ? this.store(node) : undefined;
@@ -77,7 +77,10 @@ export class Builder {
     }
   }
 
-  /** The pending step, if any, that can carry `writes`. All other pending ones are run first. */
+  /**
+   * The pending step, if any, that can take `writes` as its epilogue. All other pending ones are
+   * run first.
+   */
   producerFor(writes: readonly Write[], allowed = true): Node | undefined {
     const roots = writes.map(({ node }) => node);
     const pending = (): Node[] => [...this.fused(roots)].filter((node) => this.isPending(node));
@@ -85,7 +88,7 @@ export class Builder {
     const [producer] = pending()
       .filter((node) => allowed && takesEpilogue(node) && sameShape(node.shape, writes[0].to.shape))
       .sort((a, b) => weight(a) - weight(b));
-    const parts = (producer && this.draft.families.get(producer)) ?? [producer];
+    const parts = (producer && this.draft.siblings.get(producer)) ?? [producer];
     for (const node of pending()) if (!parts.includes(node)) this.store(node);
     if (!producer || this.draft.stored.has(producer)) return undefined;
 
@@ -118,8 +121,10 @@ export class Builder {
       draft.stored.set(node, draft.views([first])[0]);
       return;
     }
-    const parts = (isFusable(node) ? undefined : draft.families.get(node)) ?? [node];
-    const views = parts.map((part) => this.homes.get(part!) ?? freshView(part!.dtype, part!.shape));
+    const parts = (isFusable(node) ? undefined : draft.siblings.get(node)) ?? [node];
+    const views = parts.map(
+      (part) => this.destinations.get(part!) ?? freshView(part!.dtype, part!.shape),
+    );
     const writes = parts.flatMap((part, i) => [{ node: part!, to: views[i] }]);
     const [to] = views;
 

@@ -4,7 +4,7 @@ import type { Value } from '../ir/value.js';
 import { bytesPerElement, type DType } from '../tensor/dtype.js';
 import { rowMajor } from '../tensor/layout.js';
 import { ceilDiv, range, sizeOf, type Shape } from '../tensor/shape.js';
-import type { Families } from './graph.js';
+import type { Siblings } from './graph.js';
 import { StepBuilder } from './step-builder.js';
 import { Lowering, type View } from './lower.js';
 import type { Slot, Step, Target } from './plan.js';
@@ -16,25 +16,25 @@ export interface Write {
   readonly to: View;
 }
 
-/** The axes that a step must walk. A vector keeps its axis, so that length 1 is no special case. */
-export const movingAxes = (shape: Shape): number[] =>
+/** The axes that a step iterates over. A vector keeps its axis, so length 1 needs no new code. */
+export const iteratedAxes = (shape: Shape): number[] =>
   range(shape.length).filter((axis) => shape[axis] !== 1 || shape.length === 1);
 
-export const UNPLACED = -1;
+export const UNALLOCATED = -1;
 
-export function freshView(dtype: DType, shape: Shape, buffer = UNPLACED): View {
+export function freshView(dtype: DType, shape: Shape, buffer = UNALLOCATED): View {
   const slot: Slot = { dtype, length: sizeOf(shape), buffer };
   return inputOf(slot, rowMajor(shape));
 }
 
-/** A plan in the making: the steps so far, and what they have left in memory. */
+/** A plan under construction: the steps so far, and the values that they have stored. */
 export class Draft {
   readonly steps: Step[] = [];
   readonly stored: Map<Node, View> = new Map();
 
   constructor(
     readonly target: Target,
-    readonly families: Families,
+    readonly siblings: Siblings,
   ) {}
 
   newStep(): StepBuilder {
@@ -50,18 +50,18 @@ export class Draft {
     return new Lowering(
       new Space(step, shape, rowAxes, colAxes),
       this.stored,
-      this.families,
+      this.siblings,
       given,
     );
   }
 
-  /** How `use` would touch memory. A layout is chosen from this before any code is kept. */
+  /** A dry run that records the memory accesses of `use`, from which a layout is chosen. */
   probe(
     shape: Shape,
     use: (lowering: Lowering) => unknown,
     given?: ReadonlyMap<Node, Value>,
   ): Access[] {
-    const lowering = this.lowering(this.newStep(), shape, [[], movingAxes(shape)], given);
+    const lowering = this.lowering(this.newStep(), shape, [[], iteratedAxes(shape)], given);
     use(lowering);
     return lowering.space.accesses;
   }

@@ -1,12 +1,12 @@
-// Reductions and scans. A long run is cut into chunks whose totals are folded in turn, in an order
-// that the shape alone fixes.
+// Reductions and scans. A long run is split into chunks whose partial results are then combined,
+// in an order that depends only on the shape.
 import type { Node, NodeOf } from '../expr/node.js';
 import { keyed, monoid as monoidNamed, type Monoid } from '../ir/monoid.js';
 import type { Program } from '../ir/program.js';
 import { input, scalarType, type Value } from '../ir/value.js';
 import type { DType } from '../tensor/dtype.js';
 import { ceilDiv, pick, range, sizeOf, type Shape } from '../tensor/shape.js';
-import { freshView, movingAxes, type Draft, type Write } from './draft.js';
+import { freshView, iteratedAxes, type Draft, type Write } from './draft.js';
 import type { StepBuilder } from './step-builder.js';
 import { monoidOf, type Lowering, type View } from './lower.js';
 import { writeAll } from './map.js';
@@ -14,7 +14,7 @@ import type { Slot, Sweep } from './plan.js';
 import { runsOf, type Access } from './space.js';
 
 /** Which axes of `shape` are the sweep's three extents, and the state at each element. */
-interface Walk {
+interface Traversal {
   readonly shape: Shape;
   readonly outer: number[];
   readonly along: number[];
@@ -24,40 +24,43 @@ interface Walk {
 
 type Sink = (step: StepBuilder, state: Value[]) => Program;
 
-function sweepOf({ shape, outer, along, inner }: Walk): Sweep {
+function sweepOf({ shape, outer, along, inner }: Traversal): Sweep {
   const size = (axes: number[]): number => sizeOf(pick(shape, axes));
   const layout = inner.length > 0 ? 'columns' : 'rows';
   return { layout, outer: size(outer), length: size(along), inner: size(inner) };
 }
 
-const groupsOf = ({ outer, along, inner }: Walk): number[][] =>
+const groupsOf = ({ outer, along, inner }: Traversal): number[][] =>
   inner.length > 0 ? [[...outer, ...along], inner] : [outer, along];
 
-/** Lays the lanes along whichever direction has more of its accesses in neighbouring memory. */
-function chooseWalk(
+/** Vectorises along whichever direction has more contiguous accesses. */
+function chooseTraversal(
   draft: Draft,
   shape: Shape,
   axes: readonly number[],
-  state: Walk['state'],
+  state: Traversal['state'],
   anyOrder: boolean,
-): Walk {
+): Traversal {
   const indices = draft.probe(shape, state).map(({ index }: Access) => index);
-  const reach = (axis: number): number =>
+  const totalStride = (axis: number): number =>
     indices.reduce((sum, { strides }) => sum + Math.abs(strides[axis]), 0);
-  const kept = movingAxes(shape).filter((axis) => !axes.includes(axis));
-  const along = movingAxes(shape).filter((axis) => axes.includes(axis));
-  if (anyOrder) along.sort((a, b) => reach(b) - reach(a));
+  const kept = iteratedAxes(shape).filter((axis) => !axes.includes(axis));
+  const along = iteratedAxes(shape).filter((axis) => axes.includes(axis));
+  if (anyOrder) along.sort((a, b) => totalStride(b) - totalStride(a));
   const rows = { shape, outer: kept, along, inner: [], state };
   if (kept.length === 0) return rows;
 
-  const leaps = (group: number[]): number =>
+  const stridedCount = (group: number[]): number =>
     indices.filter(({ strides }) => Math.abs(strides[group.at(-1)!]) > 1).length;
   const inner = runsOf(shape, kept, indices).reduce((best, run) =>
-    leaps(run) <= leaps(best) ? run : best,
+    stridedCount(run) <= stridedCount(best) ? run : best,
   );
   const [width, length] = [inner, along].map((group) => sizeOf(pick(shape, group)));
-  const across = length < 16 ? width > length : width >= 4 && leaps(inner) < leaps(along);
-  return across ? { ...rows, inner, outer: kept.filter((axis) => !inner.includes(axis)) } : rows;
+  const useColumns =
+    length < 16 ? width > length : width >= 4 && stridedCount(inner) < stridedCount(along);
+  return useColumns
+    ? { ...rows, inner, outer: kept.filter((axis) => !inner.includes(axis)) }
+    : rows;
 }
 
 const stateDTypes: Record<string, DType> = {
@@ -70,7 +73,7 @@ const stateDTypes: Record<string, DType> = {
 /** Memory for the state of each chunk, as [outer, chunks, inner]. */
 class Partials {
   private readonly views: View[];
-  readonly walk: Walk;
+  readonly traversal: Traversal;
 
   constructor(
     private readonly draft: Draft,
@@ -82,11 +85,11 @@ class Partials {
     this.views = types.map((type) => freshView(stateDTypes[type], shape));
     const inner = sweep.layout === 'rows' ? [] : [2];
     const state = (lowering: Lowering): Value[] => this.views.map((view) => lowering.value(view));
-    this.walk = { shape, outer: sweep.outer > 1 ? [0] : [], along: [1], inner, state };
+    this.traversal = { shape, outer: sweep.outer > 1 ? [0] : [], along: [1], inner, state };
   }
 
   private perChunk(step: StepBuilder): Lowering {
-    return this.draft.lowering(step, this.walk.shape, [[0, 1], this.walk.inner]);
+    return this.draft.lowering(step, this.traversal.shape, [[0, 1], this.traversal.inner]);
   }
 
   private write(lowering: Lowering, state: Value[]): Program {
@@ -96,19 +99,19 @@ class Partials {
   readonly chunkSink: Sink = (step, state) => this.write(this.perChunk(step), state);
 
   readonly elementSink: Sink = (step, state) =>
-    this.write(this.draft.lowering(step, this.walk.shape, groupsOf(this.walk)), state);
+    this.write(this.draft.lowering(step, this.traversal.shape, groupsOf(this.traversal)), state);
 
   carry(step: StepBuilder): Value[] {
-    return this.walk.state(this.perChunk(step));
+    return this.traversal.state(this.perChunk(step));
   }
 }
 
 /** The fields that every fold's step has. */
-function foldOf(draft: Draft, walk: Walk, monoid: Monoid, chunk: number, sink: Sink) {
+function foldOf(draft: Draft, traversal: Traversal, monoid: Monoid, chunk: number, sink: Sink) {
   const step = draft.newStep();
-  const results = walk.state(draft.lowering(step, walk.shape, groupsOf(walk)));
+  const results = traversal.state(draft.lowering(step, traversal.shape, groupsOf(traversal)));
   const state = monoid.types.map((type, i) => input(i, type));
-  const sweep = sweepOf(walk);
+  const sweep = sweepOf(traversal);
   const fold = {
     ...sweep,
     chunk,
@@ -123,54 +126,60 @@ function chunkFor(draft: Draft, kind: 'reduce' | 'scan', { layout }: Sweep): num
   return draft.target.chunk[layout === 'rows' ? kind : 'columns'];
 }
 
-/** A lone run always takes the long way, so that a new length compiles nothing. */
+/** A single run always uses partials, even if short, so that a new length needs no new kernel. */
 const needsPartials = (sweep: Sweep, chunk: number, first: boolean): boolean =>
   sweep.length > chunk || (first && sweep.outer * sweep.inner === 1);
 
 function reducePass(
   draft: Draft,
-  walk: Walk,
+  traversal: Traversal,
   monoid: Monoid,
   chunk: number,
   sink: Sink,
   search = false,
 ): void {
-  const { step, fold, variant } = foldOf(draft, walk, monoid, chunk, sink);
+  const { step, fold, variant } = foldOf(draft, traversal, monoid, chunk, sink);
   const name = `reduce ${fold.layout}`;
   draft.steps.push(step.finish(name, { kind: 'reduce', search, ...fold }, [variant, search]));
 }
 
-function reduceAll(draft: Draft, walk: Walk, monoid: Monoid, sink: Sink, first: boolean): void {
-  const sweep = sweepOf(walk);
+function reduceAll(
+  draft: Draft,
+  traversal: Traversal,
+  monoid: Monoid,
+  sink: Sink,
+  first: boolean,
+): void {
+  const sweep = sweepOf(traversal);
   const chunk = chunkFor(draft, 'reduce', sweep);
   const search =
     first && sweep.layout === 'rows' && (monoid.name === 'min' || monoid.name === 'max');
   if (!needsPartials(sweep, chunk, first))
-    return reducePass(draft, walk, monoid, chunk, sink, search);
+    return reducePass(draft, traversal, monoid, chunk, sink, search);
 
   if (search && monoid.types.length > 1 && draft.target.atomicMinIndex) {
-    const { step, fold, variant } = foldOf(draft, walk, monoid, chunk, sink);
+    const { step, fold, variant } = foldOf(draft, traversal, monoid, chunk, sink);
     const words = sweep.outer * (2 + 3 * ceilDiv(sweep.length, chunk));
     const workspace = step.bind(freshView('uint32', [words]).source as Slot, true);
     draft.steps.push(step.finish('min-index', { kind: 'min-index', workspace, ...fold }, variant));
     return;
   }
   const partials = new Partials(draft, monoid, sweep, chunk);
-  reducePass(draft, walk, monoid, chunk, partials.chunkSink, search);
-  reduceAll(draft, partials.walk, monoid, sink, false);
+  reducePass(draft, traversal, monoid, chunk, partials.chunkSink, search);
+  reduceAll(draft, partials.traversal, monoid, sink, false);
 }
 
 /** The parts of `node`'s computation that are in use, each with its field of the state. */
-export function partsGiven(draft: Draft, node: Node, state: readonly Value[]): Map<Node, Value> {
-  const parts = draft.families.get(node) ?? [node];
+export function stateByPart(draft: Draft, node: Node, state: readonly Value[]): Map<Node, Value> {
+  const parts = draft.siblings.get(node) ?? [node];
   return new Map(parts.flatMap((part, i) => [[part!, state[i]] as const]));
 }
 
 export function emitReduce(draft: Draft, node: NodeOf<'reduce'>, writes: readonly Write[]): void {
   const { shape } = node.inputs[0];
-  const monoid = monoidOf(node, draft.families);
+  const monoid = monoidOf(node, draft.siblings);
   const state = (lowering: Lowering): Value[] => lowering.state(node, lowering.space.here());
-  const walk = chooseWalk(
+  const traversal = chooseTraversal(
     draft,
     shape,
     node.axes,
@@ -180,31 +189,34 @@ export function emitReduce(draft: Draft, node: NodeOf<'reduce'>, writes: readonl
   const kept = range(shape.length).filter((axis) => !node.axes.includes(axis));
   const inResult = (axis: number): number =>
     node.shape.length === shape.length ? axis : kept.indexOf(axis);
-  const groups = [walk.outer.map(inResult), walk.inner.map(inResult)];
+  const groups = [traversal.outer.map(inResult), traversal.inner.map(inResult)];
   const sink: Sink = (step, totals) =>
-    writeAll(draft.lowering(step, node.shape, groups, partsGiven(draft, node, totals)), writes);
-  reduceAll(draft, walk, monoid, sink, true);
+    writeAll(draft.lowering(step, node.shape, groups, stateByPart(draft, node, totals)), writes);
+  reduceAll(draft, traversal, monoid, sink, true);
 }
 
-/** Reduce, scan the totals, scan down. No chunk ever waits for another. */
+/**
+ * Reduce-then-scan: reduce each chunk, scan the totals, then scan each chunk. No chunk ever waits
+ * for another.
+ */
 function scanAll(
   draft: Draft,
-  walk: Walk,
+  traversal: Traversal,
   monoid: Monoid,
   exclusive: boolean,
   sink: Sink,
   first: boolean,
 ): void {
-  const sweep = sweepOf(walk);
+  const sweep = sweepOf(traversal);
   const chunk = chunkFor(draft, 'scan', sweep);
   let before: Partials | undefined;
   if (needsPartials(sweep, chunk, first)) {
     const totals = new Partials(draft, monoid, sweep, chunk);
     before = new Partials(draft, monoid, sweep, chunk);
-    reducePass(draft, walk, monoid, chunk, totals.chunkSink);
-    scanAll(draft, totals.walk, monoid, true, before.elementSink, false);
+    reducePass(draft, traversal, monoid, chunk, totals.chunkSink);
+    scanAll(draft, totals.traversal, monoid, true, before.elementSink, false);
   }
-  const { step, fold, variant } = foldOf(draft, walk, monoid, chunk, sink);
+  const { step, fold, variant } = foldOf(draft, traversal, monoid, chunk, sink);
   const carry = { results: before?.carry(step) ?? monoid.identity, stores: [] };
   const algorithm = { kind: 'scan', exclusive, carry, ...fold } as const;
   draft.steps.push(step.finish(`scan ${fold.layout}`, algorithm, [variant, exclusive]));
@@ -213,11 +225,18 @@ function scanAll(
 export function emitScan(draft: Draft, node: NodeOf<'scan'>, writes: readonly Write[]): void {
   const plain = monoidNamed(node.monoid, [scalarType(node.dtype)]);
   const state = (lowering: Lowering): Value[] => node.inputs.map((x) => lowering.value(x));
-  const walk = chooseWalk(draft, node.shape, [node.axis], state, false);
+  const traversal = chooseTraversal(draft, node.shape, [node.axis], state, false);
   const sink: Sink = (step, running) =>
     writeAll(
-      draft.lowering(step, node.shape, groupsOf(walk), partsGiven(draft, node, running)),
+      draft.lowering(step, node.shape, groupsOf(traversal), stateByPart(draft, node, running)),
       writes,
     );
-  scanAll(draft, walk, node.inputs.length > 1 ? keyed(plain) : plain, node.exclusive, sink, true);
+  scanAll(
+    draft,
+    traversal,
+    node.inputs.length > 1 ? keyed(plain) : plain,
+    node.exclusive,
+    sink,
+    true,
+  );
 }

@@ -1,10 +1,10 @@
 // Decides which values are stored, and which are computed inside the steps that read them.
 import { inOrder, type Node } from '../expr/node.js';
 import { pick, sameShape, sizeOf } from '../tensor/shape.js';
-import { intern, type Families } from './graph.js';
+import { intern, type Siblings } from './graph.js';
 
-/** Up to this cost, computing a value again is as cheap as a trip to memory. */
-const CHEAP = 10;
+/** Up to this cost, recomputing a value is as cheap as storing and loading it. */
+const MAX_RECOMPUTE_COST = 10;
 /** The most places in which one value's code may be repeated. */
 const MAX_COPIES = 8;
 const SHORT_AXIS = 8;
@@ -33,7 +33,7 @@ export function isFusable(node: Node): boolean {
   }
 }
 
-/** Whether a step of this kind can carry the elementwise work that follows it. */
+/** Whether a step of this kind can fuse the elementwise work that follows it as an epilogue. */
 export const takesEpilogue = (node: Node): boolean =>
   node.kind === 'matmul' || node.kind === 'scan' || (node.kind === 'reduce' && !isFusable(node));
 
@@ -48,7 +48,7 @@ export const codeSize = (node: Node): number =>
 /** One way in which a step reaches a node. */
 interface Use {
   /** Equal when the step and the index expression are. */
-  readonly route: number;
+  readonly path: number;
   /** How many elements the step asks for. */
   readonly count: number;
   /** The step is elementwise, and asks for each element at its own position. */
@@ -59,13 +59,13 @@ export interface Fusion {
   readonly order: readonly Node[];
   /** Fusable nodes that are better stored. */
   readonly stored: ReadonlySet<Node>;
-  /** Steps that wait to be planned with their only reader as an epilogue. */
-  readonly waiting: ReadonlySet<Node>;
+  /** Nodes whose step is deferred, so that their only reader can be its epilogue. */
+  readonly deferred: ReadonlySet<Node>;
 }
 
 /** For each node, what it costs when fused, and the largest array that it is made from. */
-function estimate(order: readonly Node[]): Map<Node, { cost: number; basis: number }> {
-  const estimates = new Map<Node, { cost: number; basis: number }>();
+function estimate(order: readonly Node[]): Map<Node, { cost: number; largestInput: number }> {
+  const estimates = new Map<Node, { cost: number; largestInput: number }>();
   for (const node of order) {
     const inputs = isFusable(node) ? [...new Set(node.inputs)].map((x) => estimates.get(x)!) : [];
     const own = node.kind === 'input' ? node.source.length : sizeOf(node.shape);
@@ -73,21 +73,23 @@ function estimate(order: readonly Node[]): Map<Node, { cost: number; basis: numb
       cost:
         inputs.reduce((sum, { cost }) => sum + cost, isFusable(node) ? ownCost(node) : 0) *
         reducedLength(node),
-      basis: inputs.length ? Math.max(...inputs.map(({ basis }) => basis)) : own,
+      largestInput: inputs.length
+        ? Math.max(...inputs.map(({ largestInput }) => largestInput))
+        : own,
     });
   }
   return estimates;
 }
 
-export function fuse(roots: readonly Node[], families: Families): Fusion {
+export function fuse(roots: readonly Node[], siblings: Siblings): Fusion {
   const order = inOrder(roots);
   const estimates = estimate(order);
   const names = new Map<unknown, number>();
   const name = (thing: unknown): number => intern(names, thing);
   const uses = new Map(order.map((node) => [node, new Map<number, Use>()]));
-  const reach = (node: Node, use: Use): unknown => uses.get(node)!.set(use.route, use);
+  const addUse = (node: Node, use: Use): unknown => uses.get(node)!.set(use.path, use);
   for (const root of roots) {
-    reach(root, { route: name(`output ${root.shape}`), count: sizeOf(root.shape), direct: true });
+    addUse(root, { path: name(`output ${root.shape}`), count: sizeOf(root.shape), direct: true });
   }
 
   const stored = new Set<Node>();
@@ -98,29 +100,32 @@ export function fuse(roots: readonly Node[], families: Families): Fusion {
         // A product reads each operand once for every tile in the other direction.
         const count = sizeOf(input.shape) * (node.kind === 'matmul' ? 4 : 1);
         const direct = node.kind === 'pin';
-        reach(input, { route: name(families.get(node) ?? node), count, direct });
+        addUse(input, { path: name(siblings.get(node) ?? node), count, direct });
       }
       continue;
     }
 
-    let routes = [...uses.get(node)!.values()];
-    const { cost, basis } = estimates.get(node)!;
-    const asked = routes.reduce((sum, { count }) => sum + count, 0);
-    // A table of all pairs is far larger than what it is made from, and must stay unstored.
-    const isAllPairs = size > 2 ** 20 && size > 16 * basis;
-    if (cost > CHEAP && ((asked > 1.5 * size && !isAllPairs) || routes.length > MAX_COPIES)) {
+    let paths = [...uses.get(node)!.values()];
+    const { cost, largestInput } = estimates.get(node)!;
+    const requested = paths.reduce((sum, { count }) => sum + count, 0);
+    // An all-pairs table is far larger than its inputs, so it must not be materialised.
+    const isAllPairs = size > 2 ** 20 && size > 16 * largestInput;
+    if (
+      cost > MAX_RECOMPUTE_COST &&
+      ((requested > 1.5 * size && !isAllPairs) || paths.length > MAX_COPIES)
+    ) {
       stored.add(node);
-      routes = [{ route: name(node), count: size, direct: true }];
+      paths = [{ path: name(node), count: size, direct: true }];
     }
     for (const input of node.inputs) {
       const inPlace = node.kind === 'apply' && sameShape(input.shape, node.shape);
-      const turn = node.kind === 'apply' ? `${node.shape}` : name(families.get(node) ?? node);
+      const transform = node.kind === 'apply' ? `${node.shape}` : name(siblings.get(node) ?? node);
       const share = node.kind === 'concat' ? sizeOf(input.shape) / size : reducedLength(node);
-      for (const use of routes) {
-        if (inPlace) reach(input, use);
+      for (const use of paths) {
+        if (inPlace) addUse(input, use);
         else
-          reach(input, {
-            route: name(`${use.route}/${turn}`),
+          addUse(input, {
+            path: name(`${use.path}/${transform}`),
             count: use.count * share,
             direct: false,
           });
@@ -129,10 +134,10 @@ export function fuse(roots: readonly Node[], families: Families): Fusion {
   }
 
   const hasOneDirectReader = (node: Node): boolean => {
-    const parts = families.get(node) ?? [node];
+    const parts = siblings.get(node) ?? [node];
     const all = parts.flatMap((part) => [...uses.get(part!)!.values()]);
-    return all.every((use) => use.direct && use.route === all[0].route);
+    return all.every((use) => use.direct && use.path === all[0].path);
   };
-  const waiting = new Set(order.filter((node) => takesEpilogue(node) && hasOneDirectReader(node)));
-  return { order, stored, waiting };
+  const deferred = new Set(order.filter((node) => takesEpilogue(node) && hasOneDirectReader(node)));
+  return { order, stored, deferred };
 }

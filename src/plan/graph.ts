@@ -78,7 +78,7 @@ interface Distinct {
   readonly inputs: readonly Distinct[];
   readonly id: number;
   /** Shared by the parts of one computation, such as a minimum and its index. */
-  readonly family: string;
+  readonly siblingKey: string;
 }
 
 /** Finds the nodes that are equal in structure and in value. The list has inputs first. */
@@ -93,9 +93,9 @@ function distinct(
     const inputs = node.inputs.map((input) => of.get(input)!);
     const head = `${node.kind} ${settingsOf(node, idOf)}`;
     const tail = `${'part' in node ? node.part : ''} ${node.dtype} ${node.shape}`;
-    const family = `${head}(${inputs.map((input) => input.id)})`;
-    const key = family + tail;
-    if (!byKey.has(key)) byKey.set(key, { node, head, tail, inputs, family, id: byKey.size });
+    const siblingKey = `${head}(${inputs.map((input) => input.id)})`;
+    const key = siblingKey + tail;
+    if (!byKey.has(key)) byKey.set(key, { node, head, tail, inputs, siblingKey, id: byKey.size });
     of.set(node, byKey.get(key)!);
   }
   return { list: [...byKey.values()], of };
@@ -120,15 +120,15 @@ export function graphOf(outputs: readonly Output[]): Graph {
 
   // Each use of a constant is a parameter of its own, so two that happen to be equal change nothing.
   const constants: number[] = [];
-  const mention = (entry: Distinct): string | number => {
+  const reference = (entry: Distinct): string | number => {
     if (entry.node.kind !== 'constant') return lines.get(entry)!;
     constants.push(entry.node.value);
     return `#${entry.tail}`;
   };
-  const body = computed.map(({ head, tail, inputs }) => `${head}(${inputs.map(mention)})${tail}`);
+  const body = computed.map(({ head, tail, inputs }) => `${head}(${inputs.map(reference)})${tail}`);
   const results = outputs.map(
     ({ node, target }) =>
-      `${mention(of.get(node)!)}>${target ? settingsOf(target, (s) => intern(ids, s)) : ''}`,
+      `${reference(of.get(node)!)}>${target ? settingsOf(target, (s) => intern(ids, s)) : ''}`,
   );
   const sources = [...ids.keys()];
   const memory = sources.map(({ dtype, length, unpadded }) => [dtype, length, unpadded]);
@@ -170,14 +170,16 @@ export function graphOf(outputs: readonly Output[]): Graph {
   };
 }
 
-/** For each node that is a part of a computation, all the parts in use, by part number. */
-export type Families = ReadonlyMap<Node, readonly (Node | undefined)[]>;
+/**
+ * For each part of a multi-output computation, all of its parts that are in use, by part number.
+ */
+export type Siblings = ReadonlyMap<Node, readonly (Node | undefined)[]>;
 
-/** Expands recipes for one side, and merges what is then computed twice. */
+/** Expands recipes for one back end, and merges common subexpressions. */
 export function expand(
   roots: readonly Node[],
   traits: Traits,
-): { roots: Node[]; families: Families } {
+): { roots: Node[]; siblings: Siblings } {
   const expanded = new Map<Node, Node>();
   for (const node of inOrder(roots)) {
     const inputs = node.inputs.map((input) => expanded.get(input)!);
@@ -189,17 +191,17 @@ export function expand(
   const { list, of } = distinct(whole, new Map());
 
   const merged: Node[] = [];
-  const byFamily = new Map<string, Node[]>();
-  const families = new Map<Node, Node[]>();
-  for (const { node, inputs, family, id } of list) {
+  const bySiblingKey = new Map<string, Node[]>();
+  const siblings = new Map<Node, Node[]>();
+  for (const { node, inputs, siblingKey, id } of list) {
     merged[id] = withInputs(
       node,
       inputs.map((input) => merged[input.id]),
     );
     if (!('part' in node)) continue;
-    if (!byFamily.has(family)) byFamily.set(family, []);
-    byFamily.get(family)![node.part] = merged[id];
-    families.set(merged[id], byFamily.get(family)!);
+    if (!bySiblingKey.has(siblingKey)) bySiblingKey.set(siblingKey, []);
+    bySiblingKey.get(siblingKey)![node.part] = merged[id];
+    siblings.set(merged[id], bySiblingKey.get(siblingKey)!);
   }
-  return { roots: whole.map((root) => merged[of.get(root)!.id]), families };
+  return { roots: whole.map((root) => merged[of.get(root)!.id]), siblings };
 }

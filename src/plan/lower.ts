@@ -1,12 +1,12 @@
-// Writes the value of a node at a position as a program. Views move the position, so they cost
-// nothing, and whatever is not stored is computed on the way.
+// Lowers the value of a node at a position to IR. Views only transform the index, so they cost
+// nothing, and whatever is not stored is computed inline.
 import type { Node, NodeOf } from '../expr/node.js';
 import { monoid, type Monoid } from '../ir/monoid.js';
 import type { Store } from '../ir/program.js';
 import { literal, load, scalarType, select, type Value } from '../ir/value.js';
 import { isContiguous, rowMajor } from '../tensor/layout.js';
 import { pick, range, sameShape, sizeOf, type Shape } from '../tensor/shape.js';
-import { intern, type Families } from './graph.js';
+import { intern, type Siblings } from './graph.js';
 import type { Index, Space } from './space.js';
 
 export type View = NodeOf<'input'>;
@@ -21,9 +21,9 @@ export const storable = (value: Value): Value =>
   value.type === 'bool' ? value.convert('i32') : value;
 
 /** The state has an index only when a part that is in use asks for it. */
-export function monoidOf(node: NodeOf<'reduce'>, families: Families): Monoid {
+export function monoidOf(node: NodeOf<'reduce'>, siblings: Siblings): Monoid {
   const types = node.inputs.map((input) => scalarType(input.dtype));
-  return monoid(node.monoid, families.get(node)!.length > types.length ? [...types, 'i32'] : types);
+  return monoid(node.monoid, siblings.get(node)!.length > types.length ? [...types, 'i32'] : types);
 }
 
 export class Lowering {
@@ -33,7 +33,7 @@ export class Lowering {
   constructor(
     readonly space: Space,
     private readonly stored: ReadonlyMap<Node, View>,
-    private readonly families: Families,
+    private readonly siblings: Siblings,
     /** What the step's own algorithm supplies. */
     private readonly given: ReadonlyMap<Node, Value> = new Map(),
   ) {}
@@ -57,10 +57,10 @@ export class Lowering {
     return { location, value: storable(value), when };
   }
 
-  /** The state that one element brings to a reduction. */
+  /** The state that one element contributes to a reduction. */
   state(node: NodeOf<'reduce'>, at: readonly Index[]): Value[] {
     const state = node.inputs.map((input) => this.value(input, at));
-    if (monoidOf(node, this.families).types.length === state.length) return state;
+    if (monoidOf(node, this.siblings).types.length === state.length) return state;
     const rank = this.flat(pick(at, node.axes), pick(node.inputs[0].shape, node.axes));
     return [...state, this.space.value(rank)];
   }
@@ -173,7 +173,7 @@ export class Lowering {
       );
       return this.state(node, from);
     });
-    const { combine, append = combine } = monoidOf(node, this.families);
+    const { combine, append = combine } = monoidOf(node, this.siblings);
     return states.reduce(append)[node.part];
   }
 }

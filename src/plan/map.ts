@@ -5,19 +5,19 @@ import { monoid } from '../ir/monoid.js';
 import { reachable, type Program } from '../ir/program.js';
 import { rowMajor } from '../tensor/layout.js';
 import { pick, range, sizeOf, type Shape } from '../tensor/shape.js';
-import { movingAxes, type Draft, type Write } from './draft.js';
+import { iteratedAxes, type Draft, type Write } from './draft.js';
 import { codeSize } from './fusion.js';
 import type { Lowering, View } from './lower.js';
 import { runsOf, type Access } from './space.js';
 
-/** Shorter rows spend more on their start and their tail than on their work. */
-const SHORTEST_ROW = 16;
+/** In shorter rows, the loop's setup and tail cost more than its body. */
+const MIN_ROW_LENGTH = 16;
 /** The most code, in additions, that unrolling may make. */
-const UNROLLED_CODE = 2000;
+const MAX_UNROLLED_CODE = 2000;
 
 export interface MapLayout {
   readonly groups: [rows: number[], cols: number[]];
-  /** Axes whose every position is written out in the step's body. */
+  /** Axes whose every position is unrolled in the step's body. */
   readonly unrolled: number[];
   /** Some access crosses cache lines from lane to lane, so tasks should be tiles. */
   readonly tiled: boolean;
@@ -26,21 +26,21 @@ export interface MapLayout {
 function chooseLayout(to: View, accesses: readonly Access[], widest: number): MapLayout {
   const { shape, strides } = to;
   const indices = accesses.map(({ index }) => index);
-  const axes = movingAxes(shape).sort((a, b) => Math.abs(strides[b]) - Math.abs(strides[a]));
+  const axes = iteratedAxes(shape).sort((a, b) => Math.abs(strides[b]) - Math.abs(strides[a]));
   const size = (some: number[]): number => sizeOf(pick(shape, some));
   const layout = (cols: number[], unrolled: number[] = []): MapLayout => {
     const rows = axes.filter((axis) => !cols.includes(axis) && !unrolled.includes(axis));
-    const leaping = indices.find((index) => Math.abs(index.strides[cols.at(-1)!]) >= 16);
-    // The rows of a tile then go along the axis in which that access is closest.
-    const reach = (axis: number): number => Math.abs(leaping?.strides[axis] ?? 0);
-    rows.sort((a, b) => reach(b) - reach(a));
-    return { groups: [rows, cols], unrolled, tiled: rows.length > 0 && !!leaping };
+    const strided = indices.find((index) => Math.abs(index.strides[cols.at(-1)!]) >= 16);
+    // The rows of a tile then go along the axis in which that access has the smallest stride.
+    const strideAlong = (axis: number): number => Math.abs(strided?.strides[axis] ?? 0);
+    rows.sort((a, b) => strideAlong(b) - strideAlong(a));
+    return { groups: [rows, cols], unrolled, tiled: rows.length > 0 && !!strided };
   };
 
   const lastRun = (end: number): number[] =>
     runsOf(shape, axes.slice(0, end), indices).at(-1) ?? [];
   for (let end = axes.length; end > 0 && size(axes.slice(end)) <= widest; end--) {
-    if (size(lastRun(end)) >= SHORTEST_ROW) return layout(lastRun(end), axes.slice(end));
+    if (size(lastRun(end)) >= MIN_ROW_LENGTH) return layout(lastRun(end), axes.slice(end));
   }
   const longest = axes.find((axis) => shape[axis] >= 64);
   const last = lastRun(axes.length);
@@ -70,7 +70,7 @@ export function writeAll(
 }
 
 export interface MapStep {
-  /** For each of the writes, where the step reads and writes in one round of its loop. */
+  /** For each of the writes, where the step reads and writes in one iteration of its loop. */
   readonly accesses: readonly Access[];
   readonly body: Program;
   /** Appends the step. A guarded one does nothing once the run has raised a fault. */
@@ -100,7 +100,11 @@ export function mapStep(draft: Draft, writes: readonly Write[], name = 'map'): M
   const region = draft.region(writes.map(({ node }) => node));
   const cost = region.reduce((sum, node) => sum + codeSize(node), 1);
   const accesses = draft.probe(to.shape, (lowering) => writeAll(lowering, writes));
-  const layout = chooseLayout(to, accesses, Math.min(draft.target.unroll, UNROLLED_CODE / cost));
+  const layout = chooseLayout(
+    to,
+    accesses,
+    Math.min(draft.target.unroll, MAX_UNROLLED_CODE / cost),
+  );
   const pins = positionsAlong(to.shape, layout.unrolled);
   return build(draft, name, to.shape, layout, (lowering) => writeAll(lowering, writes, pins));
 }
@@ -122,7 +126,7 @@ export function emitChecks(draft: Draft, writes: readonly Write[]): void {
 /** Applies the updates of `node` to `to`, which already holds its base. */
 export function putStep(draft: Draft, node: NodeOf<'put'>, to: View): MapStep {
   const [, addresses, values, when] = node.inputs;
-  const groups: MapLayout['groups'] = [[], movingAxes(addresses.shape)];
+  const groups: MapLayout['groups'] = [[], iteratedAxes(addresses.shape)];
   return build(draft, 'scatter', addresses.shape, { groups, tiled: false }, (lowering) => {
     const at = lowering.space.fixed(0, lowering.value(addresses));
     let value = lowering.value(values);

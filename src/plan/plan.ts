@@ -5,8 +5,8 @@ import type { Program } from '../ir/program.js';
 import type { ScalarType } from '../ir/value.js';
 
 /**
- * `outer` independent runs of `length` steps, each `inner` wide. In the `rows` layout the lanes
- * lie along a run, which is one row. In `columns` they lie across it, and each step is a row.
+ * `outer` independent runs of `length` positions, each `inner` wide. In the `rows` layout the lanes
+ * lie along a run, which is one row. In `columns` they lie across it, and each position is a row.
  */
 export interface Sweep {
   readonly layout: 'rows' | 'columns';
@@ -15,14 +15,14 @@ export interface Sweep {
   readonly inner: number;
 }
 
-/** All that the planner knows of the side that will run the plan. */
+/** All that the planner knows of the back end that will run the plan. */
 export interface Target extends Traits {
   readonly maxBuffers: number;
   /** A larger buffer takes several bindings. */
   readonly maxBindingBytes: number;
-  /** Whether it pays to know that four lanes are one aligned vector. */
+  /** Whether the back end has faster access for four lanes that are one aligned vector. */
   readonly alignsVectors: boolean;
-  /** The widest short axis that is written out as straight-line code. */
+  /** The widest short axis that is unrolled. */
   readonly unroll: number;
   readonly atomicMinIndex: boolean;
   /** How much of a run one task or workgroup takes. */
@@ -92,7 +92,7 @@ export type Step = Readonly<Algorithm> & {
   readonly checks: boolean;
   /** It reads a buffer that it writes, so it cannot simply be run again. */
   readonly inPlace: boolean;
-  /** Estimates: additions or their like, and bytes read and written. */
+  /** Estimates: arithmetic cost in additions, and bytes read and written. */
   readonly work: number;
   readonly bytes: number;
 };

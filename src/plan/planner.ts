@@ -6,13 +6,13 @@ import { isWhole, mayOverlap } from '../tensor/layout.js';
 import { sameShape, sizeOf } from '../tensor/shape.js';
 import { Builder } from './builder.js';
 import { Draft, freshView, type Write } from './draft.js';
-import { partsGiven } from './folds.js';
+import { stateByPart } from './folds.js';
 import { fuse, isFusable, takesEpilogue } from './fusion.js';
 import { expand, type Graph } from './graph.js';
 import type { Lowering, View } from './lower.js';
 import { emitChecks, mapStep, putStep, writeAll } from './map.js';
 import type { Plan, Target } from './plan.js';
-import { placeScratch } from './scratch.js';
+import { allocateScratch } from './scratch.js';
 import type { Access } from './space.js';
 
 const overlap = (a: View, b: View): boolean => a.source === b.source && mayOverlap(a, b);
@@ -22,8 +22,8 @@ const sameView = (a: Node, b: View): boolean =>
   a.source === b.source &&
   `${a.offset} ${a.strides} ${a.shape}` === `${b.offset} ${b.strides} ${b.shape}`;
 
-/** Whether each element of `to` is read only in the round of the loop that writes it. */
-function readsOnlyItsOwn(to: View, accesses: readonly Access[]): boolean {
+/** Whether each element of `to` is read only in the loop iteration that writes it. */
+function readsOnlyWhereItWrites(to: View, accesses: readonly Access[]): boolean {
   const name = ({ index }: Access): string => `${index.offset} ${index.strides}`;
   const written = new Set(accesses.filter(({ view }) => view === to).map(name));
   return accesses.every(
@@ -34,26 +34,27 @@ function readsOnlyItsOwn(to: View, accesses: readonly Access[]): boolean {
   );
 }
 
-/** Whether a step could overwrite an element of `to` that it has yet to read. */
-function racesWithItself(
-  draft: Draft,
-  to: View,
-  writes: readonly Write[],
-  producer?: Node,
-): boolean {
+/**
+ * Whether a step has a write-after-read hazard: it could overwrite an element of `to` that it has
+ * yet to read.
+ */
+function hasHazard(draft: Draft, to: View, writes: readonly Write[], producer?: Node): boolean {
   const reads = (roots: readonly Node[]): boolean =>
     draft.views(draft.region(roots)).some((view) => overlap(view, to));
   if (!reads(writes.map(({ node }) => node))) return false;
-  if (!producer) return !readsOnlyItsOwn(to, mapStep(draft, writes).accesses);
+  if (!producer) return !readsOnlyWhereItWrites(to, mapStep(draft, writes).accesses);
   if (producer.kind !== 'scan' && reads(producer.inputs)) return true;
-  const stand = (draft.families.get(producer) ?? [producer]).map((x) =>
+  const placeholders = (draft.siblings.get(producer) ?? [producer]).map((x) =>
     input(0, scalarType(x!.dtype)),
   );
   const use = (lowering: Lowering): void => {
     writeAll(lowering, writes);
     if (producer.kind === 'scan') producer.inputs.forEach((x) => lowering.value(x));
   };
-  return !readsOnlyItsOwn(to, draft.probe(to.shape, use, partsGiven(draft, producer, stand)));
+  return !readsOnlyWhereItWrites(
+    to,
+    draft.probe(to.shape, use, stateByPart(draft, producer, placeholders)),
+  );
 }
 
 /** Outputs of one shape share a step, as far as it has room. */
@@ -96,8 +97,8 @@ function emitWrites(builder: Builder, writes: readonly Write[], guarded: boolean
     const isUnsafe = (write: Write, current: Write[]): boolean =>
       [...stillRead, ...writes.filter((w) => w !== write).map((w) => w.to)].some((view) =>
         overlap(view, write.to),
-      ) || racesWithItself(draft, write.to, current, producer);
-    // Sending one write to scratch can change the step's layout, so the others are judged again.
+      ) || hasHazard(draft, write.to, current, producer);
+    // Sending one write to scratch can change the step's layout, so the others are checked again.
     let safe = group;
     for (let at; (at = group.findIndex((w, i) => safe[i] === w && isUnsafe(w, safe))) >= 0;) {
       const { node, to } = group[at];
@@ -114,18 +115,18 @@ export function plan(graph: Graph, target: Target): Plan {
   let buffers = graph.sources.length;
   const requested = graph.abstract().map(({ node, target: to }) => ({
     node,
-    // A copy of the view, so that a write through it is told from a read of the same elements.
+    // A copy of the view, so that a write through it is distinct from a read of the same elements.
     to: to ? { ...to } : freshView(node.dtype, node.shape, buffers++),
     fresh: !to,
   }));
   const wanted = requested.filter(({ node }) => sizeOf(node.shape) > 0);
-  const { roots, families } = expand(
+  const { roots, siblings } = expand(
     wanted.map(({ node }) => node),
     target,
   );
   const outputs = wanted.map((output, i) => ({ ...output, node: roots[i] }));
-  const { order, stored, waiting } = fuse(roots, families);
-  const draft = new Draft(target, families);
+  const { order, stored, deferred } = fuse(roots, siblings);
+  const draft = new Draft(target, siblings);
   const builder = new Builder(draft);
 
   const guarded =
@@ -147,20 +148,20 @@ export function plan(graph: Graph, target: Target): Plan {
   );
   for (const { node, to, fresh } of outputs) {
     const untouched = !guarded && !isRead(to.source) && writesTo(to.source) === 1;
-    if (fresh || (untouched && isWhole(to, to.source.length))) builder.homes.set(node, to);
+    if (fresh || (untouched && isWhole(to, to.source.length))) builder.destinations.set(node, to);
   }
 
   for (const node of order) {
     if (draft.stored.has(node)) continue;
-    builder.trim(node);
-    const waits =
-      (takesEpilogue(node) && waiting.has(node)) || inPlace.some((w) => w.node === node);
-    if (stored.has(node) || (!isFusable(node) && !waits)) builder.store(node);
+    builder.splitToFit(node);
+    const isDeferred =
+      (takesEpilogue(node) && deferred.has(node)) || inPlace.some((w) => w.node === node);
+    if (stored.has(node) || (!isFusable(node) && !isDeferred)) builder.store(node);
   }
 
   const rest = outputs.filter((w) => !inPlace.includes(w) && draft.stored.get(w.node) !== w.to);
   const copies = emitWrites(builder, rest, guarded);
   for (const { node, to } of inPlace) putStep(draft, node as NodeOf<'put'>, to).emit(guarded);
   for (const copy of copies) mapStep(draft, [copy], 'copy').emit(guarded);
-  return { steps: draft.steps, scratchBytes: placeScratch(draft.steps, buffers) };
+  return { steps: draft.steps, scratchBytes: allocateScratch(draft.steps, buffers) };
 }

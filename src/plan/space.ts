@@ -1,5 +1,5 @@
-// A step walks some axes as its rows and others as its columns. This file turns positions on
-// those axes into addresses.
+// A step's iteration space: some axes are its rows and others its columns. This file turns
+// positions on those axes into addresses.
 import type { NodeOf } from '../expr/node.js';
 import { divideByKnown, reciprocalOf } from '../ir/math/division.js';
 import { literal, Value, Varies, type Location } from '../ir/value.js';
@@ -20,7 +20,7 @@ export interface Access {
   readonly view?: NodeOf<'input'>;
 }
 
-/** Splits `axes` wherever a step along one does not continue the walk along the next. */
+/** Groups `axes` into runs that every index can traverse as one axis, with a single stride. */
 export function runsOf(
   shape: Shape,
   axes: readonly number[],
@@ -36,9 +36,9 @@ export function runsOf(
   return runs;
 }
 
-const WIDEST_RECORD = 16;
+const MAX_RECORD_WIDTH = 16;
 /** With fewer, it is not worth compiling a kernel for each width. */
-const MANY_RECORDS = 64;
+const MIN_RECORDS = 64;
 
 const sum = (terms: (Value | undefined)[]): Value | undefined =>
   terms.reduce((total, term) => (total && term ? total.add(term) : (total ?? term)), undefined);
@@ -66,7 +66,7 @@ export class Space {
     return { offset, strides: this.shape.map(() => 0), dynamic };
   }
 
-  /** The step's own position. Axes that it does not walk are at `pinned`, or at 0. */
+  /** The step's own position. Axes that it does not iterate over are at `pinned`, or at 0. */
   here(pinned: readonly number[] = []): Index[] {
     return this.shape.map((_, axis) =>
       this.rowAxes.includes(axis) || this.colAxes.includes(axis)
@@ -111,7 +111,7 @@ export class Space {
     if (!even || stride === 0 || index.dynamic?.varies === Varies.byLane) {
       return { binding, kind: 'indexed', address: this.address(index, true) };
     }
-    if (stride > 1 && stride <= WIDEST_RECORD && this.cols >= MANY_RECORDS) {
+    if (stride > 1 && stride <= MAX_RECORD_WIDTH && this.cols >= MIN_RECORDS) {
       // The fields of a record share one address, and lie at fixed distances from it.
       const record = { width: stride, field: index.offset % stride };
       const address = this.address({ ...index, offset: index.offset - record.field }, false);
@@ -122,9 +122,12 @@ export class Space {
 
     const starts = [index.offset, ...pick(index.strides, this.rowAxes)];
     const endsInPadding = this.rows === 1 && index.offset + this.cols === slot.length;
-    const tailIsFree = this.cols % 4 === 0 || (!slot.unpadded && (!written || endsInPadding));
+    const canOverrunTail = this.cols % 4 === 0 || (!slot.unpadded && (!written || endsInPadding));
     const aligned =
-      this.step.alignsVectors && !index.dynamic && tailIsFree && starts.every((n) => n % 4 === 0);
+      this.step.alignsVectors &&
+      !index.dynamic &&
+      canOverrunTail &&
+      starts.every((n) => n % 4 === 0);
     return { binding, kind: 'unit', address, aligned };
   }
 
@@ -147,9 +150,9 @@ export class Space {
     if (divisor === 1) return [index, this.fixed(0)];
     const small = index.strides.map((stride) => (stride % divisor === 0 ? 0 : stride));
     const start = index.offset - Math.floor(index.offset / divisor) * divisor;
-    const reach = (sign: number): number =>
+    const extreme = (sign: number): number =>
       small.reduce((end, s, axis) => end + (s * sign > 0 ? s * (this.shape[axis] - 1) : 0), start);
-    if (!index.dynamic && reach(-1) >= 0 && reach(1) < divisor) {
+    if (!index.dynamic && extreme(-1) >= 0 && extreme(1) < divisor) {
       const strides = index.strides.map((stride, axis) => (stride - small[axis]) / divisor);
       return [
         { offset: (index.offset - start) / divisor, strides },
@@ -164,14 +167,14 @@ export class Space {
   private address(index: Index, withColumns: boolean): Value {
     const { offset, strides, dynamic } = index;
     const byRow = this.cached(`start ${offset} ${pick(strides, this.rowAxes)}`, () =>
-      sum([offset === 0 ? undefined : this.step.word(offset), this.walk('row', index)]),
+      sum([offset === 0 ? undefined : this.step.word(offset), this.coordinateTerm('row', index)]),
     );
-    const byColumn = withColumns ? this.walk('col', index) : undefined;
+    const byColumn = withColumns ? this.coordinateTerm('col', index) : undefined;
     return sum([byRow, dynamic, byColumn]) ?? literal(0, 'i32');
   }
 
   /** The part of an index that one of the step's two coordinates gives. */
-  private walk(coordinate: 'row' | 'col', index: Index): Value | undefined {
+  private coordinateTerm(coordinate: 'row' | 'col', index: Index): Value | undefined {
     const axes = coordinate === 'row' ? this.rowAxes : this.colAxes;
     // The coordinate with the axes from `end` on divided out.
     const before = (end: number): Value =>

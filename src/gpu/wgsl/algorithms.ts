@@ -29,7 +29,7 @@ const flags = (values: Record<string, boolean>): string =>
     .map(([name, value]) => `const ${name} = ${value};`)
     .join('\n');
 
-/** The names of the buffers that a step's algorithm reaches itself, by binding. */
+/** The names of the buffers that a step's algorithm accesses directly, by binding. */
 export function namedBuffers(step: Step): Record<number, string> {
   switch (step.kind) {
     case 'min-index':
@@ -53,7 +53,7 @@ export function namedBuffers(step: Step): Record<number, string> {
 export function algorithmParts(step: Step, { constants }: GpuGeometry, library: Library): string[] {
   const writer = (inputName = (i: number): string => `inputs.v${i}`): FunctionWriter =>
     new FunctionWriter(library, inputName);
-  const giving = (name: string, program: Program, type: string): string =>
+  const returning = (name: string, program: Program, type: string): string =>
     writer().write(`${name}(${POSITION}) -> ${type}`, program, type);
   const sink = (program: Program, type: string): string =>
     writer().write(`sink(${POSITION}, inputs: ${type})`, program, '');
@@ -62,10 +62,10 @@ export function algorithmParts(step: Step, { constants }: GpuGeometry, library: 
       'Source',
       program.results.map(({ type }) => type),
     ),
-    giving('source', program, 'Source'),
+    returning('source', program, 'Source'),
   ];
   const write = (stores: string[]): string =>
-    `fn write(place: u32, values: Source, lane: u32) {\n  ${stores.join('\n  ')}\n}`;
+    `fn write(position: u32, values: Source, lane: u32) {\n  ${stores.join('\n  ')}\n}`;
 
   const state = (monoid: Monoid): string[] => {
     const { types } = monoid;
@@ -96,21 +96,21 @@ export function algorithmParts(step: Step, { constants }: GpuGeometry, library: 
     case 'min-index': {
       const shared = [
         ...state(step.monoid),
-        giving('source', step.source, 'State'),
+        returning('source', step.source, 'State'),
         sink(step.sink, 'State'),
         fold,
       ];
       const rows = step.layout === 'rows';
       if (step.kind === 'reduce') return [...shared, rows ? reduceRows : reduceColumns];
       if (step.kind === 'scan') {
-        const own = [flags({ EXCLUSIVE: step.exclusive }), giving('carry', step.carry, 'State')];
+        const own = [flags({ EXCLUSIVE: step.exclusive }), returning('carry', step.carry, 'State')];
         return [...own, ...shared, rows ? scanRows : scanColumns];
       }
       const { name, types } = step.monoid;
       const order = {
         IS_FLOAT: types[0] === 'f32',
         IS_SIGNED: types[0] === 'i32',
-        SEEKS_LEAST: name === 'min',
+        IS_MIN: name === 'min',
       };
       return [flags(order), ...shared, minIndex];
     }
@@ -119,8 +119,8 @@ export function algorithmParts(step: Step, { constants }: GpuGeometry, library: 
       const term = step.metric === 'product' ? 'a * b' : '(a - b) * (a - b)';
       return [
         `alias T = ${type};\n${struct('Inputs', [type])}\nfn term(a: T, b: vec4<T>) -> vec4<T> { return ${term}; }`,
-        giving('left', step.left, 'Inputs'),
-        giving('right', step.right, 'Inputs'),
+        returning('left', step.left, 'Inputs'),
+        returning('right', step.right, 'Inputs'),
         sink(step.sink, 'Inputs'),
         matmul,
         constants.TILE_K > 0 ? matmulTiled : matmulDirect,
@@ -131,7 +131,7 @@ export function algorithmParts(step: Step, { constants }: GpuGeometry, library: 
     case 'pack': {
       const { results } = step.source;
       const stores = results.map(
-        (_, i) => `storeOutput(${results.length}u * place + ${i}u, values.v${i}[lane]);`,
+        (_, i) => `storeOutput(${results.length}u * position + ${i}u, values.v${i}[lane]);`,
       );
       return [...source(step.source), write(stores), pack];
     }
@@ -153,7 +153,7 @@ export function algorithmParts(step: Step, { constants }: GpuGeometry, library: 
     case 'distribute':
       return [
         ...source(step.source),
-        write(step.outputs.map((_, i) => `storeOutput${i}(place, values.v${i + 1}[lane]);`)),
+        write(step.outputs.map((_, i) => `storeOutput${i}(position, values.v${i + 1}[lane]);`)),
         distribute,
       ];
   }

@@ -117,11 +117,11 @@ export function declareBuffer(use: BufferUse, firstBinding: number, windowBytes:
       ? `vec4u(load${word}(i / 4u))`
       : `vec2u(load${word}(i / 2u), load${word}(i / 2u + 1u)).xxyy`;
   const offsets = `vec4u(${range(4).map((lane) => (lane % perWord) * bits)})`;
-  const raised = `${words} << (${32 - bits}u - ${offsets})`;
+  const shifted = `${words} << (${32 - bits}u - ${offsets})`;
   loader(
     vector,
     vectorType,
-    `return vec4i(${signed ? 'bitcast<vec4i>' : ''}(${raised}) >> vec4u(${32 - bits}u));`,
+    `return vec4i(${signed ? 'bitcast<vec4i>' : ''}(${shifted}) >> vec4u(${32 - bits}u));`,
   );
   const packed =
     bits === 8

@@ -65,14 +65,14 @@ function rewrite(value: Value): Value {
   const [x, count] = value.args;
   const isShortcut = value.op === 'rarely' && value.detail;
   if (isShortcut) return value.args[1];
-  // The rest is the same work for a GPU, but a software adapter shifts one lane at a time.
+  // These rewrites of shifts cost a GPU nothing, and a software adapter shifts one lane at a time.
   if (count?.op !== 'const') return value;
   if (value.op === 'shl') return x.mul(2 ** (count.detail as number));
-  const spreadsSign = value.op === 'shr' && value.type === 'i32' && count.detail === 31;
-  return spreadsSign ? select(x.lt(0), x.like(-1), 0) : value;
+  const isSignMask = value.op === 'shr' && value.type === 'i32' && count.detail === 31;
+  return isSignMask ? select(x.lt(0), x.like(-1), 0) : value;
 }
 
-const isWide = (value: Value): boolean => value.varies === Varies.byLane;
+const isVector = (value: Value): boolean => value.varies === Varies.byLane;
 
 /** What the functions of one shader share. */
 export class Library {
@@ -111,7 +111,7 @@ export class FunctionWriter {
     program.stores.forEach((store) => this.store(store));
     if (program.results.length > 0 && signature.includes('->')) {
       this.lines.push(
-        `return ${struct}(${program.results.map((result) => this.wide(result)).join(', ')});`,
+        `return ${struct}(${program.results.map((result) => this.vector(result)).join(', ')});`,
       );
     }
     return [`fn ${signature} {`, ...this.lines, '}'].join('\n');
@@ -132,18 +132,18 @@ export class FunctionWriter {
     return this.names.get(value)!;
   }
 
-  private wide(value: Value): string {
-    return isWide(value) ? this.name(value) : `vec4(${this.name(value)})`;
+  private vector(value: Value): string {
+    return isVector(value) ? this.name(value) : `vec4(${this.name(value)})`;
   }
 
   /** `arg` with as many lanes as `user` has. */
   private operand(user: Value, arg: Value): string {
-    return isWide(user) ? this.wide(arg) : this.name(arg);
+    return isVector(user) ? this.vector(arg) : this.name(arg);
   }
 
   /** Library functions take vectors only. */
   private call(name: string, value: Value): string {
-    return `${name}(${value.args.map((arg) => this.wide(arg)).join(', ')})${isWide(value) ? '' : '.x'}`;
+    return `${name}(${value.args.map((arg) => this.vector(arg)).join(', ')})${isVector(value) ? '' : '.x'}`;
   }
 
   private compute(value: Value): string {
@@ -166,8 +166,8 @@ export class FunctionWriter {
       case 'call':
         return this.call(this.library.routine(detail as Routine, value.args), value);
       case 'check': {
-        const [ok, culprit, bound] = value.args.slice(1).map((arg) => this.wide(arg));
-        this.lines.push(`check(${ok} | !liveLanes(live), ${detail}, ${culprit}, ${bound});`);
+        const [ok, badValue, bound] = value.args.slice(1).map((arg) => this.vector(arg));
+        this.lines.push(`check(${ok} | !liveLanes(live), ${detail}, ${badValue}, ${bound});`);
         return this.operand(value, value.args[0]);
       }
       default:
@@ -185,7 +185,7 @@ export class FunctionWriter {
     const [a, b, c] = args
       .slice(0, op === 'divideByKnown' ? 2 : 3)
       .map((arg) => this.operand(value, arg));
-    const typed = (scalar: string): string => (isWide(value) ? `vec4<${scalar}>` : scalar);
+    const typed = (scalar: string): string => (isVector(value) ? `vec4<${scalar}>` : scalar);
     switch (op) {
       case 'also':
         return a;
@@ -233,7 +233,7 @@ export class FunctionWriter {
     const across = stride ? ` * u32(${this.name(stride)})` : fixed;
     const all =
       kind === 'indexed'
-        ? `vec4u(${this.wide(address)})`
+        ? `vec4u(${this.vector(address)})`
         : `u32(${this.name(address)}) + columns(col, live)${across}`;
     const name = this.define('let', all);
     return [...'xyzw'].map((lane) => `${name}.${lane}`);
@@ -243,7 +243,8 @@ export class FunctionWriter {
     const { binding, kind, address, aligned } = location;
     const buffer = this.library.bufferNames[binding];
     if (aligned) return `loadVector${buffer}(u32(${this.name(address)}) + col)`;
-    if (kind === 'indexed' && !isWide(address)) return `load${buffer}(u32(${this.name(address)}))`;
+    if (kind === 'indexed' && !isVector(address))
+      return `load${buffer}(u32(${this.name(address)}))`;
     return `vec4(${this.addresses(location)
       .map((at) => `load${buffer}(${at})`)
       .join(', ')})`;
@@ -253,16 +254,16 @@ export class FunctionWriter {
     const buffer = this.library.bufferNames[location.binding];
     if (location.aligned) {
       return void this.lines.push(
-        `storeVector${buffer}(u32(${this.name(location.address)}) + col, ${this.wide(value)});`,
+        `storeVector${buffer}(u32(${this.name(location.address)}) + col, ${this.vector(value)});`,
       );
     }
     const addresses = this.addresses(location);
     for (const lane of range(4)) {
       const conditions = [
         lane > 0 && `live > ${lane}u`,
-        when && `${this.wide(when)}[${lane}]`,
+        when && `${this.vector(when)}[${lane}]`,
       ].filter(Boolean);
-      const write = `store${buffer}(${addresses[lane]}, ${this.wide(value)}[${lane}]);`;
+      const write = `store${buffer}(${addresses[lane]}, ${this.vector(value)}[${lane}]);`;
       this.lines.push(
         conditions.length > 0 ? `if (${conditions.join(' && ')}) { ${write} }` : write,
       );

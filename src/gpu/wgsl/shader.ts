@@ -28,7 +28,7 @@ export const slotBytes = ({ length, dtype, unpadded }: Slot): number =>
 /** How many blocks a line opens, less those that it closes. */
 const opens = (line: string): number => line.split('{').length - line.split('}').length;
 
-/** Writes out the loops marked "unroll", so that their arrays can live in registers. */
+/** Unrolls the loops marked "unroll", so that their arrays can live in registers. */
 function unroll(lines: readonly string[], constants: Readonly<Record<string, number>>): string[] {
   const start = lines.findIndex((line) => line.endsWith('// unroll'));
   if (start < 0) return [...lines];

@@ -1,7 +1,7 @@
 // Constants to more bits than a double holds, as fixed-point integers. Computing them is shorter
 // and safer than a table of digits.
 import type { Value } from '../value.js';
-import { formatOf, type Wide } from './float.js';
+import { formatOf, type DoubleWord } from './float.js';
 
 const POINT = 1400n;
 const ONE = 1n << POINT;
@@ -25,8 +25,8 @@ export const ln2 = once(() => 2n * inverseTangent(3n, 1n));
 export const log10e = once(() => (ONE * ONE) / (3n * ln2() + 2n * inverseTangent(9n, 1n)));
 export const twoThirds = (): bigint => (2n * ONE) / 3n;
 
-/** Cuts a constant into doubles of the given numbers of significant bits, largest first. */
-export function pieces(constant: bigint, widths: readonly number[]): number[] {
+/** Splits a constant into doubles of the given numbers of significant bits, largest first. */
+export function splitConstant(constant: bigint, widths: readonly number[]): number[] {
   let rest = constant;
   return widths.map((width) => {
     const dropped = BigInt(rest.toString(2).length - width);
@@ -36,9 +36,9 @@ export function pieces(constant: bigint, widths: readonly number[]): number[] {
   });
 }
 
-export function wideConstant(constant: bigint, like: Value): Wide {
+export function doubleWordConstant(constant: bigint, like: Value): DoubleWord {
   const width = formatOf(like.type).mantissa + 1;
-  const [high, low] = pieces(constant, [width, width]);
+  const [high, low] = splitConstant(constant, [width, width]);
   return [like.like(high), like.like(low)];
 }
 

@@ -3,18 +3,18 @@ import { isFloatType, routine, select, type Value } from '../value.js';
 import { copySign, unless } from './float.js';
 
 /** A truncated remainder has the wrong sign when it is not zero and differs from the divisor's. */
-const overshoots = (remainder: Value, divisor: Value): Value =>
+const hasWrongSign = (remainder: Value, divisor: Value): Value =>
   remainder.ne(0).and(remainder.lt(0).xor(divisor.lt(0)));
 
 function divideFloats(a: Value, b: Value): [Value, Value] {
   const truncated = a.apply('fmod', b);
-  const adjust = overshoots(truncated, b);
-  const whole = a.sub(truncated).div(b);
-  const rough = select(adjust, whole.sub(1), whole);
-  const floor = rough.apply('floor');
-  const quotient = select(rough.sub(floor).gt(0.5), floor.add(1), floor);
+  const adjust = hasWrongSign(truncated, b);
+  const exact = a.sub(truncated).div(b);
+  const unrounded = select(adjust, exact.sub(1), exact);
+  const floor = unrounded.apply('floor');
+  const quotient = select(unrounded.sub(floor).gt(0.5), floor.add(1), floor);
   return [
-    unless(quotient, [b.eq(0), a.div(b)], [rough.eq(0), copySign(a.like(0), a.div(b))]),
+    unless(quotient, [b.eq(0), a.div(b)], [unrounded.eq(0), copySign(a.like(0), a.div(b))]),
     copySign(select(adjust, truncated.add(b), truncated), b),
   ];
 }
@@ -25,7 +25,7 @@ function divideIntegers(a: Value, b: Value): [Value, Value] {
   let quotient = magnitude(a).div(magnitude(b).max(1)).bitcast(a.type);
   if (signed) {
     quotient = select(a.xor(b).lt(0), quotient.neg(), quotient);
-    quotient = select(overshoots(a.sub(quotient.mul(b)), b), quotient.sub(1), quotient);
+    quotient = select(hasWrongSign(a.sub(quotient.mul(b)), b), quotient.sub(1), quotient);
   }
   return [select(b.eq(0), 0, quotient), select(b.eq(0), 0, a.sub(quotient.mul(b)))];
 }
@@ -44,7 +44,7 @@ export function reciprocalOf(divisor: number): [multiplier: number, shift: numbe
 }
 
 /**
- * Exact for every i32 `x` that is not negative. Wasm has no vector division and WGSL has no wide
+ * Exact for every i32 `x` that is not negative. Wasm has no vector division and WGSL has no 64-bit
  * product, so each back end uses what it has: the divisor, or its reciprocal.
  */
 export function divideByKnown(x: Value, divisor: Value, multiplier: Value, shift: Value): Value {

@@ -1,11 +1,11 @@
-// exp, log and their kin. Each reduces its argument exactly, then sums a series.
+// exp, log, pow and related functions. Each reduces its argument exactly, then sums a series.
 import { rarely, routine, select, type Value } from '../value.js';
-import { ln2, log10e, pieces, twoThirds, wideConstant } from './constants.js';
+import { ln2, log10e, splitConstant, twoThirds, doubleWordConstant } from './constants.js';
 import {
   byPrecision,
   copySign,
-  exactProduct,
-  exactSum,
+  twoProduct,
+  twoSum,
   factorial,
   formatOf,
   fromExponent,
@@ -17,15 +17,15 @@ import {
   series,
   topWord,
   unless,
-  wideProduct,
+  doubleWordProduct,
   withTopWord,
-  type Wide,
+  type DoubleWord,
 } from './float.js';
 
 /** ln 2 in two parts, the first so short that any exponent times it is exact. */
-const ln2Parts = (x: Value): number[] => pieces(ln2(), byPrecision(x, [15, 24], [41, 53]));
+const ln2Parts = (x: Value): number[] => splitConstant(ln2(), byPrecision(x, [15, 24], [41, 53]));
 
-/** x = k ln 2 + high + low, with the rest no larger than ln 2 / 2. */
+/** x = k ln 2 + high + low, with the residual no larger than ln 2 / 2. */
 function reduceByLn2(x: Value, nearest = nearestWhole): { k: Value; high: Value; low: Value } {
   const [whole, k] = nearest(x.mul(Math.LOG2E));
   const [first, second] = ln2Parts(x);
@@ -50,7 +50,7 @@ function scale(x: Value, k: Value): Value {
     .mul(powerOfTwo(k.sub(half), x.type));
 }
 
-/** (exp(r) - 1 - r) / r^2, fitted for the least worst error in float32: 1.4 ULP. */
+/** (exp(r) - 1 - r) / r^2, as a minimax polynomial for float32: 1.4 ULP. */
 const FITTED_EXP = [0.499992996, 0.166672453, 0.0418837517, 0.00830098893];
 
 function reducedExp(r: Value): Value {
@@ -81,8 +81,11 @@ export const expm1 = routine('expm1', (x) =>
 );
 
 export const tanh = routine('tanh', (x) => {
-  const grown = expm1OfModerate(x.abs().atMost(20).mul(2));
-  return copySign(select(x.abs().gt(byPrecision(x, 9.1, 19.1)), 1, grown.div(grown.add(2))), x);
+  const expm1Of2x = expm1OfModerate(x.abs().atMost(20).mul(2));
+  return copySign(
+    select(x.abs().gt(byPrecision(x, 9.1, 19.1)), 1, expm1Of2x.div(expm1Of2x.add(2))),
+    x,
+  );
 });
 
 /** x = 2^exponent * (1 + fraction), with 1 + fraction between sqrt(1/2) and sqrt(2). */
@@ -90,8 +93,8 @@ function decompose(x: Value): { exponent: Value; fraction: Value } {
   const { bias, topMantissa } = formatOf(x.type);
   const subnormal = x.lt(2 ** (1 - bias));
   // A GPU may flush a subnormal in a product, but its bits are a whole number of 2^-149.
-  const raised = x.type === 'f32' ? topWord(x).convert('f32') : x.mul(2 ** 54);
-  const normal = select(subnormal, raised, x);
+  const scaled = x.type === 'f32' ? topWord(x).convert('f32') : x.mul(2 ** 54);
+  const normal = select(subnormal, scaled, x);
   const rootHalf = Math.floor((bias - 2 + Math.SQRT2) * 2 ** topMantissa);
   const offset = topWord(normal).sub(rootHalf);
   const exponent = offset.shr(topMantissa);
@@ -110,7 +113,7 @@ function logNearOne(f: Value): Value {
   return f.sub(s.mul(f.sub(tail)));
 }
 
-function withLogEdges(x: Value, usual: Value): Value {
+function withLogSpecialCases(x: Value, usual: Value): Value {
   const edge = unless(x, [x.eq(0), -Infinity], [x.lt(0), NaN]);
   return rarely(x.gt(0).and(x.lt(Infinity)).not(), edge, usual);
 }
@@ -122,64 +125,64 @@ function naturalLog(exponent: Value, fraction: Value): Value {
 
 export const log = routine('log', (x) => {
   const { exponent, fraction } = decompose(x);
-  return withLogEdges(x, naturalLog(exponent, fraction));
+  return withLogSpecialCases(x, naturalLog(exponent, fraction));
 });
 
 export const log2 = routine('log2', (x) => {
   const { exponent, fraction } = decompose(x);
-  return withLogEdges(x, logNearOne(fraction).mulAdd(Math.LOG2E, exponent));
+  return withLogSpecialCases(x, logNearOne(fraction).mulAdd(Math.LOG2E, exponent));
 });
 
 export const log1p = routine('log1p', (x) => {
   const sum = x.add(1).rounded();
   const { exponent, fraction } = decompose(sum);
   const usual = naturalLog(exponent, select(exponent.eq(0), x, fraction));
-  return select(x.abs().lt(byPrecision(x, 2 ** -25, 2 ** -54)), x, withLogEdges(sum, usual));
+  return select(x.abs().lt(byPrecision(x, 2 ** -25, 2 ** -54)), x, withLogSpecialCases(sum, usual));
 });
 
-/** log(x) with a dozen bits to spare, which a large exponent in pow uses up. */
-function wideLog(x: Value): Wide {
+/** log(x) with about 12 guard bits, which pow needs for a large exponent. */
+function doubleWordLog(x: Value): DoubleWord {
   const { exponent, fraction } = decompose(x);
-  const [divisor, divisorLow] = exactSum(x.like(2), fraction);
+  const [divisor, divisorLow] = twoSum(x.like(2), fraction);
   const high = fraction.div(divisor).rounded();
-  const [product, error] = exactProduct(high, divisor);
+  const [product, error] = twoProduct(high, divisor);
   const low = fraction.sub(product).rounded().sub(error).sub(high.mul(divisorLow)).div(divisor);
-  const s: Wide = [high, low];
-  const square = wideProduct(s, s);
-  const cube = wideProduct(square, s);
-  const [cubic, cubicLow] = wideProduct(cube, wideConstant(twoThirds(), x));
+  const s: DoubleWord = [high, low];
+  const square = doubleWordProduct(s, s);
+  const cube = doubleWordProduct(square, s);
+  const [cubic, cubicLow] = doubleWordProduct(cube, doubleWordConstant(twoThirds(), x));
   const rest = series(square[0], byPrecision(x, 5, 11), (n) => 2 / (2 * n + 5));
 
   const [first, second] = ln2Parts(x);
-  const [leading, leadingLow] = exactSum(exponent.mul(first), high.mul(2));
-  const [sum, sumLow] = exactSum(leading, cubic);
+  const [leading, leadingLow] = twoSum(exponent.mul(first), high.mul(2));
+  const [sum, sumLow] = twoSum(leading, cubic);
   const small = [leadingLow, sumLow, cubicLow, low.mul(2), exponent.mul(second)];
-  return exactSum(
+  return twoSum(
     sum,
     small.reduce((total, term) => total.add(term)).add(cube[0].mul(square[0]).mul(rest)),
   );
 }
 
-// The spare bits make powers of ten give whole numbers.
+// The guard bits make the result exact for powers of ten.
 export const log10 = routine('log10', (x) => {
-  const [high, low] = wideProduct(wideLog(x), wideConstant(log10e(), x));
-  return withLogEdges(x, high.add(low));
+  const [high, low] = doubleWordProduct(doubleWordLog(x), doubleWordConstant(log10e(), x));
+  return withLogSpecialCases(x, high.add(low));
 });
 
-/** Errs by under half a unit before its last rounding, so that an exact power comes out exact. */
-function wideExp([x, xLow]: Wide): Value {
+/** The error is under half an ULP before the last rounding, so a representable power is exact. */
+function doubleWordExp([x, xLow]: DoubleWord): Value {
   const clamped = clampExponent(x);
   const { k, high, low } = reduceByLn2(clamped);
-  const [r, rLow] = exactSum(high, low.add(select(clamped.eq(x), xLow, 0)));
-  const [sum, sumLow] = exactSum(x.like(1), r);
+  const [r, rLow] = twoSum(high, low.add(select(clamped.eq(x), xLow, 0)));
+  const [sum, sumLow] = twoSum(x.like(1), r);
   return scale(sum.add(rLow.mulAdd(sum, sumLow).add(expTail(r)).rounded()), k);
 }
 
 export const pow = routine('pow', (x, y) => {
   const base = x.abs();
-  const [logHigh, logLow] = wideLog(base);
-  const [product, error] = exactProduct(withLogEdges(base, logHigh), y);
-  const magnitude = select(base.eq(1), 1, wideExp([product, logLow.mulAdd(y, error)]));
+  const [logHigh, logLow] = doubleWordLog(base);
+  const [product, error] = twoProduct(withLogSpecialCases(base, logHigh), y);
+  const magnitude = select(base.eq(1), 1, doubleWordExp([product, logLow.mulAdd(y, error)]));
   const isWhole = (value: Value): Value => value.apply('trunc').eq(value);
   const odd = isWhole(y).and(isWhole(y.mul(0.5)).not());
   return unless(

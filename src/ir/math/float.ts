@@ -24,7 +24,7 @@ export function topWord(x: Value): Value {
   return x.type === 'f32' ? x.bitcast('i32') : new Value('highWord', 'i32', [x]);
 }
 
-/** The word with the last mantissa bits, as i32. */
+/** The word with the low mantissa bits, as i32. */
 export function bottomWord(x: Value): Value {
   return x.type === 'f32' ? x.bitcast('i32') : new Value('lowWord', 'i32', [x]);
 }
@@ -34,7 +34,7 @@ export function withTopWord(x: Value, top: Value): Value {
   return new Value('fromWords', 'f64', [top, bottomWord(x)]);
 }
 
-/** The power of two whose exponent field is the last bits of `biased`. */
+/** The power of two whose exponent field is the low bits of `biased`. */
 export function fromExponent(biased: Value, type: ScalarType): Value {
   return withTopWord(literal(0, type), biased.shl(formatOf(type).topMantissa));
 }
@@ -53,17 +53,19 @@ export function flipSign(x: Value, word: Value): Value {
 export const copySign = (x: Value, sign: Value): Value => flipSign(x.abs(), topWord(sign));
 export const isFinite = (x: Value): Value => x.abs().lt(Infinity);
 
-/** Added to a small float, this leaves the nearest whole number in its last bits. */
+/**
+ * The rounding magic number: added to a small float, it leaves the nearest integer in the low bits.
+ */
 const shifterFor = (x: Value): number => 1.5 * 2 ** formatOf(x.type).mantissa;
 
-/** The nearest whole number to a small `x`, and a word whose last 22 bits are those of it + `plus`. */
+/** The nearest integer n to a small `x`, and a word whose low 22 bits are those of n + `plus`. */
 export function nearestBits(x: Value, plus = 0): [whole: Value, word: Value] {
   const shifter = shifterFor(x) + plus;
   const shifted = x.add(shifter).rounded();
   return [shifted.sub(shifter).rounded(), bottomWord(shifted)];
 }
 
-/** The nearest whole number to a small `x`, as a float and as an i32. */
+/** The nearest integer to a small `x`, as a float and as an i32. */
 export function nearestWhole(x: Value): [Value, Value] {
   const [whole, word] = nearestBits(x);
   return [whole, word.sub(bottomWord(x.like(shifterFor(x))))];
@@ -80,27 +82,27 @@ export const series = (x: Value, terms: number, coefficient: (n: number) => numb
 export const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
 
 /** A number as the unrounded sum of two floats. */
-export type Wide = readonly [high: Value, low: Value];
+export type DoubleWord = readonly [high: Value, low: Value];
 
-export function exactSum(a: Value, b: Value): Wide {
+export function twoSum(a: Value, b: Value): DoubleWord {
   const sum = a.add(b).rounded();
   const bPart = sum.sub(a).rounded();
   const aPart = sum.sub(bPart).rounded();
   return [sum, a.sub(aPart).rounded().add(b.sub(bPart).rounded())];
 }
 
-/** Two halves so short that their products are exact. */
-function halves(x: Value): Wide {
+/** Splits `x` into high and low parts, short enough that their products are exact. */
+function split(x: Value): DoubleWord {
   const kept = bottomWord(x).and(byPrecision(x, -(2 ** 12), -(2 ** 27)));
   const high =
     x.type === 'f32' ? kept.bitcast('f32') : new Value('fromWords', 'f64', [topWord(x), kept]);
   return [high, x.sub(high).rounded()];
 }
 
-export function exactProduct(a: Value, b: Value): Wide {
+export function twoProduct(a: Value, b: Value): DoubleWord {
   const product = a.mul(b).rounded();
-  const [aHigh, aLow] = halves(a);
-  const [bHigh, bLow] = halves(b);
+  const [aHigh, aLow] = split(a);
+  const [bHigh, bLow] = split(b);
   const error = [aHigh.mul(bHigh), aHigh.mul(bLow), aLow.mul(bHigh), aLow.mul(bLow)].reduce(
     (sum, term) => sum.add(term).rounded(),
     product.neg(),
@@ -108,8 +110,11 @@ export function exactProduct(a: Value, b: Value): Wide {
   return [product, error];
 }
 
-export function wideProduct([aHigh, aLow]: Wide, [bHigh, bLow]: Wide): Wide {
-  const [high, error] = exactProduct(aHigh, bHigh);
+export function doubleWordProduct(
+  [aHigh, aLow]: DoubleWord,
+  [bHigh, bLow]: DoubleWord,
+): DoubleWord {
+  const [high, error] = twoProduct(aHigh, bHigh);
   return [high, error.add(aHigh.mul(bLow).add(aLow.mul(bHigh)))];
 }
 

@@ -1,7 +1,7 @@
 import { rarely, routine, select, type Value } from '../value.js';
 import { unless } from './float.js';
 
-function powerByBits(base: Value, exponent: Value, bits: number): Value {
+function powerBySquaring(base: Value, exponent: Value, bits: number): Value {
   let result = base.like(1);
   for (let bit = 0, square = base; bit < bits; bit++, square = square.mul(square)) {
     result = select(exponent.shr(bit).and(1).eq(0), result, result.mul(square));
@@ -11,24 +11,24 @@ function powerByBits(base: Value, exponent: Value, bits: number): Value {
 
 /** Wraps. A negative exponent truncates, which leaves 0 unless the base is 1 or -1. */
 export const integerPow = routine('pow', (base, exponent) => {
-  const large = powerByBits(base, exponent, 32);
-  const vanishes = exponent.lt(0).and(base.ne(1)).and(base.not().ne(0));
+  const large = powerBySquaring(base, exponent, 32);
+  const truncatesToZero = exponent.lt(0).and(base.ne(1)).and(base.not().ne(0));
   return rarely(
     exponent.bitcast('u32').ge(32),
-    unless(large, [vanishes, 0]),
-    powerByBits(base, exponent, 5),
+    unless(large, [truncatesToZero, 0]),
+    powerBySquaring(base, exponent, 5),
   );
 });
 
-const shiftsAllOut = (count: Value): Value => count.bitcast('u32').ge(32);
+const isPastWordSize = (count: Value): Value => count.bitcast('u32').ge(32);
 
 export const shiftLeft = (x: Value, count: Value): Value =>
-  select(shiftsAllOut(count), 0, x.shl(count));
+  select(isPastWordSize(count), 0, x.shl(count));
 
 export const shiftRight = (x: Value, count: Value): Value =>
   x.type === 'i32'
-    ? x.shr(select(shiftsAllOut(count), 31, count))
-    : select(shiftsAllOut(count), 0, x.shr(count));
+    ? x.shr(select(isPastWordSize(count), 31, count))
+    : select(isPastWordSize(count), 0, x.shr(count));
 
 /** Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011): four random words from a counter and a key. */
 export function philox(counter: readonly Value[], key: readonly Value[]): Value[] {

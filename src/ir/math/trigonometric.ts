@@ -1,5 +1,5 @@
 import { routine, select, type Value } from '../value.js';
-import { halfPi, wideConstant } from './constants.js';
+import { halfPi, doubleWordConstant } from './constants.js';
 import {
   byPrecision,
   copySign,
@@ -10,9 +10,9 @@ import {
   topWord,
   unless,
 } from './float.js';
-import { byQuadrant } from './quadrant.js';
+import { byQuadrant } from './range-reduction.js';
 
-/** What follows the first term of each series, fitted for the least worst error in float32. */
+/** Minimax coefficients for float32, after the first term of each series. */
 const FITTED_SINE = [-0.166666552, 0.00833215844, -0.000195149449];
 const FITTED_COSINE = [-0.499998957, 0.0416562743, -0.00135975238];
 
@@ -49,8 +49,8 @@ export const tan = routine('tan', (x) => {
 });
 
 /** quarterTurns * pi/2 + angle, rounded once. */
-function turn(quarterTurns: number, angle: Value): Value {
-  const [high, low] = wideConstant(halfPi(), angle);
+function addQuarterTurns(quarterTurns: number, angle: Value): Value {
+  const [high, low] = doubleWordConstant(halfPi(), angle);
   return angle.add(low.mul(quarterTurns)).rounded().add(high.mul(quarterTurns));
 }
 
@@ -62,7 +62,7 @@ function angleOfSlope(rise: Value, run: Value): Value {
   const square = t.mul(t);
   const tail = series(square, byPrecision(t, 10, 25), (n) => (n % 2 ? 1 : -1) / (2 * n + 3));
   const angle = tail.mulAdd(square.mul(t), t);
-  return select(steep, turn(0.5, angle), angle);
+  return select(steep, addQuarterTurns(0.5, angle), angle);
 }
 
 export const atan2 = routine('atan2', (y, x) => {
@@ -71,14 +71,15 @@ export const atan2 = routine('atan2', (y, x) => {
   const leftward = topWord(x).lt(0);
   const turned = unless(
     angle,
-    [rise.gt(run), turn(1, select(leftward, angle, angle.neg()))],
-    [leftward, turn(2, angle.neg())],
+    [rise.gt(run), addQuarterTurns(1, select(leftward, angle, angle.neg()))],
+    [leftward, addQuarterTurns(2, angle.neg())],
   );
   return copySign(turned, y);
 });
 
-const otherSide = (x: Value): Value => x.like(1).sub(x).rounded().mul(x.add(1).rounded()).sqrt();
+const sqrtOneMinusSquare = (x: Value): Value =>
+  x.like(1).sub(x).rounded().mul(x.add(1).rounded()).sqrt();
 
 export const atan = routine('atan', (x) => atan2(x, x.like(1)));
-export const asin = routine('asin', (x) => atan2(x, otherSide(x)));
-export const acos = routine('acos', (x) => atan2(otherSide(x), x));
+export const asin = routine('asin', (x) => atan2(x, sqrtOneMinusSquare(x)));
+export const acos = routine('acos', (x) => atan2(sqrtOneMinusSquare(x), x));

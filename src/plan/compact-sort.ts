@@ -1,4 +1,4 @@
-// Steps that send each element to a place that the data decides: compaction, counting and sorting.
+// Steps whose output positions depend on the data: compaction, histograms and radix sort.
 import { constant } from '../expr/leaves.js';
 import type { Node, NodeOf } from '../expr/node.js';
 import { COMPACTION_TILE } from '../expr/ops/compaction.js';
@@ -6,13 +6,13 @@ import { monoid } from '../ir/monoid.js';
 import type { Program } from '../ir/program.js';
 import { scalarType, type Value } from '../ir/value.js';
 import { ceilDiv, pick, range, sizeOf } from '../tensor/shape.js';
-import { freshView, movingAxes, type Draft } from './draft.js';
+import { freshView, iteratedAxes, type Draft } from './draft.js';
 import type { StepBuilder } from './step-builder.js';
 import { storable, type View } from './lower.js';
 import { mapStep, positionsAlong } from './map.js';
 import type { Slot } from './plan.js';
 
-const giving = (results: Value[]): Program => ({ results, stores: [] });
+const programOf = (results: Value[]): Program => ({ results, stores: [] });
 const inRows = (outer: number, length: number, chunk: number) =>
   ({ layout: 'rows', outer, length, inner: 1, chunk }) as const;
 
@@ -20,7 +20,7 @@ const bindOutput = (step: StepBuilder, view: View): number => step.bind(view.sou
 const bindInput = (draft: Draft, step: StepBuilder, node: Node): number =>
   step.bind(draft.views([node])[0].source as Slot);
 
-/** Each of the following takes, by part number, where the parts in use go. */
+/** In each emitter, `to` holds the destination of each part that is in use, by part number. */
 export function emitMark(
   draft: Draft,
   node: NodeOf<'mark'>,
@@ -29,8 +29,8 @@ export function emitMark(
   const [mask] = node.inputs;
   const length = sizeOf(mask.shape);
   const step = draft.newStep();
-  const source = giving([
-    draft.lowering(step, mask.shape, [[], movingAxes(mask.shape)]).value(mask),
+  const source = programOf([
+    draft.lowering(step, mask.shape, [[], iteratedAxes(mask.shape)]).value(mask),
   ]);
   const [bits, counts] = [32, COMPACTION_TILE].map((per, part) =>
     bindOutput(step, to[part] ?? freshView('int32', [ceilDiv(length, per)])),
@@ -50,13 +50,15 @@ export function emitPack(draft: Draft, node: NodeOf<'pack'>, [to]: readonly View
     mapStep(draft, [{ node: constant(0, to.dtype, to.shape), to }], 'compact: clear').emit();
   const [x, bits, ends] = node.inputs;
   const rank = x.shape.length - (node.shape.length - 1);
-  const leading = movingAxes(x.shape.slice(0, rank));
+  const leading = iteratedAxes(x.shape.slice(0, rank));
   const step = draft.newStep();
   const lowering = draft.lowering(step, x.shape, [[], leading]);
   const row = positionsAlong(x.shape, range(x.shape.length).slice(rank));
   const algorithm = {
     kind: 'pack',
-    source: giving(row.map((pinned) => storable(lowering.value(x, lowering.space.here(pinned))))),
+    source: programOf(
+      row.map((pinned) => storable(lowering.value(x, lowering.space.here(pinned)))),
+    ),
     bits: bindInput(draft, step, bits),
     ends: bindInput(draft, step, ends),
     output: bindOutput(step, to),
@@ -69,7 +71,7 @@ export function emitPack(draft: Draft, node: NodeOf<'pack'>, [to]: readonly View
 function rowValues(draft: Draft, step: StepBuilder, nodes: readonly Node[]): Program {
   const [{ shape }] = nodes;
   const lowering = draft.lowering(step, shape, [shape[0] > 1 ? [0] : [], [1]]);
-  return giving(nodes.map((node) => storable(lowering.value(node))));
+  return programOf(nodes.map((node) => storable(lowering.value(node))));
 }
 
 export function emitTally(draft: Draft, node: NodeOf<'tally'>, [to]: readonly View[]): void {

@@ -1,30 +1,30 @@
-// Writes an angle as quadrant * pi/2 + rest, for any finite angle.
+// Range reduction: writes any finite angle as quadrant * pi/2 + residual.
 import { range } from '../../tensor/shape.js';
 import { literal, rarely, select, type Value } from '../value.js';
-import { halfPi, pieces, twoOverPiWords, wideConstant } from './constants.js';
+import { halfPi, splitConstant, twoOverPiWords, doubleWordConstant } from './constants.js';
 import {
   bottomWord,
   byPrecision,
-  exactSum,
+  twoSum,
   flipSign,
   formatOf,
   isFinite,
   nearestBits,
   powerOfTwo,
   topWord,
-  wideProduct,
+  doubleWordProduct,
 } from './float.js';
 
-/** Only the last two bits of `quadrant` count. */
-type Finish = (quadrant: Value, rest: Value) => Value;
+/** Only the low two bits of `quadrant` matter. */
+type Finish = (quadrant: Value, residual: Value) => Value;
 
 /** Cody and Waite: subtracts pi/2 in pieces so short that each product is exact. */
 function reduceModerate(x: Value, finish: Finish, turns: number): Value {
   const [whole, quadrant] = nearestBits(x.mul(2 / Math.PI), turns);
-  const parts = pieces(halfPi(), byPrecision(x, [11, 11, 11, 24], [26, 26, 26, 53]));
+  const parts = splitConstant(halfPi(), byPrecision(x, [11, 11, 11, 24], [26, 26, 26, 53]));
   return finish(
     quadrant,
-    parts.reduce((rest, part) => rest.sub(whole.mul(part)).rounded(), x),
+    parts.reduce((residual, part) => residual.sub(whole.mul(part)).rounded(), x),
   );
 }
 
@@ -63,7 +63,7 @@ function reduceHuge(x: Value, finish: Finish): Value {
   const leading = top.and(2 ** topMantissa - 1).or(2 ** topMantissa);
   const digits = byPrecision(x, [leading], [bottomWord(x).bitcast('u32'), leading]);
 
-  // Two zero words stand before the binary point, and the window starts two bits early.
+  // Two zero words come before the binary point, and the window starts two bits early.
   const firstBit = top.shr(topMantissa).sub(bias + mantissa + 2 - 64);
   const table = [0, 0, ...twoOverPiWords(byPrecision(x, 7, 37))];
   const words = wordsAt(table, firstBit.shr(5), width + 1);
@@ -90,21 +90,21 @@ function reduceHuge(x: Value, finish: Finish): Value {
       .convert(x.type)
       .mul(2 ** (-30 - 32 * i)),
   ]);
-  let [high, low] = exactSum(terms[0], terms[1]);
+  let [high, low] = twoSum(terms[0], terms[1]);
   for (const term of terms.slice(2)) {
-    const [sum, error] = exactSum(high, term);
+    const [sum, error] = twoSum(high, term);
     [high, low] = [sum, low.add(error)];
   }
-  const [angle, angleLow] = wideProduct([high, low], wideConstant(halfPi(), x));
-  const rest = flipSign(angle.add(angleLow), negative.xor(topWord(x)));
-  return select(isFinite(x), finish(select(x.lt(0), quadrant.neg(), quadrant), rest), NaN);
+  const [angle, angleLow] = doubleWordProduct([high, low], doubleWordConstant(halfPi(), x));
+  const residual = flipSign(angle.add(angleLow), negative.xor(topWord(x)));
+  return select(isFinite(x), finish(select(x.lt(0), quadrant.neg(), quadrant), residual), NaN);
 }
 
 /** `turns`: quarter turns to add to the angle. */
 export function byQuadrant(x: Value, finish: Finish, turns = 0): Value {
   return rarely(
     x.abs().gt(byPrecision(x, 12_800, 2 ** 26)),
-    reduceHuge(x, (quadrant, rest) => finish(quadrant.add(turns), rest)),
+    reduceHuge(x, (quadrant, residual) => finish(quadrant.add(turns), residual)),
     reduceModerate(x, finish, turns),
   );
 }
