@@ -1,4 +1,4 @@
-// The work of `lanework bench`: read the inputs, run the benchmark, and judge its report.
+// The work of `lanework bench`: read the inputs, run the benchmark, and check its report.
 import { resolve } from 'node:path';
 import { LaneworkError } from '../errors.js';
 import { decodeNpy } from '../io/npy/decode.js';
@@ -6,7 +6,7 @@ import { checkAgainst, checkSameSize, parseBaseline } from '../shader-bench/base
 import type { BenchOptions, Shader } from '../shader-bench/options.js';
 import { reportPage } from '../shader-bench/present/page.js';
 import { reportText } from '../shader-bench/present/terminal.js';
-import { findings, softwareWarning, timedRows } from '../shader-bench/present/words.js';
+import { findings, softwareWarning, timedRows } from '../shader-bench/present/format.js';
 import type { BenchReport } from '../shader-bench/report.js';
 import type { Named } from './flag-values.js';
 import { benchInChild } from './bench-process.js';
@@ -35,7 +35,7 @@ interface Flags extends Pick<
 
 const defaultSize = [2 ** 20];
 export const defaultThresholdPercent = 10;
-const mostBufferBytes = 2 ** 31;
+const maxBufferBytes = 2 ** 31;
 
 function checkFlags(paths: string[], flags: Flags): void {
   if (flags.threshold !== undefined && !flags.baseline) {
@@ -68,10 +68,10 @@ const isFile = (value: number | string): value is string =>
 /** The numbers of a .npy file, or the bytes of a raw one. */
 async function readBuffer(path: string): Promise<ArrayBufferView> {
   const name = nameOfInput(path);
-  const bytes = await withFile(path, (file) => file.readAll(atMost(mostBufferBytes)));
+  const bytes = await withFile(path, (file) => file.readAll(atMost(maxBufferBytes)));
   if (kindOf(path, bytes) === 'npy') {
     const { data } = decodeNpy(bytes, { name, onWarning: warn });
-    // A Uint8Array would be taken for raw bytes.
+    // A Uint8Array would be treated as raw bytes.
     return data instanceof Uint8Array ? Uint16Array.from(data) : data;
   }
   if (/\.(bin|raw)$/i.test(path)) return bytes;
@@ -103,9 +103,9 @@ async function readInputs(paths: string[], flags: Flags): Promise<[Shader[], Ben
   return [shaders, options];
 }
 
-/** A value out of range, such as `--samples 2`, is a wrong command and not a failed job. */
+/** A value out of range, such as `--samples 2`, is a usage error and not a failed job. */
 async function checkRanges(options: BenchOptions): Promise<void> {
-  // Loaded now, so that other commands start without the WGSL parser.
+  // Imported lazily, so that other commands start without the WGSL parser.
   const { settingsFrom } = await import('../shader-bench/settings.js');
   try {
     settingsFrom(options);

@@ -1,5 +1,5 @@
 // Runs a benchmark in a child process. Dawn prints a shader's warnings to standard output from
-// native code, which would spoil `--json`, and a shader under test may crash the driver.
+// native code, which would corrupt `--json`, and a shader under test may crash the driver.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import type { Command } from 'commander';
@@ -18,7 +18,7 @@ async function serve(): Promise<void> {
   if (!process.send) throw new UsageError(`${childCommand} is internal. Use "lanework bench".`);
   process.on('disconnect', () => process.exit());
   const [[shaders, options]] = (await once(process, 'message')) as [Request];
-  // Loaded now, so that other commands start without the WGSL parser.
+  // Imported lazily, so that other commands start without the WGSL parser.
   const { runBenchmark } = await import('../shader-bench/benchmark.js');
   const onProgress = (progress: Progress): void => void process.send!({ progress });
   const outcome: Outcome = await runBenchmark(shaders, { ...options, onProgress }).then(

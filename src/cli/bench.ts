@@ -9,7 +9,7 @@ With only a size, each runtime-sized array gets that many elements of seeded dat
 covers that many invocations. --sweep, --constant, --buffer and --uniform may be repeated.
 
 The exit status is 1 if a shader does not compile or cannot run, if two shaders' outputs differ,
-or if a time is past the baseline's threshold.
+or if a time exceeds the baseline's threshold.
 
 Examples:
   lanework bench saxpy.wgsl --size 1e6
@@ -29,7 +29,11 @@ export function addBenchCommand(program: Command): void {
     .argument('<file>', 'the shader')
     .argument('[other]', 'a second shader, to compare with the first')
     .optionsGroup('What to run:')
-    .option('--size <n>', 'elements to cover: 1e6, 2^20 or 1920x1080 (default: 2^20)', parse.sides)
+    .option(
+      '--size <n>',
+      'elements to cover: 1e6, 2^20 or 1920x1080 (default: 2^20)',
+      parse.dimensions,
+    )
     .option(
       '--sweep <name=a,b,...>',
       'values to try for an override',
@@ -49,16 +53,16 @@ export function addBenchCommand(program: Command): void {
       listOf(parse.countOrName),
     )
     .addOption(
-      new Option('--grid <x,y,z>', 'workgroups to dispatch, in place of covering the size')
-        .argParser(parse.sides)
+      new Option('--grid <x,y,z>', 'workgroups to dispatch, instead of covering the size')
+        .argParser(parse.dimensions)
         .conflicts('perInvocation'),
     )
     .option('--seed <n>', 'the seed of the data (default: 1)', parse.nonNegative)
     .optionsGroup('How to measure:')
     .option('--budget <seconds>', 'time to spend on each row (default: 0.5)', parse.nonNegative)
-    .option('--samples <n>', 'timings of each row, in place of a budget', parse.count)
+    .option('--samples <n>', 'samples per row, instead of a time budget', parse.count)
     .addOption(
-      new Option('--timer <kind>', '"clock" passes over timestamp queries').choices([
+      new Option('--timer <kind>', '"clock" uses wall-clock time, not timestamp queries').choices([
         'auto',
         'clock',
       ]),

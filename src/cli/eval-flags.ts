@@ -22,7 +22,7 @@ export interface EvalFlags extends Pick<CsvOptions, Hint> {
   into?: string;
 }
 
-const mostIgnoredLines = 1e6;
+const maxIgnoredLines = 1e6;
 
 export function addDType(text: string, earlier: DTypes | undefined): DTypes {
   const split = text.indexOf('=');
@@ -34,7 +34,9 @@ export function addDType(text: string, earlier: DTypes | undefined): DTypes {
 export function delimiter(text: string): string {
   const character = text === 'tab' || text === '\\t' ? '\t' : text === 'space' ? ' ' : text;
   if (isDelimiter(character)) return character;
-  throw new InvalidArgumentError('Give "tab", "space", or one character that no number holds.');
+  throw new InvalidArgumentError(
+    'Give "tab", "space", or one character that cannot appear in a number.',
+  );
 }
 
 export function encoding(text: string): string {
@@ -52,7 +54,7 @@ export function addLines(text: string, earlier: number[] = []): number[] {
   for (const part of text.split(',')) {
     const [, first, last = first] = /^(\d+)(?:-(\d+))?$/.exec(part) ?? [];
     const count = Number(last) - Number(first) + 1;
-    if (!(Number(first) >= 1 && count >= 1 && lines.length + count <= mostIgnoredLines)) {
+    if (!(Number(first) >= 1 && count >= 1 && lines.length + count <= maxIgnoredLines)) {
       throw new InvalidArgumentError('Give up to a million lines, counted from 1, such as 1-3,7.');
     }
     for (let i = 0; i < count; i++) lines.push(Number(first) + i);

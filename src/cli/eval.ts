@@ -18,7 +18,7 @@ Examples:
   seq 100 | lanework eval "sum(x)" x=-`;
 
 class EvalCommand extends Command {
-  /** A formula may start with a minus sign, as "-x + 1" does, and is then no option. */
+  /** A formula may start with a minus sign, as "-x + 1" does, and is then not an option. */
   override parseOptions(args: string[]): ParseOptionsResult {
     const parsed = super.parseOptions(args);
     const [first = '', ...others] = parsed.unknown;
@@ -36,25 +36,31 @@ export function addEvalCommand(program: Command): void {
     .argument('<formula>', 'in quotes, such as "sum(x * x, axis=0)"')
     .argument('[bindings...]', 'a value for each name in the formula')
     .optionsGroup('Result:')
-    .option('-o, --output <file>', 'write a file, in the format that its name ends with')
+    .option('-o, --output <file>', 'write a file, in the format given by its extension')
     .addOption(
-      new Option('--format <format>', 'the format, whatever the name').choices(parse.formats),
+      new Option('--format <format>', 'the output format, overriding the extension').choices(
+        parse.formats,
+      ),
     )
     .option('--json', 'print the result as JSON')
     .option('--explain', 'also say where and how the formula runs')
     .optionsGroup('Running:')
     .addOption(
-      new Option('--backend <side>', 'where to run')
+      new Option('--backend <name>', 'where to run')
         .choices(['auto', 'gpu', 'cpu'])
         .default('auto'),
     )
-    .option('--threads <n>', 'CPU threads (default: one a core)', count)
+    .option('--threads <n>', 'CPU threads (default: one per core)', count)
     .option('--tuning <file>', 'a file from lanework tune')
-    .option('--dtype <[name=]dtype>', 'load every file, or one binding, as this', parse.addDType)
+    .option(
+      '--dtype <[name=]dtype>',
+      'load every file, or one binding, as this dtype',
+      parse.addDType,
+    )
     .option('--steps <n>', 'evaluate this many times (default: 1)', wholeNumber(0))
     .option('--into <name>', 'the binding that each step replaces')
-    .optionsGroup('Text tables (worked out from each file unless given):')
-    .option('--delimiter <character>', 'what parts the cells, or "tab" or "space"', parse.delimiter)
+    .optionsGroup('Text tables (detected from each file unless given):')
+    .option('--delimiter <character>', 'the cell delimiter, or "tab" or "space"', parse.delimiter)
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
     .option('--header', 'the first row holds names')
     .option('--no-header', 'the first row holds data')
@@ -63,7 +69,7 @@ export function addEvalCommand(program: Command): void {
     .option('--ignore-lines <list>', 'leave out these lines, such as 1-3,7', parse.addLines)
     .addHelpText('after', help)
     .action(async (formula: string, bindings: string[], flags: parse.EvalFlags) => {
-      // Loaded now, so that help and usage errors come at once.
+      // Imported lazily, so that help and usage errors print quickly.
       const { runEval } = await import('./eval-job.js');
       await runEval(formula, bindings, flags);
     });

@@ -3,7 +3,7 @@ import { InvalidArgumentError } from 'commander';
 
 export type Named<T> = Record<string, T>;
 
-function refuse(problem: string): never {
+function reject(problem: string): never {
   throw new InvalidArgumentError(problem);
 }
 
@@ -11,35 +11,35 @@ const countPattern = /^(\d[\d_]*|\d+(\.\d+)?e\d+|\d+(\^|\*\*)\d+)$/i;
 
 /** Written as 1000000, 1_000_000, 1e6 or 2^20. */
 export const wholeNumber =
-  (least: number) =>
+  (min: number) =>
   (text: string): number => {
     const [base, power = '1'] = text.replaceAll('_', '').split(/\^|\*\*/);
     const value = countPattern.test(text) ? Number(base) ** Number(power) : NaN;
-    if (Number.isSafeInteger(value) && value >= least) return value;
-    return refuse(`"${text}" is not a whole number from ${least} up, such as 8, 1e6 or 2^20.`);
+    if (Number.isSafeInteger(value) && value >= min) return value;
+    return reject(`"${text}" is not a whole number of at least ${min}, such as 8, 1e6 or 2^20.`);
   };
 
 export const count = wholeNumber(1);
 
 /** One to three counts: 1920x1080 or 1920,1080. */
-export function sides(text: string): number[] {
+export function dimensions(text: string): number[] {
   if (/^\d{1,3}(,\d{3})+$/.test(text) && /,0/.test(text)) {
-    refuse(`Commas separate axes. Write ${text.replaceAll(',', '')} for one number.`);
+    reject(`Commas separate axes. Write ${text.replaceAll(',', '')} for one number.`);
   }
   const parts = text.split(/[x,]/i).map((part) => count(part.trim()));
-  return parts.length <= 3 ? parts : refuse('There are at most three axes.');
+  return parts.length <= 3 ? parts : reject('There are at most three axes.');
 }
 
 export function number(text: string): number {
-  // WGSL's suffixes are welcome, so that a value can be pasted from the shader.
+  // WGSL's suffixes are accepted, so that a value can be pasted from the shader.
   const digits = text.trim().replace(/^0x/i.test(text.trim()) ? /[iu]$/ : /[iufh]$/, '');
   const value = digits === '' ? NaN : Number(digits);
-  return Number.isFinite(value) ? value : refuse(`"${text}" is not a number.`);
+  return Number.isFinite(value) ? value : reject(`"${text}" is not a number.`);
 }
 
 export function nonNegative(text: string): number {
   const value = number(text);
-  return value >= 0 ? value : refuse('It must not be negative.');
+  return value >= 0 ? value : reject('It must not be negative.');
 }
 
 export const percentage = (text: string): number => nonNegative(text.replace(/%$/, ''));
@@ -59,7 +59,7 @@ export function uniform(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
-    return refuse('It is not valid JSON.');
+    return reject('It is not valid JSON.');
   }
 }
 
@@ -73,7 +73,7 @@ export const lengthOrFile = (text: string): number | string =>
 export const named =
   <T>(parse: (text: string) => T) =>
   (text: string, earlier: Named<T> = {}): Named<T> => {
-    const [, name, value] = /^\s*([^=\s]+)\s*=(.+)$/s.exec(text) ?? refuse('Write NAME=VALUE.');
-    if (Object.hasOwn(earlier, name)) refuse(`${name} was given before.`);
+    const [, name, value] = /^\s*([^=\s]+)\s*=(.+)$/s.exec(text) ?? reject('Write NAME=VALUE.');
+    if (Object.hasOwn(earlier, name)) reject(`${name} is given twice.`);
     return { ...earlier, [name]: parse(value) };
   };

@@ -23,7 +23,7 @@ function gpuAdvice(): string[] {
   ];
 }
 
-/** Steps that would give this machine what it lacks. */
+/** How to enable whatever is missing: a GPU, WebAssembly SIMD or threads. */
 export function adviceFor({ adapter, cpu }: Context['info']): string[] {
   const advice = !adapter || adapter.class === 'software' ? gpuAdvice() : [];
   if (!cpu.available) {

@@ -2,10 +2,10 @@ import type { Context, Expr, Tensor } from '../index.js';
 import { startProgress } from './progress.js';
 
 const batchMs = 100;
-const largestBatch = 4096;
+const maxBatch = 4096;
 
 /**
- * Assigns `step` to `target` again and again. It waits after each batch, so that the bar shows work
+ * Assigns `step` to `target` repeatedly. It waits after each batch, so that the bar shows work
  * done and not just issued, and a batch grows until that wait costs little.
  */
 export async function iterate(
@@ -21,7 +21,7 @@ export async function iterate(
       for (const end = Math.min(done + batch, steps); done < end; done++) target.assign(step);
       await cx.finish();
       progress.update(done);
-      if (performance.now() - started < batchMs / 2) batch = Math.min(2 * batch, largestBatch);
+      if (performance.now() - started < batchMs / 2) batch = Math.min(2 * batch, maxBatch);
     }
   } finally {
     progress.stop();

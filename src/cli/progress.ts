@@ -3,9 +3,9 @@ const redrawMs = 100;
 const clearLine = '\r\x1b[K';
 
 export interface Progress {
-  /** Cheap enough to call on every step. `note` names the work in hand. */
+  /** Cheap enough to call on every step. `note` names the current work. */
   update(done: number, note?: string): void;
-  /** Wipes the bar, so that a result or a message starts on a clean line. */
+  /** Clears the bar, so that a result or a message starts on a clean line. */
   stop(): void;
 }
 
@@ -25,10 +25,10 @@ export function startProgress(label: string, total: number): Progress {
     const now = performance.now();
     if (now - drawn < redrawMs && done < total) return;
     drawn = now;
-    const share = total > 0 ? Math.min(done / total, 1) : 1;
-    const bar = '#'.repeat(Math.floor(share * barWidth)).padEnd(barWidth, '-');
-    const secondsLeft = ((now - started) / 1000) * (1 / share - 1);
-    const left = share > 0 && share < 1 ? `, ${duration(secondsLeft)} left` : '';
+    const fraction = total > 0 ? Math.min(done / total, 1) : 1;
+    const bar = '#'.repeat(Math.floor(fraction * barWidth)).padEnd(barWidth, '-');
+    const secondsLeft = ((now - started) / 1000) * (1 / fraction - 1);
+    const left = fraction > 0 && fraction < 1 ? `, ${duration(secondsLeft)} left` : '';
     const line = `${label} [${bar}] ${done}/${total}${left} ${note}`.trimEnd();
     // A line that wraps cannot be redrawn in place.
     stream.write(clearLine + line.slice(0, (stream.columns || 80) - 1));

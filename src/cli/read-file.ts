@@ -6,7 +6,7 @@ import { type Input, inputOf } from '../io/input.js';
 import { joinBytes } from '../io/join-bytes.js';
 import { readFully } from '../io/npy/load.js';
 import { signatureLength, signatureOf } from '../io/signature.js';
-import { decodeText } from '../io/text/characters.js';
+import { decodeText } from '../io/text/encoding.js';
 import { newArray } from '../tensor/dtype.js';
 import { fileError, JobError } from './exit.js';
 
@@ -16,12 +16,12 @@ export type Kind = 'npy' | 'npz' | 'png' | 'text';
 export type SizeCheck = (input: Input, size: number, head: Uint8Array) => void;
 
 interface OpenedFile {
-  /** Left out for a pipe, which can be read only once and in order. */
+  /** Undefined for a pipe, which can be read only once and in order. */
   seekable?: { handle: FileHandle; head: Uint8Array };
   readAll(check: SizeCheck): Promise<Uint8Array>;
 }
 
-const mostDocumentBytes = 2 ** 26;
+const maxDocumentBytes = 2 ** 26;
 
 export const nameOfInput = (path: string): string => (path === '-' ? 'standard input' : path);
 
@@ -29,7 +29,7 @@ export function kindOf(path: string, head: Uint8Array): Kind {
   const signature = signatureOf(head);
   if (signature === 'npy' || signature === 'png') return signature;
   if (signature === 'zip' || signature === 'emptyZip') return 'npz';
-  // A damaged file is best explained by the reader that its name asks for.
+  // For a damaged file, the reader for its extension gives the best error message.
   const extension = extname(path).slice(1).toLowerCase();
   return extension === 'npy' || extension === 'npz' || extension === 'png' ? extension : 'text';
 }
@@ -39,7 +39,7 @@ export const atMost =
   ({ name }, size) => {
     if (size <= limit) return;
     const shown = limit < 2 ** 30 ? `${limit / 2 ** 20} MiB` : `${Math.round(limit / 2 ** 30)} GiB`;
-    throw new LaneworkError('limit', `${name}: it is past the limit of ${shown}.`);
+    throw new LaneworkError('limit', `${name}: it exceeds the limit of ${shown}.`);
   };
 
 /** A pipe has no size to check beforehand, so it is checked as it grows. */
@@ -99,6 +99,6 @@ export async function withFile<T>(path: string, use: (file: OpenedFile) => Promi
 
 /** A shader or a JSON file, in any encoding that a table may have. `content` is for messages. */
 export async function readDocument(path: string, content: string): Promise<string> {
-  const bytes = await withFile(path, (file) => file.readAll(atMost(mostDocumentBytes)));
+  const bytes = await withFile(path, (file) => file.readAll(atMost(maxDocumentBytes)));
   return decodeText(inputOf(nameOfInput(path), {}), bytes, { content }).text;
 }

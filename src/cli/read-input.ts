@@ -1,10 +1,10 @@
-// From a file on the command line to a tensor. The first bytes tell the format.
+// Loads a file from the command line as a tensor. The format is detected from its first bytes.
 import type { Context, Tensor } from '../index.js';
 import type { DecodedArray } from '../io/array.js';
 import { maxArrayBytes, quote, quoteList } from '../io/input.js';
 import { decodeNpy } from '../io/npy/decode.js';
 import { loadNpy } from '../io/npy/load.js';
-import { checkTextSize } from '../io/text/characters.js';
+import { checkTextSize } from '../io/text/encoding.js';
 import type { CsvOptions } from '../io/text/options.js';
 import type { FileBinding } from './bindings.js';
 import { JobError, UsageError } from './exit.js';
@@ -17,7 +17,7 @@ const sizeCheckFor =
       ? checkTextSize(input, size)
       : atMost(maxArrayBytes - 1)(input, size, head);
 
-function refusePart(kind: Kind, name: string, part: string | undefined): void {
+function rejectPart(kind: Kind, name: string, part: string | undefined): void {
   if (part === undefined) return;
   throw new UsageError(
     `${name} is a .${kind} file, which has no part named "${part}". Index it in the formula, as in x[:, 0].`,
@@ -45,7 +45,7 @@ async function decode(
     const columns = part?.match(/"[^"]*"|[^,]+/g)?.map((name) => name.replace(/^"(.*)"$/, '$1'));
     return decodeCsv(bytes, { ...options, columns: columns ?? part });
   }
-  refusePart(kind, options.name!, part);
+  rejectPart(kind, options.name!, part);
   if (kind === 'npy') return decodeNpy(bytes, options);
   return (await import('../io/png/decode.js')).decodePng(bytes, options);
 }
@@ -67,7 +67,7 @@ export class InputReader {
 
     return withFile(path, async ({ seekable, readAll }) => {
       if (seekable && kindOf(path, seekable.head) === 'npy') {
-        refusePart('npy', path, part);
+        rejectPart('npy', path, part);
         return loadNpy(this.#cx, seekable.handle, options);
       }
       const bytes = await readAll(sizeCheckFor(path));

@@ -3,7 +3,7 @@ import type { DecodedArray } from '../io/array.js';
 import { formatNumber } from '../io/text/format-number.js';
 import { formatShape, range } from '../tensor/shape.js';
 
-const mostShown = 200;
+const maxShown = 200;
 const edgeItems = 3;
 const blockLength = 2 ** 16;
 
@@ -13,7 +13,7 @@ export function formatElement({ data, dtype }: DecodedArray, index: number): str
 
 type Shown = string | Shown[];
 
-/** In NumPy's manner: nested brackets, with the middle of each long axis left out. */
+/** NumPy's print format: nested brackets, with the middle of each long axis left out. */
 export function abridged(array: DecodedArray, columns: number): string {
   const { data, shape, stride, dtype } = array;
   const caption = `${dtype} ${formatShape(shape)}`;
@@ -31,7 +31,7 @@ export function abridged(array: DecodedArray, columns: number): string {
     }
     const item = (index: number): Shown => gather(axis + 1, start + index * stride[axis]);
     const edge = range(edgeOf(axis));
-    if (data.length <= mostShown || shape[axis] <= 2 * edge.length + 1) {
+    if (data.length <= maxShown || shape[axis] <= 2 * edge.length + 1) {
       return range(shape[axis]).map(item);
     }
     cut = true;
@@ -53,7 +53,7 @@ export function abridged(array: DecodedArray, columns: number): string {
   return `${body}\n${caption}${cut ? ', abridged. Pipe it or use -o for the whole.' : ''}\n`;
 }
 
-/** JSON has no such numbers, so they are texts that JavaScript's Number and Python's float read. */
+/** JSON has no NaN or infinity, so they are strings that Number() and Python's float() parse. */
 function jsonElement(array: DecodedArray, index: number): string {
   const value = array.data[index];
   return Number.isFinite(value) ? formatElement(array, index) : `"${value}"`;

@@ -1,4 +1,4 @@
-// `lanework tune`: fits the built-in kernels to this machine, and writes a tuning file.
+// `lanework tune`: tunes the built-in algorithms for this machine, and writes a tuning file.
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { policies } from '../schedule/policy.js';
 import { tuningText } from '../shader-bench/present/tuning-text.js';
@@ -16,7 +16,7 @@ interface Flags extends Pick<TuneOptions, 'start' | 'only'> {
 }
 
 const help = `
-Give the file to createContext({ tuning }) or to lanework eval --tuning. It holds only for the
+Give the file to createContext({ tuning }) or to lanework eval --tuning. It is valid only for the
 adapter that it was made on.
 
 Examples:
@@ -37,7 +37,7 @@ function part(text: string): string {
 
 async function run({ output, budget, start, only, json }: Flags): Promise<void> {
   await checkWritable(output);
-  // Loaded now, so that other commands start without it.
+  // Imported lazily, so that other commands start without it.
   const { tune } = await import('../shader-bench/tune/tune.js');
   const progress = startProgress('tune', 100);
   const tuning = await tune({
@@ -59,20 +59,20 @@ async function run({ output, budget, start, only, json }: Flags): Promise<void> 
 export function addTuneCommand(program: Command): void {
   program
     .command('tune')
-    .summary('fit the built-in kernels to this GPU')
+    .summary('tune the built-in kernels for this GPU')
     .description(
-      "Search for the built-in kernels' fastest geometry here, and measure when the GPU beats the CPU.",
+      "Search for the built-in kernels' fastest launch geometry, and measure the CPU/GPU crossover.",
     )
     .option('-o, --output <file>', 'where to write the tuning file', 'lanework-tuning.json')
-    .option('--budget <seconds>', 'about how long to take', seconds, 60)
+    .option('--budget <seconds>', 'the approximate time limit', seconds, 60)
     .option('--only <a,b,...>', `any of ${tunableParts.join(', ')}`, listOf(part))
     .addOption(
       new Option(
-        '--start <row>',
-        "the policy row to start from (default: the adapter's own)",
+        '--start <class>',
+        "the adapter class whose defaults to start from (default: this adapter's)",
       ).choices(Object.keys(policies)),
     )
-    .option('--json', 'print the tuning file in place of a summary')
+    .option('--json', 'print the tuning file instead of a summary')
     .addHelpText('after', help)
     .action(run);
 }

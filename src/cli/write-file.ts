@@ -8,7 +8,7 @@ type Content = string | Uint8Array | Iterable<string | Uint8Array>;
 
 const stopSignals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-async function statIfThere(path: string): Promise<Stats | undefined> {
+async function statIfExists(path: string): Promise<Stats | undefined> {
   try {
     return await stat(path);
   } catch (error) {
@@ -26,7 +26,7 @@ async function followLinks(path: string): Promise<string> {
 /** Fails now if `path` cannot be written, so that a long job does not find out at its end. */
 export async function checkWritable(path: string): Promise<void> {
   try {
-    const old = await statIfThere(path);
+    const old = await statIfExists(path);
     if (old?.isDirectory()) throw new JobError(`cannot write ${path}: it is a folder.`);
     // A rename would replace a read-only file, which its owner did not mean to allow.
     if (old) await access(path, constants.W_OK);
@@ -37,25 +37,25 @@ export async function checkWritable(path: string): Promise<void> {
 }
 
 async function replace(target: string, content: Content, old: Stats | undefined): Promise<void> {
-  const draft = join(dirname(target), `.lanework-${randomBytes(6).toString('hex')}.tmp`);
-  const tidy = (): void => {
+  const temporary = join(dirname(target), `.lanework-${randomBytes(6).toString('hex')}.tmp`);
+  const cleanUp = (): void => {
     for (const signal of stopSignals) process.off(signal, stop);
-    process.off('exit', tidy);
-    rmSync(draft, { force: true });
+    process.off('exit', cleanUp);
+    rmSync(temporary, { force: true });
   };
-  // Dying of the signal itself tells a calling script that it was interrupted.
+  // Re-raising the signal tells a calling script that it was interrupted.
   const stop = (signal: NodeJS.Signals): void => {
-    tidy();
+    cleanUp();
     process.kill(process.pid, signal);
   };
   for (const signal of stopSignals) process.on(signal, stop);
-  process.on('exit', tidy);
+  process.on('exit', cleanUp);
 
   try {
-    const file = await open(draft, 'wx', old?.mode);
+    const file = await open(temporary, 'wx', old?.mode);
     try {
       if (old) {
-        // Both are a courtesy: some file systems have no modes, and only root can give a file away.
+        // Best effort: some file systems have no modes, and only root can change the owner.
         await file.chown(old.uid, old.gid).catch(() => {});
         await file.chmod(old.mode).catch(() => {});
       }
@@ -64,20 +64,20 @@ async function replace(target: string, content: Content, old: Stats | undefined)
     } finally {
       await file.close();
     }
-    await rename(draft, target);
+    await rename(temporary, target);
   } finally {
-    tidy();
+    cleanUp();
   }
 }
 
 /**
  * Writes beside `path` and then renames, so that a failure, a full disk or Ctrl-C leaves the old
- * file whole. A device or a named pipe, which cannot be replaced, is written directly.
+ * file intact. A device or a named pipe, which cannot be replaced, is written directly.
  */
 export async function writeFileSafely(path: string, content: Content): Promise<void> {
   await checkWritable(path);
   try {
-    const old = await statIfThere(path);
+    const old = await statIfExists(path);
     if (old && !old.isFile()) await writeFile(path, content);
     else await replace(await followLinks(path), content, old);
   } catch (error) {

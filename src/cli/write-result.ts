@@ -14,7 +14,7 @@ import { writeFileSafely } from './write-file.js';
 export interface Destination {
   /** Standard output if left out. */
   path?: string;
-  /** For reading, by a person or as JSON, if left out. */
+  /** Plain text or JSON if left out. */
   format?: Format;
 }
 
@@ -23,10 +23,10 @@ const isTable = (format: Format): format is keyof typeof delimiters => format in
 const jsonVersion = 1;
 
 export function destinationOf({ output, format, json }: EvalFlags): Destination {
-  // By its name, /dev/stdout could lead to a file that the shell is appending to.
+  // Opened as a path, /dev/stdout could resolve to a file that the shell is appending to.
   if (output === undefined || output === '-' || output === '/dev/stdout') {
     if (format && json)
-      throw new UsageError('--json and --format both want standard output. Add -o.');
+      throw new UsageError('--json and --format both write to standard output. Add -o.');
     if (format && !isTable(format) && process.stdout.isTTY) {
       throw new UsageError(`${format} is not text. Add -o with a file name, or pipe it.`);
     }
@@ -58,7 +58,7 @@ async function encode(name: string, format: Format, array: DecodedArray): Promis
   return [encodeNpz({ arr_0: array }, { compress: true })];
 }
 
-function forReading(array: DecodedArray): Parts {
+function defaultText(array: DecodedArray): Parts {
   if (array.shape.length === 0) return [`${formatElement(array, 0)}\n`];
   const { isTTY, columns } = process.stdout;
   return isTTY ? [abridged(array, columns || 80)] : tableBlocks(array, '\t');
@@ -71,7 +71,7 @@ export async function writeResult(
 ): Promise<void> {
   const { shape, dtype } = array;
   const summary = { version: jsonVersion, shape, dtype, output: to.path, ...json };
-  if (!to.format) return print(json ? jsonBlocks(summary, array) : forReading(array));
+  if (!to.format) return print(json ? jsonBlocks(summary, array) : defaultText(array));
 
   checkResultShape(to, shape);
   const parts = await encode(nameOf(to), to.format, array);

@@ -32,7 +32,7 @@ export function decodedArray(data: TypedArray, shape: Shape, dtype: DType): Deco
   return { data, shape: [...shape], stride: [...rowMajor(shape).strides], offset: 0, dtype };
 }
 
-/** Checks a writer's input and gives it row-major, with no copy if it is so already. */
+/** Validates a writer's input and makes it row-major, copying only if it is not already. */
 export function toRowMajor(operation: string, array: EncodableArray): DecodedArray {
   const stored = dtypeOf(array?.data);
   if (!stored || !Array.isArray(array.shape)) {
@@ -43,7 +43,7 @@ export function toRowMajor(operation: string, array: EncodableArray): DecodedArr
   }
   const data = array.data as TypedArray;
   const { stride, offset = 0 } = array;
-  // A compaction's length is null until it is read, and then the data tells it.
+  // A compaction's length is null until it is read, so it is inferred from the data.
   const known = sizeOf(array.shape.map((length) => length ?? 1));
   const shape = array.shape.map((length) => length ?? data.length / (known || 1));
   const flat = stride

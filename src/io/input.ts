@@ -1,4 +1,4 @@
-// What the readers share: their options, their errors, and the limits that they refuse at.
+// What the readers share: their options, their errors, and their size limits.
 import { LaneworkError, messageOf } from '../errors.js';
 import { bytesOf, bytesPerElement, checkDType, type DType, holds } from '../tensor/dtype.js';
 import { checkLimits, formatShape, type Shape, sizeOf } from '../tensor/shape.js';
@@ -14,7 +14,7 @@ export interface ReadOptions {
   onWarning?: (message: string) => void;
 }
 
-/** The file in hand. */
+/** The file being read: its name for messages, the requested dtype, and where warnings go. */
 export interface Input {
   name: string;
   dtype: DType | undefined;
@@ -54,42 +54,42 @@ export function quoteList(names: readonly string[]): string {
   return names.slice(0, 20).map(quote).join(', ') + rest;
 }
 
-/** Refuses an array that no tensor could hold, before any memory is asked for. */
+/** Rejects an array that no tensor could hold, before it is allocated. */
 export function checkSize(input: Input, shape: Shape, dtype: DType): void {
   checkLimits(input.name, shape);
   const size = sizeOf(shape) * bytesPerElement(dtype);
   if (size <= maxArrayBytes) return;
   throw new LaneworkError(
     'limit',
-    `${input.name}: ${formatShape(shape)} of ${dtype} takes ${showCount(size)} bytes, and the limit is 4 GiB. Work on it in parts.`,
+    `${input.name}: ${formatShape(shape)} of ${dtype} takes ${showCount(size)} bytes, and the limit is 4 GiB. Split it into smaller arrays.`,
   );
 }
 
-/** Whether the engine refused an allocation, in the words of V8, SpiderMonkey or JavaScriptCore. */
+/** Whether an allocation failed, going by the messages of V8, SpiderMonkey or JavaScriptCore. */
 const isOutOfMemory = (error: unknown): boolean =>
   error instanceof RangeError && /allocation failed|out of memory/i.test(error.message);
 
-/** Runs a library's decoder. `damage` says what its failure means: "the image is damaged". */
-export function guarded<T>(input: Input, damage: string, decode: () => T): T {
+/** Runs a library's decoder. `problem` describes its failure: "the image is damaged". */
+export function wrapDecodeErrors<T>(input: Input, problem: string, decode: () => T): T {
   try {
     return decode();
   } catch (error) {
     if (error instanceof LaneworkError) throw error;
     if (isOutOfMemory(error)) {
-      const message = `${input.name}: there is not enough memory to unpack it. Work on it in parts.`;
+      const message = `${input.name}: there is not enough memory to unpack it. Split it into smaller arrays.`;
       throw new LaneworkError('limit', message, { cause: error });
     }
-    throw formatError(input, `${damage} (${messageOf(error)}).`, error);
+    throw formatError(input, `${problem} (${messageOf(error)}).`, error);
   }
 }
 
-/** Whether `dtype` takes `value` with no more change than a float's rounding. */
+/** Whether `dtype` can represent `value`, allowing for float rounding. */
 export function keeps(dtype: DType, value: number): boolean {
   if (dtype !== 'float32') return holds(dtype, value);
   return Number.isFinite(Math.fround(value)) || !Number.isFinite(value);
 }
 
-/** Refuses the first of `values` that `dtype` would change. `first` is its place in the file. */
+/** Throws at the first value that `dtype` cannot hold. `first` is the file index of `values[0]`. */
 export function checkValues(
   input: Input,
   values: ArrayLike<number>,

@@ -1,4 +1,4 @@
-// Tells a file's format from its first bytes, since names mislead and a pipe has none.
+// Detects a file's format from its magic bytes, since an extension can be wrong or missing.
 
 const signatures = {
   npy: { start: '\x93NUMPY', advice: 'a .npy file' },
@@ -18,7 +18,7 @@ const signatures = {
 
 export type Signature = keyof typeof signatures;
 
-/** How many of a file's first bytes `signatureOf` wants. */
+/** How many of a file's first bytes `signatureOf` needs. */
 export const signatureLength = 16;
 
 export function signatureOf(bytes: Uint8Array): Signature | undefined {
@@ -28,7 +28,7 @@ export function signatureOf(bytes: Uint8Array): Signature | undefined {
   );
 }
 
-/** Says that `bytes` are not what a reader wanted, and what they are, where that is known. */
+/** The message for a file of the wrong format. It names the actual format if that is known. */
 export function wrongFormat(wanted: string, bytes: Uint8Array): string {
   if (bytes.length === 0) return 'the file is empty.';
   const found = signatureOf(bytes);

@@ -1,4 +1,4 @@
-// Holds a report against an earlier one, for CI.
+// Compares a report with a saved baseline, for CI.
 import { LaneworkError, messageOf } from '../errors.js';
 import type { Constants } from '../user-shader/constants.js';
 import type { BenchReport, BenchResult } from './report.js';
@@ -27,7 +27,7 @@ function keyOf({ shader, constants }: Pick<BenchResult, 'shader' | 'constants'>)
 }
 
 export function parseBaseline(name: string, text: string): Baseline {
-  const refuse = (problem: string): never => {
+  const reject = (problem: string): never => {
     throw new LaneworkError(
       'format',
       `${name} is not a baseline: ${problem}. Make one with "lanework bench FILE --json > ${name}".`,
@@ -37,31 +37,31 @@ export function parseBaseline(name: string, text: string): Baseline {
   try {
     saved = JSON.parse(text);
   } catch (error) {
-    refuse(
+    reject(
       text.trim() ? `it is not JSON (${messageOf(error).replace(/\s+/g, ' ')})` : 'it is empty',
     );
   }
-  if (!isObject(saved) || !Array.isArray(saved.results)) return refuse('it has no list of results');
+  if (!isObject(saved) || !Array.isArray(saved.results)) return reject('it has no list of results');
   if ((saved.version ?? 1) !== 1) {
-    refuse(`its version is ${JSON.stringify(saved.version)}, and this lanework reads version 1`);
+    reject(`its version is ${JSON.stringify(saved.version)}, and this lanework reads version 1`);
   }
   const medians: Baseline['medians'] = new Map();
   for (const [index, row] of saved.results.entries()) {
     const { shader = 0, constants = {}, medianMs } = isObject(row) ? row : ({} as never);
     const timed = typeof medianMs === 'number' && medianMs > 0 && medianMs < Infinity;
-    if (!timed && medianMs !== null) refuse(`results[${index}].medianMs is not a positive number`);
-    if (!isObject(constants)) refuse(`results[${index}].constants is not an object`);
+    if (!timed && medianMs !== null) reject(`results[${index}].medianMs is not a positive number`);
+    if (!isObject(constants)) reject(`results[${index}].constants is not an object`);
     const key = keyOf({ shader: shader as number, constants: constants as Constants });
-    if (medians.has(key)) refuse(`results[${index}] repeats the constants of an earlier row`);
+    if (medians.has(key)) reject(`results[${index}] repeats the constants of an earlier row`);
     medians.set(key, medianMs as number | null);
   }
   const { adapter, timer, size } = saved as Partial<BenchReport>;
   return { name, medians, adapter, timer, size };
 }
 
-/** Worth calling before the run, so that the wrong file costs no time. */
+/** Call it before the run, so that a mismatched baseline fails early. */
 export function checkSameSize({ name, size }: Baseline, wanted: readonly number[]): void {
-  const [old, now] = [size ?? wanted, wanted].map((sides) => [sides].flat().join('x'));
+  const [old, now] = [size ?? wanted, wanted].map((dimensions) => [dimensions].flat().join('x'));
   if (old === now) return;
   throw new LaneworkError(
     'shape',

@@ -11,19 +11,19 @@ import { sampleInRounds, type Sampling, type Timing } from './sampling.js';
 import { settingsFrom } from './settings.js';
 import { compareTimes, median, quantile } from './statistics.js';
 import { clockStopwatch, timestampStopwatch, type Job } from './stopwatch.js';
-import { loadSubject, type Subject } from './subject.js';
-import type { Supplies, Workload } from './workload.js';
+import { loadShader, type LoadedShader } from './loaded-shader.js';
+import type { BenchEnv, Workload } from './workload.js';
 
 /** The part of the progress bar that compiling and checking take. */
-const preparingShare = 0.15;
+const preparationFraction = 0.15;
 
 const gbPerSecond = (bytes: number, ms: number): number => bytes / ms / 1e6;
 
 async function timeJobs(
-  { device, buffers, settings }: Supplies,
+  { device, buffers, settings }: BenchEnv,
   groups: Job[][],
   notes: Set<string>,
-  step: (share: number, label: string) => void,
+  reportProgress: (share: number, label: string) => void,
 ): Promise<Sampling & { timer: BenchReport['timer'] }> {
   const timers = [() => clockStopwatch(device)];
   if (settings.timer === 'auto' && device.features.has('timestamp-query')) {
@@ -31,9 +31,11 @@ async function timeJobs(
   }
   for (const start of timers) {
     const watch = await start();
-    const sampling = await sampleInRounds(watch, groups, settings, step).finally(watch.destroy);
+    const sampling = await sampleInRounds(watch, groups, settings, reportProgress).finally(
+      watch.destroy,
+    );
     if (sampling?.retaken) {
-      notes.add(`${sampling.retaken} impossible readings of the timer were taken again.`);
+      notes.add(`${sampling.retaken} invalid timer readings were measured again.`);
     }
     if (sampling) return { ...sampling, timer: watch.kind };
     notes.add('The timestamps were zero or ran backwards, so the clock was used.');
@@ -66,7 +68,7 @@ function timedResult(row: ReadyRow, { batch, samplesMs }: Timing, copyRate: numb
   };
 }
 
-function summarise({ reflection, wgsl }: Subject, { bindings }: Workload): ShaderSummary {
+function summarise({ reflection, wgsl }: LoadedShader, { bindings }: Workload): ShaderSummary {
   const buffers = bindings.map(({ variable: { name, type, reads, writes }, contents }) => ({
     name,
     type: type.text,
@@ -79,44 +81,44 @@ function summarise({ reflection, wgsl }: Subject, { bindings }: Workload): Shade
 
 async function measure(
   { adapter, checkAlive }: Session,
-  supplies: Supplies,
+  env: BenchEnv,
   shaders: readonly (string | Shader)[],
   options: BenchOptions,
 ): Promise<BenchReport> {
-  const { device, buffers, settings } = supplies;
+  const { device, buffers, settings } = env;
   const notes = new Set<string>();
   let reached = 0;
-  const step = (share: number, label: string): void => {
+  const reportProgress = (share: number, label: string): void => {
     settings.signal?.throwIfAborted();
     checkAlive();
     reached = Math.max(reached, Math.floor(100 * share));
     settings.onProgress?.({ done: reached, total: 100, label });
   };
 
-  const subjects: Subject[] = [];
+  const loadedShaders: LoadedShader[] = [];
   for (const [index, shader] of shaders.entries()) {
     const name = shaders.length === 1 ? 'shader' : ['first', 'second'][index];
-    subjects.push(await loadSubject(device, shader, name, options, notes));
+    loadedShaders.push(await loadShader(device, shader, name, options, notes));
   }
   const shared = options.constants ?? {};
-  const workloads = await prepareWorkloads(supplies, subjects, shared, notes);
+  const workloads = await prepareWorkloads(env, loadedShaders, shared, notes);
   const combinations = await prepareRows(
-    supplies,
-    subjects,
+    env,
+    loadedShaders,
     workloads,
     shared,
     notes,
-    (share, label) => step(preparingShare * share, label),
+    (share, label) => reportProgress(preparationFraction * share, label),
   );
 
   const ready = combinations.map(({ rows }) => rows.filter((row) => row.skipped === null));
   const traffic = Math.max(0, ...ready.flat().map(({ bytes }) => bytes));
   const copy = await createCopyJob(device, buffers, traffic);
   const groups = [[copy.job], ...ready.map((rows) => rows.map(({ job }) => job))];
-  const { timings, timer } = await timeJobs(supplies, groups, notes, (share, label) =>
-    step(preparingShare + (1 - preparingShare) * share, label),
+  const { timings, timer } = await timeJobs(env, groups, notes, (share, label) =>
+    reportProgress(preparationFraction + (1 - preparationFraction) * share, label),
   );
-  step(1, 'done');
+  reportProgress(1, 'done');
 
   const samplesOf = ({ job }: { job: Job }): number[] => timings.get(job)!.samplesMs;
   const copyMs = median(samplesOf(copy));
@@ -125,7 +127,7 @@ async function measure(
     format: 'lanework-bench',
     version: 1,
     ...{ adapter, timer, size: settings.size, seed: settings.seed },
-    shaders: subjects.map((subject, index) => summarise(subject, workloads[index])),
+    shaders: loadedShaders.map((loaded, index) => summarise(loaded, workloads[index])),
     copy: { bytes: copy.bytes, medianMs: copyMs, gbPerSecond: copyRate },
     results: combinations
       .flatMap(({ rows }) => rows)
@@ -150,7 +152,7 @@ export async function runBenchmark(
   return withDevice(options.device, (session) => {
     const { device } = session;
     const buffers = new Buffers(device);
-    const supplies = { device, buffers, settings, parameters: new Parameters(options.uniforms) };
-    return measure(session, supplies, shaders, options).finally(() => buffers.destroy());
+    const env = { device, buffers, settings, parameters: new Parameters(options.uniforms) };
+    return measure(session, env, shaders, options).finally(() => buffers.destroy());
   });
 }

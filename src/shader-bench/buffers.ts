@@ -5,7 +5,7 @@ import { briefly, withErrors } from '../user-shader/compile.js';
 import type { Bytes } from './contents.js';
 
 export class Buffers {
-  private readonly made: GPUBuffer[] = [];
+  private readonly created: GPUBuffer[] = [];
   private staging: GPUBuffer | undefined;
 
   constructor(private readonly device: GPUDevice) {}
@@ -14,11 +14,11 @@ export class Buffers {
     const [buffer, failure] = await withErrors(this.device, () =>
       this.device.createBuffer({ label: name, size, usage: flags }),
     );
-    this.made.push(buffer);
+    this.created.push(buffer);
     if (!failure) return buffer;
     throw new LaneworkError(
       'limit',
-      `the device cannot give ${size} bytes for ${name}. Use a smaller size. ${briefly(failure.message)}`,
+      `the device cannot allocate ${size} bytes for ${name}. Use a smaller size. ${briefly(failure.message)}`,
     );
   }
 
@@ -43,6 +43,6 @@ export class Buffers {
   }
 
   destroy(): void {
-    for (const buffer of this.made) buffer.destroy();
+    for (const buffer of this.created) buffer.destroy();
   }
 }

@@ -61,7 +61,7 @@ export function lengthOfData(variable: Variable, data: ArrayBufferView): number 
   );
 }
 
-/** `data` as the variable's type lays it out, with padding where WGSL wants it. */
+/** `data` as the variable's type lays it out, with padding where WGSL requires it. */
 export function givenContents(variable: Variable, length: number, data: ArrayBufferView): Bytes {
   if (isRaw(data)) {
     const bytes = new Uint8Array(bytesFor(variable, length));

@@ -11,7 +11,7 @@ export type Outputs = Map<Binding, Bytes>;
 
 const lineWords = 16;
 
-/** The bytes in the 64-byte lines that differ, since memory is moved a line at a time. */
+/** The bytes in the 64-byte cache lines that differ, since memory is moved a line at a time. */
 export function changedBytes(before: Bytes, after: Bytes): number {
   const [old, now] = [before, after].map((bytes) => new Uint32Array(bytes.buffer));
   let words = 0;
@@ -50,7 +50,7 @@ const countOf = ({ variable, length }: Binding): number => numbersIn(variable.ty
 
 const show = (value: number): number => (Number.isInteger(value) ? value : +value.toPrecision(8));
 
-/** Compares number by number, so that `array<f32>` can be held against `array<vec4f>`. */
+/** Compares number by number, so that `array<f32>` can match `array<vec4f>`. */
 export function compareOutputs(
   pairs: readonly (readonly [Binding, Binding])[],
   expectedOutputs: Outputs,

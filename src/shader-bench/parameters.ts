@@ -1,4 +1,4 @@
-// The values of a shader's uniforms: the user's, and a stated guess for the rest.
+// The values of a shader's uniforms: the user's, and for the rest a guess, which the report lists.
 import { LaneworkError } from '../errors.js';
 import { product, type Triple } from '../user-shader/launch.js';
 import { numbersIn, scalarsIn, type Layout } from '../user-shader/layout.js';
@@ -9,7 +9,7 @@ import type { Bytes } from './contents.js';
 
 const lengthName =
   /^(n|(array|data|input|total|element|item|particle|point)?(count|size|len|length)|total|(n|num|total)(el|elems|elements|items|values|particles|points|bodies))$/;
-const sideNames = [/^(w|width|cols|columns|nx)$/, /^(h|height|rows|ny)$/, /^(depth|nz)$/];
+const dimensionNames = [/^(w|width|cols|columns|nx)$/, /^(h|height|rows|ny)$/, /^(depth|nz)$/];
 const extentName = /^(size|dims|dimensions|resolution|extent|shape)$/;
 
 /** A uniform, or a small read-only storage variable that serves as one. */
@@ -19,13 +19,13 @@ export const isParameter = ({ space, type }: Variable): boolean =>
 
 /**
  * Zero would make `if (i >= n) { return; }` skip all the work, and the size would make a count of
- * iterations run for ever. So a name that says "length" gets the size, and the rest get one.
+ * iterations run for ever. So a name like "length" gets the size, and the rest get 1.
  */
 function guess(path: string, layout: Layout, extent: Triple): number[] {
   const name = path.split('.').at(-1)!.replaceAll('_', '').toLowerCase();
   const count = numbersIn(layout, 0);
   if (count === 1) {
-    const side = sideNames.findIndex((pattern) => pattern.test(name));
+    const side = dimensionNames.findIndex((pattern) => pattern.test(name));
     if (side >= 0) return [extent[side]];
     if (lengthName.test(name) && scalarsIn(layout).every(isInteger)) return [product(extent)];
   }
@@ -53,12 +53,12 @@ export class Parameters {
 
   /** Call once everything is packed: a misspelt name must not pass unnoticed. */
   checkAllUsed(): void {
-    const stray = Object.keys(this.given).find((key) => !this.used.has(key));
-    if (stray === undefined) return;
+    const unknownName = Object.keys(this.given).find((key) => !this.used.has(key));
+    if (unknownName === undefined) return;
     const known = [...this.known].join(', ');
     throw new LaneworkError(
       'shader',
-      `there is no uniform named ${stray} left to set. ${known ? `Choose from ${known}.` : 'The shader needs none.'}`,
+      `there is no uniform named ${unknownName} left to set. ${known ? `Choose from ${known}.` : 'The shader needs none.'}`,
     );
   }
 

@@ -4,9 +4,14 @@ import type { Constants } from '../user-shader/constants.js';
 import { bytesMoved, changedBytes, compareOutputs, type Outputs } from './outputs.js';
 import type { OutputCheck, SkippedResult, TimedResult } from './report.js';
 import type { Job } from './stopwatch.js';
-import { checkSharedConstants, constantsFor, extentFor, type Subject } from './subject.js';
+import {
+  checkSharedConstants,
+  constantsFor,
+  extentFor,
+  type LoadedShader,
+} from './loaded-shader.js';
 import { runTrial } from './trial.js';
-import { createWorkload, type Supplies, type Workload } from './workload.js';
+import { createWorkload, type BenchEnv, type Workload } from './workload.js';
 
 export type ReadyRow = { job: Job } & Pick<
   TimedResult,
@@ -21,33 +26,35 @@ export interface Combination {
   output?: OutputCheck;
 }
 
-function checkBufferNames({ settings }: Supplies, subjects: readonly Subject[]): void {
-  const known = new Set(subjects.flatMap((s) => s.reflection.variables.map(({ name }) => name)));
-  const stray = [...settings.buffers.keys()].find((name) => !known.has(name));
-  if (stray === undefined) return;
+function checkBufferNames({ settings }: BenchEnv, loadedShaders: readonly LoadedShader[]): void {
+  const known = new Set(
+    loadedShaders.flatMap((s) => s.reflection.variables.map(({ name }) => name)),
+  );
+  const unknownName = [...settings.buffers.keys()].find((name) => !known.has(name));
+  if (unknownName === undefined) return;
   throw new LaneworkError(
     'shader',
-    `the entry point uses no buffer named ${stray}. It uses ${[...known].join(', ') || 'none'}.`,
+    `the entry point uses no buffer named ${unknownName}. It uses ${[...known].join(', ') || 'none'}.`,
   );
 }
 
 export async function prepareWorkloads(
-  supplies: Supplies,
-  subjects: readonly Subject[],
+  env: BenchEnv,
+  loadedShaders: readonly LoadedShader[],
   shared: Constants,
   notes: Set<string>,
 ): Promise<Workload[]> {
-  const { settings, parameters } = supplies;
-  checkSharedConstants(subjects, [shared, ...settings.combinations], notes);
-  checkBufferNames(supplies, subjects);
+  const { settings, parameters } = env;
+  checkSharedConstants(loadedShaders, [shared, ...settings.combinations], notes);
+  checkBufferNames(env, loadedShaders);
   const workloads: Workload[] = [];
-  for (const subject of subjects) {
-    const rows = settings.combinations.map((swept) => constantsFor(subject, shared, swept));
-    const extent = extentFor(subject, settings.size, rows, notes);
-    const workload = await createWorkload(supplies, subject.reflection, extent, workloads[0]);
+  for (const loaded of loadedShaders) {
+    const rows = settings.combinations.map((swept) => constantsFor(loaded, shared, swept));
+    const extent = extentFor(loaded, settings.size, rows, notes);
+    const workload = await createWorkload(env, loaded.reflection, extent, workloads[0]);
     if (workload.extent[0] !== extent[0]) {
       notes.add(
-        `${subject.reflection.label} has elements of another width, so it covers ` +
+        `${loaded.reflection.label} has elements of another width, so it covers ` +
           `${workload.extent[0]} of them for the other shader's ${extent[0]}.`,
       );
     }
@@ -64,24 +71,24 @@ const changedNothing = (outputs: Outputs): boolean =>
   [...outputs].every(([{ contents }, after]) => changedBytes(contents, after) === 0);
 
 export async function prepareRows(
-  supplies: Supplies,
-  subjects: readonly Subject[],
+  env: BenchEnv,
+  loadedShaders: readonly LoadedShader[],
   workloads: readonly Workload[],
   shared: Constants,
   notes: Set<string>,
-  step: (share: number, label: string) => void,
+  reportProgress: (share: number, label: string) => void,
 ): Promise<Combination[]> {
-  const { settings } = supplies;
+  const { settings } = env;
   const combinations: Combination[] = [];
   const firstOutputs: Outputs[] = [];
   for (const swept of settings.combinations) {
     const combination: Combination = { constants: swept, rows: [] };
     const written: Outputs[] = [];
-    for (const [shader, subject] of subjects.entries()) {
-      step(combinations.length / settings.combinations.length, 'compiling');
+    for (const [shader, loaded] of loadedShaders.entries()) {
+      reportProgress(combinations.length / settings.combinations.length, 'compiling');
       const { bindings } = workloads[shader];
-      const constants = constantsFor(subject, shared, swept);
-      const trial = await runTrial(supplies, subject, workloads[shader], constants);
+      const constants = constantsFor(loaded, shared, swept);
+      const trial = await runTrial(env, loaded, workloads[shader], constants);
       if (trial.skipped !== null) {
         combination.rows.push({ shader, ...trial, medianMs: null });
         continue;
@@ -89,23 +96,25 @@ export async function prepareRows(
       const { outputs, ...row } = trial;
       if (changedNothing(outputs)) {
         notes.add(
-          `${subject.reflection.label} changed no buffer, so the time may be that of an early ` +
+          `${loaded.reflection.label} changed no buffer, so the time may be that of an early ` +
             'return. Check its uniforms and its grid.',
         );
       }
-      const itself = bindings.map((binding) => [binding, binding] as const);
+      const selfPairs = bindings.map((binding) => [binding, binding] as const);
       const first = firstOutputs[shader];
       combination.rows.push({
         shader,
         ...row,
         bytes: settings.bytes ?? bytesMoved(bindings, outputs),
-        output: first ? compareOutputs(itself, first, outputs, settings) : null,
+        output: first ? compareOutputs(selfPairs, first, outputs, settings) : null,
       });
       firstOutputs[shader] ??= outputs;
       written.push(outputs);
     }
     if (written.length === 2) {
-      const pairs = workloads[1].bindings.flatMap((b) => (b.twin ? [[b.twin, b] as const] : []));
+      const pairs = workloads[1].bindings.flatMap((b) =>
+        b.counterpart ? [[b.counterpart, b] as const] : [],
+      );
       combination.output = compareOutputs(pairs, written[0], written[1], settings);
     }
     combinations.push(combination);

@@ -1,27 +1,28 @@
-// Warms jobs up and times them in rounds, so that each meets the same changes of speed.
+// Warms jobs up and times them in interleaved rounds, so that drift in speed affects all equally.
 import { seededRandom, shuffled } from './random.js';
 import type { Settings } from './settings.js';
 import type { Job, Stopwatch } from './stopwatch.js';
 
 export interface Timing {
   batch: number;
-  /** For one dispatch; one a round. */
+  /** The time per dispatch, one sample per round. */
   samplesMs: number[];
 }
 
 export interface Sampling {
   timings: Map<Job, Timing>;
-  /** Readings that could not be true, and were taken again. */
+  /** The number of invalid timer readings that were measured again. */
   retaken: number;
 }
 
-const largestBatch = 4096;
+const maxBatch = 4096;
 /** Batches stop growing here, far short of the 2 s at which Windows resets a GPU. */
-const longestBatchMs = 250;
-const blindMs = 100;
-const attempts = 8;
-const fewestRounds = 12;
-const mostRounds = 1000;
+const maxBatchMs = 250;
+/** A zero reading after a wait this long means that the timer does not work. */
+const zeroReadingMs = 100;
+const maxAttempts = 8;
+const minRounds = 12;
+const maxRounds = 1000;
 
 /** A batch that is long enough to time, and what one sample of it costs by the clock. */
 interface Calibration {
@@ -30,60 +31,59 @@ interface Calibration {
 }
 
 async function calibrate(watch: Stopwatch, job: Job): Promise<Calibration | undefined> {
-  // A cold or interrupted run reads long, so a batch must be long enough several times running.
-  for (let batch = 1, passes = 0, blind = 0; ;) {
+  // A cold or interrupted run reads long, so a batch must be long enough several times in a row.
+  for (let batch = 1, passes = 0, zeroReadings = 0; ;) {
     const started = performance.now();
     const ms = (await watch.time(job, batch)) ?? 0;
     const costMs = performance.now() - started;
-    const shortestMs = watch.shortestMs();
-    // No rounding explains a wait this long that reads as nothing.
-    if (ms === 0 && (costMs >= blindMs || batch === largestBatch)) {
-      if (++blind === 3) return undefined;
+    const minBatchMs = watch.minBatchMs();
+    if (ms === 0 && (costMs >= zeroReadingMs || batch === maxBatch)) {
+      if (++zeroReadings === 3) return undefined;
       continue;
     }
-    if (ms >= shortestMs || costMs >= longestBatchMs || batch === largestBatch) {
-      if (++passes >= (costMs < 4 * shortestMs ? 4 : 2)) return { batch, costMs };
+    if (ms >= minBatchMs || costMs >= maxBatchMs || batch === maxBatch) {
+      if (++passes >= (costMs < 4 * minBatchMs ? 4 : 2)) return { batch, costMs };
       continue;
     }
     passes = 0;
-    const growth = Math.min(8, (1.2 * shortestMs) / ms, (1.2 * longestBatchMs) / costMs);
-    batch = Math.min(largestBatch, Math.ceil(batch * growth));
+    const growth = Math.min(8, (1.2 * minBatchMs) / ms, (1.2 * maxBatchMs) / costMs);
+    batch = Math.min(maxBatch, Math.ceil(batch * growth));
   }
 }
 
 /**
- * The jobs of a group run back to back, in an order that flips each round. `step` is called between
- * samples with the share done. Gives undefined if the timer keeps giving impossible readings.
+ * The jobs of a group run back to back, in an order that flips each round. `reportProgress` is
+ * called between samples with the fraction done. Returns undefined if readings stay invalid.
  */
 export async function sampleInRounds(
   watch: Stopwatch,
   groups: readonly Job[][],
   { samples, budgetMs, seed }: Settings,
-  step: (share: number, label: string) => void,
+  reportProgress: (share: number, label: string) => void,
 ): Promise<Sampling | undefined> {
   const jobs = groups.flat();
   const timings = new Map<Job, Timing>();
   let roundMs = 0;
   for (const group of groups) {
-    step((0.2 * timings.size) / jobs.length, 'warming up');
+    reportProgress((0.2 * timings.size) / jobs.length, 'warming up');
     const found: Calibration[] = [];
     for (const job of group) {
       const calibration = await calibrate(watch, job);
       if (!calibration) return undefined;
       found.push(calibration);
     }
-    // Close rivals take one batch size, so that a sample's fixed cost favours neither.
+    // Jobs of similar speed share a batch size, so that a sample's fixed cost favours neither.
     const longest = Math.max(...found.map(({ batch }) => batch));
     found.forEach(({ batch, costMs }, index) => {
-      const stretch = longest / batch;
-      const joins = stretch <= 2 || (stretch <= 16 && costMs * stretch <= longestBatchMs);
-      timings.set(group[index], { batch: joins ? longest : batch, samplesMs: [] });
-      roundMs += joins ? costMs * stretch : costMs;
+      const scale = longest / batch;
+      const sharesBatch = scale <= 2 || (scale <= 16 && costMs * scale <= maxBatchMs);
+      timings.set(group[index], { batch: sharesBatch ? longest : batch, samplesMs: [] });
+      roundMs += sharesBatch ? costMs * scale : costMs;
     });
   }
 
   const affordable = Math.floor((budgetMs * jobs.length) / roundMs);
-  const rounds = samples ?? Math.min(Math.max(affordable, fewestRounds), mostRounds);
+  const rounds = samples ?? Math.min(Math.max(affordable, minRounds), maxRounds);
   // A GPU takes a while to raise its clock rate, so the first rounds are not kept.
   const warmRounds = Math.ceil(rounds / 10);
   const random = seededRandom(seed, 'order');
@@ -93,11 +93,11 @@ export async function sampleInRounds(
     const order = shuffled(groups, random).flatMap((g) => (round % 2 ? g.toReversed() : g));
     for (const job of order) {
       const label = round < 0 ? 'warming up' : `round ${round + 1} of ${rounds}`;
-      step(0.2 + (0.8 * taken++) / (jobs.length * (rounds + warmRounds)), label);
+      reportProgress(0.2 + (0.8 * taken++) / (jobs.length * (rounds + warmRounds)), label);
       const { batch, samplesMs } = timings.get(job)!;
       let ms = await watch.time(job, batch);
       for (let attempt = 1; ms === undefined; attempt++, retaken++) {
-        if (attempt === attempts) return undefined;
+        if (attempt === maxAttempts) return undefined;
         ms = await watch.time(job, batch);
       }
       if (round >= 0) samplesMs.push(ms / batch);

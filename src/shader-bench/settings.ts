@@ -5,7 +5,7 @@ import type { Constants } from '../user-shader/constants.js';
 import { product, toTriple } from '../user-shader/launch.js';
 import { defaultTolerance } from '../user-shader/tolerance.js';
 import type { BenchOptions } from './options.js';
-import { fewestSamples } from './statistics.js';
+import { minSamples } from './statistics.js';
 
 export interface Settings extends Pick<
   BenchOptions,
@@ -27,18 +27,18 @@ const optionNames: (keyof BenchOptions)[] = [
   ...(['buffers', 'uniforms', 'seed', 'samples', 'budgetMs', 'timer', 'bytes'] as const),
   ...(['rtol', 'atol', 'signal', 'onProgress'] as const),
 ];
-const mostCombinations = 1024;
-const mostSamples = 10_000;
+const maxCombinations = 1024;
+const maxSamples = 10_000;
 
 export function checkRange(
   name: string,
   value: number | undefined,
-  [least, most]: [number, number],
+  [min, max]: [number, number],
   kind: 'number' | 'whole number' = 'number',
 ): void {
   const rightKind = kind === 'number' ? Number.isFinite(value) : Number.isInteger(value);
-  if (value === undefined || (rightKind && value >= least && value <= most)) return;
-  const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
+  if (value === undefined || (rightKind && value >= min && value <= max)) return;
+  const range = max === Infinity ? `of at least ${min}` : `from ${min} to ${max}`;
   throw new LaneworkError('limit', `${name} must be a ${kind} ${range}, not ${String(value)}.`);
 }
 
@@ -48,10 +48,10 @@ function combine(sweep: NonNullable<BenchOptions['sweep']>): Constants[] {
     throw new LaneworkError('shape', `the sweep of ${name} needs a list of one or more values.`);
   });
   const count = product(axes.map(([, values]) => values.length));
-  if (count > mostCombinations) {
+  if (count > maxCombinations) {
     throw new LaneworkError(
       'limit',
-      `the sweep has ${count} combinations, and the limit is ${mostCombinations}. Sweep fewer values at a time.`,
+      `the sweep has ${count} combinations, and the limit is ${maxCombinations}. Sweep fewer values at a time.`,
     );
   }
   return axes.reduce<Constants[]>(
@@ -71,7 +71,7 @@ export function settingsFrom(options: BenchOptions): Settings {
   const { samples, bytes, signal, onProgress } = options;
   toTriple('size', options.size);
   checkRange('seed', seed, [0, 2 ** 32 - 1], 'whole number');
-  checkRange('samples', samples, [fewestSamples, mostSamples], 'whole number');
+  checkRange('samples', samples, [minSamples, maxSamples], 'whole number');
   checkRange('bytes', bytes, [1, Infinity]);
   for (const [name, value] of Object.entries({ budgetMs, rtol, atol })) {
     checkRange(name, value, [0, Infinity]);

@@ -9,15 +9,15 @@ export interface Job {
   pipeline: GPUComputePipeline;
   bindGroups: GPUBindGroup[];
   grid: Triple;
-  /** Copied back, untimed, before each batch, so that work in place does not drift. */
+  /** Copied back, untimed, before each batch, so that in-place shaders start from the same data. */
   restore: { from: GPUBuffer; to: GPUBuffer }[];
 }
 
 export interface Stopwatch {
   readonly kind: BenchReport['timer'];
   /** How long a batch must take for the timer's own error to be about 2% at most. */
-  shortestMs(): number;
-  /** Milliseconds for the whole batch, or undefined if the timer's answer cannot be true. */
+  minBatchMs(): number;
+  /** Milliseconds for the whole batch, or undefined if the reading is invalid. */
   time(job: Job, batch: number): Promise<number | undefined>;
   destroy(): void;
 }
@@ -35,7 +35,7 @@ export function encodeBatch(
   const pass = encoder.beginComputePass(descriptor);
   pass.setPipeline(job.pipeline);
   job.bindGroups.forEach((group, index) => pass.setBindGroup(index, group));
-  for (let turn = 0; turn < batch; turn++) pass.dispatchWorkgroups(...job.grid);
+  for (let i = 0; i < batch; i++) pass.dispatchWorkgroups(...job.grid);
   pass.end();
 }
 
@@ -46,12 +46,13 @@ export async function timestampStopwatch(device: GPUDevice, buffers: Buffers): P
   const readable = await buffers.create('timestamps', 16, Usage.mapRead | Usage.copyDst);
   const querySet = device.createQuerySet({ type: 'timestamp', count: 2 });
   const timestampWrites = { querySet, beginningOfPassWriteIndex: 0, endOfPassWriteIndex: 1 };
-  // Browsers round timestamps. The step divides every reading.
-  let stepNs = 0n;
+  // Browsers quantise timestamps. The resolution is the GCD of all readings.
+  let resolutionNs = 0n;
   let readings = 0;
   return {
     kind: 'timestamp-query',
-    shortestMs: () => (readings < 3 ? 5 : Math.min(Math.max(5, (50 * Number(stepNs)) / 1e6), 200)),
+    minBatchMs: () =>
+      readings < 3 ? 5 : Math.min(Math.max(5, (50 * Number(resolutionNs)) / 1e6), 200),
     async time(job, batch) {
       const encoder = device.createCommandEncoder();
       encodeRestore(encoder, job);
@@ -65,10 +66,10 @@ export async function timestampStopwatch(device: GPUDevice, buffers: Buffers): P
       const [begin, end] = new BigUint64Array(readable.getMappedRange().slice(0));
       readable.unmap();
       if (begin > 0n && end > 0n) {
-        stepNs = gcd(gcd(begin, end), stepNs);
+        resolutionNs = gcd(gcd(begin, end), resolutionNs);
         readings++;
       }
-      // A counter that was reset runs backwards, or leaps past the time that we waited.
+      // A counter that was reset runs backwards, or reports more than the wall-clock wait.
       const ms = Number(end - begin) / 1e6;
       return ms > 0 && ms <= 1.5 * waitedMs + 2 ? ms : undefined;
     },
@@ -86,13 +87,13 @@ export async function clockStopwatch(device: GPUDevice): Promise<Stopwatch> {
     await device.queue.onSubmittedWorkDone();
     return performance.now() - started;
   }
-  // Every reading includes one trip to the queue and back.
+  // Every reading includes one round trip to the queue.
   const trips: number[] = [];
   while (trips.length < 5) trips.push(await submit(() => {}));
-  const shortestMs = Math.min(Math.max(20, 50 * median(trips)), 200);
+  const minBatchMs = Math.min(Math.max(20, 50 * median(trips)), 200);
   return {
     kind: 'clock',
-    shortestMs: () => shortestMs,
+    minBatchMs: () => minBatchMs,
     async time(job, batch) {
       await submit((encoder) => encodeRestore(encoder, job));
       return (await submit((encoder) => encodeBatch(encoder, job, batch))) || undefined;

@@ -5,44 +5,44 @@ import type { Constants } from '../user-shader/constants.js';
 import { blockOf, blockProblem, gridOver, gridProblem, toTriple } from '../user-shader/launch.js';
 import type { Outputs } from './outputs.js';
 import { encodeBatch, encodeRestore, type Job } from './stopwatch.js';
-import { elementsPerInvocation, type Subject } from './subject.js';
-import type { Supplies, Workload } from './workload.js';
+import { elementsPerInvocation, type LoadedShader } from './loaded-shader.js';
+import type { BenchEnv, Workload } from './workload.js';
 
 export type Trial = { constants: Constants; block: number[]; grid: number[] } & (
   { skipped: string } | { skipped: null; job: Job; compileMs: number; outputs: Outputs }
 );
 
 export async function runTrial(
-  { device, buffers }: Supplies,
-  subject: Subject,
+  { device, buffers }: BenchEnv,
+  loaded: LoadedShader,
   { bindings, extent: [x, y, z] }: Workload,
   constants: Constants,
 ): Promise<Trial> {
-  const { reflection } = subject;
+  const { reflection } = loaded;
   const block = blockOf(reflection, constants);
   const tooLarge = blockProblem(block, device.limits);
   if (tooLarge) return { constants, block, grid: [], skipped: tooLarge };
 
-  const invocations = Math.ceil(x / elementsPerInvocation(subject, constants));
+  const invocations = Math.ceil(x / elementsPerInvocation(loaded, constants));
   const grid =
-    subject.grid === undefined
+    loaded.grid === undefined
       ? gridOver(reflection, [invocations, y, z], block, device.limits)
-      : toTriple('grid', subject.grid);
+      : toTriple('grid', loaded.grid);
   const row = { constants, block, grid };
   const tooMany = gridProblem(grid, device.limits);
   if (tooMany) return { ...row, skipped: tooMany };
 
   const started = performance.now();
-  const built = await createPipeline(device, subject.module, reflection, constants).catch(
+  const built = await createPipeline(device, loaded.module, reflection, constants).catch(
     (error: unknown) => {
-      // Such as workgroup memory that these constants take past the limit.
+      // For example, these constants need more workgroup memory than the limit.
       if (error instanceof LaneworkError)
         return error.message.slice(`${reflection.label}: `.length);
       throw error;
     },
   );
   if (typeof built === 'string') return { ...row, skipped: built };
-  const compileMs = subject.moduleMs + performance.now() - started;
+  const compileMs = loaded.moduleMs + performance.now() - started;
 
   const [job, failure] = await withErrors(device, () => {
     const resources = bindings.map(({ buffer }) => ({ buffer }));

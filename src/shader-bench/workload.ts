@@ -18,7 +18,7 @@ export interface Binding {
   /** A copy of `contents`, to put back before each sample. Only for what the shader writes. */
   backup?: GPUBuffer;
   /** In the second shader of a comparison: the first shader's binding for the same data. */
-  twin?: Binding;
+  counterpart?: Binding;
 }
 
 export interface Workload {
@@ -27,7 +27,7 @@ export interface Workload {
   extent: Triple;
 }
 
-export interface Supplies {
+export interface BenchEnv {
   device: GPUDevice;
   buffers: Buffers;
   parameters: Parameters;
@@ -37,26 +37,33 @@ export interface Supplies {
 const bindable = Usage.storage | Usage.uniform;
 
 /** Pairs variables with the first shader's: by name, and those left over by group and binding. */
-function findTwins(variables: Variable[], first: Workload | undefined): Map<Variable, Binding> {
-  const twins = new Map<Variable, Binding>();
+function findCounterparts(
+  variables: Variable[],
+  first: Workload | undefined,
+): Map<Variable, Binding> {
+  const counterparts = new Map<Variable, Binding>();
   const free = new Set(first?.bindings.filter(({ variable }) => !isParameter(variable)));
   const rules = [
     (a: Variable, b: Variable) => a.name === b.name,
     (a: Variable, b: Variable) => a.group === b.group && a.binding === b.binding,
   ];
   for (const same of rules) {
-    for (const variable of variables.filter((each) => !isParameter(each) && !twins.has(each))) {
-      const twin = [...free].find((binding) => same(binding.variable, variable));
-      if (twin && free.delete(twin)) twins.set(variable, twin);
+    for (const variable of variables.filter(
+      (each) => !isParameter(each) && !counterparts.has(each),
+    )) {
+      const counterpart = [...free].find((binding) => same(binding.variable, variable));
+      if (counterpart && free.delete(counterpart)) counterparts.set(variable, counterpart);
     }
   }
-  return twins;
+  return counterparts;
 }
 
-/** How many of the twin's elements one of the variable's stands for: 4 for vec4f against f32. */
-const widthAgainst = (variable: Variable, twin: Binding | undefined): number =>
-  twin?.length && variable.type.stride
-    ? numbersPerElement(variable.type) / numbersPerElement(twin.variable.type)
+/**
+ * How many of the counterpart's elements one of the variable's stands for: 4 for vec4f against f32.
+ */
+const widthRatio = (variable: Variable, counterpart: Binding | undefined): number =>
+  counterpart?.length && variable.type.stride
+    ? numbersPerElement(variable.type) / numbersPerElement(counterpart.variable.type)
     : 1;
 
 function checkFits({ limits }: GPUDevice, variable: Variable, length: number): void {
@@ -74,36 +81,37 @@ function checkFits({ limits }: GPUDevice, variable: Variable, length: number): v
   );
 }
 
-/** Whether the twin's bytes mean the same numbers to the variable. */
-function readsAlike(variable: Variable, length: number, twin: Binding): boolean {
-  const [mine, theirs] = [variable.type.layout, twin.variable.type.layout];
+/** Whether the counterpart's bytes mean the same numbers to the variable. */
+function hasSameLayout(variable: Variable, length: number, counterpart: Binding): boolean {
+  const [mine, theirs] = [variable.type.layout, counterpart.variable.type.layout];
   return (
-    bytesFor(variable, length) === twin.contents.length &&
-    numbersIn(mine, length) === numbersIn(theirs, twin.length) &&
+    bytesFor(variable, length) === counterpart.contents.length &&
+    numbersIn(mine, length) === numbersIn(theirs, counterpart.length) &&
     scalarsIn(mine).join() === scalarsIn(theirs).join()
   );
 }
 
 async function bindData(
-  { device, buffers, settings }: Supplies,
+  { device, buffers, settings }: BenchEnv,
   variable: Variable,
-  twin: Binding | undefined,
+  counterpart: Binding | undefined,
 ): Promise<Binding> {
   const { name, type } = variable;
-  const stream = twin?.variable.name ?? name;
+  const stream = counterpart?.variable.name ?? name;
   const given = settings.buffers.get(stream) ?? settings.buffers.get(name);
-  if (typeof given === 'number' && !type.stride && !twin) {
+  if (typeof given === 'number' && !type.stride && !counterpart) {
     throw new LaneworkError('shape', `${name} is ${type.text}, whose length cannot be set.`);
   }
   const bound = product(settings.size);
-  const wanted = twin?.length || (typeof given === 'number' ? given : bound);
+  const wanted = counterpart?.length || (typeof given === 'number' ? given : bound);
   const length = ArrayBuffer.isView(given)
     ? lengthOfData(variable, given)
-    : type.stride && Math.ceil(wanted / widthAgainst(variable, twin));
+    : type.stride && Math.ceil(wanted / widthRatio(variable, counterpart));
   checkFits(device, variable, length);
 
-  // Sharing the very buffer keeps its place in memory out of the comparison.
-  const shared = twin && readsAlike(variable, length, twin) ? twin : undefined;
+  // Sharing the buffer itself keeps memory placement from biasing the comparison.
+  const shared =
+    counterpart && hasSameLayout(variable, length, counterpart) ? counterpart : undefined;
   const contents =
     shared?.contents ??
     (ArrayBuffer.isView(given)
@@ -115,29 +123,31 @@ async function bindData(
   const backup =
     shared?.backup ?? (variable.writes ? await buffers.upload(name, contents, 0) : undefined);
   if (shared) shared.backup = backup;
-  return { variable, length, contents, buffer, backup, twin };
+  return { variable, length, contents, buffer, backup, counterpart };
 }
 
 /** `first` is the workload of the shader that this one is compared with. */
 export async function createWorkload(
-  supplies: Supplies,
+  env: BenchEnv,
   { variables }: Reflection,
   [x, y, z]: Triple,
   first?: Workload,
 ): Promise<Workload> {
-  const twins = findTwins(variables, first);
-  const widths = [...twins].map(([variable, twin]) => widthAgainst(variable, twin));
+  const counterparts = findCounterparts(variables, first);
+  const widths = [...counterparts].map(([variable, counterpart]) =>
+    widthRatio(variable, counterpart),
+  );
   const extent: Triple = [Math.ceil(x / (widths.find((width) => width !== 1) ?? 1)), y, z];
 
   const bindings: Binding[] = [];
   for (const variable of variables) {
-    if (!isParameter(variable) || supplies.settings.buffers.has(variable.name)) {
-      bindings.push(await bindData(supplies, variable, twins.get(variable)));
+    if (!isParameter(variable) || env.settings.buffers.has(variable.name)) {
+      bindings.push(await bindData(env, variable, counterparts.get(variable)));
       continue;
     }
-    checkFits(supplies.device, variable, 0);
-    const contents = supplies.parameters.pack(variable, extent);
-    const buffer = await supplies.buffers.upload(variable.name, contents, bindable);
+    checkFits(env.device, variable, 0);
+    const contents = env.parameters.pack(variable, extent);
+    const buffer = await env.buffers.upload(variable.name, contents, bindable);
     bindings.push({ variable, length: 0, contents, buffer });
   }
   return { bindings, extent };

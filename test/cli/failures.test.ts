@@ -22,7 +22,7 @@ function expectFailure(result, status, message) {
 describe('exit status', () => {
   test.for([
     ['x', 'x=x.npy --backnd cpu', 'Did you mean --backend?'],
-    ['x', 'x=x.npy --threads 0', 'from 1 up'],
+    ['x', 'x=x.npy --threads 0', 'of at least 1'],
     ['x', '+ 1 x=x.npy', 'put the whole formula in quotes'],
     ['x', 'x=x.npy --steps 3', '--steps needs --into'],
     ['x', 'x=x.npy -o out.xlsx', 'cannot tell the format'],

@@ -180,10 +180,10 @@ describe('warnings', () => {
     ['1,2\n,\n3,4\n', /line 2.*an empty row was skipped/],
     ['1,2\n#5,6\n3,4\n', /line 2.*skipped as a comment/],
     ['a,1\nb,2\nTotal,3\n', /line 3.*looks like a total/, { columns: 2 }],
-    ['Lookup table\nvalue\n1\n2\n', /line 2: taken for the header/],
+    ['Lookup table\nvalue\n1\n2\n', /line 2: read as the header/],
     ['1700000000000000001\n', /line 1.*was rounded/],
     ['0,1\n0.5,2.5\n', /line 1.*header from pandas/],
-    ['time (s) depth (m)\n1 2\n', /line 1: taken for a title/],
+    ['time (s) depth (m)\n1 2\n', /line 1: skipped as a title/],
   ])('%j', (source, warning, options = {}) => {
     expect(read(source, options).warnings).toEqual([expect.stringMatching(warning)]);
   });

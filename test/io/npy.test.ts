@@ -3,7 +3,7 @@ import { unzipSync, zipSync } from 'fflate';
 import { decodeNpy, encodeNpy, encodeNpz, openNpz } from 'lanework/io';
 import ndarray from 'ndarray';
 import { describe, expect, test } from 'vitest';
-import { guarded, inputOf } from '../../src/io/input.js';
+import { wrapDecodeErrors, inputOf } from '../../src/io/input.js';
 import { dtypes, newArray } from '../../src/tensor/dtype.js';
 import { expected, fixture, npyOf, npyWith, plain, refusal } from './support.js';
 
@@ -198,7 +198,9 @@ describe('openNpz', () => {
     const exhaust = () => {
       throw new RangeError('Array buffer allocation failed');
     };
-    expect(refusal(() => guarded(input, 'damaged', exhaust))).toMatch(/^limit: a.npz: .*memory/);
+    expect(refusal(() => wrapDecodeErrors(input, 'damaged', exhaust))).toMatch(
+      /^limit: a.npz: .*memory/,
+    );
   });
 
   test('refuses a member that claims more than its bytes could unpack to', () => {

@@ -136,7 +136,7 @@ describe('lanework tune', () => {
 
 test('flag values', () => {
   expect(['0', '2^4'].map(parse.wholeNumber(0))).toEqual([0, 16]);
-  expect(['4096', '1_000', '1.5e3', '2^20', '1920x1080', '4,4,2'].map(parse.sides)).toEqual([
+  expect(['4096', '1_000', '1.5e3', '2^20', '1920x1080', '4,4,2'].map(parse.dimensions)).toEqual([
     [4096],
     [1000],
     [1500],
@@ -145,10 +145,10 @@ test('flag values', () => {
     [4, 4, 2],
   ]);
   for (const text of ['', '0', '-1', '1.5', '1,000,000', '1x2x3x4', '2^99', 'many']) {
-    expect(() => parse.sides(text), text).toThrow();
+    expect(() => parse.dimensions(text), text).toThrow();
   }
   expect(['64u', '0x1f', '-1.5f', 'true'].map(parse.constant)).toEqual([64, 31, -1.5, true]);
   expect(() => parse.listOf(parse.constant)('1,,2')).toThrow(/not a number/);
-  expect(() => parse.named(parse.constant)('A=1', { A: 2 })).toThrow(/A was given before/);
+  expect(() => parse.named(parse.constant)('A=1', { A: 2 })).toThrow(/A is given twice/);
   expect(parse.uniform('{"n": 1}')).toEqual({ n: 1 });
 });

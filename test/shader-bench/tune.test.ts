@@ -3,7 +3,7 @@ import { tune } from 'lanework/bench';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { describeAdapter } from '../../src/gpu/device.js';
 import { policies } from '../../src/schedule/policy.js';
-import { enter } from '../../src/shader-bench/tune/contender.js';
+import { prepareCandidate } from '../../src/shader-bench/tune/candidate.js';
 import { tuningJobs } from '../../src/shader-bench/tune/jobs.js';
 import { search } from '../../src/shader-bench/tune/search.js';
 import { useDevice } from './support.js';
@@ -18,9 +18,9 @@ describe('the search, on a simulated machine', () => {
     { wrong = () => false, candidates = Infinity, clock = { timings: 0, budget: Infinity } } = {},
   ) {
     let live = 0;
-    const ground = {
+    const context = {
       allows: (entry) => Object.values(entry).every((value) => value >= 1 && value <= 1024),
-      async enter(entry) {
+      async prepare(entry) {
         candidates--;
         if (wrong(entry)) return 'a wrong answer';
         live++;
@@ -30,10 +30,10 @@ describe('the search, on a simulated machine', () => {
         };
       },
       hasTime: () => candidates > 0,
-      isOverdue: () => clock.timings >= clock.budget,
+      isOverBudget: () => clock.timings >= clock.budget,
       onRejected() {},
     };
-    const found = await search(ground, start);
+    const found = await search(context, start);
     expect(live).toBe(0);
     return found;
   }
@@ -81,10 +81,12 @@ test.each(Object.keys(tuningJobs))(
     const job = tuningJobs[kernel](4096);
     const cx = await createContext({ backend: 'cpu', threads: 1 });
     const answer = await job.build(cx).read();
-    expect(job.isRight(answer)).toBe(true);
+    expect(job.isCorrect(answer)).toBe(true);
     answer[answer.length - 1]++;
-    expect(job.isRight(answer)).toBe(false);
-    expect(await enter(cx, { ...job, build: (cx) => job.build(cx).add(1) })).toBe('a wrong answer');
+    expect(job.isCorrect(answer)).toBe(false);
+    expect(await prepareCandidate(cx, { ...job, build: (cx) => job.build(cx).add(1) })).toBe(
+      'a wrong answer',
+    );
   },
 );
 

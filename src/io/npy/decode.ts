@@ -2,10 +2,10 @@ import { newArray } from '../../tensor/dtype.js';
 import { sizeOf } from '../../tensor/shape.js';
 import { type DecodedArray, decodedArray } from '../array.js';
 import { type Bytes, inputOf, type ReadOptions, toBytes } from '../input.js';
-import { chooseDType, fill, type Job } from './body.js';
+import { chooseDType, fill, type ReadJob } from './body.js';
 import { parseHeader } from './header.js';
 
-function runOn<T>(file: Uint8Array, job: Job<T>): T {
+function runOn<T>(file: Uint8Array, job: ReadJob<T>): T {
   for (let step = job.next(); ; step = job.next()) {
     if (step.done) return step.value;
     const { into, position } = step.value;

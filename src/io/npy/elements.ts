@@ -27,7 +27,7 @@ export const typeCodes: Record<StoredType, string> = {
   float64: 'f8',
 };
 
-const refusedKinds: Record<string, string> = {
+const unsupportedKinds: Record<string, string> = {
   O: 'an object array, which is pickled Python. Save it as numbers, with astype(float)',
   c: 'a complex array. Save its real and imaginary parts as two arrays',
   V: 'a structured array. Save each field as an array of its own',
@@ -38,19 +38,19 @@ const refusedKinds: Record<string, string> = {
   f: "a long double array. Save it with astype('float64')",
 };
 
-export function refuseKind(input: Input, kind: string): LaneworkError {
-  return formatError(input, `cannot read ${refusedKinds[kind]}.`);
+export function unsupportedKindError(input: Input, kind: string): LaneworkError {
+  return formatError(input, `cannot read ${unsupportedKinds[kind]}.`);
 }
 
 export function elementTypeOf(input: Input, descr: string): ElementType {
   const code = descr.replace(/^[<>|=]/, '');
   const stored = (Object.keys(typeCodes) as StoredType[]).find((type) => typeCodes[type] === code);
   if (stored) return { stored, size: Number(code[1]), bigEndian: descr[0] === '>' };
-  if (/^(?:[OcVUSMm]|f1[26]$)/.test(code)) throw refuseKind(input, code[0]);
+  if (/^(?:[OcVUSMm]|f1[26]$)/.test(code)) throw unsupportedKindError(input, code[0]);
   throw formatError(input, `the header's element type ${quote(descr)} is not one of NumPy's.`);
 }
 
-export const isLong = ({ stored }: ElementType): boolean =>
+export const is64BitInteger = ({ stored }: ElementType): boolean =>
   stored === 'int64' || stored === 'uint64';
 
 function swapBytes(bytes: Uint8Array, size: number): void {
@@ -63,11 +63,11 @@ function swapBytes(bytes: Uint8Array, size: number): void {
   }
 }
 
-function widenHalves(halves: Uint16Array, values: Float64Array): void {
+function widenFloat16(halves: Uint16Array, values: Float64Array): void {
   for (let i = 0; i < halves.length; i++) values[i] = halfValue(halves[i]);
 }
 
-/** Turns runs of a file's bytes into numbers. A run is valid until the next is asked for. */
+/** Decodes chunks of a file's bytes. Each result is valid until the next call. */
 export class ElementDecoder {
   readonly #input: Input;
   readonly #type: ElementType;
@@ -78,7 +78,9 @@ export class ElementDecoder {
     this.#type = type;
   }
 
-  /** `bytes` must be aligned, and is overwritten. `first` is the run's place in the file. */
+  /**
+   * `bytes` must be aligned, and is overwritten. `first` is the file index of its first element.
+   */
   decode(bytes: Uint8Array, first: number): TypedArray {
     const { stored, size, bigEndian } = this.#type;
     if (bigEndian) swapBytes(bytes, size);
@@ -90,12 +92,12 @@ export class ElementDecoder {
     const count = bytes.length / size;
     if (this.#widened.length < count) this.#widened = new Float64Array(count);
     const values = this.#widened.subarray(0, count);
-    if (stored === 'float16') widenHalves(viewAs('uint16', bytes), values);
-    else this.#widenLongs(bytes, values, first);
+    if (stored === 'float16') widenFloat16(viewAs('uint16', bytes), values);
+    else this.#widenInt64(bytes, values, first);
     return values;
   }
 
-  #widenLongs(bytes: Uint8Array, values: Float64Array, first: number): void {
+  #widenInt64(bytes: Uint8Array, values: Float64Array, first: number): void {
     const lows = viewAs('uint32', bytes);
     const highs = viewAs(this.#type.stored === 'int64' ? 'int32' : 'uint32', bytes);
     const mayRound = this.#input.dtype !== undefined;
@@ -106,7 +108,7 @@ export class ElementDecoder {
       if (mayRound || values[i] - high === lows[2 * i]) continue;
       throw new LaneworkError(
         'dtype',
-        `${this.#input.name}: element ${first + i} of this ${this.#type.stored} array is ${BigInt(high) + BigInt(lows[2 * i])}, which neither int32 nor float64 holds exactly. Ask for dtype float64 to round it.`,
+        `${this.#input.name}: element ${first + i} of this ${this.#type.stored} array is ${BigInt(high) + BigInt(lows[2 * i])}, which neither int32 nor float64 holds exactly. Load it with dtype float64 to round it.`,
       );
     }
   }

@@ -19,7 +19,7 @@ export function npyHeader(shape: readonly number[], dtype: DType): Uint8Array {
   return header;
 }
 
-/** The header and the elements, apart, so that a writer to disk need not copy the elements. */
+/** The header and the elements separately, so that writing a file need not copy the elements. */
 export function npyParts({ data, shape, dtype }: DecodedArray): Uint8Array[] {
   return [npyHeader(shape, dtype), bytesOf(data)];
 }

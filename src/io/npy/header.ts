@@ -3,7 +3,7 @@ import { LaneworkError } from '../../errors.js';
 import { formatShape, sizeOf } from '../../tensor/shape.js';
 import { checkSize, formatError, type Input, plural, quote, showCount } from '../input.js';
 import { signatureOf, wrongFormat } from '../signature.js';
-import { type ElementType, elementTypeOf, refuseKind } from './elements.js';
+import { type ElementType, elementTypeOf, unsupportedKindError } from './elements.js';
 
 export interface NpyHeader {
   type: ElementType;
@@ -12,12 +12,12 @@ export interface NpyHeader {
   dataStart: number;
 }
 
-/** A header is never looked for beyond this many bytes. */
+/** The largest header that is accepted. */
 export const maxHeaderBytes = 2 ** 20;
 
 type Value = string | boolean | number[];
 
-/** Reads the little of Python's literal syntax that a header of a plain array uses. */
+/** Parses the subset of Python's literal syntax that a header of a plain array uses. */
 function parseDictionary(input: Input, text: string): Map<string, Value> {
   const tokens = /\s*('[^']*'|"[^"]*"|\w+|\S|$)/y;
   let token = '';
@@ -44,7 +44,7 @@ function parseDictionary(input: Input, text: string): Map<string, Value> {
     advance();
   };
   const value = (key: string): Value => {
-    if (key === 'descr' && token === '[') throw refuseKind(input, 'V');
+    if (key === 'descr' && token === '[') throw unsupportedKindError(input, 'V');
     if (token === 'True' || token === 'False') return advance() === 'True';
     if (token !== '(') return string();
     advance();
@@ -68,9 +68,9 @@ function parseDictionary(input: Input, text: string): Map<string, Value> {
 
 function locateText(input: Input, head: Uint8Array, fileSize: number): [number, number] {
   if (signatureOf(head) !== 'npy') throw formatError(input, wrongFormat('a .npy file', head));
-  const cutShort = (): LaneworkError =>
+  const truncatedError = (): LaneworkError =>
     formatError(input, `the file is truncated: it ends in its header, after ${fileSize} bytes.`);
-  if (head.length < 12) throw cutShort();
+  if (head.length < 12) throw truncatedError();
 
   const [major, minor] = head.subarray(6, 8);
   if (major < 1 || major > 3 || minor !== 0) {
@@ -79,7 +79,7 @@ function locateText(input: Input, head: Uint8Array, fileSize: number): [number, 
   const view = new DataView(head.buffer, head.byteOffset);
   const start = major === 1 ? 10 : 12;
   const end = start + (major === 1 ? view.getUint16(8, true) : view.getUint32(8, true));
-  if (end > fileSize) throw cutShort();
+  if (end > fileSize) throw truncatedError();
   if (end > maxHeaderBytes) {
     throw new LaneworkError(
       'limit',

@@ -1,6 +1,6 @@
 import type { Context, Tensor } from '../../index.js';
 import { formatError, type Input, inputOf, type ReadOptions } from '../input.js';
-import { chooseDType, fill, type Job } from './body.js';
+import { chooseDType, fill, type ReadJob } from './body.js';
 import { maxHeaderBytes, parseHeader } from './header.js';
 
 /** A file that can be read at any position. Node's `FileHandle` is one. */
@@ -41,7 +41,7 @@ export async function readFully(
   }
 }
 
-async function runOn<T>(input: Input, file: OpenFile, job: Job<T>): Promise<T> {
+async function runOn<T>(input: Input, file: OpenFile, job: ReadJob<T>): Promise<T> {
   for (let step = job.next(); ; step = job.next()) {
     if (step.done) return step.value;
     await readFully(input, file, step.value.into, step.value.position);

@@ -6,7 +6,7 @@ import {
   type Bytes,
   checkSize,
   formatError,
-  guarded,
+  wrapDecodeErrors,
   type Input,
   inputOf,
   maxArrayBytes,
@@ -18,7 +18,7 @@ import {
 } from '../input.js';
 import { joinBytes } from '../join-bytes.js';
 import { signatureOf, wrongFormat } from '../signature.js';
-import { usualDType } from './body.js';
+import { defaultDType } from './body.js';
 import { decodeNpy } from './decode.js';
 import { npyParts } from './encode.js';
 import { maxHeaderBytes, parseHeader } from './header.js';
@@ -31,17 +31,17 @@ export interface NpzArchive {
   get(name?: string): DecodedArray;
 }
 
-const damage = 'the archive is truncated or damaged';
+const damagedMessage = 'the archive is truncated or damaged';
 
 function listArrays(zip: Uint8Array): Map<string, Member> {
-  // The macOS archiver adds a twin of each file, with its icon and such.
+  // The macOS archiver adds an AppleDouble metadata file for each member.
   const arrays = listMembers(zip).filter(
     ({ name }) => name.endsWith('.npy') && !name.startsWith('__MACOSX/'),
   );
   return new Map(arrays.map((member) => [member.name.slice(0, -4), member]));
 }
 
-/** Refuses a member by its header alone, since a few megabytes can unpack to gigabytes. */
+/** Validates a member from its header alone, since a few megabytes can unpack to gigabytes. */
 function checkMember(input: Input, zip: Uint8Array, member: Member): void {
   const { originalSize } = member;
   if (originalSize > maxArrayBytes) {
@@ -51,13 +51,15 @@ function checkMember(input: Input, zip: Uint8Array, member: Member): void {
     );
   }
   if (originalSize <= maxHeaderBytes) return;
-  const head = guarded(input, damage, () => unpackStart(zip, member, maxHeaderBytes));
-  // The warnings come when the whole is decoded.
+  const head = wrapDecodeErrors(input, damagedMessage, () =>
+    unpackStart(zip, member, maxHeaderBytes),
+  );
+  // Warnings are reported later, when the whole member is decoded.
   const header = parseHeader({ ...input, warn() {} }, head, originalSize);
-  checkSize(input, header.shape, usualDType(input, header));
-  const spare = originalSize - header.dataStart - sizeOf(header.shape) * header.type.size;
-  if (spare <= maxHeaderBytes) return;
-  throw formatError(input, `it unpacks to ${showCount(spare)} bytes more than its array takes.`);
+  checkSize(input, header.shape, defaultDType(input, header));
+  const trailing = originalSize - header.dataStart - sizeOf(header.shape) * header.type.size;
+  if (trailing <= maxHeaderBytes) return;
+  throw formatError(input, `it unpacks to ${showCount(trailing)} bytes more than its array takes.`);
 }
 
 /**
@@ -73,7 +75,7 @@ export function openNpz(bytes: Bytes, options: ReadOptions = {}): NpzArchive {
   if (signature !== 'zip' && signature !== 'emptyZip') {
     throw formatError(input, wrongFormat('a .npz archive', zip));
   }
-  const members = guarded(input, damage, () => listArrays(zip));
+  const members = wrapDecodeErrors(input, damagedMessage, () => listArrays(zip));
   const names = [...members.keys()];
 
   const find = (name: string | undefined): Member => {
@@ -96,7 +98,7 @@ export function openNpz(bytes: Bytes, options: ReadOptions = {}): NpzArchive {
     const member = find(name);
     const label = `${input.name}:${quote(member.name.slice(0, -4)).slice(1, -1)}`;
     checkMember({ ...input, name: label }, zip, member);
-    const file = guarded(input, damage, () => unpack(zip, member));
+    const file = wrapDecodeErrors(input, damagedMessage, () => unpack(zip, member));
     if (checksumOf(file) !== member.checksum) {
       throw formatError(input, `${quote(member.name)} is damaged: its checksum is wrong.`);
     }

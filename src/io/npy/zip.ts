@@ -1,32 +1,32 @@
-// What fflate does not do for an archive. It checks no checksums, so a flipped bit in a stored
-// member would be a wrong number, and it allocates a whole member before any of it can be seen.
+// ZIP support that fflate lacks. It verifies no checksums, so a flipped bit in a stored member
+// would be a wrong number, and it cannot inflate just the start of a member.
 import { Inflate, type UnzipFileInfo, unzipSync, ZipPassThrough } from 'fflate';
 import { joinBytes } from '../join-bytes.js';
 
-interface Listing {
+interface DirectoryEntry {
   /** The CRC-32 of the unpacked bytes. */
   checksum: number;
   /** Where the packed bytes start. */
   start: number;
 }
 
-export type Member = UnzipFileInfo & Listing;
+export type Member = UnzipFileInfo & DirectoryEntry;
 
 const endOfDirectory = 0x06054b50;
 const zip64Locator = 0x07064b50;
-const directoryEntry = 0x02014b50;
+const entrySignature = 0x02014b50;
 const inZip64Field = 0xffffffff;
 const deflated = 8;
 // Deflate packs at most 1032 to 1, so a slice this long inflates to 1 MB at worst.
 const sliceBytes = 2 ** 10;
 
-function readDirectory(zip: Uint8Array): Listing[] {
+function readDirectory(zip: Uint8Array): DirectoryEntry[] {
   const view = new DataView(zip.buffer, zip.byteOffset, zip.length);
   const u16 = (at: number): number => view.getUint16(at, true);
   const u32 = (at: number): number => view.getUint32(at, true);
   const u64 = (at: number): number => Number(view.getBigUint64(at, true));
 
-  // The end record is last but for a comment of up to 65,535 bytes.
+  // Only a comment of up to 65,535 bytes can follow the end record.
   let end = zip.length - 22;
   const earliest = Math.max(0, end - 65_535);
   while (end >= earliest && u32(end) !== endOfDirectory) end--;
@@ -44,22 +44,22 @@ function readDirectory(zip: Uint8Array): Listing[] {
     const sizes = [20, 24].filter((at) => u32(entry + at) === inZip64Field).length;
     return u64(field + 4 + 8 * sizes);
   };
-  const listings: Listing[] = [];
-  while (u32(entry) === directoryEntry) {
+  const entries: DirectoryEntry[] = [];
+  while (u32(entry) === entrySignature) {
     const local = localHeader();
     const start = local + 30 + u16(local + 26) + u16(local + 28);
-    listings.push({ checksum: u32(entry + 16), start });
+    entries.push({ checksum: u32(entry + 16), start });
     entry += 46 + u16(entry + 28) + u16(entry + 30) + u16(entry + 32);
   }
-  if (listings.length !== count) throw new Error('its directory is incomplete');
-  return listings;
+  if (entries.length !== count) throw new Error('its directory is incomplete');
+  return entries;
 }
 
 export function listMembers(zip: Uint8Array): Member[] {
-  const listings = readDirectory(zip);
+  const entries = readDirectory(zip);
   const members: Member[] = [];
   const filter = (file: UnzipFileInfo): boolean => {
-    members.push({ ...file, ...listings[members.length] });
+    members.push({ ...file, ...entries[members.length] });
     return false;
   };
   unzipSync(zip, { filter });

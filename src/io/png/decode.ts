@@ -4,13 +4,13 @@ import { type DecodedArray, decodedArray } from '../array.js';
 import {
   type Bytes,
   checkValues,
-  guarded,
+  wrapDecodeErrors,
   type Input,
   inputOf,
   type ReadOptions,
   toBytes,
 } from '../input.js';
-import { essentialChunks } from './inspect.js';
+import { essentialChunks } from './validate.js';
 
 /** Grey pixels of 1, 2 or 4 bits, one to a byte. Each row starts on a new byte. */
 function unpackGrey({ data, width, height, depth }: DecodedPng): Uint8Array {
@@ -44,7 +44,7 @@ function readPixels(input: Input, file: Uint8Array): DecodedArray {
 export function decodePng(bytes: Bytes, options: ReadOptions = {}): DecodedArray {
   const input = inputOf('decodePng', options);
   const file = toBytes(input, bytes);
-  const pixels = guarded(input, 'the image is damaged', () => readPixels(input, file));
+  const pixels = wrapDecodeErrors(input, 'the image is damaged', () => readPixels(input, file));
   const { dtype } = input;
   if (!dtype || dtype === pixels.dtype) return pixels;
   checkValues(input, pixels.data, dtype);

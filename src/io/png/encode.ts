@@ -7,11 +7,11 @@ import { checkPngShape } from '../writable-shapes.js';
 function samplesOf(name: string, { data, dtype }: DecodedArray): Uint8Array | Uint16Array {
   if (dtype === 'uint8' || dtype === 'uint16') return data as Uint8Array | Uint16Array;
   if (dtype === 'bool') return (data as Uint8Array).map((value) => (value ? 255 : 0));
-  const misfit = data.findIndex((value) => !holds('uint8', value));
-  if (misfit < 0) return new Uint8Array(data);
+  const badIndex = data.findIndex((value) => !holds('uint8', value));
+  if (badIndex < 0) return new Uint8Array(data);
   throw new LaneworkError(
     'dtype',
-    `${name}: element ${misfit} of this ${dtype} array is ${data[misfit]}, and a pixel is a whole number from 0 to 255. Scale it and cast it to uint8, or to uint16 for a 16-bit image.`,
+    `${name}: element ${badIndex} of this ${dtype} array is ${data[badIndex]}, and a pixel is a whole number from 0 to 255. Scale it and cast it to uint8, or to uint16 for a 16-bit image.`,
   );
 }
 

@@ -1,15 +1,15 @@
-// What a cell can be, taken by itself. Which decimal mark a file uses is settled in decimal.ts.
+// Parses and classifies a single cell. decimal.ts infers the file's decimal mark.
 import { isSpreadsheetError } from './rows.js';
 
 export type Mark = '.' | ',';
 
-export interface Reading {
+export interface ParsedNumber {
   value: number;
-  /** The whole part is grouped in a way that could be something else, as in 1,234 or 1 234. */
-  doubtful: boolean;
+  /** The thousands separator could also be a decimal mark or a delimiter, as in 1,234 or 1 234. */
+  ambiguous: boolean;
 }
 
-const words = new Map([
+const keywords = new Map([
   ['nan', NaN],
   ['inf', Infinity],
   ['infinity', Infinity],
@@ -18,7 +18,7 @@ const words = new Map([
   ['false', 0],
 ]);
 
-/** The usual spellings, which are quick to read. */
+/** The common number formats, for the fast path. */
 export const plainNumber = {
   '.': /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?$/,
   ',': /^[-+]?(?:\d+(?:,\d+)?|,\d+)(?:[eE][-+]?\d+)?$/,
@@ -32,13 +32,13 @@ function numberPattern(mark: Mark): RegExp {
   return new RegExp(String.raw`^([-+−]?)(${whole})(?:[${mark}](\d*))?(?:[eEdD]([-+−]?\d+))?$`);
 }
 const patterns = { '.': numberPattern('.'), ',': numberPattern(',') };
-// No number is this long, and a pattern need not be tried on a paragraph.
+// No number is this long, so longer cells skip the regular expression.
 const maxNumberLength = 2000;
 
 export const otherMark = (mark: Mark): Mark => (mark === '.' ? ',' : '.');
 
-/** The cell as digits with this decimal mark, if it can be read so. */
-export function readWith(mark: Mark, cell: string): Reading | undefined {
+/** Parses the cell with this decimal mark. Undefined if it is not a number with that mark. */
+export function parseWithMark(mark: Mark, cell: string): ParsedNumber | undefined {
   const match = cell.length <= maxNumberLength && patterns[mark].exec(cell);
   if (!match) return undefined;
   const [, sign, whole, separator, fraction, exponent = '0'] = match;
@@ -47,12 +47,12 @@ export function readWith(mark: Mark, cell: string): Reading | undefined {
   const digits = separator ? whole.replaceAll(separator, '') : whole;
   const value = Number(`${sign}${digits}.${fraction ?? ''}e${exponent}`.replaceAll('−', '-'));
   const bare = fraction === undefined && digits.length <= 6;
-  return { value, doubtful: bare && /[., ]/.test(separator ?? '') };
+  return { value, ambiguous: bare && /[., ]/.test(separator ?? '') };
 }
 
 /** `nan`, `-inf`, `True` and so on, in any letter case. */
-export function readWord(cell: string): number | undefined {
-  const value = words.get(
+export function parseKeyword(cell: string): number | undefined {
+  const value = keywords.get(
     cell
       .slice(0, 10)
       .toLowerCase()
@@ -61,19 +61,20 @@ export function readWord(cell: string): number | undefined {
   return value !== undefined && /^[-−]/.test(cell) ? -value : value;
 }
 
-/** The one decimal mark under which the cell is a number, if it is not a number under both. */
-export function markShownBy(cell: string): Mark | undefined {
+/** The decimal mark that the cell requires. Undefined if it parses with both, or with neither. */
+export function impliedMark(cell: string): Mark | undefined {
   if (!cell.includes('.') && !cell.includes(',')) return undefined;
-  const [point, comma] = [readWith('.', cell), readWith(',', cell)];
+  const [point, comma] = [parseWithMark('.', cell), parseWithMark(',', cell)];
   return !point === !comma ? undefined : point ? '.' : ',';
 }
 
-export const isDigits = (cell: string): boolean =>
-  plainNumber['.'].test(cell) || !!(readWith('.', cell) ?? readWith(',', cell));
+export const isNumeral = (cell: string): boolean =>
+  plainNumber['.'].test(cell) || !!(parseWithMark('.', cell) ?? parseWithMark(',', cell));
 
-export const isNumber = (cell: string): boolean => isDigits(cell) || readWord(cell) !== undefined;
+export const isNumber = (cell: string): boolean =>
+  isNumeral(cell) || parseKeyword(cell) !== undefined;
 
-/** A word that programs write for a missing value. It is read as one only on request. */
+/** A word that programs write for a missing value. Only the `missing` option makes it NaN. */
 export const looksMissing = (cell: string): boolean =>
   /^(?:n\/?a|<na>|null|none|nil|missing|\\N|[-–—?.]+)$/i.test(cell) || isSpreadsheetError(cell);
 

@@ -1,15 +1,18 @@
-// Which columns the user means.
+// Resolves the `columns` option to column indices.
 import { formatError, plural, quote, quoteList } from '../input.js';
 import type { CsvOptions, TextInput } from './options.js';
 
-const fold = (name: string): string =>
+const normalise = (name: string): string =>
   name.normalize('NFKC').trim().replace(/\s+/g, ' ').toUpperCase().toLowerCase();
 
-/** Whether `cell` is a name, as against a position, that the user asked for. */
-export function isWanted(columns: CsvOptions['columns'], cell: string): boolean {
+/** Whether `columns` asks for `cell` by name. Positions do not count. */
+export function isRequestedName(columns: CsvOptions['columns'], cell: string): boolean {
   return [columns ?? []]
     .flat()
-    .some((name) => typeof name === 'string' && !/^\d*$/.test(name) && fold(name) === fold(cell));
+    .some(
+      (name) =>
+        typeof name === 'string' && !/^\d*$/.test(name) && normalise(name) === normalise(cell),
+    );
 }
 
 interface Columns {
@@ -26,7 +29,8 @@ function findColumn(input: TextInput, table: Columns, wanted: string | number): 
   const { width, names } = table;
   if (typeof wanted === 'string' && names) {
     let found = indexesOf(names, (name) => name === wanted);
-    if (found.length === 0) found = indexesOf(names, (name) => fold(name) === fold(wanted));
+    if (found.length === 0)
+      found = indexesOf(names, (name) => normalise(name) === normalise(wanted));
     if (found.length === 1) return found[0];
     if (found.length > 1) {
       const [one, two] = found.map((index) => index + 1);
@@ -35,7 +39,7 @@ function findColumn(input: TextInput, table: Columns, wanted: string | number): 
     }
   }
 
-  const ifHeader = `If its first row is a header, say so with ${input.hint('header', true)}.`;
+  const ifHeader = `If its first row is a header, specify ${input.hint('header', true)}.`;
   if (typeof wanted !== 'string' || /^\d+$/.test(wanted)) {
     const position = Number(wanted);
     if (Number.isInteger(position) && position >= 1 && position <= width) return position - 1;
@@ -45,7 +49,7 @@ function findColumn(input: TextInput, table: Columns, wanted: string | number): 
   let advice = `The table has no header, so pick a column by number, from 1 to ${width}. ${ifHeader}`;
   if (names) advice = `The columns are ${quoteList(names)}.`;
   if (names && table.codePageAssumed) {
-    advice += ` The file is not UTF-8, and was read as windows-1252; name its code page with ${input.hint('encoding')}.`;
+    advice += ` The file is not UTF-8, and was read as windows-1252; specify its code page with ${input.hint('encoding')}.`;
   }
   throw formatError(input, `no column is named ${quote(wanted)}. ${advice}`);
 }

@@ -1,14 +1,21 @@
-// Reads cells as numbers under one decimal mark for the whole file, and never guesses at it.
+// Parses cells with one decimal mark for the whole file. An ambiguous mark is an error.
 import { quote } from '../input.js';
-import { type Mark, markShownBy, otherMark, plainNumber, readWith, readWord } from './cells.js';
+import {
+  type Mark,
+  impliedMark,
+  otherMark,
+  plainNumber,
+  parseWithMark,
+  parseKeyword,
+} from './cells.js';
 import type { Layout } from './layout.js';
-import { errorAt, type Place, type TextInput } from './options.js';
+import { errorAt, type CellPosition, type TextInput } from './options.js';
 import { eachRow } from './rows.js';
 
 interface Evidence {
   mark: Mark;
-  /** Where the file showed it. Left out if the user gave the mark. */
-  shown?: { cell: string; line: number };
+  /** The cell that implied the mark. Undefined if the user gave it. */
+  source?: { cell: string; line: number };
 }
 
 const markName = { '.': 'point', ',': 'comma' };
@@ -27,65 +34,65 @@ export class NumberReader {
     this.#evidence = mark && { mark };
   }
 
-  /** The usual case, quickly. Undefined means that `read` must look at the cell. */
+  /** The fast path. Undefined means that the cell needs `read`. */
   readPlain(cell: string): number | undefined {
     const mark = this.#evidence?.mark;
     if (!plainNumber[mark ?? 'none'].test(cell)) return undefined;
     return Number(mark === ',' ? cell.replace(',', '.') : cell);
   }
 
-  /** Undefined if the cell is no number under any mark. Throws if it might be one of two. */
-  read(cell: string, place: Place): number | undefined {
-    const word = readWord(cell);
+  /** Undefined if the cell is not a number with either mark. Throws if it is ambiguous. */
+  read(cell: string, position: CellPosition): number | undefined {
+    const word = parseKeyword(cell);
     if (word !== undefined) return word;
-    if (!readWith('.', cell) && !readWith(',', cell)) return undefined;
+    if (!parseWithMark('.', cell) && !parseWithMark(',', cell)) return undefined;
 
-    if (/[.,]/.test(cell)) this.#evidence ??= this.#settleMark(cell, place);
-    const { mark = '.', shown } = this.#evidence ?? {};
-    const reading = readWith(mark, cell);
-    if (!reading) {
-      const reason = shown ? `line ${shown.line} has ${quote(shown.cell)}` : 'as was asked';
+    if (/[.,]/.test(cell)) this.#evidence ??= this.#inferMark(cell, position);
+    const { mark = '.', source } = this.#evidence ?? {};
+    const parsed = parseWithMark(mark, cell);
+    if (!parsed) {
+      const reason = source ? `line ${source.line} has ${quote(source.cell)}` : 'as specified';
       throw errorAt(
         this.#input,
-        place,
-        `${quote(cell)} needs a decimal ${markName[otherMark(mark)]}, but the file is read with a decimal ${markName[mark]} (${reason}). Write all numbers one way.`,
+        position,
+        `${quote(cell)} needs a decimal ${markName[otherMark(mark)]}, but the file is read with a decimal ${markName[mark]} (${reason}). Use one decimal mark throughout.`,
       );
     }
-    if (reading.doubtful && !this.#input.options.decimal) throw this.#ambiguous(cell, place);
-    return reading.value;
+    if (parsed.ambiguous && !this.#input.options.decimal) throw this.#ambiguous(cell, position);
+    return parsed.value;
   }
 
-  #settleMark(cell: string, place: Place): Evidence {
-    const shown = { cell, line: place.line };
+  #inferMark(cell: string, position: CellPosition): Evidence {
+    const source = { cell, line: position.line };
     const { delimiter } = this.#layout;
-    const own = markShownBy(cell);
-    if (own) return { mark: own, shown };
-    const later = delimiter === ',' && cell.includes('.') ? undefined : this.#lookThroughFile();
+    const implied = impliedMark(cell);
+    if (implied) return { mark: implied, source };
+    const later = delimiter === ',' && cell.includes('.') ? undefined : this.#searchFileForMark();
     if (later) return later;
-    // Semicolons are the custom just where 1.234 means a thousand and more.
-    if (cell.includes('.') && delimiter !== ';') return { mark: '.', shown };
-    throw this.#ambiguous(cell, place);
+    // Locales that delimit with semicolons also write 1234 as 1.234.
+    if (cell.includes('.') && delimiter !== ';') return { mark: '.', source };
+    throw this.#ambiguous(cell, position);
   }
 
-  #lookThroughFile(): Evidence | undefined {
+  #searchFileForMark(): Evidence | undefined {
     const { delimiter, firstLine, numeric } = this.#layout;
     let found: Evidence | undefined;
     eachRow(this.#text, delimiter, ({ line, cells }) => {
       if (line < firstLine) return true;
-      const cell = cells[numeric.find((column) => markShownBy(cells[column] ?? '')) ?? -1];
-      if (cell) found = { mark: markShownBy(cell)!, shown: { cell, line } };
+      const cell = cells[numeric.find((column) => impliedMark(cells[column] ?? '')) ?? -1];
+      if (cell) found = { mark: impliedMark(cell)!, source: { cell, line } };
       return !found;
     });
     return found;
   }
 
-  #ambiguous(cell: string, place: Place): Error {
+  #ambiguous(cell: string, position: CellPosition): Error {
     const { hint } = this.#input;
-    const [point, comma] = [readWith('.', cell)?.value, readWith(',', cell)?.value];
+    const [point, comma] = [parseWithMark('.', cell)?.value, parseWithMark(',', cell)?.value];
     const problem =
       point === comma
-        ? `it may be two numbers. If it is ${point}, name the decimal mark, as in ${hint('decimal', '.')}`
-        : `it is ${point} with ${hint('decimal', '.')} and ${comma} with ${hint('decimal', ',')}. Say which`;
-    return errorAt(this.#input, place, `${quote(cell)} is ambiguous: ${problem}.`);
+        ? `it may be two numbers. If it is ${point}, specify the decimal mark, as in ${hint('decimal', '.')}`
+        : `it is ${point} with ${hint('decimal', '.')} and ${comma} with ${hint('decimal', ',')}. Specify one`;
+    return errorAt(this.#input, position, `${quote(cell)} is ambiguous: ${problem}.`);
   }
 }

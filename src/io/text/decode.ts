@@ -1,10 +1,10 @@
 import { type DecodedArray, decodedArray } from '../array.js';
 import { type Bytes, formatError } from '../input.js';
-import { decodeText } from './characters.js';
+import { decodeText } from './encoding.js';
 import { pickColumns } from './columns.js';
-import { warnOfDoubts } from './doubts.js';
+import { warnOfAmbiguities } from './ambiguities.js';
 import { findLayout } from './layout.js';
-import { blankLines, checkLineLengths } from './lines.js';
+import { commentOutLines, checkLineLengths } from './lines.js';
 import { type CsvOptions, isDelimiter, textInputOf } from './options.js';
 import { markComments } from './rows.js';
 import { takeSample } from './sample.js';
@@ -36,7 +36,7 @@ export function decodeCsv(source: Bytes | string, options: CsvOptions = {}): Dec
     encoding: options.encoding,
   });
   checkLineLengths(input, raw);
-  const kept = blankLines(raw, options.ignoreLines ?? []);
+  const kept = commentOutLines(raw, options.ignoreLines ?? []);
   const { text, declared } = takeDeclaredDelimiter(markComments(kept));
   const sample = takeSample(input, text, options.delimiter ?? declared);
   if (sample.rows.length === 0) {
@@ -49,13 +49,13 @@ export function decodeCsv(source: Bytes | string, options: CsvOptions = {}): Dec
   const dtype = input.dtype ?? 'float64';
   const { data, rows } = readValues(input, text, layout, columns, dtype);
   if (rows === 0) {
-    // Unless the user vouches for it, a lone line of words is more likely a failed export.
-    const problem = `there are no rows of numbers below line ${layout.modelLine}.`;
+    // Without `columns` or `header`, a single line of text is more likely a failed export.
+    const problem = `there are no rows of numbers below line ${layout.referenceLine}.`;
     if (options.columns === undefined && !options.header) throw formatError(input, problem);
     input.warn(`${input.name}: ${problem}`);
   }
 
-  warnOfDoubts(input, sample, layout);
+  warnOfAmbiguities(input, sample, layout);
 
   const isList = rows === 1 && !names && options.columns === undefined;
   const shape = columns.length === 1 || isList ? [data.length] : [rows, columns.length];

@@ -30,7 +30,7 @@ export function encodeCsv(
       `encodeCsv: shape ${showShape(table.shape)} needs a list of ${plural(width, 'column name')}.`,
     );
   }
-  // A name must stay a name: not a formula to a spreadsheet, and not a comment to a reader.
+  // Escapes names that a spreadsheet would run as a formula, or a parser would skip as a comment.
   const header = Papa.unparse([columns.map(String)], {
     delimiter,
     escapeFormulae: true,

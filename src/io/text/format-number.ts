@@ -1,8 +1,8 @@
 import type { DType } from '../../tensor/dtype.js';
 
-/** The fewest digits that give the same float32 back. */
+/** The fewest digits that round-trip the float32. */
 function shortestFloat32(value: number): number {
-  // Six digits always survive a normal float32, and nine always identify one.
+  // A normal float32 preserves any six digits, and nine always identify it.
   for (let digits = Math.abs(value) < 1.2e-38 ? 1 : 6; digits < 9; digits++) {
     const short = Number(value.toPrecision(digits));
     if (Math.fround(short) === value) return short;

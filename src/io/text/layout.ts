@@ -1,7 +1,7 @@
-// Finds the table in a file: its header, if any, and its first row. What lies above is a title.
+// Finds the table in a file: its header, if any, and its first row. Lines above are titles.
 // A row that might be data is kept, so that at worst it is reported, and never silently dropped.
-import { isDigits, isName, isNumber } from './cells.js';
-import { isWanted } from './columns.js';
+import { isNumeral, isName, isNumber } from './cells.js';
+import { isRequestedName } from './columns.js';
 import type { TextInput } from './options.js';
 import { eachRow, fits, type Row, type Sample, type SampleRow } from './rows.js';
 
@@ -9,9 +9,9 @@ export interface Layout {
   delimiter: string;
   width: number;
   /** The line that sets the width: the header, or else the first row. */
-  modelLine: number;
-  /** The width of most rows, which a title that was taken for the first row need not have. */
-  usualWidth: number;
+  referenceLine: number;
+  /** The width of most rows. It differs from `width` if a title was mistaken for the first row. */
+  typicalWidth: number;
   /** Rows of data start on this line or after it. */
   firstLine: number;
   names: string[] | undefined;
@@ -54,13 +54,13 @@ function isData(table: Table, row: Row): boolean {
   return allNumbers(row) || (spans(table, row) && values.length > 0 && values.every(isNumber));
 }
 
-/** Names every column, but perhaps the first, which is how pandas writes its index. */
+/** Whether the row names every column. The first may be unnamed, as pandas writes its index. */
 function isFullHeader(table: Table, row: Row): boolean {
   const values = valuesOf(table, row);
   return (
     spans(table, row) &&
     table.used.every((column) => column === 0 || row.cells[column]) &&
-    !values.some(isDigits) &&
+    !values.some(isNumeral) &&
     (values.length > 0 ? values : row.cells).some(isName)
   );
 }
@@ -70,11 +70,13 @@ function findHeader(input: TextInput, table: Table, above: SampleRow[]): SampleR
   const named = table.rows
     .slice(0, firstNumbers < 0 ? undefined : firstNumbers)
     .filter((row) => spans(table, row) && (isFullHeader(table, row) || textsOf(row).length > 1))
-    .find((row) => valuesOf(table, row).some((cell) => isWanted(input.options.columns, cell)));
+    .find((row) =>
+      valuesOf(table, row).some((cell) => isRequestedName(input.options.columns, cell)),
+    );
   if (named) return named;
 
-  // Of several rows of text in a run, the first that is no title is the header, and the rest will
-  // be reported.
+  // Of several consecutive rows of text, the first that is not a title is the header. The rest
+  // are reported as errors later.
   let index = above.findLastIndex((row) => isFullHeader(table, row));
   while (index > 0 && above[index].adjacent && isFullHeader(table, above[index - 1])) {
     const [upper, lower] = [above[index - 1], above[index]];
@@ -82,16 +84,18 @@ function findHeader(input: TextInput, table: Table, above: SampleRow[]): SampleR
       wordsIn(upper) > wordsIn(lower) &&
       !lower.cells.some((cell) => /(^|\s)[-+]?\d/.test(cell))
     ) {
-      input.warn(`${input.name}, line ${lower.line}: taken for the header, under a title.`);
+      input.warn(
+        `${input.name}, line ${lower.line}: read as the header, and the line above as a title.`,
+      );
       break;
     }
     index--;
   }
   if (index >= 0) return above[index];
 
-  // What is left is a header with gaps, or one of the wrong length, which will be reported too.
+  // That leaves a header with gaps, or one of the wrong length, which is also reported later.
   const last = above.at(-1);
-  if (!last || textsOf(last).filter(isName).length < 2 || last.cells.some(isDigits)) return;
+  if (!last || textsOf(last).filter(isName).length < 2 || last.cells.some(isNumeral)) return;
   if (spans(table, last)) return valuesOf(table, last).some(isName) ? last : undefined;
   return table.delimiter !== ' ' && table.rows[above.length].adjacent ? last : undefined;
 }
@@ -112,7 +116,7 @@ function findFirstRow(input: TextInput, table: Table, above: SampleRow[]): Sampl
   if (!last || !first.adjacent || textsOf(last).length === 1) return first;
   if (delimiter !== ' ' || valuesOf(table, last).every(isNumber)) return last;
   input.warn(
-    `${input.name}, line ${last.line}: taken for a title, since its ${last.filled} words do not match the ${table.width} columns.`,
+    `${input.name}, line ${last.line}: skipped as a title, since its ${last.filled} words do not match the ${table.width} columns.`,
   );
   return first;
 }
@@ -123,7 +127,7 @@ function namesInComment(delimiter: string, row: Row, width: number): string[] | 
   let names: string[] | undefined;
   for (const candidate of [delimiter, ',', ' ']) {
     eachRow(comment.replace(/^[# ]+/, ''), candidate, (found) => {
-      if (found.filled === width && !found.cells.some(isDigits)) names ??= found.cells;
+      if (found.filled === width && !found.cells.some(isNumeral)) names ??= found.cells;
     });
   }
   return names;
@@ -138,7 +142,7 @@ export function findLayout(input: TextInput, sample: Sample): Layout {
   let first: SampleRow | undefined;
 
   if (table.typical.length === 0) {
-    // No numbers so far. Read on from the widest row, so that the first bad cell gets its message.
+    // No numbers so far. Start at the widest row, so that the first bad cell is reported.
     first = rows.reduce((widest, row) => (row.filled > widest.filled ? row : widest));
     if (wanted ?? first.cells.some(isName)) header = first;
   } else {
@@ -156,8 +160,8 @@ export function findLayout(input: TextInput, sample: Sample): Layout {
   return {
     delimiter,
     width,
-    usualWidth: table.width,
-    modelLine: first.line,
+    typicalWidth: table.width,
+    referenceLine: first.line,
     firstLine,
     names,
     numeric,

@@ -1,9 +1,9 @@
-// Work on the lines of a text that may be too large to split.
+// Line operations on a text that may be too large to split.
 import { LaneworkError } from '../../errors.js';
 import { type Input, showCount } from '../input.js';
 
 // All the cells of a line are held at once.
-const maxLineMarks = 2_000_000;
+const maxLineSeparators = 2_000_000;
 const maxLineLength = 50_000_000;
 
 export function countLineEnds(text: string, start: number, end: number): number {
@@ -19,7 +19,7 @@ export function lineEnd(text: string, start: number): number {
   return end < 0 ? text.length : end;
 }
 
-/** `text.replace`, a block of lines at a time: at once, its list of matches would dwarf the text. */
+/** `text.replace` in blocks of lines. In one call, the match list would be larger than the text. */
 export function replaceInLines(text: string, pattern: RegExp, replacement: string): string {
   const blocks: string[] = [];
   const nextBreak = /[\r\n](?![\r\n])/g;
@@ -34,28 +34,28 @@ export function replaceInLines(text: string, pattern: RegExp, replacement: strin
 
 function isTooLong(line: string): boolean {
   if (line.length > maxLineLength) return true;
-  const marks = /[,;|\t"] *| +/g;
+  const separators = /[,;|\t"] *| +/g;
   let count = 0;
-  while (count <= maxLineMarks && marks.test(line)) count++;
-  return count > maxLineMarks;
+  while (count <= maxLineSeparators && separators.test(line)) count++;
+  return count > maxLineSeparators;
 }
 
 export function checkLineLengths(input: Input, text: string): void {
-  // Short lines are passed over in long strides.
-  for (let start = 0; text.length - start > maxLineMarks;) {
-    const next = text.lastIndexOf('\n', start + maxLineMarks) + 1;
+  // Skips many short lines at a time.
+  for (let start = 0; text.length - start > maxLineSeparators;) {
+    const next = text.lastIndexOf('\n', start + maxLineSeparators) + 1;
     const end = next > start ? next - 1 : lineEnd(text, start);
     if (next <= start && isTooLong(text.slice(start, end))) {
       throw new LaneworkError(
         'limit',
-        `${input.name}, line ${countLineEnds(text, 0, start) + 1}: a line may have ${showCount(maxLineLength)} characters, and ${showCount(maxLineMarks)} delimiters and quotes. Put one value on each line, or save it as .npy.`,
+        `${input.name}, line ${countLineEnds(text, 0, start) + 1}: a line may have ${showCount(maxLineLength)} characters, and ${showCount(maxLineSeparators)} delimiters and quotes. Put one value on each line, or save it as .npy.`,
       );
     }
     start = end + 1;
   }
 }
 
-export function blankLines(text: string, lines: readonly number[]): string {
+export function commentOutLines(text: string, lines: readonly number[]): string {
   const ignored = new Set(lines);
   const kept: string[] = [];
   let keptFrom = 0;

@@ -1,3 +1,4 @@
+// The options of `decodeCsv`, and how messages refer to an option or a cell.
 import { LaneworkError } from '../../errors.js';
 import { formatError, type Input, inputOf, quote, type ReadOptions } from '../input.js';
 
@@ -17,7 +18,7 @@ export interface CsvOptions extends ReadOptions {
   missing?: readonly string[];
   /** Lines to leave out, such as a row of units or totals. They count from 1. */
   ignoreLines?: readonly number[];
-  /** @internal How messages write an option, where that is not as in this interface. */
+  /** @internal Formats an option for messages. The command line uses it to show flags. */
   spell?: (option: Hint, value?: string | number | boolean) => string;
 }
 
@@ -25,11 +26,11 @@ export type Hint = 'delimiter' | 'decimal' | 'header' | 'encoding' | 'missing' |
 
 export interface TextInput extends Input {
   options: CsvOptions;
-  /** An option as the user would write it, for the way out that a message offers. */
+  /** An option as the user would write it, for the fix that a message suggests. */
   hint(option: Hint, value?: string | number | boolean): string;
 }
 
-function spellAsObject(option: Hint, value?: string | number | boolean): string {
+function formatAsObject(option: Hint, value?: string | number | boolean): string {
   if (value === undefined) return `the ${option} option`;
   const isList = option === 'missing' || option === 'ignoreLines';
   return `{ ${option}: ${JSON.stringify(isList ? [value] : value)} }`;
@@ -42,7 +43,7 @@ export function checkDelimiter(name: string, delimiter: unknown): void {
   if (isDelimiter(delimiter)) return;
   throw new LaneworkError(
     'format',
-    `${name}: ${quote(String(delimiter))} cannot be a delimiter. Give one character that is no part of a number, such as a comma, a semicolon, a tab or a space.`,
+    `${name}: ${quote(String(delimiter))} cannot be a delimiter. Give one character that cannot appear in a number, such as a comma, a semicolon, a tab or a space.`,
   );
 }
 
@@ -54,26 +55,26 @@ export function textInputOf(options: CsvOptions): TextInput {
     throw formatError(input, `the decimal mark is "." or ",", not ${quote(String(decimal))}.`);
   }
   if (!Array.isArray(missing) || !missing.every((text) => typeof text === 'string')) {
-    throw formatError(input, `the missing option is a list of texts, such as ["NA"].`);
+    throw formatError(input, `the missing option is a list of strings, such as ["NA"].`);
   }
   if (!Array.isArray(ignoreLines) || !ignoreLines.every((n) => Number.isInteger(n) && n > 0)) {
     throw formatError(input, 'the ignoreLines option is a list of line numbers, counted from 1.');
   }
-  return { ...input, options, hint: options.spell ?? spellAsObject };
+  return { ...input, options, hint: options.spell ?? formatAsObject };
 }
 
 /** Where a cell is. Both count from 1, as editors and spreadsheets do. */
-export interface Place {
+export interface CellPosition {
   line: number;
   column: number;
   columnName?: string;
 }
 
-export function showPlace(input: Input, { line, column, columnName }: Place): string {
+export function showPosition(input: Input, { line, column, columnName }: CellPosition): string {
   const name = columnName ? ` (${quote(columnName)})` : '';
   return `${input.name}, line ${line}, column ${column}${name}`;
 }
 
-export function errorAt(input: Input, place: Place, problem: string): LaneworkError {
-  return new LaneworkError('format', `${showPlace(input, place)}: ${problem}`);
+export function errorAt(input: Input, position: CellPosition, problem: string): LaneworkError {
+  return new LaneworkError('format', `${showPosition(input, position)}: ${problem}`);
 }

@@ -1,4 +1,4 @@
-// From text to rows of trimmed cells that know their line. Papa Parse does the splitting.
+// Splits text into rows of trimmed cells, with line numbers. Papa Parse does the splitting.
 import Papa from 'papaparse';
 import type { LaneworkError } from '../../errors.js';
 import { countLineEnds, lineEnd, replaceInLines } from './lines.js';
@@ -10,7 +10,7 @@ export interface Row {
   /** The count of cells up to the last that is not empty. */
   filled: number;
   /** What is wrong with the last cell's quotes, if anything. */
-  fault?: 'unclosed' | 'stray';
+  quoteProblem?: 'unclosed' | 'stray';
   /** The row is just `""`, which is how pandas writes an empty cell that is alone in its row. */
   quotedEmpty: boolean;
   /** The comment lines directly above, without their `#`. */
@@ -18,7 +18,7 @@ export interface Row {
 }
 
 export interface SampleRow extends Row {
-  /** No blank line parts it from the row before. */
+  /** No blank line separates it from the row before. */
   adjacent: boolean;
 }
 
@@ -31,27 +31,27 @@ export interface Sample {
   typical: SampleRow[];
 }
 
-// What follows the # in #N/A, #DIV/0! and their kin, in English and the commonest translations.
+// What follows the # in #N/A, #DIV/0! and the like, in English and common translations.
 const errorName = String.raw`(?:N/[ABDV]|NV|Н/Д|[¡¿]?\p{Lu}[\p{Lu}/0]{1,12}[!?])(?![\p{L}\d])`;
 const errorStart = new RegExp(`^#(?=${errorName})`, 'mu');
 const noComments: readonly string[] = [];
-const mostComments = 1000;
+const maxComments = 1000;
 const blockLength = 2 ** 16;
-// A row that is still inside a quote after this many characters is taken never to close it.
-const longestQuote = 2 ** 21;
+// A row that is still inside a quote after this many characters is treated as unclosed.
+const maxQuotedLength = 2 ** 21;
 
 export const isSpreadsheetError = (cell: string): boolean => errorStart.test(cell);
 
-/** Leaves `#` first on a line just where that line is a comment, not a spreadsheet's error. */
+/** Puts `#` in the first column on comment lines, and indents a spreadsheet error such as #N/A. */
 export function markComments(text: string): string {
   if (!text.includes('#')) return text;
-  const flush = /^ +#/m.test(text) ? replaceInLines(text, /^ +#/m, '#') : text;
-  return errorStart.test(flush) ? replaceInLines(flush, errorStart, ' #') : flush;
+  const unindented = /^ +#/m.test(text) ? replaceInLines(text, /^ +#/m, '#') : text;
+  return errorStart.test(unindented) ? replaceInLines(unindented, errorStart, ' #') : unindented;
 }
 
 function clean(cell: string): string {
   const text = cell.trim();
-  // A quote that follows a space is not one to Papa Parse.
+  // Papa Parse does not recognise a quote that follows a space.
   const quoted = text.length > 1 && text[0] === '"' && text.endsWith('"');
   return quoted ? text.slice(1, -1).trim() : text;
 }
@@ -72,8 +72,8 @@ function rowOf(raw: string[], spaced: boolean, line: number, comments: readonly 
 }
 
 /**
- * Visits each row, blank ones too, until `visit` returns false or a row has a fault. The text goes
- * to Papa Parse in blocks of whole lines, since after a stray quote it would read to the very end.
+ * Visits each row, blank ones too, until `visit` returns false or a quote is malformed. The text
+ * goes to Papa Parse in blocks of whole lines, since after a stray quote it would read to the end.
  */
 export function eachRow(
   text: string,
@@ -93,7 +93,7 @@ export function eachRow(
       parser: Papa.Parser,
     ): void => {
       if (block[position] === '#') {
-        const found = comments.slice(-mostComments);
+        const found = comments.slice(-maxComments);
         for (; block[position] === '#'; line++) {
           const end = lineEnd(block, position);
           found.push(block.slice(position + 1, end));
@@ -102,12 +102,12 @@ export function eachRow(
         comments = found;
       }
       const unclosed = errors[0]?.code === 'MissingQuotes';
-      const goesOn = unclosed && !isLast && block.length - position < longestQuote;
-      if (position === block.length || goesOn) return;
+      const continues = unclosed && !isLast && block.length - position < maxQuotedLength;
+      if (position === block.length || continues) return;
 
       const row = rowOf(data, spaced, line, comments);
       row.quotedEmpty = row.filled === 0 && data.length === 1 && block[position] === '"';
-      if (errors.length > 0) row.fault = unclosed ? 'unclosed' : 'stray';
+      if (errors.length > 0) row.quoteProblem = unclosed ? 'unclosed' : 'stray';
       line += countLineEnds(block, position, meta.cursor);
       position = meta.cursor;
       comments = noComments;
@@ -130,15 +130,15 @@ export function eachRow(
   }
 }
 
-export function quoteError(input: TextInput, { line, cells, fault }: Row): LaneworkError {
-  const runaway = cells.findIndex((cell) => /["\n]/.test(cell));
+export function quoteError(input: TextInput, { line, cells, quoteProblem }: Row): LaneworkError {
+  const badCell = cells.findIndex((cell) => /["\n]/.test(cell));
   const problem =
-    fault === 'unclosed'
+    quoteProblem === 'unclosed'
       ? 'a quote opens here and is never closed. The file may be truncated.'
-      : `text follows a closing quote. Mend the cell, or leave the line out with ${input.hint('ignoreLines', line)}.`;
-  return errorAt(input, { line, column: runaway < 0 ? cells.length : runaway + 1 }, problem);
+      : `text follows a closing quote. Fix the cell, or leave the line out with ${input.hint('ignoreLines', line)}.`;
+  return errorAt(input, { line, column: badCell < 0 ? cells.length : badCell + 1 }, problem);
 }
 
-/** Whether the row has `width` cells, but for empty ones after them. */
+/** Whether the row has `width` cells, ignoring trailing empty ones. */
 export const fits = (row: Row, width: number): boolean =>
   row.filled <= width && row.cells.length >= width;

@@ -1,20 +1,20 @@
-// The start of a file, split by the delimiter that suits it best.
+// Detects the delimiter, by splitting the start of the file with each candidate and scoring it.
 import { isName, isNumber } from './cells.js';
 import { lineEnd } from './lines.js';
-import { isDecimalCommaColumn, isSpacedWithDecimalCommas } from './commas.js';
+import { isDecimalCommaColumn, isSpacedWithDecimalCommas } from './decimal-comma.js';
 import type { TextInput } from './options.js';
 import { eachRow, quoteError, type Row, type Sample, type SampleRow } from './rows.js';
 
 const sampleLines = 500;
 const sampleLength = 2 ** 18;
-const fewestLines = 8;
+const minSampleLines = 8;
 
 /** Up to `sampleLines` lines besides comments and blanks, and fewer if they are long. */
 function headOf(text: string): string {
   let end = 0;
   let length = 0;
   for (let start = 0, lines = 0; start < text.length && lines < sampleLines;) {
-    if (length > (lines < fewestLines ? 16 : 1) * sampleLength) break;
+    if (length > (lines < minSampleLines ? 16 : 1) * sampleLength) break;
     const next = lineEnd(text, start) + 1;
     if (text[start] !== '#' && text[start] !== '\n') {
       lines++;
@@ -34,7 +34,7 @@ interface Candidate extends Sample {
   width: number;
 }
 
-const evenRows = ({ rows, width }: Candidate): number =>
+const fullWidthRows = ({ rows, width }: Candidate): number =>
   rows.filter((row) => row.cells.length === width).length;
 
 function split(head: string, delimiter: string): Candidate {
@@ -43,8 +43,8 @@ function split(head: string, delimiter: string): Candidate {
   let comments: readonly string[] = [];
   eachRow(head, delimiter, (row) => {
     if (row.comments.length > 0) comments = row.comments;
-    const blank = row.filled === 0 && !row.quotedEmpty && !row.fault;
-    // Above a row of text, "" is a blank line under a title, and no empty cell.
+    const blank = row.filled === 0 && !row.quotedEmpty && !row.quoteProblem;
+    // Above a row of text, "" is a blank line under a title, not an empty cell.
     while (!blank && rows.at(-1)?.quotedEmpty && row.cells.some(isName)) {
       rows.pop();
       adjacent = false;
@@ -79,13 +79,13 @@ function chooseDelimiter(input: TextInput, head: string): Sample {
     .filter(({ width }) => width > 1)
     .sort((a, b) => b.score - a.score);
 
-  // Spaces are common inside cells, so they divide only where nothing else makes as much sense.
+  // Spaces are common inside cells, so space is the delimiter only if it scores best.
   const spaced = split(head, ' ');
   const widthToBeat = best?.delimiter === '\t' && best.score > 0 ? best.width : 1;
   if (spaced.width > widthToBeat && spaced.score > (best?.score ?? 0)) {
     const plain = spaced.typical.filter((row) => row.cells.every(isNumber));
     if (!best?.score || 2 * plain.length > spaced.typical.length) return spaced;
-    if (evenRows(spaced) > evenRows(best)) return spaced;
+    if (fullWidthRows(spaced) > fullWidthRows(best)) return spaced;
   }
   if (!best || (best.score === 0 && spaced.score > 0)) return split(head, '\t');
   if (best.delimiter !== ',') return best;
@@ -98,9 +98,9 @@ export function takeSample(input: TextInput, text: string, delimiter: string | u
   const head = headOf(text);
   const sample = delimiter ? split(head, delimiter) : chooseDelimiter(input, head);
   // The sample itself may end inside a quoted cell.
-  const isPart = /\S/.test(text.slice(head.length));
-  if (isPart && sample.rows.at(-1)?.fault === 'unclosed') sample.rows.pop();
-  const faulty = sample.rows.find((row) => row.fault);
-  if (faulty) throw quoteError(input, faulty);
+  const isPartial = /\S/.test(text.slice(head.length));
+  if (isPartial && sample.rows.at(-1)?.quoteProblem === 'unclosed') sample.rows.pop();
+  const malformed = sample.rows.find((row) => row.quoteProblem);
+  if (malformed) throw quoteError(input, malformed);
   return sample;
 }

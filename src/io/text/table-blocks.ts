@@ -5,7 +5,7 @@ const blockLength = 2 ** 16;
 
 /**
  * The array as text, a block at a time: a line for each row, or for each element of a vector. Past
- * two axes, a blank line parts one plane from the next.
+ * two axes, a blank line separates one plane from the next.
  */
 export function* tableBlocks(array: DecodedArray, delimiter: string): Generator<string> {
   const { data, shape, dtype } = array;

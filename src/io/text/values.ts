@@ -2,49 +2,54 @@
 import { LaneworkError } from '../../errors.js';
 import { type DType, isFloat, newArray, type TypedArray } from '../../tensor/dtype.js';
 import { checkSize, keeps, plural, quote } from '../input.js';
-import { Caveats } from './caveats.js';
+import { TableWarnings } from './warnings.js';
 import { isNumber, looksLikeDate, looksLikeTotal, looksMissing } from './cells.js';
 import { countLineEnds } from './lines.js';
 import { NumberReader } from './decimal.js';
 import type { Layout } from './layout.js';
-import { errorAt, type Place, showPlace, type TextInput } from './options.js';
+import { errorAt, type CellPosition, showPosition, type TextInput } from './options.js';
 import { eachRow, fits, quoteError, type Row } from './rows.js';
 
 function raggedError(input: TextInput, layout: Layout, row: Row): LaneworkError {
-  const { width, modelLine } = layout;
+  const { width, referenceLine } = layout;
   const count = row.filled > width ? row.filled : row.cells.length;
   const column = Math.min(count, width) + 1;
-  const oddLine = count === layout.usualWidth ? modelLine : row.line;
+  const suspectLine = count === layout.typicalWidth ? referenceLine : row.line;
   return errorAt(
     input,
     { line: row.line, column, columnName: layout.names?.[column - 1] },
-    `this row has ${plural(count, 'cell')}${count === 1 ? ` (${quote(row.cells[0])})` : ''}, but line ${modelLine} has ${width}. Mend it, or leave a line out, as with ${input.hint('ignoreLines', oddLine)}.`,
+    `this row has ${plural(count, 'cell')}${count === 1 ? ` (${quote(row.cells[0])})` : ''}, but line ${referenceLine} has ${width}. Fix it, or leave a line out, as with ${input.hint('ignoreLines', suspectLine)}.`,
   );
 }
 
-function textError(input: TextInput, layout: Layout, cell: string, place: Place): LaneworkError {
+function textError(
+  input: TextInput,
+  layout: Layout,
+  cell: string,
+  position: CellPosition,
+): LaneworkError {
   const { hint } = input;
   const date = looksLikeDate(cell);
-  let advice = `Mend the cell, or leave the line out with ${hint('ignoreLines', place.line)}.`;
+  let advice = `Fix the cell, or leave the line out with ${hint('ignoreLines', position.line)}.`;
   if (looksMissing(cell)) {
     advice = `To read it as NaN, use ${hint('missing', cell.slice(0, 40))}.`;
-    if (place.line === layout.firstLine && layout.names && !/\w/.test(cell)) {
-      advice += ` To leave out a row of units, use ${hint('ignoreLines', place.line)}.`;
+    if (position.line === layout.firstLine && layout.names && !/\w/.test(cell)) {
+      advice += ` To leave out a row of units, use ${hint('ignoreLines', position.line)}.`;
     }
-  } else if (layout.width > 1 && !layout.numeric.includes(place.column - 1)) {
+  } else if (layout.width > 1 && !layout.numeric.includes(position.column - 1)) {
     const numeric = layout.numeric.slice(0, 8).map((index) => index + 1);
     advice = `Pick only columns of numbers${numeric.length > 0 ? `, such as ${numeric.join(', ')}` : ''}.`;
-  } else if (place.line === layout.modelLine && input.options.header === undefined) {
-    advice = `If this row is a header, say so with ${hint('header', true)}. ${advice}`;
-  } else if (place.line === layout.firstLine && layout.names && !/\d/.test(cell)) {
-    advice += ` If it is the header, leave out line ${layout.modelLine} instead.`;
+  } else if (position.line === layout.referenceLine && input.options.header === undefined) {
+    advice = `If this row is a header, specify ${hint('header', true)}. ${advice}`;
+  } else if (position.line === layout.firstLine && layout.names && !/\d/.test(cell)) {
+    advice += ` If it is the header, leave out line ${layout.referenceLine} instead.`;
   }
   const problem = date ? 'is a date or a time, not a number' : 'is not a number';
-  return errorAt(input, place, `${quote(cell)} ${problem}. ${advice}`);
+  return errorAt(input, position, `${quote(cell)} ${problem}. ${advice}`);
 }
 
-/** No more than the rows there can be, and just that in a tidy file. */
-function mostRows(text: string, { firstLine, width }: Layout): number {
+/** An upper bound on the row count. It is exact if there are no blank lines or comments. */
+function maxRows(text: string, { firstLine, width }: Layout): number {
   const lines = countLineEnds(text, 0, text.length - 1) + 1;
   return Math.min(Math.max(lines - firstLine + 1, 0), Math.ceil((text.length + 1) / width));
 }
@@ -58,27 +63,27 @@ export function readValues(
   dtype: DType,
 ): { data: TypedArray; rows: number } {
   const { delimiter, width, firstLine, names } = layout;
-  const capacity = mostRows(text, layout);
+  const capacity = maxRows(text, layout);
   checkSize(input, [capacity, columns.length], dtype);
   const data = newArray(dtype, capacity * columns.length);
   const numbers = new NumberReader(input, text, layout);
   const missing = new Set(input.options.missing?.map((word) => word.trim()));
-  const caveats = new Caveats();
+  const warnings = new TableWarnings();
 
-  const readWithCare = (cell: string, place: Place): number => {
+  const readSlowPath = (cell: string, position: CellPosition): number => {
     const absent = cell === '' || missing.has(cell);
-    const value = absent ? NaN : numbers.read(cell, place);
-    if (value === undefined) throw textError(input, layout, cell, place);
+    const value = absent ? NaN : numbers.read(cell, position);
+    if (value === undefined) throw textError(input, layout, cell, position);
     const overflowed = !absent && Math.abs(value) === Infinity && /\d/.test(cell);
     if (overflowed || !keeps(dtype, value)) {
       const what = cell === '' ? 'an empty cell, which is NaN' : quote(cell);
       const advice = isFloat(dtype) ? 'It is too large.' : 'Load the file as float64.';
       const problem = `${dtype} cannot hold ${what}. ${advice}`;
-      throw new LaneworkError('dtype', `${showPlace(input, place)}: ${problem}`);
+      throw new LaneworkError('dtype', `${showPosition(input, position)}: ${problem}`);
     }
-    if (cell === '') caveats.note('empty', place);
+    if (cell === '') warnings.add('empty', position);
     if (/^[-+]?\d{16,309}$/.test(cell) && !absent && BigInt(cell) !== BigInt(value)) {
-      caveats.note('rounded', place);
+      warnings.add('rounded', position);
     }
     return value;
   };
@@ -88,7 +93,7 @@ export function readValues(
       const cells = comment.split(delimiter);
       if (width === 1 || cells.length !== width || /^\s/.test(comment)) return;
       if (!cells.some((cell) => isNumber(cell.trim()))) return;
-      caveats.note('comment', { line: line - comments.length + index, column: 1 });
+      warnings.add('comment', { line: line - comments.length + index, column: 1 });
     });
 
   let rows = 0;
@@ -97,7 +102,7 @@ export function readValues(
   const gap = { line: 0, rows: 0 };
   eachRow(text, delimiter, (row) => {
     const { line, cells } = row;
-    if (row.fault) throw quoteError(input, row);
+    if (row.quoteProblem) throw quoteError(input, row);
     if (line < firstLine) return;
     if (row.comments.length > 0) noteCommentedRows(row);
     if (row.filled === 0 && !(row.quotedEmpty && width === 1)) {
@@ -105,7 +110,7 @@ export function readValues(
       if (rows > 0 && (width === 1 || cells.length > 1) && gap.rows++ === 0) gap.line = line;
       return;
     }
-    if (gap.rows > 0) caveats.note('gap', { line: gap.line, column: 1 }, gap.rows);
+    if (gap.rows > 0) warnings.add('gap', { line: gap.line, column: 1 }, gap.rows);
     gap.rows = 0;
     if (!fits(row, width) && !row.quotedEmpty) throw raggedError(input, layout, row);
 
@@ -115,13 +120,13 @@ export function readValues(
       data[filled++] =
         value !== undefined && Math.abs(value) < 2 ** 53 && keeps(dtype, value)
           ? value
-          : readWithCare(cell, { line, column: column + 1, columnName: names?.[column] });
+          : readSlowPath(cell, { line, column: column + 1, columnName: names?.[column] });
     }
     rows++;
     last = row;
   });
   const label = last?.cells.findIndex(looksLikeTotal) ?? -1;
-  if (last && label >= 0) caveats.note('total', { line: last.line, column: label + 1 });
-  caveats.report(input);
+  if (last && label >= 0) warnings.add('total', { line: last.line, column: label + 1 });
+  warnings.report(input);
   return { data: filled === data.length ? data : data.slice(0, filled), rows };
 }

@@ -1,7 +1,7 @@
 // Horizontal charts made of plain elements, so that long labels wrap and any width will do.
 import type { BenchReport } from '../report.js';
 import { markup, type Markup } from './markup.js';
-import { constantsText, duration, figure, percent, rowLabel, timedRows } from './words.js';
+import { constantsText, duration, threeDigits, percent, rowLabel, timedRows } from './format.js';
 
 interface Line {
   label: string;
@@ -12,7 +12,7 @@ interface Line {
 /** Where a value lies on the axis, as a CSS length. */
 type Scale = (value: number) => string;
 
-const mostDots = 60;
+const maxDots = 60;
 
 function chart(lines: Line[], ticks: number[], at: Scale, tickText: (n: number) => string): Markup {
   const rules = ticks.map((tick) => markup`<i class="rule" style="left:${at(tick)}"></i>`);
@@ -42,7 +42,7 @@ export function timeChart(report: BenchReport): Markup {
   const rows = timedRows(report);
   const { ticks, at } = fromZero(1.1 * Math.max(...rows.map((row) => row.quartilesMs[1])));
   const lines = rows.map((row) => {
-    const every = Math.ceil(row.samplesMs.length / mostDots);
+    const every = Math.ceil(row.samplesMs.length / maxDots);
     const dots = row.samplesMs
       .filter((ms, index) => index % every === 0 && ms <= ticks.at(-1)!)
       .map((ms) => markup`<i class="dot" style="left:${at(ms)}"></i>`);
@@ -60,12 +60,12 @@ export function rateChart(report: BenchReport): Markup {
   const { ticks, at } = fromZero(Math.max(copyRate, ...rows.map((row) => row.gbPerSecond)));
   const lines = rows.map((row) => ({
     label: rowLabel(report, row),
-    value: `${figure(row.gbPerSecond)} (${percent(row.copyShare)})`,
+    value: `${threeDigits(row.gbPerSecond)} (${percent(row.copyShare)})`,
     marks: span(`bar shader${row.shader}`, at, 0, row.gbPerSecond),
   }));
   const copy = {
     label: 'plain copy',
-    value: figure(copyRate),
+    value: threeDigits(copyRate),
     marks: span('bar', at, 0, copyRate),
   };
   return chart([...lines, copy], ticks, at, String);
@@ -74,13 +74,13 @@ export function rateChart(report: BenchReport): Markup {
 /** On a logarithmic axis, so that twice as fast and twice as slow are equally far from 1. */
 export function ratioChart({ comparisons }: BenchReport): Markup {
   const bounds = comparisons.flatMap(({ interval }) => interval.map((r) => Math.abs(Math.log(r))));
-  const reach = 1.1 * Math.max(0.1, ...bounds);
-  const at: Scale = (ratio) => `${(50 + (50 * Math.log(ratio)) / reach).toFixed(2)}%`;
+  const logRange = 1.1 * Math.max(0.1, ...bounds);
+  const at: Scale = (ratio) => `${(50 + (50 * Math.log(ratio)) / logRange).toFixed(2)}%`;
   const lines = comparisons.map(({ constants, ratio, interval, verdict }) => ({
     label: constantsText(constants) || 'time ratio',
     value: `${ratio.toFixed(2)}, ${verdict}`,
     marks: markup`${span('range', at, ...interval)}<i class="point" style="left:${at(ratio)}"></i>`,
   }));
-  const ticks = [-1, -0.5, 0, 0.5, 1].map((share) => Math.exp(share * reach));
+  const ticks = [-1, -0.5, 0, 0.5, 1].map((share) => Math.exp(share * logRange));
   return chart(lines, ticks, at, (ratio) => ratio.toFixed(2));
 }

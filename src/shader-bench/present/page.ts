@@ -9,11 +9,11 @@ import {
   columns,
   findings,
   rowLabel,
-  setupFacts,
+  setupRows,
   shaderName,
   softwareWarning,
   timedRows,
-} from './words.js';
+} from './format.js';
 
 const section = (title: string, caption: string, body: Markup): Markup =>
   markup`<h2>${title}</h2>\n<p>${caption}</p>\n${body}\n`;
@@ -77,7 +77,7 @@ export function reportPage(report: BenchReport, baseline?: BaselineCheck): strin
 <body>
 <h1>${title}</h1>
 ${report.adapter.software && markup`<p class="warning">${softwareWarning}</p>`}
-<dl>${setupFacts(report).map(([name, value]) => markup`<dt>${name}</dt><dd>${value}</dd>`)}</dl>
+<dl>${setupRows(report).map(([name, value]) => markup`<dt>${name}</dt><dd>${value}</dd>`)}</dl>
 ${conclusions.length > 0 && markup`<ul>${conclusions}</ul>`}
 ${timedRows(report).length > 0 && charts(report)}
 ${section('Results', spread, table(report))}

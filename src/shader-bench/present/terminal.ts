@@ -6,10 +6,10 @@ import {
   columns,
   findings,
   rowLabel,
-  setupFacts,
+  setupRows,
   softwareWarning,
   timedRows,
-} from './words.js';
+} from './format.js';
 
 const eighths = ' ▏▎▍▌▋▊▉';
 
@@ -51,7 +51,7 @@ export function reportText(report: BenchReport, width: number, baseline?: Baseli
       'Shader',
       `${name}, entry point ${entryPoint}`,
     ]),
-    ...setupFacts(report),
+    ...setupRows(report),
   ];
   const paragraphs = [
     facts.map(([name, value]) => `${name.padEnd(9)}${value}`),

@@ -2,7 +2,7 @@
 import type { Costs } from '../../schedule/cost.js';
 import type { Measurement, TuneResult } from '../tune/types.js';
 import { alignColumns } from './terminal.js';
-import { adapterName, constantsText, duration, figure } from './words.js';
+import { adapterName, constantsText, duration, threeDigits } from './format.js';
 
 function kernelLines(measurements: readonly Measurement[]): string[] {
   if (measurements.length === 0) return [];
@@ -22,21 +22,21 @@ function kernelLines(measurements: readonly Measurement[]): string[] {
   return [`${head}  best`, ...lines.map((line, at) => `${line}  ${entries[at]}`)];
 }
 
-/** From what size data that is already on the GPU is better worked on there. */
+/** The size from which the GPU is faster, for data that is already resident on it. */
 function crossover(costs: Costs): string {
   const savedPerByte = 1 / costs.cpuBytesPerMs - 1 / costs.gpuBytesPerMs;
   if (savedPerByte <= 0) return 'The CPU is faster at any size';
   const elements = (costs.dispatchMs + costs.roundTripMs) / savedPerByte / 8;
-  return `The GPU is faster from about ${figure(elements)} elements`;
+  return `The GPU is faster from about ${threeDigits(elements)} elements`;
 }
 
 function costLines(costs: Costs): string[] {
-  const gb = (perMs: number): string => `${figure(perMs / 1e6)} GB/s`;
-  const gflops = (perMs: number): string => `${figure((2 * perMs) / 1e6)} GFLOP/s`;
+  const gb = (perMs: number): string => `${threeDigits(perMs / 1e6)} GB/s`;
+  const gflops = (perMs: number): string => `${threeDigits((2 * perMs) / 1e6)} GFLOP/s`;
   return [
-    `CPU      ${gb(costs.cpuBytesPerMs)}, ${gflops(costs.cpuWorkPerMs)} a thread`,
-    `GPU      ${gb(costs.gpuBytesPerMs)}, ${gflops(costs.gpuWorkPerMs)}, ${duration(costs.dispatchMs)} a dispatch`,
-    `Between  ${gb(costs.transferBytesPerMs)}, ${duration(costs.roundTripMs)} a round trip`,
+    `CPU      ${gb(costs.cpuBytesPerMs)}, ${gflops(costs.cpuWorkPerMs)} per thread`,
+    `GPU      ${gb(costs.gpuBytesPerMs)}, ${gflops(costs.gpuWorkPerMs)}, ${duration(costs.dispatchMs)} per dispatch`,
+    `Transfer ${gb(costs.transferBytesPerMs)}, ${duration(costs.roundTripMs)} per round trip`,
     `${crossover(costs)}, for an elementwise step on resident data.`,
   ];
 }

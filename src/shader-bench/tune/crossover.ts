@@ -3,10 +3,10 @@ import type { Context } from '../../api/context.js';
 import { LaneworkError } from '../../errors.js';
 import type { Costs } from '../../schedule/cost.js';
 import { median } from '../statistics.js';
-import { enter } from './contender.js';
+import { prepareCandidate } from './candidate.js';
 import { mapJob, matmulJob, matmulSide, type TuningJob } from './jobs.js';
 
-export interface Sides {
+export interface Backends {
   cpu(): Promise<Context>;
   gpu(): Promise<Context>;
 }
@@ -18,14 +18,14 @@ async function medianOf(count: number, time: () => Promise<number>): Promise<num
 }
 
 export async function timeJob(cx: Context, job: TuningJob): Promise<number> {
-  const contender = await enter(cx, job);
-  if (typeof contender === 'string')
-    throw new LaneworkError('shader', `a test job failed: ${contender}`);
-  return medianOf(5, contender.time).finally(contender.dispose);
+  const candidate = await prepareCandidate(cx, job);
+  if (typeof candidate === 'string')
+    throw new LaneworkError('shader', `a test job failed: ${candidate}`);
+  return medianOf(5, candidate.time).finally(candidate.dispose);
 }
 
 /** The time to send `length` floats to the GPU, touch them there, and read them back. */
-async function timeTrip(cx: Context, length: number, trips: number): Promise<number> {
+async function timeRoundTrip(cx: Context, length: number, trips: number): Promise<number> {
   try {
     const data = new Float32Array(length);
     const x = cx.tensor(data);
@@ -45,25 +45,31 @@ async function timeTrip(cx: Context, length: number, trips: number): Promise<num
   }
 }
 
-/** Each rate is given as soon as it is known, so that the caller can stop between them. */
-export async function* measureCosts(sides: Sides, size: number): AsyncGenerator<Partial<Costs>> {
+/** Each rate is yielded as soon as it is known, so that the caller can stop between them. */
+export async function* measureCosts(
+  backends: Backends,
+  size: number,
+): AsyncGenerator<Partial<Costs>> {
   // The planner counts a matmul's work as its multiply-adds, and a map's bytes as in plus out.
   const stream = mapJob(size);
-  const streamMs = await timeJob(await sides.gpu(), stream);
+  const streamMs = await timeJob(await backends.gpu(), stream);
   const gpuBytesPerMs = (8 * size) / streamMs;
-  yield { gpuBytesPerMs, cpuBytesPerMs: (8 * size) / (await timeJob(await sides.cpu(), stream)) };
+  yield {
+    gpuBytesPerMs,
+    cpuBytesPerMs: (8 * size) / (await timeJob(await backends.cpu(), stream)),
+  };
 
   const side = matmulSide(size);
-  const gpuWorkPerMs = side ** 3 / (await timeJob(await sides.gpu(), matmulJob(side)));
-  const cpu = await sides.cpu();
+  const gpuWorkPerMs = side ** 3 / (await timeJob(await backends.gpu(), matmulJob(side)));
+  const cpu = await backends.cpu();
   const { threads } = cpu.info.cpu;
   yield { gpuWorkPerMs, cpuWorkPerMs: 512 ** 3 / (await timeJob(cpu, matmulJob(512))) / threads };
 
-  const dispatchMs = await timeJob(await sides.gpu(), mapJob(4));
-  const roundTripMs = await timeTrip(await sides.gpu(), 4, 8);
+  const dispatchMs = await timeJob(await backends.gpu(), mapJob(4));
+  const roundTripMs = await timeRoundTrip(await backends.gpu(), 4, 8);
   yield { dispatchMs, roundTripMs };
 
-  const tripMs = await timeTrip(await sides.gpu(), size, 1);
-  // Noise could leave nothing of the difference.
+  const tripMs = await timeRoundTrip(await backends.gpu(), size, 1);
+  // Noise could make the difference zero or negative.
   yield { transferBytesPerMs: (8 * size) / Math.max(tripMs - streamMs - roundTripMs, tripMs / 4) };
 }

@@ -1,4 +1,4 @@
-// The job that stands for each kernel. The data are small whole numbers, so every order of
+// A representative job for each algorithm. The data are small integers, so every order of
 // additions gives the same float32 answer and the check can be exact.
 import type { Context } from '../../api/context.js';
 import type { Expr } from '../../api/expr.js';
@@ -8,10 +8,10 @@ import type { TunedKernel } from './types.js';
 export interface TuningJob {
   size: number;
   build(cx: Context): Expr;
-  isRight(answer: ArrayLike<number>): boolean;
+  isCorrect(answer: ArrayLike<number>): boolean;
 }
 
-function wholeNumbers(length: number, bound: number, stream = ''): Float32Array {
+function randomIntegers(length: number, bound: number, stream = ''): Float32Array {
   const random = seededRandom(1, stream);
   return new Float32Array(length).map(() => Math.floor(random() * bound));
 }
@@ -20,13 +20,13 @@ function jobOn(data: Float32Array, expected: Float32Array, build: (x: Expr) => E
   return {
     size: data.length,
     build: (cx) => build(cx.tensor(data)),
-    isRight: (answer) =>
+    isCorrect: (answer) =>
       answer.length === expected.length && expected.every((value, i) => value === answer[i]),
   };
 }
 
 export function mapJob(length: number): TuningJob {
-  const data = wholeNumbers(length, 1000);
+  const data = randomIntegers(length, 1000);
   return jobOn(
     data,
     data.map((value) => value + 0.5),
@@ -34,7 +34,7 @@ export function mapJob(length: number): TuningJob {
   );
 }
 
-function times(matrix: ArrayLike<number>, vector: ArrayLike<number>): Float64Array {
+function matVec(matrix: ArrayLike<number>, vector: ArrayLike<number>): Float64Array {
   const side = vector.length;
   return new Float64Array(side).map((_, row) => {
     let sum = 0;
@@ -48,14 +48,14 @@ function times(matrix: ArrayLike<number>, vector: ArrayLike<number>): Float64Arr
 export const matmulSide = (size: number): number => 2 ** Math.floor(Math.log2(size) / 2 - 2);
 
 export function matmulJob(side: number): TuningJob {
-  const [a, b] = ['a', 'b'].map((stream) => wholeNumbers(side * side, 4, stream));
-  // Freivalds' check, C v = A (B v), spares a cubic loop.
-  const probe = wholeNumbers(side, 1024, 'probe').map((value) => value + 1);
-  const expected = times(a, times(b, probe));
+  const [a, b] = ['a', 'b'].map((stream) => randomIntegers(side * side, 4, stream));
+  // Freivalds' check, C v = A (B v), avoids a cubic loop.
+  const probe = randomIntegers(side, 1024, 'probe').map((value) => value + 1);
+  const expected = matVec(a, matVec(b, probe));
   return {
     size: side * side,
     build: (cx) => cx.tensor(a, [side, side]).matmul(cx.tensor(b, [side, side])),
-    isRight: (answer) => times(answer, probe).every((value, row) => value === expected[row]),
+    isCorrect: (answer) => matVec(answer, probe).every((value, row) => value === expected[row]),
   };
 }
 
@@ -65,7 +65,7 @@ const ragged = (size: number): number => size - 3;
 /** `size` is a power of two, at most 2^24. */
 export const tuningJobs: Record<TunedKernel, (size: number) => TuningJob> = {
   scan(size) {
-    const data = wholeNumbers(ragged(size), 2);
+    const data = randomIntegers(ragged(size), 2);
     let sum = 0;
     return jobOn(
       data,
@@ -74,18 +74,18 @@ export const tuningJobs: Record<TunedKernel, (size: number) => TuningJob> = {
     );
   },
   reduce(size) {
-    const data = wholeNumbers(ragged(size), 2);
+    const data = randomIntegers(ragged(size), 2);
     return jobOn(data, Float32Array.of(data.reduce((a, b) => a + b)), (x) => x.sum());
   },
   map: (size) => mapJob(ragged(size)),
   compact(size) {
-    const data = wholeNumbers(ragged(size), 1000);
+    const data = randomIntegers(ragged(size), 1000);
     const kept = data.filter((value) => value < 500);
     return jobOn(data, kept, (x) => x.compact(x.lt(500), { size: kept.length }));
   },
   matmul: (size) => matmulJob(matmulSide(size)),
   sort(size) {
-    const data = wholeNumbers(ragged(size / 16), 2 ** 24);
+    const data = randomIntegers(ragged(size / 16), 2 ** 24);
     return jobOn(data, data.toSorted(), (x) => x.sort());
   },
 };

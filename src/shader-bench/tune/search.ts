@@ -1,24 +1,24 @@
-// A pattern search over one kernel's entry: long strides first, then short ones.
+// A pattern search over one algorithm's policy entry, from coarse steps to fine ones.
 import { median, medianInterval } from '../statistics.js';
-import type { Contender } from './contender.js';
+import type { Candidate } from './candidate.js';
 import type { Entry, Measurement } from './types.js';
 
-export interface Ground {
+export interface SearchContext {
   /** Whether a tuning file may hold the entry, and the device run it unchanged. */
   allows(entry: Entry): boolean;
-  /** Gives the reason instead, if the entry fails or its answer is wrong. */
-  enter(entry: Entry): Promise<Contender | string>;
-  /** Whether this kernel's share of the budget has room for another candidate. */
+  /** Returns the reason instead if the entry fails or its result is wrong. */
+  prepare(entry: Entry): Promise<Candidate | string>;
+  /** Whether this algorithm's share of the budget has room for another candidate. */
   hasTime(): boolean;
-  /** Whether the whole budget is spent. Asked between timings. */
-  isOverdue(): boolean;
+  /** Whether the whole budget is spent. Checked between timings. */
+  isOverBudget(): boolean;
   onRejected(entry: Entry, reason: string): void;
 }
 
-/** A change must save this share of the time, so that noise does not move a published design. */
-const worthwhile = 0.05;
+/** A change must save this fraction of the time, so that noise does not replace a good default. */
+const minGain = 0.05;
 
-/** Each move multiplies some fields by the stride (1) or divides them by it (-1). */
+/** Each move multiplies some fields by the factor (1) or divides them by it (-1). */
 function movesFor(entry: Entry): Entry[] {
   // Fewer invocations with longer runs keep the tile, and are the likeliest gain.
   const joint: Entry[] = [
@@ -35,123 +35,131 @@ function movesFor(entry: Entry): Entry[] {
   ].flatMap((move) => [move, reversed(move)]);
 }
 
-function moved(entry: Entry, move: Entry, stride: number): Entry {
+function moved(entry: Entry, move: Entry, factor: number): Entry {
   const next = { ...entry };
-  for (const [field, sign] of Object.entries(move)) next[field] *= stride ** sign;
-  // Staging in workgroup memory is a switch as well as a size.
-  if (move.tileK < 0 && stride > 2) next.tileK = 0;
-  if (move.tileK > 0 && entry.tileK === 0) next.tileK = 8 * stride;
+  for (const [field, sign] of Object.entries(move)) next[field] *= factor ** sign;
+  // tileK is also a switch: 0 turns off staging in workgroup memory.
+  if (move.tileK < 0 && factor > 2) next.tileK = 0;
+  if (move.tileK > 0 && entry.tileK === 0) next.tileK = 8 * factor;
   return next;
 }
 
-/** Times the two in turn, for no longer than it takes to know. The holder keeps an unfinished bout. */
-async function beats(ground: Ground, challenger: Contender, holder: Contender): Promise<boolean> {
+/** Times the two alternately until the result is clear. False if the budget runs out first. */
+async function isFaster(
+  context: SearchContext,
+  challenger: Candidate,
+  incumbent: Candidate,
+): Promise<boolean> {
   const ratios: number[] = [];
   while (ratios.length < 9) {
-    if (ground.isOverdue()) return false;
-    ratios.push((await challenger.time()) / (await holder.time()));
+    if (context.isOverBudget()) return false;
+    ratios.push((await challenger.time()) / (await incumbent.time()));
     if (Math.min(...ratios) > 1.5) return false;
     if (Math.max(...ratios) < 0.4 && ratios.length === 2) return true;
     if (ratios.length < 3) continue;
     if (median(ratios) > 1) return false;
     if (Math.max(...ratios) < 0.7) return true;
   }
-  return median(ratios) < 1 - worthwhile && medianInterval(ratios)[1] < 1;
+  return median(ratios) < 1 - minGain && medianInterval(ratios)[1] < 1;
 }
 
-export async function winsDuel(ground: Ground, challenger: Entry, holder: Entry): Promise<boolean> {
-  const pair: Contender[] = [];
+export async function isFasterEntry(
+  context: SearchContext,
+  challenger: Entry,
+  incumbent: Entry,
+): Promise<boolean> {
+  const pair: Candidate[] = [];
   try {
-    for (const entry of [challenger, holder]) {
-      if (ground.isOverdue()) return false;
-      const contender = await ground.enter(entry);
-      if (typeof contender === 'string') return false;
-      pair.push(contender);
+    for (const entry of [challenger, incumbent]) {
+      if (context.isOverBudget()) return false;
+      const candidate = await context.prepare(entry);
+      if (typeof candidate === 'string') return false;
+      pair.push(candidate);
     }
-    return await beats(ground, pair[0], pair[1]);
+    return await isFaster(context, pair[0], pair[1]);
   } finally {
-    for (const contender of pair) await contender.dispose();
+    for (const candidate of pair) await candidate.dispose();
   }
 }
 
 /** Medians from fresh timings: those that chose the winner are biased in its favour. */
 async function finalTimes(
-  ground: Ground,
-  contenders: Contender[],
+  context: SearchContext,
+  candidates: Candidate[],
   rounds: number,
 ): Promise<number[]> {
-  const times = contenders.map((): number[] => []);
+  const times = candidates.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
-    for (const [index, contender] of contenders.entries())
-      times[index].push(await contender.time());
-    if (ground.isOverdue()) break;
+    for (const [index, candidate] of candidates.entries())
+      times[index].push(await candidate.time());
+    if (context.isOverBudget()) break;
   }
   return times.map((list) => +median(list).toPrecision(4));
 }
 
-/** Gives undefined if no entry that was tried is right. */
+/** Gives undefined if every entry that was tried was rejected. */
 export async function search(
-  ground: Ground,
+  context: SearchContext,
   start: Entry,
 ): Promise<Omit<Measurement, 'kernel' | 'size'> | undefined> {
   const tried = new Set<string>();
-  const live = new Set<Contender>();
+  const live = new Set<Candidate>();
   let rejected = 0;
   let cutShort = false;
 
-  async function enter(entry: Entry): Promise<Contender | undefined> {
+  async function prepare(entry: Entry): Promise<Candidate | undefined> {
     tried.add(JSON.stringify(entry));
-    const contender = await ground.enter(entry);
-    if (typeof contender !== 'string') return (live.add(contender), contender);
+    const candidate = await context.prepare(entry);
+    if (typeof candidate !== 'string') return (live.add(candidate), candidate);
     rejected++;
-    ground.onRejected(entry, contender);
+    context.onRejected(entry, candidate);
     return undefined;
   }
 
   try {
-    const first = await enter(start);
-    let best = { entry: start, contender: first };
+    const first = await prepare(start);
+    let best = { entry: start, candidate: first };
 
-    const improve = async (move: Entry, stride: number): Promise<boolean> => {
-      const entry = moved(best.entry, move, stride);
-      if (tried.has(JSON.stringify(entry)) || !ground.allows(entry)) return false;
-      // The start is challenged once even past its share, or timing it would have been for nothing.
-      cutShort ||= ground.isOverdue() || (tried.size > 1 && !ground.hasTime());
+    const improve = async (move: Entry, factor: number): Promise<boolean> => {
+      const entry = moved(best.entry, move, factor);
+      if (tried.has(JSON.stringify(entry)) || !context.allows(entry)) return false;
+      // One alternative is always tried, even past this algorithm's share of the budget.
+      cutShort ||= context.isOverBudget() || (tried.size > 1 && !context.hasTime());
       if (cutShort) return false;
-      const contender = await enter(entry);
-      if (!contender) return false;
-      const wins = !best.contender || (await beats(ground, contender, best.contender));
-      const loser = wins ? best.contender : contender;
-      if (wins) best = { entry, contender };
+      const candidate = await prepare(entry);
+      if (!candidate) return false;
+      const wins = !best.candidate || (await isFaster(context, candidate, best.candidate));
+      const loser = wins ? best.candidate : candidate;
+      if (wins) best = { entry, candidate };
       if (loser && loser !== first && live.delete(loser)) await loser.dispose();
       return wins;
     };
 
-    for (const stride of [16, 4, 2]) {
+    for (const factor of [16, 4, 2]) {
       let before: Entry;
       do {
         before = best.entry;
-        // A move that pays is made again.
-        for (const move of movesFor(start)) while (await improve(move, stride));
+        // A move that helps is repeated.
+        for (const move of movesFor(start)) while (await improve(move, factor));
       } while (best.entry !== before);
     }
 
-    if (!best.contender) return undefined;
-    cutShort ||= ground.isOverdue();
-    const finalists = [...new Set([first ?? best.contender, best.contender])];
-    const times = await finalTimes(ground, finalists, cutShort ? 1 : 5);
-    // A win that the fresh timings do not bear out was luck.
-    const holds = !first || times.at(-1)! < times[0];
+    if (!best.candidate) return undefined;
+    cutShort ||= context.isOverBudget();
+    const finalists = [...new Set([first ?? best.candidate, best.candidate])];
+    const times = await finalTimes(context, finalists, cutShort ? 1 : 5);
+    // A gain that the fresh timings do not confirm was noise.
+    const confirmed = !first || times.at(-1)! < times[0];
     return {
       start,
-      best: holds ? best.entry : start,
+      best: confirmed ? best.entry : start,
       startMs: first ? times[0] : null,
-      bestMs: holds ? times.at(-1)! : times[0],
+      bestMs: confirmed ? times.at(-1)! : times[0],
       candidates: tried.size,
       rejected,
       cutShort,
     };
   } finally {
-    for (const contender of live) await contender.dispose();
+    for (const candidate of live) await candidate.dispose();
   }
 }

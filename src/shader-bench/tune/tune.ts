@@ -1,4 +1,4 @@
-// Fits the built-in kernels' policies and the cost model to this machine, within a time budget.
+// Tunes the algorithms' policies and the cost model for this machine, within a time budget.
 import { createContextOn, type Context } from '../../api/context.js';
 import { LaneworkError } from '../../errors.js';
 import { checkOptions } from '../../expr/arguments.js';
@@ -8,12 +8,12 @@ import type { Costs } from '../../schedule/cost.js';
 import { fitPolicy, policies, type Policy } from '../../schedule/policy.js';
 import { readTuning, type Tuning } from '../../schedule/tuning.js';
 import { withDevice, type Session } from '../device.js';
-import { constantsText, softwareWarning } from '../present/words.js';
+import { constantsText, softwareWarning } from '../present/format.js';
 import { checkRange } from '../settings.js';
-import { enter } from './contender.js';
+import { prepareCandidate } from './candidate.js';
 import { measureCosts, timeJob } from './crossover.js';
 import { mapJob, tuningJobs } from './jobs.js';
-import { search, winsDuel, type Ground } from './search.js';
+import { search, isFasterEntry, type SearchContext } from './search.js';
 import {
   tunableParts,
   type Entry,
@@ -23,16 +23,20 @@ import {
   type TuneResult,
 } from './types.js';
 
-/** Jobs are sized so that a copy of one takes about this long, and launch costs do not decide. */
+/**
+ * Jobs are sized so that a copy of one takes about this long, so launch overhead does not dominate.
+ */
 const copyMs = 8;
-/** A tile that swallows the test job can win there by skipping a pass, and lose at other sizes. */
-const fewestTiles = 16;
-const sizePowers = { least: 20, most: 24 };
+/**
+ * A tile that covers the whole test job can win there by skipping a pass, and lose at other sizes.
+ */
+const minTiles = 16;
+const sizePowers = { min: 20, max: 24 };
 
 class Tuner {
   private readonly notes: string[] = [];
   private readonly tuned: Partial<Policy> = {};
-  private readonly own: Policy;
+  private readonly defaults: Policy;
   private readonly base: Policy;
 
   constructor(
@@ -42,8 +46,8 @@ class Tuner {
     private readonly started: number,
   ) {
     const { device } = session;
-    this.own = fitPolicy(policies[describeAdapter(device).class], device.limits);
-    this.base = options.start ? fitPolicy(policies[options.start], device.limits) : this.own;
+    this.defaults = fitPolicy(policies[describeAdapter(device).class], device.limits);
+    this.base = options.start ? fitPolicy(policies[options.start], device.limits) : this.defaults;
   }
 
   async run(): Promise<TuneResult> {
@@ -58,9 +62,9 @@ class Tuner {
       const untilMs = this.elapsed() + leftMs / (wanted.length - index);
       if (leftMs <= 0) this.notes.push(`The budget ran out before ${part}.`);
       else if (part === 'crossover') costs = await this.crossover(size);
-      else measurements.push(...(await this.kernel(part, size, untilMs)));
+      else measurements.push(...(await this.tuneAlgorithm(part, size, untilMs)));
     }
-    this.step('done', this.budgetMs);
+    this.reportProgress('done', this.budgetMs);
     return { ...this.fileWith(this.tuned), costs, measurements, notes: this.notes };
   }
 
@@ -68,11 +72,11 @@ class Tuner {
     return performance.now() - this.started;
   }
 
-  private isOverdue(): boolean {
+  private isOverBudget(): boolean {
     return this.elapsed() >= this.budgetMs;
   }
 
-  private step(label: string, doneMs = this.elapsed()): void {
+  private reportProgress(label: string, doneMs = this.elapsed()): void {
     this.options.signal?.throwIfAborted();
     this.session.checkAlive();
     const done = Math.min(100, Math.floor((100 * doneMs) / this.budgetMs));
@@ -92,79 +96,84 @@ class Tuner {
   }
 
   private async chooseSize(): Promise<number> {
-    this.step('sizing the jobs');
-    const probe = 2 ** sizePowers.least;
+    this.reportProgress('sizing the jobs');
+    const probe = 2 ** sizePowers.min;
     const ms = await timeJob(await this.onGpu(), mapJob(probe));
     const power = Math.round(Math.log2((probe * copyMs) / ms));
-    return 2 ** Math.min(Math.max(power, sizePowers.least), sizePowers.most);
+    return 2 ** Math.min(Math.max(power, sizePowers.min), sizePowers.max);
   }
 
-  private async kernel(kernel: TunedKernel, size: number, untilMs: number): Promise<Measurement[]> {
+  private async tuneAlgorithm(
+    kernel: TunedKernel,
+    size: number,
+    untilMs: number,
+  ): Promise<Measurement[]> {
     const { device, adapter } = this.session;
     const job = tuningJobs[kernel](size);
     const policyWith = (entry: Entry): Policy => ({ ...this.base, ...this.tuned, [kernel]: entry });
     const beganMs = this.elapsed();
-    const own = { ...this.own[kernel] };
+    const defaultEntry = { ...this.defaults[kernel] };
     const start = { ...this.base[kernel] };
-    const isOwn = (entry: Entry): boolean => constantsText(entry) === constantsText(own);
-    // One more candidate, the final timings, and the two entries of a duel with the adapter's own.
-    const reserve = isOwn(start) ? 2 : 4;
-    let entered = 0;
-    const ground: Ground = {
+    const isDefault = (entry: Entry): boolean =>
+      constantsText(entry) === constantsText(defaultEntry);
+    // One more candidate, the final timings, and two for the comparison with the adapter's default.
+    const reserve = isDefault(start) ? 2 : 4;
+    let prepared = 0;
+    const context: SearchContext = {
       allows: (entry) =>
-        4 * (entry.block ?? 1) * (entry.vectors ?? 1) <= size / fewestTiles &&
+        4 * (entry.block ?? 1) * (entry.vectors ?? 1) <= size / minTiles &&
         !readTuning(this.fileWith(policyWith(entry)), adapter).note &&
         Object.entries(fitPolicy(policyWith(entry), device.limits)[kernel]).every(
           ([field, value]) => entry[field] === value,
         ),
-      enter: async (entry) => {
-        entered++;
-        this.step(`${kernel} ${constantsText(entry)}`);
-        return enter(await this.onGpu(policyWith(entry)), job);
+      prepare: async (entry) => {
+        prepared++;
+        this.reportProgress(`${kernel} ${constantsText(entry)}`);
+        return prepareCandidate(await this.onGpu(policyWith(entry)), job);
       },
-      hasTime: () => this.elapsed() + (reserve * (this.elapsed() - beganMs)) / entered < untilMs,
-      isOverdue: () => this.isOverdue(),
+      hasTime: () => this.elapsed() + (reserve * (this.elapsed() - beganMs)) / prepared < untilMs,
+      isOverBudget: () => this.isOverBudget(),
       onRejected: (entry, reason) =>
         this.notes.push(`${kernel} with ${constantsText(entry)} was rejected: ${reason}`),
     };
-    const found = await search(ground, start);
+    const found = await search(context, start);
     if (!found) return [];
 
-    // A search from another row must not leave the user worse off than no file would.
-    let keepsOwn = false;
-    if (!isOwn(start) && !isOwn(found.best)) {
-      const wins = await winsDuel(ground, own, found.best);
-      keepsOwn = wins || this.isOverdue();
-      const reason = wins ? 'is faster still' : 'was not beaten within the budget';
-      if (keepsOwn)
+    // A search from another adapter class must not end slower than this adapter's default.
+    let keepsDefault = false;
+    if (!isDefault(start) && !isDefault(found.best)) {
+      const wins = await isFasterEntry(context, defaultEntry, found.best);
+      keepsDefault = wins || this.isOverBudget();
+      const reason = wins ? 'is faster' : 'was not beaten within the budget';
+      if (keepsDefault)
         this.notes.push(
-          `For ${kernel}, the adapter's own ${constantsText(own)} ${reason}, and is kept.`,
+          `For ${kernel}, the adapter's default ${constantsText(defaultEntry)} ${reason}, and is kept.`,
         );
     }
-    Object.assign(this.tuned, { [kernel]: keepsOwn ? own : found.best });
+    Object.assign(this.tuned, { [kernel]: keepsDefault ? defaultEntry : found.best });
     return [{ kernel, size: job.size, ...found }];
   }
 
   private async crossover(size: number): Promise<Partial<Costs>> {
     const platform = await currentPlatform();
-    const sides = {
+    const backends = {
       gpu: () => this.onGpu(),
       cpu: () => createContextOn(platform, { backend: 'cpu' }),
     };
     const costs: Record<string, number> = {};
-    this.step('crossover');
+    this.reportProgress('crossover');
     try {
-      for await (const rates of measureCosts(sides, size)) {
+      for await (const rates of measureCosts(backends, size)) {
         for (const [name, rate] of Object.entries(rates)) costs[name] = +rate.toPrecision(3);
-        this.step('crossover');
-        if (!this.isOverdue() || 'transferBytesPerMs' in rates) continue;
+        this.reportProgress('crossover');
+        if (!this.isOverBudget() || 'transferBytesPerMs' in rates) continue;
         this.notes.push(
           'The budget ran out during crossover, so only some of its rates were measured.',
         );
         break;
       }
     } catch (error) {
-      // Such as a page whose policy forbids WebAssembly, where there is no choice to make.
+      // For example, a Content Security Policy forbids WebAssembly, so only the GPU is available.
       if (!(error instanceof LaneworkError) || error.code === 'device-lost') throw error;
       this.notes.push(`The crossover was not measured: ${error.message}`);
       return {};
@@ -173,9 +182,12 @@ class Tuner {
   }
 }
 
-function checkWord(option: string, word: string, known: readonly string[]): void {
-  if (known.includes(word)) return;
-  throw new LaneworkError('unavailable', `tune: ${option} takes ${known.join(', ')}, not ${word}.`);
+function checkChoice(option: string, choice: string, known: readonly string[]): void {
+  if (known.includes(choice)) return;
+  throw new LaneworkError(
+    'unavailable',
+    `tune: ${option} takes ${known.join(', ')}, not ${choice}.`,
+  );
 }
 
 /**
@@ -190,8 +202,8 @@ export async function tune(options: TuneOptions = {}): Promise<TuneResult> {
   checkOptions('tune', [options], ['device', 'budgetMs', 'start', 'only', 'signal', 'onProgress']);
   const { budgetMs = 60_000, start, only } = options;
   checkRange('budgetMs', budgetMs, [1, Infinity]);
-  if (start !== undefined) checkWord('start', start, Object.keys(policies));
-  for (const part of [only ?? []].flat()) checkWord('only', part, tunableParts);
+  if (start !== undefined) checkChoice('start', start, Object.keys(policies));
+  for (const part of [only ?? []].flat()) checkChoice('only', part, tunableParts);
   const started = performance.now();
   return withDevice(options.device, (session) =>
     new Tuner(session, options, budgetMs, started).run(),

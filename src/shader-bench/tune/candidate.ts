@@ -1,25 +1,25 @@
-// A job on a context of its own: checked once, and then timed as often as wanted.
+// A tuning candidate: a job on its own context, validated once and then timed repeatedly.
 import { LaneworkError } from '../../errors.js';
 import type { Context } from '../../api/context.js';
 import type { TuningJob } from './jobs.js';
 
-export interface Contender {
+export interface Candidate {
   /** Milliseconds for one run, from a batch that is long enough for the clock. */
   time(): Promise<number>;
   dispose(): Promise<void>;
 }
 
-const shortestBatchMs = 15;
-const largestBatch = 4096;
+const minBatchMs = 15;
+const maxBatch = 4096;
 
-/** Takes over `cx`. Gives the reason instead, if the job fails there or its answer is wrong. */
-export async function enter(cx: Context, job: TuningJob): Promise<Contender | string> {
-  let entered = false;
+/** Takes ownership of `cx`. Returns the reason instead if the job fails or its result is wrong. */
+export async function prepareCandidate(cx: Context, job: TuningJob): Promise<Candidate | string> {
+  let prepared = false;
   try {
     const expression = job.build(cx);
     const result = cx.zeros(expression.shape as number[]);
     result.assign(expression);
-    if (!job.isRight(await result.read())) return 'a wrong answer';
+    if (!job.isCorrect(await result.read())) return 'a wrong answer';
 
     let batch = 1;
     const time = async (): Promise<number> => {
@@ -27,16 +27,16 @@ export async function enter(cx: Context, job: TuningJob): Promise<Contender | st
       for (let run = 0; run < batch; run++) result.assign(expression);
       await cx.finish();
       const ms = performance.now() - started;
-      if (ms >= shortestBatchMs || batch === largestBatch) return ms / batch;
-      batch = Math.min(largestBatch, Math.ceil(batch * Math.min(8, (1.5 * shortestBatchMs) / ms)));
+      if (ms >= minBatchMs || batch === maxBatch) return ms / batch;
+      batch = Math.min(maxBatch, Math.ceil(batch * Math.min(8, (1.5 * minBatchMs) / ms)));
       return time();
     };
-    entered = true;
+    prepared = true;
     return { time, dispose: () => cx.dispose() };
   } catch (error) {
     if (error instanceof LaneworkError && error.code !== 'device-lost') return error.message;
     throw error;
   } finally {
-    if (!entered) await cx.dispose();
+    if (!prepared) await cx.dispose();
   }
 }

@@ -1,6 +1,6 @@
-// A table with no header may have been meant another way than it was read. These are the signs.
+// Warns when a table with no header has a second plausible interpretation.
 import { quote } from '../input.js';
-import { isDigits, isName, isNumber } from './cells.js';
+import { isNumeral, isName, isNumber } from './cells.js';
 import type { Layout } from './layout.js';
 import type { TextInput } from './options.js';
 import type { Row, Sample, SampleRow } from './rows.js';
@@ -15,8 +15,8 @@ function countsFromZero(first: Row, next: Row): boolean {
 }
 
 /** Whether a row of words and whole numbers, such as `Run 3` or `id,2020`, is unlike those below. */
-function standsApart(first: Row, below: SampleRow[]): boolean {
-  const numbers = first.cells.filter(isDigits);
+function differsFromRowsBelow(first: Row, below: SampleRow[]): boolean {
+  const numbers = first.cells.filter(isNumeral);
   if (!first.cells.some(isName) || numbers.length === 0) return false;
   if (numbers.some((cell) => /\D/.test(cell))) return false;
   const [next, ...rest] = below;
@@ -27,7 +27,7 @@ function standsApart(first: Row, below: SampleRow[]): boolean {
     const all = (test: (other: string) => boolean): boolean =>
       others.length > 0 && others.every(test);
     const isYear = (text: string): boolean => /^(?:19|20)\d\d$/.test(text);
-    if (isDigits(cell)) {
+    if (isNumeral(cell)) {
       if (isYear(cell) && numbers.length > 1 && numbers.every(isYear))
         return all((other) => !isYear(other));
       return others.length > 1 && all((other) => /[.,]/.test(other));
@@ -41,27 +41,28 @@ function standsApart(first: Row, below: SampleRow[]): boolean {
   });
 }
 
-export function warnOfDoubts(input: TextInput, sample: Sample, layout: Layout): void {
+export function warnOfAmbiguities(input: TextInput, sample: Sample, layout: Layout): void {
   const { hint, options } = input;
-  const rows = sample.rows.filter(({ line }) => line >= layout.modelLine);
+  const rows = sample.rows.filter(({ line }) => line >= layout.referenceLine);
   const [first, ...below] = rows;
-  const warn = (doubt: string): void => input.warn(`${input.name}, line ${first.line}: ${doubt}`);
-  if (layout.firstLine !== layout.modelLine) return;
+  const warn = (problem: string): void =>
+    input.warn(`${input.name}, line ${first.line}: ${problem}`);
+  if (layout.firstLine !== layout.referenceLine) return;
 
   if (options.header === undefined && below.length > 0) {
     if (countsFromZero(first, below[0])) {
       warn(
-        `read as data, though it counts from 0 as a header from pandas does. Say which with ${hint('header', true)} or ${hint('header', false)}.`,
+        `read as data, though it counts from 0 as a header from pandas does. Specify ${hint('header', true)} or ${hint('header', false)}.`,
       );
-    } else if (standsApart(first, below)) {
+    } else if (differsFromRowsBelow(first, below)) {
       warn(
         `${quote(first.cells.join(sample.delimiter))} was read as data, though it looks like a title or a header. Leave it out with ${hint('ignoreLines', first.line)}, or keep it with ${hint('header', false)}.`,
       );
     }
   }
-  // Names, or the user's choice of columns, tell a closing delimiter from a column with no values.
-  const isCounted = layout.names || options.columns !== undefined;
-  if (!isCounted && rows.every(({ cells }) => cells.length > layout.width)) {
+  // Names, or the user's choice of columns, distinguish a trailing delimiter from an empty column.
+  const isWidthKnown = layout.names || options.columns !== undefined;
+  if (!isWidthKnown && rows.every(({ cells }) => cells.length > layout.width)) {
     warn(
       `column ${layout.width + 1} is empty in every row, and was left out. If that is right, pick the columns by number.`,
     );

@@ -1,5 +1,5 @@
 import { showCount } from '../input.js';
-import { type Place, showPlace, type TextInput } from './options.js';
+import { type CellPosition, showPosition, type TextInput } from './options.js';
 
 const messages = {
   empty: 'an empty cell was read as NaN',
@@ -9,14 +9,14 @@ const messages = {
   rounded: 'a whole number has too many digits for float64, and was rounded',
 };
 
-/** Gathers what was read with a caveat, so that each kind gives one warning. */
-export class Caveats {
-  readonly #seen = new Map<keyof typeof messages, { first: Place; count: number }>();
+/** Collects warnings about cells and rows, so that each kind is reported once, with a count. */
+export class TableWarnings {
+  readonly #seen = new Map<keyof typeof messages, { first: CellPosition; count: number }>();
 
-  note(kind: keyof typeof messages, place: Place, count = 1): void {
+  add(kind: keyof typeof messages, position: CellPosition, count = 1): void {
     const entry = this.#seen.get(kind);
     if (entry) entry.count += count;
-    else this.#seen.set(kind, { first: place, count });
+    else this.#seen.set(kind, { first: position, count });
   }
 
   report(input: TextInput): void {
@@ -24,7 +24,7 @@ export class Caveats {
       const others = count > 1 ? ` (and ${showCount(count - 1)} more)` : '';
       const advice =
         kind === 'total' ? ` To leave it out, use ${input.hint('ignoreLines', first.line)}.` : '';
-      input.warn(`${showPlace(input, first)}: ${messages[kind]}${others}.${advice}`);
+      input.warn(`${showPosition(input, first)}: ${messages[kind]}${others}.${advice}`);
     }
   }
 }

@@ -1,5 +1,5 @@
 // fast-png trusts a file's sizes: it allocates what the header claims, inflates without bound, and
-// leaves zeros where pixels are missing. So a file is measured here before it is handed over.
+// leaves zeros where pixels are missing. So the sizes are validated here first.
 import { Unzlib } from 'fflate';
 import { checkSize, formatError, type Input, showCount } from '../input.js';
 import { joinBytes } from '../join-bytes.js';
@@ -101,7 +101,7 @@ function inflatedSize(chunks: Chunk[], limit: number): number {
   return size;
 }
 
-/** The file cut down to the chunks that make its pixels, once those are known to be all there. */
+/** Validates the file, and returns it with only the chunks that are needed to decode its pixels. */
 export function essentialChunks(input: Input, file: Uint8Array): Uint8Array {
   if (signatureOf(file) !== 'png') throw formatError(input, wrongFormat('a PNG image', file));
   const chunks = listChunks(input, file);

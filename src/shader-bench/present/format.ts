@@ -1,18 +1,22 @@
-// The wording that the terminal and the page share.
+// Formatting and wording shared by the terminal and HTML reports.
 import type { Constants } from '../../user-shader/constants.js';
 import type { BaselineCheck } from '../baseline.js';
 import type { BenchReport, BenchResult, Comparison, TimedResult } from '../report.js';
 import { compareTimes } from '../statistics.js';
 
 export const softwareWarning =
-  'This is a software adapter: a CPU imitating a GPU. Its times say nothing about real hardware.';
+  'This is a software adapter: a GPU emulated on the CPU. Its times say nothing about real hardware.';
 
 /** Three significant digits, and never an exponent. */
-export const figure = (value: number): string =>
+export const threeDigits = (value: number): string =>
   value.toLocaleString('en-US', { minimumSignificantDigits: 3, maximumSignificantDigits: 3 });
 
 export const duration = (ms: number): string =>
-  ms < 0.1 ? `${figure(ms * 1000)} µs` : ms < 1000 ? `${figure(ms)} ms` : `${figure(ms / 1000)} s`;
+  ms < 0.1
+    ? `${threeDigits(ms * 1000)} µs`
+    : ms < 1000
+      ? `${threeDigits(ms)} ms`
+      : `${threeDigits(ms / 1000)} s`;
 
 export const percent = (share: number): string => `${(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`;
 
@@ -21,7 +25,7 @@ export const constantsText = (constants: Constants): string =>
     .map(([name, value]) => `${name}=${value}`)
     .join(' ');
 
-/** Two files of one name are told apart by their place. */
+/** Two files with the same name are numbered. */
 export function shaderName({ shaders }: BenchReport, index: number): string {
   const { name } = shaders[index];
   return shaders[1 - index]?.name === name ? `${name} (${index + 1})` : name;
@@ -40,31 +44,31 @@ export function adapterName(adapter: Omit<BenchReport['adapter'], 'software'>): 
   return [vendor, architecture, device].filter(Boolean).join(' ') || description || 'unnamed';
 }
 
-export function setupFacts(report: BenchReport): [string, string][] {
+export function setupRows(report: BenchReport): [string, string][] {
   const { adapter, timer, size, seed, copy } = report;
   const samples = timedRows(report)[0]?.samplesMs.length;
   const method = timer === 'clock' ? 'the clock, over batches' : 'timestamp queries';
   const facts: [string, string][] = [
     ['Adapter', adapterName(adapter) + (adapter.software ? ' (software)' : '')],
     ['Size', `${size.map((side) => side.toLocaleString('en-US')).join(' x ')}, seed ${seed}`],
-    ['Timer', `${method}, ${samples} samples a row`],
-    ['Copy', `${figure(copy.gbPerSecond)} GB/s, for a plain copy of as many bytes`],
+    ['Timer', `${method}, ${samples} samples per row`],
+    ['Copy', `${threeDigits(copy.gbPerSecond)} GB/s, for a plain copy of as many bytes`],
   ];
   return samples ? facts : facts.slice(0, 2);
 }
 
 export const columns = ['median', 'spread', 'GB/s', 'of copy', 'compile', 'block', 'grid'];
 
-const sides = (sizes: number[]): string => sizes.join('x').replace(/(x1)+$/, '');
+const dimensionsText = (sizes: number[]): string => sizes.join('x').replace(/(x1)+$/, '');
 
 export const cellsOf = (row: TimedResult): string[] => [
   duration(row.medianMs),
   percent(row.spread),
-  figure(row.gbPerSecond),
+  threeDigits(row.gbPerSecond),
   percent(row.copyShare),
   duration(row.compileMs),
-  sides(row.block),
-  sides(row.grid),
+  dimensionsText(row.block),
+  dimensionsText(row.grid),
 ];
 
 function fastestText(report: BenchReport): string | undefined {
@@ -75,8 +79,8 @@ function fastestText(report: BenchReport): string | undefined {
     .filter((row) => compareTimes(best.samplesMs, row.samplesMs).verdict !== 'slower')
     .map((row) => rowLabel(report, row));
   const named = ties.length > 3 ? `${ties.length} other rows` : ties.join(', ');
-  const caveat = named && ` Within noise of it: ${named}.`;
-  return `Fastest: ${rowLabel(report, best)}, at ${duration(best.medianMs)}.${caveat}`;
+  const tieNote = named && ` Within noise of it: ${named}.`;
+  return `Fastest: ${rowLabel(report, best)}, at ${duration(best.medianMs)}.${tieNote}`;
 }
 
 export interface Finding {
@@ -126,7 +130,7 @@ export function findings(report: BenchReport, baseline?: BaselineCheck): Finding
     ...timedRows(report)
       .filter(({ output }) => output?.matches === false)
       .map((row) => ({
-        text: `${rowLabel(report, row)} gives another output than the first row (${row.output!.detail}).`,
+        text: `${rowLabel(report, row)} gives a different output from the first row (${row.output!.detail}).`,
         bad: true,
       })),
     ...report.comparisons.flatMap((comparison) => comparisonFindings(report, comparison)),

@@ -1,4 +1,4 @@
-// From bytes to text with one kind of line end. Lines keep their numbers throughout.
+// Detects the encoding, decodes the text and normalises line ends, preserving line numbers.
 import { LaneworkError } from '../../errors.js';
 import { type Bytes, formatError, type Input, quote, showCount, toBytes } from '../input.js';
 import { signatureOf, wrongFormat } from '../signature.js';
@@ -28,7 +28,7 @@ export function checkTextSize(input: Input, size: number): void {
   );
 }
 
-/** The encoding that a byte-order mark declares, or that the zeros of UTF-16 give away. */
+/** The encoding that a byte-order mark declares, or UTF-16 if every other byte is zero. */
 function markedEncoding(input: Input, bytes: Uint8Array): string | undefined {
   const head = String.fromCharCode(...bytes.subarray(0, 4));
   if (head === '\xff\xfe\0\0' || head === '\0\0\xfe\xff') {
@@ -58,7 +58,7 @@ function decodeAs(input: Input, encoding: string, bytes: Uint8Array): string {
   return text + decoder.decode();
 }
 
-/** Whether the part that holds the names is UTF-8 in the main, whatever stray bytes it has. */
+/** Whether the start of the file, where the column names are, is mostly valid UTF-8. */
 function startsAsUtf8(bytes: Uint8Array): boolean {
   const start = new TextDecoder().decode(bytes.subarray(0, 2 ** 16));
   const count = (pattern: RegExp): number => start.match(pattern)?.length ?? 0;
@@ -93,7 +93,7 @@ export function decodeText(input: Input, source: Bytes | string, expected: Expec
   let { text } = decoded;
   // Python's csv module on Windows doubles the carriage return.
   if (text.includes('\r')) text = replaceInLines(text, /\r\r\n|\r\n?/, '\n');
-  // Files that were joined have a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
+  // Concatenated files have a byte-order mark at each join, and DOS ends a file with Ctrl-Z.
   if (text.includes('\ufeff')) text = replaceInLines(text, /\ufeff/, '');
   if (text.endsWith('\x1a')) text = text.slice(0, -1);
 

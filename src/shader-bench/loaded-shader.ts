@@ -13,23 +13,23 @@ import { checkSource, reflect, type Reflection } from '../user-shader/reflect.js
 import type { LaunchOptions, Shader } from './options.js';
 import { checkRange } from './settings.js';
 
-export interface Subject extends LaunchOptions {
+export interface LoadedShader extends LaunchOptions {
   wgsl: string;
   reflection: Reflection;
   module: GPUShaderModule;
   moduleMs: number;
 }
 
-/** For a workgroup size that the shader leaves open. It suits every make of GPU. */
+/** For a workgroup size that the shader leaves open. It suits every GPU vendor. */
 const defaultInvocations = 64;
 
-export async function loadSubject(
+export async function loadShader(
   device: GPUDevice,
   shader: string | Shader,
   defaultName: string,
   shared: LaunchOptions,
   notes: Set<string>,
-): Promise<Subject> {
+): Promise<LoadedShader> {
   const own: Shader = typeof shader === 'object' && shader ? shader : { wgsl: shader };
   const { wgsl, name = defaultName, entryPoint = shared.entryPoint } = own;
   const { grid = shared.grid, perInvocation = shared.perInvocation } = own;
@@ -48,18 +48,18 @@ export async function loadSubject(
   return { wgsl, reflection, module, moduleMs, grid, perInvocation, constants: own.constants };
 }
 
-const declares = ({ reflection }: Subject, name: string): boolean =>
+const declares = ({ reflection }: LoadedShader, name: string): boolean =>
   reflection.declarations.get(name)?.kind === 'override';
 
 /** A constant that is set for both shaders of a comparison need only be declared by one. */
 export function checkSharedConstants(
-  subjects: readonly Subject[],
+  loadedShaders: readonly LoadedShader[],
   rows: readonly Constants[],
   notes: Set<string>,
 ): void {
   for (const [name, value] of rows.flatMap((row) => Object.entries(row))) {
-    const owners = subjects.filter((subject) => declares(subject, name));
-    for (const { reflection } of owners.length > 0 ? owners : subjects) {
+    const owners = loadedShaders.filter((loaded) => declares(loaded, name));
+    for (const { reflection } of owners.length > 0 ? owners : loadedShaders) {
       const { label, declarations, overrides, entryPoint } = reflection;
       checkConstant(label, declarations, name, value);
       if (!overrides.some((override) => override.name === name)) {
@@ -69,16 +69,16 @@ export function checkSharedConstants(
   }
 }
 
-/** The constants of one row. The sweep wins over the shader's own, and those over the shared. */
-export function constantsFor(subject: Subject, shared: Constants, swept: Constants): Constants {
-  const given = Object.entries({ ...shared, ...subject.constants, ...swept });
-  const declared = Object.fromEntries(given.filter(([name]) => declares(subject, name)));
-  return completeConstants(subject.reflection, declared, defaultInvocations);
+/** The constants of one row. Precedence: the sweep, then the shader's own, then the shared. */
+export function constantsFor(loaded: LoadedShader, shared: Constants, swept: Constants): Constants {
+  const given = Object.entries({ ...shared, ...loaded.constants, ...swept });
+  const declared = Object.fromEntries(given.filter(([name]) => declares(loaded, name)));
+  return completeConstants(loaded.reflection, declared, defaultInvocations);
 }
 
-/** `size` along x, y and z. A lone number is a square or a cube to a shader that works in tiles. */
+/** `size` along x, y and z. A single number becomes a square or cube for 2-D or 3-D workgroups. */
 export function extentFor(
-  { reflection, grid }: Subject,
+  { reflection, grid }: LoadedShader,
   size: readonly number[],
   rows: readonly Constants[],
   notes: Set<string>,
@@ -97,8 +97,8 @@ export function extentFor(
   return toTriple('size', sides);
 }
 
-export function elementsPerInvocation(subject: Subject, constants: Constants): number {
-  const { perInvocation = 1, reflection } = subject;
+export function elementsPerInvocation(loaded: LoadedShader, constants: Constants): number {
+  const { perInvocation = 1, reflection } = loaded;
   let count = perInvocation;
   if (typeof count === 'string') {
     const declaration = reflection.declarations.get(count);
