@@ -1,4 +1,4 @@
-// Shows the view that the address names, on the back end that the switch names.
+// Shows the view in the URL's hash, on the selected back end.
 import { createContext, type Context, type ContextOptions } from 'lanework';
 import { showError } from './shell/error.js';
 import { Session } from './shell/session.js';
@@ -15,7 +15,7 @@ let session: Session | undefined;
 let queued = false;
 let shown = Promise.resolve();
 
-/** A back end that cannot be had is reported, and the last one stays in use. */
+/** An unavailable back end is reported, and the previous one stays in use. */
 async function openContext(wanted: Backend): Promise<Context> {
   try {
     const cx = await createContext({ backend: wanted });
@@ -47,7 +47,7 @@ async function show(): Promise<void> {
   await start(session);
 }
 
-/** Changes made before a view starts to open share that opening. */
+/** Changes made before a view starts to open are coalesced into one. */
 function queueShow(): void {
   session?.stop();
   find('main').ariaBusy = 'true';

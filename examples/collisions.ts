@@ -13,15 +13,15 @@ export function firstCollisions(cx: Context, discs: Discs, diameter: number) {
   const speed2 = cx.formula('du * du + dv * dv', pair);
   const closing = cx.formula('-(dx * du + dy * dv)', pair);
   // The discriminant, in a form that does not cancel for discs that are far apart.
-  const reach = cx.formula('speed2 * diameter ** 2 - (dx * dv - dy * du) ** 2', {
+  const discriminant = cx.formula('speed2 * diameter ** 2 - (dx * dv - dy * du) ** 2', {
     ...pair,
     speed2,
   });
   const times = cx.formula(
-    'where(closing > 0 & reach > 0, (closing - sqrt(reach)) / speed2, inf)',
+    'where(closing > 0 & discriminant > 0, (closing - sqrt(discriminant)) / speed2, inf)',
     {
       closing,
-      reach,
+      discriminant,
       speed2,
     },
   );

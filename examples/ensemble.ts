@@ -12,8 +12,8 @@ export function ensembleStep(
   clock: Tensor,
   { seed, strength }: Noise,
 ): () => void {
-  const kicks = cx.normal(state.shape, { seed, counter: clock }).mul(strength);
-  const moved = coupling.matmul(state).add(kicks);
+  const noise = cx.normal(state.shape, { seed, counter: clock }).mul(strength);
+  const moved = coupling.matmul(state).add(noise);
   const next = moved.div(moved.norm({ axis: 0, keepdims: true }));
   const tick = clock.add(1);
   return () =>

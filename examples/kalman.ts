@@ -5,14 +5,20 @@ import type { Context, Expr, Tensor } from 'lanework';
 /** Transition F and process noise Q are [d, d], the observation h is [d], r is its variance. */
 export type Model = { F: Expr; Q: Expr; h: Expr; r: number };
 
-/** Gives a function that moves states x [n, d] and covariances P [n, d, d] on by measurements z. */
+/**
+ * Gives a function that updates states x [n, d] and covariances P [n, d, d] from measurements z.
+ */
 export function kalmanStep(cx: Context, model: Model, x: Tensor, P: Tensor, z: Expr): () => void {
   const mean = cx.formula('x @ F.T', { ...model, x });
-  const spread = cx.formula('F @ P @ F.T + Q', { ...model, P });
-  const cross = spread.matmul(model.h);
+  const covariance = cx.formula('F @ P @ F.T + Q', { ...model, P });
+  const cross = covariance.matmul(model.h);
   const gain = cx.formula('cross / (cross @ h + r)[:, None]', { ...model, cross });
   const nextX = cx.formula('mean + gain * (z - mean @ h)[:, None]', { ...model, mean, gain, z });
-  const nextP = cx.formula('spread - gain[:, :, None] * cross[:, None]', { spread, gain, cross });
+  const nextP = cx.formula('covariance - gain[:, :, None] * cross[:, None]', {
+    covariance,
+    gain,
+    cross,
+  });
   return () =>
     cx.assign([
       [x, nextX],

@@ -1,4 +1,4 @@
-// Everyday work on uint8 images, which stay one byte a channel on both back ends.
+// Everyday work on uint8 images, which stay one byte per channel on both back ends.
 import type { Context, Expr, Tensor } from 'lanework';
 
 export const threshold = (image: Expr, level: number): Expr =>
@@ -6,7 +6,7 @@ export const threshold = (image: Expr, level: number): Expr =>
 
 export const difference = (a: Expr, b: Expr): Expr => a.xor(b);
 
-/** RGB to BGR. Assigning is right even though the right side is a view of the target. */
+/** RGB to BGR. This is safe even though the right side is a view of the target. */
 export function swapChannels(image: Tensor): void {
   image.assign(image.flip({ axis: -1 }));
 }

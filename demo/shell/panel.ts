@@ -36,7 +36,7 @@ export class Panel {
     return result;
   }
 
-  forgetTimings(): void {
+  resetTimings(): void {
     this.#timings.clear();
   }
 

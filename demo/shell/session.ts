@@ -7,7 +7,7 @@ import { Panel } from './panel.js';
 /** Draws the view. `seconds` is the time to animate by, and zero while paused. */
 type Frame = (seconds: number) => Promise<void>;
 
-const longestStepSeconds = 0.1;
+const maxStepSeconds = 0.1;
 let playing = !matchMedia('(prefers-reduced-motion: reduce)').matches;
 
 /** One view on one context: its part of the page, and its frames, which never overlap. */
@@ -46,7 +46,7 @@ export class Session {
     this.redraw();
   }
 
-  /** Asks for a frame. Requests made before it starts share it. */
+  /** Asks for a frame. Requests made before it starts are coalesced. */
   redraw(): void {
     if (this.#requested || this.signal.aborted) return;
     this.#requested = true;
@@ -66,7 +66,7 @@ export class Session {
     return element;
   }
 
-  /** `release` runs after the last frame, and before the context goes. */
+  /** `release` runs after the last frame, and before the context is disposed. */
   onClose(release: () => void): void {
     this.#release = release;
   }
@@ -89,7 +89,7 @@ export class Session {
 
   async #draw(): Promise<void> {
     const now = performance.now();
-    const seconds = Math.min((now - this.#lastFrameMs) / 1000, longestStepSeconds);
+    const seconds = Math.min((now - this.#lastFrameMs) / 1000, maxStepSeconds);
     this.#lastFrameMs = now;
     this.#requested = false;
     const { compiles } = this.cx.stats();
@@ -97,7 +97,7 @@ export class Session {
       await this.#frame?.(this.#moving ? seconds : 0);
       // A frame that compiled says little about the ones after it, so time another.
       if (this.#frame && this.cx.stats().compiles > compiles) {
-        this.panel.forgetTimings();
+        this.panel.resetTimings();
         this.redraw();
       }
     } finally {

@@ -22,7 +22,7 @@ cloud.frustumCulled = false;
 const scene = new THREE.Scene().add(cloud);
 const camera = new THREE.OrthographicCamera(-1, 1, 1, -1, -1, 1);
 
-// three.js has no public way to an attribute's GPUBuffer. Its back end has one.
+// three.js has no public API for an attribute's GPUBuffer, so this uses its back end.
 const backend = renderer.backend as unknown as {
   createStorageAttribute(attribute: THREE.BufferAttribute): void;
   createIndirectStorageAttribute(attribute: THREE.BufferAttribute): void;

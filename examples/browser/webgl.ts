@@ -36,7 +36,7 @@ const slider = document.querySelector('input')!;
 async function draw(): Promise<void> {
   radius.assign(slider.valueAsNumber);
   const vertices = await kept.compute();
-  // The view is the tensor's own memory, and is good only inside the callback.
+  // The view is the tensor's own memory, and is valid only inside the callback.
   await vertices.map((view) => {
     gl.bufferSubData(gl.ARRAY_BUFFER, 0, view);
     gl.clear(gl.COLOR_BUFFER_BIT);

@@ -11,21 +11,21 @@ export interface JobResult {
 }
 
 const budgetMs = 100;
-const fewestSamples = 3;
+const minSamples = 3;
 // A browser's clock is coarse, so a sample is a batch of runs that lasts at least this long.
-const shortestSampleMs = 4;
+const minSampleMs = 4;
 
 async function medianMs(run: (times: number) => unknown, signal: AbortSignal): Promise<number> {
   await run(1);
   const samples: number[] = [];
   const deadline = performance.now() + budgetMs;
-  for (let times = 1; samples.length < fewestSamples || performance.now() < deadline;) {
+  for (let times = 1; samples.length < minSamples || performance.now() < deadline;) {
     await new Promise((resolve) => setTimeout(resolve));
     signal.throwIfAborted();
     const start = performance.now();
     await run(times);
     const elapsed = performance.now() - start;
-    if (elapsed < shortestSampleMs) times *= 2;
+    if (elapsed < minSampleMs) times *= 2;
     else samples.push(elapsed / times);
   }
   return median(samples);

@@ -18,7 +18,7 @@ interface Tool {
   measure(run: Run): Promise<unknown>;
 }
 
-/** A card that runs one measurement. Runs take turns, so that none disturbs another's times. */
+/** A card that runs one measurement. Runs are queued, so that none disturbs another's times. */
 export function toolCard(session: Session, { title, inputs, action, save, measure }: Tool) {
   const results = h('div', { class: 'stack' });
   const problem = h('pre', { class: 'problem', role: 'status' });

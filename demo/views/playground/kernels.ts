@@ -2,7 +2,7 @@ import type { Explanation } from 'lanework';
 import { card, code, h } from '../../ui/dom.js';
 import { whole } from '../../ui/format.js';
 
-const mostCells = 600;
+const maxCells = 600;
 const product = (sizes: readonly number[]) => sizes.reduce((a, b) => a * b, 1);
 
 /** A card for each kernel of a plan: its grid, drawn as a cell for each block, and its code. */
@@ -13,9 +13,9 @@ export function kernelCards({ backend, kernels }: Explanation): HTMLElement[] {
 
   return kernels.map(({ name, grid, block, source }, i) => {
     const groups = product(grid);
-    const cells = Array.from({ length: Math.min(groups, mostCells) }, () => h('i'));
+    const cells = Array.from({ length: Math.min(groups, maxCells) }, () => h('i'));
     const geometry = `${counted(groups, group)} of ${counted(product(block), member)}`;
-    const cut = groups > mostCells ? `; the first ${mostCells} are drawn` : '';
+    const cut = groups > maxCells ? `; the first ${maxCells} are drawn` : '';
     const language =
       backend === 'gpu' ? 'Generated WGSL' : 'Generated for the CPU. Switch to GPU for the WGSL';
     return card(

@@ -1,8 +1,8 @@
 import type { Context, Expr, Tensor } from 'lanework';
-import { colourer } from '../../ui/colour.js';
+import { createColourMap } from '../../ui/colour.js';
 
 export const side = 384;
-const longestSide = 2048;
+const maxSide = 2048;
 
 export interface Picture {
   /** The user's formula, and the tensor that holds its values. */
@@ -13,8 +13,8 @@ export interface Picture {
 }
 
 /** Makes a function from the text of a formula to the expressions that draw it. */
-export function picturer(cx: Context, t: Tensor): (text: string) => Picture {
-  const colour = colourer(cx);
+export function createPictureBuilder(cx: Context, t: Tensor): (text: string) => Picture {
+  const colour = createColourMap(cx);
   const axis = cx.formula('(2 * arange(side) + 1) / side - 1', { side });
   const x = axis.broadcastTo([side, side]);
   const y = x.T.neg();
@@ -37,9 +37,9 @@ export function picturer(cx: Context, t: Tensor): (text: string) => Picture {
 function imageShape(shape: readonly (number | null)[]): number[] {
   const padded = shape.length < 2 ? [1, 1, ...shape].slice(-2) : shape;
   const drawable = padded.length === 2 || (padded.length === 3 && padded[2] === 3);
-  if (drawable && padded.every((size) => size && size <= longestSide)) return padded as number[];
+  if (drawable && padded.every((size) => size && size <= maxSide)) return padded as number[];
   throw new Error(
     `The result has shape [${shape.map((size) => size ?? '?').join(', ')}]. A picture needs ` +
-      `[height, width], or [height, width, 3] for colour, with fixed sides from 1 to ${longestSide}.`,
+      `[height, width], or [height, width, 3] for colour, with fixed sides from 1 to ${maxSide}.`,
   );
 }

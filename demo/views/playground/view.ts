@@ -5,7 +5,7 @@ import { button, row } from '../../ui/controls.js';
 import { card, h } from '../../ui/dom.js';
 import { rounded } from '../../ui/format.js';
 import { kernelCards } from './kernels.js';
-import { picturer, side, type Picture } from './picture.js';
+import { createPictureBuilder, side, type Picture } from './picture.js';
 import { presets } from './presets.js';
 
 const settings = { text: presets.Ripples, time: 0 };
@@ -13,7 +13,7 @@ const settings = { text: presets.Ripples, time: 0 };
 export function start(session: Session): void {
   const { cx, panel } = session;
   const t = cx.tensor(0);
-  const pictureOf = picturer(cx, t);
+  const pictureOf = createPictureBuilder(cx, t);
 
   const editor = h(
     'textarea',
@@ -80,7 +80,7 @@ export function start(session: Session): void {
     }
     picture?.values.dispose();
     picture = next;
-    panel.forgetTimings();
+    panel.resetTimings();
     const explanation = next.values.explain(next.formula);
     panel.explain(explanation);
     kernels.replaceChildren(...kernelCards(explanation));

@@ -41,7 +41,7 @@ export function listenForOrbit(
     move((spot[0] - last[0]) * 4, (spot[1] - last[1]) * 3);
     last = spot;
   });
-  // A finger leaves as it lifts, and its pick should stay.
+  // Lifting a finger fires pointerleave, and the picked point should stay.
   canvas.addEventListener('pointerleave', (event) => event.pointerType === 'touch' || change(null));
   canvas.addEventListener('wheel', (event) => {
     event.preventDefault();

@@ -6,7 +6,7 @@ export interface DepthImage {
 }
 
 // At 16 bytes a vertex, this fills the 128 MiB that every WebGPU device can bind.
-const mostPixels = 2 ** 23;
+const maxPixels = 2 ** 23;
 
 export async function readDepthImage(file: File): Promise<DepthImage> {
   const { name } = file;
@@ -16,8 +16,8 @@ export async function readDepthImage(file: File): Promise<DepthImage> {
       `${name} is ${dtype} with shape [${shape.join(', ')}]. A depth image is a 16-bit greyscale PNG, in millimetres.`,
     );
   }
-  if (data.length > mostPixels) {
-    throw new Error(`${name} has ${data.length} pixels. Scale it down to ${mostPixels} or fewer.`);
+  if (data.length > maxPixels) {
+    throw new Error(`${name} has ${data.length} pixels. Scale it down to ${maxPixels} or fewer.`);
   }
   if (!data.some(Boolean)) throw new Error(`${name} holds no depths: every pixel is zero.`);
   return { data, shape };

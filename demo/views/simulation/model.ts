@@ -14,7 +14,9 @@ function matrix(rows: number, columns: number, at: (row: number, column: number)
   return { data, shape: [rows, columns], stride: [columns, 1], offset: 0 };
 }
 
-/** Species lie on a ring of traits, and compete with those of a like trait. Then they form bands. */
+/**
+ * Species lie on a ring of traits, and compete with those of a similar trait. Then they form bands.
+ */
 export const competition = matrix(species, species, (a, b) => {
   const apart = Math.min(Math.abs(a - b), species - Math.abs(a - b));
   return apart < 64 ? Math.exp(-((apart / 36) ** 4)) / 65 : 0;
@@ -36,5 +38,5 @@ export const initialBiomass = matrix(
 export const growthFormula = `1 + 0.3 * cos(
   pi / 175 * arange(${species})[:, None] + 1.5 * sin(arange(${habitats}) / 6 + t / 90) - t / 40)`;
 
-/** Extinction is for good in the model itself, so a trickle of migrants keeps every species in play. */
+/** Extinction is permanent in the model, so a floor on biomass stands in for immigration. */
 export const leastBiomass = 0.02;

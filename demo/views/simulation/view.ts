@@ -1,5 +1,5 @@
 import type { Session } from '../../shell/session.js';
-import { colourer, legend } from '../../ui/colour.js';
+import { createColourMap, legend } from '../../ui/colour.js';
 import { button, row, slider } from '../../ui/controls.js';
 import { card, code, h, pointerIn } from '../../ui/dom.js';
 import { rounded, whole } from '../../ui/format.js';
@@ -16,7 +16,7 @@ export function start(session: Session): void {
   const [R, t, e] = [cx.zeros([species, habitats]), cx.tensor(0), cx.tensor(0)];
   const growth = cx.formula(model.growthFormula, { t });
   const step = cx.formula(model.stepFormula, { B, R, I, D, e, dt }).maximum(model.leastBiomass);
-  const picture = colourer(cx)(B.T.div(model.fullBiomass).sqrt());
+  const picture = createColourMap(cx)(B.T.div(model.fullBiomass).sqrt());
   const total = B.sum();
   let steps = 0;
 

@@ -37,7 +37,7 @@ function describe({ adapter, copy, notes, results, shaders, timer }: BenchReport
   return [barChart(bars), ...lines.map((line) => h('p', { class: 'caption' }, line))];
 }
 
-export function ownShaderCard(session: Session, size: () => number) {
+export function userShaderCard(session: Session, size: () => number) {
   const editor = h(
     'textarea',
     { rows: 12, 'aria-label': 'WGSL', spellcheck: 'false', wrap: 'off' },
