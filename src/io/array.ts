@@ -4,24 +4,39 @@ import { flatten, withShape } from '../tensor/host-data.js';
 import { rowMajor } from '../tensor/layout.js';
 import { formatShape, type Shape, sizeOf, UNKNOWN } from '../tensor/shape.js';
 
-/** What every reader gives. `data` is row-major, and `cx.tensor` takes the whole object. */
+/** An array read from a file. `cx.tensor` accepts the whole object. */
 export interface DecodedArray<D extends DType = DType> {
+  /** The elements, in row-major order. A `bool` array is a `Uint8Array` of 0 and 1. */
   data: ArrayOf[D];
+  /** The length of each axis. Empty for a scalar. */
   shape: number[];
+  /** The row-major strides, in elements, as in the `ndarray` package. */
   stride: number[];
+  /** The index in `data` of the first element. Always 0. */
   offset: number;
+  /** The element type. */
   dtype: D;
 }
 
-/** What every writer takes: a decoded array, an `ndarray`, or just `{ data, shape }`. */
+/**
+ * An array to write: a {@link DecodedArray}, an `ndarray`, or just `{ data, shape }`.
+ *
+ * @example
+ * const bytes = encodeNpy({ data: await x.read(), shape: x.shape, dtype: x.dtype });
+ */
 export interface EncodableArray {
-  /** A typed array. */
+  /** The elements, as a typed array. Anything else is a `dtype` error. */
   data: object;
+  /**
+   * The length of each axis. One may be `null`, as in the shape of a compaction, and is then
+   * inferred from `data.length`. A `null` that cannot be inferred is a `shape` error.
+   */
   shape: readonly (number | null)[];
-  /** In elements. Row-major if left out. */
+  /** The stride of each axis, in elements. Default: row-major. */
   stride?: readonly number[];
+  /** The index in `data` of the first element. Default 0. */
   offset?: number;
-  /** The typed array tells the dtype, but for `'bool'`, which is held in a `Uint8Array`. */
+  /** `'bool'` writes a `Uint8Array` as booleans. Otherwise the type of `data` decides the dtype. */
   dtype?: string;
 }
 
@@ -30,6 +45,20 @@ export const showShape = (shape: readonly (number | null)[]): string =>
 
 export function decodedArray(data: TypedArray, shape: Shape, dtype: DType): DecodedArray {
   return { data, shape: [...shape], stride: [...rowMajor(shape).strides], offset: 0, dtype };
+}
+
+/** A compaction's length is null until it is read, so it is inferred from the data. */
+function inferShape(operation: string, shape: EncodableArray['shape'], size: number): number[] {
+  const known = shape.filter((length) => length !== null);
+  const unknownAxes = shape.length - known.length;
+  const inferred = size / (sizeOf(known) || 1);
+  if (unknownAxes > 1 || (unknownAxes === 1 && !Number.isInteger(inferred))) {
+    throw new LaneworkError(
+      'shape',
+      `${operation}: cannot infer the null in shape ${showShape(shape)} from ${size} values. Give the length of every axis: (await x.compute()).shape has them.`,
+    );
+  }
+  return shape.map((length) => length ?? inferred);
 }
 
 /** Validates a writer's input and makes it row-major, copying only if it is not already. */
@@ -43,9 +72,7 @@ export function toRowMajor(operation: string, array: EncodableArray): DecodedArr
   }
   const data = array.data as TypedArray;
   const { stride, offset = 0 } = array;
-  // A compaction's length is null until it is read, so it is inferred from the data.
-  const known = sizeOf(array.shape.map((length) => length ?? 1));
-  const shape = array.shape.map((length) => length ?? data.length / (known || 1));
+  const shape = inferShape(operation, array.shape, data.length);
   const flat = stride
     ? flatten(operation, { data, shape, stride, offset })
     : withShape(operation, flatten(operation, data.subarray(offset)), shape);

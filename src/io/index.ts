@@ -1,9 +1,14 @@
-// lanework/io: arrays from and to the bytes of files. It uses nothing of Node's.
+/**
+ * Reads and writes arrays as .npy, .npz, CSV, PNG and PLY. It uses no Node APIs.
+ *
+ * @packageDocumentation
+ */
+
 export type { DecodedArray, EncodableArray } from './array.js';
-export type { ReadOptions } from './input.js';
+export type { Bytes, ReadOptions } from './input.js';
 export { decodeNpy } from './npy/decode.js';
 export { encodeNpy } from './npy/encode.js';
-export { loadNpy } from './npy/load.js';
+export { loadNpy, type OpenFile } from './npy/load.js';
 export { encodeNpz, type NpzArchive, openNpz } from './npy/npz.js';
 export { encodePly } from './ply.js';
 export { decodePng } from './png/decode.js';

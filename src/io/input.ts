@@ -3,14 +3,19 @@ import { LaneworkError, messageOf } from '../errors.js';
 import { bytesOf, bytesPerElement, checkDType, type DType, holds } from '../tensor/dtype.js';
 import { checkLimits, formatShape, type Shape, sizeOf } from '../tensor/shape.js';
 
-export type Bytes = ArrayBuffer | ArrayBufferView;
+/** The contents of a file: a buffer, or a view of one such as a `Uint8Array` or Node's `Buffer`. */
+export type Bytes = ArrayBufferLike | ArrayBufferView;
 
+/** The options that every reader takes. */
 export interface ReadOptions {
-  /** What messages call the file. */
+  /** The file's name in errors and warnings. Default: the function's name, or that of a `File`. */
   name?: string;
-  /** Converts the values. One that the dtype cannot hold is an error; floats round. */
+  /**
+   * Converts the values to this dtype. Floats are rounded; any other value that does not fit is a
+   * `dtype` error. Default: the file's own dtype, or float64 for text.
+   */
   dtype?: DType;
-  /** Told of whatever was read with a caveat, such as an empty cell. `console.warn` by default. */
+  /** Receives each warning, such as for an empty cell read as NaN. Default `console.warn`. */
   onWarning?: (message: string) => void;
 }
 

@@ -41,7 +41,14 @@ export function plyBytes(name: string, array: DecodedArray): Uint8Array<ArrayBuf
   return file;
 }
 
-/** The bytes of a binary PLY point cloud, from rows of x y z, x y z w, or x y z red green blue. */
+/**
+ * Writes a binary PLY point cloud from `[n, 3]` (x y z), `[n, 4]` (x y z w) or `[n, 6]` (x y z red
+ * green blue, with integer colours from 0 to 255). Positions are `double` for float64 and 32-bit
+ * integers, and otherwise `float`.
+ *
+ * @example
+ * const bytes = encodePly({ data: Float32Array.of(0, 0, 1, 0.5, 0, 2), shape: [2, 3] });
+ */
 export function encodePly(array: EncodableArray): Uint8Array<ArrayBuffer> {
   return plyBytes('encodePly', toRowMajor('encodePly', array));
 }

@@ -149,7 +149,7 @@ export async function runBenchmark(
 ): Promise<BenchReport> {
   const settings = settingsFrom(options);
   settings.signal?.throwIfAborted();
-  return withDevice(options.device, (session) => {
+  return withDevice(options.device ?? undefined, (session) => {
     const { device } = session;
     const buffers = new Buffers(device);
     const env = { device, buffers, settings, parameters: new Parameters(options.uniforms) };

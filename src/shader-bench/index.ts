@@ -1,15 +1,38 @@
-// `lanework/bench`: times and tunes shaders on this machine's GPU, in Node or in a browser.
+/**
+ * Times and tunes shaders on this machine's GPU, in Node or in a browser.
+ *
+ * @packageDocumentation
+ */
+
 import { runBenchmark } from './benchmark.js';
 import type { BenchOptions, Shader } from './options.js';
 import type { BenchReport } from './report.js';
 
-export type { BenchOptions, Shader } from './options.js';
-export type { BenchReport, BenchResult } from './report.js';
+export type { BenchOptions, LaunchOptions, Progress, Shader } from './options.js';
+export type {
+  BenchReport,
+  BenchResult,
+  Comparison,
+  OutputCheck,
+  Row,
+  ShaderSummary,
+  SkippedResult,
+  TimedResult,
+} from './report.js';
 export { tune } from './tune/tune.js';
-export type { TuneOptions, TuneResult } from './tune/types.js';
+export type {
+  Entry,
+  Measurement,
+  TunablePart,
+  TunedKernel,
+  TuneOptions,
+  TuneResult,
+} from './tune/types.js';
 
 /**
- * Times a WGSL compute shader on seeded data, once for each combination of `sweep`.
+ * Times a WGSL compute shader on seeded data, once for each combination of `sweep`. A combination
+ * that the device cannot run is a skipped row. Rejects with `shader` if the WGSL does not compile,
+ * and with `unavailable` if there is no GPU.
  *
  * @example
  * const { results } = await benchShader(wgsl, { size: 1 << 20, sweep: { BLOCK: [64, 256] } });
@@ -20,7 +43,8 @@ export function benchShader(shader: string | Shader, options: BenchOptions): Pro
 }
 
 /**
- * Times two shaders in turn on the same data, and compares their speed and their outputs.
+ * Times two shaders alternately on the same data, and compares their speed and their outputs.
+ * Variables are paired by name, or else by group and binding. Rejects as {@link benchShader} does.
  *
  * @example
  * const { comparisons } = await compareShaders(before, after, { size: 1 << 20 });

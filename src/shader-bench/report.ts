@@ -1,90 +1,145 @@
-// What a benchmark gives back. It is plain JSON, and `lanework bench --json` prints it as it is.
 import type { Constants } from '../user-shader/constants.js';
 
+/** The result of a benchmark. It is plain JSON, and is what `lanework bench --json` prints. */
 export interface BenchReport {
+  /** Identifies a saved report. */
   format: 'lanework-bench';
+  /** The version of the format. Fields may be added within a version. */
   version: 1;
+  /** The GPU that was measured. A string that the browser or driver withholds is empty. */
   adapter: {
+    /** `GPUAdapterInfo.vendor`. */
     vendor: string;
+    /** `GPUAdapterInfo.architecture`. */
     architecture: string;
+    /** `GPUAdapterInfo.device`. */
     device: string;
+    /** `GPUAdapterInfo.description`. */
     description: string;
-    /** A CPU imitating a GPU. Its times say nothing about hardware. */
+    /** Whether the GPU is emulated on the CPU. If so, its times say nothing about hardware. */
     software: boolean;
   };
+  /** How the samples were timed: by GPU timestamp queries, or by wall-clock time. */
   timer: 'timestamp-query' | 'clock';
+  /** The `size` option, as a list of one to three lengths. */
   size: number[];
+  /** The seed of the generated data. */
   seed: number;
+  /** The shader, or the two that were compared, in the order given. */
   shaders: ShaderSummary[];
-  /** A plain copy of about as many bytes, timed in turn with the shaders. */
-  copy: { bytes: number; medianMs: number; gbPerSecond: number };
+  /** The bandwidth reference: a plain copy of about as many bytes, timed in the same rounds. */
+  copy: {
+    /** The bytes read plus the bytes written. */
+    bytes: number;
+    /** The median time of one copy, in milliseconds. */
+    medianMs: number;
+    /** The bandwidth, in 10^9 bytes per second. */
+    gbPerSecond: number;
+  };
   /** One row for each combination of constants and each shader. */
   results: BenchResult[];
   /** From `compareShaders`: one for each combination that both shaders could run. */
   comparisons: Comparison[];
-  /** What was assumed, and what looks wrong. */
+  /** Assumptions and warnings, such as guessed uniforms and compiler warnings. */
   notes: string[];
 }
 
+/** A shader that was measured. */
 export interface ShaderSummary {
+  /** The name that was given, or the default one. */
   name: string;
+  /** The entry point that was run. */
   entryPoint: string;
+  /** The WGSL source. */
   wgsl: string;
-  buffers: { name: string; type: string; bytes: number; reads: boolean; writes: boolean }[];
+  /** The storage and uniform buffers that the entry point uses. */
+  buffers: {
+    /** The variable's name. */
+    name: string;
+    /** Its WGSL type, such as `array<f32>`. */
+    type: string;
+    /** The size of the buffer that was bound to it. */
+    bytes: number;
+    /** Whether the shader reads it. */
+    reads: boolean;
+    /** Whether the shader writes it. */
+    writes: boolean;
+  }[];
 }
 
-interface Row {
-  /** An index into `shaders`. */
+/** The fields of every result, timed or skipped: one shader with one combination of constants. */
+export interface Row {
+  /** An index into the report's `shaders`. */
   shader: number;
+  /** The override values that were set: given, swept, or chosen for an open workgroup size. */
   constants: Constants;
+  /** The workgroup size along x, y and z. */
   block: number[];
+  /** The number of workgroups along x, y and z. Empty if `block` exceeds the device's limits. */
   grid: number[];
 }
 
-/** Times are for one dispatch. */
+/** A row that ran. Times are in milliseconds, and for one dispatch. */
 export interface TimedResult extends Row {
+  /** Always null, which distinguishes this from a {@link SkippedResult}. */
   skipped: null;
+  /** The median of `samplesMs`. */
   medianMs: number;
+  /** The fastest sample. */
   minMs: number;
   /** The lower and upper quartiles. */
   quartilesMs: [number, number];
-  /** The distance between the quartiles, over the median. */
+  /** The interquartile range divided by the median. */
   spread: number;
+  /** Each sample, in the order measured: the time of a batch divided by `batch`. */
   samplesMs: number[];
-  /** The dispatches in each sample. */
+  /** The number of dispatches in each sample. */
   batch: number;
-  /** Compiling the text and building this row's pipeline. No other time includes it. */
+  /** The time to compile the module and create this row's pipeline. No other time includes it. */
   compileMs: number;
+  /** The bytes that one dispatch reads and writes: the `bytes` option, or else an estimate. */
   bytes: number;
+  /** The bandwidth at the median time, in 10^9 bytes per second. */
   gbPerSecond: number;
-  /** `gbPerSecond` over the copy's. */
+  /** `gbPerSecond` as a fraction of the copy's. Near 1, the shader is bound by memory bandwidth. */
   copyShare: number;
-  /** This row's output against that of the same shader's first row, which itself has null. */
+  /** The output compared with that of the same shader's first timed row. Null for that row. */
   output: OutputCheck | null;
 }
 
+/** A row that the device could not run. */
 export interface SkippedResult extends Row {
   /** Why the device cannot run this combination. */
   skipped: string;
+  /** Always null, since nothing was timed. */
   medianMs: null;
 }
 
+/** One row of a report. `skipped === null` narrows it to a {@link TimedResult}. */
 export type BenchResult = TimedResult | SkippedResult;
 
+/** A comparison of the buffers that two runs wrote. */
 export interface OutputCheck {
-  /** null when there was nothing to compare. */
+  /**
+   * Whether integers are equal and floats within tolerance. Null if there is nothing to compare.
+   */
   matches: boolean | null;
-  /** In words, with the first number that differs. */
+  /** A description, with the first number that differs if there is one. */
   detail: string;
 }
 
+/** The second shader compared with the first, for one combination of the sweep. */
 export interface Comparison {
+  /** The swept values. Empty if there is no sweep. */
   constants: Constants;
-  /** The second shader's time over the first's. */
+  /**
+   * The median of the second shader's time divided by the first's. Below 1, the second is faster.
+   */
   ratio: number;
   /** The 95% confidence interval of the ratio. */
   interval: [number, number];
-  /** Said of the second shader. */
+  /** Describes the second shader. `'no difference'` unless all of `interval` is over 1% from 1. */
   verdict: 'faster' | 'slower' | 'no difference';
+  /** The second shader's output compared with the first's. */
   output: OutputCheck;
 }

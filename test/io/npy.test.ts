@@ -244,6 +244,19 @@ describe('encodeNpy', () => {
     expect(refusal(() => encodeNpy({ data: [1], shape: [1] }))).toMatch(/^dtype: .*typed array/);
   });
 
+  test('infers one null length, and names a null that it cannot infer', () => {
+    const data = new Float32Array(6);
+    expect(decodeNpy(encodeNpy({ data, shape: [null, 3] })).shape).toEqual([2, 3]);
+    for (const shape of [
+      [null, 4],
+      [null, null],
+    ]) {
+      expect(refusal(() => encodeNpy({ data, shape }))).toMatch(
+        /^shape: encodeNpy: cannot infer the null in shape \[.*\] from 6 values/,
+      );
+    }
+  });
+
   test.each([false, true])('encodeNpz keeps names and values (compress: %s)', (compress) => {
     const mask = { data: Uint8Array.of(1, 0), shape: [2], dtype: 'bool' };
     const arrays = { größe: decodeNpy(fixture('version1.npy')), mask };

@@ -17,7 +17,8 @@ function runOn<T>(file: Uint8Array, job: ReadJob<T>): T {
  * Reads a file written by `numpy.save`. float16 loads as float32. 64-bit integers load as int32 if
  * every value fits, else as float64 if every value is exact; otherwise that is a `dtype` error.
  *
- * @example const x = cx.tensor(decodeNpy(await response.arrayBuffer()));
+ * @example
+ * const x = cx.tensor(decodeNpy(await response.arrayBuffer()));
  */
 export function decodeNpy(bytes: Bytes, options: ReadOptions = {}): DecodedArray {
   const input = inputOf('decodeNpy', options);

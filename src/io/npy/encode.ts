@@ -24,7 +24,12 @@ export function npyParts({ data, shape, dtype }: DecodedArray): Uint8Array[] {
   return [npyHeader(shape, dtype), bytesOf(data)];
 }
 
-/** The bytes of a .npy file: version 1.0, little-endian, row-major. */
+/**
+ * Writes a .npy file, as `numpy.save` does: version 1.0, little-endian, row-major.
+ *
+ * @example
+ * const bytes = encodeNpy({ data: await x.read(), shape: x.shape, dtype: x.dtype });
+ */
 export function encodeNpy(array: EncodableArray): Uint8Array<ArrayBuffer> {
   return joinBytes(npyParts(toRowMajor('encodeNpy', array)));
 }

@@ -3,9 +3,14 @@ import { formatError, type Input, inputOf, type ReadOptions } from '../input.js'
 import { chooseDType, fill, type ReadJob } from './body.js';
 import { maxHeaderBytes, parseHeader } from './header.js';
 
-/** A file that can be read at any position. Node's `FileHandle` is one. */
+/** A random-access file, for {@link loadNpy}. Node's `FileHandle` is one. */
 export interface OpenFile {
+  /** Resolves with the file's size in bytes. */
   stat(): Promise<{ size: number }>;
+  /**
+   * Reads up to `length` bytes, starting at `position` in the file, to `offset` in `into`.
+   * Resolves with the number of bytes read, which is 0 at the end of the file.
+   */
   read(
     into: Uint8Array,
     offset: number,
@@ -49,10 +54,13 @@ async function runOn<T>(input: Input, file: OpenFile, job: ReadJob<T>): Promise<
 }
 
 /**
- * Reads a .npy file straight into a new tensor's memory, so that a large file is held once.
- * `source` is a `File` or `Blob`, or in Node a `FileHandle`, which is left open.
+ * Reads a .npy file directly into a new tensor, so that a large array is in memory only once.
+ * `source` is a `File` or `Blob`, or in Node a `FileHandle`, which is left open. Dtypes load as in
+ * {@link decodeNpy}. The caller disposes of the tensor.
  *
- * @example const x = await loadNpy(cx, fileInput.files[0]);
+ * @example
+ * const file = await open('large.npy'); // From node:fs/promises.
+ * const x = await loadNpy(cx, file).finally(() => file.close());
  */
 export async function loadNpy(
   cx: Context,

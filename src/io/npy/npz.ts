@@ -24,10 +24,14 @@ import { npyParts } from './encode.js';
 import { maxHeaderBytes, parseHeader } from './header.js';
 import { checksumOf, listMembers, type Member, unpack, unpackStart } from './zip.js';
 
+/** A .npz archive, opened by {@link openNpz}. */
 export interface NpzArchive {
   /** The arrays' names, without `.npy`, in the archive's order. */
   readonly names: readonly string[];
-  /** Unpacks one array. The name may be left out if there is only one. */
+  /**
+   * Decompresses and decodes one array, on every call. `name` may be left out if the archive has
+   * only one. An unknown name or a damaged array is a `format` error.
+   */
   get(name?: string): DecodedArray;
 }
 
@@ -63,10 +67,13 @@ function checkMember(input: Input, zip: Uint8Array, member: Member): void {
 }
 
 /**
- * Opens a file written by `numpy.savez` or `savez_compressed`. An array is unpacked only when it is
- * asked for, so one that cannot be read does not keep you from the rest.
+ * Opens a file written by `numpy.savez` or `savez_compressed`. Arrays are decoded on demand, so an
+ * unreadable one does not affect the rest. `options` apply to every array.
  *
- * @example const weights = cx.tensor(openNpz(bytes).get('weights'));
+ * @example
+ * const archive = openNpz(bytes);
+ * console.log(archive.names); // ['weights', 'bias']
+ * const weights = cx.tensor(archive.get('weights'));
  */
 export function openNpz(bytes: Bytes, options: ReadOptions = {}): NpzArchive {
   const input = inputOf('openNpz', options);
@@ -107,12 +114,23 @@ export function openNpz(bytes: Bytes, options: ReadOptions = {}): NpzArchive {
   return { names, get };
 }
 
-/** The bytes of a .npz archive of the named arrays. The same arrays give the same bytes. */
-export function encodeNpz(
-  arrays: Record<string, EncodableArray>,
-  options: { compress?: boolean } = {},
+/**
+ * Writes a .npz archive, with each array named by its key. The same arrays give the same bytes.
+ *
+ * @example
+ * const weights = { data: Float32Array.of(1, 2, 3, 4), shape: [2, 2] };
+ * const bias = { data: Float32Array.of(0, 1), shape: [2] };
+ * const bytes = encodeNpz({ weights, bias }, { compress: true });
+ */
+export function encodeNpz<Name extends string>(
+  // An interface has no index signature, so it matches only the second form.
+  arrays: Record<string, EncodableArray> | Record<Name, EncodableArray>,
+  options: {
+    /** Deflates the arrays, as `numpy.savez_compressed` does. Default false. */
+    compress?: boolean;
+  } = {},
 ): Uint8Array<ArrayBuffer> {
-  const files = Object.entries(arrays).map(([name, array]) => [
+  const files = Object.entries<EncodableArray>(arrays).map(([name, array]) => [
     `${name}.npy`,
     joinBytes(npyParts(toRowMajor(`encodeNpz: ${name}`, array))),
   ]);

@@ -40,6 +40,9 @@ function readPixels(input: Input, file: Uint8Array): DecodedArray {
 /**
  * Reads a PNG as uint8 or uint16: `[height, width]` if grey, else `[height, width, channels]`. The
  * samples are as stored, with no gamma or colour profile applied. A palette gives its colours.
+ *
+ * @example
+ * const image = cx.tensor(decodePng(bytes, { dtype: 'float32' }));
  */
 export function decodePng(bytes: Bytes, options: ReadOptions = {}): DecodedArray {
   const input = inputOf('decodePng', options);

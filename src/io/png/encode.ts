@@ -24,8 +24,12 @@ export function pngBytes(name: string, array: DecodedArray): Uint8Array<ArrayBuf
 }
 
 /**
- * The bytes of a PNG. uint16 gives 16 bits and bool gives black and white. Any other dtype gives 8
- * bits, and must hold whole numbers from 0 to 255.
+ * Writes a PNG from `[height, width]` or `[height, width, channels]`, with 1 to 4 channels. uint16
+ * gives 16 bits, and bool gives black and white. Any other dtype gives 8 bits, and must hold
+ * integers from 0 to 255.
+ *
+ * @example
+ * const bytes = encodePng({ data: Uint8Array.of(0, 85, 170, 255), shape: [2, 2] });
  */
 export function encodePng(array: EncodableArray): Uint8Array<ArrayBuffer> {
   return pngBytes('encodePng', toRowMajor('encodePng', array));

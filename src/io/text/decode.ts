@@ -10,6 +10,7 @@ import { markComments } from './rows.js';
 import { takeSample } from './sample.js';
 import { readValues } from './values.js';
 
+/** A table read by {@link decodeCsv}: the array, and its column names. */
 export interface DecodedTable extends DecodedArray {
   /** The names of the columns that were read, or null if the file has no header. */
   columns: string[] | null;
@@ -27,7 +28,9 @@ function takeDeclaredDelimiter(text: string): { text: string; declared?: string 
  * one row with no header gives `[columns]`. An empty cell is NaN, with a warning. Text in a wanted
  * column, a ragged row or an ambiguous number is a `format` error that gives the line and column.
  *
- * @example const depth = cx.tensor(decodeCsv(bytes, { name: 'survey.csv', columns: 'depth' }));
+ * @example
+ * const table = decodeCsv('time;depth\n0;1,5\n1;2,25\n', { columns: 'depth', dtype: 'float32' });
+ * const depth = cx.tensor(table); // [1.5, 2.25]
  */
 export function decodeCsv(source: Bytes | string, options: CsvOptions = {}): DecodedTable {
   const input = textInputOf(options);

@@ -8,12 +8,21 @@ import { checkDelimiter } from './options.js';
 import { tableBlocks } from './table-blocks.js';
 
 /**
- * The bytes of a table, in UTF-8, with enough digits to give each value back. bool is 1 and 0.
- * `columns` adds a header.
+ * Writes an array of up to two axes as UTF-8 text, with the fewest digits that round-trip each
+ * value. A vector is one column, and bool is written as 1 and 0.
+ *
+ * @example
+ * const table = { data: Float32Array.of(0, 1.5, 1, 2.25), shape: [2, 2] };
+ * const bytes = encodeCsv(table, { columns: ['time', 'depth'] });
  */
 export function encodeCsv(
   array: EncodableArray,
-  options: { delimiter?: string; columns?: readonly string[] | null } = {},
+  options: {
+    /** One character that cannot appear in a number. Default `','`. */
+    delimiter?: string;
+    /** The header row: one name for each column. Default: no header. */
+    columns?: readonly string[] | null;
+  } = {},
 ): Uint8Array<ArrayBuffer> {
   const { delimiter = ',', columns } = options;
   const table = toRowMajor('encodeCsv', array);

@@ -2,21 +2,24 @@
 import { LaneworkError } from '../../errors.js';
 import { formatError, type Input, inputOf, quote, type ReadOptions } from '../input.js';
 
-/** Each of these is worked out from the file unless it is given. */
+/** The options of {@link decodeCsv}. */
 export interface CsvOptions extends ReadOptions {
-  /** Names in any letter case, or positions counted from 1. All columns by default. */
+  /** The columns to read, by name in any letter case or by position from 1. Default: all. */
   columns?: string | number | readonly (string | number)[];
-  /** One character. A space means any run of spaces and tabs. */
+  /** One character. A space means any run of spaces and tabs. Default: detected. */
   delimiter?: string;
-  /** The decimal mark. The other of the two then groups thousands. */
+  /** The decimal mark. The other of the two is then a thousands separator. Default: detected. */
   decimal?: '.' | ',';
-  /** Whether the table's first row holds the names of its columns. */
+  /** Whether the table's first row holds the column names. Default: detected. */
   header?: boolean;
-  /** A `TextDecoder` label, such as `'shift_jis'`. A byte-order mark overrides it. */
+  /**
+   * A `TextDecoder` label, such as `'shift_jis'`. A byte-order mark overrides it. Default: UTF-8
+   * or UTF-16 if detected, and otherwise windows-1252.
+   */
   encoding?: string;
-  /** Texts that mean an empty cell, such as `['NA']`. */
+  /** Strings to read as NaN, such as `['NA']`. An empty cell is always NaN. */
   missing?: readonly string[];
-  /** Lines to leave out, such as a row of units or totals. They count from 1. */
+  /** Line numbers to skip, counted from 1, such as those of a row of units or totals. */
   ignoreLines?: readonly number[];
   /** @internal Formats an option for messages. The command line uses it to show flags. */
   spell?: (option: Hint, value?: string | number | boolean) => string;

@@ -205,7 +205,7 @@ export async function tune(options: TuneOptions = {}): Promise<TuneResult> {
   if (start !== undefined) checkChoice('start', start, Object.keys(policies));
   for (const part of [only ?? []].flat()) checkChoice('only', part, tunableParts);
   const started = performance.now();
-  return withDevice(options.device, (session) =>
+  return withDevice(options.device ?? undefined, (session) =>
     new Tuner(session, options, budgetMs, started).run(),
   );
 }
