@@ -148,7 +148,7 @@ describe('columns', () => {
     const stray = Buffer.concat([Buffer.from('Größe;note\n1;'), Buffer.of(0xff)]);
     expect(valuesOf(stray, { columns: 'größe' })).toEqual([1]);
     const cyrillic = Buffer.from('\xe2\xe5\xf1;x\n1;2\n', 'latin1');
-    expect(refused(cyrillic, { columns: 'вес' })).toContain('name its code page');
+    expect(refused(cyrillic, { columns: 'вес' })).toContain('specify its code page');
     expect(valuesOf(cyrillic, { columns: 'вес', encoding: 'windows-1251' })).toEqual([1]);
   });
 

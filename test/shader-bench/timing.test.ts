@@ -69,7 +69,7 @@ test('the fastest row is named with the rows that cannot be told from it', () =>
 
 describe('sampling, with a simulated timer', () => {
   const sample = (time, groups) =>
-    sampleInRounds({ shortestMs: () => 5, time }, groups, { samples: 10, seed: 1 }, () => {});
+    sampleInRounds({ minBatchMs: () => 5, time }, groups, { samples: 10, seed: 1 }, () => {});
 
   test('a 3 microsecond kernel is resolved by timestamps rounded to 100', async () => {
     const job = {};
@@ -85,7 +85,7 @@ describe('sampling, with a simulated timer', () => {
     expect(timings.get(job)).toEqual({ batch: 6, samplesMs: Array(10).fill(1) });
   });
 
-  test('impossible readings are taken again, and a timer with no others is given up', async () => {
+  test('invalid readings are measured again, and a timer with no valid ones is abandoned', async () => {
     const job = {};
     let calls = 0;
     const flaky = await sample(async (_, batch) => (++calls % 4 ? 8 * batch : undefined), [[job]]);
@@ -94,7 +94,7 @@ describe('sampling, with a simulated timer', () => {
     expect(await sample(async () => undefined, [[job]])).toBeUndefined();
   });
 
-  test('close rivals are timed in batches of one size', async () => {
+  test('jobs of similar speed are timed in batches of one size', async () => {
     const pair = [{ ms: 1 }, { ms: 1.3 }];
     const { timings } = await sample(async ({ ms }, batch) => ms * batch, [pair]);
     expect(pair.map((job) => timings.get(job).batch)).toEqual([6, 6]);
