@@ -3,7 +3,7 @@ import { unzipSync, zipSync } from 'fflate';
 import { decodeNpy, encodeNpy, encodeNpz, openNpz } from 'lanework/io';
 import ndarray from 'ndarray';
 import { describe, expect, test } from 'vitest';
-import { guarded, inputOf } from '../../src/io/input.js';
+import { wrapDecodeErrors, inputOf } from '../../src/io/input.js';
 import { dtypes, newArray } from '../../src/tensor/dtype.js';
 import { expected, fixture, npyOf, npyWith, plain, refusal } from './support.js';
 
@@ -198,7 +198,9 @@ describe('openNpz', () => {
     const exhaust = () => {
       throw new RangeError('Array buffer allocation failed');
     };
-    expect(refusal(() => guarded(input, 'damaged', exhaust))).toMatch(/^limit: a.npz: .*memory/);
+    expect(refusal(() => wrapDecodeErrors(input, 'damaged', exhaust))).toMatch(
+      /^limit: a.npz: .*memory/,
+    );
   });
 
   test('refuses a member that claims more than its bytes could unpack to', () => {
@@ -240,6 +242,19 @@ describe('encodeNpy', () => {
       expect(refusal(() => encodeNpy({ data, ...view }))).toMatch(/^shape: encodeNpy: /);
     }
     expect(refusal(() => encodeNpy({ data: [1], shape: [1] }))).toMatch(/^dtype: .*typed array/);
+  });
+
+  test('infers one null length, and names a null that it cannot infer', () => {
+    const data = new Float32Array(6);
+    expect(decodeNpy(encodeNpy({ data, shape: [null, 3] })).shape).toEqual([2, 3]);
+    for (const shape of [
+      [null, 4],
+      [null, null],
+    ]) {
+      expect(refusal(() => encodeNpy({ data, shape }))).toMatch(
+        /^shape: encodeNpy: cannot infer the null in shape \[.*\] from 6 values/,
+      );
+    }
   });
 
   test.each([false, true])('encodeNpz keeps names and values (compress: %s)', (compress) => {

@@ -19,12 +19,17 @@ export function npyHeader(shape: readonly number[], dtype: DType): Uint8Array {
   return header;
 }
 
-/** The header and the elements, apart, so that a writer to disk need not copy the elements. */
+/** The header and the elements separately, so that writing a file need not copy the elements. */
 export function npyParts({ data, shape, dtype }: DecodedArray): Uint8Array[] {
   return [npyHeader(shape, dtype), bytesOf(data)];
 }
 
-/** The bytes of a .npy file: version 1.0, little-endian, row-major. */
+/**
+ * Writes a .npy file, as `numpy.save` does: version 1.0, little-endian, row-major.
+ *
+ * @example
+ * const bytes = encodeNpy({ data: await x.read(), shape: x.shape, dtype: x.dtype });
+ */
 export function encodeNpy(array: EncodableArray): Uint8Array<ArrayBuffer> {
   return joinBytes(npyParts(toRowMajor('encodeNpy', array)));
 }

@@ -6,7 +6,7 @@ import {
   type Bytes,
   checkSize,
   formatError,
-  guarded,
+  wrapDecodeErrors,
   type Input,
   inputOf,
   maxArrayBytes,
@@ -18,30 +18,34 @@ import {
 } from '../input.js';
 import { joinBytes } from '../join-bytes.js';
 import { signatureOf, wrongFormat } from '../signature.js';
-import { usualDType } from './body.js';
+import { defaultDType } from './body.js';
 import { decodeNpy } from './decode.js';
 import { npyParts } from './encode.js';
 import { maxHeaderBytes, parseHeader } from './header.js';
 import { checksumOf, listMembers, type Member, unpack, unpackStart } from './zip.js';
 
+/** A .npz archive, opened by {@link openNpz}. */
 export interface NpzArchive {
   /** The arrays' names, without `.npy`, in the archive's order. */
   readonly names: readonly string[];
-  /** Unpacks one array. The name may be left out if there is only one. */
+  /**
+   * Decompresses and decodes one array, on every call. `name` may be left out if the archive has
+   * only one. An unknown name or a damaged array is a `format` error.
+   */
   get(name?: string): DecodedArray;
 }
 
-const damage = 'the archive is truncated or damaged';
+const damagedMessage = 'the archive is truncated or damaged';
 
 function listArrays(zip: Uint8Array): Map<string, Member> {
-  // The macOS archiver adds a twin of each file, with its icon and such.
+  // The macOS archiver adds an AppleDouble metadata file for each member.
   const arrays = listMembers(zip).filter(
     ({ name }) => name.endsWith('.npy') && !name.startsWith('__MACOSX/'),
   );
   return new Map(arrays.map((member) => [member.name.slice(0, -4), member]));
 }
 
-/** Refuses a member by its header alone, since a few megabytes can unpack to gigabytes. */
+/** Validates a member from its header alone, since a few megabytes can unpack to gigabytes. */
 function checkMember(input: Input, zip: Uint8Array, member: Member): void {
   const { originalSize } = member;
   if (originalSize > maxArrayBytes) {
@@ -51,20 +55,25 @@ function checkMember(input: Input, zip: Uint8Array, member: Member): void {
     );
   }
   if (originalSize <= maxHeaderBytes) return;
-  const head = guarded(input, damage, () => unpackStart(zip, member, maxHeaderBytes));
-  // The warnings come when the whole is decoded.
+  const head = wrapDecodeErrors(input, damagedMessage, () =>
+    unpackStart(zip, member, maxHeaderBytes),
+  );
+  // Warnings are reported later, when the whole member is decoded.
   const header = parseHeader({ ...input, warn() {} }, head, originalSize);
-  checkSize(input, header.shape, usualDType(input, header));
-  const spare = originalSize - header.dataStart - sizeOf(header.shape) * header.type.size;
-  if (spare <= maxHeaderBytes) return;
-  throw formatError(input, `it unpacks to ${showCount(spare)} bytes more than its array takes.`);
+  checkSize(input, header.shape, defaultDType(input, header));
+  const trailing = originalSize - header.dataStart - sizeOf(header.shape) * header.type.size;
+  if (trailing <= maxHeaderBytes) return;
+  throw formatError(input, `it unpacks to ${showCount(trailing)} bytes more than its array takes.`);
 }
 
 /**
- * Opens a file written by `numpy.savez` or `savez_compressed`. An array is unpacked only when it is
- * asked for, so one that cannot be read does not keep you from the rest.
+ * Opens a file written by `numpy.savez` or `savez_compressed`. Arrays are decoded on demand, so an
+ * unreadable one does not affect the rest. `options` apply to every array.
  *
- * @example const weights = cx.tensor(openNpz(bytes).get('weights'));
+ * @example
+ * const archive = openNpz(bytes);
+ * console.log(archive.names); // ['weights', 'bias']
+ * const weights = cx.tensor(archive.get('weights'));
  */
 export function openNpz(bytes: Bytes, options: ReadOptions = {}): NpzArchive {
   const input = inputOf('openNpz', options);
@@ -73,7 +82,7 @@ export function openNpz(bytes: Bytes, options: ReadOptions = {}): NpzArchive {
   if (signature !== 'zip' && signature !== 'emptyZip') {
     throw formatError(input, wrongFormat('a .npz archive', zip));
   }
-  const members = guarded(input, damage, () => listArrays(zip));
+  const members = wrapDecodeErrors(input, damagedMessage, () => listArrays(zip));
   const names = [...members.keys()];
 
   const find = (name: string | undefined): Member => {
@@ -96,7 +105,7 @@ export function openNpz(bytes: Bytes, options: ReadOptions = {}): NpzArchive {
     const member = find(name);
     const label = `${input.name}:${quote(member.name.slice(0, -4)).slice(1, -1)}`;
     checkMember({ ...input, name: label }, zip, member);
-    const file = guarded(input, damage, () => unpack(zip, member));
+    const file = wrapDecodeErrors(input, damagedMessage, () => unpack(zip, member));
     if (checksumOf(file) !== member.checksum) {
       throw formatError(input, `${quote(member.name)} is damaged: its checksum is wrong.`);
     }
@@ -105,12 +114,23 @@ export function openNpz(bytes: Bytes, options: ReadOptions = {}): NpzArchive {
   return { names, get };
 }
 
-/** The bytes of a .npz archive of the named arrays. The same arrays give the same bytes. */
-export function encodeNpz(
-  arrays: Record<string, EncodableArray>,
-  options: { compress?: boolean } = {},
+/**
+ * Writes a .npz archive, with each array named by its key. The same arrays give the same bytes.
+ *
+ * @example
+ * const weights = { data: Float32Array.of(1, 2, 3, 4), shape: [2, 2] };
+ * const bias = { data: Float32Array.of(0, 1), shape: [2] };
+ * const bytes = encodeNpz({ weights, bias }, { compress: true });
+ */
+export function encodeNpz<Name extends string>(
+  // An interface has no index signature, so it matches only the second form.
+  arrays: Record<string, EncodableArray> | Record<Name, EncodableArray>,
+  options: {
+    /** Deflates the arrays, as `numpy.savez_compressed` does. Default false. */
+    compress?: boolean;
+  } = {},
 ): Uint8Array<ArrayBuffer> {
-  const files = Object.entries(arrays).map(([name, array]) => [
+  const files = Object.entries<EncodableArray>(arrays).map(([name, array]) => [
     `${name}.npy`,
     joinBytes(npyParts(toRowMajor(`encodeNpz: ${name}`, array))),
   ]);
