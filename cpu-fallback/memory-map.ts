@@ -16,7 +16,7 @@ export const Control = {
   sleepers: 80,
   callerWaits: 81,
   stop: 82,
-  /** A lock, then the first fault's kind, culprit and bound. */
+  /** A lock, then the first fault's kind, bad value and bound. */
   status: 96,
   /** A cache line for each worker, whose first word says that it may hold a ticket. */
   busy: 256,

@@ -41,9 +41,9 @@ function inline(value: Value): Value {
   return op === 'call' ? (value.detail as Routine).body(...args) : value;
 }
 
-/** Leaves out the slow side of a `rarely`, which is computed only inside its branch. */
+/** Leaves out the slow side of a `unlikely`, which is computed only inside its branch. */
 const fastPathArgs = ({ op, args }: Value): readonly Value[] =>
-  op === 'rarely' ? [args[0], args[2]] : args;
+  op === 'unlikely' ? [args[0], args[2]] : args;
 
 /** For programs that have no columns of their own. */
 export const ONE_LANE: Group = { col: 0, ahead: 0, live: 1 };
@@ -169,7 +169,7 @@ export class ProgramCode {
       }
       case 'load':
         return this.load(locationOf(value));
-      case 'rarely':
+      case 'unlikely':
         return this.branch(value);
       case 'check':
         return this.check(value);

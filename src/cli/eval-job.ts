@@ -2,7 +2,7 @@
 import { tokenize } from '../formula/tokens.js';
 import { type Context, createContext, type Expr, type Tensor } from '../index.js';
 import { decodedArray } from '../io/array.js';
-import { keeps } from '../io/input.js';
+import { canRepresent } from '../io/input.js';
 import { textOf } from '../notes.js';
 import { type DType, isFloat } from '../tensor/dtype.js';
 import { type Binding, parseBindings } from './bindings.js';
@@ -54,7 +54,8 @@ function numberOperand(
     dtype ??= typeof value === 'boolean' ? 'bool' : (flags.dtype?.get('') ?? float);
   }
   if (!dtype) return value;
-  if (!keeps(dtype, Number(value))) throw new UsageError(`${name}=${value} does not fit ${dtype}.`);
+  if (!canRepresent(dtype, Number(value)))
+    throw new UsageError(`${name}=${value} does not fit ${dtype}.`);
   return cx.tensor(Float64Array.of(Number(value)), [], dtype);
 }
 

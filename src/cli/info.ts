@@ -11,9 +11,9 @@ const shownLimits = {
   maxBufferSize: 'largest buffer',
   maxStorageBufferBindingSize: 'largest binding',
   maxComputeWorkgroupStorageSize: 'workgroup memory',
-  maxComputeInvocationsPerWorkgroup: 'invocations a workgroup',
-  maxComputeWorkgroupsPerDimension: 'workgroups a dimension',
-  maxStorageBuffersPerShaderStage: 'storage buffers a shader',
+  maxComputeInvocationsPerWorkgroup: 'invocations per workgroup',
+  maxComputeWorkgroupsPerDimension: 'workgroups per dimension',
+  maxStorageBuffersPerShaderStage: 'storage buffers per stage',
 };
 const computeFeatures = ['subgroups', 'shader-f16', 'timestamp-query'];
 

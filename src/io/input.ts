@@ -89,7 +89,7 @@ export function wrapDecodeErrors<T>(input: Input, problem: string, decode: () =>
 }
 
 /** Whether `dtype` can represent `value`, allowing for float rounding. */
-export function keeps(dtype: DType, value: number): boolean {
+export function canRepresent(dtype: DType, value: number): boolean {
   if (dtype !== 'float32') return holds(dtype, value);
   return Number.isFinite(Math.fround(value)) || !Number.isFinite(value);
 }
@@ -102,7 +102,7 @@ export function checkValues(
   first = 0,
 ): void {
   for (let i = 0; i < values.length; i++) {
-    if (keeps(dtype, values[i])) continue;
+    if (canRepresent(dtype, values[i])) continue;
     throw new LaneworkError(
       'dtype',
       `${input.name}: element ${first + i} is ${values[i]}, which ${dtype} cannot hold. Load it as float64, and cast it afterwards.`,

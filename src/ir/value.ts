@@ -76,7 +76,7 @@ export type Op =
   | 'le'
   | 'eq'
   | 'select'
-  | 'rarely'
+  | 'unlikely'
   | 'convert'
   | 'bitcast'
   | 'rounded'
@@ -234,13 +234,13 @@ export function select(condition: Value, whenTrue: Operand, whenFalse: Operand):
 }
 
 /** A `select` that computes `slow` only when some lane needs it. */
-export function rarely(condition: Value, slow: Value, usual: Value): Value {
-  return new Value('rarely', usual.type, [condition, slow, usual]);
+export function unlikely(condition: Value, slow: Value, usual: Value): Value {
+  return new Value('unlikely', usual.type, [condition, slow, usual]);
 }
 
-/** A `rarely` whose `exact` side is valid for every input. Only wasm takes the `quick` path. */
-export function shortcut(fails: Value, exact: Value, quick: Value): Value {
-  return new Value('rarely', exact.type, [fails, exact, quick], 1);
+/** A `unlikely` whose `exact` side is valid for every input. Only wasm takes the `quick` path. */
+export function fastPath(fails: Value, exact: Value, quick: Value): Value {
+  return new Value('unlikely', exact.type, [fails, exact, quick], 1);
 }
 
 /** Makes `body` a named function: a real one in WGSL, and inlined in wasm. */

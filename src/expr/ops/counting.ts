@@ -10,8 +10,8 @@ import {
   type Shape,
 } from '../../tensor/shape.js';
 import { LaneworkError } from '../../errors.js';
-import { nearestWhole } from '../../ir/math/float.js';
-import { rarely } from '../../ir/value.js';
+import { nearestInteger } from '../../ir/math/float.js';
+import { unlikely } from '../../ir/value.js';
 import { constant, constantArray } from '../leaves.js';
 import { makeNode, type Node, type Operation, type Staged } from '../node.js';
 import { applied, cast, checkInteger, floatDType, widened } from '../promotion.js';
@@ -109,8 +109,8 @@ const binByRounding: Operation = {
   cost: 8,
   lower(position, exact, last, margin) {
     const clamped = position.atLeast(0).atMost(last);
-    const [whole, bin] = nearestWhole(clamped);
-    return rarely(clamped.sub(whole).abs().lt(margin).not(), exact, bin);
+    const [whole, bin] = nearestInteger(clamped);
+    return unlikely(clamped.sub(whole).abs().lt(margin).not(), exact, bin);
   },
 };
 

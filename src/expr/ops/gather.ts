@@ -1,8 +1,8 @@
 import { LaneworkError } from '../../errors.js';
 import { check, type FaultName } from '../../ir/faults.js';
 import { divideByKnown, reciprocalOf } from '../../ir/math/division.js';
-import { nearestWhole, topWord } from '../../ir/math/float.js';
-import { select, shortcut, type Value } from '../../ir/value.js';
+import { nearestInteger, highWord } from '../../ir/math/float.js';
+import { select, fastPath, type Value } from '../../ir/value.js';
 import { isFloat } from '../../tensor/dtype.js';
 import { checkAxis, formatShape, shapeError, sizeOf } from '../../tensor/shape.js';
 import { constant } from '../leaves.js';
@@ -49,8 +49,8 @@ const wrappingFloat: Operation = {
   lower(x, exact, length, reciprocal) {
     const whole = x.apply('trunc');
     const quotient = whole.add(0.5).rounded().mul(reciprocal).apply('floor');
-    const [, remainder] = nearestWhole(whole.sub(quotient.mul(length)));
-    return shortcut(topWord(x.abs()).gt(topWord(x.like(SMALL))), exact, remainder);
+    const [, remainder] = nearestInteger(whole.sub(quotient.mul(length)));
+    return fastPath(highWord(x.abs()).gt(highWord(x.like(SMALL))), exact, remainder);
   },
 };
 

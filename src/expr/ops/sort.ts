@@ -1,5 +1,5 @@
 // Ordering. NaN sorts last, -0 equals 0, and equal keys keep their order.
-import { bottomWord, topWord, unless } from '../../ir/math/float.js';
+import { lowWord, highWord, unless } from '../../ir/math/float.js';
 import { isFloatType, type Value } from '../../ir/value.js';
 import { bytesPerElement, isFloat, rangeOf, type DType } from '../../tensor/dtype.js';
 import {
@@ -54,9 +54,9 @@ export function tally(
 /** One word of an unsigned key that sorts as the value does. */
 function keyWord(x: Value, dtype: DType, upper: boolean): Value {
   if (!isFloatType(x.type)) return x.convert('i32').sub(rangeOf(dtype).min);
-  const negative = topWord(x).shr(31);
+  const negative = highWord(x).shr(31);
   const top = upper || x.type === 'f32';
-  const word = top ? topWord(x).xor(negative.or(-(2 ** 31))) : bottomWord(x).xor(negative);
+  const word = top ? highWord(x).xor(negative.or(-(2 ** 31))) : lowWord(x).xor(negative);
   return unless(word, [x.isNan(), -1], [x.eq(0), top ? -(2 ** 31) : 0]);
 }
 

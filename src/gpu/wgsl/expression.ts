@@ -63,8 +63,8 @@ function constantText(value: number, type: string): string {
 
 function rewrite(value: Value): Value {
   const [x, count] = value.args;
-  const isShortcut = value.op === 'rarely' && value.detail;
-  if (isShortcut) return value.args[1];
+  const isFastPath = value.op === 'unlikely' && value.detail;
+  if (isFastPath) return value.args[1];
   // These rewrites of shifts cost a GPU nothing, and a software adapter shifts one lane at a time.
   if (count?.op !== 'const') return value;
   if (value.op === 'shl') return x.mul(2 ** (count.detail as number));
@@ -126,7 +126,7 @@ export class FunctionWriter {
   private name(value: Value): string {
     if (!this.names.has(value)) {
       const name =
-        value.op === 'rarely' ? this.branch(value) : this.define('let', this.compute(value));
+        value.op === 'unlikely' ? this.branch(value) : this.define('let', this.compute(value));
       this.names.set(value, name);
     }
     return this.names.get(value)!;

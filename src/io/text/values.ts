@@ -1,7 +1,7 @@
 // The pass over the whole file that fills the array.
 import { LaneworkError } from '../../errors.js';
 import { type DType, isFloat, newArray, type TypedArray } from '../../tensor/dtype.js';
-import { checkSize, keeps, plural, quote } from '../input.js';
+import { canRepresent, checkSize, plural, quote } from '../input.js';
 import { TableWarnings } from './warnings.js';
 import { isNumber, looksLikeDate, looksLikeTotal, looksMissing } from './cells.js';
 import { countLineEnds } from './lines.js';
@@ -75,7 +75,7 @@ export function readValues(
     const value = absent ? NaN : numbers.read(cell, position);
     if (value === undefined) throw textError(input, layout, cell, position);
     const overflowed = !absent && Math.abs(value) === Infinity && /\d/.test(cell);
-    if (overflowed || !keeps(dtype, value)) {
+    if (overflowed || !canRepresent(dtype, value)) {
       const what = cell === '' ? 'an empty cell, which is NaN' : quote(cell);
       const advice = isFloat(dtype) ? 'It is too large.' : 'Load the file as float64.';
       const problem = `${dtype} cannot hold ${what}. ${advice}`;
@@ -118,7 +118,7 @@ export function readValues(
       const cell = cells[column] ?? '';
       const value = missing.size > 0 && missing.has(cell) ? undefined : numbers.readPlain(cell);
       data[filled++] =
-        value !== undefined && Math.abs(value) < 2 ** 53 && keeps(dtype, value)
+        value !== undefined && Math.abs(value) < 2 ** 53 && canRepresent(dtype, value)
           ? value
           : readSlowPath(cell, { line, column: column + 1, columnName: names?.[column] });
     }

@@ -1,5 +1,5 @@
 // exp, log, pow and related functions. Each reduces its argument exactly, then sums a series.
-import { rarely, routine, select, type Value } from '../value.js';
+import { unlikely, routine, select, type Value } from '../value.js';
 import { ln2, log10e, splitConstant, twoThirds, doubleWordConstant } from './constants.js';
 import {
   byPrecision,
@@ -11,11 +11,11 @@ import {
   fromExponent,
   isFinite,
   nearestBits,
-  nearestWhole,
+  nearestInteger,
   polynomial,
   powerOfTwo,
   series,
-  topWord,
+  highWord,
   unless,
   doubleWordProduct,
   withTopWord,
@@ -26,7 +26,7 @@ import {
 const ln2Parts = (x: Value): number[] => splitConstant(ln2(), byPrecision(x, [15, 24], [41, 53]));
 
 /** x = k ln 2 + high + low, with the residual no larger than ln 2 / 2. */
-function reduceByLn2(x: Value, nearest = nearestWhole): { k: Value; high: Value; low: Value } {
+function reduceByLn2(x: Value, nearest = nearestInteger): { k: Value; high: Value; low: Value } {
   const [whole, k] = nearest(x.mul(Math.LOG2E));
   const [first, second] = ln2Parts(x);
   return { k, high: whole.mulAdd(-first, x).rounded(), low: whole.mul(-second) };
@@ -61,7 +61,7 @@ function reducedExp(r: Value): Value {
 export const exp = routine('exp', (x) => {
   const far = reduceByLn2(clampExponent(x));
   const near = reduceByLn2(x, (y) => nearestBits(y, formatOf(x.type).bias));
-  return rarely(
+  return unlikely(
     x.abs().gt(byPrecision(x, 87, 708)),
     scale(reducedExp(far.high.add(far.low)), far.k),
     reducedExp(near.high.add(near.low)).mul(fromExponent(near.k, x.type)),
@@ -77,7 +77,7 @@ function expm1OfModerate(x: Value): Value {
 }
 
 export const expm1 = routine('expm1', (x) =>
-  rarely(x.gt(45), exp(x), select(x.eq(0), x, expm1OfModerate(x))),
+  unlikely(x.gt(45), exp(x), select(x.eq(0), x, expm1OfModerate(x))),
 );
 
 export const tanh = routine('tanh', (x) => {
@@ -93,10 +93,10 @@ function decompose(x: Value): { exponent: Value; fraction: Value } {
   const { bias, topMantissa } = formatOf(x.type);
   const subnormal = x.lt(2 ** (1 - bias));
   // A GPU may flush a subnormal in a product, but its bits are a whole number of 2^-149.
-  const scaled = x.type === 'f32' ? topWord(x).convert('f32') : x.mul(2 ** 54);
+  const scaled = x.type === 'f32' ? highWord(x).convert('f32') : x.mul(2 ** 54);
   const normal = select(subnormal, scaled, x);
   const rootHalf = Math.floor((bias - 2 + Math.SQRT2) * 2 ** topMantissa);
-  const offset = topWord(normal).sub(rootHalf);
+  const offset = highWord(normal).sub(rootHalf);
   const exponent = offset.shr(topMantissa);
   const mantissa = withTopWord(normal, offset.and(2 ** topMantissa - 1).add(rootHalf));
   return {
@@ -115,7 +115,7 @@ function logNearOne(f: Value): Value {
 
 function withLogSpecialCases(x: Value, usual: Value): Value {
   const edge = unless(x, [x.eq(0), -Infinity], [x.lt(0), NaN]);
-  return rarely(x.gt(0).and(x.lt(Infinity)).not(), edge, usual);
+  return unlikely(x.gt(0).and(x.lt(Infinity)).not(), edge, usual);
 }
 
 function naturalLog(exponent: Value, fraction: Value): Value {

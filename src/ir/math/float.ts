@@ -20,18 +20,18 @@ export const byPrecision = <T>(x: Value, single: T, double: T): T =>
   x.type === 'f32' ? single : double;
 
 /** The word with the sign and the exponent, as i32. */
-export function topWord(x: Value): Value {
+export function highWord(x: Value): Value {
   return x.type === 'f32' ? x.bitcast('i32') : new Value('highWord', 'i32', [x]);
 }
 
 /** The word with the low mantissa bits, as i32. */
-export function bottomWord(x: Value): Value {
+export function lowWord(x: Value): Value {
   return x.type === 'f32' ? x.bitcast('i32') : new Value('lowWord', 'i32', [x]);
 }
 
 export function withTopWord(x: Value, top: Value): Value {
   if (x.type === 'f32') return top.bitcast('f32');
-  return new Value('fromWords', 'f64', [top, bottomWord(x)]);
+  return new Value('fromWords', 'f64', [top, lowWord(x)]);
 }
 
 /** The power of two whose exponent field is the low bits of `biased`. */
@@ -47,10 +47,10 @@ const SIGN = -(2 ** 31);
 
 /** Negates `x` where the top bit of `word` is set. */
 export function flipSign(x: Value, word: Value): Value {
-  return withTopWord(x, topWord(x).xor(word.and(SIGN)));
+  return withTopWord(x, highWord(x).xor(word.and(SIGN)));
 }
 
-export const copySign = (x: Value, sign: Value): Value => flipSign(x.abs(), topWord(sign));
+export const copySign = (x: Value, sign: Value): Value => flipSign(x.abs(), highWord(sign));
 export const isFinite = (x: Value): Value => x.abs().lt(Infinity);
 
 /**
@@ -62,13 +62,13 @@ const shifterFor = (x: Value): number => 1.5 * 2 ** formatOf(x.type).mantissa;
 export function nearestBits(x: Value, plus = 0): [whole: Value, word: Value] {
   const shifter = shifterFor(x) + plus;
   const shifted = x.add(shifter).rounded();
-  return [shifted.sub(shifter).rounded(), bottomWord(shifted)];
+  return [shifted.sub(shifter).rounded(), lowWord(shifted)];
 }
 
 /** The nearest integer to a small `x`, as a float and as an i32. */
-export function nearestWhole(x: Value): [Value, Value] {
+export function nearestInteger(x: Value): [Value, Value] {
   const [whole, word] = nearestBits(x);
-  return [whole, word.sub(bottomWord(x.like(shifterFor(x))))];
+  return [whole, word.sub(lowWord(x.like(shifterFor(x))))];
 }
 
 /** The sum of coefficients[n] * x^n. */
@@ -93,9 +93,9 @@ export function twoSum(a: Value, b: Value): DoubleWord {
 
 /** Splits `x` into high and low parts, short enough that their products are exact. */
 function split(x: Value): DoubleWord {
-  const kept = bottomWord(x).and(byPrecision(x, -(2 ** 12), -(2 ** 27)));
+  const kept = lowWord(x).and(byPrecision(x, -(2 ** 12), -(2 ** 27)));
   const high =
-    x.type === 'f32' ? kept.bitcast('f32') : new Value('fromWords', 'f64', [topWord(x), kept]);
+    x.type === 'f32' ? kept.bitcast('f32') : new Value('fromWords', 'f64', [highWord(x), kept]);
   return [high, x.sub(high).rounded()];
 }
 

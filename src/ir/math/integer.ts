@@ -1,4 +1,4 @@
-import { rarely, routine, select, type Value } from '../value.js';
+import { unlikely, routine, select, type Value } from '../value.js';
 import { unless } from './float.js';
 
 function powerBySquaring(base: Value, exponent: Value, bits: number): Value {
@@ -13,7 +13,7 @@ function powerBySquaring(base: Value, exponent: Value, bits: number): Value {
 export const integerPow = routine('pow', (base, exponent) => {
   const large = powerBySquaring(base, exponent, 32);
   const truncatesToZero = exponent.lt(0).and(base.ne(1)).and(base.not().ne(0));
-  return rarely(
+  return unlikely(
     exponent.bitcast('u32').ge(32),
     unless(large, [truncatesToZero, 0]),
     powerBySquaring(base, exponent, 5),

@@ -1,9 +1,9 @@
 // Range reduction: writes any finite angle as quadrant * pi/2 + residual.
 import { range } from '../../tensor/shape.js';
-import { literal, rarely, select, type Value } from '../value.js';
+import { literal, unlikely, select, type Value } from '../value.js';
 import { halfPi, splitConstant, twoOverPiWords, doubleWordConstant } from './constants.js';
 import {
-  bottomWord,
+  lowWord,
   byPrecision,
   twoSum,
   flipSign,
@@ -11,7 +11,7 @@ import {
   isFinite,
   nearestBits,
   powerOfTwo,
-  topWord,
+  highWord,
   doubleWordProduct,
 } from './float.js';
 
@@ -59,9 +59,9 @@ function multiplyWords(a: Value[], b: Value[]): Value[] {
 function reduceHuge(x: Value, finish: Finish): Value {
   const { mantissa, topMantissa, bias } = formatOf(x.type);
   const width = byPrecision(x, 3, 6);
-  const top = topWord(x.abs()).bitcast('u32');
+  const top = highWord(x.abs()).bitcast('u32');
   const leading = top.and(2 ** topMantissa - 1).or(2 ** topMantissa);
-  const digits = byPrecision(x, [leading], [bottomWord(x).bitcast('u32'), leading]);
+  const digits = byPrecision(x, [leading], [lowWord(x).bitcast('u32'), leading]);
 
   // Two zero words come before the binary point, and the window starts two bits early.
   const firstBit = top.shr(topMantissa).sub(bias + mantissa + 2 - 64);
@@ -96,13 +96,13 @@ function reduceHuge(x: Value, finish: Finish): Value {
     [high, low] = [sum, low.add(error)];
   }
   const [angle, angleLow] = doubleWordProduct([high, low], doubleWordConstant(halfPi(), x));
-  const residual = flipSign(angle.add(angleLow), negative.xor(topWord(x)));
+  const residual = flipSign(angle.add(angleLow), negative.xor(highWord(x)));
   return select(isFinite(x), finish(select(x.lt(0), quadrant.neg(), quadrant), residual), NaN);
 }
 
 /** `turns`: quarter turns to add to the angle. */
 export function byQuadrant(x: Value, finish: Finish, turns = 0): Value {
-  return rarely(
+  return unlikely(
     x.abs().gt(byPrecision(x, 12_800, 2 ** 26)),
     reduceHuge(x, (quadrant, residual) => finish(quadrant.add(turns), residual)),
     reduceModerate(x, finish, turns),

@@ -7,7 +7,7 @@ import {
   flipSign,
   polynomial,
   series,
-  topWord,
+  highWord,
   unless,
 } from './float.js';
 import { byQuadrant } from './range-reduction.js';
@@ -68,7 +68,7 @@ function angleOfSlope(rise: Value, run: Value): Value {
 export const atan2 = routine('atan2', (y, x) => {
   const [rise, run] = [y.abs(), x.abs()];
   const angle = angleOfSlope(rise.min(run), rise.max(run));
-  const leftward = topWord(x).lt(0);
+  const leftward = highWord(x).lt(0);
   const turned = unless(
     angle,
     [rise.gt(run), addQuarterTurns(1, select(leftward, angle, angle.neg()))],
