@@ -41,7 +41,7 @@ function inline(value: Value): Value {
   return op === 'call' ? (value.detail as Routine).body(...args) : value;
 }
 
-/** Leaves out the slow side of a `unlikely`, which is computed only inside its branch. */
+/** Leaves out the slow side of an `unlikely`, which is computed only inside its branch. */
 const fastPathArgs = ({ op, args }: Value): readonly Value[] =>
   op === 'unlikely' ? [args[0], args[2]] : args;
 

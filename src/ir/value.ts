@@ -238,7 +238,7 @@ export function unlikely(condition: Value, slow: Value, usual: Value): Value {
   return new Value('unlikely', usual.type, [condition, slow, usual]);
 }
 
-/** A `unlikely` whose `exact` side is valid for every input. Only wasm takes the `quick` path. */
+/** An `unlikely` whose `exact` side is valid for every input. Only wasm takes the `quick` path. */
 export function fastPath(fails: Value, exact: Value, quick: Value): Value {
   return new Value('unlikely', exact.type, [fails, exact, quick], 1);
 }
