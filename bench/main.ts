@@ -3,23 +3,23 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
 import { drawChart } from './harness/chart.js';
+import { contenders } from './harness/contenders.js';
+import { Harness, type Settings } from './harness/harness.js';
 import { repositoryPath } from './harness/isolate.js';
 import { describeMachine, emptyReport, summariseGoals } from './harness/report.js';
-import { Session, type Settings } from './harness/session.js';
 import { formatTable } from './harness/table.js';
-import { roster } from './race/roster.js';
-import { cliffs } from './sections/cliffs.js';
-import { memory } from './sections/memory.js';
-import { native } from './sections/native.js';
-import { overhead } from './sections/overhead.js';
-import { primitives } from './sections/primitives.js';
-import { browser, race } from './sections/race.js';
-import { workloads } from './sections/workloads.js';
+import { cliffs } from './measurements/cliffs.js';
+import { memory } from './measurements/memory.js';
+import { native } from './measurements/native.js';
+import { overhead } from './measurements/overhead.js';
+import { primitives } from './measurements/primitives.js';
+import { browser, race } from './measurements/race.js';
+import { workloads } from './measurements/workloads.js';
 
 const sections = { race, browser, workloads, primitives, memory, overhead, cliffs, native };
 type SectionName = keyof typeof sections;
 const sectionNames = Object.keys(sections) as SectionName[];
-const contenders = roster.map(({ name }) => name);
+const contenderNames = contenders.map(({ name }) => name);
 
 const listOf = (choices?: string[]) => (text: string) => {
   const names = text.split(',');
@@ -41,7 +41,7 @@ const program = new Command('npm run bench --')
     new Argument('[sections...]', 'all of them, unless some are named').choices(sectionNames),
   )
   .option('--job <names>', 'only these jobs, separated by commas', listOf())
-  .option('--only <names>', `only these contenders: ${contenders.join(', ')}`, listOf(contenders))
+  .option('--only <names>', `only these contenders: ${contenderNames.join(', ')}`, listOf(contenderNames))
   .option(
     '--backend <names>',
     "cpu, gpu or both, in place of each section's usual ones",
@@ -75,34 +75,34 @@ function save(path: string, text: string): void {
 }
 
 const { json, docs, ...settings } = program.opts<Settings & { json: string; docs?: boolean }>();
-const session = new Session(settings);
+const harness = new Harness(settings);
 const report = emptyReport(settings);
 const start = performance.now();
 console.log(`${describeMachine(report)}, load average ${report.loadAverage.toFixed(1)}\n`);
 
 for (const name of program.args.length > 0 ? (program.args as SectionName[]) : sectionNames) {
   try {
-    for await (const table of sections[name](session)) {
+    for await (const table of sections[name](harness)) {
       if (table.rows.length === 0) continue;
       report.tables.push(table);
-      session.progress('');
+      harness.progress('');
       console.log(formatTable(table));
     }
   } catch (error) {
-    session.failures.push(`${name}: ${error instanceof Error ? error.message : error}`);
+    harness.failures.push(`${name}: ${error instanceof Error ? error.message : error}`);
   }
 }
-session.progress('');
+harness.progress('');
 
 if (report.tables.length > 0) {
   console.log(summariseGoals(report));
   save(json, `${JSON.stringify(report, null, 2)}\n`);
   const chart = drawChart(report);
   if (chart) save(repositoryPath(`${docs ? 'docs' : '.cache'}/benchmark.svg`), chart);
-  else if (docs) session.failures.push('--docs: the chart needs the race section on the CPU');
+  else if (docs) harness.failures.push('--docs: the chart needs the race section on the CPU');
   console.log(`Took ${Math.round((performance.now() - start) / 1000)} s`);
-} else if (session.failures.length === 0) {
-  session.failures.push('nothing matches these filters; bench/README.md lists the jobs');
+} else if (harness.failures.length === 0) {
+  harness.failures.push('nothing matches these filters; bench/README.md lists the jobs');
 }
-for (const failure of session.failures) console.error(`FAILED  ${failure}`);
-process.exitCode = session.failures.length > 0 ? 1 : 0;
+for (const failure of harness.failures) console.error(`FAILED  ${failure}`);
+process.exitCode = harness.failures.length > 0 ? 1 : 0;

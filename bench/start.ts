@@ -1,27 +1,30 @@
-// npm start: the four kernels on each back end, checked against plain loops and timed beside them.
+// npm start: the main kernels on each back end, checked against plain loops and timed beside them.
 import { type Context, createContext, LaneworkError } from 'lanework';
 import { type Backend, describeBackend } from './harness/context.js';
 import { column, formatTable, type Table } from './harness/table.js';
 import { measure } from './harness/timing.js';
-import { createJob, jobSize } from './race/jobs.js';
-import { evaluating, jobExpression } from './race/lanework.js';
+import { runsOn, sizeOn } from './jobs/job.js';
+import { jobsDeclaring } from './jobs/select.js';
+import { verify } from './jobs/support/check.js';
+import { formulaOf, largestInput } from './jobs/support/formula.js';
+import { elementCount } from './jobs/support/shape.js';
 
 const SAMPLE_MS = 100;
-// Scan and compaction are one kernel in two uses.
-const jobs = ['lookup', 'matmul', 'scan', 'compact', 'argmin'] as const;
+const shown = jobsDeclaring('start').sort((a, b) => a.spec.row - b.spec.row);
 
 async function runKernels(cx: Context, backend: Backend): Promise<Table> {
   const rows: Table['rows'] = [];
-  const cells = (grid: readonly number[]): number => grid.reduce((a, b) => a * b, 1);
-  for (const name of jobs) {
-    const job = createJob(name, jobSize(name, backend));
-    const expr = jobExpression(cx, job);
-    const [widest] = expr.explain().kernels.toSorted((a, b) => cells(b.grid) - cells(a.grid));
-    const { medianMs } = await measure(evaluating(cx, expr), job.check, SAMPLE_MS);
-    const loop = await measure(job.loop(), () => undefined, SAMPLE_MS);
+  for (const { job } of shown.filter(({ job }) => runsOn(job, backend))) {
+    const problem = job.create(sizeOn(job, backend));
+    const formula = formulaOf(problem);
+    const runner = problem.lanework(cx);
+    const { kernels } = runner.expr!.explain();
+    const [widest] = kernels.toSorted((a, b) => elementCount(b.grid) - elementCount(a.grid));
+    const { medianMs } = await measure(runner, (outputs) => verify(problem, outputs), SAMPLE_MS);
+    const loop = await measure(problem.loop(), undefined, SAMPLE_MS);
     rows.push({
-      kernel: job.formula,
-      input: (job.inputs.x ?? job.inputs.A).shape,
+      kernel: formula.text,
+      input: largestInput(formula).shape,
       backend,
       grid: widest.grid,
       block: widest.block,

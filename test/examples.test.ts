@@ -1,10 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { createContext } from 'lanework';
 import { describe, expect, test } from 'vitest';
-import { mismatch } from '../bench/harness/compare.js';
-import { runOnce } from '../bench/harness/problem.js';
-import { ensemble } from '../bench/workloads/ensemble.js';
-import { exampleOf, workloads } from '../bench/workloads/index.js';
+import { exampleJobs } from '../bench/jobs/index.js';
+import { mismatch } from '../bench/jobs/support/compare.js';
+import { runOnce } from '../bench/jobs/support/runners.js';
 import { onEachBackend } from './support/contexts.js';
 
 /** What each example's demo must print, worked out apart from lanework. */
@@ -33,19 +32,10 @@ const asOutputs = (values) =>
     Float64Array.from(typeof value === 'number' ? [value] : value),
   );
 
-onEachBackend('examples', (get, backend) => {
-  const runnable = workloads.filter(({ cpuOnly }) => backend === 'cpu' || !cpuOnly);
+const exampleJob = (name) => exampleJobs.find((job) => job.name === name);
 
-  test.each(runnable.map((workload) => [workload.name, workload]))(
-    '%s agrees with its plain loop, and again when replayed',
-    async (_, workload) => {
-      const problem = workload.small();
-      const [ours, loop] = [problem.lanework(get()), problem.loop()];
-      expect(mismatch(await runOnce(ours), await runOnce(loop), problem.tolerance)).toBeUndefined();
-      expect(mismatch(await runOnce(ours), await runOnce(loop), problem.tolerance)).toBeUndefined();
-    },
-  );
-
+// bench-jobs.test.ts compares each example with its plain loop.
+onEachBackend('examples', (get) => {
   test.each(Object.entries(demos))('the demo of %s gives the known answer', async (name, known) => {
     const { demo } = await import(`../examples/${name}.ts`);
     const result = await demo(get());
@@ -59,10 +49,8 @@ onEachBackend('examples', (get, backend) => {
     ['lookup', 1],
     ['multipole', 1],
   ])('%s is %i kernel', async (name, kernels) => {
-    const runner = workloads
-      .find((workload) => workload.name === name)
-      .small()
-      .lanework(get());
+    const job = exampleJob(name);
+    const runner = job.create(job.sizes.test).lanework(get());
     const before = get().stats().dispatches;
     await runner.run();
     expect(get().stats().dispatches - before).toBe(kernels);
@@ -73,7 +61,7 @@ test('an ensemble has the same bits on 1, 2 and 5 threads', async () => {
   const results = [];
   for (const threads of [1, 2, 5]) {
     const cx = await createContext({ backend: 'cpu', threads });
-    results.push(await runOnce(ensemble(1024, 256, 3).lanework(cx)));
+    results.push(await runOnce(exampleJob('ensemble').create([1024, 256, 3]).lanework(cx)));
     await cx.dispose();
   }
   expect(mismatch(results[1], results[0], 0)).toBeUndefined();
@@ -84,7 +72,7 @@ test('every example has a plain loop and a known answer', () => {
   const examples = readdirSync(new URL('../examples', import.meta.url))
     .filter((file) => file.endsWith('.ts') && file !== 'run.ts')
     .map((file) => file.slice(0, -'.ts'.length));
-  expect(new Set(workloads.map(({ name }) => exampleOf(name)))).toEqual(new Set(examples));
+  expect(new Set(exampleJobs.map(({ name }) => name.split('/')[0]))).toEqual(new Set(examples));
   expect(new Set(Object.keys(demos))).toEqual(new Set(examples));
 });
 

@@ -1,5 +1,5 @@
 // The entry point of an isolated process: runs one probe and sends its outcome to the parent.
-import * as probes from '../probes/index.js';
+import * as probes from './probes/index.js';
 import { attempt } from './outcome.js';
 
 const [name, args] = process.argv.slice(2);

@@ -5,7 +5,7 @@ import { cpSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
-import type * as probes from '../probes/index.js';
+import type * as probes from './probes/index.js';
 import type { Outcome } from './outcome.js';
 
 export type Probes = typeof probes;
@@ -59,9 +59,9 @@ export function isolate<Name extends keyof Probes>(
     child.on('error', reject);
     child.on('close', (code, signal) => {
       clearTimeout(timer);
-      const lastWords = stderr.split('\n').find((line) => /error/i.test(line)) ?? '';
+      const errorLine = stderr.split('\n').find((line) => /error/i.test(line)) ?? '';
       resolve(
-        outcome ?? { failure: `ended with ${signal ?? `status ${code}`} ${lastWords}`.trim() },
+        outcome ?? { failure: `ended with ${signal ?? `status ${code}`} ${errorLine}`.trim() },
       );
     });
   });

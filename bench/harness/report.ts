@@ -1,5 +1,5 @@
 import { availableParallelism, cpus, loadavg } from 'node:os';
-import type { Settings } from './session.js';
+import type { Settings } from './harness.js';
 import { formatNumber, formatTarget, type Table } from './table.js';
 
 /** The JSON file. Shares are fractions of 1, and a figure that could not be measured is absent. */

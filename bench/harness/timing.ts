@@ -1,4 +1,4 @@
-import type { Outputs, Runner } from './problem.js';
+import type { Outputs, Runner } from '../jobs/job.js';
 
 export interface Timing {
   medianMs: number;
@@ -9,7 +9,7 @@ export interface Timing {
 
 /** Long enough for V8 to optimise JavaScript and wasm, and for workers to start. */
 export const WARM_UP_MS = 250;
-/** Quick runs are timed in batches this long, so that the clock's grain does not matter. */
+/** Quick runs are timed in batches this long, so that the clock's resolution does not matter. */
 const BATCH_MS = 2;
 
 export function summarise(samplesMs: number[]): Timing {
@@ -34,17 +34,16 @@ async function timeBatch(runner: Runner, runs: number): Promise<number> {
 }
 
 /**
- * Checks the first run's answer, warms up, then samples for `sampleMs`. Slow contenders get fewer
+ * Verifies the first run's answer, warms up, then samples for `sampleMs`. Slow contenders get fewer
  * samples, so that they give a figure within the time limit.
  */
 export async function measure(
   runner: Runner,
-  check: (outputs: Outputs) => string | undefined | Promise<string | undefined>,
+  verify: ((outputs: Outputs) => Promise<void>) | undefined,
   sampleMs: number,
 ): Promise<Timing> {
   let runMs = await timeBatch(runner, 1);
-  const wrong = await check(await runner.read());
-  if (wrong) throw new Error(`wrong answer: ${wrong}`);
+  await verify?.(await runner.read());
 
   let batch = 1;
   const warmUntil = performance.now() + (runMs > 1000 ? 0 : WARM_UP_MS);

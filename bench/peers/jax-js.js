@@ -19,7 +19,7 @@ const jobs = {
       .add(np.sqrt(x)),
 };
 
-export async function enter(job, inputs, backend) {
+export async function prepare(job, inputs, backend) {
   if (job === 'compact') throw new Error('has no result of data-dependent length');
   const device = backend === 'gpu' ? 'webgpu' : 'wasm';
   if (!(await init(device)).includes(device)) throw new Error(`its ${device} device did not start`);

@@ -31,7 +31,7 @@ function resident({ data, shape }) {
   return array;
 }
 
-export async function enter(job, inputs) {
+export async function prepare(job, inputs) {
   np.configureWasm({ maxMemory: 2 ** 30 });
   const arrays = Object.fromEntries(
     Object.entries(inputs).map(([name, input]) => [name, resident(input)]),

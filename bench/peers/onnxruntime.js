@@ -22,13 +22,13 @@ const jobs = {
   },
 };
 
-export async function enter(job, inputs) {
+export async function prepare(job, inputs) {
   ort.env.wasm.numThreads = globalThis.navigator.hardwareConcurrency;
   if (globalThis.document) ort.env.wasm.wasmPaths = '/onnxruntime/';
   const model = buildModel(inputs, job === 'argmin' ? INT64 : FLOAT, (op, int32) =>
     jobs[job](op, int32, inputs),
   );
-  const session = await ort.InferenceSession.create(model, {
+  const inference = await ort.InferenceSession.create(model, {
     executionProviders: ['wasm'],
     graphOptimizationLevel: 'all',
     enableCpuMemArena: true,
@@ -37,9 +37,9 @@ export async function enter(job, inputs) {
   });
   return {
     setup: `wasm, threads: ${ort.env.wasm.numThreads}`,
-    run: async () => void (await session.run({}, ['first'])),
+    run: async () => void (await inference.run({}, ['first'])),
     async read() {
-      const { data } = (await session.run({}, ['result'])).result;
+      const { data } = (await inference.run({}, ['result'])).result;
       return [job === 'argmin' ? [Number(data[0])] : data];
     },
   };

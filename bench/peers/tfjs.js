@@ -22,7 +22,7 @@ const jobs = {
   wave: ({ x }) => tf.add(tf.mul(tf.exp(tf.mul(tf.square(x), -1 / 8)), tf.cos(x)), tf.sqrt(x)),
 };
 
-/** Asynchronous, so `tidy` cannot hold it. */
+/** Asynchronous, so it cannot run inside `tidy`. */
 async function compact({ x }) {
   const mask = tf.tidy(() => tf.less(x, 0.5));
   const kept = await tf.booleanMaskAsync(x, mask);
@@ -42,7 +42,7 @@ async function startWasm() {
   Object.defineProperty(globalThis.navigator, 'hardwareConcurrency', { value: 2 * cores });
   wasm.setThreadsCount(cores);
   await start('wasm');
-  return { setup: `wasm, threads: ${wasm.getThreadsCount()}`, settle: () => undefined };
+  return { setup: `wasm, threads: ${wasm.getThreadsCount()}`, waitForDevice: () => undefined };
 }
 
 async function startWebgpu() {
@@ -50,18 +50,18 @@ async function startWebgpu() {
   await start('webgpu');
   const backend = tf.backend();
   // Waits for the device without the read-back that `data()` would add.
-  function settle() {
+  function waitForDevice() {
     backend.ensureCommandEncoderReady();
     backend.endComputePassEncoder();
     backend.submitQueue();
     return backend.queue.onSubmittedWorkDone();
   }
-  return { setup: 'WebGPU', settle };
+  return { setup: 'WebGPU', waitForDevice };
 }
 
-export async function enter(job, inputs, backend) {
+export async function prepare(job, inputs, backend) {
   tf.enableProdMode();
-  const { setup, settle } = await (backend === 'gpu' ? startWebgpu() : startWasm());
+  const { setup, waitForDevice } = await (backend === 'gpu' ? startWebgpu() : startWasm());
   const tensors = Object.fromEntries(
     Object.entries(inputs).map(([name, { data, shape }]) => [name, tf.tensor(data, shape)]),
   );
@@ -71,7 +71,7 @@ export async function enter(job, inputs, backend) {
     async run() {
       result?.dispose();
       result = job === 'compact' ? await compact(tensors) : tf.tidy(() => jobs[job](tensors));
-      await (result.rank === 0 ? result.data() : settle());
+      await (result.rank === 0 ? result.data() : waitForDevice());
     },
     read: async () => [await result.data()],
   };

@@ -1,0 +1,116 @@
+// Runs trials in cross-origin-isolated Chromium, each in a renderer process of its own.
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { extname, join, sep } from 'node:path';
+import { buildSync } from 'esbuild';
+import type { Browser } from 'playwright-core';
+import { launchChromium } from '../../scripts/chromium.js';
+import { isPeer, peersPath } from './contenders.js';
+import type { Harness } from './harness.js';
+import { repositoryPath } from './isolate.js';
+import { attempt } from './outcome.js';
+import { describeTrial, type RunTrial, type Trial, type TrialResult } from './probes/trial.js';
+
+const contentTypes: Record<string, string> = {
+  '.js': 'text/javascript',
+  '.mjs': 'text/javascript',
+  '.wasm': 'application/wasm',
+};
+const page = `<!doctype html>
+<script type="importmap">{ "imports": { "lanework": "/lanework/browser.js" } }</script>`;
+
+function bundle(entry: string): Uint8Array {
+  const { outputFiles } = buildSync({
+    entryPoints: [entry],
+    bundle: true,
+    format: 'esm',
+    external: ['lanework', 'node:*'],
+    // Makes onnxruntime load its worker from a file of its own, as it must under a bundler.
+    conditions: ['onnxruntime-web-use-extern-wasm', 'module'],
+    write: false,
+    logLevel: 'error',
+  });
+  return outputFiles[0].contents;
+}
+
+/** Every URL that a page may ask for, with a function that gives its body. */
+function routes(peers: string[]): Map<string, () => string | Uint8Array> {
+  const table = new Map<string, () => string | Uint8Array>([['/', () => page]]);
+  const addBundle = (url: string, entry: string): void => {
+    const body = bundle(entry);
+    table.set(url, () => body);
+  };
+  const addFolder = (url: string, folder: string): void => {
+    for (const file of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
+      if (!(extname(file) in contentTypes)) continue;
+      table.set(url + file.replaceAll(sep, '/'), () => readFileSync(join(folder, file)));
+    }
+  };
+  addBundle('/trial.js', repositoryPath('bench/harness/probes/trial.ts'));
+  addFolder('/lanework/', repositoryPath('dist'));
+  for (const name of peers) addBundle(`/peers/${name}.js`, peersPath(`${name}.js`));
+  if (peers.length > 0) {
+    addFolder('/tfjs/', peersPath('node_modules/@tensorflow/tfjs-backend-wasm/dist'));
+    addFolder('/onnxruntime/', peersPath('node_modules/onnxruntime-web/dist'));
+  }
+  return table;
+}
+
+async function runInPage(
+  browser: Browser,
+  origin: string,
+  trial: Trial,
+  limitMs: number,
+): Promise<TrialResult> {
+  const context = await browser.newContext();
+  let timer: NodeJS.Timeout | undefined;
+  try {
+    const tab = await context.newPage();
+    await tab.goto(origin);
+    if (!(await tab.evaluate('crossOriginIsolated'))) throw new Error('the page is not isolated');
+    const timeout = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => reject(new Error(`over the ${limitMs / 1000} s limit`)), limitMs);
+    });
+    const script = `import('/trial.js').then(({ runTrial }) => runTrial(${JSON.stringify(trial)}))`;
+    return await Promise.race([tab.evaluate<TrialResult>(script), timeout]).catch((error) => {
+      throw new Error(error.message.replace(/^page\.evaluate: (Error: )?/, ''));
+    });
+  } finally {
+    clearTimeout(timer);
+    await context.close();
+  }
+}
+
+export async function openChromium(harness: Harness, contenders: string[]): Promise<{ run: RunTrial; version: string; close(): Promise<void> }> {
+  const table = routes(contenders.filter(isPeer));
+  const browser = await launchChromium({ webgpu: false });
+  const server = createServer(({ url = '' }, response) => {
+    const body = table.get(url);
+    response.writeHead(body ? 200 : 404, {
+      'Content-Type': contentTypes[extname(url)] ?? 'text/html',
+      'Cross-Origin-Opener-Policy': 'same-origin',
+      'Cross-Origin-Embedder-Policy': 'require-corp',
+    });
+    response.end(body?.());
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
+
+  const run: RunTrial = async (trial) => {
+    const label = `${describeTrial(trial)} in Chromium`;
+    harness.progress(label);
+    const contender = isPeer(trial.contender) ? `/peers/${trial.contender}.js` : trial.contender;
+    const limitMs = harness.settings.limit * 1000;
+    const outcome = await attempt(() =>
+      runInPage(browser, origin, { ...trial, contender }, limitMs),
+    );
+    return contender === 'lanework' ? harness.require(label, outcome) : outcome;
+  };
+  async function close(): Promise<void> {
+    await browser.close();
+    server.close();
+  }
+  return { run, version: browser.version(), close };
+}

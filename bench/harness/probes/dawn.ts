@@ -1,0 +1,25 @@
+import { availableParallelism } from 'node:os';
+import { describeAdapter } from '../context.js';
+import { runTrial, type Trial, type TrialResult } from './trial.js';
+
+async function loadDawn(): Promise<GPU> {
+  const { create, globals } = await import('webgpu');
+  Object.assign(globalThis, globals);
+  return create([]);
+}
+
+/** The peers are written for browsers, and look for the GPU and the cores on `navigator`. */
+export async function runPeerTrial(trial: Trial): Promise<TrialResult> {
+  const gpu = trial.backend === 'gpu' ? await loadDawn() : undefined;
+  Object.defineProperty(globalThis, 'navigator', {
+    value: { gpu, userAgent: 'Node.js', hardwareConcurrency: availableParallelism() },
+    configurable: true,
+  });
+  return runTrial(trial);
+}
+
+export async function adapterName(): Promise<string> {
+  const adapter = await (await loadDawn()).requestAdapter();
+  if (!adapter) throw new Error('there is no WebGPU adapter');
+  return describeAdapter(adapter.info, adapter.info.isFallbackAdapter);
+}

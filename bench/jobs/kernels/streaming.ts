@@ -1,0 +1,132 @@
+// Kernels that pass once over a float32 vector.
+import { defineJob, type Inputs, type Problem, type Work } from '../job.js';
+import { fromFormula } from '../support/formula.js';
+import * as loops from '../support/loops.js';
+import { uniform } from '../support/random.js';
+import { filling, returning } from '../support/runners.js';
+
+const sizes = { full: 2 ** 24, gpu: 2 ** 22, test: 100_003 };
+const memory = { extraShare: 0.05 };
+const readAndWrite = (n: number): Work => ({ bytes: 8 * n });
+const vector = (data: Float32Array): Inputs[string] => ({ data, shape: [data.length] });
+
+/** A formula whose result is as long as `x`. */
+function sameLength(
+  formula: string,
+  x: Float32Array,
+  loop: (out: Float32Array) => void,
+  { tolerance = 1e-5, inputs = {} } = {},
+): Problem {
+  return {
+    ...fromFormula(formula, { ...inputs, x: vector(x) }),
+    tolerance,
+    loop() {
+      const out = new Float32Array(x.length);
+      return filling([out], () => loop(out));
+    },
+  };
+}
+
+export const copy = defineJob({
+  name: 'copy',
+  sizes,
+  work: readAndWrite,
+  measurements: { race: {}, memoryLimit: true },
+  create(n: number) {
+    const x = uniform(n, 1);
+    return sameLength('x + 0.5', x, (out) => loops.addLoop(x, 0.5, out));
+  },
+});
+
+export const lookup = defineJob({
+  name: 'lookup',
+  sizes,
+  work: readAndWrite,
+  measurements: {
+    race: { overLoop: 6, overFastest: { cpu: 5, gpu: 3 }, timesCopy: 2 },
+    memory,
+    smallSizes: { sizes: [12, 13, 14, 15, 16, 18, 20, 22].map((log) => 2 ** log), speedUp: 1 },
+    threads: { size: 2 ** 20, slowdown: 1.5 },
+    replay: { size: 16, microseconds: 2, objectsCreated: 0, submits: 100 },
+    idle: { size: 2 ** 20, coreShare: 0.01 },
+    start: { row: 1 },
+  },
+  create(n: number) {
+    const [x, table] = [uniform(n, 1, 0, 1000), uniform(100, 2)];
+    return sameLength('5 * lookup(T, x) - 3', x, (out) => loops.lookupLoop(table, x, out), {
+      inputs: { T: vector(table) },
+    });
+  },
+});
+
+export const argmin = defineJob({
+  name: 'argmin',
+  sizes,
+  work: (n) => ({ bytes: 4 * n }),
+  measurements: {
+    race: { overLoop: 10, overFastest: { cpu: 6, gpu: 1.5 }, timesCopy: 4.5 },
+    memory,
+    start: { row: 5 },
+  },
+  create(n: number) {
+    const x = uniform(n, 1);
+    return {
+      ...fromFormula('argmin(x)', { x: vector(x) }),
+      tolerance: 0,
+      loop: () => returning(() => [[loops.argminLoop(x)]]),
+    };
+  },
+});
+
+export const scan = defineJob({
+  name: 'scan',
+  sizes,
+  work: readAndWrite,
+  measurements: {
+    race: { overLoop: 3.5, overFastest: { cpu: 3.5, gpu: 15 }, timesCopy: 4.5 },
+    memory,
+    start: { row: 3 },
+  },
+  create(n: number) {
+    const x = uniform(n, 1);
+    // Wide enough for a peer that adds millions of float32 values one after another.
+    return sameLength('cumsum(x)', x, (out) => loops.cumsumLoop(x, out), { tolerance: 1e-3 });
+  },
+});
+
+export const compact = defineJob({
+  name: 'compact',
+  sizes,
+  // Half of the values are kept.
+  work: (n) => ({ bytes: 6 * n }),
+  measurements: {
+    race: { overLoop: 20, overFastest: { cpu: 20, gpu: 3 }, timesCopy: 4.5 },
+    memory,
+    start: { row: 4 },
+  },
+  create(n: number) {
+    const x = uniform(n, 1);
+    return {
+      ...fromFormula('compact(x, x < 0.5)', { x: vector(x) }),
+      tolerance: 0,
+      loop() {
+        const scratch = new Float32Array(n);
+        return returning(() => [loops.compactLoop(x, 0.5, scratch)]);
+      },
+    };
+  },
+});
+
+export const wave = defineJob({
+  name: 'wave',
+  sizes,
+  work: readAndWrite,
+  measurements: { race: { overFastest: { cpu: 8 } } },
+  create(n: number) {
+    const x = uniform(n, 1, 0, 6);
+    // WGSL's own cos, which the peers use, is good to 2^-11.
+    return sameLength('exp(-x * x / 8) * cos(x) + sqrt(x)', x, (out) => loops.waveLoop(x, out), {
+      tolerance: 5e-4,
+    });
+  },
+});

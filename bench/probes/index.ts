@@ -1,6 +1,0 @@
-// Everything that can run in an isolated process. Arguments and results must survive JSON.
-export { runHeat } from '../race/heat.js';
-export * from './dawn.js';
-export * from './memory.js';
-export * from './overhead.js';
-export * from './problems.js';
