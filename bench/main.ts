@@ -41,7 +41,11 @@ const program = new Command('npm run bench --')
     new Argument('[sections...]', 'all of them, unless some are named').choices(sectionNames),
   )
   .option('--job <names>', 'only these jobs, separated by commas', listOf())
-  .option('--only <names>', `only these contenders: ${contenderNames.join(', ')}`, listOf(contenderNames))
+  .option(
+    '--only <names>',
+    `only these contenders: ${contenderNames.join(', ')}`,
+    listOf(contenderNames),
+  )
   .option(
     '--backend <names>',
     "cpu, gpu or both, in place of each section's usual ones",

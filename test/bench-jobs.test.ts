@@ -50,12 +50,15 @@ describe('the registry', () => {
     expect(() => soleJobDeclaring(name)).not.toThrow();
   });
 
-  test.each(['cliffs', 'memoryLimit', 'arithmeticLimit'])('gives %s the work of each job', (name) => {
-    for (const { job } of jobsDeclaring(name)) {
-      const { bytes, flops } = job.work?.(job.sizes.full) ?? {};
-      expect(bytes ?? flops, job.id).toBeGreaterThan(0);
-    }
-  });
+  test.each(['cliffs', 'memoryLimit', 'arithmeticLimit'])(
+    'gives %s the work of each job',
+    (name) => {
+      for (const { job } of jobsDeclaring(name)) {
+        const { bytes, flops } = job.work?.(job.sizes.full) ?? {};
+        expect(bytes ?? flops, job.id).toBeGreaterThan(0);
+      }
+    },
+  );
 
   test.each(['native', 'start', 'replay'])('gives %s a formula for each job', (name) => {
     for (const { job } of jobsDeclaring(name)) {

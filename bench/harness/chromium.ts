@@ -83,7 +83,10 @@ async function runInPage(
   }
 }
 
-export async function openChromium(harness: Harness, contenders: string[]): Promise<{ run: RunTrial; version: string; close(): Promise<void> }> {
+export async function openChromium(
+  harness: Harness,
+  contenders: string[],
+): Promise<{ run: RunTrial; version: string; close(): Promise<void> }> {
   const table = routes(contenders.filter(isPeer));
   const browser = await launchChromium({ webgpu: false });
   const server = createServer(({ url = '' }, response) => {

@@ -22,11 +22,15 @@ function findPython(): string | undefined {
   return found.python;
 }
 
-export async function runNumpy(trial: Trial, limitMs: number, env = process.env): Promise<TrialResult> {
+export async function runNumpy(
+  trial: Trial,
+  limitMs: number,
+  env = process.env,
+): Promise<TrialResult> {
   const python = findPython();
   if (!python) throw new Error('no Python has NumPy with OpenBLAS');
   const job = findJob(trial.jobId);
-const problem = job.create(trial.size);
+  const problem = job.create(trial.size);
   const inputs = Object.entries(formulaOf(problem).inputs);
   const dtype = inputs[0][1].data instanceof Float32Array ? 'float32' : 'float64';
   const request = {

@@ -60,6 +60,7 @@ export interface Job<S extends Size = Size> {
   measurements: Measurements<NoInfer<S>>;
 }
 
+/** With a list for a size and a `work` function, name the type: `defineJob<number[]>({ ... })`. */
 export const defineJob = <S extends Size = number>(
   definition: Omit<Job<S>, 'id'> & { id?: string },
 ): Job => ({ id: definition.name, ...definition });

@@ -152,58 +152,58 @@ function sparse(n: number): Problem {
 const linearFrom = (from: number) => ({ from, factor: 10 * 1.5 });
 
 export const primitives = [
-defineJob({
-name: 'sort',
-sizes: { full: 2 ** 22, test: 30_011 },
-measurements: { primitives: {speedUp: 6}, growth: linearFrom(2 ** 20) },
-create: sort,
-}),
-defineJob({
-name: 'nearest',
-sizes: { full: 65_536, test: 503 },
-measurements: { primitives: {speedUp: 10, scratchMb: 16}, growth: linearFrom(2 ** 13) },
-create: nearest,
-}),
-defineJob({
-name: 'histogram',
-sizes: { full: 2 ** 24, test: 100_003 },
-measurements: { primitives: {speedUp: 2}, growth: linearFrom(2 ** 22) },
-create: histogram,
-}),
-defineJob({
-name: 'scatter/spread',
-sizes: { full: 2 ** 22, test: 30_011 },
-measurements: { primitives: {}, growth: linearFrom(2 ** 21) },
-create: (n: number) => scatterAdd(n, 4096),
-}),
-defineJob({
-name: 'scatter/one-bin',
-sizes: { full: 2 ** 22, test: 30_011 },
-measurements: { primitives: {} },
-create: (n: number) => scatterAdd(n, 1),
-}),
-defineJob({
-name: 'searchsorted',
-sizes: { full: 2 ** 20, test: 30_011 },
-measurements: { primitives: {}, growth: linearFrom(2 ** 20) },
-create: searchsorted,
-}),
-defineJob({
-name: 'topk',
-sizes: { full: 2 ** 22, test: 30_011 },
-measurements: { primitives: {}, growth: linearFrom(2 ** 21) },
-create: topk,
-}),
-defineJob({
-name: 'unique',
-sizes: { full: 2 ** 20, test: 30_011 },
-measurements: { primitives: {}, growth: linearFrom(2 ** 20) },
-create: unique,
-}),
-defineJob({
-name: 'sparse',
-sizes: { full: 2 ** 18, test: 3001 },
-measurements: { primitives: {}, growth: linearFrom(2 ** 17) },
-create: sparse,
-})
+  defineJob({
+    name: 'sort',
+    sizes: { full: 2 ** 22, test: 30_011 },
+    measurements: { primitives: { speedUp: 6 }, growth: linearFrom(2 ** 20) },
+    create: sort,
+  }),
+  defineJob({
+    name: 'nearest',
+    sizes: { full: 65_536, test: 503 },
+    measurements: { primitives: { speedUp: 10, scratchMb: 16 }, growth: linearFrom(2 ** 13) },
+    create: nearest,
+  }),
+  defineJob({
+    name: 'histogram',
+    sizes: { full: 2 ** 24, test: 100_003 },
+    measurements: { primitives: { speedUp: 2 }, growth: linearFrom(2 ** 22) },
+    create: histogram,
+  }),
+  defineJob({
+    name: 'scatter/spread',
+    sizes: { full: 2 ** 22, test: 30_011 },
+    measurements: { primitives: {}, growth: linearFrom(2 ** 21) },
+    create: (n: number) => scatterAdd(n, 4096),
+  }),
+  defineJob({
+    name: 'scatter/one-bin',
+    sizes: { full: 2 ** 22, test: 30_011 },
+    measurements: { primitives: {} },
+    create: (n: number) => scatterAdd(n, 1),
+  }),
+  defineJob({
+    name: 'searchsorted',
+    sizes: { full: 2 ** 20, test: 30_011 },
+    measurements: { primitives: {}, growth: linearFrom(2 ** 20) },
+    create: searchsorted,
+  }),
+  defineJob({
+    name: 'topk',
+    sizes: { full: 2 ** 22, test: 30_011 },
+    measurements: { primitives: {}, growth: linearFrom(2 ** 21) },
+    create: topk,
+  }),
+  defineJob({
+    name: 'unique',
+    sizes: { full: 2 ** 20, test: 30_011 },
+    measurements: { primitives: {}, growth: linearFrom(2 ** 20) },
+    create: unique,
+  }),
+  defineJob({
+    name: 'sparse',
+    sizes: { full: 2 ** 18, test: 3001 },
+    measurements: { primitives: {}, growth: linearFrom(2 ** 17) },
+    create: sparse,
+  }),
 ];

@@ -33,7 +33,7 @@ function transposeLoop(
 /** `flipped` names the operands that are stored transposed and go in as views. */
 function matmul(m: number, k: number, n: number, { batch = 1, flipped = '' } = {}): Job {
   const size = `${batch > 1 ? `${batch} of ` : ''}${m}x${k}x${n}`;
-  return defineJob({
+  return defineJob<number[]>({
     name: `matmul/${size}${flipped && `, ${flipped} transposed`}`,
     sizes: withTestSize([batch, m, k, n]),
     work: ([batch, m, k, n]) => ({
@@ -72,17 +72,17 @@ function matmul(m: number, k: number, n: number, { batch = 1, flipped = '' } = {
 }
 
 function reduction(op: 'sum' | 'argmin', full: number[], axis: number): Job {
-  return defineJob({
+  return defineJob<number[]>({
     name: `${op}/${full.join('x')}, axis ${axis}`,
     sizes: withTestSize(full),
     work: (shape) => ({ bytes: 4 * (elementCount(shape) + elementCount(shape) / shape[axis]) }),
     measurements,
     create(shape: number[]) {
-  const [outer, length, inner] = [
-    elementCount(shape.slice(0, axis)),
-    shape[axis],
-    elementCount(shape.slice(axis + 1)),
-  ];
+      const [outer, length, inner] = [
+        elementCount(shape.slice(0, axis)),
+        shape[axis],
+        elementCount(shape.slice(axis + 1)),
+      ];
       const x = uniform(elementCount(shape), 1);
       return {
         tolerance: op === 'sum' ? 1e-5 : 0,
@@ -107,7 +107,7 @@ function reduction(op: 'sum' | 'argmin', full: number[], axis: number): Job {
 }
 
 function transpose(full: number[], axes: number[]): Job {
-  return defineJob({
+  return defineJob<number[]>({
     name: `transpose/${full.join('x')}, axes ${axes.join('')}`,
     sizes: withTestSize(full),
     work: (shape) => ({ bytes: 8 * elementCount(shape) }),

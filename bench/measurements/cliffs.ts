@@ -3,7 +3,14 @@ import type { Section } from '../harness/harness.js';
 import { inNode } from '../harness/node.js';
 import { column, goal, type Table } from '../harness/table.js';
 import { sizeOn, workOn } from '../jobs/job.js';
-import { arithmeticLimit, describeLimits, memoryLimit, rateColumns, ratesOf, shareOfLimit } from './limits.js';
+import {
+  arithmeticLimit,
+  describeLimits,
+  memoryLimit,
+  rateColumns,
+  ratesOf,
+  shareOfLimit,
+} from './limits.js';
 
 export const cliffs: Section = async function* (harness) {
   if (harness.jobsFor('cliffs').length === 0 || !harness.wantsContender('lanework')) return;
@@ -19,7 +26,13 @@ export const cliffs: Section = async function* (harness) {
     const rows: Table['rows'] = [];
     for (const { job, spec } of chosen) {
       const [size, work] = [sizeOn(job, backend), workOn(job, backend)];
-      const { value, failure } = await run({ jobId: job.id, size, backend, contender: 'lanework', sampleMs });
+      const { value, failure } = await run({
+        jobId: job.id,
+        size,
+        backend,
+        contender: 'lanework',
+        sampleMs,
+      });
       const rates = ratesOf(work, value?.medianMs);
       const share = shareOfLimit(rates, limits) ?? NaN;
       // The GPU's arithmetic limit is not measured.

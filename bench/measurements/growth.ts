@@ -3,7 +3,11 @@ import type { Backend } from '../harness/context.js';
 import type { Harness } from '../harness/harness.js';
 import { column, goal, ratio, type Table } from '../harness/table.js';
 
-export async function growthTable(harness: Harness, backend: Backend, device: string): Promise<Table> {
+export async function growthTable(
+  harness: Harness,
+  backend: Backend,
+  device: string,
+): Promise<Table> {
   const sampleMs = harness.settings.sampleMs / 2;
   const rows: Table['rows'] = [];
   for (const { job, spec } of harness.jobsFor('growth', backend)) {

@@ -37,7 +37,10 @@ export async function memoryLimit(
 }
 
 /** In GFLOP/s on the CPU: the best rate on one thread, times the cores. */
-export async function arithmeticLimit(run: RunTrial, sampleMs: number): Promise<number | undefined> {
+export async function arithmeticLimit(
+  run: RunTrial,
+  sampleMs: number,
+): Promise<number | undefined> {
   const { job, spec } = soleJobDeclaring('arithmeticLimit');
   const rates: number[] = [];
   for (const size of spec.sizes) {

@@ -12,7 +12,13 @@ export const memory: Section = async function* (harness) {
       if (allowed && !allowed.includes(backend)) continue;
       const size = spec.size ?? sizeOn(job, backend);
       const label = `${job.name}: memory`;
-      const { value, failure } = await harness.requiredProbe(label, 'memoryUse', job.id, size, backend);
+      const { value, failure } = await harness.requiredProbe(
+        label,
+        'memoryUse',
+        job.id,
+        size,
+        backend,
+      );
       const remark = failure ?? spec.remark;
       if (spec.extraShare !== undefined) {
         const { inputBytes, extraBytes } = value ?? {};

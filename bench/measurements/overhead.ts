@@ -37,7 +37,13 @@ async function replay(harness: Harness): Promise<Rows> {
   const rows: Rows = [];
   for await (const [backend, device] of harness.backends('cpu', 'gpu')) {
     if (backend === 'cpu') {
-      const cost = await harness.requiredProbe('replay', 'replayMicroseconds', job.id, spec.size, sampleMs);
+      const cost = await harness.requiredProbe(
+        'replay',
+        'replayMicroseconds',
+        job.id,
+        spec.size,
+        sampleMs,
+      );
       rows.push(row('replay of a small plan', cost, ' µs', '<', spec.microseconds));
       continue;
     }
@@ -100,7 +106,8 @@ async function oversubscription(harness: Harness): Promise<Rows> {
 export const overhead: Section = async function* (harness) {
   if (!harness.wantsContender('lanework')) return;
   if (harness.wantsCpu) {
-    for (const declared of harness.jobsFor('smallSizes')) yield await smallSizesTable(harness, declared);
+    for (const declared of harness.jobsFor('smallSizes'))
+      yield await smallSizesTable(harness, declared);
   }
   const rows: Rows = [];
   const costs = harness.wantsCpu

@@ -14,7 +14,11 @@ export const primitives: Section = async function* (harness) {
       rows.push({ ...row, n: sizeOn(job, backend) });
       if (spec.scratchMb === undefined) continue;
       const { scratchMb } = row;
-      scratchRows.push({ job: job.name, scratchMb, goal: goal(scratchMb, '<', spec.scratchMb, ' MB') });
+      scratchRows.push({
+        job: job.name,
+        scratchMb,
+        goal: goal(scratchMb, '<', spec.scratchMb, ' MB'),
+      });
     }
     yield {
       id: `primitives/${backend}`,

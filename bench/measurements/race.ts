@@ -36,9 +36,11 @@ async function measureLimits(
   const needs = (kind: 'bytes' | 'flops') => ours.some(({ job }) => workOn(job, backend)[kind]);
   const copy = ours.find(({ job }) => job.measurements.memoryLimit);
   const limits: Rates = {};
-  if (copy) limits.gbPerSecond = ratesOf(workOn(copy.job, backend), copy.value?.medianMs).gbPerSecond;
+  if (copy)
+    limits.gbPerSecond = ratesOf(workOn(copy.job, backend), copy.value?.medianMs).gbPerSecond;
   else if (needs('bytes')) limits.gbPerSecond = await memoryLimit(run, backend, sampleMs);
-  if (backend === 'cpu' && needs('flops')) limits.gflopPerSecond = await arithmeticLimit(run, sampleMs);
+  if (backend === 'cpu' && needs('flops'))
+    limits.gflopPerSecond = await arithmeticLimit(run, sampleMs);
   return limits;
 }
 

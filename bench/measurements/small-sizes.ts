@@ -4,7 +4,10 @@ import { inNode } from '../harness/node.js';
 import { column, goal, ratio, type Table } from '../harness/table.js';
 import type { Declared } from '../jobs/select.js';
 
-export async function smallSizesTable(harness: Harness, { job, spec }: Declared<'smallSizes'>): Promise<Table> {
+export async function smallSizesTable(
+  harness: Harness,
+  { job, spec }: Declared<'smallSizes'>,
+): Promise<Table> {
   const run = inNode(harness);
   const sampleMs = harness.settings.sampleMs / 2;
   const rows: Table['rows'] = [];

@@ -20,7 +20,11 @@ function replaying(cx: Context, problem: Problem): Runner {
   });
 }
 
-export async function replayMicroseconds(jobId: string, size: Size, sampleMs: number): Promise<number> {
+export async function replayMicroseconds(
+  jobId: string,
+  size: Size,
+  sampleMs: number,
+): Promise<number> {
   const problem = findJob(jobId).create(size);
   const cx = await openContext({ backend: 'cpu' });
   const runner = replaying(cx, problem);
@@ -40,7 +44,10 @@ function countCalls<T extends object>(owner: T, methods: (keyof T)[]): () => num
 }
 
 /** The device calls that a thousand replays make, once the plan has run. */
-export async function replayDeviceCalls(jobId: string, size: Size): Promise<{ created: number; submits: number }> {
+export async function replayDeviceCalls(
+  jobId: string,
+  size: Size,
+): Promise<{ created: number; submits: number }> {
   const problem = findJob(jobId).create(size);
   const cx = await openContext({ backend: 'gpu' });
   const runner = replaying(cx, problem);

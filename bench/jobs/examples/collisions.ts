@@ -57,12 +57,12 @@ function create(n: number): Problem {
 }
 
 export const collisions = defineJob({
-name: 'collisions',
-sizes: { full: 4000, test: 701 },
-measurements: {
- workloads: { speedUp: 2 },
-// So many pairs take a software adapter too long.
-memory: { peakMb: 10, size: manyDiscs, backends: ['cpu'], remark: `${manyDiscs} discs` },
- },
-create,
+  name: 'collisions',
+  sizes: { full: 4000, test: 701 },
+  measurements: {
+    workloads: { speedUp: 2 },
+    // So many pairs take a software adapter too long.
+    memory: { peakMb: 10, size: manyDiscs, backends: ['cpu'], remark: `${manyDiscs} discs` },
+  },
+  create,
 });

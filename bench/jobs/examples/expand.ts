@@ -29,8 +29,8 @@ function create(n: number): Problem {
 }
 
 export const expand = defineJob({
-name: 'expand',
-sizes: { full: 2 ** 22, test: 100_003 },
-measurements: { workloads: { speedUp: 1.5 }, },
-create,
+  name: 'expand',
+  sizes: { full: 2 ** 22, test: 100_003 },
+  measurements: { workloads: { speedUp: 1.5 } },
+  create,
 });

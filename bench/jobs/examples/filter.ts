@@ -21,8 +21,8 @@ const create = (n: number): Problem => ({
 });
 
 export const filter = defineJob({
-name: 'filter',
-sizes: { full: 10_000_000, test: 100_003 },
-measurements: { workloads: { speedUp: 2 }, },
-create,
+  name: 'filter',
+  sizes: { full: 10_000_000, test: 100_003 },
+  measurements: { workloads: { speedUp: 2 } },
+  create,
 });

@@ -59,22 +59,22 @@ function distances([n, count]: ClusterSize, layout: 'rows' | 'columns'): Problem
 }
 
 export const kMeans = [
-defineJob({
-name: 'k-means/step',
-sizes: { full: [65_536, 256], test: [2003, 19] },
-measurements: { workloads: { speedUp: 1.5 }, },
-create: lloydStep,
-}),
-defineJob({
-name: 'k-means/row-major',
-sizes: { full: [8192, 256], test: [503, 19] },
-measurements: { workloads: { speedUp: 1.5 }, },
-create: (size: ClusterSize) => distances(size, 'rows'),
-}),
-defineJob({
-name: 'k-means/column-major',
-sizes: { full: [8192, 256], test: [503, 19] },
-measurements: { workloads: { speedUp: 1.5 }, },
-create: (size: ClusterSize) => distances(size, 'columns'),
-})
+  defineJob({
+    name: 'k-means/step',
+    sizes: { full: [65_536, 256], test: [2003, 19] },
+    measurements: { workloads: { speedUp: 1.5 } },
+    create: lloydStep,
+  }),
+  defineJob({
+    name: 'k-means/row-major',
+    sizes: { full: [8192, 256], test: [503, 19] },
+    measurements: { workloads: { speedUp: 1.5 } },
+    create: (size: ClusterSize) => distances(size, 'rows'),
+  }),
+  defineJob({
+    name: 'k-means/column-major',
+    sizes: { full: [8192, 256], test: [503, 19] },
+    measurements: { workloads: { speedUp: 1.5 } },
+    create: (size: ClusterSize) => distances(size, 'columns'),
+  }),
 ];

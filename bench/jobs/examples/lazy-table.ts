@@ -67,8 +67,8 @@ function create([length, reads, width]: [number, number, number]): Problem {
 }
 
 export const lazyTable = defineJob({
-name: 'lazy-table',
-sizes: { full: [2 ** 22, 16, 4096], test: [50_000, 4, 301] },
-measurements: { workloads: { speedUp: 1.5 }, },
-create,
+  name: 'lazy-table',
+  sizes: { full: [2 ** 22, 16, 4096], test: [50_000, 4, 301] },
+  measurements: { workloads: { speedUp: 1.5 } },
+  create,
 });

@@ -24,9 +24,9 @@ function create(shape: number[]): Problem {
 }
 
 export const lookupInPlace = defineJob({
-name: 'lookup',
-id: 'examples/lookup',
-sizes: { full: [16, 3, 50, 100], test: [16, 3, 50, 100] },
-measurements: { workloads: { speedUp: 2 }, },
-create,
+  name: 'lookup',
+  id: 'examples/lookup',
+  sizes: { full: [16, 3, 50, 100], test: [16, 3, 50, 100] },
+  measurements: { workloads: { speedUp: 2 } },
+  create,
 });

@@ -24,17 +24,17 @@ function create(data: Floats): Problem {
 }
 
 export const minIndex = [
-defineJob({
-name: 'min-index/float32',
-sizes: { full: 2 ** 24, test: 300_007 },
-measurements: { workloads: { speedUp: 2 }, },
-create: (n: number) => create(new Float32Array(n)),
-}),
-defineJob({
-name: 'min-index/float64',
-cpuOnly: true,
-sizes: { full: 1e8, test: 300_007 },
-measurements: { workloads: { speedUp: 2 }, },
-create: (n: number) => create(new Float64Array(n)),
-})
+  defineJob({
+    name: 'min-index/float32',
+    sizes: { full: 2 ** 24, test: 300_007 },
+    measurements: { workloads: { speedUp: 2 } },
+    create: (n: number) => create(new Float32Array(n)),
+  }),
+  defineJob({
+    name: 'min-index/float64',
+    cpuOnly: true,
+    sizes: { full: 1e8, test: 300_007 },
+    measurements: { workloads: { speedUp: 2 } },
+    create: (n: number) => create(new Float64Array(n)),
+  }),
 ];

@@ -44,8 +44,8 @@ function create(n: number): Problem {
 }
 
 export const multipole = defineJob({
-name: 'multipole',
-sizes: { full: 2 ** 20, test: 100_003 },
-measurements: { workloads: { speedUp: 2 }, },
-create,
+  name: 'multipole',
+  sizes: { full: 2 ** 20, test: 100_003 },
+  measurements: { workloads: { speedUp: 2 } },
+  create,
 });

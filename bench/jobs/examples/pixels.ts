@@ -71,9 +71,11 @@ const increment = (shape: ImageShape): Problem => ({
 
 const parts = { threshold, xor, 'rgb-to-bgr': swapChannels, increment };
 
-export const pixels = Object.entries(parts).map(([part, create]) => defineJob({
-name: `pixels/${part}`,
-sizes: { full: [1080, 1920, 3], test: [211, 333, 3] },
-measurements: { workloads: { speedUp: 2 }, },
-create,
-}));
+export const pixels = Object.entries(parts).map(([part, create]) =>
+  defineJob({
+    name: `pixels/${part}`,
+    sizes: { full: [1080, 1920, 3], test: [211, 333, 3] },
+    measurements: { workloads: { speedUp: 2 } },
+    create,
+  }),
+);

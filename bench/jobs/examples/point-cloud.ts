@@ -49,8 +49,8 @@ function create([height, width]: [number, number]): Problem {
 }
 
 export const pointCloud = defineJob({
-name: 'point-cloud',
-sizes: { full: [700, 1200], test: [211, 333] },
-measurements: { workloads: { speedUp: 3 }, },
-create,
+  name: 'point-cloud',
+  sizes: { full: [700, 1200], test: [211, 333] },
+  measurements: { workloads: { speedUp: 3 } },
+  create,
 });

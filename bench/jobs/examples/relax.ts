@@ -34,18 +34,18 @@ function create(dtype: FloatType, [species, patches, steps]: RelaxSize): Problem
 }
 
 export const relaxSteps = [
-defineJob({
-name: 'relax/float32',
-sizes: { full: [700, 30, 4], test: [37, 7, 1000] },
-measurements: { workloads: { speedUp: 10 }, },
-create: (size: RelaxSize) => create('float32', size),
-}),
-defineJob({
-name: 'relax/float64',
-id: 'examples/relax/float64',
-cpuOnly: true,
-sizes: { full: [700, 30, 4], test: [37, 7, 2000] },
-measurements: { workloads: { speedUp: 10 }, },
-create: (size: RelaxSize) => create('float64', size),
-})
+  defineJob({
+    name: 'relax/float32',
+    sizes: { full: [700, 30, 4], test: [37, 7, 1000] },
+    measurements: { workloads: { speedUp: 10 } },
+    create: (size: RelaxSize) => create('float32', size),
+  }),
+  defineJob({
+    name: 'relax/float64',
+    id: 'examples/relax/float64',
+    cpuOnly: true,
+    sizes: { full: [700, 30, 4], test: [37, 7, 2000] },
+    measurements: { workloads: { speedUp: 10 } },
+    create: (size: RelaxSize) => create('float64', size),
+  }),
 ];

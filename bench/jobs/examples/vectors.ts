@@ -99,10 +99,40 @@ const basel = (terms: number): Problem => ({
 const measurements = { workloads: { speedUp: 2 } };
 
 export const vectors = [
-defineJob({ name: 'vectors/normalise', sizes: { full: [2 ** 15, 64], test: [1003, 67] }, measurements, create: normalise }),
-defineJob({ name: 'vectors/dot3', sizes: { full: [2 ** 20, 3], test: [30_011, 3] }, measurements, create: dots }),
-defineJob({ name: 'vectors/dot4', sizes: { full: [2 ** 20, 4], test: [30_011, 4] }, measurements, create: dots }),
-defineJob({ name: 'vectors/horner', sizes: { full: 2 ** 20, test: 100_003 }, measurements, create: horner }),
-defineJob({ name: 'vectors/allclose', sizes: { full: 2 ** 22, test: 100_003 }, measurements, create: allclose }),
-defineJob({ name: 'vectors/basel', sizes: { full: 1_000_000, test: 1_000_000 }, measurements, create: basel })
+  defineJob({
+    name: 'vectors/normalise',
+    sizes: { full: [2 ** 15, 64], test: [1003, 67] },
+    measurements,
+    create: normalise,
+  }),
+  defineJob({
+    name: 'vectors/dot3',
+    sizes: { full: [2 ** 20, 3], test: [30_011, 3] },
+    measurements,
+    create: dots,
+  }),
+  defineJob({
+    name: 'vectors/dot4',
+    sizes: { full: [2 ** 20, 4], test: [30_011, 4] },
+    measurements,
+    create: dots,
+  }),
+  defineJob({
+    name: 'vectors/horner',
+    sizes: { full: 2 ** 20, test: 100_003 },
+    measurements,
+    create: horner,
+  }),
+  defineJob({
+    name: 'vectors/allclose',
+    sizes: { full: 2 ** 22, test: 100_003 },
+    measurements,
+    create: allclose,
+  }),
+  defineJob({
+    name: 'vectors/basel',
+    sizes: { full: 1_000_000, test: 1_000_000 },
+    measurements,
+    create: basel,
+  }),
 ];
