@@ -1,4 +1,5 @@
-// Installs lanework as a user would, into empty folders, and tries what a user would try first.
+// Catches packaging faults that tests of the source tree miss: installs lanework as a user would,
+// into empty folders, and tries what a user would try first.
 // The tarball is packed from the working tree, and the git URL gives the last commit.
 //
 //   npx tsx scripts/check-package.ts [tarball] [git]
@@ -11,9 +12,6 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { adapterEnvironment } from './software-adapter.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const scratch = mkdtempSync(join(tmpdir(), 'lanework-package-'));
-// TypeScript 5 has entries of its own in the package, so it is tried beside the current one.
-const oldestTypeScript = mkdtempSync(join(scratch, 'typescript-'));
 
 // npm passes its settings down, and a user's shell would have none of this project's.
 const env = {
@@ -24,6 +22,10 @@ const env = {
   ),
   ...adapterEnvironment(),
 };
+
+const scratch = mkdtempSync(join(tmpdir(), 'lanework-package-'));
+// TypeScript 5 has entries of its own in the package, so it is tried beside the current one.
+const oldestTypeScript = mkdtempSync(join(scratch, 'typescript-'));
 
 function run(cwd: string, command: string, ...args: string[]): string {
   const shell = process.platform === 'win32';

@@ -1,5 +1,5 @@
-// Measures the longest main-thread task during each of several long CPU jobs, from Chromium's own
-// trace. Run `npm run build` first.
+// Shows whether long CPU jobs leave a page responsive: measures the longest main-thread task during
+// each, from Chromium's own trace. Run `npm run build` first.
 import { fileURLToPath } from 'node:url';
 import { launchChromium } from './chromium.js';
 import { isolation, serve } from './static-server.js';

@@ -1,43 +1,51 @@
-// Gives Dawn a software Vulkan driver on Linux machines that have no GPU, from npm alone.
-import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
+// Gives Dawn a software Vulkan driver, SwiftShader, so that the GPU back end can run on Linux
+// machines that have no GPU.
+import { spawnSync } from 'node:child_process';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { brotliDecompressSync } from 'node:zlib';
+import { fallbackFolder, hasFallback } from './fallback-chromium.js';
+import { findSwiftShaders, swiftShaderManifest } from './installed-chromium.js';
 
-const modules = fileURLToPath(new URL('../node_modules', import.meta.url));
-const cache = join(modules, '.cache');
-const folder = join(cache, 'swiftshader');
-const manifest = join(folder, 'vk_swiftshader_icd.json');
+type Variables = Record<string, string>;
 
-function unpack(): void {
-  mkdirSync(cache, { recursive: true });
-  const staging = mkdtempSync(`${folder}-`);
-  const archive = readFileSync(join(modules, '@sparticuz/chromium/bin/swiftshader.tar.br'));
-  execFileSync('tar', ['-x', '-C', staging], { input: brotliDecompressSync(archive) });
-  // Another process may have won the race, and its copy is as good.
-  if (existsSync(manifest)) rmSync(staging, { recursive: true });
-  else renameSync(staging, folder);
+const root = fileURLToPath(new URL('..', import.meta.url));
+const FOUND = 0;
+const NO_DAWN = 2;
+
+// In a child process, because the library path is read at start-up and a bad driver can crash.
+function probeDawn(variables: Variables): number | null {
+  const probe = `const dawn = await import('webgpu').catch(() => process.exit(${NO_DAWN}));
+    const gpu = dawn.create([]);
+    process.exit((await gpu.requestAdapter()) ? ${FOUND} : 1);`;
+  return spawnSync(process.execPath, ['--input-type=module', '-e', probe], {
+    cwd: root,
+    env: { ...process.env, ...variables },
+    stdio: 'ignore',
+    timeout: 20_000,
+  }).status;
 }
 
-function dawnFindsAdapter(): boolean {
-  const probe = `const gpu = (await import('webgpu')).create([]);
-    process.exit((await gpu.requestAdapter()) ? 0 : 1);`;
-  try {
-    const options = { stdio: 'ignore', cwd: modules, timeout: 20_000 } as const;
-    execFileSync(process.execPath, ['--input-type=module', '-e', probe], options);
-    return true;
-  } catch {
-    return false;
-  }
-}
+// The folder also holds the Vulkan loader, which the system may lack.
+const variablesFor = (folder: string): Variables => ({
+  VK_ICD_FILENAMES: join(folder, swiftShaderManifest),
+  LD_LIBRARY_PATH: [folder, process.env.LD_LIBRARY_PATH].filter(Boolean).join(delimiter),
+});
 
-/** The variables that a child process needs to find an adapter. Empty where it has one already. */
-export function adapterEnvironment(): Record<string, string> {
-  if (process.platform !== 'linux' || process.arch !== 'x64' || dawnFindsAdapter()) return {};
-  if (!existsSync(manifest)) unpack();
-  return {
-    VK_ICD_FILENAMES: manifest,
-    LD_LIBRARY_PATH: [folder, process.env.LD_LIBRARY_PATH].filter(Boolean).join(delimiter),
-  };
+/**
+ * The variables that a child process needs to find an adapter. Empty where it has one already, and
+ * where no driver can help. Throws if the fallback is needed and cannot be fetched.
+ */
+export function adapterEnvironment(): Variables {
+  if (process.platform !== 'linux') return {};
+  const status = probeDawn({});
+  if (status === FOUND || status === NO_DAWN) return {};
+
+  const installed = findSwiftShaders()
+    .map(variablesFor)
+    .find((variables) => probeDawn(variables) === FOUND);
+  if (installed) return installed;
+  if (!hasFallback) return {};
+  return variablesFor(
+    fallbackFolder('Found no GPU, and no Chromium or Chrome with a SwiftShader that Dawn can use.'),
+  );
 }

@@ -1,3 +1,5 @@
+// Serves pages to the browser tests and measurements. Workers and WebGPU need a real origin, and
+// SharedArrayBuffer needs response headers that a test can switch on and off.
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';

@@ -1,6 +1,6 @@
 import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
-import { launchChromium } from '../../../scripts/chromium.js';
+import { launchChromium, locateChromium } from '../../../scripts/chromium.js';
 import { serve } from '../../../scripts/static-server.js';
 
 /**
@@ -8,6 +8,8 @@ import { serve } from '../../../scripts/static-server.js';
  * An uncaught error in the page fails the test.
  */
 export function useChromium(options: { webgpu: boolean }) {
+  // Any download happens here, while tests are collected, and not in the hook's time limit.
+  locateChromium();
   let browser: Browser;
   beforeAll(async () => void (browser = await launchChromium(options)));
   afterAll(() => browser?.close());
