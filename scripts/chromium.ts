@@ -16,6 +16,14 @@ const offlineFlags = [
 // for its main thread. If that is loading a font, which needs the pool, the page hangs for good.
 const spareThreadFlag =
   '--js-flags=--no-concurrent-sparkplug --concurrent-maglev-max-threads=1 --concurrent-turbofan-max-threads=1';
+// Each of these saves seconds of CPU time for every page.
+const leanFlags = [
+  // Debian's wrapper script turns it on, and it is slow on SwiftShader.
+  '--disable-gpu-rasterization',
+  // A full browser loads its address bar's pop-ups for each window, even headless. This flag
+  // replaces Playwright's own list, so it repeats the entries that input and closing rely on.
+  '--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PaintHolding,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose',
+];
 const softwareWebgpuFlags = [
   '--enable-unsafe-webgpu',
   '--enable-features=Vulkan',
@@ -41,8 +49,9 @@ export function locateChromium(): LaunchOptions {
 
 /** With `webgpu`, pages get the software adapter; without it they get none, but still have WebGL. */
 export function launchChromium({ webgpu }: { webgpu: boolean }): Promise<Browser> {
+  const graphicsFlags = webgpu ? softwareWebgpuFlags : webglOnlyFlags;
   return chromium.launch({
     ...locateChromium(),
-    args: [...offlineFlags, spareThreadFlag, ...(webgpu ? softwareWebgpuFlags : webglOnlyFlags)],
+    args: [...offlineFlags, spareThreadFlag, ...leanFlags, ...graphicsFlags],
   });
 }
