@@ -94,7 +94,8 @@ export class CpuBackend implements Backend<Block> {
 
   *run(run: Run<Block>): Coroutine {
     const { timeSlice } = this;
-    for (const step of run.steps) {
+    while (run.begun < run.steps.length) {
+      const step = run.steps[run.begun];
       if (timeSlice.expired) yield timeSlice.yieldToEventLoop();
       const launch = this.launches.get(step) ?? this.launchFor(step);
       // Compiling may have used up the slice.

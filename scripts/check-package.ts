@@ -67,7 +67,10 @@ function checkTypes(folder: string): void {
     };
     writeFileSync(
       join(folder, 'tsconfig.json'),
-      JSON.stringify({ compilerOptions, files: ['types.mts'] }),
+      JSON.stringify({
+        compilerOptions,
+        files: ['types.mts', 'natural-types.mts', 'released-types.mts'],
+      }),
     );
     run(folder, 'node', tsc);
   }

@@ -1,5 +1,6 @@
 // Like async functions, but synchronous until they really have to wait. A small job takes about a
 // microsecond, and a promise for each of its stages would cost several times that.
+// Declare coroutines at the top level or as methods: V8 is slow to make a generator closure.
 
 export type MaybePromise<T = void> = T | Promise<T>;
 

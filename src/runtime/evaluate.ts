@@ -4,7 +4,8 @@ import type { Node, NodeOf } from '../expr/node.js';
 import { bytesOf, newArray, type TypedArray } from '../tensor/dtype.js';
 import { isWhole } from '../tensor/layout.js';
 import type { Shape } from '../tensor/shape.js';
-import type { Executor, Result, RunOptions } from './executor.js';
+import type { Executor, RunOptions } from './executor.js';
+import type { Result } from './plan-run.js';
 import { Request, ResolvedRequest, storedAs } from './request.js';
 import { Handle } from './storage.js';
 

@@ -1,13 +1,13 @@
 // Runs one request whose shapes are known: asks the scheduler for a side, moves the inputs there,
 // runs the plan, and records which copies are now current.
-import type { Backend, Run } from '../backend.js';
+import type { Backend } from '../backend.js';
 import { wait, type Coroutine } from '../coroutine.js';
-import { LaneworkError, messageOf } from '../errors.js';
+import type { LaneworkError } from '../errors.js';
 import type { GpuBackend } from '../gpu/backend.js';
 import { allowsCpu, chooseSide, type Choice } from '../schedule/side.js';
-import { sizeOf, type Shape } from '../tensor/shape.js';
 import type { Hardware } from './hardware.js';
-import { DeviceMemory, type HostMemory, type Memory } from './memory.js';
+import { PlanRun, type Result } from './plan-run.js';
+import { DeviceMemory, fetchAll, type HostMemory, type Memory } from './memory.js';
 import { PlanCache } from './plan-cache.js';
 import type { StorageRegistry } from './registry.js';
 import type { ResolvedRequest } from './request.js';
@@ -17,11 +17,6 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
   /** The results will be read back to the host. */
   readonly readsBack?: boolean;
-}
-
-export interface Result {
-  readonly storage: Storage;
-  readonly shape: Shape;
 }
 
 export class Executor {
@@ -41,11 +36,7 @@ export class Executor {
     const { hardware } = this;
     while (hardware.reopening) yield hardware.reopening;
     signal?.throwIfAborted();
-    const storages = request.graph.sources.map((source, i) => {
-      const storage = this.registry.storageOf(source);
-      if (request.needsValues[i]) storage.checkValid();
-      return storage;
-    });
+    const storages = this.storagesOf(request);
 
     const { side, regret } = this.choose(request, storages, readsBack);
     this.history.jobsSinceWait++;
@@ -94,6 +85,14 @@ export class Executor {
     for (const { storage } of results) this.registry.free(storage);
   }
 
+  private storagesOf({ graph, needsValues }: ResolvedRequest): Storage[] {
+    return graph.sources.map((source, i) => {
+      const storage = this.registry.storageOf(source);
+      if (needsValues[i]) storage.checkValid();
+      return storage;
+    });
+  }
+
   private *runOn<Buffer>(
     backend: Backend<Buffer>,
     memory: Memory<Buffer>,
@@ -101,79 +100,26 @@ export class Executor {
     storages: readonly Storage[],
     signal?: AbortSignal,
   ): Coroutine<Result[]> {
-    const { registry } = this;
-    const { written } = request;
-    const { steps, scratchBytes } = this.plans.planFor(request, backend.target);
+    const plan = this.plans.planFor(request, backend.target);
+    const run = new PlanRun(this.registry, memory, request, plan, storages, signal);
 
-    // Move the inputs. After a fault the targets keep their old values, so those must be here too.
-    const mayFault = written.length > 0 && steps.some((step) => step.checks);
-    for (let i = 0; i < storages.length; i++) {
-      const isNeeded = request.needsValues[i] || (mayFault && !storages[i].invalid);
-      if (isNeeded && !memory.isCurrent(storages[i])) yield* memory.fetch(storages[i]);
-    }
-    const compiling = backend.prepare?.(steps);
+    const inputs = run.inputsToFetch();
+    if (inputs.length > 0) yield* fetchAll(memory, inputs);
+    const compiling = backend.prepare?.(plan.steps);
     if (compiling) yield compiling;
+    const sizes = run.sizesToAllocate();
+    run.bind(sizes.length > 0 ? yield* wait(memory.acquire(sizes)) : []);
 
-    // Allocate. A plan's buffers are its sources, then its results, then scratch.
-    const sizes: number[] = [];
-    for (const storage of storages) if (!memory.bufferOf(storage)) sizes.push(storage.bytes);
-    sizes.push(...request.resultBytes, ...scratchBytes);
-    const acquired = sizes.length > 0 ? yield* wait(memory.acquire(sizes)) : [];
-    let next = 0;
-    const buffers = storages.map((storage) => memory.bufferOf(storage) ?? acquired[next++]);
-    while (next < acquired.length) buffers.push(acquired[next++]);
-    const results = request.results.map(({ dtype, shape }) => ({
-      storage: registry.create(dtype, sizeOf(shape)),
-      shape,
-    }));
-    const scratch = scratchBytes.reduce((sum, bytes) => sum + bytes, 0);
-
-    const run: Run<Buffer> = {
-      steps,
-      buffers,
-      constants: request.graph.constants,
-      signal,
-      begun: 0,
-    };
-    registry.countBytes(scratch);
     try {
       yield* backend.run(run);
       // An invalid target must stay invalid after a fault, so here the check cannot be deferred.
-      if (written.some((i) => storages[i].invalid)) yield* this.hardware.throwGpuFault();
+      if (run.hasInvalidTarget()) yield* this.hardware.throwGpuFault();
     } catch (error) {
-      for (const buffer of acquired) memory.release(buffer);
-      this.free(results);
-      invalidateWritten(run, storages, memory, error);
+      run.rollBack(error);
       throw error;
-    } finally {
-      registry.countBytes(-scratch);
     }
-
-    // Commit: the buffers that were written are now the current copies.
-    const firstScratch = storages.length + results.length;
-    for (let i = firstScratch; i < buffers.length; i++) memory.release(buffers[i]);
-    results.forEach(({ storage }, i) => memory.commit(storage, buffers[storages.length + i]));
-    for (const i of written) {
-      const upload = memory.commit(storages[i], buffers[i]);
-      if (upload) yield upload;
-    }
-    return results;
-  }
-}
-
-/** Marks the tensors that a failed run had begun to overwrite. */
-function invalidateWritten<Buffer>(
-  { steps, begun }: Run<Buffer>,
-  storages: readonly Storage[],
-  memory: Memory<Buffer>,
-  cause: unknown,
-): void {
-  const code = cause instanceof LaneworkError ? cause.code : 'worker';
-  const message = `This tensor was left half updated (${messageOf(cause)}). Write or assign all of it again.`;
-  for (const { slot, written } of steps.slice(0, begun).flatMap((step) => step.bindings)) {
-    const storage = storages[slot.buffer];
-    if (written && storage && memory.bufferOf(storage)) {
-      storage.invalidate(new LaneworkError(code, message, { cause }));
-    }
+    const uploading = run.commit();
+    if (uploading) yield uploading;
+    return run.results;
   }
 }

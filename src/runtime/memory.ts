@@ -19,6 +19,10 @@ export interface Memory<Buffer> {
   commit(storage: Storage, buffer: Buffer): MaybePromise;
 }
 
+export function* fetchAll(memory: Memory<unknown>, storages: readonly Storage[]): Coroutine {
+  for (const storage of storages) yield* memory.fetch(storage);
+}
+
 export interface HostAllocator {
   readonly capacity: number;
   allocate(bytes: number): Block;

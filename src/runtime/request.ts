@@ -64,6 +64,11 @@ export class Request {
     for (const handle of this.handles) handle.checkAlive(operation);
   }
 
+  /** Changes whenever any of its tensors does, since their versions only rise. */
+  versions(): number {
+    return this.handles.reduce((sum, { storage }) => sum + storage.version, 0);
+  }
+
   /** Yields a probe for each piece of data that a shape depends on. */
   *stages(): Staged<ResolvedRequest> {
     if (this.resolved) return this.resolved;

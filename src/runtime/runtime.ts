@@ -28,6 +28,9 @@ const gpuErrorHandler =
     errors.recordGpuError(error);
   };
 
+type Read = Coroutine<MaybePromise<HostArray[]>>;
+type Versions = { versions?: number };
+
 export class Runtime {
   readonly registry: StorageRegistry;
   readonly executor: Executor;
@@ -66,38 +69,22 @@ export class Runtime {
   }
 
   read(request: Request, options: RunOptions): Promise<HostArray[]> {
-    const { executor } = this;
-    const versions = (): string => request.handles.map(({ storage }) => storage.version).join();
-    let versionsRead: string | undefined;
-    function* firstTry(): Coroutine<MaybePromise<HostArray[]>> {
-      versionsRead = versions();
-      return yield* readBack(executor, request, options);
-    }
-    // After a lost device the inputs may still be on the host, unchanged.
-    function* secondTry(loss: unknown): Coroutine<MaybePromise<HostArray[]>> {
-      if (versionsRead !== versions() || request.handles.some(({ disposed }) => disposed))
-        throw loss;
-      return yield* readBack(executor, request, options);
-    }
-    return this.observe(firstTry()).catch((error) => {
+    const seen: Versions = {};
+    return this.observe(this.readJob(request, options, seen)).catch((error) => {
+      // The inputs may still be on the host.
       if (error?.code !== 'device-lost' || this.disposal) throw error;
-      return this.observe(secondTry(error));
+      return this.observe(this.rereadJob(request, options, seen, error));
     });
   }
 
   /** Evaluates into a new tensor, and resolves when its values are complete. */
   async compute(request: Request, options: RunOptions): Promise<{ handle: Handle; shape: Shape }> {
-    let handle: Handle | undefined;
-    function* job(runtime: Runtime): Coroutine<MaybePromise<Shape>> {
-      const [{ storage, shape }] = yield* evaluate(runtime.executor, request, options);
-      handle = runtime.track(storage);
-      return storage.device?.owner.idle()?.then(() => shape) ?? shape;
-    }
+    const made: { handle?: Handle } = {};
     try {
-      const shape = await this.observe(job(this));
-      return { handle: handle!, shape };
+      const shape = await this.observe(this.computeJob(request, options, made));
+      return { handle: made.handle!, shape };
     } catch (error) {
-      if (handle) this.release(handle);
+      if (made.handle) this.release(made.handle);
       throw error;
     }
   }
@@ -176,6 +163,28 @@ export class Runtime {
     return (this.disposal = new Promise((resolve) =>
       this.queue.push(coroutineOf(() => resolve(this.close()))),
     ));
+  }
+
+  private *readJob(request: Request, options: RunOptions, seen: Versions): Read {
+    seen.versions = request.versions();
+    return yield* readBack(this.executor, request, options);
+  }
+
+  /** A second try must give what the first would have, so no input may have changed since. */
+  private *rereadJob(request: Request, options: RunOptions, seen: Versions, loss: unknown): Read {
+    if (seen.versions !== request.versions()) throw loss;
+    if (request.handles.some(({ disposed }) => disposed)) throw loss;
+    return yield* readBack(this.executor, request, options);
+  }
+
+  private *computeJob(
+    request: Request,
+    options: RunOptions,
+    made: { handle?: Handle },
+  ): Coroutine<MaybePromise<Shape>> {
+    const [{ storage, shape }] = yield* evaluate(this.executor, request, options);
+    made.handle = this.track(storage);
+    return storage.device?.owner.idle()?.then(() => shape) ?? shape;
   }
 
   private *settle<T>(

@@ -2,6 +2,7 @@
 import { wait, type Coroutine, type MaybePromise } from '../coroutine.js';
 import type { Label } from '../gpu/backend.js';
 import type { Executor } from './executor.js';
+import { fetchAll } from './memory.js';
 import type { Handle } from './storage.js';
 
 export interface UserDispatch extends Label {
@@ -22,7 +23,7 @@ export function* dispatchUserShader(executor: Executor, dispatch: UserDispatch):
   const memory = executor.memoryOf(gpu);
   const storages = tensors.map(({ handle }) => registry.storageOf(handle));
   for (const storage of storages) storage.checkValid();
-  for (const storage of storages) yield* memory.fetch(storage);
+  yield* fetchAll(memory, storages);
   yield* wait(dispatch.prepare(gpu.device));
 
   const buffers = storages.map((storage) => memory.bufferOf(storage)!);
