@@ -40,10 +40,10 @@ export function mapTensor<T>(
   callback: (view: TypedArray) => T | Promise<T>,
 ): Promise<T> {
   checkUsable(runtime, 'map', handle);
-  return runtime.observe(map(runtime.executor, handle, callback));
+  return runtime.issueAndWait(map(runtime.executor, handle, callback));
 }
 
 export function bufferOfTensor(runtime: Runtime, handle: Handle): Promise<GPUBuffer> {
   checkUsable(runtime, 'gpuBuffer', handle);
-  return runtime.observe(exportBuffer(runtime.executor, handle));
+  return runtime.issueAndWait(exportBuffer(runtime.executor, handle));
 }

@@ -57,6 +57,6 @@ export async function profile(runtime: Runtime, work: () => unknown): Promise<Pr
   } finally {
     runtime.issue(coroutineOf(end));
   }
-  await runtime.observe(coroutineOf(() => undefined));
+  await runtime.issueAndWait(coroutineOf(() => undefined));
   return { kernels, toTrace: () => toTrace(kernels) };
 }

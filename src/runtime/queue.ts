@@ -2,6 +2,7 @@ import { drive, type Coroutine } from '../coroutine.js';
 import type { TimeSlice } from '../time-slice.js';
 
 export interface QueueHooks {
+  beforeJob(): void;
   onError(error: unknown): void;
   afterJob(): void;
 }
@@ -36,6 +37,7 @@ export class Queue {
     this.running = true;
     while (this.next < this.jobs.length) {
       if (this.timeSlice.expired) yield this.timeSlice.yieldToEventLoop();
+      this.hooks.beforeJob();
       try {
         yield* this.take();
       } catch (error) {

@@ -10,12 +10,20 @@ import { Handle, Storage } from './storage.js';
 const KEPT_CONSTANTS = 64;
 const KEPT_CONSTANT_LENGTH = 4096;
 
+export interface FailedSubmit {
+  readonly owner: GpuBackend;
+  readonly batch: number;
+  readonly error: LaneworkError;
+}
+
 export class StorageRegistry {
   peakBytes = 0;
   private currentBytes = 0;
   private readonly storages = new Set<Storage>();
   private readonly constants = new Map<string | Source, Storage>();
   private readonly contents = new WeakMap<Source, string>();
+  private jobIsRunning = false;
+  private readonly failedDuringJob: FailedSubmit[] = [];
 
   constructor(private readonly host: HostMemory) {}
 
@@ -63,17 +71,31 @@ export class StorageRegistry {
     return storage;
   }
 
-  /** After a failed submit, what it and later ones wrote is invalid. */
-  invalidateSince(owner: GpuBackend, batch: number, why: LaneworkError): void {
+  beginJob(): void {
+    this.jobIsRunning = true;
+  }
+
+  endJob(): void {
+    this.jobIsRunning = false;
+    while (this.failedDuringJob.length > 0) this.invalidateSince(this.failedDuringJob.shift()!);
+    this.evictConstants();
+  }
+
+  /**
+   * After a failed submit, what it and later ones wrote is invalid. A job that is waiting may have
+   * checked its inputs already, so it keeps their buffers, and this runs again for what it writes.
+   */
+  invalidateSince(failure: FailedSubmit): void {
+    const { owner, batch, error } = failure;
+    if (this.jobIsRunning) this.failedDuringJob.push(failure);
     for (const storage of this.storages) {
       if (storage.device?.owner !== owner || storage.device.batch < batch) continue;
-      if (storage.host && !storage.device.shared) storage.device = undefined;
-      else storage.invalidate(why);
+      if (!storage.host || storage.device.shared) storage.invalidate(error);
+      else if (!this.jobIsRunning) storage.device = undefined;
     }
   }
 
-  /** To be called between jobs, when no constant is in use. */
-  evictConstants(): void {
+  private evictConstants(): void {
     if (this.constants.size === 0) return;
     for (const [key, storage] of this.constants) {
       if (this.constants.size <= KEPT_CONSTANTS && typeof key === 'string' && !storage.invalid)

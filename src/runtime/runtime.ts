@@ -23,12 +23,13 @@ const collectedContexts = new FinalizationRegistry<Hardware>(
 /** Made outside the class, so that the hardware does not keep the runtime alive. */
 const gpuErrorHandler =
   (registry: StorageRegistry, errors: DeferredErrors): Hardware['onGpuError'] =>
-  (gpu, error, batch) => {
-    registry.invalidateSince(gpu, batch, error);
+  (owner, error, batch) => {
+    registry.invalidateSince({ owner, batch, error });
     errors.recordGpuError(error);
   };
 
 type Read = Coroutine<MaybePromise<HostArray[]>>;
+/** What a read saw when it ran, which is later than when it was issued. */
 type Versions = { versions?: number };
 
 export class Runtime {
@@ -54,8 +55,9 @@ export class Runtime {
     this.executor = new Executor(hardware, this.registry, this.host);
     this.errors = new DeferredErrors(hardware);
     this.queue = new Queue(hardware.timeSlice, {
+      beforeJob: () => this.registry.beginJob(),
       onError: (error) => this.errors.recordJobError(error),
-      afterJob: () => this.registry.evictConstants(),
+      afterJob: () => this.registry.endJob(),
     });
     hardware.onGpuError = gpuErrorHandler(this.registry, this.errors);
     collectedContexts.register(this, hardware, this);
@@ -70,18 +72,19 @@ export class Runtime {
 
   read(request: Request, options: RunOptions): Promise<HostArray[]> {
     const seen: Versions = {};
-    return this.observe(this.readJob(request, options, seen)).catch((error) => {
+    return this.issueAndWait(this.readJob(request, options, seen)).catch((error) => {
       // The inputs may still be on the host.
       if (error?.code !== 'device-lost' || this.disposal) throw error;
-      return this.observe(this.rereadJob(request, options, seen, error));
+      return this.issueAndWait(this.rereadJob(request, options, seen, error));
     });
   }
 
   /** Evaluates into a new tensor, and resolves when its values are complete. */
   async compute(request: Request, options: RunOptions): Promise<{ handle: Handle; shape: Shape }> {
+    // The job fills it in, so that the tensor can be freed if the GPU then reports an error.
     const made: { handle?: Handle } = {};
     try {
-      const shape = await this.observe(this.computeJob(request, options, made));
+      const shape = await this.issueAndWait(this.computeJob(request, options, made));
       return { handle: made.handle!, shape };
     } catch (error) {
       if (made.handle) this.release(made.handle);
@@ -98,12 +101,12 @@ export class Runtime {
    * Queues work that is awaited, and reports earlier failures through it. A job may return a
    * promise, such as that of a read-back, and the queue then moves on without waiting for it.
    */
-  observe<T>(job: Coroutine<MaybePromise<T>>): Promise<T> {
-    return new Promise((resolve, reject) => this.queue.push(this.settle(job, resolve, reject)));
+  issueAndWait<T>(job: Coroutine<MaybePromise<T>>): Promise<T> {
+    return new Promise((resolve, reject) => this.queue.push(this.awaitedJob(job, resolve, reject)));
   }
 
   finish(): Promise<unknown> {
-    return this.observe(coroutineOf(() => this.hardware.gpu?.idle()));
+    return this.issueAndWait(coroutineOf(() => this.hardware.gpu?.idle()));
   }
 
   /** Reports what has already failed, but does not wait for the GPU. */
@@ -187,15 +190,16 @@ export class Runtime {
     return storage.device?.owner.idle()?.then(() => shape) ?? shape;
   }
 
-  private *settle<T>(
+  private *awaitedJob<T>(
     job: Coroutine<MaybePromise<T>>,
     resolve: (result: MaybePromise<T>) => void,
     reject: (error: unknown) => void,
   ): Coroutine {
+    const { gpuErrorCount } = this.errors;
     try {
       if (this.errors.hasJobError) yield* this.errors.reportJobError();
       const result = yield* job;
-      resolve(yield* this.errors.checked(result));
+      resolve(yield* this.errors.checked(result, gpuErrorCount));
     } catch (error) {
       reject(error);
     }

@@ -87,7 +87,7 @@ test('keepHostCopy: false frees the host copy, which a loss then takes with it',
   expect(await codeOf(() => x.read())).toBe('device-lost');
 });
 
-test('a validation error reaches the caller, and spoils what it should have written', async () => {
+test('a validation error reaches the caller, and invalidates what it should have written', async () => {
   const device = await plainDevice();
   const cx = await open({ backend: 'gpu', device });
   const buffer = device.createBuffer({ size: 64, usage: 128 | 4 | 8 });
@@ -101,6 +101,59 @@ test('a validation error reaches the caller, and spoils what it should have writ
   expect(await codeOf(() => y.read())).toBe('shader');
   y.assign(3);
   expect(await y.sum().item()).toBe(48);
+});
+
+/** A context with a tensor whose buffer is gone, so that any submit that writes it is refused. */
+async function withRefusedWrites() {
+  const device = await plainDevice();
+  const cx = await open({ backend: 'gpu', device });
+  const buffer = device.createBuffer({ size: 16, usage: 128 | 4 | 8 });
+  const doomed = cx.wrap(buffer, [4]);
+  doomed.assign(1);
+  await cx.finish();
+  buffer.destroy();
+  return { cx, doomed };
+}
+
+test.each(['a + b', 'b + a'])(
+  'an error that arrives while %s waits for a buffer leaves no wrong value',
+  async (formula) => {
+    const { cx, doomed } = await withRefusedWrites();
+    const filled = (shape, value) =>
+      cx.tensor(new Float32Array(shape[0] * shape[1]).fill(value), shape);
+    const [y, row, first] = [cx.zeros([64, 1024]), cx.zeros([1, 1024]), filled([1, 1024], 0)];
+    // Compiles everything, and leaves the pool one idle buffer: b will not wait, and a will.
+    row.assign(first.add(1));
+    y.assign(cx.formula(formula, { a: filled([64, 1024], 0), b: first }));
+    first.dispose();
+    await cx.finish();
+
+    const [a, b] = [filled([64, 1024], 1), filled([1, 1024], 10)];
+    doomed.assign(1);
+    row.assign(b.add(1));
+    y.assign(cx.formula(formula, { a, b }));
+    expect(await codeOf(() => cx.finish())).toBe('shader');
+    expect([11, 'shader']).toContain(
+      await y
+        .min()
+        .item()
+        .catch(({ code }) => code),
+    );
+    y.assign(cx.formula(formula, { a, b }));
+    expect(await y.min().item()).toBe(11);
+  },
+);
+
+test('every read that is under way when a submit is refused rejects, not only the first', async () => {
+  const { cx, doomed } = await withRefusedWrites();
+  const y = await cx.arange(4).compute();
+  const sums = () => [y.add(1).read(), y.add(1).read()];
+  y.assign(y.mul(2));
+  await Promise.all(sums());
+  doomed.assign(1);
+  y.assign(y.mul(2));
+  const outcomes = await Promise.allSettled(sums());
+  expect(outcomes.map(({ reason }) => reason?.code)).toEqual(['shader', 'shader']);
 });
 
 test("the caller's device and buffers outlive the context, and its memory past a wrap is untouched", async () => {
@@ -119,7 +172,7 @@ test("the caller's device and buffers outlive the context, and its memory past a
   ]);
 });
 
-test('a spoiled tensor stays spoiled when the assignment that would replace it fails', async () => {
+test('an invalid tensor stays invalid when the assignment that would replace it fails', async () => {
   const cx = await open({ backend: 'gpu' });
   const x = await cx.tensor([1, 2, 3]).add(1).compute();
   const { device } = cx;
