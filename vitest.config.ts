@@ -19,7 +19,8 @@ export default defineConfig({
     pool: 'forks',
     maxWorkers: 2,
     execArgv: ['--expose-gc'],
-    testTimeout: 120_000,
+    // It is there to end a hang. The longest test takes over a minute on a slow machine.
+    testTimeout: 300_000,
     hookTimeout: 120_000,
   },
 });

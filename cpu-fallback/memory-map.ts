@@ -2,11 +2,11 @@
 
 /** Indices of i32 words. Those that threads contend for have a cache line each. */
 export const Control = {
-  /** Tickets count on from job to job. One below `end` is a task that nobody has claimed. */
+  /** Tickets count on from dispatch to dispatch. One below `end` is a task that nobody has claimed. */
   next: 16,
   end: 32,
   done: 48,
-  // The job, which does not change while a ticket of it is unclaimed or running.
+  // The dispatch, which does not change while a ticket of it is unclaimed or running.
   firstTicket: 64,
   units: 65,
   batch: 66,

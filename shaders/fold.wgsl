@@ -1,18 +1,18 @@
-// What reductions and scans share. A piece is one chunk of one run.
+// What reductions and scans share. A piece is one chunk of one segment.
 // Prelude: struct State, four lanes of a monoid; fn identity(), combine(a, b), and
 // choose(ifFalse, ifTrue, condition); swizzles of a State, named as those of a vector are.
 
 struct Piece {
-  run: u32,
+  segment: u32,
   start: u32,
   end: u32,
 }
 
 // Past the last piece it is empty, so that its invocations still reach the barriers.
 fn pieceAt(number: u32) -> Piece {
-  let run = number / params.chunks;
-  let start = (number - run * params.chunks) * params.chunk;
-  return Piece(run, start, select(0u, min(start + params.chunk, params.length), number < params.pieces));
+  let segment = number / params.chunks;
+  let start = (number - segment * params.chunks) * params.chunk;
+  return Piece(segment, start, select(0u, min(start + params.chunk, params.length), number < params.pieces));
 }
 
 // The total of the four lanes, in each of them.
@@ -22,14 +22,14 @@ fn acrossLanes(state: State) -> State {
 }
 
 // Folds the vectors at start, start + step and so on, below end.
-fn foldVectors(run: u32, start: u32, step: u32, end: u32) -> State {
+fn foldVectors(segment: u32, start: u32, step: u32, end: u32) -> State {
   var total = identity();
   var col = start;
   for (; col + 4u <= end; col += step) {
-    total = combine(total, source(run, col, 4u));
+    total = combine(total, source(segment, col, 4u));
   }
   if (col < end) {
-    total = combine(total, choose(identity(), source(run, col, end - col), liveLanes(end - col)));
+    total = combine(total, choose(identity(), source(segment, col, end - col), liveLanes(end - col)));
   }
   return acrossLanes(total);
 }

@@ -46,7 +46,7 @@ fn offer(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thre
   var cols = vec4u(piece.start);
   for (var col = piece.start + 4u * thread; col < piece.end; col += 4u * BLOCK) {
     let live = min(4u, piece.end - col);
-    let found = keysAt(piece.run, col, live);
+    let found = keysAt(piece.segment, col, live);
     let better = (found < keys) & liveLanes(live);
     keys = select(keys, found, better);
     cols = select(cols, col + LANES, better);
@@ -65,7 +65,7 @@ fn offer(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thre
   if (thread == 0u) {
     atomicStore(&workspace[candidate(number)], best.x);
     atomicStore(&workspace[candidate(number) + 1u], best.y);
-    atomicMin(&workspace[winner(piece.run)], best.x);
+    atomicMin(&workspace[winner(piece.segment)], best.x);
   }
 }
 

@@ -16,27 +16,27 @@ fn absolute(x: vec4f) -> vec4f { return bitcast<vec4f>(magnitude(x)); }
 fn rounded(x: vec4f) -> vec4f { return bitcast<vec4f>(bitcast<vec4u>(x) ^ vec4u(params.zero)); }
 
 // Integers in the order of the floats, with -0 equal to 0.
-fn rank(x: vec4f) -> vec4i {
+fn orderedKey(x: vec4f) -> vec4i {
   let size = bitcast<vec4i>(magnitude(x));
   return select(size, -size, hasSign(x));
 }
 
 fn areNumbers(a: vec4f, b: vec4f) -> vec4<bool> { return max(magnitude(a), magnitude(b)) <= INFINITY; }
-fn less(a: vec4f, b: vec4f) -> vec4<bool> { return areNumbers(a, b) & (rank(a) < rank(b)); }
-fn lessOrEqual(a: vec4f, b: vec4f) -> vec4<bool> { return areNumbers(a, b) & (rank(a) <= rank(b)); }
-fn equal(a: vec4f, b: vec4f) -> vec4<bool> { return areNumbers(a, b) & (rank(a) == rank(b)); }
+fn less(a: vec4f, b: vec4f) -> vec4<bool> { return areNumbers(a, b) & (orderedKey(a) < orderedKey(b)); }
+fn lessOrEqual(a: vec4f, b: vec4f) -> vec4<bool> { return areNumbers(a, b) & (orderedKey(a) <= orderedKey(b)); }
+fn equal(a: vec4f, b: vec4f) -> vec4<bool> { return areNumbers(a, b) & (orderedKey(a) == orderedKey(b)); }
 fn atMost(x: vec4f, bound: vec4f) -> vec4f { return select(x, bound, less(bound, x)); }
 fn atLeast(x: vec4f, bound: vec4f) -> vec4f { return select(x, bound, less(x, bound)); }
 
-// Like rank, but -0 is below 0, as it is for wasm's min and max.
-fn strictRank(x: vec4f) -> vec4i { return rank(x) - vec4i(hasSign(x)); }
+// Like orderedKey, but -0 is below 0, as it is for wasm's min and max.
+fn signedZeroKey(x: vec4f) -> vec4i { return orderedKey(x) - vec4i(hasSign(x)); }
 
 fn minimum(a: vec4f, b: vec4f) -> vec4f {
-  return select(notANumber(), select(a, b, strictRank(b) < strictRank(a)), areNumbers(a, b));
+  return select(notANumber(), select(a, b, signedZeroKey(b) < signedZeroKey(a)), areNumbers(a, b));
 }
 
 fn maximum(a: vec4f, b: vec4f) -> vec4f {
-  return select(notANumber(), select(a, b, strictRank(a) < strictRank(b)), areNumbers(a, b));
+  return select(notANumber(), select(a, b, signedZeroKey(a) < signedZeroKey(b)), areNumbers(a, b));
 }
 
 // The built-in conversions stop at the last float below the limit.

@@ -13,7 +13,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
 
   var total = identity();
   for (var step = piece.start; step < piece.end; step++) {
-    total = combine(total, source(piece.run * params.length + step, col, live));
+    total = combine(total, source(piece.segment * params.length + step, col, live));
   }
   sink(number, col, live, total);
 }

@@ -13,7 +13,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   let member = thread % params.team;
   let piece = pieceAt(number);
 
-  var total = foldVectors(piece.run, piece.start + 4u * member, 4u * params.team, piece.end);
+  var total = foldVectors(piece.segment, piece.start + 4u * member, 4u * params.team, piece.end);
   for (var stride = params.team / 2u; stride > 0u; stride /= 2u) {
     // No invocation both writes and reads in one round, so one barrier is enough.
     if (member >= stride && member < 2u * stride) { totals[thread] = total; }

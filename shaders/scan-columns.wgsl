@@ -14,7 +14,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   let base = carry(number, col, live);
   var running = identity();
   for (var step = piece.start; step < piece.end; step++) {
-    let row = piece.run * params.length + step;
+    let row = piece.segment * params.length + step;
     var result = running;
     running = combine(running, source(row, col, live));
     if (!EXCLUSIVE) { result = running; }

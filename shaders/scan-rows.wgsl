@@ -21,7 +21,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   // The members' totals, scanned across the team.
   var base = identity();
   if (params.team > 1u) {
-    var total = foldVectors(piece.run, start, 4u, end);
+    var total = foldVectors(piece.segment, start, 4u, end);
     totals[thread] = total;
     for (var stride = 1u; stride < params.team; stride *= 2u) {
       workgroupBarrier();
@@ -39,12 +39,12 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   var running = identity();
   for (var col = start; col < end; col += 4u) {
     let live = min(4u, end - col);
-    var prefix = source(piece.run, col, live);
+    var prefix = source(piece.segment, col, live);
     prefix = combine(shiftByOne(prefix), prefix);
     prefix = combine(shiftByTwo(prefix), prefix);
     var result = prefix;
     if (EXCLUSIVE) { result = shiftByOne(prefix); }
-    sink(piece.run, col, live, combine(base, combine(running, result)));
+    sink(piece.segment, col, live, combine(base, combine(running, result)));
     running = combine(running, wwww(prefix));
   }
 }

@@ -3,11 +3,11 @@ import type { KernelCode } from '../codegen/kernel-code.js';
 import type { Local } from '../wasm/function.js';
 import { i32, minU } from '../wasm/instructions.js';
 
-/** One chunk of one run of a sweep. */
+/** One chunk of one segment of a sweep. */
 export interface Piece {
-  readonly run: Local;
+  readonly segment: Local;
   readonly chunk: Local;
-  /** run * chunks + chunk: the row of a program over chunks. */
+  /** segment * chunks + chunk: the row of a program over chunks. */
   readonly number: Local;
   readonly start: Local;
   readonly end: Local;
@@ -15,11 +15,17 @@ export interface Piece {
 
 function pieceAt(kernel: KernelCode, index: Local): Piece {
   const { f, sizes } = kernel;
-  // Runs that interleave in memory, as the columns of [n, 3] do, then share cache lines.
+  // Segments that interleave in memory, as the columns of [n, 3] do, then share cache lines.
   const chunk = f.int(i32.divU(index, sizes.outer));
-  const run = f.int(i32.sub(index, i32.mul(chunk, sizes.outer)));
+  const segment = f.int(i32.sub(index, i32.mul(chunk, sizes.outer)));
   const [start, end] = kernel.part(chunk, sizes.chunk, sizes.length);
-  return { run, chunk, number: f.int(i32.add(i32.mul(run, sizes.chunks), chunk)), start, end };
+  return {
+    segment,
+    chunk,
+    number: f.int(i32.add(i32.mul(segment, sizes.chunks), chunk)),
+    start,
+    end,
+  };
 }
 
 export function eachPiece(kernel: KernelCode, body: (piece: Piece) => void): void {
@@ -38,8 +44,8 @@ export function eachStrip(
   });
 }
 
-export const rowAt = ({ f, sizes }: KernelCode, { run }: Piece, step: Local): Local =>
-  f.int(i32.add(i32.mul(run, sizes.length), step));
+export const rowAt = ({ f, sizes }: KernelCode, { segment }: Piece, step: Local): Local =>
+  f.int(i32.add(i32.mul(segment, sizes.length), step));
 
 /** Covers a piece's rows: `unroll` of them at a time, and then one. */
 export function eachRowOf(

@@ -49,7 +49,7 @@ export function tally(kernel: KernelCode, step: StepOf<'tally'>): void {
     const table = f.int(at(i32.mul(piece.number, sizes.bins)));
     const binAt = (bin: Code): Code => i32.add(table, i32.mul(bin, size));
     f.forRange(0, sizes.bins, 1, (bin) => f.emit(storeLane(size, binAt(bin), identity, 0)));
-    source.enterRow(piece.run);
+    source.enterRow(piece.segment);
     kernel.eachGroup(piece.start, piece.end, (group) => {
       const [[bins], ...columns] = source.at(group);
       kernel.eachLane(group, (lane) => {
@@ -64,13 +64,16 @@ export function distribute(kernel: KernelCode, step: StepOf<'distribute'>): void
   const { f, sizes, buffers, scratch } = kernel;
   const source = new ProgramCode(kernel, step.source);
   const cursorOf = (bin: Code): Code => i32.add(scratch, i32.shl(bin, 2));
-  eachPiece(kernel, ({ run, chunk, start, end }) => {
+  eachPiece(kernel, ({ segment, chunk, start, end }) => {
     f.forRange(0, step.bins, 1, (bin) => {
-      const entry = i32.add(i32.mul(i32.add(i32.mul(run, step.bins), bin), sizes.chunks), chunk);
+      const entry = i32.add(
+        i32.mul(i32.add(i32.mul(segment, step.bins), bin), sizes.chunks),
+        chunk,
+      );
       const offset = i32.load(buffers[step.offsets].at(entry));
-      f.emit(i32.store(cursorOf(bin), i32.add(offset, i32.mul(run, sizes.length))));
+      f.emit(i32.store(cursorOf(bin), i32.add(offset, i32.mul(segment, sizes.length))));
     });
-    source.enterRow(run);
+    source.enterRow(segment);
     kernel.eachGroup(start, end, (group) => {
       const [[digits], ...payloads] = source.at(group);
       kernel.eachLane(group, (lane) => {

@@ -21,7 +21,7 @@ function alongRows(kernel: KernelCode, step: StepOf<'reduce'>): void {
   const monoid = new MonoidCode(kernel, step.monoid);
   const count = step.monoid.types.length === 1 ? accumulatorCount(source) : 1;
   eachPiece(kernel, (piece) => {
-    source.enterRow(piece.run);
+    source.enterRow(piece.segment);
     const total = monoid.newAccumulator();
     eachBlock(kernel, piece, Math.max(256, 128 * count), (from, to) => {
       const partials = range(count).map(() => monoid.newAccumulator());
@@ -89,7 +89,7 @@ function search(kernel: KernelCode, step: StepOf<'reduce'>): void {
   const either = (masks: Lanes): Code => masks.reduce((a, b) => v128.or(a, b));
 
   eachPiece(kernel, (piece) => {
-    source.enterRow(piece.run);
+    source.enterRow(piece.segment);
     const best = kernel.toLocals([worst]);
     const bestBlock = f.int(piece.start);
     f.block((stop) =>

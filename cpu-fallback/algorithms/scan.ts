@@ -36,8 +36,8 @@ export function scan(kernel: KernelCode, step: StepOf<'scan'>): void {
   }
 
   eachPiece(kernel, (piece) => {
-    source.enterRow(piece.run);
-    sink.enterRow(piece.run);
+    source.enterRow(piece.segment);
+    sink.enterRow(piece.segment);
     const before = carry.enterRow(piece.number).at(ONE_LANE);
     const blocks = monoid.newAccumulator();
     eachBlock(kernel, piece, BLOCK, (from, to) => {

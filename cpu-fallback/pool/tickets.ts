@@ -20,7 +20,7 @@ export function claim(control: Int32Array): number {
   }
 }
 
-/** Gives whether it was the last task of the job to finish. */
+/** Gives whether it was the last task of the dispatch to finish. */
 export function runTask(control: Int32Array, task: number, entry: Entry, scratch: number): boolean {
   const [units, batch] = [control[Control.units], control[Control.batch]];
   entry(task * batch, Math.min(units, (task + 1) * batch), scratch);

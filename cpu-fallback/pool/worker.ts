@@ -1,4 +1,4 @@
-// A worker's main loop. Jobs and their wasm code reach it through the shared memory.
+// A worker's main loop. Dispatches and their wasm code reach it through the shared memory.
 import { Lru } from '../../src/lru.js';
 import { Control } from '../memory-map.js';
 import { busyWord, claim, instantiate, runTask, type Entry, type WorkerSetup } from './tickets.js';
@@ -6,7 +6,7 @@ import { busyWord, claim, instantiate, runTask, type Entry, type WorkerSetup } f
 /** Long enough to bridge the gap between two steps of a loop. */
 const SPIN_MS = 0.25;
 
-/** Gives whether a job came after the one that ended at ticket `end`. */
+/** Gives whether a dispatch came after the one that ended at ticket `end`. */
 function spin(control: Int32Array, end: number): boolean {
   const until = performance.now() + SPIN_MS;
   for (let turn = 1; turn % 64 !== 0 || performance.now() < until; turn++) {

@@ -10,6 +10,7 @@ const WIDTH = 94;
 const typeSources = [
   '../expr/ops/slice.js',
   '../tensor/dtype.js',
+  '../tensor/host-data.js',
   './expr.js',
   './options.js',
   './random-options.js',

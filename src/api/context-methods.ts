@@ -9,7 +9,7 @@ export interface ContextMethods {
    * Evenly spaced values: int32 if every argument is a whole number, and else float32. The type of
    * the result knows only of fractions that are written as literals.
    *
-   * - `start`: The first value. By default 0.
+   * - `start`: The first value. A lone argument is `stop`, and the values then start at 0.
    * - `stop`: The end, which is left out.
    * - `step`: The spacing. By default 1.
    *
@@ -24,7 +24,7 @@ export interface ContextMethods {
    * Evenly spaced values: int32 if every argument is a whole number, and else float32. The type of
    * the result knows only of fractions that are written as literals.
    *
-   * - `start`: The first value. By default 0.
+   * - `start`: The first value. A lone argument is `stop`, and the values then start at 0.
    * - `stop`: The end, which is left out.
    * - `step`: The spacing. By default 1.
    *
@@ -110,7 +110,7 @@ export interface ContextMethods {
    * of threads.
    *
    * - `shape`: The shape of the result.
-   * - `seed`: A whole number from 0 up to 2^53.
+   * - `seed`: A whole number from 0, and below 2^53.
    * - `counter`: Each value gives fresh numbers. By default 0. As a tensor, it lets a replayed
    *   step draw anew.
    *
@@ -124,7 +124,7 @@ export interface ContextMethods {
    * seed.
    *
    * - `shape`: The shape of the result.
-   * - `seed`: A whole number from 0 up to 2^53.
+   * - `seed`: A whole number from 0, and below 2^53.
    * - `counter`: Each value gives fresh numbers. By default 0. As a tensor, it lets a replayed
    *   step draw anew.
    *

@@ -1,6 +1,7 @@
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- The operations' methods are installed from their declarations. */
 import type { LaneworkError } from '../errors.js';
 import { checkOptions } from '../expr/arguments.js';
+import type { Node } from '../expr/node.js';
 import { dtypeError } from '../expr/promotion.js';
 import type { Platform } from '../platform/platform.js';
 import { Hardware } from '../runtime/hardware.js';
@@ -206,14 +207,22 @@ export class Context {
   assign(
     pairs: readonly (readonly Operand[] & { readonly 0?: View })[],
     options?: CancelOption,
-  ): void {
+  ): void;
+  /**
+   * Several assignments at once, from pairs that are typed as tuples.
+   *
+   * - `signal`: Cancels the work.
+   */
+  assign(pairs: readonly (readonly [target: View, value: Operand])[], options?: CancelOption): void;
+  assign(pairs: readonly (readonly Operand[])[], options?: CancelOption): void {
     if (!Array.isArray(pairs) || !pairs.every((pair) => Array.isArray(pair) && pair.length === 2)) {
       throw shapeError('assign', 'expected a list of [target, value] pairs.');
     }
     const runtime = this.#runtime;
-    const nodes = [];
-    for (const [target, value] of pairs)
-      nodes.push(nodeOf(runtime, 'assign', target), nodeOf(runtime, 'assign', value));
+    const nodes: Node[] = [];
+    pairs.forEach(([target, value]) =>
+      nodes.push(nodeOf(runtime, 'assign', target), nodeOf(runtime, 'assign', value)),
+    );
     assignAll(runtime, nodes, options);
   }
 

@@ -108,7 +108,8 @@ export class Expr<D extends DType = DType> {
 
   /**
    * Evaluates into nested plain arrays, as NumPy's `tolist` does. A bool gives `true` or `false`,
-   * and an expression with no axes gives its one value. For large results, use `read`.
+   * and an expression with no axes gives its one value. Types do not know the depth, so annotate
+   * the result. For large results, use `read`.
    *
    * - `signal`: Cancels the work.
    *

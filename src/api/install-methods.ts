@@ -45,6 +45,8 @@ export function installMethods(contextPrototype: { runtime: Runtime }): void {
       declaration.operands.length > 0
         ? [Expr.prototype, exprMethod(name, declaration)]
         : [contextPrototype, contextMethod(name, declaration)];
+    // For stack traces.
+    Object.defineProperty(value, 'name', { value: name });
     Object.defineProperty(prototype, name, { value, writable: true, configurable: true });
   }
 }

@@ -2,6 +2,7 @@
 /* eslint-disable import-x/no-cycle -- This is part of the type of Expr. */
 import type { Slice } from '../expr/ops/slice.js';
 import type { DType } from '../tensor/dtype.js';
+import type { NestedNumbers } from '../tensor/host-data.js';
 import type { Expr, Operand } from './expr.js';
 import type {
   AxisOption,
@@ -170,6 +171,7 @@ export interface Methods<D extends DType> {
 
   /**
    * The angle of a point, from -pi to pi. The vertical coordinate comes first, as in `Math.atan2`.
+   * In a formula, give both by position: the keyword `x` is the first, the vertical one.
    *
    * @example
    * const [y, x] = [cx.tensor(1), cx.tensor(-1)];
@@ -202,7 +204,7 @@ export interface Methods<D extends DType> {
   clip<const A extends Operand | null, const B extends Operand | null = null>(
     min: A,
     max?: B,
-  ): Expr<Promoted<D, Either<A, B> extends 'float32' ? Float32Array : A | B>>;
+  ): Expr<Promoted<D, [A, B] extends (NestedNumbers | null)[] ? [A, B] : A | B>>;
 
   /**
    * Whether `abs(x - y) <= atol + rtol * abs(y)`, for each pair. Equal infinities are close.
@@ -291,8 +293,8 @@ export interface Methods<D extends DType> {
   lookup(x: Operand): Expr<D>;
 
   /**
-   * Gathers elements by index, as `x[indices]` does in a formula. A negative index counts from the
-   * end.
+   * Gathers elements by index. A negative index counts from the end. In a formula, `x[indices]` is
+   * `take` along axis 0.
    *
    * - `axis`: The axis to pick along. By default the array is flattened.
    * - `mode`: An index out of range is an `index` error under `'raise'`, the default. `'wrap'`
@@ -334,7 +336,7 @@ export interface Methods<D extends DType> {
   expand(mask: Operand, packed: Operand): Expr<D>;
 
   /**
-   * The indices of the elements that are not zero, in order: `[null]` for a vector, and else
+   * The int32 indices of the elements that are not zero, in order: `[null]` for a vector, and else
    * `[ndim, null]`.
    *
    * @example
@@ -442,7 +444,7 @@ export interface Methods<D extends DType> {
   max(options?: ReduceOptions): Expr<D>;
 
   /**
-   * The index of the first least element, or of the first NaN. With no `axis` it indexes the
+   * The int32 index of the first least element, or of the first NaN. With no `axis` it indexes the
    * flattened array. No elements are a `shape` error.
    *
    * - `axis`: The axis or axes to reduce. By default, all.
@@ -455,8 +457,8 @@ export interface Methods<D extends DType> {
   argmin(options?: ReduceOptions): Expr<'int32'>;
 
   /**
-   * The index of the first greatest element, or of the first NaN. With no `axis` it indexes the
-   * flattened array. No elements are a `shape` error.
+   * The int32 index of the first greatest element, or of the first NaN. With no `axis` it indexes
+   * the flattened array. No elements are a `shape` error.
    *
    * - `axis`: The axis or axes to reduce. By default, all.
    * - `keepdims`: Keeps the reduced axes, with length 1, so that the result broadcasts against the
@@ -566,7 +568,7 @@ export interface Methods<D extends DType> {
   any(options?: ReduceOptions): Expr<'bool'>;
 
   /**
-   * How many elements are not zero.
+   * How many elements are not zero, as int32.
    *
    * - `axis`: The axis or axes to reduce. By default, all.
    * - `keepdims`: Keeps the reduced axes, with length 1, so that the result broadcasts against the
@@ -660,8 +662,8 @@ export interface Methods<D extends DType> {
   sqdist<O extends Operand>(centres: O): Expr<FloatWith<D, O>>;
 
   /**
-   * The index of each point's nearest centre, the first on a tie. Only a slice of the table of
-   * distances is held at a time. No centres are a `shape` error.
+   * The int32 index of each point's nearest centre, the first on a tie. Only a slice of the table
+   * of distances is held at a time. No centres are a `shape` error.
    *
    * @example
    * await cx.tensor([[0, 0], [4, 4]]).nearest([[3, 4], [1, 0]]).read(); // [1, 0]
@@ -676,7 +678,7 @@ export interface Methods<D extends DType> {
   sort(options?: AxisOption): Expr<D>;
 
   /**
-   * The indices that would sort the array. Equal elements keep their order.
+   * The int32 indices that would sort the array. Equal elements keep their order.
    *
    * - `axis`: The axis to sort along. By default the last, and `null` flattens.
    *
@@ -697,7 +699,7 @@ export interface Methods<D extends DType> {
   topk(k: number, options?: AxisOption): Expr<D>;
 
   /**
-   * The indices of the elements that `topk` gives.
+   * The int32 indices of the elements that `topk` gives.
    *
    * - `k`: How many. More than the axis has is a `shape` error.
    * - `axis`: The axis to pick along. By default the last, and `null` flattens.
@@ -711,8 +713,8 @@ export interface Methods<D extends DType> {
   unique(): Expr<D>;
 
   /**
-   * Where each value would be inserted into a sorted vector, which is the receiver. That it is
-   * ascending is not checked.
+   * The int32 index at which each value would be inserted into a sorted vector, which is the
+   * receiver. That it is ascending is not checked.
    *
    * - `side`: Before equal elements for `'left'`, the default, and after them for `'right'`.
    *
@@ -728,7 +730,8 @@ export interface Methods<D extends DType> {
   ): Expr<'int32'>;
 
   /**
-   * How often each integer occurs. A negative value, or one past `length`, is an `index` error.
+   * How often each integer occurs, as int32. A value below 0, or from `length` up, is an `index`
+   * error.
    *
    * - `weights`: Sums these, which have the array's shape, instead of counting. The result is a
    *   float.
@@ -743,7 +746,8 @@ export interface Methods<D extends DType> {
   }): Expr<'int32'>;
 
   /**
-   * How often each integer occurs. A negative value, or one past `length`, is an `index` error.
+   * How often each integer occurs, as int32. A value below 0, or from `length` up, is an `index`
+   * error.
    *
    * - `weights`: Sums these, which have the array's shape, instead of counting. The result is a
    *   float.
@@ -760,8 +764,8 @@ export interface Methods<D extends DType> {
   }): Expr<Float<DTypeOf<O>>>;
 
   /**
-   * The counts of a histogram, with NumPy's edges: each bin holds its left edge, and the last its
-   * right edge too. NaN and values outside the range are not counted.
+   * The int32 counts of a histogram, with NumPy's edges: each bin holds its left edge, and the
+   * last its right edge too. NaN and values outside the range are not counted.
    *
    * - `bins`: The number of equal bins, 10 by default, or a list of edges.
    * - `range`: `[low, high]`. By default that of the data, which must then be finite.
@@ -777,7 +781,7 @@ export interface Methods<D extends DType> {
   }): Expr<'int32'>;
 
   /**
-   * The counts of pairs, with a row for each bin of `x` and a column for each bin of `y`.
+   * The int32 counts of pairs, with a row for each bin of `x` and a column for each bin of `y`.
    *
    * - `bins`: As for `histogram`, for both axes, or a pair with one for each.
    * - `range`: `[[x0, x1], [y0, y1]]`. By default that of the data.

@@ -18,11 +18,9 @@ export type DTypeOf<O> = O extends { readonly dtype: infer D }
   ? D
   : O extends Float64Array
     ? 'float64'
-    : O extends Float32Array
-      ? 'float32'
-      : HasFraction<O> extends true
-        ? 'fraction'
-        : 'number';
+    : HasFraction<O> extends true
+      ? 'fraction'
+      : 'number';
 
 /** The dtype of a float function of `D`. */
 export type Float<D> = D extends 'float64' ? 'float64' : 'float32';
@@ -34,15 +32,15 @@ export type FloatWith<D, O> = D extends 'float64' ? 'float64' : Float<DTypeOf<O>
 export type Wide<D> = D extends 'float32' | 'float64' | 'uint32' ? D : 'int32';
 
 /**
- * The dtype of arithmetic on `D` and the operand `O`. Integers give float32 with a float32 or a
- * fractional literal. Otherwise their result depends on values that types do not see.
+ * The dtype of arithmetic on `D` and the operand `O`. Integers with a fractional literal give
+ * float32. Any other result of integers is typed as any dtype.
  */
 export type Promoted<D, O, All = D | DTypeOf<O>> = D extends 'float32' | 'float64'
   ? FloatWith<D, O>
   : [All] extends [Exclude<DType, 'float64'> | 'fraction' | 'number']
     ? D extends 'fraction'
       ? 'float32'
-      : DTypeOf<O> extends 'float32' | 'fraction'
+      : DTypeOf<O> extends 'fraction'
         ? 'float32'
         : DType
     : DType;

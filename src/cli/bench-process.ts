@@ -3,7 +3,8 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { LaneworkError, type ErrorCode } from '../errors.js';
+import { errorWithNote, LaneworkError, type ErrorCode } from '../errors.js';
+import type { Topic } from '../notes.js';
 import type { BenchOptions, Progress, Shader } from '../shader-bench/options.js';
 import type { BenchReport } from '../shader-bench/report.js';
 import { JobError, UsageError } from './exit.js';
@@ -11,7 +12,8 @@ import { JobError, UsageError } from './exit.js';
 const childCommand = 'bench-child';
 
 type Request = [Shader[], BenchOptions];
-type Outcome = { report: BenchReport } | { code: ErrorCode; message: string } | { bug: unknown };
+type Outcome =
+  { report: BenchReport } | { code: ErrorCode; message: string; topic?: Topic } | { bug: unknown };
 type Reply = Outcome | { progress: Progress };
 
 async function serve(): Promise<void> {
@@ -25,7 +27,7 @@ async function serve(): Promise<void> {
     (report) => ({ report }),
     (error: unknown) =>
       error instanceof LaneworkError
-        ? { code: error.code, message: error.message }
+        ? { code: error.code, message: error.message, topic: error.note?.topic }
         : { bug: error },
   );
   await new Promise((sent) => process.send!(outcome, sent));
@@ -48,7 +50,9 @@ export function benchInChild(
     child.on('message', (reply: Reply) => {
       if ('progress' in reply) onProgress(reply.progress);
       else if ('report' in reply) resolve(reply.report);
-      else reject('bug' in reply ? reply.bug : new LaneworkError(reply.code, reply.message));
+      else if ('bug' in reply) reject(reply.bug);
+      else if (!reply.topic) reject(new LaneworkError(reply.code, reply.message));
+      else reject(errorWithNote(reply.code, { topic: reply.topic, message: reply.message }));
     });
     child.on('error', reject);
     child.on('close', (status, signal) => {

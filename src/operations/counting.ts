@@ -12,7 +12,8 @@ function binning(o: Options, axis?: number): Binning {
 
 export const counting: Declarations = {
   /**
-   * How often each integer occurs. A negative value, or one past `length`, is an `index` error.
+   * How often each integer occurs, as int32. A value below 0, or from `length` up, is an `index`
+   * error.
    * - `weights`: Sums these, which have the array's shape, instead of counting. The result is a float.
    * - `length`: The number of bins. By default the largest value plus 1, which is read back.
    * @method (options?: { length?: number }): Expr<'int32'>
@@ -25,7 +26,7 @@ export const counting: Declarations = {
     build: (o, x) => bincount(x, o.node('weights'), o.optionalCount('length')),
   },
   /**
-   * The counts of a histogram, with NumPy's edges: each bin holds its left edge, and the last its
+   * The int32 counts of a histogram, with NumPy's edges: each bin holds its left edge, and the last its
    * right edge too. NaN and values outside the range are not counted.
    * - `bins`: The number of equal bins, 10 by default, or a list of edges.
    * - `range`: `[low, high]`. By default that of the data, which must then be finite.
@@ -38,7 +39,7 @@ export const counting: Declarations = {
     build: (o, x) => histogram('histogram', [x], [binning(o)]),
   },
   /**
-   * The counts of pairs, with a row for each bin of `x` and a column for each bin of `y`.
+   * The int32 counts of pairs, with a row for each bin of `x` and a column for each bin of `y`.
    * - `bins`: As for `histogram`, for both axes, or a pair with one for each.
    * - `range`: `[[x0, x1], [y0, y1]]`. By default that of the data.
    * @method (y: Operand, options?: { bins?: Bins | readonly Bins[]; range?: readonly (readonly number[])[] }): Expr<'int32'>

@@ -24,7 +24,7 @@ export const creation: Declarations = {
   /**
    * Evenly spaced values: int32 if every argument is a whole number, and else float32. The type of
    * the result knows only of fractions that are written as literals.
-   * - `start`: The first value. By default 0.
+   * - `start`: The first value. A lone argument is `stop`, and the values then start at 0.
    * - `stop`: The end, which is left out.
    * - `step`: The spacing. By default 1.
    * @method <N extends number>(stop: N): Expr<N extends unknown ? (HasFraction<N> extends true ? 'float32' : 'int32') : never>

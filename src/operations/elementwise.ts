@@ -42,7 +42,7 @@ export const elementwise: Declarations = {
    * Limits each element to a range.
    * - `min`: The lower bound, or `null` for none.
    * - `max`: The upper bound. By default there is none.
-   * @method <const A extends Operand | null, const B extends Operand | null = null>(min: A, max?: B): Expr<Promoted<D, Either<A, B> extends 'float32' ? Float32Array : A | B>>
+   * @method <const A extends Operand | null, const B extends Operand | null = null>(min: A, max?: B): Expr<Promoted<D, [A, B] extends (NestedNumbers | null)[] ? [A, B] : A | B>>
    * @example await cx.tensor([-1, 5, 9]).clip(null, 6).read(); // [-1, 5, 6]
    */
   clip: {

@@ -14,8 +14,8 @@ export const indexing: Declarations = {
    */
   lookup: { operands: ['table', 'x'], build: (_, table, x) => lookup(table, x) },
   /**
-   * Gathers elements by index, as `x[indices]` does in a formula. A negative index counts from the
-   * end.
+   * Gathers elements by index. A negative index counts from the end. In a formula, `x[indices]` is
+   * `take` along axis 0.
    * - `axis`: The axis to pick along. By default the array is flattened.
    * @method (indices: Operand, options?: AxisOption & IndexOption): Expr<D>
    * @example await cx.tensor([[1, 2], [3, 4]]).take([1, 1], { axis: 0 }).toArray(); // [[3, 4], [3, 4]]
@@ -53,7 +53,7 @@ export const indexing: Declarations = {
     build: (_, base, mask, packed) => expand(base, mask, packed),
   },
   /**
-   * The indices of the elements that are not zero, in order: `[null]` for a vector, and else
+   * The int32 indices of the elements that are not zero, in order: `[null]` for a vector, and else
    * `[ndim, null]`.
    * @method (): Expr<'int32'>
    * @example await cx.tensor([0, 7, 0, 8]).nonzero().read(); // [1, 3]

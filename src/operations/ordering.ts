@@ -23,7 +23,7 @@ export const ordering: Declarations = {
    */
   sort: sorting(false),
   /**
-   * The indices that would sort the array. Equal elements keep their order.
+   * The int32 indices that would sort the array. Equal elements keep their order.
    * - `axis`: The axis to sort along. By default the last, and `null` flattens.
    * @method (options?: AxisOption): Expr<'int32'>
    * @example await cx.tensor([30, 10, 20]).argsort().read(); // [1, 2, 0]
@@ -38,7 +38,7 @@ export const ordering: Declarations = {
    */
   topk: largest,
   /**
-   * The indices of the elements that `topk` gives.
+   * The int32 indices of the elements that `topk` gives.
    * - `k`: How many. More than the axis has is a `shape` error.
    * - `axis`: The axis to pick along. By default the last, and `null` flattens.
    * @method (k: number, options?: AxisOption): Expr<'int32'>
@@ -51,8 +51,8 @@ export const ordering: Declarations = {
    */
   unique: { operands: ['x'], build: (_, x) => unique(x) },
   /**
-   * Where each value would be inserted into a sorted vector, which is the receiver. That it is
-   * ascending is not checked.
+   * The int32 index at which each value would be inserted into a sorted vector, which is the
+   * receiver. That it is ascending is not checked.
    * - `side`: Before equal elements for `'left'`, the default, and after them for `'right'`.
    * @method (x: Operand, options?: { side?: 'left' | 'right' }): Expr<'int32'>
    * @example await cx.tensor([10, 20, 30]).searchsorted([20, 25]).read(); // [1, 2]

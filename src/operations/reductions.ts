@@ -59,14 +59,14 @@ export const reductions: Declarations = {
    */
   max: reduction(extremum),
   /**
-   * The index of the first least element, or of the first NaN. With no `axis` it indexes the
+   * The int32 index of the first least element, or of the first NaN. With no `axis` it indexes the
    * flattened array. No elements are a `shape` error.
    * @method (options?: ReduceOptions): Expr<'int32'>
    * @example await cx.tensor([[4, 1], [1, 7]]).argmin({ axis: 1 }).read(); // [1, 0]
    */
   argmin: reduction(extremum),
   /**
-   * The index of the first greatest element, or of the first NaN. With no `axis` it indexes the
+   * The int32 index of the first greatest element, or of the first NaN. With no `axis` it indexes the
    * flattened array. No elements are a `shape` error.
    * @method (options?: ReduceOptions): Expr<'int32'>
    */
@@ -127,7 +127,7 @@ export const reductions: Declarations = {
    */
   any: reduction(reduce.any),
   /**
-   * How many elements are not zero.
+   * How many elements are not zero, as int32.
    * @method (options?: ReduceOptions): Expr<'int32'>
    */
   count: reduction(reduce.count),

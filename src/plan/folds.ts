@@ -1,4 +1,4 @@
-// Reductions and scans. A long run is split into chunks whose partial results are then combined,
+// Reductions and scans. A long segment is split into chunks whose partial results are then combined,
 // in an order that depends only on the shape.
 import type { Node, NodeOf } from '../expr/node.js';
 import { keyed, monoid as monoidNamed, type Monoid } from '../ir/monoid.js';
@@ -126,7 +126,7 @@ function chunkFor(draft: Draft, kind: 'reduce' | 'scan', { layout }: Sweep): num
   return draft.target.chunk[layout === 'rows' ? kind : 'columns'];
 }
 
-/** A single run always uses partials, even if short, so that a new length needs no new kernel. */
+/** A single segment always uses partials, even if short, so that a new length needs no new kernel. */
 const needsPartials = (sweep: Sweep, chunk: number, first: boolean): boolean =>
   sweep.length > chunk || (first && sweep.outer * sweep.inner === 1);
 

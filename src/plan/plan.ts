@@ -5,8 +5,9 @@ import type { Program } from '../ir/program.js';
 import type { ScalarType } from '../ir/value.js';
 
 /**
- * `outer` independent runs of `length` positions, each `inner` wide. In the `rows` layout the lanes
- * lie along a run, which is one row. In `columns` they lie across it, and each position is a row.
+ * `outer` independent segments of `length` positions, each `inner` wide. In the `rows` layout the
+ * lanes lie along a segment, which is one row. In `columns` they lie across it, and each position
+ * is a row.
  */
 export interface Sweep {
   readonly layout: 'rows' | 'columns';
@@ -25,7 +26,7 @@ export interface Target extends Traits {
   /** The widest short axis that is unrolled. */
   readonly unroll: number;
   readonly atomicMinIndex: boolean;
-  /** How much of a run one task or workgroup takes. */
+  /** How much of a segment one task or workgroup takes. */
   readonly chunk: Readonly<Record<'reduce' | 'scan' | 'columns', number>>;
 }
 

@@ -60,7 +60,8 @@ function* readNumbers(
   options: RunOptions,
 ): Coroutine<number[]> {
   const request = new Request(nodes.map((node) => ({ node })));
-  const arrays = yield* wait(yield* readBack(executor, request, options));
+  const download = yield* readBack(executor, request, options);
+  const arrays = yield* wait(download);
   yield* executor.hardware.throwGpuFault();
   return arrays.map(({ data }) => data[0]);
 }

@@ -193,7 +193,9 @@ describe("the core's advice is given in the command line's terms", () => {
   });
 
   test('in an explanation', async ({ folder }) => {
-    const { stderr } = await folder.eval('arange(3) + 1', '--explain', { env: noDriver });
+    const { stderr } = await folder.eval('arange(3) + 1', '--backend auto --explain', {
+      env: noDriver,
+    });
     expect(stderr).toContain('cpu: no GPU is in use (see lanework info)');
   });
 

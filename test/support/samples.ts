@@ -25,6 +25,6 @@ export async function runSample(sample, cx) {
     claims++;
   };
   const run = new AsyncFunction('cx', 'modules', 'check', 'console', `{${code}}`);
-  await run(cx, modules, check, { log() {} });
+  await run(cx, modules, check, { log: (value) => value });
   return claims;
 }

@@ -53,14 +53,14 @@ export function random(
 ): Node {
   const shape = checkShape(name, givenShape);
   if (!Number.isSafeInteger(seed) || seed < 0) {
-    throw dtypeError(name, `seed must be a whole number from 0 up to 2^53, not ${seed}.`);
+    throw dtypeError(name, `seed must be a whole number from 0 and below 2^53, not ${seed}.`);
   }
   if (sizeOf(counter.shape) !== 1) {
     throw shapeError(name, `counter must be one number, not ${formatShape(counter.shape)}.`);
   }
   if (counter.weak ? !holds('uint32', counter.weak[0]) : counter.dtype.startsWith('float')) {
     const given = counter.weak ?? counter.dtype;
-    throw dtypeError(name, `counter must be an integer from 0 up to 2^32, not ${given}.`);
+    throw dtypeError(name, `counter must be an integer from 0 and below 2^32, not ${given}.`);
   }
   // Each distribution has a stream of its own, so one seed can serve both.
   const stream = Object.keys(distributions).indexOf(name);
