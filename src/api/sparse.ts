@@ -1,7 +1,6 @@
 // A CSR matrix is stored as a few dense blocks, each holding the rows of about one length. The
 // reduction kernels then give every block the geometry that suits it, however uneven the rows are.
 import { LaneworkError } from '../errors.js';
-import { operand } from '../expr/arguments.js';
 import { constant } from '../expr/leaves.js';
 import { lift, type Node } from '../expr/node.js';
 import { alongLeadingAxes } from '../expr/ops/compaction.js';
@@ -22,7 +21,7 @@ import {
   shapeError,
   type Shape,
 } from '../tensor/shape.js';
-import { Expr, tensorOf, unwrap, type Operand, type Tensor } from './expr.js';
+import { Expr, nodeOf, tensorOf, type Operand, type Tensor } from './expr.js';
 
 /** Compressed sparse rows, as SciPy has them. Columns may be unsorted, and duplicates add up. */
 export interface CsrData {
@@ -134,7 +133,7 @@ export class SparseMatrix {
 
   /** The product with a vector [columns] or a dense matrix [columns, k]. It gives the same bits on every run. */
   matmul(x: Operand): Expr {
-    const [given, places] = unwrap(this.#runtime, 'matmul', [x, this.#places]) as [unknown, Node];
+    const [given, places] = [x, this.#places].map((item) => nodeOf(this.#runtime, 'matmul', item));
     const product = ([dense]: readonly Node[]): Node => {
       const rank = dense.shape.length;
       if (rank < 1 || rank > 2 || differ(dense.shape[0], this.shape[1])) {
@@ -159,7 +158,7 @@ export class SparseMatrix {
       });
       return totals.length === 1 ? totals[0] : gather(concat(totals, 0), places);
     };
-    const node = lift([operand('matmul', given)], product);
+    const node = lift([given], product);
     checkLimits('matmul', node.shape);
     return new Expr(this.#runtime, node);
   }

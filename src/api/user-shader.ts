@@ -20,7 +20,7 @@ import { zeros } from './create.js';
 import { createEquivalent, findDifference, type Equivalent } from './equivalent.js';
 import { nodeOf, Tensor } from './expr.js';
 import type { Kernel, KernelBindings, KernelCheck, KernelOptions } from './kernel-types.js';
-import { assignAll } from './requests.js';
+import { assignAll, readAll } from './requests.js';
 
 const optionNames = ['wgsl', 'name', 'entryPoint', 'constants', 'block', 'equivalent'];
 /** With no GPU the block matters only to an equivalent formula that names it. */
@@ -88,8 +88,18 @@ class UserShader implements Kernel {
       this.dispatch(this.argumentsOf({ ...bindings, ...copies }), options);
       const differences: KernelCheck['differences'] = [];
       for (const { name, dtype, pair } of outputs) {
-        const values = await Promise.all(pair.map((copy) => copy.read()));
-        differences.push(...findDifference(name, dtype, values, options));
+        const arrays = await readAll(
+          this.runtime,
+          pair.map(({ node }) => node),
+        );
+        differences.push(
+          ...findDifference(
+            name,
+            dtype,
+            arrays.map(({ data }) => data),
+            options,
+          ),
+        );
       }
       return { matches: differences.length === 0, differences };
     } finally {

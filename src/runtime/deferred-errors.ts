@@ -7,11 +7,11 @@ import type { Hardware } from './hardware.js';
 export class DeferredErrors {
   /** Results that are still on their way from the GPU. */
   readonly inFlight = new Set<Promise<unknown>>();
-  gpuErrorCount = 0;
+  /** Unlike `fromGpu`, it is kept after it has been reported. */
+  latestFromGpu?: LaneworkError;
   /** Boxed, since a signal's reason can be any value. */
   private fromJob?: { error: unknown };
   private fromGpu?: LaneworkError;
-  private latestFromGpu?: LaneworkError;
 
   constructor(private readonly hardware: Hardware) {}
 
@@ -26,7 +26,6 @@ export class DeferredErrors {
   recordGpuError(error: LaneworkError): void {
     this.fromGpu ??= error;
     this.latestFromGpu = error;
-    this.gpuErrorCount++;
   }
 
   /** Only the first failure is reported, so a later fault on the GPU is read and dropped. */
@@ -53,9 +52,9 @@ export class DeferredErrors {
 
   /**
    * `result`, once the GPU's pending errors have been checked. The queue need not wait for that.
-   * `errorsBefore` is the count of GPU errors when its job began.
+   * `errorBefore` is what `latestFromGpu` was when its job began.
    */
-  *checked<T>(result: MaybePromise<T>, errorsBefore: number): Coroutine<MaybePromise<T>> {
+  *checked<T>(result: MaybePromise<T>, errorBefore?: LaneworkError): Coroutine<MaybePromise<T>> {
     const { gpu } = this.hardware;
     if (!gpu && !(result instanceof Promise) && !this.fromGpu) return result;
     // It is awaited below, but may reject before then.
@@ -65,7 +64,7 @@ export class DeferredErrors {
       ([value, error]) => {
         this.throwGpuError();
         // Another call has reported it, but this result may come from the failed work too.
-        if (this.gpuErrorCount > errorsBefore) throw this.latestFromGpu;
+        if (this.latestFromGpu !== errorBefore) throw this.latestFromGpu;
         if (error) throw error;
         return value;
       },

@@ -195,11 +195,11 @@ export class Runtime {
     resolve: (result: MaybePromise<T>) => void,
     reject: (error: unknown) => void,
   ): Coroutine {
-    const { gpuErrorCount } = this.errors;
+    const errorBefore = this.errors.latestFromGpu;
     try {
       if (this.errors.hasJobError) yield* this.errors.reportJobError();
       const result = yield* job;
-      resolve(yield* this.errors.checked(result, gpuErrorCount));
+      resolve(yield* this.errors.checked(result, errorBefore));
     } catch (error) {
       reject(error);
     }

@@ -15,7 +15,7 @@ import { checkShape, formatShape, MAX_RANK, shapeError, sizeOf, type Shape } fro
 
 const MAX_BYTES = 2 ** 32;
 /** An engine dies, with no error to catch, when a plain array outgrows its heap. */
-const MAX_LISTED = 2 ** 25;
+export const MAX_LISTED = 2 ** 25;
 
 /** A number or a boolean, or arrays of them nested to any depth. */
 export type NestedNumbers = number | boolean | readonly NestedNumbers[];

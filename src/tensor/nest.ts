@@ -1,11 +1,9 @@
 // Turns a row-major typed array into nested plain arrays.
 import { LaneworkError } from '../errors.js';
 import type { DType, TypedArray } from './dtype.js';
-import type { NestedNumbers } from './host-data.js';
+import { MAX_LISTED, type NestedNumbers } from './host-data.js';
 import { formatShape, type Shape } from './shape.js';
 
-/** An engine dies, with no error to catch, when plain arrays outgrow its heap. */
-const MAX_ITEMS = 2 ** 25;
 /** An array takes about as much of the heap as this many numbers. */
 const ITEMS_PER_ARRAY = 8;
 
@@ -13,7 +11,7 @@ const ITEMS_PER_ARRAY = 8;
 export function checkNestable(operation: string, shape: Shape): void {
   let [arrays, elements] = [0, 1];
   for (const length of shape) [arrays, elements] = [arrays + elements, elements * length];
-  if (elements + ITEMS_PER_ARRAY * arrays > MAX_ITEMS) {
+  if (elements + ITEMS_PER_ARRAY * arrays > MAX_LISTED) {
     const message = `${formatShape(shape)} is too large for plain arrays. Use read().`;
     throw new LaneworkError('limit', `${operation}: ${message}`);
   }
