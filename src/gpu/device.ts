@@ -1,6 +1,7 @@
 import { messageOf } from '../errors.js';
 import type { Platform } from '../platform/platform.js';
-import { classify, type AdapterClass } from '../schedule/policy.js';
+import { classify } from '../schedule/classify.js';
+import type { AdapterClass } from '../schedule/policy.js';
 import type { AdapterName } from '../schedule/tuning.js';
 
 /** A WebGPU adapter, and what it offers. */

@@ -128,16 +128,6 @@ export function foldGrid(
   return [Math.ceil(groups / y), y];
 }
 
-/** WebGPU does not say whether an adapter is discrete, so this goes by its maker and its name. */
-export function classify(info: Partial<GPUAdapterInfo>): AdapterClass {
-  const name = `${info.vendor} ${info.architecture} ${info.device} ${info.description}`;
-  if (info.isFallbackAdapter || /swiftshader|llvmpipe|lavapipe|basic render/i.test(name))
-    return 'software';
-  return /nvidia|radeon (rx|pro)|\barc\b|xe-?2?hpg|^amd rdna/i.test(name)
-    ? 'discrete'
-    : 'integrated';
-}
-
 /** `base` with the entries that `changes` has for it. */
 export function overlay<T extends object>(base: T, changes: Partial<T> = {}): T {
   const entries = Object.entries(base).map(([key, value]) => [

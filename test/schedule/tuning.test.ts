@@ -1,13 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { classify } from '../../src/schedule/classify.js';
 import { slices } from '../../src/schedule/gpu-geometry.js';
-import {
-  classify,
-  fitPolicy,
-  matmulTileBytes,
-  overlay,
-  policies,
-} from '../../src/schedule/policy.js';
+import { fitPolicy, matmulTileBytes, overlay, policies } from '../../src/schedule/policy.js';
 import { readTuning } from '../../src/schedule/tuning.js';
 import { open } from '../faults/support.js';
 import { tuningWith } from '../support/contexts.js';
