@@ -1,5 +1,5 @@
 // The whole public surface, except for createContext. Every type that it names is exported too.
-export type { KernelReport, KernelTiming } from '../backend.js';
+export type { KernelCounters, KernelReport, KernelTiming } from '../backend.js';
 export { LaneworkError, type ErrorCode } from '../errors.js';
 export type { Bound, Slice } from '../expr/ops/slice.js';
 export type { AdapterInfo } from '../gpu/device.js';

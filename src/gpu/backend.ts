@@ -1,5 +1,12 @@
 // The GPU side: records a plan's steps as dispatches on one device.
-import type { Backend, KernelReport, KernelTiming, Metrics, Run } from '../backend.js';
+import type {
+  Backend,
+  DispatchPass,
+  KernelReport,
+  KernelTiming,
+  Metrics,
+  Run,
+} from '../backend.js';
 import type { Coroutine, MaybePromise } from '../coroutine.js';
 import { LaneworkError, messageOf } from '../errors.js';
 import { faultError } from '../ir/faults.js';
@@ -13,6 +20,7 @@ import type { Policy } from '../schedule/policy.js';
 import { bytesOf } from '../tensor/dtype.js';
 import { BufferPool } from './buffer-pool.js';
 import { Commands } from './commands.js';
+import { createBindGroup } from './descriptors.js';
 import { Usage } from './device.js';
 import { Pipelines, type Launch } from './pipelines.js';
 import { Transfers } from './transfers.js';
@@ -32,7 +40,8 @@ export type Label = Pick<KernelTiming, 'name' | 'grid' | 'block' | 'bytes'>;
 export class GpuBackend implements Backend<GPUBuffer> {
   readonly device: GPUDevice;
   readonly maxBufferSize: number;
-  readonly costs: Costs;
+  /** Replaced by `calibrate`. */
+  costs: Costs;
   readonly policy: Policy;
   readonly target: Target;
   readonly commands: Commands;
@@ -120,14 +129,17 @@ export class GpuBackend implements Backend<GPUBuffer> {
     }
   }
 
-  /** Records one dispatch, the library's or a user's. `record` gets its pass from `begin`. */
-  dispatch(label: () => Label, record: (begin: () => GPUComputePassEncoder) => void): MaybePromise {
-    const { timings } = this.metrics;
+  /**
+   * Records one dispatch, the library's or a user's, direct or indirect. `record` is called once,
+   * and gets its pass from `begin`. Any clear or copy that it needs comes before `begin`.
+   */
+  dispatch(label: () => Label, record: (begin: () => DispatchPass) => void): MaybePromise {
+    const { timings, counters } = this.metrics;
     this.metrics.dispatches++;
     this.timeSlice.spentMs += RECORD_MS;
     if (!timings) return record(() => this.commands.pass());
-    const timed = import('./stopwatch.js').then(({ timeDispatch }) =>
-      timeDispatch(this.device, this.commands, this.transfers, record),
+    const timed = import('./stopwatch.js').then(({ measureDispatch }) =>
+      measureDispatch(this.device, this.commands, this.transfers, record, counters?.[0]),
     );
     return this.guard(timed).then(
       (time) => void timings.push({ ...label(), ...time, backend: 'gpu' }),
@@ -197,7 +209,7 @@ export class GpuBackend implements Backend<GPUBuffer> {
     step: Step,
     launch: Launch,
     part: Dispatch,
-    begin: () => GPUComputePassEncoder,
+    begin: () => DispatchPass,
   ): void {
     const { parameters } = this.commands;
     const offset = this.commands.reserveParameters(launch.parameterBytes);
@@ -226,7 +238,9 @@ export class GpuBackend implements Backend<GPUBuffer> {
         ...(usesStatus(step) ? [{ buffer: this.status }] : []),
       ];
       const entries = resources.map((resource, binding) => ({ binding, resource }));
-      return this.commands.inErrorScopes(() => this.device.createBindGroup({ layout, entries }));
+      return this.commands.inErrorScopes(() =>
+        createBindGroup(this.device, layout, { entries, dynamic: [0] }),
+      );
     });
   }
 

@@ -13,6 +13,7 @@ import {
 import type { Policy } from '../schedule/policy.js';
 import { ceilDiv, range, roundUp } from '../tensor/shape.js';
 import { tooLargeForGpu } from './buffer-pool.js';
+import { createComputePipeline } from './descriptors.js';
 import { COMPUTE_STAGE } from './device.js';
 import { shaderFor, slotBytes, usesStatus, wordsStart } from './wgsl/shader.js';
 
@@ -123,9 +124,10 @@ export class Pipelines {
     if (error) throw new Error(error.message);
     const pipelines = Object.keys(geometry.groups).map(async (entryPoint) => [
       entryPoint,
-      await device.createComputePipelineAsync({
-        layout: pipelineLayout,
-        compute: { module, entryPoint },
+      await createComputePipeline(device, pipelineLayout, module, {
+        name: step.name,
+        code,
+        entryPoint,
       }),
     ]);
     return { id, layout, pipelines: Object.fromEntries(await Promise.all(pipelines)) };

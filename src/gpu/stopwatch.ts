@@ -1,14 +1,40 @@
+import type { DispatchCounter, DispatchPass, Measurement } from '../backend.js';
 import { drive } from '../coroutine.js';
+import { CapturedPass } from './captured-pass.js';
 import type { Commands } from './commands.js';
 import { Usage } from './device.js';
 import type { Transfers } from './transfers.js';
 
-/** Runs one dispatch alone and times it: by timestamp queries where they are not zero, else by the clock. */
-export async function timeDispatch(
+type Recorder = (begin: () => DispatchPass) => void;
+
+/** Times one dispatch. With `count` it is counted first, and the time is still the real shader's. */
+export async function measureDispatch(
   device: GPUDevice,
   commands: Commands,
   transfers: Transfers,
-  record: (begin: () => GPUComputePassEncoder) => void,
+  record: Recorder,
+  count?: DispatchCounter,
+): Promise<Pick<Measurement, 'startMs' | 'durationMs' | 'counters' | 'countError'>> {
+  if (!count) return timeDispatch(device, commands, transfers, record);
+  const captured = new CapturedPass();
+  record(() => captured);
+  // Writes the parameters, which stay in place until another dispatch is recorded.
+  commands.encoder();
+  commands.submit();
+  const counted = await count(device, captured.describe()).then(
+    (counters) => ({ counters }),
+    (countError) => ({ countError }),
+  );
+  const replay: Recorder = (begin) => captured.replay(begin());
+  return { ...(await timeDispatch(device, commands, transfers, replay)), ...counted };
+}
+
+/** Runs one dispatch alone and times it: by timestamp queries where they are not zero, else by the clock. */
+async function timeDispatch(
+  device: GPUDevice,
+  commands: Commands,
+  transfers: Transfers,
+  record: Recorder,
 ): Promise<{ startMs: number; durationMs: number }> {
   commands.submit();
   await device.queue.onSubmittedWorkDone();

@@ -1,4 +1,5 @@
 // The job that dispatches a user's shader, in order with the rest of a context's work.
+import type { DispatchPass } from '../backend.js';
 import { wait, type Coroutine, type MaybePromise } from '../coroutine.js';
 import type { Label } from '../gpu/backend.js';
 import type { Executor } from './executor.js';
@@ -10,7 +11,7 @@ export interface UserDispatch extends Label {
   /** Compiles for the device, which is a new one after a loss. */
   prepare(device: GPUDevice): MaybePromise;
   /** A buffer may be longer than its tensor, so bind it with a size. WebGPU errors are caught. */
-  encode(pass: GPUComputePassEncoder, buffers: readonly GPUBuffer[]): void;
+  encode(pass: DispatchPass, buffers: readonly GPUBuffer[]): void;
 }
 
 export function* dispatchUserShader(executor: Executor, dispatch: UserDispatch): Coroutine {
@@ -27,7 +28,7 @@ export function* dispatchUserShader(executor: Executor, dispatch: UserDispatch):
   yield* wait(dispatch.prepare(gpu.device));
 
   const buffers = storages.map((storage) => memory.bufferOf(storage)!);
-  const record = (beginPass: () => GPUComputePassEncoder): void => {
+  const record = (beginPass: () => DispatchPass): void => {
     gpu.commands.inErrorScopes(() => dispatch.encode(beginPass(), buffers));
     tensors.forEach(({ written }, i) => written && memory.commit(storages[i], buffers[i]));
   };

@@ -33,7 +33,7 @@ export async function runTrial(
   if (tooMany) return { ...row, skipped: tooMany };
 
   const started = performance.now();
-  const built = await createPipeline(device, loaded.module, reflection, constants).catch(
+  const built = await createPipeline(device, loaded, reflection, constants).catch(
     (error: unknown) => {
       // For example, these constants need more workgroup memory than the limit.
       if (error instanceof LaneworkError)

@@ -1,5 +1,6 @@
 // Turns a user's WGSL into a pipeline, with errors that point into their file.
 import { LaneworkError, messageOf } from '../errors.js';
+import { createBindGroup, createComputePipeline } from '../gpu/descriptors.js';
 import { COMPUTE_STAGE } from '../gpu/device.js';
 import { pipelineConstants, type Constants } from './constants.js';
 import { lineBreak } from './declarations.js';
@@ -68,7 +69,7 @@ export interface Pipeline {
 /** The layout is explicit, so that it holds just the buffers that reflection found. */
 export async function createPipeline(
   device: GPUDevice,
-  module: GPUShaderModule,
+  { module, wgsl }: { module: GPUShaderModule; wgsl: string },
   { label, entryPoint, declarations, variables }: Reflection,
   constants: Constants,
 ): Promise<Pipeline> {
@@ -94,9 +95,14 @@ export async function createPipeline(
     return { layouts, layout: device.createPipelineLayout({ bindGroupLayouts: layouts }) };
   });
   if (failure) throw new LaneworkError('limit', `${label}: ${briefly(failure.message)}`);
-  const compute = { module, entryPoint, constants: pipelineConstants(declarations, constants) };
+  const source = {
+    name: label,
+    code: wgsl,
+    entryPoint,
+    constants: pipelineConstants(declarations, constants),
+  };
   try {
-    return { layouts, pipeline: await device.createComputePipelineAsync({ layout, compute }) };
+    return { layouts, pipeline: await createComputePipeline(device, layout, module, source) };
   } catch (cause) {
     throw new LaneworkError('shader', `${label}: ${briefly(messageOf(cause))}`, { cause });
   }
@@ -110,8 +116,7 @@ export function createBindGroups(
   resources: readonly GPUBufferBinding[],
 ): GPUBindGroup[] {
   return layouts.map((layout, index) =>
-    device.createBindGroup({
-      layout,
+    createBindGroup(device, layout, {
       entries: variables.flatMap(({ group, binding }, at) =>
         group === index ? [{ binding, resource: resources[at] }] : [],
       ),

@@ -1,4 +1,5 @@
 // A user's shader on a device: its pipeline, and the commands of one dispatch.
+import type { DispatchPass } from '../backend.js';
 import { Usage } from '../gpu/device.js';
 import type { Arguments } from './arguments.js';
 import { compileModule, createBindGroups, createPipeline, type Pipeline } from './compile.js';
@@ -26,13 +27,13 @@ export class Program {
     return new Program(
       device,
       reflection,
-      await createPipeline(device, module, reflection, constants),
+      await createPipeline(device, { module, wgsl }, reflection, constants),
     );
   }
 
   /** `buffers` are those of the tensors, in order. */
   encode(
-    pass: GPUComputePassEncoder,
+    pass: DispatchPass,
     { tensors, uniforms }: Arguments,
     buffers: readonly GPUBuffer[],
     grid: Triple,

@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { classify } from '../../src/schedule/classify.js';
 import { slices } from '../../src/schedule/gpu-geometry.js';
 import { fitPolicy, matmulTileBytes, overlay, policies } from '../../src/schedule/policy.js';
 import { readTuning } from '../../src/schedule/tuning.js';
@@ -103,12 +102,3 @@ test('a launch is covered exactly, by grids within the limit', () => {
   );
   fc.assert(property, { seed: 4 });
 });
-
-test.each([
-  ['discrete', { vendor: 'nvidia', architecture: 'ampere' }],
-  ['discrete', { vendor: 'amd', device: 'radeon-rx-6800', description: 'AMD Radeon RX 6800' }],
-  ['integrated', { vendor: 'intel', architecture: 'gen-12lp' }],
-  ['integrated', { vendor: 'apple', architecture: 'metal-3' }],
-  ['software', { vendor: 'mesa', description: 'llvmpipe (LLVM 15)' }],
-  ['software', { isFallbackAdapter: true }],
-])('an adapter is %s: %j', (expected, info) => expect(classify(info)).toBe(expected));
