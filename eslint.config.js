@@ -15,6 +15,7 @@ const layers = [
   ['src/gpu', 'cpu-fallback'],
   ['src/runtime'],
   ['src/user-shader'],
+  ['src/counters'],
   ['src/api'],
   ['src/shader-bench', 'src/io'],
   ['src/cli'],

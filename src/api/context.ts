@@ -17,7 +17,7 @@ import { installMethods } from './install-methods.js';
 import type { Kernel, KernelOptions } from './kernel-types.js';
 import { LazyTable, type Evaluate } from './lazy.js';
 import type { CancelOption } from './options.js';
-import type { Profile } from './profile.js';
+import type { Profile, ProfileOptions } from './profile.js';
 import { assignAll, readAll } from './requests.js';
 import type { Arrays, DTypeOfData } from './result-types.js';
 import { SparseMatrix, type CsrData } from './sparse.js';
@@ -244,15 +244,17 @@ export class Context {
   /**
    * Times each kernel that `work` issues. On the GPU they then run one at a time.
    *
+   * - `counters`: Also counts each GPU kernel's memory traffic, bank conflicts and barriers.
+   *
    * @example
    * const x = cx.zeros([1000]);
    * const { kernels } = await cx.profile(() => x.assign(x.add(1)));
    * kernels.length; // 1
    */
-  async profile(work: () => unknown): Promise<Profile> {
+  async profile(work: () => unknown, options?: ProfileOptions): Promise<Profile> {
     const { profile } = await import('./profile.js');
     this.#runtime.checkOpen('profile');
-    return profile(this.#runtime, work);
+    return profile(this.#runtime, work, options);
   }
 
   /** The live and peak bytes, and the counts of compilations and dispatches so far. */

@@ -20,7 +20,7 @@ export type * from './kernel-types.js';
 export type { Evaluate, LazyTable, Values } from './lazy.js';
 export type { Methods } from './methods.js';
 export type * from './options.js';
-export type { Profile } from './profile.js';
+export type { Profile, ProfileOptions } from './profile.js';
 export type { RandomOptions } from './random-options.js';
 export type * from './result-types.js';
 export type { CsrData, SparseMatrix } from './sparse.js';

@@ -1,0 +1,66 @@
+// Counts one dispatch, in as many runs as its log needs.
+import type { BoundDispatch, KernelCounters } from '../backend.js';
+import { LaneworkError, messageOf } from '../errors.js';
+import { MAX_SPAN } from './log.js';
+import { LoggedRun } from './logged-run.js';
+import { countingPipeline, type CountingPipeline } from './pipeline.js';
+import { Tally } from './tally.js';
+
+/** Most dispatches fit the first log, which takes 12 MiB. */
+const FIRST_CAPACITY = 2 ** 20;
+/** 120 MiB, which a binding can have on every device. */
+const MAX_CAPACITY = 10 * 2 ** 20;
+/** Each range runs the whole grid again, so the time grows as the square of the accesses. */
+const MAX_ACCESSES = 2 ** 28;
+
+const tooMany = (what: string, most: number): LaneworkError =>
+  new LaneworkError('limit', `${what} makes more than ${most} accesses. Count a smaller job.`);
+
+async function countRanges(
+  run: LoggedRun,
+  { sites, log }: CountingPipeline,
+  maxCapacity: number,
+): Promise<KernelCounters> {
+  const tally = new Tally(sites);
+  const most = Math.min(maxCapacity, log.shared?.capacity ?? Infinity);
+  let capacity = log.shared ? most : Math.min(FIRST_CAPACITY, most);
+  let [first, span, counted] = [0, MAX_SPAN, 0];
+  for (;;) {
+    const { entries, overflowed, workgroups } = await run.run(first, span, capacity);
+    if (counted + entries > MAX_ACCESSES) throw tooMany('the dispatch', MAX_ACCESSES);
+    span = Math.min(span, workgroups - first);
+    if (!overflowed) {
+      await run.readEntries(entries, (words) => tally.add(words, span));
+      counted += entries;
+      first += span;
+      if (first >= workgroups) return tally.counters;
+      if (2 * entries < capacity) span = Math.min(2 * span, MAX_SPAN);
+      continue;
+    }
+    if (span === 1 && capacity === most) throw tooMany('one workgroup', most);
+    // With some to spare, since a loop that waits on an atomic may take longer the next time.
+    const wanted = Math.ceil(1.1 * Math.max(entries, capacity));
+    if (entries > most || capacity === most) span = Math.ceil(span / Math.ceil(wanted / most));
+    capacity = Math.min(wanted, most);
+  }
+}
+
+/** Leaves the dispatch's buffers as they are. `maxCapacity` is the most entries in one log. */
+export async function countDispatch(
+  device: GPUDevice,
+  dispatch: BoundDispatch,
+  maxCapacity = MAX_CAPACITY,
+): Promise<KernelCounters> {
+  let run: LoggedRun | undefined;
+  try {
+    const counting = await countingPipeline(device, dispatch);
+    run = new LoggedRun(device, dispatch, counting);
+    return await countRanges(run, counting, maxCapacity);
+  } catch (cause) {
+    const code = cause instanceof LaneworkError ? cause.code : 'shader';
+    const message = `${dispatch.source.name} cannot be counted: ${messageOf(cause)}`;
+    throw new LaneworkError(code, message, { cause });
+  } finally {
+    run?.dispose();
+  }
+}

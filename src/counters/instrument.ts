@@ -1,0 +1,191 @@
+// Makes a compute shader log each access to storage and workgroup memory, and each barrier.
+import { logSource, type Site } from './log.js';
+import { Probes } from './probes.js';
+import { FunctionRewriter, type Edit, type ModuleScope } from './rewrite-function.js';
+import { parse } from './wgsl/parser.js';
+import { textOf } from './wgsl/syntax.js';
+import type { FunctionDeclaration, Module, Name, VariableDeclaration } from './wgsl/syntax.js';
+import { Types } from './wgsl/types.js';
+
+export interface Slot {
+  readonly group: number;
+  readonly binding: number;
+}
+
+export interface BufferSlot extends Slot {
+  readonly type: GPUBufferBindingType;
+}
+
+/**
+ * Where the log is bound. With `capacity`, it shares the binding of one of the shader's own
+ * buffers, whose contents then start at `dataOffset`.
+ */
+export interface LogPlace extends Slot {
+  readonly shared?: { readonly capacity: number; readonly dataOffset: number };
+}
+
+export interface Instrumented {
+  readonly code: string;
+  readonly entryPoint: string;
+  readonly sites: readonly Site[];
+  /** The buffers that the entry point uses, as the original shader declares them. */
+  readonly buffers: readonly BufferSlot[];
+}
+
+const builtins = {
+  workgroup_id: 'vec3<u32>',
+  num_workgroups: 'vec3<u32>',
+  local_invocation_index: 'u32',
+};
+
+function findEntryPoint({ declarations }: Module, name?: string): FunctionDeclaration {
+  for (const declaration of declarations.values()) {
+    const isEntry = declaration.kind === 'fn' && declaration.attributes.has('compute');
+    if (isEntry && (!name || name === declaration.name)) return declaration;
+  }
+  throw new Error('it has no such entry point');
+}
+
+function applyEdits(code: string, edits: readonly Edit[]): string {
+  let [result, at] = ['', 0];
+  for (const { start, end, text } of edits.toSorted((a, b) => a.start - b.start)) {
+    result += code.slice(at, start) + text;
+    at = end;
+  }
+  return result + code.slice(at);
+}
+
+class Instrumenter implements ModuleScope {
+  readonly types: Types;
+  readonly probes: Probes;
+  private readonly variables = new Map<
+    VariableDeclaration,
+    ReturnType<ModuleScope['useVariable']>
+  >();
+  private readonly functions = new Set<FunctionDeclaration>();
+  private readonly buffers: BufferSlot[] = [];
+  private readonly edits: Edit[] = [];
+  /** The expression for the log. */
+  private log: string;
+
+  constructor(
+    readonly module: Module,
+    private readonly place: LogPlace,
+  ) {
+    let prefix = 'lw_';
+    while (module.code.includes(prefix)) prefix = `l${prefix}`;
+    this.types = new Types(module);
+    this.probes = new Probes(prefix);
+    this.log = `${prefix}log`;
+  }
+
+  instrument(entry: FunctionDeclaration): Instrumented {
+    const { module, probes, functions, edits } = this;
+    this.rewriteEntryPoint(entry);
+    // The set grows as calls are found.
+    for (const called of functions) edits.push(...new FunctionRewriter(this).rewrite(called));
+    // Other functions go, since they may call those whose parameters have changed.
+    for (const unused of module.declarations.values()) {
+      if (unused.kind === 'fn' && unused !== entry && !functions.has(unused)) {
+        edits.push({ start: unused.start, end: unused.end, text: '' });
+      }
+    }
+    const { shared } = this.place;
+    const parts = [
+      applyEdits(module.code, edits),
+      shared ? '' : this.declareAtLog(this.log, `${probes.prefix}Log`),
+      logSource(probes.prefix, this.log, shared?.capacity),
+      ...probes.functions,
+    ];
+    const { buffers } = this;
+    return { code: parts.join('\n'), entryPoint: entry.name, sites: probes.sites, buffers };
+  }
+
+  useFunction(declaration: FunctionDeclaration): void {
+    this.functions.add(declaration);
+  }
+
+  useVariable(declaration: VariableDeclaration): ReturnType<ModuleScope['useVariable']> {
+    const { variables } = this;
+    if (variables.has(declaration)) return variables.get(declaration)!;
+    const [space] = declaration.qualifiers;
+    const text = declaration.attributes.has('binding') ? this.bind(declaration) : declaration.name;
+    const location =
+      space === 'storage' || space === 'workgroup'
+        ? ({
+            space,
+            type: this.types.layoutOf(declaration.type!),
+            variable: `${variables.size}u`,
+            offset: '0u',
+          } as const)
+        : undefined;
+    variables.set(declaration, { text, location });
+    return { text, location };
+  }
+
+  /** Notes a buffer that is used, and gives how to spell it. */
+  private bind(declaration: VariableDeclaration): string {
+    const { name, attributes, qualifiers } = declaration;
+    const [space, access] = qualifiers;
+    if (!space) throw new Error(`${name} is not a buffer`);
+    const [group, binding] = ['group', 'binding'].map((key) =>
+      this.types.valueOf(attributes.get(key)![0]),
+    );
+    const storage = access === 'read_write' ? 'storage' : 'read-only-storage';
+    this.buffers.push({ group, binding, type: space === 'uniform' ? space : storage });
+    const holdsLog = group === this.place.group && binding === this.place.binding;
+    return holdsLog ? this.shareWithLog(declaration) : name;
+  }
+
+  /** Declares the variable again, as a struct that has the log before its contents. */
+  private shareWithLog({ type, start, end }: VariableDeclaration): string {
+    const { module, types } = this;
+    const { prefix } = this.probes;
+    // A struct that ends in a runtime-sized array cannot be nested, so its members are copied.
+    const fields = types.fieldsOf(type!) ?? [];
+    const last = fields.length > 0 && types.resolve(fields.at(-1)!.type);
+    const copiesFields = last && last.name === 'array' && last.template.length === 1;
+    const data = copiesFields
+      ? fields.map((field) => textOf(module, field)).join(', ')
+      : `data: ${textOf(module, type!)}`;
+    const log = `@size(${this.place.shared!.dataOffset}) ${prefix}log: ${prefix}Log`;
+    const variable = this.declareAtLog(`${prefix}shared`, `${prefix}Shared`);
+    this.edits.push({ start, end, text: `struct ${prefix}Shared { ${log}, ${data} } ${variable}` });
+    this.log = `${prefix}shared.${prefix}log`;
+    return copiesFields ? `${prefix}shared` : `${prefix}shared.data`;
+  }
+
+  private declareAtLog(name: string, type: string): string {
+    const { group, binding } = this.place;
+    return `@group(${group}) @binding(${binding}) var<storage, read_write> ${name}: ${type};`;
+  }
+
+  /** A builtin can be taken only once, so the entry point's own are used where it has them. */
+  private rewriteEntryPoint(entry: FunctionDeclaration): void {
+    const { prefix } = this.probes;
+    const taken = new Map<string | undefined, string>();
+    for (const parameter of entry.parameters) {
+      for (const field of this.types.fieldsOf(parameter.type) ?? [parameter]) {
+        const builtin = field.attributes.get('builtin')?.[0] as Name | undefined;
+        const path = field === parameter ? field.name : `${parameter.name}.${field.name}`;
+        taken.set(builtin?.name, path);
+      }
+    }
+    const added = Object.entries(builtins)
+      .filter(([builtin]) => !taken.has(builtin))
+      .map(([builtin, type]) => `@builtin(${builtin}) ${prefix}${builtin}: ${type}`);
+    const args = Object.keys(builtins).map((builtin) => taken.get(builtin) ?? prefix + builtin);
+    const prologue = `${prefix}begin(${args.join(', ')});`;
+    this.edits.push(...new FunctionRewriter(this).rewrite(entry, added, prologue));
+  }
+}
+
+/** Throws a plain `Error` that says why, if the shader has something that cannot be counted. */
+export function instrument(
+  code: string,
+  entryPoint: string | undefined,
+  place: LogPlace,
+): Instrumented {
+  const module = parse(code);
+  return new Instrumenter(module, place).instrument(findEntryPoint(module, entryPoint));
+}

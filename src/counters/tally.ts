@@ -1,0 +1,100 @@
+// Turns logs into counters. docs/counters.md has the definitions.
+import type { KernelCounters } from '../backend.js';
+import type { Site } from './log.js';
+import { PairSet } from './pair-set.js';
+import { invocationOf, offsetOf, Requests, siteOf, variableOf } from './requests.js';
+
+const SECTOR_BYTES = 32;
+const BANKS = 32;
+const BANK_BYTES = 4;
+/** The most that one lane moves to or from workgroup memory at once. */
+const WIDEST_ACCESS_BYTES = 16;
+
+export class Tally {
+  private footprintSectors = 0;
+  private requestSectors = 0;
+  private turns = 0;
+  private leastTurns = 0;
+  private barriers = 0;
+  private workgroups = 0;
+  private readonly inWorkgroup = new PairSet();
+  private readonly inRequest = new PairSet();
+  private readonly wordsInBank = new Uint32Array(BANKS);
+
+  constructor(private readonly sites: readonly Site[]) {}
+
+  get counters(): KernelCounters {
+    return {
+      footprint: SECTOR_BYTES * this.footprintSectors,
+      sectors: SECTOR_BYTES * this.requestSectors,
+      bankConflicts: this.leastTurns > 0 ? this.turns / this.leastTurns : 1,
+      barriers: this.barriers,
+      workgroups: this.workgroups,
+    };
+  }
+
+  /** Adds a log that has all the entries of a range of `workgroups`. */
+  add(log: Uint32Array, workgroups: number): void {
+    const requests = new Requests(log, this.sites.length, workgroups);
+    let barriers = 0;
+    const addRequest = (lanes: Uint32Array, count: number): void => {
+      const site = this.sites[siteOf(log, lanes[0])];
+      if (site.space === 'storage') this.addSectors(log, lanes, count, site.bytes, site.writes);
+      else if (site.space === 'workgroup') this.addTurns(log, lanes, count, site.bytes);
+      // Every invocation passes every barrier, so the first stands for them all.
+      else for (let i = 0; i < count; i++) if (invocationOf(log, lanes[i]) === 0) barriers++;
+    };
+    for (const entries of requests.workgroups()) {
+      barriers = 0;
+      this.inWorkgroup.clear();
+      requests.forEach(entries, addRequest);
+      this.barriers = Math.max(this.barriers, barriers);
+      this.workgroups++;
+    }
+  }
+
+  private addSectors(
+    log: Uint32Array,
+    lanes: Uint32Array,
+    count: number,
+    bytes: number,
+    writes: boolean,
+  ): void {
+    const { inRequest, inWorkgroup } = this;
+    inRequest.clear();
+    for (let i = 0; i < count; i++) {
+      const variable = variableOf(log, lanes[i]);
+      const offset = offsetOf(log, lanes[i]);
+      const last = ((offset + bytes - 1) / SECTOR_BYTES) | 0;
+      for (let sector = (offset / SECTOR_BYTES) | 0; sector <= last; sector++) {
+        if (!inRequest.add(variable, sector)) continue;
+        this.requestSectors++;
+        if (inWorkgroup.add(2 * variable + Number(writes), sector)) this.footprintSectors++;
+      }
+    }
+  }
+
+  /** Lanes that want the same word share a turn. Other words of the same bank each take one. */
+  private addTurns(log: Uint32Array, lanes: Uint32Array, count: number, bytes: number): void {
+    const { inRequest, wordsInBank } = this;
+    for (let start = 0; start < bytes; start += WIDEST_ACCESS_BYTES) {
+      const end = Math.min(bytes, start + WIDEST_ACCESS_BYTES);
+      let words = 0;
+      let turns = 0;
+      inRequest.clear();
+      wordsInBank.fill(0);
+      for (let i = 0; i < count; i++) {
+        const variable = variableOf(log, lanes[i]);
+        const offset = offsetOf(log, lanes[i]);
+        const last = ((offset + end - 1) / BANK_BYTES) | 0;
+        for (let word = ((offset + start) / BANK_BYTES) | 0; word <= last; word++) {
+          if (!inRequest.add(variable, word)) continue;
+          words++;
+          turns = Math.max(turns, ++wordsInBank[word % BANKS]);
+        }
+      }
+      this.turns += turns;
+      this.leastTurns += Math.ceil(words / BANKS);
+    }
+  }
+}
