@@ -9,6 +9,7 @@ import { repositoryPath } from './harness/isolate.js';
 import { describeMachine, emptyReport, summariseGoals } from './harness/report.js';
 import { formatTable } from './harness/table.js';
 import { cliffs } from './measurements/cliffs.js';
+import { counts } from './measurements/counts.js';
 import { memory } from './measurements/memory.js';
 import { native } from './measurements/native.js';
 import { overhead } from './measurements/overhead.js';
@@ -16,7 +17,7 @@ import { primitives } from './measurements/primitives.js';
 import { browser, race } from './measurements/race.js';
 import { workloads } from './measurements/workloads.js';
 
-const sections = { race, browser, workloads, primitives, memory, overhead, cliffs, native };
+const sections = { race, browser, workloads, primitives, memory, overhead, cliffs, native, counts };
 type SectionName = keyof typeof sections;
 const sectionNames = Object.keys(sections) as SectionName[];
 const contenderNames = contenders.map(({ name }) => name);
@@ -66,6 +67,7 @@ Examples:
   npm run bench -- race --job lookup --only lanework,loop --backend cpu
   npm run bench -- workloads --job pixels,vectors/dot3
   npm run bench -- cliffs --job matmul
+  npm run bench -- counts --job scan
   npm run bench -- overhead --job replay,start-up,idle,threads
 
 bench/README.md describes the sections. The exit status is 1 if lanework fails or gives a wrong answer.`,

@@ -50,7 +50,7 @@ describe('the registry', () => {
     expect(() => soleJobDeclaring(name)).not.toThrow();
   });
 
-  test.each(['cliffs', 'memoryLimit', 'arithmeticLimit'])(
+  test.each(['cliffs', 'counts', 'memoryLimit', 'arithmeticLimit'])(
     'gives %s the work of each job',
     (name) => {
       for (const { job } of jobsDeclaring(name)) {
@@ -60,7 +60,7 @@ describe('the registry', () => {
     },
   );
 
-  test.each(['native', 'start', 'replay'])('gives %s a formula for each job', (name) => {
+  test.each(['native', 'counts', 'start', 'replay'])('gives %s a formula for each job', (name) => {
     for (const { job } of jobsDeclaring(name)) {
       expect(job.create(job.sizes.test).formula, job.id).toBeDefined();
     }

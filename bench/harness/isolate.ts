@@ -25,16 +25,17 @@ function bundleChild(): string {
   for (const name of ['package.json', 'dist']) {
     cpSync(repositoryPath(name), join(folder, name), { recursive: true });
   }
-  const outfile = join(folder, 'child.js');
   buildSync({
     entryPoints: [repositoryPath('bench/harness/child.ts')],
-    outfile,
+    outdir: folder,
+    // So that only the probes that count load the instrumenter.
+    splitting: true,
     bundle: true,
     format: 'esm',
     platform: 'node',
     packages: 'external',
   });
-  return outfile;
+  return join(folder, 'child.js');
 }
 
 export function isolate<Name extends keyof Probes>(

@@ -1,4 +1,5 @@
 // The registry. Tables list their jobs in this order.
+import { countedJobs } from './counts.js';
 import { centroids } from './examples/centroids.js';
 import { collisions } from './examples/collisions.js';
 import { ensemble } from './examples/ensemble.js';
@@ -52,4 +53,5 @@ export const jobs: Job[] = [
   ...exampleJobs,
   ...primitives,
   ...shapes,
+  ...countedJobs,
 ];

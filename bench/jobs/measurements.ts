@@ -1,5 +1,17 @@
 import type { Backend } from '../harness/context.js';
 
+/** Bounds on counts, which are not times. All are upper bounds, except for `workgroups`. */
+export interface CountTargets {
+  /** Bytes in all dispatches, over the least that the job needs. */
+  footprint: number;
+  sectors: number;
+  dispatches: number;
+  /** In its widest dispatch. */
+  workgroups?: number;
+  /** In its worst dispatch. 1 means none. */
+  bankConflicts?: number;
+}
+
 /**
  * What a job can declare. Each key puts the job in one measurement, and holds its targets there.
  * `S` is the type of the job's size. Shares are fractions of 1.
@@ -33,6 +45,8 @@ export interface Measurements<S> {
   };
   /** The least share of the memory or arithmetic limit that it must reach. Needs `work`. */
   cliffs?: { shareOfLimit: number };
+  /** Under the discrete row, at `size` or else the full size. Needs `work` and a formula. */
+  counts?: CountTargets & { size?: S };
   /** The most time on the CPU, as a multiple of NumPy's. Needs a formula. */
   native?: { timesNumpy: number };
   /** The least speed-up over the loop at each size, with default options. */

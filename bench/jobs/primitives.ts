@@ -1,6 +1,7 @@
 // The primitives that are timed on their own, each at any size n.
 import { defineJob, type Problem } from './job.js';
 import { clusters } from './support/clusters.js';
+import { fromFormula } from './support/formula.js';
 import { nearestLoop } from './support/loops.js';
 import { integers, uniform } from './support/random.js';
 import { assigning, computing, filling, returning, updating } from './support/runners.js';
@@ -17,7 +18,7 @@ function sort(n: number): Problem {
         out.sort();
       });
     },
-    lanework: (cx) => assigning(cx, cx.tensor(x).sort()),
+    ...fromFormula('sort(x)', { x: { data: x, shape: [n] } }),
   };
 }
 
@@ -155,7 +156,12 @@ export const primitives = [
   defineJob({
     name: 'sort',
     sizes: { full: 2 ** 22, test: 30_011 },
-    measurements: { primitives: { speedUp: 6 }, growth: linearFrom(2 ** 20) },
+    work: (n) => ({ bytes: 8 * n }),
+    measurements: {
+      primitives: { speedUp: 6 },
+      growth: linearFrom(2 ** 20),
+      counts: { size: 2 ** 16, footprint: 7.5, sectors: 10, dispatches: 14 },
+    },
     create: sort,
   }),
   defineJob({

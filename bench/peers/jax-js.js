@@ -17,10 +17,23 @@ const jobs = {
       .exp(np.square(x.ref).mul(-1 / 8))
       .mul(np.cos(x.ref))
       .add(np.sqrt(x)),
+  stencil: ({ a }) =>
+    a.ref
+      .slice([0, -2], [1, -1])
+      .add(a.ref.slice([2], [1, -1]))
+      .add(a.ref.slice([1, -1], [0, -2]))
+      .add(a.slice([1, -1], [2])),
+  'transpose/add': ({ a }) => np.transpose(a).add(1),
+  'sum/columns': ({ a }) => np.sum(a, 0),
+  sort: ({ x }) => np.sort(x),
+  'matmul/shallow': ({ A, B }) => np.matmul(A, B),
+  'nearest/3d': ({ points, centres }) =>
+    np.argmin(np.square(points.slice([], null).sub(centres)).sum(2), 1),
 };
 
 export async function prepare(job, inputs, backend) {
   if (job === 'compact') throw new Error('has no result of data-dependent length');
+  if (!jobs[job]) throw new Error('has no such operation');
   const device = backend === 'gpu' ? 'webgpu' : 'wasm';
   if (!(await init(device)).includes(device)) throw new Error(`its ${device} device did not start`);
   defaultDevice(device);

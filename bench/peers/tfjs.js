@@ -20,11 +20,27 @@ const jobs = {
     return tf.sub(tf.add(growth, tf.matMul(B, D)), tf.mul(B, 0.1));
   },
   wave: ({ x }) => tf.add(tf.mul(tf.exp(tf.mul(tf.square(x), -1 / 8)), tf.cos(x)), tf.sqrt(x)),
+  stencil({ a }) {
+    const size = a.shape.map((side) => side - 2);
+    const view = (row, column) => tf.slice(a, [row, column], size);
+    return tf.addN([view(0, 1), view(2, 1), view(1, 0), view(1, 2)]);
+  },
+  'transpose/add': ({ a }) => tf.add(tf.transpose(a), 1),
+  'sum/columns': ({ a }) => tf.sum(a, 0),
+  'bincount/plain': ({ keys }) => tf.bincount(keys, tf.zeros([0]), 4096),
+  'bincount/weighted': ({ keys, w }) => tf.bincount(keys, w, 1000),
+  // It has no sort, and topk gives the largest first.
+  sort: ({ x }) => tf.reverse(tf.topk(x, x.size).values),
+  'matmul/shallow': ({ A, B }) => tf.matMul(A, B),
+  'nearest/3d': ({ points, centres }) =>
+    tf.argMin(tf.sum(tf.squaredDifference(tf.expandDims(points, 1), centres), 2), 1),
 };
+
+const firstColumn = (x) => tf.squeeze(tf.slice(x, [0, 0], [-1, 1]));
 
 /** Asynchronous, so it cannot run inside `tidy`. */
 async function compact({ x }) {
-  const mask = tf.tidy(() => tf.less(x, 0.5));
+  const mask = tf.tidy(() => tf.less(x.rank === 1 ? x : firstColumn(x), 0.5));
   const kept = await tf.booleanMaskAsync(x, mask);
   mask.dispose();
   return kept;
@@ -60,6 +76,8 @@ async function startWebgpu() {
 }
 
 export async function prepare(job, inputs, backend) {
+  const compacts = job === 'compact' || job === 'compact/rows';
+  if (!compacts && !jobs[job]) throw new Error('has no such operation');
   tf.enableProdMode();
   const { setup, waitForDevice } = await (backend === 'gpu' ? startWebgpu() : startWasm());
   const tensors = Object.fromEntries(
@@ -70,7 +88,7 @@ export async function prepare(job, inputs, backend) {
     setup,
     async run() {
       result?.dispose();
-      result = job === 'compact' ? await compact(tensors) : tf.tidy(() => jobs[job](tensors));
+      result = compacts ? await compact(tensors) : tf.tidy(() => jobs[job](tensors));
       await (result.rank === 0 ? result.data() : waitForDevice());
     },
     read: async () => [await result.data()],

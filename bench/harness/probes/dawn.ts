@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { describeAdapter } from '../context.js';
+import { type Backend, describeAdapter } from '../context.js';
 import { runTrial, type Trial, type TrialResult } from './trial.js';
 
 async function loadDawn(): Promise<GPU> {
@@ -9,12 +9,17 @@ async function loadDawn(): Promise<GPU> {
 }
 
 /** The peers are written for browsers, and look for the GPU and the cores on `navigator`. */
-export async function runPeerTrial(trial: Trial): Promise<TrialResult> {
-  const gpu = trial.backend === 'gpu' ? await loadDawn() : undefined;
+export async function provideNavigator(backend: Backend): Promise<GPU | undefined> {
+  const gpu = backend === 'gpu' ? await loadDawn() : undefined;
   Object.defineProperty(globalThis, 'navigator', {
     value: { gpu, userAgent: 'Node.js', hardwareConcurrency: availableParallelism() },
     configurable: true,
   });
+  return gpu;
+}
+
+export async function runPeerTrial(trial: Trial): Promise<TrialResult> {
+  await provideNavigator(trial.backend);
   return runTrial(trial);
 }
 

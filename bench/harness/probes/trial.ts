@@ -34,7 +34,7 @@ export type RunTrial = (trial: Trial) => Promise<Outcome<TrialResult>>;
 type Prepared = Runner & { setup: string; scratchBytes?(): number };
 
 /** What each module of bench/peers exports. It throws if the library cannot do the job. */
-interface Peer {
+export interface Peer {
   prepare(jobName: string, inputs: Inputs, backend: Backend): Promise<Prepared>;
 }
 

@@ -7,6 +7,7 @@ import { filling, returning } from '../support/runners.js';
 
 const sizes = { full: 2 ** 24, gpu: 2 ** 22, test: 100_003 };
 const memory = { extraShare: 0.05 };
+const countedLength = 2 ** 18;
 const readAndWrite = (n: number): Work => ({ bytes: 8 * n });
 const vector = (data: Float32Array): Inputs[string] => ({ data, shape: [data.length] });
 
@@ -49,6 +50,7 @@ export const lookup = defineJob({
     threads: { size: 2 ** 20, slowdown: 1.5 },
     replay: { size: 16, microseconds: 2, objectsCreated: 0, submits: 100 },
     idle: { size: 2 ** 20, coreShare: 0.01 },
+    counts: { size: countedLength, footprint: 1.1, sectors: 1.2, dispatches: 1 },
     start: { row: 1 },
   },
   create(n: number) {
@@ -66,6 +68,7 @@ export const argmin = defineJob({
   measurements: {
     race: { overLoop: 10, overFastest: { cpu: 6, gpu: 1.5 }, timesCopy: 4.5 },
     memory,
+    counts: { size: countedLength, footprint: 1.02, sectors: 1.05, dispatches: 2 },
     start: { row: 5 },
   },
   create(n: number) {
@@ -85,6 +88,7 @@ export const scan = defineJob({
   measurements: {
     race: { overLoop: 3.5, overFastest: { cpu: 3.5, gpu: 15 }, timesCopy: 4.5 },
     memory,
+    counts: { size: countedLength, footprint: 1.05, sectors: 1.15, dispatches: 2 },
     start: { row: 3 },
   },
   create(n: number) {
@@ -102,6 +106,7 @@ export const compact = defineJob({
   measurements: {
     race: { overLoop: 20, overFastest: { cpu: 20, gpu: 3 }, timesCopy: 4.5 },
     memory,
+    counts: { size: countedLength, footprint: 1.75, sectors: 2, dispatches: 3 },
     start: { row: 4 },
   },
   create(n: number) {
