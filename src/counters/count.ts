@@ -1,29 +1,29 @@
 // Counts one dispatch, in as many runs as its log needs.
 import type { BoundDispatch, KernelCounters } from '../backend.js';
 import { LaneworkError, messageOf } from '../errors.js';
-import { MAX_SPAN } from './log.js';
+import { capacityOf, MAX_SPAN } from './log.js';
 import { LoggedRun } from './logged-run.js';
-import { countingPipeline, type CountingPipeline } from './pipeline.js';
+import { countingPipeline, maxBindingBytes } from './pipeline.js';
 import { Tally } from './tally.js';
 
-/** Most dispatches fit the first log, which takes 12 MiB. */
-const FIRST_CAPACITY = 2 ** 20;
-/** 120 MiB, which a binding can have on every device. */
-const MAX_CAPACITY = 10 * 2 ** 20;
+/** The first log is sized by the buffers. One that proves too small costs another run. */
+const FIRST_ENTRIES_PER_BYTE = 3;
+const MIN_CAPACITY = 2 ** 16;
+/** 192 MiB, if a binding can have that much. */
+const MAX_CAPACITY = 2 ** 24;
 /** Each range runs the whole grid again, so the time grows as the square of the accesses. */
 const MAX_ACCESSES = 2 ** 28;
 
 const tooMany = (what: string, most: number): LaneworkError =>
   new LaneworkError('limit', `${what} makes more than ${most} accesses. Count a smaller job.`);
 
+/** The log starts with room for `capacity` entries, and may grow to hold `most`. */
 async function countRanges(
   run: LoggedRun,
-  { sites, log }: CountingPipeline,
-  maxCapacity: number,
+  tally: Tally,
+  capacity: number,
+  most: number,
 ): Promise<KernelCounters> {
-  const tally = new Tally(sites);
-  const most = Math.min(maxCapacity, log.shared?.capacity ?? Infinity);
-  let capacity = log.shared ? most : Math.min(FIRST_CAPACITY, most);
   let [first, span, counted] = [0, MAX_SPAN, 0];
   for (;;) {
     const { entries, overflowed, workgroups } = await run.run(first, span, capacity);
@@ -55,7 +55,11 @@ export async function countDispatch(
   try {
     const counting = await countingPipeline(device, dispatch);
     run = new LoggedRun(device, dispatch, counting);
-    return await countRanges(run, counting, maxCapacity);
+    const { shared } = counting.log;
+    const most = Math.min(maxCapacity, shared?.capacity ?? capacityOf(maxBindingBytes(device)));
+    const bytes = dispatch.bindings.reduce((sum, { size }) => sum + size, 0);
+    const guess = shared ? most : Math.max(MIN_CAPACITY, FIRST_ENTRIES_PER_BYTE * bytes);
+    return await countRanges(run, new Tally(counting.sites), Math.min(guess, most), most);
   } catch (cause) {
     const code = cause instanceof LaneworkError ? cause.code : 'shader';
     const message = `${dispatch.source.name} cannot be counted: ${messageOf(cause)}`;

@@ -4,7 +4,7 @@ import type { BoundBuffer, BoundDispatch } from '../backend.js';
 import { LaneworkError } from '../errors.js';
 import { MAP_READ, Usage } from '../gpu/device.js';
 import { briefly, withErrors } from '../user-shader/compile.js';
-import { Header, HEADER_BYTES, logBytes } from './log.js';
+import { Header, HEADER_BYTES, logBytes, NOBODY, OVERFLOW_WORD } from './log.js';
 import { isAt, type CountingPipeline } from './pipeline.js';
 
 export interface RunSummary {
@@ -31,13 +31,14 @@ export class LoggedRun {
     header[Header.first] = first;
     header[Header.span] = span;
     header[Header.capacity] = capacity;
+    header[OVERFLOW_WORD] = NOBODY;
     await this.submit((encoder) => {
       this.device.queue.writeBuffer(this.logFor(capacity), 0, header);
       this.encode(encoder);
     });
     return this.read(0, HEADER_BYTES, (words) => ({
       entries: words[Header.taken],
-      overflowed: words[Header.overflowed] !== 0,
+      overflowed: words[OVERFLOW_WORD] !== NOBODY,
       workgroups: words[Header.workgroups],
     }));
   }

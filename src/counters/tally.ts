@@ -86,9 +86,13 @@ export class Tally {
       for (let i = 0; i < count; i++) {
         const variable = variableOf(log, lanes[i]);
         const offset = offsetOf(log, lanes[i]);
+        // Values of whole words are the same or share none, so one look-up does for each.
+        const isWhole = (offset | bytes) % BANK_BYTES === 0;
+        const first = ((offset + start) / BANK_BYTES) | 0;
+        if (isWhole && !inRequest.add(variable, first)) continue;
         const last = ((offset + end - 1) / BANK_BYTES) | 0;
-        for (let word = ((offset + start) / BANK_BYTES) | 0; word <= last; word++) {
-          if (!inRequest.add(variable, word)) continue;
+        for (let word = first; word <= last; word++) {
+          if (!isWhole && !inRequest.add(variable, word)) continue;
           words++;
           turns = Math.max(turns, ++wordsInBank[word % BANKS]);
         }

@@ -86,22 +86,22 @@ const repeatedReads = (times) => `
     y[id.x] = sum;
   }`;
 
-test('the log grows for a dispatch of two million accesses', async () => {
+test('the log grows for a dispatch of two hundred thousand accesses', async () => {
   const cx = get();
   const y = cx.tensor(new Uint32Array(2048).fill(1));
-  const counters = await countersOf(cx, { wgsl: repeatedReads(999) }, { y }, 8);
-  expect(counters).toMatchObject({ footprint: 2 * 8192, sectors: 1000 * 8192, workgroups: 8 });
-  expect(firstWrong(await y.read(), () => 1000)).toBe(-1);
+  const counters = await countersOf(cx, { wgsl: repeatedReads(99) }, { y }, 8);
+  expect(counters).toMatchObject({ footprint: 2 * 8192, sectors: 100 * 8192, workgroups: 8 });
+  expect(firstWrong(await y.read(), () => 100)).toBe(-1);
 });
 
 test('a workgroup past the limit fails the profile, and the work is still done', async () => {
   const cx = get();
   const y = cx.tensor(new Uint32Array(256).fill(1));
-  await expect(countersOf(cx, { wgsl: repeatedReads(41_000) }, { y })).rejects.toMatchObject({
+  await expect(countersOf(cx, { wgsl: repeatedReads(44_000) }, { y })).rejects.toMatchObject({
     code: 'limit',
     message: expect.stringContaining('main cannot be counted: one workgroup makes more than'),
   });
-  expect(firstWrong(await y.read(), () => 41_001)).toBe(-1);
+  expect(firstWrong(await y.read(), () => 44_001)).toBe(-1);
 });
 
 test.each([64 * 2 * 20, 5000, 2 ** 20])(
