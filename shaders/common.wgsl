@@ -1,5 +1,5 @@
-// What every algorithm shares. A program works on four neighbouring columns of one row, of which
-// the first `live` exist.
+// What every algorithm shares. A program works on WIDTH neighbouring columns of one row, of which
+// the first `live` exist. WIDTH is 4 or 1, and values are passed as vec4 either way.
 
 const LANES = vec4u(0u, 1u, 2u, 3u);
 

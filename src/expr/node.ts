@@ -35,6 +35,8 @@ export interface AxisMap {
 
 /** What a recipe may ask about the side that will run it. */
 export interface Traits {
+  /** Set for a GPU with a hardware policy, which wants coalesced access and many workgroups. */
+  readonly coalesces: boolean;
   readonly radixBits: number;
   readonly sortTile: number;
   /** The most bins that `tally` takes, and whether it takes floats. */
@@ -74,7 +76,8 @@ type Kinds =
   | { kind: 'reduce'; monoid: MonoidName; axes: readonly number[]; part: number }
   /** [values], or [values, ascending keys] to restart at each new key. */
   | { kind: 'scan'; monoid: MonoidName; axis: number; exclusive: boolean }
-  | { kind: 'matmul'; metric: Metric }
+  /** With `argmin` the result is the column of each row's least entry, and the table is not kept. */
+  | { kind: 'matmul'; metric: Metric; argmin?: boolean }
   /** [mask]. Part 0 is the mask as bits, and part 1 counts them in each tile. */
   | { kind: 'mark'; part: number }
   /** [values, bits, running tile counts]: the marked rows, in order. */

@@ -15,7 +15,8 @@ import type { TimeSlice } from '../time-slice.js';
 import { writeParameters, type Step, type Target } from '../plan/plan.js';
 import type { DeviceSettings } from '../schedule/adapter.js';
 import type { Costs } from '../schedule/cost.js';
-import { gpuTarget, type Dispatch } from '../schedule/gpu-geometry.js';
+import { loadOf, type Dispatch } from '../schedule/gpu/dispatches.js';
+import { gpuTarget } from '../schedule/gpu/geometry.js';
 import type { Policy } from '../schedule/policy.js';
 import { bytesOf } from '../tensor/dtype.js';
 import { BufferPool } from './buffer-pool.js';
@@ -50,7 +51,7 @@ export class GpuBackend implements Backend<GPUBuffer> {
   /** Set once the device is known to be lost. */
   loss?: LaneworkError;
   private readonly pipelines: Pipelines;
-  private readonly workPerSubmit: number;
+  private readonly loadPerSubmit: number;
   private readonly status: GPUBuffer;
   private readonly bindGroups = new Lru<string, GPUBindGroup>(1024);
   private readonly bufferIds = new WeakMap<GPUBuffer, number>();
@@ -62,7 +63,7 @@ export class GpuBackend implements Backend<GPUBuffer> {
 
   constructor(
     device: GPUDevice,
-    { costs, policy, workPerSubmit }: DeviceSettings,
+    { costs, policy, loadPerSubmit }: DeviceSettings,
     private readonly timeSlice: TimeSlice,
     private readonly metrics: Metrics,
     onError: (error: LaneworkError, batch: number) => void,
@@ -71,12 +72,13 @@ export class GpuBackend implements Backend<GPUBuffer> {
     this.maxBufferSize = device.limits.maxBufferSize;
     this.costs = costs;
     this.policy = policy;
-    this.target = gpuTarget(policy, device.limits);
-    this.workPerSubmit = workPerSubmit;
+    const setup = { policy, limits: device.limits, subgroups: device.features.has('subgroups') };
+    this.target = gpuTarget(setup);
+    this.loadPerSubmit = loadPerSubmit;
     this.commands = new Commands(device, onError);
     this.pool = new BufferPool(device, this.commands, TENSOR_USAGE);
     this.transfers = new Transfers(device, this.commands, timeSlice);
-    this.pipelines = new Pipelines(device, policy, this.workPerSubmit, metrics);
+    this.pipelines = new Pipelines(device, setup, this.loadPerSubmit, metrics);
     this.status = device.createBuffer({
       size: STATUS_BYTES,
       usage: Usage.storage | Usage.copySrc | Usage.copyDst,
@@ -109,9 +111,9 @@ export class GpuBackend implements Backend<GPUBuffer> {
     for (const [index, step] of run.steps.entries()) {
       const launch = this.pipelines.ready(step)!;
       for (const part of launch.dispatches) {
-        const work = part.share * step.work;
+        const work = part.share * loadOf(step);
         run.signal?.throwIfAborted();
-        if (commands.work > 0 && commands.work + work > this.workPerSubmit) {
+        if (commands.work > 0 && commands.work + work > this.loadPerSubmit) {
           yield this.throttle();
           run.signal?.throwIfAborted();
         }

@@ -3,14 +3,9 @@ import type { Metrics } from '../backend.js';
 import { LaneworkError, messageOf } from '../errors.js';
 import { Lru } from '../lru.js';
 import type { Step } from '../plan/plan.js';
-import {
-  gpuGeometry,
-  dispatchesOf,
-  windowBytes,
-  type GpuGeometry,
-  type Dispatch,
-} from '../schedule/gpu-geometry.js';
-import type { Policy } from '../schedule/policy.js';
+import { dispatchesOf, type Dispatch } from '../schedule/gpu/dispatches.js';
+import { gpuGeometry } from '../schedule/gpu/geometry.js';
+import { windowBytes, type GpuGeometry, type GpuSetup } from '../schedule/gpu/setup.js';
 import { ceilDiv, range, roundUp } from '../tensor/shape.js';
 import { tooLargeForGpu } from './buffer-pool.js';
 import { createComputePipeline } from './descriptors.js';
@@ -45,8 +40,8 @@ export class Pipelines {
 
   constructor(
     private readonly device: GPUDevice,
-    private readonly policy: Policy,
-    private readonly workPerSubmit: number,
+    private readonly setup: GpuSetup,
+    private readonly loadPerSubmit: number,
     private readonly metrics: Metrics,
   ) {
     this.windowBytes = windowBytes(device.limits);
@@ -57,12 +52,12 @@ export class Pipelines {
   }
 
   source(step: Step): string {
-    return shaderFor(step, gpuGeometry(step, this.policy), this.windowBytes);
+    return shaderFor(step, gpuGeometry(step, this.setup), this.windowBytes);
   }
 
   dispatches(step: Step): { geometry: GpuGeometry; dispatches: Dispatch[] } {
-    const geometry = gpuGeometry(step, this.policy);
-    const dispatches = dispatchesOf(step, geometry, this.workPerSubmit, this.device.limits);
+    const geometry = gpuGeometry(step, this.setup);
+    const dispatches = dispatchesOf(step, geometry, this.loadPerSubmit, this.device.limits);
     return { geometry, dispatches };
   }
 
@@ -85,7 +80,7 @@ export class Pipelines {
       throw tooLargeForGpu(message);
     }
     const parameterBytes = 4 * (wordsStart(geometry) + roundUp(step.words.length || 1, 4));
-    const key = `${step.key}|${Object.values(geometry.constants)}|${step.bindings.map(({ slot }) => ceilDiv(slotBytes(slot), this.windowBytes))}`;
+    const key = `${step.key}|${Object.entries(geometry.constants)}|${step.bindings.map(({ slot }) => ceilDiv(slotBytes(slot), this.windowBytes))}`;
     try {
       const compiled = await this.compiled.obtain(key, () => this.compile(step, geometry, windows));
       this.launches.set(step, { ...compiled, geometry, dispatches, windows, parameterBytes });

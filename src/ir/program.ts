@@ -1,5 +1,5 @@
 // A program is a graph of IR values with its results and stores. These are the passes over it.
-import { load, signatureOf, Value, type Location } from './value.js';
+import { load, locationOf, signatureOf, Value, type Location } from './value.js';
 
 export interface Store {
   readonly location: Location;
@@ -37,6 +37,15 @@ export function reachable(
   };
   roots.forEach(visit);
   return [...seen];
+}
+
+/** Where the programs read and write. */
+export function locationsOf(programs: readonly Program[]): Record<'loads' | 'stores', Location[]> {
+  const values = reachable(programs.flatMap(rootsOf));
+  return {
+    loads: values.filter(({ op }) => op === 'load').map(locationOf),
+    stores: programs.flatMap(({ stores }) => stores.map(({ location }) => location)),
+  };
 }
 
 /** Equal for programs that compile to the same code. */

@@ -50,7 +50,7 @@ function settingsOf(node: Node, idOf: (source: Source) => number): unknown {
     case 'scan':
       return [node.monoid, node.axis, node.exclusive];
     case 'matmul':
-      return node.metric;
+      return [node.metric, node.argmin];
     case 'pack':
       return node.zeroFill;
     case 'tally':

@@ -1,8 +1,9 @@
 // What the planner hands to a back end.
-import type { Metric, Source, Traits } from '../expr/node.js';
+import type { Source, Traits } from '../expr/node.js';
 import type { Monoid } from '../ir/monoid.js';
 import type { Program } from '../ir/program.js';
 import type { ScalarType } from '../ir/value.js';
+import type { MatmulAlgorithm } from './matmul-step.js';
 
 /**
  * `outer` independent segments of `length` positions, each `inner` wide. In the `rows` layout the
@@ -41,7 +42,7 @@ export interface Binding {
 }
 
 /** A sweep cut into chunks. A program over chunks has row = outer * chunks + chunk. */
-interface Chunked extends Sweep {
+export interface Chunked extends Sweep {
   readonly chunk: number;
 }
 
@@ -62,11 +63,7 @@ export type Algorithm =
   | ({ kind: 'min-index'; workspace: number } & Fold)
   /** The sink runs for each element, and `carry` gives the state before each chunk. */
   | ({ kind: 'scan'; exclusive: boolean; carry: Program } & Fold)
-  /** Rows are batch * m + i for `left` and `sink`, and batch * k + i for `right`. */
-  | ({ kind: 'matmul'; metric: Metric; left: Program; right: Program; sink: Program } & Record<
-      'batch' | 'm' | 'k' | 'n',
-      number
-    >)
+  | MatmulAlgorithm
   | ({ kind: 'mark'; source: Program; bits: number; counts: number } & Chunked)
   /** The source gives one value for each element of a row of the result. */
   | ({ kind: 'pack'; source: Program } & Chunked &

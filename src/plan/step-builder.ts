@@ -1,6 +1,7 @@
 import { programKey, reachable, rootsOf, type Program } from '../ir/program.js';
 import { locationOf, Value, Varies, type ScalarType } from '../ir/value.js';
 import { bytesPerElement } from '../tensor/dtype.js';
+import { matmulWork } from './matmul-step.js';
 import {
   encodeWord,
   type Algorithm,
@@ -29,10 +30,7 @@ function costOf(...programs: Program[]): number {
 }
 
 function workOf(algorithm: Algorithm): [elements: number, work: number] {
-  if (algorithm.kind === 'matmul') {
-    const { batch, m, k, n, sink } = algorithm;
-    return [batch * Math.max(m * k, k * n, m * n), batch * m * n * (k + costOf(sink))];
-  }
+  if (algorithm.kind === 'matmul') return matmulWork(algorithm, costOf);
   const elements =
     algorithm.kind === 'map'
       ? algorithm.rows * algorithm.cols

@@ -9,10 +9,10 @@ export interface DeviceSettings {
   readonly costs: Costs;
   readonly policy: Policy;
   /**
-   * The most work in one dispatch, and in one submit: about a fifth of a second on the slowest of
+   * The most load in one dispatch, and in one submit: about a fifth of a second on the slowest of
    * its kind, far from the two seconds after which a driver resets the device.
    */
-  readonly workPerSubmit: number;
+  readonly loadPerSubmit: number;
 }
 
 /** Wasm is faster than a software adapter, so `auto` does not open one. */
@@ -29,6 +29,6 @@ export function deviceSettings(
   return {
     costs: overlay(costs[costedAs], tuning?.costs),
     policy: fitPolicy(overlay(policies[adapter], tuning?.policy), limits),
-    workPerSubmit: adapter === 'software' ? 5e8 : 1e10,
+    loadPerSubmit: adapter === 'software' ? 5e8 : 1e10,
   };
 }

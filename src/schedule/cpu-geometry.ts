@@ -12,6 +12,7 @@ export const cpuTarget: Target = {
   atomicMinIndex: false,
   // Chunks fix the order of additions, so they never depend on the number of threads.
   chunk: { reduce: 16384, scan: 16384, columns: 256 },
+  coalesces: false,
   radixBits: 8,
   sortTile: 32768,
   tallyBins: 2 ** 22,

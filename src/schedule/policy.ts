@@ -1,4 +1,7 @@
 // Launch geometry as data: one row for each class of adapter. A tuning file can replace entries.
+import { fitMatmul, matmulPolicies, type MatmulPolicy } from './matmul-policy.js';
+
+export type { MatmulPolicy };
 
 /** The kind of an adapter: a separate card, part of the processor, or emulated on the CPU. */
 export type AdapterClass = 'discrete' | 'integrated' | 'software';
@@ -9,20 +12,6 @@ export interface StreamPolicy {
   readonly block: number;
   /** The vec4 that each invocation takes. */
   readonly vectors: number;
-}
-
-/** A workgroup of blockX by blockY invocations, each with rows by 4 * vectors outputs in registers. */
-export interface MatmulPolicy {
-  /** The invocations along a workgroup's columns. */
-  readonly blockX: number;
-  /** The invocations along a workgroup's rows. */
-  readonly blockY: number;
-  /** The rows of output that each invocation holds. */
-  readonly rows: number;
-  /** The vec4 of output that each invocation holds in a row. */
-  readonly vectors: number;
-  /** How much of the inner axis is staged in workgroup memory at a time. 0 reads memory directly. */
-  readonly tileK: number;
 }
 
 /** The launch geometry of each GPU kernel. Every number is a power of two, or a `tileK` of 0. */
@@ -49,8 +38,7 @@ const discrete: Policy = {
   scan: { block: 256, vectors: 4 },
   compact: { block: 256 },
   sort: { block: 128 },
-  // TensorFlow.js: 8x8 invocations, 4x4 outputs each, K tiles of 32.
-  matmul: { blockX: 8, blockY: 8, rows: 4, vectors: 1, tileK: 32 },
+  matmul: matmulPolicies.discrete,
 };
 
 export const policies: Readonly<Record<AdapterClass, Policy>> = {
@@ -62,6 +50,7 @@ export const policies: Readonly<Record<AdapterClass, Policy>> = {
     reduce: { block: 128, vectors: 8 },
     scan: { block: 128, vectors: 8 },
     compact: { block: 128 },
+    matmul: matmulPolicies.integrated,
   },
   // Barriers dominate on a software adapter, so few invocations take long runs.
   software: {
@@ -70,14 +59,9 @@ export const policies: Readonly<Record<AdapterClass, Policy>> = {
     scan: { block: 8, vectors: 512 },
     compact: { block: 8 },
     sort: { block: 8 },
-    matmul: { blockX: 2, blockY: 2, rows: 16, vectors: 4, tileK: 0 },
+    matmul: matmulPolicies.software,
   },
 };
-
-/** Bytes of workgroup memory that the staged tiles take. */
-export function matmulTileBytes({ blockX, blockY, rows, vectors, tileK }: MatmulPolicy): number {
-  return 4 * tileK * (blockY * rows + 4 * blockX * vectors);
-}
 
 /** The limits of a device that geometry depends on. */
 export type Limits = Pick<
@@ -105,9 +89,6 @@ export function fitPolicy(policy: Policy, limits: Limits): Policy {
     block: fit(block, memory / 32),
     vectors: (vectors * block) / fit(block, memory / 32),
   });
-  const blockX = fit(policy.matmul.blockX);
-  const matmul = { ...policy.matmul, blockX, blockY: fit(policy.matmul.blockY, widest / blockX) };
-  while (matmulTileBytes(matmul) > memory) matmul.tileK = matmul.tileK > 4 ? matmul.tileK / 2 : 0;
   return {
     map: stream(policy.map),
     reduce: stream(policy.reduce),
@@ -115,7 +96,7 @@ export function fitPolicy(policy: Policy, limits: Limits): Policy {
     // An invocation takes at least one word of the mask, or holds 16 counters.
     compact: { block: fit(policy.compact.block, 256) },
     sort: { block: fit(policy.sort.block, memory / 64) },
-    matmul,
+    matmul: fitMatmul(policy.matmul, widest, memory),
   };
 }
 

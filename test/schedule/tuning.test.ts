@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { slices } from '../../src/schedule/gpu-geometry.js';
-import { fitPolicy, matmulTileBytes, overlay, policies } from '../../src/schedule/policy.js';
+import { slices } from '../../src/schedule/gpu/dispatches.js';
+import { matmulTileBytes } from '../../src/schedule/matmul-policy.js';
+import { fitPolicy, overlay, policies } from '../../src/schedule/policy.js';
 import { readTuning } from '../../src/schedule/tuning.js';
 import { open } from '../faults/support.js';
 import { tuningWith } from '../support/contexts.js';

@@ -2,28 +2,40 @@
 import { scalarType } from '../../ir/value.js';
 import { bytesPerElement, type DType } from '../../tensor/dtype.js';
 import { range } from '../../tensor/shape.js';
+import type { BufferAccess } from './expression.js';
 
-export interface BufferUse {
-  /** Follows `load` and `store` in the names of its functions. */
-  readonly name: string;
+export interface BufferUse extends BufferAccess {
   readonly dtype: DType;
   readonly written: boolean;
   /** How many bindings it takes to reach all of it. */
   readonly windows: number;
-  /** Some access is to a single element, and not to an aligned vector. */
-  readonly scalarLoads: boolean;
-  readonly scalarStores: boolean;
+  /** If set, it is read from a copy in this many words of workgroup memory. */
+  readonly tableWords?: number;
 }
 
 export const elementType = (dtype: DType): string => scalarType(dtype === 'bool' ? 'int32' : dtype);
 
+/** Declares `stageTables`, which every invocation of a workgroup calls before any program. */
+export function declareStaging(uses: readonly BufferUse[]): string {
+  const copies = uses
+    .filter(({ tableWords }) => tableWords)
+    .map(
+      ({ name }) =>
+        `for (var i = thread; i < arrayLength(&buffer${name}); i += BLOCK) { table${name}[i] = buffer${name}[i]; }\n`,
+    );
+  return `fn stageTables(thread: u32) {\n${copies.join('')}${copies.length ? 'workgroupBarrier();\n' : ''}}`;
+}
+
 export function declareBuffer(use: BufferUse, firstBinding: number, windowBytes: number): string {
-  const { name, dtype, written, windows } = use;
+  const { name, dtype, written, windows, tableWords } = use;
+  if (use.atomics) {
+    return `@group(0) @binding(${firstBinding}) var<storage, read_write> ${name}: array<atomic<u32>>;`;
+  }
   const type = elementType(dtype);
   const bits = 8 * bytesPerElement(dtype);
-  const vectors = bits === 32 && !use.scalarLoads && !use.scalarStores;
+  const vectors = bits === 32 && !use.scalarLoads && !use.scalarStores && !tableWords;
   // Packed neighbours share a word, and may belong to different invocations.
-  const atomic = bits < 32 && use.scalarStores;
+  const atomic = bits < 32 && written && use.scalarStores;
   const cell = vectors ? 'vec4u' : atomic ? 'atomic<u32>' : 'u32';
   const perWindow = windowBytes / (vectors ? 16 : 4);
 
@@ -33,10 +45,12 @@ export function declareBuffer(use: BufferUse, firstBinding: number, windowBytes:
       `@group(0) @binding(${firstBinding + window}) var<storage, ${written ? 'read_write' : 'read'}> ` +
       `${arrayName(window)}: array<${cell}>;`,
   );
+  if (tableWords) lines.push(`var<workgroup> table${name}: array<u32, ${tableWords}>;`);
   /** A statement on cell `index`, in whichever window holds it. */
   const on = (index: string, statement: (cell: string) => string): string =>
     range(windows)
       .map((window) => {
+        if (tableWords) return statement(`table${name}[${index}]`);
         if (windows === 1) return statement(`${arrayName(0)}[${index}]`);
         const inside = statement(`${arrayName(window)}[(${index}) - ${window * perWindow}u]`);
         return window < windows - 1

@@ -72,14 +72,36 @@ function rewrite(value: Value): Value {
   return isSignMask ? select(x.lt(0), x.like(-1), 0) : value;
 }
 
-const isVector = (value: Value): boolean => value.varies === Varies.byLane;
+/** How a shader uses one of its step's buffers. */
+export interface BufferAccess {
+  /** Follows `load` and `store` in the names of its functions. */
+  name: string;
+  /** Some access is to a single element, and not to an aligned vector. */
+  scalarLoads?: boolean;
+  scalarStores?: boolean;
+  /** It is an array of atomic words with this name, and has no functions. */
+  atomics?: boolean;
+}
 
 /** What the functions of one shader share. */
 export class Library {
   usesNumerics = false;
   readonly routines = new Map<string, string>();
+  readonly buffers: BufferAccess[];
 
-  constructor(readonly bufferNames: readonly string[]) {}
+  constructor(bindings: number) {
+    this.buffers = range(bindings).map((binding) => ({ name: `${binding}` }));
+  }
+
+  /** Gives the algorithm load<name> and store<name>. It must come before any program is written. */
+  nameBuffer(binding: number, name: string): void {
+    this.buffers[binding] = { name, scalarLoads: true, scalarStores: true };
+  }
+
+  /** Gives the algorithm the buffer as an array of atomic words. */
+  nameAtomics(binding: number, name: string): void {
+    this.buffers[binding] = { name, atomics: true };
+  }
 
   /** Declares the routine for these arguments, and gives its name. */
   routine({ name, body }: Routine, args: readonly Value[]): string {
@@ -87,7 +109,7 @@ export class Library {
     if (!this.routines.has(full)) {
       const results = [body(...args.map(({ type }, i) => input(i, type)))];
       const parameters = args.map(({ type }, i) => `x${i}: vec4<${type}>`).join(', ');
-      const writer = new FunctionWriter(this, (i) => `x${i}`);
+      const writer = new FunctionWriter(this, (i) => `x${i}`, 4);
       const signature = `${full}(${parameters}) -> vec4<${results[0].type}>`;
       this.routines.set(full, writer.write(signature, { results, stores: [] }, ''));
     }
@@ -102,6 +124,8 @@ export class FunctionWriter {
   constructor(
     private readonly library: Library,
     private readonly inputName: (position: number) => string,
+    /** The columns that a call takes: 4, or 1, for which every value is a scalar. */
+    private readonly width: number,
   ) {}
 
   /** The results are returned as the fields of `struct`. */
@@ -115,6 +139,10 @@ export class FunctionWriter {
       );
     }
     return [`fn ${signature} {`, ...this.lines, '}'].join('\n');
+  }
+
+  private isVector(value: Value): boolean {
+    return this.width > 1 && value.varies === Varies.byLane;
   }
 
   private define(keyword: string, text: string): string {
@@ -133,17 +161,17 @@ export class FunctionWriter {
   }
 
   private vector(value: Value): string {
-    return isVector(value) ? this.name(value) : `vec4(${this.name(value)})`;
+    return this.isVector(value) ? this.name(value) : `vec4(${this.name(value)})`;
   }
 
   /** `arg` with as many lanes as `user` has. */
   private operand(user: Value, arg: Value): string {
-    return isVector(user) ? this.vector(arg) : this.name(arg);
+    return this.isVector(user) ? this.vector(arg) : this.name(arg);
   }
 
   /** Library functions take vectors only. */
   private call(name: string, value: Value): string {
-    return `${name}(${value.args.map((arg) => this.vector(arg)).join(', ')})${isVector(value) ? '' : '.x'}`;
+    return `${name}(${value.args.map((arg) => this.vector(arg)).join(', ')})${this.isVector(value) ? '' : '.x'}`;
   }
 
   private compute(value: Value): string {
@@ -156,11 +184,11 @@ export class FunctionWriter {
         return type === 'bool' ? `${word} != 0u` : `bitcast<${type}>(${word})`;
       }
       case 'input':
-        return this.inputName(detail as number);
+        return this.inputName(detail as number) + (this.width > 1 ? '' : '.x');
       case 'row':
         return 'i32(row)';
       case 'col':
-        return 'vec4i(columns(col, live))';
+        return this.width > 1 ? 'vec4i(columns(col, live))' : 'i32(col)';
       case 'load':
         return this.load(locationOf(value));
       case 'call':
@@ -185,7 +213,7 @@ export class FunctionWriter {
     const [a, b, c] = args
       .slice(0, op === 'divideByKnown' ? 2 : 3)
       .map((arg) => this.operand(value, arg));
-    const typed = (scalar: string): string => (isVector(value) ? `vec4<${scalar}>` : scalar);
+    const typed = (scalar: string): string => (this.isVector(value) ? `vec4<${scalar}>` : scalar);
     switch (op) {
       case 'also':
         return a;
@@ -228,45 +256,47 @@ export class FunctionWriter {
     return result;
   }
 
+  /** The address of each lane. */
   private addresses({ kind, address, stride, record }: Location): string[] {
     const fixed = record ? ` * ${record.width}u + ${record.field}u` : '';
     const across = stride ? ` * u32(${this.name(stride)})` : fixed;
+    const start = `u32(${this.name(address)})`;
+    if (this.width === 1) return [kind === 'indexed' ? start : `${start} + col${across}`];
     const all =
       kind === 'indexed'
         ? `vec4u(${this.vector(address)})`
-        : `u32(${this.name(address)}) + columns(col, live)${across}`;
+        : `${start} + columns(col, live)${across}`;
     const name = this.define('let', all);
     return [...'xyzw'].map((lane) => `${name}.${lane}`);
   }
 
   private load(location: Location): string {
     const { binding, kind, address, aligned } = location;
-    const buffer = this.library.bufferNames[binding];
-    if (aligned) return `loadVector${buffer}(u32(${this.name(address)}) + col)`;
-    if (kind === 'indexed' && !isVector(address))
-      return `load${buffer}(u32(${this.name(address)}))`;
-    return `vec4(${this.addresses(location)
-      .map((at) => `load${buffer}(${at})`)
-      .join(', ')})`;
+    const buffer = this.library.buffers[binding];
+    if (aligned && this.width > 1)
+      return `loadVector${buffer.name}(u32(${this.name(address)}) + col)`;
+    buffer.scalarLoads = true;
+    if (kind === 'indexed' && !this.isVector(address))
+      return `load${buffer.name}(u32(${this.name(address)}))`;
+    const lanes = this.addresses(location).map((at) => `load${buffer.name}(${at})`);
+    return this.width > 1 ? `vec4(${lanes.join(', ')})` : lanes[0];
   }
 
   private store({ location, value, when }: Store): void {
-    const buffer = this.library.bufferNames[location.binding];
-    if (location.aligned) {
+    const buffer = this.library.buffers[location.binding];
+    if (location.aligned && this.width > 1) {
       return void this.lines.push(
-        `storeVector${buffer}(u32(${this.name(location.address)}) + col, ${this.vector(value)});`,
+        `storeVector${buffer.name}(u32(${this.name(location.address)}) + col, ${this.vector(value)});`,
       );
     }
-    const addresses = this.addresses(location);
-    for (const lane of range(4)) {
-      const conditions = [
-        lane > 0 && `live > ${lane}u`,
-        when && `${this.vector(when)}[${lane}]`,
-      ].filter(Boolean);
-      const write = `store${buffer}(${addresses[lane]}, ${this.vector(value)}[${lane}]);`;
+    buffer.scalarStores = true;
+    this.addresses(location).forEach((address, lane) => {
+      const inLane = (of: Value): string => this.name(of) + (this.isVector(of) ? `[${lane}]` : '');
+      const conditions = [lane > 0 && `live > ${lane}u`, when && inLane(when)].filter(Boolean);
+      const write = `store${buffer.name}(${address}, ${inLane(value)});`;
       this.lines.push(
         conditions.length > 0 ? `if (${conditions.join(' && ')}) { ${write} }` : write,
       );
-    }
+    });
   }
 }

@@ -2,16 +2,14 @@
 import common from '../../../shaders/common.wgsl?raw';
 import numerics from '../../../shaders/numerics.wgsl?raw';
 import status from '../../../shaders/status.wgsl?raw';
-import { reachable, rootsOf } from '../../ir/program.js';
-import { locationOf, type Location } from '../../ir/value.js';
-import { programsOf } from '../../plan/step-builder.js';
 import type { Slot, Step } from '../../plan/plan.js';
-import type { GpuGeometry } from '../../schedule/gpu-geometry.js';
+import type { GpuGeometry } from '../../schedule/gpu/setup.js';
 import { bytesPerElement } from '../../tensor/dtype.js';
 import { ceilDiv, range, roundUp } from '../../tensor/shape.js';
-import { algorithmParts, namedBuffers } from './algorithms.js';
-import { declareBuffer } from './buffers.js';
+import { algorithmParts } from './algorithms.js';
+import { declareBuffer, declareStaging } from './buffers.js';
 import { Library } from './expression.js';
+import { Prelude } from './prelude.js';
 
 /** The first parameters of every dispatch. The geometry's sizes follow, and then the step's words. */
 export const LAUNCH_FIELDS = ['firstGroup', 'endGroup', 'gridWidth', 'runNumber', 'zero'];
@@ -60,33 +58,21 @@ function indent(lines: readonly string[]): string {
 
 /** Binding 0 is the parameters. The step's buffers follow, and last the status record if it is used. */
 export function shaderFor(step: Step, geometry: GpuGeometry, windowBytes: number): string {
-  const named = namedBuffers(step);
-  const library = new Library(step.bindings.map((_, binding) => named[binding] ?? `${binding}`));
-  const parts = algorithmParts(step, geometry, library);
+  const { constants } = geometry;
+  const library = new Library(step.bindings.length);
+  const parts = algorithmParts(step, new Prelude(library, constants));
 
-  const programs = programsOf(step);
-  const loads = reachable(programs.flatMap(rootsOf))
-    .filter(({ op }) => op === 'load')
-    .map(locationOf);
-  const stores = programs.flatMap((program) => program.stores.map(({ location }) => location));
+  const uses = step.bindings.map(({ slot, written }, binding) => ({
+    ...library.buffers[binding],
+    dtype: slot.dtype,
+    written,
+    windows: ceilDiv(slotBytes(slot), windowBytes),
+    tableWords: constants[`TABLE_${binding}`],
+  }));
   let next = 1;
-  const buffers = step.bindings.map(({ slot, written }, binding) => {
-    const name = library.bufferNames[binding];
-    if (name === 'workspace')
-      return `@group(0) @binding(${next++}) var<storage, read_write> workspace: array<atomic<u32>>;`;
-    const scalar = (locations: Location[]): boolean =>
-      binding in named || locations.some((at) => at.binding === binding && !at.aligned);
-    const windows = ceilDiv(slotBytes(slot), windowBytes);
-    const use = {
-      name,
-      dtype: slot.dtype,
-      written,
-      windows,
-      scalarLoads: scalar(loads),
-      scalarStores: written && scalar(stores),
-    };
-    return declareBuffer(use, (next += windows) - windows, windowBytes);
-  });
+  const buffers = uses.map((use) =>
+    declareBuffer(use, (next += use.windows) - use.windows, windowBytes),
+  );
   if (usesStatus(step))
     buffers.push(`@group(0) @binding(${next}) var<storage, read_write> status: Status;`, status);
 
@@ -94,23 +80,26 @@ export function shaderFor(step: Step, geometry: GpuGeometry, windowBytes: number
     (name) => `  ${name}: u32,\n`,
   );
   const text = [
-    Object.entries(geometry.constants)
+    constants.SUBGROUPS ? 'enable subgroups;' : '',
+    Object.entries(constants)
       .map(([name, value]) => `const ${name} = ${value}u;`)
       .join('\n'),
     `struct Params {\n${fields.join('')}  words: array<vec4u, ${ceilDiv(step.words.length || 1, 4)}>,\n}\n` +
       '@group(0) @binding(0) var<uniform> params: Params;',
     ...buffers,
+    declareStaging(uses),
     ...parts,
     ...library.routines.values(),
     common,
     library.usesNumerics ? numerics : '',
   ]
     .map((part) => part.trim())
+    .filter(Boolean)
     .join('\n\n');
   return indent(
     unroll(
       text.split('\n').map((line) => line.trim()),
-      geometry.constants,
+      constants,
     ),
   );
 }

@@ -1,0 +1,69 @@
+// Writes what a .wgsl algorithm expects to find: its step's programs, types and buffers.
+import { combineProgram, type Monoid } from '../../ir/monoid.js';
+import type { Program } from '../../ir/program.js';
+import { FunctionWriter, type Library } from './expression.js';
+
+const POSITION = 'row: u32, col: u32, live: u32';
+
+export const struct = (name: string, types: readonly string[]): string =>
+  `struct ${name} { ${types.map((type, i) => `v${i}: vec4<${type}>`).join(', ')} }`;
+
+export const flags = (values: Record<string, boolean>): string =>
+  Object.entries(values)
+    .map(([name, value]) => `const ${name} = ${value};`)
+    .join('\n');
+
+export class Prelude {
+  constructor(
+    readonly library: Library,
+    /** The geometry's constants. */
+    readonly constants: Readonly<Record<string, number>>,
+  ) {}
+
+  /** A function of a position that gives the program's results as the struct `type`. */
+  returning(name: string, program: Program, type: string, width = this.width): string {
+    return this.writer(width).write(`${name}(${POSITION}) -> ${type}`, program, type);
+  }
+
+  /** A function of a position, and of the program's inputs as the struct `type` if it has any. */
+  storing(name: string, program: Program, type?: string, width = this.width): string {
+    const parameters = type ? `${POSITION}, inputs: ${type}` : POSITION;
+    return this.writer(width).write(`${name}(${parameters})`, program, '');
+  }
+
+  /** struct Source, and the function `source` that gives one. */
+  source(program: Program): string[] {
+    const types = program.results.map(({ type }) => type);
+    return [struct('Source', types), this.returning('source', program, 'Source')];
+  }
+
+  /** struct State, four lanes of a monoid, with `identity`, `combine`, `choose` and swizzles. */
+  state(monoid: Monoid): string[] {
+    const { types } = monoid;
+    const fields = (text: (field: string) => string): string =>
+      `State { return State(${types.map((_, i) => text(`v${i}`)).join(', ')}); }`;
+    const sides = (i: number): string => `${i < types.length ? 'a' : 'b'}.v${i % types.length}`;
+    const writer = this.writer(4, sides);
+    return [
+      struct('State', types),
+      this.writer(4).write(
+        'identity() -> State',
+        { results: monoid.identity, stores: [] },
+        'State',
+      ),
+      writer.write('combine(a: State, b: State) -> State', combineProgram(monoid), 'State'),
+      `fn choose(a: State, b: State, condition: vec4<bool>) -> ${fields((v) => `select(a.${v}, b.${v}, condition)`)}`,
+      ['yxwz', 'zwxy', 'wwww', 'xxyz', 'xxxy']
+        .map((order) => `fn ${order}(s: State) -> ${fields((v) => `s.${v}.${order}`)}`)
+        .join('\n'),
+    ];
+  }
+
+  private get width(): number {
+    return this.constants.WIDTH ?? 4;
+  }
+
+  private writer(width: number, inputName = (i: number) => `inputs.v${i}`): FunctionWriter {
+    return new FunctionWriter(this.library, inputName, width);
+  }
+}
