@@ -1,6 +1,6 @@
 // What reductions and scans share. A piece is one chunk of one segment.
 // Prelude: struct State, four lanes of a monoid; fn identity(), combine(a, b), and
-// choose(ifFalse, ifTrue, condition); swizzles of a State, named as those of a vector are.
+// choose(ifFalse, ifTrue, condition); fn origin(row, 0, 1), the address of a row's first column.
 
 struct Piece {
   segment: u32,
@@ -15,21 +15,9 @@ fn pieceAt(number: u32) -> Piece {
   return Piece(segment, start, select(0u, min(start + params.chunk, params.length), number < params.pieces));
 }
 
-// The total of the four lanes, in each of them.
-fn acrossLanes(state: State) -> State {
-  let pairs = combine(state, yxwz(state));
-  return combine(pairs, zwxy(pairs));
-}
-
-// Folds the vectors at start, start + step and so on, below end.
-fn foldVectors(segment: u32, start: u32, step: u32, end: u32) -> State {
-  var total = identity();
-  var col = start;
-  for (; col + 4u <= end; col += step) {
-    total = combine(total, source(segment, col, 4u));
-  }
-  if (col < end) {
-    total = combine(total, choose(identity(), source(segment, col, end - col), liveLanes(end - col)));
-  }
-  return acrossLanes(total);
+// A walk along a long unaligned piece begins this many columns early, so that each request begins
+// at a sector.
+fn leadOf(piece: Piece) -> u32 {
+  if (WIDTH > 1u || piece.end < piece.start + 256u) { return 0u; }
+  return (u32(origin(piece.segment, 0u, 1u).v0.x) + piece.start) % 32u;
 }

@@ -6,10 +6,6 @@
 
 const NONE = 0xffffffffu;
 
-// The workspace holds (key, index) for each row, and then for each piece.
-fn winner(row: u32) -> u32 { return 2u * row; }
-fn candidate(piece: u32) -> u32 { return 2u * (params.outer + piece); }
-
 // Order-preserving unsigned keys: the value that is sought has the minimum key.
 fn keysAt(row: u32, col: u32, live: u32) -> vec4u {
   let bits = bitcast<vec4u>(source(row, col, live).v0);
@@ -24,70 +20,61 @@ fn keysAt(row: u32, col: u32, live: u32) -> vec4u {
 
 fn minLane(lanes: vec4u) -> u32 { return min(min(lanes.x, lanes.y), min(lanes.z, lanes.w)); }
 
-@compute @workgroup_size(BLOCK)
-fn reset(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let row = groupNumber(id) * BLOCK + thread;
-  if (row >= params.outer) { return; }
-  atomicStore(&workspace[winner(row)], NONE);
-  atomicStore(&workspace[winner(row) + 1u], NONE);
+var<workgroup> winner: array<atomic<u32>, 2>;
+
+// The least key in the workgroup, with the least index that has it. All invocations must call it.
+fn blockMinIndex(key: u32, index: u32, thread: u32) -> vec2u {
+  if (thread < 2u) { atomicStore(&winner[thread], NONE); }
+  workgroupBarrier();
+  if (mayBeLeast(key)) { atomicMin(&winner[0], key); }
+  workgroupBarrier();
+  let least = atomicLoad(&winner[0]);
+  if (key == least) { atomicMin(&winner[1], index); }
+  workgroupBarrier();
+  return vec2u(least, atomicLoad(&winner[1]));
 }
 
-var<workgroup> bests: array<vec2u, BLOCK>;
-
-// The only pass over the data. A workgroup reduces its piece, then updates the row's key.
+// The only pass over the data. A workgroup leaves its piece's key and index in the workspace.
 @compute @workgroup_size(BLOCK)
 fn offer(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
   let number = groupNumber(id);
   if (number >= params.endGroup) { return; }
+  stageTables(thread);
   let piece = pieceAt(number);
+  let lead = leadOf(piece);
 
   // If no key is below NONE, all are equal to it, and the piece's start is their first.
   var keys = vec4u(NONE);
   var cols = vec4u(piece.start);
-  for (var col = piece.start + 4u * thread; col < piece.end; col += 4u * BLOCK) {
-    let live = min(4u, piece.end - col);
+  for (var at = piece.start + WIDTH * thread; at < piece.end + lead; at += WIDTH * BLOCK) {
+    let col = max(at, piece.start + lead) - lead;
+    let live = min(WIDTH, piece.end - col);
     let found = keysAt(piece.segment, col, live);
     let better = (found < keys) & liveLanes(live);
     keys = select(keys, found, better);
     cols = select(cols, col + LANES, better);
   }
-  var best = vec2u(minLane(keys), 0u);
-  best.y = minLane(select(vec4u(NONE), cols, keys == vec4u(best.x)));
-
-  for (var stride = BLOCK / 2u; stride > 0u; stride /= 2u) {
-    if (thread >= stride && thread < 2u * stride) { bests[thread] = best; }
-    workgroupBarrier();
-    if (thread < stride) {
-      let other = bests[thread + stride];
-      if (other.x < best.x || (other.x == best.x && other.y < best.y)) { best = other; }
-    }
-  }
-  if (thread == 0u) {
-    atomicStore(&workspace[candidate(number)], best.x);
-    atomicStore(&workspace[candidate(number) + 1u], best.y);
-    atomicMin(&workspace[winner(piece.segment)], best.x);
-  }
+  let key = minLane(keys);
+  let best = blockMinIndex(key, minLane(select(vec4u(NONE), cols, keys == vec4u(key))), thread);
+  if (thread < 2u) { atomicStore(&workspace[2u * number + thread], best[thread]); }
 }
 
-// Each piece that holds the winning key updates the row's index.
-@compute @workgroup_size(BLOCK)
-fn claim(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let number = groupNumber(id) * BLOCK + thread;
-  if (number >= params.pieces) { return; }
-  let row = number / params.chunks;
-  if (atomicLoad(&workspace[candidate(number)]) == atomicLoad(&workspace[winner(row)])) {
-    atomicMin(&workspace[winner(row) + 1u], atomicLoad(&workspace[candidate(number) + 1u]));
-  }
-}
-
-// Reads the winner again, since its key has lost the sign of a zero.
+// A workgroup picks the winner among the pieces of a row.
 @compute @workgroup_size(BLOCK)
 fn report(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let group = groupNumber(id);
-  let row = group * BLOCK + thread;
-  if (group >= params.endGroup || row >= params.outer) { return; }
-  let index = atomicLoad(&workspace[winner(row) + 1u]);
-  let col = index & ~3u;
-  let around = source(row, col, min(4u, params.length - col));
+  let row = groupNumber(id);
+  if (row >= params.endGroup) { return; }
+  stageTables(thread);
+  var best = vec2u(NONE);
+  for (var piece = row * params.chunks + thread; piece < (row + 1u) * params.chunks; piece += BLOCK) {
+    let offered = vec2u(atomicLoad(&workspace[2u * piece]), atomicLoad(&workspace[2u * piece + 1u]));
+    if (offered.x < best.x || best.y == NONE) { best = offered; }
+  }
+  let index = blockMinIndex(best.x, best.y, thread).y;
+  if (thread > 0u) { return; }
+
+  // The winner is read again, since its key has lost the sign of a zero.
+  let col = index - index % WIDTH;
+  let around = source(row, col, min(WIDTH, params.length - col));
   sink(row, 0u, 1u, State(vec4(around.v0[index - col]), vec4i(i32(index))));
 }

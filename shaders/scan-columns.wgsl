@@ -1,14 +1,16 @@
-// The last pass of a scan down columns: an invocation walks one piece of four columns.
+// The last pass of a scan down columns: an invocation walks one piece of WIDTH columns.
 // Prelude: EXCLUSIVE; fn source(row, col, live) -> State; fn carry(piece, col, live) -> State;
 // fn sink(row, col, live, State). Deterministic, and in place is safe.
 
 @compute @workgroup_size(BLOCK)
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
   let group = groupNumber(id);
+  if (group >= params.endGroup) { return; }
+  stageTables(thread);
   let number = (group * BLOCK + thread) / params.perRow;
-  if (group >= params.endGroup || number >= params.pieces) { return; }
-  let col = 4u * ((group * BLOCK + thread) % params.perRow);
-  let live = min(4u, params.inner - col);
+  if (number >= params.pieces) { return; }
+  let col = WIDTH * ((group * BLOCK + thread) % params.perRow);
+  let live = min(WIDTH, params.inner - col);
   let piece = pieceAt(number);
 
   let base = carry(number, col, live);

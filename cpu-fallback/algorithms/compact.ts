@@ -1,4 +1,5 @@
 // Stream compaction: `mark` turns the mask into bits and counts them, and `pack` moves the values.
+import { COMPACTION_TILE } from '../../src/expr/ops/compaction.js';
 import type { StepOf } from '../../src/plan/plan.js';
 import { range } from '../../src/tensor/shape.js';
 import type { Group, KernelCode } from '../codegen/kernel-code.js';
@@ -71,12 +72,14 @@ export function pack(kernel: KernelCode, step: StepOf<'pack'>): void {
   const rowBytes = size * step.source.results.length;
   const addressOf = (row: Code): Local =>
     f.int(i32.add(base, i32.mul(minU(row, sizes.capacity), rowBytes)));
-  const endOf = (tile: Code): Local => f.int(i32.load(buffers[step.ends].at(tile)));
+  // `end` is the end of a tile.
+  const keptBefore = (end: Code): Local =>
+    f.int(i32.load(buffers[step.ends].at(i32.divU(i32.sub(end, 1), COMPACTION_TILE))));
 
   eachPiece(kernel, (tile) => {
     const cursor = f.int(base);
-    f.if(tile.number, () => f.set(cursor, addressOf(endOf(i32.sub(tile.number, 1)))));
-    const limit = addressOf(endOf(tile.number));
+    f.if(tile.number, () => f.set(cursor, addressOf(keptBefore(tile.start))));
+    const limit = addressOf(keptBefore(tile.end));
     const storeRow = (row: Lanes[], lane: number): void =>
       row.forEach((value, i) => f.emit(storeLane(size, cursor, value, lane, i * size)));
 

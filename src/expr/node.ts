@@ -35,20 +35,21 @@ export interface AxisMap {
 
 /** What a recipe may ask about the side that will run it. */
 export interface Traits {
+  readonly side: 'cpu' | 'gpu';
   /** Set for a GPU with a hardware policy, which wants coalesced access and many workgroups. */
   readonly coalesces: boolean;
-  readonly radixBits: number;
-  readonly sortTile: number;
-  /** The most bins that `tally` takes, and whether it takes floats. */
-  readonly tallyBins: number;
-  readonly tallyFloats: boolean;
+  /** The elements that share a table of digit counts in a sort. */
+  readonly sortChunk: number;
+  /** The most words in a table of `tally`, if each chunk has its own, and if all share one. */
+  readonly privateWords: number;
+  readonly sharedWords: number;
 }
 
 /** A part of a graph that must be evaluated early, since a shape or a meaning depends on its data. */
 export type Probe =
   /** Answered with nodes that read the stored results, which last until the evaluation ends. */
   | { readonly store: readonly Node[] }
-  /** Answered with a number for each. `typical` is used where nothing may run, as in explain. */
+  /** Answered with the last element of each. `typical` is used where nothing may run, as in explain. */
   | { readonly numbers: readonly Node[]; readonly typical: readonly number[] };
 
 export type Staged<T> = Generator<Probe, T, readonly unknown[]>;
@@ -82,6 +83,8 @@ type Kinds =
   | { kind: 'mark'; part: number }
   /** [values, bits, running tile counts]: the marked rows, in order. */
   | { kind: 'pack'; zeroFill: boolean }
+  /** [values, mask]: the marked rows in order, cut or padded with zeros. Only on the GPU. */
+  | { kind: 'select' }
   /** [bin, ...values], each [rows, length]: a table of bins for each chunk of each row. */
   | { kind: 'tally'; monoid: MonoidName; chunk: number }
   /** [digit, offsets, ...payloads]: one stable radix pass. `part` picks a payload. */

@@ -216,7 +216,8 @@ export class GpuBackend implements Backend<GPUBuffer> {
     const { parameters } = this.commands;
     const offset = this.commands.reserveParameters(launch.parameterBytes);
     const at = offset / 4;
-    parameters.set([part.first, part.first + part.count, part.grid[0], this.runNumber, 0], at);
+    const { first, count, grid, roundsLeft } = part;
+    parameters.set([first, first + count, grid[0], roundsLeft, this.runNumber, 0], at);
     parameters.set(Object.values(launch.geometry.sizes), at + LAUNCH_FIELDS.length);
     writeParameters(step, run.constants, parameters, at + wordsStart(launch.geometry));
     this.mayHaveFault ||= step.checks;

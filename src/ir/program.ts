@@ -14,6 +14,8 @@ export interface Program {
   readonly stores: readonly Store[];
 }
 
+export const programOf = (results: readonly Value[]): Program => ({ results, stores: [] });
+
 export function rootsOf({ results, stores }: Program): Value[] {
   const needed = stores.flatMap(({ location, value, when }) => [
     location.address,

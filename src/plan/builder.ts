@@ -2,13 +2,14 @@
 import type { Node, Source } from '../expr/node.js';
 import { narrow } from '../expr/ops/views.js';
 import { sameShape, sizeOf } from '../tensor/shape.js';
+import { emitDistribute, emitTally } from './bins.js';
+import { emitMark, emitPack, emitSelect } from './compaction.js';
 import { freshView, type Draft, type Write } from './draft.js';
 import { emitReduce, emitScan } from './folds.js';
 import { isFusable, codeSize, reducedLength, takesEpilogue } from './fusion.js';
 import type { View } from './lower.js';
 import { mapStep, putStep } from './map.js';
 import { emitMatmul } from './matmul.js';
-import { emitDistribute, emitMark, emitPack, emitTally } from './compact-sort.js';
 
 /** Past these a step's kernel takes long to compile, and gains little from more fusion. */
 const MAX_NODES = 300;
@@ -65,7 +66,8 @@ export class Builder {
     if (node.inputs.length === 0 || (!inline && node.kind === 'concat')) return;
     const parts = this.draft.siblings.get(node)?.flatMap((part) => [part!]) ?? [node];
     const written = parts.map(({ dtype, shape }) => ({ dtype, length: sizeOf(shape) }));
-    const reserved = takesEpilogue(node) ? ALGORITHM_BINDINGS : 0;
+    const hasWorkspace = node.kind === 'select' || node.kind === 'tally';
+    const reserved = takesEpilogue(node) ? ALGORITHM_BINDINGS : Number(hasWorkspace);
     const repeats = inline ? reducedLength(node) : 1;
     const storable = (x: Node): boolean => x.inputs.length > 0 && !this.draft.stored.has(x);
     while (!this.fits(node.inputs, written, reserved, repeats)) {
@@ -131,6 +133,7 @@ export class Builder {
     if (takesEpilogue(node)) this.emit(writes, node);
     else if (node.kind === 'mark') emitMark(draft, node, views);
     else if (node.kind === 'pack') emitPack(draft, node, views);
+    else if (node.kind === 'select') emitSelect(draft, node, views);
     else if (node.kind === 'tally') emitTally(draft, node, views);
     else if (node.kind === 'distribute') emitDistribute(draft, node, views);
     else if (node.kind === 'pin') this.write(first, to);

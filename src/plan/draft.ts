@@ -7,7 +7,7 @@ import { ceilDiv, range, sizeOf, type Shape } from '../tensor/shape.js';
 import type { Siblings } from './graph.js';
 import { StepBuilder } from './step-builder.js';
 import { Lowering, type View } from './lower.js';
-import type { Slot, Step, Target } from './plan.js';
+import { UNALLOCATED, type Slot, type Step, type Target } from './plan.js';
 import { Space, type Access } from './space.js';
 
 /** A value and where it goes. */
@@ -19,8 +19,6 @@ export interface Write {
 /** The axes that a step iterates over. A vector keeps its axis, so length 1 needs no new code. */
 export const iteratedAxes = (shape: Shape): number[] =>
   range(shape.length).filter((axis) => shape[axis] !== 1 || shape.length === 1);
-
-export const UNALLOCATED = -1;
 
 export function freshView(dtype: DType, shape: Shape, buffer = UNALLOCATED): View {
   const slot: Slot = { dtype, length: sizeOf(shape), buffer };
@@ -38,7 +36,7 @@ export class Draft {
   ) {}
 
   newStep(): StepBuilder {
-    return new StepBuilder(this.target.alignsVectors);
+    return new StepBuilder(this.target.side === 'gpu');
   }
 
   lowering(
@@ -76,6 +74,11 @@ export class Draft {
     return [...nodes]
       .map((node) => this.stored.get(node) ?? node)
       .filter((node) => node.kind === 'input');
+  }
+
+  /** The memory of a node that is stored whole. */
+  slotOf(node: Node): Slot {
+    return this.views([node])[0].source as Slot;
   }
 
   bindingsFor(sources: Iterable<Source>): number {

@@ -10,7 +10,7 @@ import { freshView, iteratedAxes, type Draft, type Write } from './draft.js';
 import type { StepBuilder } from './step-builder.js';
 import { monoidOf, type Lowering, type View } from './lower.js';
 import { writeAll } from './map.js';
-import type { Slot, Sweep } from './plan.js';
+import { chunksOf, lookBackWords, type Sweep } from './plan.js';
 import { runsOf, type Access } from './space.js';
 
 /** Which axes of `shape` are the sweep's three extents, and the state at each element. */
@@ -56,8 +56,11 @@ function chooseTraversal(
     stridedCount(run) <= stridedCount(best) ? run : best,
   );
   const [width, length] = [inner, along].map((group) => sizeOf(pick(shape, group)));
-  const useColumns =
-    length < 16 ? width > length : width >= 4 && stridedCount(inner) < stridedCount(along);
+  const fewerStrided = stridedCount(along) - stridedCount(inner);
+  const fillsLanes = length < 16 ? width > length : width >= 4 && fewerStrided > 0;
+  // A warp spans several rows, so to coalesce it follows the strides however short the rows are.
+  const followsStrides = draft.target.coalesces && along.length > 0 && fewerStrided !== 0;
+  const useColumns = followsStrides ? fewerStrided > 0 : fillsLanes;
   return useColumns
     ? { ...rows, inner, outer: kept.filter((axis) => !inner.includes(axis)) }
     : rows;
@@ -122,10 +125,6 @@ function foldOf(draft: Draft, traversal: Traversal, monoid: Monoid, chunk: numbe
   return { step, fold, variant: [sweep.layout, monoid.name, monoid.types] };
 }
 
-function chunkFor(draft: Draft, kind: 'reduce' | 'scan', { layout }: Sweep): number {
-  return draft.target.chunk[layout === 'rows' ? kind : 'columns'];
-}
-
 /** A single segment always uses partials, even if short, so that a new length needs no new kernel. */
 const needsPartials = (sweep: Sweep, chunk: number, first: boolean): boolean =>
   sweep.length > chunk || (first && sweep.outer * sweep.inner === 1);
@@ -151,16 +150,15 @@ function reduceAll(
   first: boolean,
 ): void {
   const sweep = sweepOf(traversal);
-  const chunk = chunkFor(draft, 'reduce', sweep);
+  const chunk = draft.target.chunk({ kind: 'reduce', sweep, fields: monoid.types.length, first });
   const search =
     first && sweep.layout === 'rows' && (monoid.name === 'min' || monoid.name === 'max');
   if (!needsPartials(sweep, chunk, first))
     return reducePass(draft, traversal, monoid, chunk, sink, search);
 
-  if (search && monoid.types.length > 1 && draft.target.atomicMinIndex) {
+  if (search && monoid.types.length > 1 && draft.target.side === 'gpu') {
     const { step, fold, variant } = foldOf(draft, traversal, monoid, chunk, sink);
-    const words = sweep.outer * (2 + 3 * ceilDiv(sweep.length, chunk));
-    const workspace = step.bind(freshView('uint32', [words]).source as Slot, true);
+    const workspace = step.bindWorkspace(2 * sweep.outer * chunksOf(fold));
     draft.steps.push(step.finish('min-index', { kind: 'min-index', workspace, ...fold }, variant));
     return;
   }
@@ -196,8 +194,8 @@ export function emitReduce(draft: Draft, node: NodeOf<'reduce'>, writes: readonl
 }
 
 /**
- * Reduce-then-scan: reduce each chunk, scan the totals, then scan each chunk. No chunk ever waits
- * for another.
+ * The GPU scans rows in one pass. The rest is reduce-then-scan: reduce each chunk, scan the totals,
+ * then scan each chunk.
  */
 function scanAll(
   draft: Draft,
@@ -208,7 +206,16 @@ function scanAll(
   first: boolean,
 ): void {
   const sweep = sweepOf(traversal);
-  const chunk = chunkFor(draft, 'scan', sweep);
+  const fields = monoid.types.length;
+  const chunk = draft.target.chunk({ kind: 'scan', sweep, fields, first });
+  if (draft.target.side === 'gpu' && sweep.layout === 'rows') {
+    const { step, fold, variant } = foldOf(draft, traversal, monoid, chunk, sink);
+    const tiles = sweep.length > chunk ? sweep.outer * chunksOf(fold) : 0;
+    const workspace = step.bindWorkspace(lookBackWords(tiles, fields));
+    const algorithm = { kind: 'chained-scan', exclusive, workspace, ...fold } as const;
+    draft.steps.push(step.finish('scan rows', algorithm, [variant, exclusive]));
+    return;
+  }
   let before: Partials | undefined;
   if (needsPartials(sweep, chunk, first)) {
     const totals = new Partials(draft, monoid, sweep, chunk);

@@ -17,24 +17,34 @@ export interface Sweep {
   readonly inner: number;
 }
 
+export interface ChunkRequest {
+  readonly kind: 'reduce' | 'scan';
+  readonly sweep: Sweep;
+  /** The fields of the monoid's state. */
+  readonly fields: number;
+  /** False for a pass over the partial results of another. */
+  readonly first: boolean;
+}
+
 /** All that the planner knows of the back end that will run the plan. */
 export interface Target extends Traits {
   readonly maxBuffers: number;
   /** A larger buffer takes several bindings. */
   readonly maxBindingBytes: number;
-  /** Whether the back end has faster access for four lanes that are one aligned vector. */
-  readonly alignsVectors: boolean;
   /** The widest short axis that is unrolled. */
   readonly unroll: number;
-  readonly atomicMinIndex: boolean;
   /** How much of a segment one task or workgroup takes. */
-  readonly chunk: Readonly<Record<'reduce' | 'scan' | 'columns', number>>;
+  chunk(request: ChunkRequest): number;
+  /** The same for `pack`: a multiple of the compaction's tile. */
+  readonly packChunk: number;
 }
 
 /** Flat memory that a plan uses. `buffer` indexes the buffers of one run. */
 export interface Slot extends Source {
   buffer: number;
 }
+
+export const UNALLOCATED = -1;
 
 export interface Binding {
   readonly slot: Slot;
@@ -54,6 +64,9 @@ interface Fold extends Chunked {
   readonly sink: Program;
 }
 
+/** Writes rows of `row` elements, up to `capacity` of them. */
+type Packing = Chunked & Record<'row' | 'output' | 'capacity', number>;
+
 /** Numbers named after buffers are indices into `bindings`. */
 export type Algorithm =
   | { kind: 'map'; rows: number; cols: number; body: Program; tiled: boolean; guarded: boolean }
@@ -63,12 +76,17 @@ export type Algorithm =
   | ({ kind: 'min-index'; workspace: number } & Fold)
   /** The sink runs for each element, and `carry` gives the state before each chunk. */
   | ({ kind: 'scan'; exclusive: boolean; carry: Program } & Fold)
+  /** A whole scan in rows, whose chunks find their carries by looking back. */
+  | ({ kind: 'chained-scan'; exclusive: boolean; workspace: number } & Fold)
   | MatmulAlgorithm
   | ({ kind: 'mark'; source: Program; bits: number; counts: number } & Chunked)
-  /** The source gives one value for each element of a row of the result. */
-  | ({ kind: 'pack'; source: Program } & Chunked &
-      Record<'bits' | 'ends' | 'output' | 'capacity', number>)
-  | ({ kind: 'tally'; monoid: Monoid; source: Program; bins: number; output: number } & Chunked)
+  /** On the CPU the source gives a whole row of the result, and on the GPU one element of one. */
+  | ({ kind: 'pack'; source: Program; bits: number; ends: number } & Packing)
+  /** The source gives the mask. It also gives the value, unless rows are wider and `values` does. */
+  | ({ kind: 'select'; source: Program; values?: Program; workspace: number } & Packing)
+  /** `shared`: there is one table, in the output, and the `limbs` of its float sums lie beside it. */
+  | ({ kind: 'tally'; monoid: Monoid; source: Program; shared: boolean; limbs?: number } & Chunked &
+      Record<'bins' | 'output', number>)
   | ({ kind: 'distribute'; source: Program; bins: number; offsets: number } & Chunked & {
         outputs: readonly number[];
       });
@@ -104,6 +122,17 @@ export interface Plan {
 }
 
 export const chunksOf = ({ length, chunk }: Chunked): number => Math.ceil(length / chunk);
+
+export const inRows = (outer: number, length: number, chunk: number): Chunked => ({
+  layout: 'rows',
+  outer,
+  length,
+  inner: 1,
+  chunk,
+});
+
+/** The workspace of shaders/block/look-back.wgsl. */
+export const lookBackWords = (tiles: number, fields: number): number => (tiles + 1) * 8 * fields;
 
 const double = new Float64Array(1);
 const doubleWords = new Int32Array(double.buffer);

@@ -1,6 +1,5 @@
 import { bytesPerElement } from '../tensor/dtype.js';
-import { UNALLOCATED } from './draft.js';
-import type { Slot, Step } from './plan.js';
+import { UNALLOCATED, type Slot, type Step } from './plan.js';
 
 /** Gives each scratch slot a buffer from `first` on, reusing those whose last reader has run. */
 export function allocateScratch(steps: readonly Step[], first: number): number[] {

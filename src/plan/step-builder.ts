@@ -1,9 +1,11 @@
+import type { NodeOf } from '../expr/node.js';
 import { programKey, reachable, rootsOf, type Program } from '../ir/program.js';
 import { locationOf, Value, Varies, type ScalarType } from '../ir/value.js';
 import { bytesPerElement } from '../tensor/dtype.js';
 import { matmulWork } from './matmul-step.js';
 import {
   encodeWord,
+  UNALLOCATED,
   type Algorithm,
   type Binding,
   type Patch,
@@ -41,7 +43,9 @@ function workOf(algorithm: Algorithm): [elements: number, work: number] {
     reduce: 2,
     'min-index': 2,
     scan: 5,
+    'chained-scan': 5,
     pack: 5,
+    select: 6,
     tally: 10,
     distribute: 20,
   };
@@ -55,6 +59,7 @@ export class StepBuilder {
   private readonly patches: Patch[] = [];
   private readonly patched = new Map<number, Value>();
 
+  /** `alignsVectors`: the back end has faster access for four lanes that are one aligned vector. */
   constructor(readonly alignsVectors: boolean) {}
 
   bind(slot: Slot, written = false): number {
@@ -62,6 +67,15 @@ export class StepBuilder {
     if (index < 0) index = this.bindings.push({ slot, written }) - 1;
     this.bindings[index].written ||= written;
     return index;
+  }
+
+  bindOutput({ source }: NodeOf<'input'>): number {
+    return this.bind(source as Slot, true);
+  }
+
+  /** Scratch words that only this step uses. */
+  bindWorkspace(length: number): number {
+    return this.bind({ dtype: 'uint32', length, buffer: UNALLOCATED }, true);
   }
 
   /** A number that the plan fixes but the compiled code does not. */

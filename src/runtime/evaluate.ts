@@ -63,7 +63,7 @@ function* readNumbers(
   const download = yield* readBack(executor, request, options);
   const arrays = yield* wait(download);
   yield* executor.hardware.throwGpuFault();
-  return arrays.map(({ data }) => data[0]);
+  return arrays.map(({ data }) => data[data.length - 1]);
 }
 
 const isWholeArray = (node: Node): node is NodeOf<'input'> =>

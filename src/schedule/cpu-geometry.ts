@@ -1,22 +1,23 @@
 // How a step is cut into tasks for the CPU's threads.
+import { COMPACTION_TILE } from '../expr/ops/compaction.js';
 import { chunksOf, type Step, type Target } from '../plan/plan.js';
 import { bytesPerElement } from '../tensor/dtype.js';
 import { ceilDiv, roundUp } from '../tensor/shape.js';
 
 export const cpuTarget: Target = {
+  side: 'cpu',
+  coalesces: false,
   // More streams than this outrun the prefetcher.
   maxBuffers: 32,
   maxBindingBytes: Infinity,
-  alignsVectors: false,
   unroll: 16,
-  atomicMinIndex: false,
   // Chunks fix the order of additions, so they never depend on the number of threads.
-  chunk: { reduce: 16384, scan: 16384, columns: 256 },
-  coalesces: false,
-  radixBits: 8,
-  sortTile: 32768,
-  tallyBins: 2 ** 22,
-  tallyFloats: true,
+  chunk: ({ sweep }) => (sweep.layout === 'rows' ? 16384 : 256),
+  // The last few rows of a chunk take a slower path.
+  packChunk: 4 * COMPACTION_TILE,
+  sortChunk: 32768,
+  privateWords: 2 ** 22,
+  sharedWords: 0,
 };
 
 /** Each thread's private memory. */

@@ -1,4 +1,5 @@
 // Launch geometry as data: one row for each class of adapter. A tuning file can replace entries.
+import { previousPowerOfTwo } from '../tensor/shape.js';
 import { fitMatmul, matmulPolicies, type MatmulPolicy } from './matmul-policy.js';
 
 export type { MatmulPolicy };
@@ -37,7 +38,7 @@ const discrete: Policy = {
   // Smith, Levien and Owens, "Decoupled Fallback".
   scan: { block: 256, vectors: 4 },
   compact: { block: 256 },
-  sort: { block: 128 },
+  sort: { block: 256 },
   matmul: matmulPolicies.discrete,
 };
 
@@ -50,6 +51,7 @@ export const policies: Readonly<Record<AdapterClass, Policy>> = {
     reduce: { block: 128, vectors: 8 },
     scan: { block: 128, vectors: 8 },
     compact: { block: 128 },
+    sort: { block: 128 },
     matmul: matmulPolicies.integrated,
   },
   // Barriers dominate on a software adapter, so few invocations take long runs.
@@ -75,27 +77,29 @@ export type Limits = Pick<
   | 'maxBufferSize'
 >;
 
+export const widestBlock = (limits: Limits): number =>
+  previousPowerOfTwo(
+    Math.min(limits.maxComputeInvocationsPerWorkgroup, limits.maxComputeWorkgroupSizeX),
+  );
+
 /** Shrinks whatever the device cannot run, and keeps the size of a tile where it can. */
 export function fitPolicy(policy: Policy, limits: Limits): Policy {
   const memory = limits.maxComputeWorkgroupStorageSize;
-  const widest = Math.min(
-    limits.maxComputeInvocationsPerWorkgroup,
-    limits.maxComputeWorkgroupSizeX,
-  );
+  const widest = widestBlock(limits);
   const fit = (block: number, most = Infinity): number =>
-    Math.min(block, 2 ** Math.floor(Math.log2(Math.min(widest, most))));
-  // An invocation shares at most two vectors of state.
+    Math.min(block, widest, previousPowerOfTwo(most));
+  // An invocation shares at most two vectors of state, and half of the memory is left for tiles.
   const stream = ({ block, vectors }: StreamPolicy): StreamPolicy => ({
-    block: fit(block, memory / 32),
-    vectors: (vectors * block) / fit(block, memory / 32),
+    block: fit(block, memory / 64),
+    vectors: (vectors * block) / fit(block, memory / 64),
   });
   return {
     map: stream(policy.map),
     reduce: stream(policy.reduce),
     scan: stream(policy.scan),
-    // An invocation takes at least one word of the mask, or holds 16 counters.
+    // Their tiles are fixed, and an invocation takes at least eight elements of one.
     compact: { block: fit(policy.compact.block, 256) },
-    sort: { block: fit(policy.sort.block, memory / 64) },
+    sort: { block: fit(policy.sort.block, 256) },
     matmul: fitMatmul(policy.matmul, widest, memory),
   };
 }

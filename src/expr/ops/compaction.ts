@@ -9,7 +9,7 @@ import {
   range,
 } from '../../tensor/shape.js';
 import { constant, iota } from '../leaves.js';
-import { lift, makeNode, type Node, type Operation, type Staged } from '../node.js';
+import { lift, makeNode, recipe, type Node, type Operation, type Staged } from '../node.js';
 import { applied, cast } from '../promotion.js';
 import { numbers, store } from '../staging.js';
 import { op, where } from './elementwise.js';
@@ -18,7 +18,7 @@ import { cumulative, scan } from './reductions.js';
 import { flatten, narrow, placeAxes, reshape, stack } from './views.js';
 
 /** The elements in a tile. It is the same on both sides, so either can pack what the other marked. */
-export const COMPACTION_TILE = 8192;
+export const COMPACTION_TILE = 2048;
 /** Wider rows are gathered through their packed positions. */
 const WIDEST_PACKED_ROW = 8;
 
@@ -59,6 +59,21 @@ function pack(x: Node, mask: Node, marks: Node[], length: number, zeroFill: bool
   return where(filled, rows, constant(0, x.dtype));
 }
 
+/** `pack` with zero fill, in one pass. */
+function select(x: Node, mask: Node, length: number): Node {
+  const row = x.shape.slice(mask.shape.length);
+  const shape = [length, ...row];
+  if (sizeOf(row) <= WIDEST_PACKED_ROW) {
+    const values = sizeOf(row) === 1 ? reshape(x, mask.shape) : x;
+    return makeNode({ kind: 'select', shape, dtype: x.dtype }, [values, mask]);
+  }
+  // Counted from 1, so that the padding can be told from the first row.
+  const places = select(op('add', iota(mask.shape), 1), mask, length);
+  const positions = op('maximum', op('sub', places, 1), 0);
+  const rows = gather(reshape(x, [sizeOf(mask.shape), ...row]), positions);
+  return where(alongLeadingAxes(op('gt', places, 0), shape.length), rows, constant(0, x.dtype));
+}
+
 export function compact(given: Node, givenMask: Node, size?: number): Node {
   checkMask('compact', given, givenMask);
   const inputs = [cast(given, given.dtype), cast(givenMask, 'bool')];
@@ -66,12 +81,14 @@ export function compact(given: Node, givenMask: Node, size?: number): Node {
   const row = given.shape.slice(givenMask.shape.length);
   if (size !== undefined) {
     if (sizeOf(givenMask.shape) === 0) return constant(0, dtype, [size, ...row]);
-    return pack(inputs[0], inputs[1], mark(inputs[1]), size, true);
+    return recipe('compact', { shape: [size, ...row], dtype }, inputs, ([x, mask], { side }) =>
+      side === 'gpu' ? select(x, mask, size) : pack(x, mask, mark(mask), size, true),
+    );
   }
   function* resolve([x, mask]: readonly Node[]): Staged<Node> {
     if (sizeOf(mask.shape) === 0) return constant(0, dtype, [0, ...row]);
     const marks = yield* store(mark(mask));
-    const [length] = yield* numbers([totalOf(marks[1])], [sizeOf(mask.shape)]);
+    const [length] = yield* numbers([marks[1]], [sizeOf(mask.shape)]);
     return pack(x, mask, marks, length, false);
   }
   return makeNode({ kind: 'deferred', shape: [UNKNOWN, ...row], dtype, resolve }, inputs);

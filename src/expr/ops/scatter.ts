@@ -7,7 +7,8 @@ import { cast, dtypeError, widened } from '../promotion.js';
 import { op, where } from './elementwise.js';
 import { gather, inRange, type IndexMode } from './gather.js';
 import { reduce, scan } from './reductions.js';
-import { put, radixSort, runEdges, tally } from './sort.js';
+import { put, radixSort, runEdges } from './sort.js';
+import { tally, wordsPerBin } from './tally.js';
 import { broadcastTo, flatten, insertAxis, narrow, reshape } from './views.js';
 
 const asRow = (x: Node): Node => insertAxis(x, 0);
@@ -16,16 +17,29 @@ const asRow = (x: Node): Node => insertAxis(x, 0);
 const WIDEST_ROW = 4;
 /** Up to this many bins, each lane gets its own, so that equal keys form no dependency chain. */
 const LANE_BINS = 4096;
+/** The same on the GPU, where it only thins out the atomics that meet in one bin. */
+const WARP_BINS = 32;
+
+/** The updates that share a table of `words`. There are at most 1,024 tables. */
+function chunkFor(count: number, words: number, traits: Traits): number {
+  if (words > traits.privateWords) return count;
+  // Hardware wants a hundred workgroups, even if their tables are then much of the traffic.
+  const filling = Math.max(words, 2048, Math.min(16 * words, Math.floor(count / 128)));
+  const least = traits.coalesces ? filling : Math.max(16 * words, traits.sortChunk);
+  return roundUp(Math.max(least, ceilDiv(count, 1024)), traits.coalesces ? 32 : 4);
+}
 
 /**
  * For many updates to few addresses: each chunk fills a table of its own, and the tables are merged.
+ * On the GPU, a table too large for a workgroup is shared by all.
  * `values` is [count, width], and `keys` pick rows of that width.
  */
 function throughTables(base: Node, keys: Node, values: Node, update: Update, traits: Traits): Node {
   const [count, width] = values.shape;
   const size = sizeOf(base.shape);
-  const copies = size <= LANE_BINS && 4 * size <= traits.tallyBins && count >= 64 * size ? 4 : 1;
-  const chunk = roundUp(Math.max(16 * copies * size, traits.sortTile, ceilDiv(count, 1024)), 4);
+  const onCpu = traits.side === 'cpu';
+  const copies = size <= (onCpu ? LANE_BINS : WARP_BINS) && count >= 64 * size ? 4 : 1;
+  const chunk = chunkFor(count, copies * size * wordsPerBin(update, base.dtype, traits), traits);
   const lane = op('mul', op('and', iota([count]), copies - 1), size / width);
   const bin = copies === 1 ? keys : op('add', keys, lane);
   const merged = (monoid: Exclude<Update, 'set'>, columns: Node[]): Node => {
@@ -39,13 +53,14 @@ function throughTables(base: Node, keys: Node, values: Node, update: Update, tra
     return reshape(where(op('lt', last, 0), reshape(base, rows.shape), rows), base.shape);
   }
   // A float32 bin would stop growing once the addends fell below its precision.
-  const dtype = update === 'sum' && isFloat(base.dtype) ? 'float64' : widened(base.dtype);
+  const addsFloats = update === 'sum' && isFloat(base.dtype);
+  const dtype = addsFloats && onCpu ? 'float64' : widened(base.dtype);
   const columns = range(width).map((i) => cast(flatten(narrow(values, 1, i, 1)), dtype));
   const combine = ({ sum: 'add', min: 'minimum', max: 'maximum' } as const)[update];
-  return cast(
-    op(combine, cast(base, dtype), reshape(merged(update, columns), base.shape)),
-    base.dtype,
-  );
+  const totals = reshape(merged(update, columns), base.shape);
+  const updated = cast(op(combine, cast(base, dtype), totals), base.dtype);
+  // A GPU's addition may flush a subnormal, which must not happen where nothing is added.
+  return addsFloats && !onCpu ? where(op('eq', totals, 0), base, updated) : updated;
 }
 
 /** For the rest: sorts the updates by address, scans each run, and lets its last element write. */
@@ -76,11 +91,11 @@ export function scatterRows(base: Node, rows: Node, values: Node, update: Update
       width === 1
         ? places
         : flatten(op('add', op('mul', insertAxis(places, 1), width), iota([width])));
-    const bins = sizeOf(target.shape);
+    const words = sizeOf(target.shape) * wordsPerBin(update, target.dtype, traits);
+    // A few updates to a large array are sorted, so that they cost nothing for the rest of it.
     const suitsTables =
-      bins <= traits.tallyBins &&
-      bins <= Math.max(8 * keys.shape[0], 2048) &&
-      (traits.tallyFloats || update === 'set' || !isFloat(target.dtype));
+      words <= Math.max(traits.privateWords, traits.sharedWords) &&
+      words <= Math.max(8 * keys.shape[0], traits.side === 'gpu' ? 2 ** 18 : 2048);
     if (!suitsTables) return throughSorting(target, keys, flatten(entries), update, traits);
     const [picks, each] = width <= WIDEST_ROW ? [places, width] : [keys, 1];
     return throughTables(target, picks, reshape(entries, [picks.shape[0], each]), update, traits);

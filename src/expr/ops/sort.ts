@@ -3,7 +3,6 @@ import { lowWord, highWord, unless } from '../../ir/math/float.js';
 import { isFloatType, type Value } from '../../ir/value.js';
 import { bytesPerElement, isFloat, rangeOf, type DType } from '../../tensor/dtype.js';
 import {
-  ceilDiv,
   checkAxis,
   formatShape,
   roundUp,
@@ -27,28 +26,18 @@ import { compact } from './compaction.js';
 import { asIntegers, op, where } from './elementwise.js';
 import { gather, take } from './gather.js';
 import { count, scan } from './reductions.js';
+import { tally } from './tally.js';
 import { broadcastTo, flatten, insertAxis, moveAxis, reshape, transpose } from './views.js';
 
 /** Many rows this short are sorted by counting, for each element, those that go before it. */
 const LONGEST_RANKED_ROW = 64;
 
+/** Many rows shorter than this take 4-bit digits on the GPU, or their tables would outweigh them. */
+const SHORT_ROW = 512;
+
 export function put(base: Node, addresses: Node, values: Node, when: Node, update: Update): Node {
   const { shape, dtype } = base;
   return makeNode({ kind: 'put', update, shape, dtype }, [base, addresses, values, when]);
-}
-
-/** `bin` and each of `values` are [rows, length]. Gives [rows, chunks, bins * values]. */
-export function tally(
-  monoid: Exclude<Update, 'set'>,
-  [bin, ...values]: Node[],
-  bins: number,
-  chunk: number,
-): Node {
-  const shape = [bin.shape[0], ceilDiv(bin.shape[1], chunk), bins * values.length];
-  return makeNode({ kind: 'tally', monoid, chunk, shape, dtype: values[0].dtype }, [
-    bin,
-    ...values,
-  ]);
 }
 
 /** One word of an unsigned key that sorts as the value does. */
@@ -82,9 +71,10 @@ export function radixSort(
   traits: Traits,
   descending = false,
 ): Node[] {
-  const { radixBits, sortTile: chunk } = traits;
-  const bins = 2 ** radixBits;
   const { shape } = columns[0];
+  const { side, sortChunk: chunk } = traits;
+  const radixBits = side === 'gpu' && shape[0] > 1 && shape[1] < SHORT_ROW ? 4 : 8;
+  const bins = 2 ** radixBits;
   let sorted = columns.with(0, pin(columns[0]));
   for (let bit = 0; bit < bits; bit += radixBits) {
     const digit = digitOf(sorted[0], bit, bins, descending);

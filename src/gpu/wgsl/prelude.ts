@@ -13,6 +13,10 @@ export const flags = (values: Record<string, boolean>): string =>
     .map(([name, value]) => `const ${name} = ${value};`)
     .join('\n');
 
+/** What tells a kernel how to order the values of an extremum. */
+export const orderFlags = ({ name, types }: Monoid): string =>
+  flags({ IS_FLOAT: types[0] === 'f32', IS_SIGNED: types[0] === 'i32', IS_MIN: name === 'min' });
+
 export class Prelude {
   constructor(
     readonly library: Library,
@@ -37,7 +41,7 @@ export class Prelude {
     return [struct('Source', types), this.returning('source', program, 'Source')];
   }
 
-  /** struct State, four lanes of a monoid, with `identity`, `combine`, `choose` and swizzles. */
+  /** struct State, four lanes of a monoid, with `identity`, `combine` and `choose`. */
   state(monoid: Monoid): string[] {
     const { types } = monoid;
     const fields = (text: (field: string) => string): string =>
@@ -53,9 +57,6 @@ export class Prelude {
       ),
       writer.write('combine(a: State, b: State) -> State', combineProgram(monoid), 'State'),
       `fn choose(a: State, b: State, condition: vec4<bool>) -> ${fields((v) => `select(a.${v}, b.${v}, condition)`)}`,
-      ['yxwz', 'zwxy', 'wwww', 'xxyz', 'xxxy']
-        .map((order) => `fn ${order}(s: State) -> ${fields((v) => `s.${v}.${order}`)}`)
-        .join('\n'),
     ];
   }
 

@@ -12,7 +12,14 @@ import { Library } from './expression.js';
 import { Prelude } from './prelude.js';
 
 /** The first parameters of every dispatch. The geometry's sizes follow, and then the step's words. */
-export const LAUNCH_FIELDS = ['firstGroup', 'endGroup', 'gridWidth', 'runNumber', 'zero'];
+export const LAUNCH_FIELDS = [
+  'firstGroup',
+  'endGroup',
+  'gridWidth',
+  'roundsLeft',
+  'runNumber',
+  'zero',
+];
 
 export const wordsStart = ({ sizes }: GpuGeometry): number =>
   roundUp(LAUNCH_FIELDS.length + Object.keys(sizes).length, 4);

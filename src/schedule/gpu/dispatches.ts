@@ -1,6 +1,6 @@
 // Cuts a step's workgroups into dispatches that no watchdog objects to.
 import type { Step } from '../../plan/plan.js';
-import { ceilDiv } from '../../tensor/shape.js';
+import { ceilDiv, range } from '../../tensor/shape.js';
 import { foldGrid, type Limits } from '../policy.js';
 import type { GpuGeometry } from './setup.js';
 
@@ -32,6 +32,7 @@ export function slices(groups: number, parts: number, limits: Limits): Slice[] {
 export interface Dispatch extends Slice {
   readonly name: string;
   readonly entryPoint: string;
+  readonly roundsLeft: number;
   /** Its share of the step's work and bytes. */
   readonly share: number;
 }
@@ -48,11 +49,15 @@ export function dispatchesOf(
     const readsData = !BOOKKEEPING.includes(entryPoint);
     const name = entryPoint === 'main' ? step.name : `${step.name}: ${entryPoint}`;
     const parts = readsData ? ceilDiv(loadOf(step), mostLoad) : 1;
-    return slices(groups, parts, limits).map((slice) => ({
-      ...slice,
-      name,
-      entryPoint,
-      share: readsData ? slice.count / groups : 0,
-    }));
+    const rounds = entryPoint === 'main' ? (geometry.rounds ?? 1) : 1;
+    return range(rounds).flatMap((round) =>
+      slices(groups, parts, limits).map((slice) => ({
+        ...slice,
+        name,
+        entryPoint,
+        roundsLeft: rounds - 1 - round,
+        share: readsData ? slice.count / groups : 0,
+      })),
+    );
   });
 }

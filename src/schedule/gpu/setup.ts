@@ -12,6 +12,8 @@ export interface GpuGeometry {
   readonly block: readonly [x: number, y: number];
   /** Workgroups for each entry point, in the order they run. One with none is left out. */
   readonly groups: Readonly<Record<string, number>>;
+  /** How often `main` runs, if more than once. It reads params.roundsLeft. */
+  readonly rounds?: number;
   /** Compiled into the shader. */
   readonly constants: Readonly<Record<string, number>>;
   /** Read from the shader's parameters. */

@@ -1,0 +1,52 @@
+// An exclusive scan of one Item from each invocation, by raking: a few invocations each take a
+// stretch of the items, and only their totals cross lanes. The order of combination is fixed.
+// Prelude: alias Item, one state of the monoid as raw bits; fn itemAt(State, lane);
+// fn stateOf(array<Item, 4>); rakerOf and acrossRakers, from subgroups.wgsl or no-subgroups.wgsl.
+
+fn emptyItem() -> Item { return itemAt(identity(), 0u); }
+fn splat(item: Item) -> State { return stateOf(array(item, item, item, item)); }
+fn join(a: Item, b: Item) -> Item { return itemAt(combine(splat(a), splat(b)), 0u); }
+
+// `lanes` is a power of two. An invocation that does not rake has a `lane` of at least `lanes`.
+struct Raker {
+  lane: u32,
+  lanes: u32,
+}
+
+struct Scanned {
+  before: Item,
+  // Of the last team, which is the whole workgroup's if there is one team.
+  total: Item,
+}
+
+var<workgroup> partials: array<Item, BLOCK + BLOCK / 32u>;
+var<workgroup> blockTotal: Item;
+
+// The scan restarts every `team` invocations, a power of two. All invocations must call it.
+fn blockScan(item: Item, thread: u32, team: u32) -> Scanned {
+  partials[padded(thread)] = item;
+  workgroupBarrier();
+  let raker = rakerOf(thread);
+  let stretch = BLOCK / raker.lanes;
+  let start = raker.lane * stretch;
+  let end = min(start + stretch, BLOCK);
+
+  var running = emptyItem();
+  for (var i = start; i < end; i++) { running = join(running, partials[padded(i)]); }
+  running = acrossRakers(running, raker, max(team / stretch, 1u));
+  for (var i = start; i < end; i++) {
+    if ((i & (team - 1u)) == 0u) { running = emptyItem(); }
+    let next = join(running, partials[padded(i)]);
+    partials[padded(i)] = running;
+    running = next;
+  }
+  if (raker.lane + 1u == raker.lanes) { blockTotal = running; }
+  workgroupBarrier();
+  return Scanned(partials[padded(thread)], blockTotal);
+}
+
+// The team's total, in its last invocation.
+fn blockReduce(item: Item, thread: u32, team: u32) -> Item {
+  if (team == 1u) { return item; }
+  return join(blockScan(item, thread, team).before, item);
+}

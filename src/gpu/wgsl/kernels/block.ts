@@ -1,0 +1,38 @@
+// The block primitives that the other kernels are written over, each with the prelude that it needs.
+import exchange from '../../../../shaders/block/exchange.wgsl?raw';
+import lookBackSource from '../../../../shaders/block/look-back.wgsl?raw';
+import noSubgroups from '../../../../shaders/block/no-subgroups.wgsl?raw';
+import scan from '../../../../shaders/block/scan.wgsl?raw';
+import subgroups from '../../../../shaders/block/subgroups.wgsl?raw';
+import type { Monoid } from '../../../ir/monoid.js';
+import { range } from '../../../tensor/shape.js';
+import { flags, type Prelude } from '../prelude.js';
+
+export { exchange };
+
+/** The monoid's State and Item, with `blockScan` and `blockReduce`. It has one field or two. */
+export function blockScan(monoid: Monoid, prelude: Prelude): string[] {
+  const { types } = monoid;
+  const words = types.map((_, i) => `bitcast<u32>(state.v${i}[lane])`);
+  const fields = types.map((type, i) => {
+    const lanes = range(4).map((lane) => `vec2u(items[${lane}])[${i}]`);
+    return `bitcast<vec4<${type}>>(vec4u(${lanes.join(', ')}))`;
+  });
+  return [
+    ...prelude.state(monoid),
+    `alias Item = ${types.length > 1 ? 'vec2u' : 'u32'};
+    fn itemAt(state: State, lane: u32) -> Item { return Item(${words.join(', ')}); }
+    fn stateOf(items: array<Item, 4>) -> State { return State(${fields.join(', ')}); }`,
+    scan,
+    prelude.constants.SUBGROUPS ? subgroups : noSubgroups,
+  ];
+}
+
+export function lookBack({ name, types }: Monoid): string[] {
+  return [
+    `const FIELDS = ${types.length}u;
+    fn itemOf(words: vec2u) -> Item { return words${types.length > 1 ? '' : '.x'}; }`,
+    flags({ COMPENSATED: types[0] === 'f32' && name.endsWith('sum') }),
+    lookBackSource,
+  ];
+}

@@ -1,0 +1,87 @@
+// The steps of a compaction: `mark` and then `pack`, or on the GPU one `select` if the size is given.
+import { constant } from '../expr/leaves.js';
+import type { Node, NodeOf } from '../expr/node.js';
+import { COMPACTION_TILE } from '../expr/ops/compaction.js';
+import { programOf, type Program } from '../ir/program.js';
+import { ceilDiv, range, sizeOf } from '../tensor/shape.js';
+import { freshView, iteratedAxes, type Draft } from './draft.js';
+import { storable, type Lowering, type View } from './lower.js';
+import { mapStep, positionsAlong } from './map.js';
+import { inRows, lookBackWords } from './plan.js';
+import type { StepBuilder } from './step-builder.js';
+
+/** Walks the mask's axes of `x`, of which there are `rank`, as one row. */
+const alongMask = (draft: Draft, step: StepBuilder, x: Node, rank: number): Lowering =>
+  draft.lowering(step, x.shape, [[], iteratedAxes(x.shape.slice(0, rank))]);
+
+/** For the CPU, which takes four rows at a time: a result for each element of a row. */
+function wholeRows(draft: Draft, step: StepBuilder, x: Node, rank: number): Program {
+  const lowering = alongMask(draft, step, x, rank);
+  const row = positionsAlong(x.shape, range(x.shape.length).slice(rank));
+  return programOf(row.map((pinned) => storable(lowering.value(x, lowering.space.here(pinned)))));
+}
+
+/** For the GPU, where neighbouring lanes take neighbouring elements: one element of one row. */
+function rowElements(draft: Draft, step: StepBuilder, x: Node, rank: number): Program {
+  if (sizeOf(x.shape.slice(rank)) === 1) return wholeRows(draft, step, x, rank);
+  const axes = iteratedAxes(x.shape);
+  const groups = [axes.filter((axis) => axis < rank), axes.filter((axis) => axis >= rank)];
+  return programOf([storable(draft.lowering(step, x.shape, groups).value(x))]);
+}
+
+/** `to` holds the destination of each part that is in use, by part number. */
+export function emitMark(
+  draft: Draft,
+  node: NodeOf<'mark'>,
+  to: readonly (View | undefined)[],
+): void {
+  const [mask] = node.inputs;
+  const length = sizeOf(mask.shape);
+  const step = draft.newStep();
+  const source = programOf([alongMask(draft, step, mask, mask.shape.length).value(mask)]);
+  const [bits, counts] = [32, COMPACTION_TILE].map((per, part) =>
+    step.bindOutput(to[part] ?? freshView('int32', [ceilDiv(length, per)])),
+  );
+  const sweep = inRows(1, length, COMPACTION_TILE);
+  draft.steps.push(step.finish('compact: mark', { kind: 'mark', source, bits, counts, ...sweep }));
+}
+
+export function emitPack(draft: Draft, node: NodeOf<'pack'>, [to]: readonly View[]): void {
+  if (node.zeroFill)
+    mapStep(draft, [{ node: constant(0, to.dtype, to.shape), to }], 'compact: clear').emit();
+  const [x, bits, ends] = node.inputs;
+  const rank = x.shape.length - (node.shape.length - 1);
+  const step = draft.newStep();
+  const algorithm = {
+    kind: 'pack',
+    source: (draft.target.side === 'gpu' ? rowElements : wholeRows)(draft, step, x, rank),
+    row: sizeOf(node.shape.slice(1)),
+    bits: step.bind(draft.slotOf(bits)),
+    ends: step.bind(draft.slotOf(ends)),
+    output: step.bindOutput(to),
+    capacity: node.shape[0],
+    ...inRows(1, sizeOf(x.shape.slice(0, rank)), draft.target.packChunk),
+  } as const;
+  draft.steps.push(step.finish('compact: pack', algorithm));
+}
+
+export function emitSelect(draft: Draft, node: NodeOf<'select'>, [to]: readonly View[]): void {
+  const [x, mask] = node.inputs;
+  const [length, capacity, row] = [sizeOf(mask.shape), node.shape[0], sizeOf(node.shape.slice(1))];
+  const step = draft.newStep();
+  const lowering = alongMask(draft, step, mask, mask.shape.length);
+  const results = [lowering.value(mask)];
+  if (row === 1) results.push(storable(lowering.value(x)));
+  const tiles = ceilDiv(Math.max(length, capacity), COMPACTION_TILE);
+  const algorithm = {
+    kind: 'select',
+    source: programOf(results),
+    values: row > 1 ? rowElements(draft, step, x, mask.shape.length) : undefined,
+    row,
+    output: step.bindOutput(to),
+    workspace: step.bindWorkspace(lookBackWords(tiles, 1)),
+    capacity,
+    ...inRows(1, length, COMPACTION_TILE),
+  } as const;
+  draft.steps.push(step.finish('compact', algorithm));
+}
