@@ -42,6 +42,8 @@ export type Op =
   | 'row'
   | 'col'
   | 'load'
+  // window(cell) reads the workgroup memory of a tiled map. Only the GPU has it.
+  | 'window'
   | 'call'
   // check(value, ok, badValue, bound) is `value`, and raises its fault where `ok` is false.
   | 'check'

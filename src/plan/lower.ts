@@ -3,7 +3,7 @@
 import type { Node, NodeOf } from '../expr/node.js';
 import { monoid, type Monoid } from '../ir/monoid.js';
 import type { Store } from '../ir/program.js';
-import { literal, load, scalarType, select, type Value } from '../ir/value.js';
+import { literal, scalarType, select, type Value } from '../ir/value.js';
 import { isContiguous, rowMajor } from '../tensor/layout.js';
 import { pick, range, sameShape, sizeOf, type Shape } from '../tensor/shape.js';
 import { intern, type Siblings } from './graph.js';
@@ -84,10 +84,10 @@ export class Lowering {
     const type = scalarType(node.dtype);
     const [first] = node.inputs;
     switch (node.kind) {
-      case 'input': {
-        const location = space.locate(node, this.address(node, position));
-        return load(location, type === 'bool' ? 'i32' : type).convert(type);
-      }
+      case 'input':
+        return space
+          .read(node, this.address(node, position), type === 'bool' ? 'i32' : type)
+          .convert(type);
       case 'constant':
         return space.step.word(node.value, type);
       case 'parameter':

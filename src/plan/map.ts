@@ -8,7 +8,9 @@ import { pick, range, sizeOf, type Shape } from '../tensor/shape.js';
 import { iteratedAxes, type Draft, type Write } from './draft.js';
 import { codeSize } from './fusion.js';
 import type { Lowering, View } from './lower.js';
+import type { Target } from './plan.js';
 import { runsOf, type Access } from './space.js';
+import { openWindows } from './windows.js';
 
 /** In shorter rows, the loop's setup and tail cost more than its body. */
 const MIN_ROW_LENGTH = 16;
@@ -23,16 +25,23 @@ export interface MapLayout {
   readonly tiled: boolean;
 }
 
-function chooseLayout(to: View, accesses: readonly Access[], widest: number): MapLayout {
+function chooseLayout(
+  to: View,
+  accesses: readonly Access[],
+  widest: number,
+  { coalesces }: Target,
+): MapLayout {
   const { shape, strides } = to;
   const indices = accesses.map(({ index }) => index);
   const axes = iteratedAxes(shape).sort((a, b) => Math.abs(strides[b]) - Math.abs(strides[a]));
   const size = (some: number[]): number => sizeOf(pick(shape, some));
   const layout = (cols: number[], unrolled: number[] = []): MapLayout => {
     const rows = axes.filter((axis) => !cols.includes(axis) && !unrolled.includes(axis));
-    const strided = indices.find((index) => Math.abs(index.strides[cols.at(-1)!]) >= 16);
+    const far = coalesces ? 2 : 16;
+    const strided = indices.find((index) => Math.abs(index.strides[cols.at(-1)!]) >= far);
     // The rows of a tile then go along the axis in which that access has the smallest stride.
-    const strideAlong = (axis: number): number => Math.abs(strided?.strides[axis] ?? 0);
+    const strideAlong = (axis: number): number =>
+      Math.abs(strided?.strides[axis] ?? 0) || (coalesces ? 2 ** 32 : 0);
     rows.sort((a, b) => strideAlong(b) - strideAlong(a));
     return { groups: [rows, cols], unrolled, tiled: rows.length > 0 && !!strided };
   };
@@ -44,7 +53,8 @@ function chooseLayout(to: View, accesses: readonly Access[], widest: number): Ma
   }
   const longest = axes.find((axis) => shape[axis] >= 64);
   const last = lastRun(axes.length);
-  return layout(size(last) < 8 && longest !== undefined ? [longest] : last);
+  // A warp spans several rows, so it coalesces however short they are.
+  return layout(!coalesces && size(last) < 8 && longest !== undefined ? [longest] : last);
 }
 
 /** Every position along `axes`, as coordinates for all of `shape`. */
@@ -83,13 +93,16 @@ function build(
   shape: Shape,
   { groups, tiled }: Omit<MapLayout, 'unrolled'>,
   program: (lowering: Lowering) => Program,
+  /** Those that may go through windows. */
+  reads: readonly Access[] = [],
 ): MapStep {
   const step = draft.newStep();
   const lowering = draft.lowering(step, shape, groups);
+  const windows = openWindows(lowering.space, reads);
   const body = program(lowering);
   const { rows, cols, accesses } = lowering.space;
   const emit = (guarded = false): void => {
-    const algorithm = { kind: 'map', rows, cols, body, tiled, guarded } as const;
+    const algorithm = { kind: 'map', rows, cols, body, tiled, guarded, ...windows } as const;
     draft.steps.push(step.finish(name, algorithm, [guarded, groups[0].length > 0]));
   };
   return { accesses, body, emit };
@@ -100,13 +113,25 @@ export function mapStep(draft: Draft, writes: readonly Write[], name = 'map'): M
   const region = draft.region(writes.map(({ node }) => node));
   const cost = region.reduce((sum, node) => sum + codeSize(node), 1);
   const accesses = draft.probe(to.shape, (lowering) => writeAll(lowering, writes));
-  const layout = chooseLayout(
-    to,
-    accesses,
-    Math.min(draft.target.unroll, MAX_UNROLLED_CODE / cost),
-  );
+  const { target } = draft;
+  // Unrolling makes every access strided, so on hardware it is kept for where it saves arithmetic.
+  const unrolls =
+    !target.coalesces || region.some(({ kind }) => kind === 'concat' || kind === 'reduce');
+  const widest = unrolls ? Math.min(target.unroll, MAX_UNROLLED_CODE / cost) : 1;
+  const layout = chooseLayout(to, accesses, widest, target);
   const pins = positionsAlong(to.shape, layout.unrolled);
-  return build(draft, name, to.shape, layout, (lowering) => writeAll(lowering, writes, pins));
+  const reads =
+    target.coalesces && pins.length === 1
+      ? accesses.filter(({ view }) => writes.every((write) => write.to.source !== view?.source))
+      : [];
+  return build(
+    draft,
+    name,
+    to.shape,
+    layout,
+    (lowering) => writeAll(lowering, writes, pins),
+    reads,
+  );
 }
 
 /** Runs only the checks in `writes`, so that a fault is known before anything is overwritten. */
@@ -118,7 +143,7 @@ export function emitChecks(draft: Draft, writes: readonly Write[]): void {
     ),
     stores: [],
   });
-  const layout = chooseLayout(to, draft.probe(to.shape, checks), 1);
+  const layout = chooseLayout(to, draft.probe(to.shape, checks), 1, draft.target);
   const step = build(draft, 'check', to.shape, layout, checks);
   if (step.body.results.length > 0) step.emit();
 }

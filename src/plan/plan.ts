@@ -64,12 +64,32 @@ interface Fold extends Chunked {
   readonly sink: Program;
 }
 
+/** How a map is cut into tiles, each within a plane of `height` rows. See shaders/map-tiled.wgsl. */
+export interface Tiling {
+  readonly sizes: Readonly<
+    Record<`${'tile' | 'halo'}${'Rows' | 'Cols'}` | 'height' | 'pitch' | 'windowWords', number>
+  >;
+  /** For each window, whether its array is contiguous down the tile's columns. */
+  readonly downward: readonly boolean[];
+}
+
 /** Writes rows of `row` elements, up to `capacity` of them. */
 type Packing = Chunked & Record<'row' | 'output' | 'capacity', number>;
 
 /** Numbers named after buffers are indices into `bindings`. */
 export type Algorithm =
-  | { kind: 'map'; rows: number; cols: number; body: Program; tiled: boolean; guarded: boolean }
+  /** `tiled` is for the CPU's cache. On the GPU, `fills` gives the windows of a `tiling`. */
+  | ({
+      kind: 'map';
+      rows: number;
+      cols: number;
+      body: Program;
+      tiled: boolean;
+      guarded: boolean;
+    } & {
+      tiling?: Tiling;
+      fills?: readonly Program[];
+    })
   /** The sink runs for each chunk. `search`: an extremum in rows, whose index is the column. */
   | ({ kind: 'reduce'; search: boolean } & Fold)
   /** A whole argmin or argmax in rows. The sink runs for each row. */

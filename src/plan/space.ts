@@ -2,7 +2,15 @@
 // positions on those axes into addresses.
 import type { NodeOf } from '../expr/node.js';
 import { divideByKnown, reciprocalOf } from '../ir/math/division.js';
-import { literal, Value, Varies, type Location } from '../ir/value.js';
+import {
+  input,
+  literal,
+  load,
+  Value,
+  Varies,
+  type Location,
+  type ScalarType,
+} from '../ir/value.js';
 import { pick, sizeOf, type Shape } from '../tensor/shape.js';
 import type { StepBuilder } from './step-builder.js';
 import type { Slot } from './plan.js';
@@ -45,6 +53,8 @@ const sum = (terms: (Value | undefined)[]): Value | undefined =>
 
 export class Space {
   readonly accesses: Access[] = [];
+  /** For a read that a window holds: its distance from the step's own cell, which is input 0. */
+  cellOf?: (view: NodeOf<'input'>, index: Index) => number | undefined;
   private readonly cache = new Map<string, Value | undefined>();
 
   constructor(
@@ -100,6 +110,13 @@ export class Space {
   value(index: Index): Value {
     this.accesses.push({ index });
     return this.address(index, true);
+  }
+
+  read(view: NodeOf<'input'>, index: Index, type: ScalarType): Value {
+    const cell = this.cellOf?.(view, index);
+    if (cell === undefined) return load(this.locate(view, index), type);
+    this.accesses.push({ index, view });
+    return new Value('window', type, [input(0, 'i32').add(this.step.word(cell))]);
   }
 
   locate(view: NodeOf<'input'>, index: Index, written = false): Location {

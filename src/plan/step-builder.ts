@@ -20,7 +20,7 @@ const isProgram = (field: unknown): field is Program =>
   typeof field === 'object' && field !== null && 'stores' in field;
 
 export function programsOf(algorithm: Algorithm): Program[] {
-  return Object.values(algorithm).filter(isProgram);
+  return Object.values(algorithm).flat().filter(isProgram);
 }
 
 function costOf(...programs: Program[]): number {

@@ -86,6 +86,7 @@ export interface BufferAccess {
 /** What the functions of one shader share. */
 export class Library {
   usesNumerics = false;
+  hasSlowPaths = false;
   readonly routines = new Map<string, string>();
   readonly buffers: BufferAccess[];
 
@@ -104,12 +105,12 @@ export class Library {
   }
 
   /** Declares the routine for these arguments, and gives its name. */
-  routine({ name, body }: Routine, args: readonly Value[]): string {
-    const full = `${name}_${args[0].type}`;
+  routine({ name, body }: Routine, args: readonly Value[], quick: boolean): string {
+    const full = `${name}_${args[0].type}${quick ? '_quick' : ''}`;
     if (!this.routines.has(full)) {
       const results = [body(...args.map(({ type }, i) => input(i, type)))];
       const parameters = args.map(({ type }, i) => `x${i}: vec4<${type}>`).join(', ');
-      const writer = new FunctionWriter(this, (i) => `x${i}`, 4);
+      const writer = new FunctionWriter(this, (i) => `x${i}`, 4, quick);
       const signature = `${full}(${parameters}) -> vec4<${results[0].type}>`;
       this.routines.set(full, writer.write(signature, { results, stores: [] }, ''));
     }
@@ -126,12 +127,15 @@ export class FunctionWriter {
     private readonly inputName: (position: number) => string,
     /** The columns that a call takes: 4, or 1, for which every value is a scalar. */
     private readonly width: number,
+    /** In place of taking a slow path, it sets `needsSlowPath`. */
+    private readonly quick = false,
   ) {}
 
   /** The results are returned as the fields of `struct`. */
   write(signature: string, given: Program, struct: string): string {
     const program = simplify(given, rewrite);
     rootsOf(program).forEach((root) => this.name(root));
+    if (this.quick && program.stores.length > 0) this.lines.push('if (needsSlowPath) { return; }');
     program.stores.forEach((store) => this.store(store));
     if (program.results.length > 0 && signature.includes('->')) {
       this.lines.push(
@@ -191,8 +195,10 @@ export class FunctionWriter {
         return this.width > 1 ? 'vec4i(columns(col, live))' : 'i32(col)';
       case 'load':
         return this.load(locationOf(value));
+      case 'window':
+        return this.window(value);
       case 'call':
-        return this.call(this.library.routine(detail as Routine, value.args), value);
+        return this.call(this.library.routine(detail as Routine, value.args, this.quick), value);
       case 'check': {
         const [ok, badValue, bound] = value.args.slice(1).map((arg) => this.vector(arg));
         this.lines.push(`check(${ok} | !liveLanes(live), ${detail}, ${badValue}, ${bound});`);
@@ -246,6 +252,11 @@ export class FunctionWriter {
   private branch(value: Value): string {
     const [condition, slow, usual] = value.args;
     const mask = this.operand(value, condition);
+    this.library.hasSlowPaths = true;
+    if (this.quick) {
+      this.lines.push(`needsSlowPath |= any(${mask});`);
+      return this.operand(value, usual);
+    }
     const result = this.define('var', this.operand(value, usual));
     const { names } = this;
     this.lines.push(`if (any(${mask})) {`);
@@ -254,6 +265,14 @@ export class FunctionWriter {
     this.names = names;
     this.lines.push('}');
     return result;
+  }
+
+  private window({ type, args: [cell] }: Value): string {
+    const at = this.name(cell);
+    if (this.width === 1) return `bitcast<${type}>(windows[${at}])`;
+    return `bitcast<vec4<${type}>>(vec4(${range(4)
+      .map((lane) => `windows[${at}[${lane}]]`)
+      .join(', ')}))`;
   }
 
   /** The address of each lane. */

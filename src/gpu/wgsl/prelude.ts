@@ -3,7 +3,8 @@ import { combineProgram, type Monoid } from '../../ir/monoid.js';
 import type { Program } from '../../ir/program.js';
 import { FunctionWriter, type Library } from './expression.js';
 
-const POSITION = 'row: u32, col: u32, live: u32';
+const signature = (name: string, inputs?: string): string =>
+  `${name}(row: u32, col: u32, live: u32${inputs ? `, inputs: ${inputs}` : ''})`;
 
 export const struct = (name: string, types: readonly string[]): string =>
   `struct ${name} { ${types.map((type, i) => `v${i}: vec4<${type}>`).join(', ')} }`;
@@ -24,15 +25,29 @@ export class Prelude {
     readonly constants: Readonly<Record<string, number>>,
   ) {}
 
-  /** A function of a position that gives the program's results as the struct `type`. */
-  returning(name: string, program: Program, type: string, width = this.width): string {
-    return this.writer(width).write(`${name}(${POSITION}) -> ${type}`, program, type);
+  /** A function of a position, and of the struct `inputs` if given, that returns the struct `type`. */
+  returning(
+    name: string,
+    program: Program,
+    type: string,
+    width = this.width,
+    inputs?: string,
+  ): string {
+    return this.writer(width).write(`${signature(name, inputs)} -> ${type}`, program, type);
   }
 
-  /** A function of a position, and of the program's inputs as the struct `type` if it has any. */
-  storing(name: string, program: Program, type?: string, width = this.width): string {
-    const parameters = type ? `${POSITION}, inputs: ${type}` : POSITION;
-    return this.writer(width).write(`${name}(${parameters})`, program, '');
+  /** A function of a position, and of the struct `inputs` if given, that only stores. */
+  storing(name: string, program: Program, inputs?: string, width = this.width): string {
+    return this.writer(width).write(signature(name, inputs), program, '');
+  }
+
+  /** Like `storing`, but where a slow path is needed it sets `needsSlowPath` and stores nothing. */
+  withoutSlowPaths(name: string, program: Program): string {
+    return new FunctionWriter(this.library, String, this.width, true).write(
+      signature(name),
+      program,
+      '',
+    );
   }
 
   /** struct Source, and the function `source` that gives one. */

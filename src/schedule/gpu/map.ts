@@ -1,10 +1,37 @@
 // The geometry of an elementwise step.
-import type { StepOf } from '../../plan/plan.js';
-import { ceilDiv } from '../../tensor/shape.js';
+import type { StepOf, Tiling } from '../../plan/plan.js';
+import { ceilDiv, roundUp } from '../../tensor/shape.js';
 import { accessConstants } from './access.js';
 import { coalesces, FILL_GROUPS, linear, type GpuGeometry, type GpuSetup } from './setup.js';
 
-export function mapGeometry(step: StepOf<'map'>, { policy, limits }: GpuSetup): GpuGeometry {
+/** Workgroup memory is declared in steps of this many words, so that few shapes need a new kernel. */
+const WINDOW_STEP = 1280;
+
+function tiledGeometry(
+  step: StepOf<'map'>,
+  { sizes, downward }: Tiling,
+  { policy, limits }: GpuSetup,
+): GpuGeometry {
+  const { block } = policy.map;
+  const { rows, cols } = step;
+  const [down, across] = [ceilDiv(sizes.height, sizes.tileRows), ceilDiv(cols, sizes.tileCols)];
+  const WORDS = roundUp(downward.length * sizes.windowWords, WINDOW_STEP);
+  return linear(
+    block,
+    { main: (rows / sizes.height) * down * across },
+    { ...sizes, cols, down, across },
+    {
+      ...accessConstants(step, block, limits.maxComputeWorkgroupStorageSize - 4 * WORDS),
+      WORDS,
+      WINDOWS: downward.length,
+      DOWNWARD: downward.reduce((bits, isSet, i) => bits | (Number(isSet) << i), 0),
+    },
+  );
+}
+
+export function mapGeometry(step: StepOf<'map'>, setup: GpuSetup): GpuGeometry {
+  if (step.tiling) return tiledGeometry(step, step.tiling, setup);
+  const { policy, limits } = setup;
   const { block, vectors } = policy.map;
   const constants = accessConstants(step, block, limits.maxComputeWorkgroupStorageSize);
   const perRow = ceilDiv(step.cols, constants.WIDTH);
