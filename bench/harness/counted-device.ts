@@ -26,8 +26,11 @@ export class CountedDevice {
   constructor(private readonly device: GPUDevice) {
     this.noteDescriptors();
     wrapMethod(device, 'createBuffer', (create) => (descriptor: GPUBufferDescriptor) => {
-      const isMappable = descriptor.usage & (Usage.mapRead | MAP_WRITE);
-      return create({ ...descriptor, usage: descriptor.usage | (isMappable ? 0 : Usage.copySrc) });
+      const { usage } = descriptor;
+      const isMappable = usage & (Usage.mapRead | MAP_WRITE);
+      const buffer = create({ ...descriptor, usage: usage | (isMappable ? 0 : Usage.copySrc) });
+      // TensorFlow.js finds a buffer's pool by its usage, so that must read as it was asked for.
+      return Object.defineProperty(buffer, 'usage', { value: usage });
     });
     wrapMethod(device, 'createCommandEncoder', (create) => () => {
       const encoder = create();
