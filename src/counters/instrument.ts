@@ -1,6 +1,6 @@
 // Makes a compute shader log each access to storage and workgroup memory, and each barrier.
 import { logSource, type Site } from './log.js';
-import { Probes } from './probes.js';
+import { Probes, type Location } from './probes.js';
 import { FunctionRewriter, type Edit, type ModuleScope } from './rewrite-function.js';
 import { parse } from './wgsl/parser.js';
 import { textOf } from './wgsl/syntax.js';
@@ -14,6 +14,8 @@ export interface Slot {
 
 export interface BufferSlot extends Slot {
   readonly type: GPUBufferBindingType;
+  /** A function is given a pointer into it. */
+  readonly isPassed: boolean;
 }
 
 /**
@@ -63,7 +65,9 @@ class Instrumenter implements ModuleScope {
     ReturnType<ModuleScope['useVariable']>
   >();
   private readonly functions = new Set<FunctionDeclaration>();
-  private readonly buffers: BufferSlot[] = [];
+  private readonly buffers = new Map<VariableDeclaration, Omit<BufferSlot, 'isPassed'>>();
+  /** The `variable` of each location that a function is given a pointer to. */
+  private readonly passed = new Set<string | undefined>();
   private readonly edits: Edit[] = [];
   /** The expression for the log. */
   private log: string;
@@ -97,12 +101,16 @@ class Instrumenter implements ModuleScope {
       logSource(probes.prefix, this.log, shared?.capacity),
       ...probes.functions,
     ];
-    const { buffers } = this;
+    const buffers = [...this.buffers].map(([declaration, slot]) => ({
+      ...slot,
+      isPassed: this.passed.has(this.useVariable(declaration).location?.variable),
+    }));
     return { code: parts.join('\n'), entryPoint: entry.name, sites: probes.sites, buffers };
   }
 
-  useFunction(declaration: FunctionDeclaration): void {
+  useFunction(declaration: FunctionDeclaration, pointers: readonly Location[]): void {
     this.functions.add(declaration);
+    for (const { variable } of pointers) this.passed.add(variable);
   }
 
   useVariable(declaration: VariableDeclaration): ReturnType<ModuleScope['useVariable']> {
@@ -132,7 +140,7 @@ class Instrumenter implements ModuleScope {
       this.types.valueOf(attributes.get(key)![0]),
     );
     const storage = access === 'read_write' ? 'storage' : 'read-only-storage';
-    this.buffers.push({ group, binding, type: space === 'uniform' ? space : storage });
+    this.buffers.set(declaration, { group, binding, type: space === 'uniform' ? space : storage });
     const holdsLog = group === this.place.group && binding === this.place.binding;
     return holdsLog ? this.shareWithLog(declaration) : name;
   }

@@ -34,17 +34,19 @@ function freeSlot(bindings: readonly BoundBuffer[]): Slot {
   return slot;
 }
 
-/** Only a writable buffer will do: loads from a read-only one are uniform, and must stay so. */
+/**
+ * Only a writable buffer will do: loads from a read-only one are uniform, and must stay so. Nor may
+ * a function be given a pointer into it, since WGSL would take that for an alias of the log.
+ */
 function sharedSlot(device: GPUDevice, dispatch: BoundDispatch, shader: Instrumented): LogPlace {
   const dataOffset = roundUp(logBytes(SHARED_CAPACITY), 2 ** 16);
   const room = maxBindingBytes(device) - dataOffset;
-  const host = dispatch.bindings.find(
-    (bound) => bound.size <= room && shader.buffers.find(isAt(bound))?.type === 'storage',
-  );
+  const hosts = shader.buffers.filter(({ type, isPassed }) => type === 'storage' && !isPassed);
+  const host = dispatch.bindings.find((bound) => bound.size <= room && hosts.some(isAt(bound)));
   if (!host) {
     throw new LaneworkError(
       'limit',
-      `it uses every storage binding, so the log must share a read_write buffer of at most ${formatBytes(room)}, and it has none. Count a smaller job.`,
+      `it uses every storage binding, so the log must share a read_write buffer of at most ${formatBytes(room)} that is not passed to a function, and it has none. Count a smaller job, or use one binding fewer.`,
     );
   }
   const { group, binding } = host;

@@ -27,7 +27,8 @@ export interface ModuleScope {
   readonly probes: Probes;
   /** Notes that a variable is used. Gives how to spell it, and its location if it is counted. */
   useVariable(variable: VariableDeclaration): { text: string; location?: Location };
-  useFunction(declaration: FunctionDeclaration): void;
+  /** Notes that a function is called, with these pointers to counted memory. */
+  useFunction(declaration: FunctionDeclaration, pointers: readonly Location[]): void;
 }
 
 /** A reference or a pointer to counted memory. */
@@ -223,7 +224,7 @@ export class FunctionRewriter {
     const isLocal = this.scopes.some((names) => names.has(name));
     const declaration = isLocal ? undefined : module.declarations.get(name);
     if (declaration?.kind === 'fn') {
-      this.outer.useFunction(declaration);
+      this.outer.useFunction(declaration, pointers);
       return spell([...values, ...pointers.flatMap(({ variable, offset }) => [variable, offset])]);
     }
     if (!declaration && barriers.includes(name)) return probes.barrier(spell([]), line);

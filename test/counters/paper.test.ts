@@ -92,6 +92,30 @@ describe('storage, as [footprint, sectors] in sectors', () => {
       },
     ],
     [
+      'nothing through a pointer to function memory',
+      [8, 8],
+      'var own = array<f32, 2>(); put(&own, x[i]); y[i] = own[1];',
+      { head: 'fn put(p: ptr<function, array<f32, 2>>, v: f32) { (*p)[1] = v; (*p)[1] += 1; }' },
+    ],
+    // Rounds 0 and 2 store 4 sectors each. All three load 4 in the continuing block, and 1 to end.
+    [
+      'a loop that continues, and ends by a break-if',
+      [8 + 12 + 1, 8 + 12 + 3],
+      `var k = 0u;
+       loop {
+         let at = 32 * k + i;
+         if (k == 1) { continue; }
+         y[at] = 1;
+         continuing { k += 1 + u32(x[at]); break if k > 2 + u32(x[1000]); }
+       }`,
+    ],
+    [
+      'rows whose length takes a shift and a builtin',
+      [16, 16],
+      '_ = x[i][0];',
+      { head: 'const BITS = 2u; alias Row = array<f32, max(1u << BITS, 3u)>;', x: 'array<Row>' },
+    ],
+    [
       'atomics, of which only a load is a read',
       [9, 13],
       `atomicAdd(&y[i], atomicLoad(&y[i])); atomicStore(&y[i], 1);
@@ -164,6 +188,106 @@ test('subgroups, directives, and a bounded spin', async () => {
     for (var spin = 0; spin < 5 && atomicLoad(&y[0]) == 0; spin++) { }`;
   const counters = await count(body, { head, y: 'array<atomic<u32>>' });
   expect(counters).toMatchObject({ footprint: 3 * 32, sectors: 7 * 32 });
+});
+
+test('subgroup builtins, with diagnostics turned off by attributes', async () => {
+  const cx = get();
+  const wgsl = `
+    enable subgroups;
+    diagnostic(off, derivative_uniformity);
+    @group(0) @binding(0) var<storage> x: array<u32>;
+    @group(0) @binding(1) var<storage, read_write> y: array<u32>;
+    var<workgroup> total: atomic<u32>;
+    @diagnostic(off, subgroup_uniformity)
+    fn first(i: u32) -> u32 { return subgroupBroadcastFirst(x[i]); }
+    @compute @workgroup_size(128) @diagnostic(off, subgroup_uniformity)
+    fn main(
+      @builtin(subgroup_invocation_id) lane: u32,
+      @builtin(subgroup_size) width: u32,
+      @builtin(global_invocation_id) id: vec3u,
+    ) {
+      let sum = subgroupInclusiveAdd(x[id.x]);
+      @diagnostic(off, subgroup_uniformity) if (id.x < 128) @diagnostic(off, subgroup_uniformity) {
+        let last = subgroupShuffle(sum, width - 1) * subgroupBroadcast(first(id.x), 0);
+        if (lane == 0) { atomicAdd(&total, last); }
+      }
+      workgroupBarrier();
+      // Nothing is stored unless the subgroups of the instrumented shader added up right.
+      if (atomicLoad(&total) == 128) { y[id.x] = 1; }
+    }`;
+  const [x, y] = [cx.tensor(new Uint32Array(128).fill(1)), cx.zeros([128], 'uint32')];
+  expect(await countersOf(cx, { wgsl }, { x, y })).toEqual({
+    footprint: 2 * 512,
+    sectors: 3 * 512,
+    bankConflicts: 1,
+    barriers: 1,
+    workgroups: 1,
+  });
+});
+
+test('a tile that is handed out by a ticket, and a struct that is loaded uniformly', async () => {
+  const head = 'struct Tile { number: u32, rounds: u32 } var<workgroup> tile: Tile;';
+  const body = `
+    if (i == 0) { tile = Tile(atomicAdd(&y[0], 1), 2); }
+    let own = workgroupUniformLoad(&tile);
+    var round = 0u;
+    loop {
+      atomicOr(&y[32 * (1 + own.number) + i], 1);
+      workgroupBarrier();
+      continuing { round++; break if round == own.rounds; }
+    }`;
+  expect(await count(body, { head, y: 'array<atomic<u32>>', grid: 5 })).toEqual({
+    footprint: 5 * 32 * (1 + 4),
+    sectors: 5 * 32 * (1 + 2 * 4),
+    bankConflicts: 1,
+    barriers: 3,
+    workgroups: 5,
+  });
+});
+
+test('a pointer to workgroup memory, through functions that hold barriers', async () => {
+  const head = `
+    alias Tile = array<u32, 64>;
+    var<workgroup> a: Tile;
+    var<workgroup> b: Tile;
+    fn firstOf(tile: ptr<workgroup, Tile>) -> u32 { return workgroupUniformLoad(&(*tile)[0]); }
+    fn fill(tile: ptr<workgroup, Tile>, at: u32, sum: ptr<function, u32>) {
+      (*tile)[at] = 1;
+      *sum += firstOf(tile);
+    }`;
+  const body = `
+    var sum = 0u;
+    fill(&a, i, &sum);
+    fill(&b, 2 * i, &sum);
+    if (sum == 2) { workgroupBarrier(); }`;
+  // The stores take 1 turn and 2, and the two loads 1 each.
+  expect(await count(body, { head })).toMatchObject({ bankConflicts: 5 / 4, barriers: 3 });
+});
+
+test('a shader that takes all the workgroup memory', async () => {
+  const words = get().device.limits.maxComputeWorkgroupStorageSize / 4;
+  const head = `var<workgroup> tile: array<f32, ${words}>;`;
+  const counters = await count(`tile[${words - 1} - 32 * i] = x[i];`, { head });
+  expect(counters).toMatchObject({ footprint: 128, bankConflicts: 32 });
+});
+
+test.each([
+  ['narrow', 4 + 4],
+  ['wide', 8 + 4],
+])('only the entry point that runs is counted: %s', async (entryPoint, sectors) => {
+  const cx = get();
+  const wgsl = `
+    override STRIDE = 1u;
+    @group(0) @binding(0) var<storage> x: array<f32>;
+    @group(0) @binding(1) var<storage, read_write> y: array<f32>;
+    fn copy(i: u32, stride: u32) { y[i] = x[stride * i]; }
+    @compute @workgroup_size(32) fn narrow(@builtin(local_invocation_index) i: u32) { copy(i, 1); }
+    @compute @workgroup_size(32) fn wide(@builtin(local_invocation_id) id: vec3u) {
+      copy(id.x, STRIDE);
+    }`;
+  const options = { wgsl, entryPoint, constants: { STRIDE: 2 } };
+  const counters = await countersOf(cx, options, { x: cx.zeros([64]), y: cx.zeros([32]) });
+  expect(counters.sectors).toBe(32 * sectors);
 });
 
 test('overrides, builtins in a struct, every bind group, and another entry point', async () => {

@@ -9,6 +9,7 @@ import { countersOf, sharedContext } from './support.js';
 
 const get = sharedContext(plainDevice);
 const counted = { counters: true };
+const sevenInputs = [...'abcdefg'];
 
 test("the library's kernels are counted, and those in place run once", async () => {
   const cx = get();
@@ -60,7 +61,7 @@ test.each([
 ])('with every storage binding in use, the log shares that of %s', async (_, type, array) => {
   const cx = get();
   expect(cx.device.limits.maxStorageBuffersPerShaderStage).toBe(8);
-  const names = [...'abcdefg'];
+  const names = sevenInputs;
   const wgsl = `
     struct List { values: array<f32> }
     ${names.map((name, at) => `@group(0) @binding(${at}) var<storage> ${name}: array<f32>;`).join('')}
@@ -76,6 +77,43 @@ test.each([
   const expected = { footprint: 32 * (4 + 14 + 2), sectors: 32 * (4 + 14 + 4) };
   expect(await countersOf(cx, { wgsl }, bindings)).toMatchObject(expected);
   expect(firstWrong(await y.read(), (i) => (i < 16 ? 8 * i : i))).toBe(-1);
+});
+
+/** `inputs` and `outputs` are to take all 8 storage bindings between them. */
+const fullShader = (inputs, outputs, body) => `
+  ${inputs.map((name, at) => `@group(0) @binding(${at}) var<storage> ${name}: array<u32>;`).join('')}
+  ${outputs}
+  fn put(p: ptr<storage, u32, read_write>, value: u32) { *p = value; }
+  @compute @workgroup_size(32) fn main(@builtin(local_invocation_index) i: u32) {
+    let sum = ${inputs.map((name) => `${name}[i]`).join(' + ')};
+    ${body}
+  }`;
+const wordsFor = (cx, names) =>
+  Object.fromEntries(names.map((name) => [name, cx.zeros([32], 'uint32')]));
+
+test('the log shares a binding of atomics, and passes over one that a function is given', async () => {
+  const cx = get();
+  const inputs = sevenInputs.slice(1);
+  const outputs = `
+    struct Status { ticket: atomic<u32>, flags: array<atomic<u32>, 31> }
+    @group(0) @binding(6) var<storage, read_write> y: array<u32>;
+    @group(0) @binding(7) var<storage, read_write> status: Status;`;
+  const wgsl = fullShader(inputs, outputs, 'put(&y[i], sum + atomicAdd(&status.ticket, 1));');
+  const bindings = wordsFor(cx, [...inputs, 'y', 'status']);
+  expect(await countersOf(cx, { wgsl }, bindings)).toMatchObject({ sectors: 32 * (7 * 4 + 1) });
+  expect((await bindings.status.read())[0]).toBe(32);
+});
+
+test('with no binding that the log can share, the error says so', async () => {
+  const cx = get();
+  const output = '@group(0) @binding(7) var<storage, read_write> y: array<u32>;';
+  const wgsl = fullShader(sevenInputs, output, 'put(&y[i], sum);');
+  await expect(countersOf(cx, { wgsl }, wordsFor(cx, [...sevenInputs, 'y']))).rejects.toMatchObject(
+    {
+      code: 'limit',
+      message: expect.stringContaining('it uses every storage binding'),
+    },
+  );
 });
 
 const repeatedReads = (times) => `
