@@ -45,6 +45,9 @@ const WANTED_LIMITS = [
 const limitsOf = ({ limits }: GPUAdapter | GPUDevice): Record<string, number> =>
   Object.fromEntries(WANTED_LIMITS.map((name) => [name, limits[name]]));
 
+/** A device lists only the features that it asked for, so it takes the class of its adapter. */
+const classes = new WeakMap<object, AdapterClass>();
+
 export function describeAdapter(from: GPUAdapter | GPUDevice): AdapterInfo {
   const info: Partial<GPUAdapterInfo> =
     ('adapterInfo' in from ? from.adapterInfo : from.info) ?? {};
@@ -55,7 +58,7 @@ export function describeAdapter(from: GPUAdapter | GPUDevice): AdapterInfo {
     architecture,
     device,
     description,
-    class: classify(info),
+    class: classes.get(from) ?? classify(info, from),
     features,
     limits: limitsOf(from),
   };
@@ -78,7 +81,12 @@ export async function findAdapter(platform: Platform): Promise<GPUAdapter | stri
 export async function openDevice(adapter: GPUAdapter): Promise<GPUDevice | string> {
   try {
     const requiredFeatures = WANTED_FEATURES.filter((feature) => adapter.features.has(feature));
-    return await adapter.requestDevice({ requiredFeatures, requiredLimits: limitsOf(adapter) });
+    const device = await adapter.requestDevice({
+      requiredFeatures,
+      requiredLimits: limitsOf(adapter),
+    });
+    classes.set(device, describeAdapter(adapter).class);
+    return device;
   } catch (error) {
     return `WebGPU gave no device: ${messageOf(error)}`;
   }
