@@ -7,6 +7,7 @@ import type { Platform } from '../platform/platform.js';
 import { Hardware } from '../runtime/hardware.js';
 import type { ContextInfo, ContextOptions } from '../runtime/options.js';
 import { Runtime } from '../runtime/runtime.js';
+import type { Tuning } from '../schedule/tuning.js';
 import type { DType } from '../tensor/dtype.js';
 import type { HostData } from '../tensor/host-data.js';
 import { checkCount, shapeError } from '../tensor/shape.js';
@@ -255,6 +256,21 @@ export class Context {
     const { profile } = await import('./profile.js');
     this.#runtime.checkOpen('profile');
     return profile(this.#runtime, work, options);
+  }
+
+  /**
+   * Measures this machine's costs in about 200 ms, and chooses each job's side by them from then on.
+   * It returns them as a tuning, to store and to give to `createContext`. With no GPU in use, only
+   * the CPU is measured.
+   *
+   * @example
+   * const tuning = await cx.calibrate();
+   * tuning.version; // 1
+   */
+  async calibrate(): Promise<Tuning> {
+    const { calibrate } = await import('./calibrate.js');
+    this.#runtime.checkOpen('calibrate');
+    return calibrate(this.#runtime);
   }
 
   /** The live and peak bytes, and the counts of compilations and dispatches so far. */

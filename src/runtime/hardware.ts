@@ -30,8 +30,9 @@ export class Hardware implements Machine {
   private closed = false;
 
   private constructor(
-    private readonly platform: Platform,
-    readonly options: ContextOptions,
+    readonly platform: Platform,
+    /** `calibrate` replaces their tuning. */
+    public options: ContextOptions,
   ) {
     this.backend = options.backend ?? 'auto';
     this.timeSlice = new TimeSlice(platform.nextTask);

@@ -18,8 +18,8 @@ export interface FailedSubmit {
 
 export class StorageRegistry {
   peakBytes = 0;
+  readonly storages = new Set<Storage>();
   private currentBytes = 0;
-  private readonly storages = new Set<Storage>();
   private readonly constants = new Map<string | Source, Storage>();
   private readonly contents = new WeakMap<Source, string>();
   private jobIsRunning = false;

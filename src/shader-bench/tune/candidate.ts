@@ -1,5 +1,6 @@
 // A tuning candidate: a job on its own context, validated once and then timed repeatedly.
 import { LaneworkError } from '../../errors.js';
+import { batchTimer } from '../../api/batch-timer.js';
 import type { Context } from '../../api/context.js';
 import type { TuningJob } from './jobs.js';
 
@@ -9,8 +10,7 @@ export interface Candidate {
   dispose(): Promise<void>;
 }
 
-const minBatchMs = 15;
-const maxBatch = 4096;
+export const minBatchMs = 15;
 
 /** Takes ownership of `cx`. Returns the reason instead if the job fails or its result is wrong. */
 export async function prepareCandidate(cx: Context, job: TuningJob): Promise<Candidate | string> {
@@ -21,16 +21,8 @@ export async function prepareCandidate(cx: Context, job: TuningJob): Promise<Can
     result.assign(expression);
     if (!job.isCorrect(await result.read())) return 'a wrong answer';
 
-    let batch = 1;
-    const time = async (): Promise<number> => {
-      const started = performance.now();
-      for (let run = 0; run < batch; run++) result.assign(expression);
-      await cx.finish();
-      const ms = performance.now() - started;
-      if (ms >= minBatchMs || batch === maxBatch) return ms / batch;
-      batch = Math.min(maxBatch, Math.ceil(batch * Math.min(8, (1.5 * minBatchMs) / ms)));
-      return time();
-    };
+    const run = (): void => result.assign(expression);
+    const time = batchTimer(run, () => cx.finish(), minBatchMs);
     prepared = true;
     return { time, dispose: () => cx.dispose() };
   } catch (error) {

@@ -2,6 +2,7 @@
 // additions gives the same float32 answer and the check can be exact.
 import type { Context } from '../../api/context.js';
 import type { Expr } from '../../api/expr.js';
+import { matmulSide } from '../../api/rate-meter.js';
 import { seededRandom } from '../random.js';
 import type { TunedKernel } from './types.js';
 
@@ -44,10 +45,7 @@ function matVec(matrix: ArrayLike<number>, vector: ArrayLike<number>): Float64Ar
   });
 }
 
-/** 256 for 2^20, up to 1024 for 2^24. */
-export const matmulSide = (size: number): number => 2 ** Math.floor(Math.log2(size) / 2 - 2);
-
-export function matmulJob(side: number): TuningJob {
+function matmulJob(side: number): TuningJob {
   const [a, b] = ['a', 'b'].map((stream) => randomIntegers(side * side, 4, stream));
   // Freivalds' check, C v = A (B v), avoids a cubic loop.
   const probe = randomIntegers(side, 1024, 'probe').map((value) => value + 1);

@@ -1,5 +1,6 @@
 // Tunes the algorithms' policies and the cost model for this machine, within a time budget.
 import { createContextOn, type Context } from '../../api/context.js';
+import { jobSize } from '../../api/rate-meter.js';
 import { LaneworkError } from '../../errors.js';
 import { checkOptions } from '../../expr/arguments.js';
 import { describeAdapter } from '../../gpu/device.js';
@@ -31,7 +32,6 @@ const copyMs = 8;
  * A tile that covers the whole test job can win there by skipping a pass, and lose at other sizes.
  */
 const minTiles = 16;
-const sizePowers = { min: 20, max: 24 };
 
 class Tuner {
   private readonly notes: string[] = [];
@@ -97,10 +97,9 @@ class Tuner {
 
   private async chooseSize(): Promise<number> {
     this.reportProgress('sizing the jobs');
-    const probe = 2 ** sizePowers.min;
+    const probe = 2 ** 20;
     const ms = await timeJob(await this.onGpu(), mapJob(probe));
-    const power = Math.round(Math.log2((probe * copyMs) / ms));
-    return 2 ** Math.min(Math.max(power, sizePowers.min), sizePowers.max);
+    return jobSize((probe * copyMs) / ms);
   }
 
   private async tuneAlgorithm(
@@ -160,11 +159,11 @@ class Tuner {
       gpu: () => this.onGpu(),
       cpu: () => createContextOn(platform, { backend: 'cpu' }),
     };
-    const costs: Record<string, number> = {};
+    const costs: Partial<Costs> = {};
     this.reportProgress('crossover');
     try {
       for await (const rates of measureCosts(backends, size)) {
-        for (const [name, rate] of Object.entries(rates)) costs[name] = +rate.toPrecision(3);
+        Object.assign(costs, rates);
         this.reportProgress('crossover');
         if (!this.isOverBudget() || 'transferBytesPerMs' in rates) continue;
         this.notes.push(
