@@ -32,8 +32,11 @@ const jobs = {
   // It has no sort, and topk gives the largest first.
   sort: ({ x }) => tf.reverse(tf.topk(x, x.size).values),
   'matmul/shallow': ({ A, B }) => tf.matMul(A, B),
-  'nearest/3d': ({ points, centres }) =>
-    tf.argMin(tf.sum(tf.squaredDifference(tf.expandDims(points, 1), centres), 2), 1),
+  // By |c|^2 - 2 p.c, since a sum of squared differences would take a workgroup for every pair.
+  'nearest/3d'({ points, centres }) {
+    const [b, bias] = [tf.mul(centres, -2), tf.sum(tf.square(centres), 1)];
+    return tf.argMin(tf.fused.matMul({ a: points, b, transposeB: true, bias }), 1);
+  },
 };
 
 const firstColumn = (x) => tf.squeeze(tf.slice(x, [0, 0], [-1, 1]));
@@ -45,6 +48,16 @@ async function compact({ x }) {
   mask.dispose();
   return kept;
 }
+
+/** It has no sized compaction, so the exact one is cut or padded to half of the input's length. */
+async function compactSized({ x }) {
+  const [kept, size] = [await compact({ x }), x.size / 2];
+  const fitted = kept.size < size ? tf.pad(kept, [[0, size - kept.size]]) : tf.slice(kept, 0, size);
+  kept.dispose();
+  return fitted;
+}
+
+const compactions = { compact, 'compact/rows': compact, 'compact/sized': compactSized };
 
 async function start(name) {
   if (!(await tf.setBackend(name))) throw new Error(`its ${name} back end did not start`);
@@ -76,8 +89,8 @@ async function startWebgpu() {
 }
 
 export async function prepare(job, inputs, backend) {
-  const compacts = job === 'compact' || job === 'compact/rows';
-  if (!compacts && !jobs[job]) throw new Error('has no such operation');
+  const compaction = compactions[job];
+  if (!compaction && !jobs[job]) throw new Error('has no such operation');
   tf.enableProdMode();
   const { setup, waitForDevice } = await (backend === 'gpu' ? startWebgpu() : startWasm());
   const tensors = Object.fromEntries(
@@ -88,7 +101,7 @@ export async function prepare(job, inputs, backend) {
     setup,
     async run() {
       result?.dispose();
-      result = compacts ? await compact(tensors) : tf.tidy(() => jobs[job](tensors));
+      result = compaction ? await compaction(tensors) : tf.tidy(() => jobs[job](tensors));
       await (result.rank === 0 ? result.data() : waitForDevice());
     },
     read: async () => [await result.data()],
