@@ -17,7 +17,8 @@ const FLAG = 0x10000u;
 // The records that one round reads. The first reads fewer, since the prefix is usually close.
 const WINDOW = clamp(BLOCK / RECORD, 1u, 32u);
 const FIRST_WINDOW = min(WINDOW, 8u);
-const MAX_SPINS = 4u;
+// A spin is one trip to memory, and a fallback loads two tiles.
+const MAX_SPINS = 16u;
 const UNANCHORED = 0xffffffffu;
 
 struct Carry {

@@ -50,9 +50,33 @@ export type Probe =
   /** Answered with nodes that read the stored results, which last until the evaluation ends. */
   | { readonly store: readonly Node[] }
   /** Answered with the last element of each. `typical` is used where nothing may run, as in explain. */
-  | { readonly numbers: readonly Node[]; readonly typical: readonly number[] };
+  | {
+      readonly numbers: readonly Node[];
+      readonly typical: readonly number[];
+      /** If the nodes are on the GPU, the answer is no numbers. */
+      readonly optional?: boolean;
+    };
 
 export type Staged<T> = Generator<Probe, T, readonly unknown[]>;
+
+/** What a mask keeps. With a `count`, which is then on the GPU, `length` is the most that it could. */
+export interface Kept {
+  readonly marks: readonly Node[];
+  readonly length: number;
+  readonly count?: Node;
+}
+
+/** How a deferred node deals with rows that are padded past their count. See padding.ts. */
+export type Padding =
+  /** A compaction of [values, mask]. */
+  | {
+      role: 'source';
+      measure: (mask: Node) => Staged<Kept>;
+      pack: (inputs: readonly Node[], kept: Kept) => Node;
+    }
+  | { role: 'elementwise' }
+  /** Its last input is padded, and its result is not. */
+  | { role: 'reader'; resolve: (inputs: readonly Node[], count: Node) => Node };
 
 export type Metric = 'product' | 'squaredDifference';
 export type Update = 'set' | 'sum' | 'min' | 'max';
@@ -94,7 +118,11 @@ type Kinds =
   /** Becomes other nodes when it is planned. `name` must tell all that `expand` depends on. */
   | { kind: 'recipe'; name: string; expand: (inputs: readonly Node[], traits: Traits) => Node }
   /** Becomes other nodes when it is evaluated. */
-  | { kind: 'deferred'; resolve: (inputs: readonly Node[]) => Node | Staged<Node> };
+  | {
+      kind: 'deferred';
+      resolve: (inputs: readonly Node[]) => Node | Staged<Node>;
+      padding?: Padding;
+    };
 
 export interface Typed {
   shape: Shape;
@@ -119,12 +147,16 @@ export function isNode(value: unknown): value is Node {
 }
 
 /** Runs `build` now for its checks and its shape, and again once unknown lengths are known. */
-export function lift(inputs: readonly Node[], build: (inputs: readonly Node[]) => Node): Node {
+export function lift(
+  inputs: readonly Node[],
+  build: (inputs: readonly Node[]) => Node,
+  padding?: Padding,
+): Node {
   const node = build(inputs);
   if (!inputs.some((input) => input.dynamic)) return node;
   const { shape, dtype, weak, retyped } = node;
   const as = (type: DType): Node => lift(inputs, (known) => build(known).retyped!(type));
-  const deferred = makeNode({ kind: 'deferred', shape, dtype, resolve: build }, inputs);
+  const deferred = makeNode({ kind: 'deferred', shape, dtype, resolve: build, padding }, inputs);
   return retyped ? { ...deferred, weak, retyped: as } : deferred;
 }
 

@@ -33,6 +33,9 @@ export const functions: ReadonlyMap<string, Declaration> = new Map(
   Object.entries({ ...methods, ...casts }),
 );
 
+const pointwise = { ...fromRows, ...elementwise, ...casts };
+const ELEMENTWISE = { role: 'elementwise' } as const;
+
 /** Applies `change` to each node in an argument, lists included. */
 function mapNodes(value: unknown, change: (node: Node) => Node): unknown {
   if (isNode(value)) return change(value);
@@ -45,19 +48,23 @@ export function call(
   args: readonly unknown[],
   given: Record<string, unknown> = {},
 ): Node {
-  const { build, options = [] } = functions.get(name)!;
+  const { build, padded, options = [] } = functions.get(name)!;
   const nodes: Node[] = [];
   // The copy keeps a deferred node safe from later changes to the caller's arrays.
   const values = mapNodes([args, options.map((option) => given[option])], (node) => {
     nodes.push(node);
     return node;
   });
-  const result = lift(nodes, (known) => {
+  const resolve = (known: readonly Node[], count?: Node): Node => {
     let next = 0;
     const [arrays, settings] = mapNodes(values, () => known[next++]) as unknown[][];
     const byName = Object.fromEntries(options.map((option, i) => [option, settings[i]]));
-    return build(new Options(name, byName), ...arrays.map((value) => operand(name, value)));
-  });
+    const [o, operands] = [new Options(name, byName), arrays.map((value) => operand(name, value))];
+    return count ? padded!(o, count, ...operands) : build(o, ...operands);
+  };
+  const padding =
+    name in pointwise ? ELEMENTWISE : padded && ({ role: 'reader', resolve } as const);
+  const result = lift(nodes, resolve, padding);
   checkLimits(name, result.shape);
   return result;
 }

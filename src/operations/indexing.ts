@@ -51,6 +51,7 @@ export const indexing: Declarations = {
   expand: {
     operands: ['base', 'mask', 'packed'],
     build: (_, base, mask, packed) => expand(base, mask, packed),
+    padded: (_, count, base, mask, packed) => expand(base, mask, packed, count),
   },
   /**
    * The int32 indices of the elements that are not zero, in order: `[null]` for a vector, and else

@@ -24,6 +24,8 @@ export interface Declaration {
   /** On a view of a tensor it gives a view, which can be assigned to. */
   readonly view?: boolean;
   readonly build: (options: Options, ...operands: Node[]) => Node;
+  /** `build`, where the last operand has only `count` rows and then padding, which it must ignore. */
+  readonly padded?: (options: Options, count: Node, ...operands: Node[]) => Node;
 }
 
 export type Declarations = Readonly<Record<string, Declaration>>;

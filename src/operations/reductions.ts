@@ -1,4 +1,5 @@
 import type { Node } from '../expr/node.js';
+import { fillPadding } from '../expr/ops/compaction.js';
 import { op } from '../expr/ops/elementwise.js';
 import * as reduce from '../expr/ops/reductions.js';
 import { closeWithin, toleranceOptions } from './elementwise.js';
@@ -6,11 +7,22 @@ import type { Declaration, Declarations, Options } from './operation.js';
 
 type Reduction = (x: Node, along: reduce.Over, options: Options) => Node;
 
+const axesOf = (o: Options, x: Node): reduce.Over =>
+  reduce.over(o.operation, x, o.get('axis'), o.flag('keepdims'));
+
 const reduction = (build: Reduction, ...more: string[]): Declaration => ({
   operands: ['x'],
   options: ['axis', 'keepdims', ...more],
-  build: (o, x) => build(x, reduce.over(o.operation, x, o.get('axis'), o.flag('keepdims')), o),
+  build: (o, x) => build(x, axesOf(o, x), o),
 });
+
+/** One that does not change if `neutral` is added to its elements. */
+function withNeutral(neutral: number, given: Reduction): Declaration {
+  const declaration = reduction(given);
+  const padded: Declaration['padded'] = (o, count, x) =>
+    declaration.build(o, fillPadding(x, count, neutral));
+  return { ...declaration, padded };
+}
 
 const skipsNan = (o: Options): boolean => o.operation.startsWith('nan');
 const mean: Reduction = (x, along, o) => reduce.mean(x, along, skipsNan(o));
@@ -26,17 +38,20 @@ export const reductions: Declarations = {
    * @method (options?: ReduceOptions): Expr<Wide<D>>
    * @example await cx.tensor([[1, 2], [3, 4]]).sum({ axis: 0 }).read(); // [4, 6]
    */
-  sum: reduction(reduce.sum),
+  sum: withNeutral(0, reduce.sum),
   /**
    * The product, or 1 of no elements. Integers wrap.
    * @method (options?: ReduceOptions): Expr<Wide<D>>
    */
-  prod: reduction(reduce.prod),
+  prod: withNeutral(1, reduce.prod),
   /**
    * The mean, or NaN of no elements. Integers give float32.
    * @method (options?: ReduceOptions): Expr<Float<D>>
    */
-  mean: reduction(mean),
+  mean: {
+    ...reduction(mean),
+    padded: (o, rows, x) => reduce.mean(fillPadding(x, rows, 0), { ...axesOf(o, x), rows }),
+  },
   /**
    * The variance, or NaN of no elements. It stays accurate on data far from zero.
    * @method (options?: SpreadOptions): Expr<Float<D>>
@@ -75,12 +90,12 @@ export const reductions: Declarations = {
    * `sum`, with NaN counted as 0.
    * @method (options?: ReduceOptions): Expr<Wide<D>>
    */
-  nansum: reduction((x, along) => reduce.sum(reduce.replaceNan(x, 0), along)),
+  nansum: withNeutral(0, (x, along) => reduce.sum(reduce.replaceNan(x, 0), along)),
   /**
    * `prod`, with NaN counted as 1.
    * @method (options?: ReduceOptions): Expr<Wide<D>>
    */
-  nanprod: reduction((x, along) => reduce.prod(reduce.replaceNan(x, 1), along)),
+  nanprod: withNeutral(1, (x, along) => reduce.prod(reduce.replaceNan(x, 1), along)),
   /**
    * The mean of the elements that are not NaN.
    * @method (options?: ReduceOptions): Expr<Float<D>>
@@ -120,23 +135,23 @@ export const reductions: Declarations = {
    * Whether no element is zero. It is true of no elements.
    * @method (options?: ReduceOptions): Expr<'bool'>
    */
-  all: reduction(reduce.all),
+  all: withNeutral(1, reduce.all),
   /**
    * Whether some element is not zero. It is false of no elements.
    * @method (options?: ReduceOptions): Expr<'bool'>
    */
-  any: reduction(reduce.any),
+  any: withNeutral(0, reduce.any),
   /**
    * How many elements are not zero, as int32.
    * @method (options?: ReduceOptions): Expr<'int32'>
    */
-  count: reduction(reduce.count),
+  count: withNeutral(0, reduce.count),
   /**
    * The Euclidean norm: the square root of the sum of squares, or 0 of no elements.
    * @method (options?: ReduceOptions): Expr<Float<D>>
    * @example await cx.tensor([[3, 4], [6, 8]]).norm({ axis: 1 }).read(); // [5, 10]
    */
-  norm: reduction(reduce.norm),
+  norm: withNeutral(0, reduce.norm),
   /**
    * Whether `isclose` holds for every pair, as one value.
    * @method (other: Operand, options?: Tolerance): Expr<'bool'>

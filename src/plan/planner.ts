@@ -1,8 +1,9 @@
 // Graph in, steps out. Intermediate values come first and the tensors being assigned last, in an
 // order that lets every right side see the old values.
+import { inputOf } from '../expr/leaves.js';
 import type { Node, NodeOf, Source } from '../expr/node.js';
 import { input, scalarType } from '../ir/value.js';
-import { isWhole, mayOverlap } from '../tensor/layout.js';
+import { isContiguous, isWhole, mayOverlap, rowMajor } from '../tensor/layout.js';
 import { sameShape, sizeOf } from '../tensor/shape.js';
 import { Builder } from './builder.js';
 import { Draft, freshView, type Write } from './draft.js';
@@ -111,6 +112,18 @@ function emitWrites(builder: Builder, writes: readonly Write[], guarded: boolean
   return copies.filter(Boolean);
 }
 
+/**
+ * Reshapes the destination and not the value, so that the step which makes the value can write it
+ * there. Unless it is `alone`, a fusable value keeps its shape, which other outputs may share.
+ */
+function withoutReshape<T extends Write>(write: T, alone: boolean): T {
+  const { node, to } = write;
+  const [inner] = node.inputs;
+  if (node.kind !== 'reshape' || !isContiguous(to) || (isFusable(inner) && !alone)) return write;
+  const layout = { ...rowMajor(inner.shape), offset: to.offset };
+  return withoutReshape({ ...write, node: inner, to: inputOf(to.source, layout) }, alone);
+}
+
 export function plan(graph: Graph, target: Target): Plan {
   let buffers = graph.sources.length;
   const requested = graph.abstract().map(({ node, target: to }) => ({
@@ -120,11 +133,14 @@ export function plan(graph: Graph, target: Target): Plan {
     fresh: !to,
   }));
   const wanted = requested.filter(({ node }) => sizeOf(node.shape) > 0);
-  const { roots, siblings } = expand(
+  const { roots: expanded, siblings } = expand(
     wanted.map(({ node }) => node),
     target,
   );
-  const outputs = wanted.map((output, i) => ({ ...output, node: roots[i] }));
+  const outputs = wanted
+    .map((output, i) => ({ ...output, node: expanded[i] }))
+    .map((output) => withoutReshape(output, wanted.length === 1));
+  const roots = outputs.map(({ node }) => node);
   const { order, stored, deferred } = fuse(roots, siblings);
   const draft = new Draft(target, siblings);
   const builder = new Builder(draft);

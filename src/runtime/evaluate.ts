@@ -39,7 +39,8 @@ function* evaluateInStages(
     while (!stage.done) {
       const probe = stage.value;
       if ('numbers' in probe) {
-        stage = stages.next(yield* readNumbers(executor, probe.numbers, options));
+        const waits = probe.optional && probe.numbers.some((node) => isOnGpuOnly(executor, node));
+        stage = stages.next(waits ? [] : yield* readNumbers(executor, probe.numbers, options));
       } else {
         const stored = yield* executor.run(ResolvedRequest.of(probe.store), { signal });
         temporaries.push(...stored);
@@ -53,6 +54,9 @@ function* evaluateInStages(
     executor.free(temporaries);
   }
 }
+
+const isOnGpuOnly = ({ host, registry }: Executor, node: Node): boolean =>
+  node.kind === 'input' && !host.isCurrent(registry.storageOf(node.source));
 
 function* readNumbers(
   executor: Executor,

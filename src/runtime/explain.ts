@@ -72,7 +72,7 @@ export function explain(executor: Executor, request: Request): Explanation {
     while (!stage.done) {
       const probe = stage.value;
       if ('numbers' in probe) {
-        stage = stages.next(probe.typical);
+        stage = stages.next(probe.optional && first?.side === 'gpu' ? [] : probe.typical);
       } else {
         describe(ResolvedRequest.of(probe.store));
         stage = stages.next(

@@ -1,4 +1,5 @@
 import { check } from '../../ir/faults.js';
+import { unlikely } from '../../ir/value.js';
 import {
   ceilDiv,
   formatShape,
@@ -8,8 +9,16 @@ import {
   UNKNOWN,
   range,
 } from '../../tensor/shape.js';
-import { constant, iota } from '../leaves.js';
-import { lift, makeNode, recipe, type Node, type Operation, type Staged } from '../node.js';
+import { constant, iota, pin } from '../leaves.js';
+import {
+  lift,
+  makeNode,
+  recipe,
+  type Kept,
+  type Node,
+  type Operation,
+  type Staged,
+} from '../node.js';
 import { applied, cast } from '../promotion.js';
 import { numbers, store } from '../staging.js';
 import { op, where } from './elementwise.js';
@@ -46,7 +55,13 @@ function mark(mask: Node): Node[] {
 
 const totalOf = (ends: Node): Node => narrow(ends, 0, ends.shape[0] - 1, 1);
 
-function pack(x: Node, mask: Node, marks: Node[], length: number, zeroFill: boolean): Node {
+function pack(
+  x: Node,
+  mask: Node,
+  marks: readonly Node[],
+  length: number,
+  zeroFill: boolean,
+): Node {
   const row = x.shape.slice(mask.shape.length);
   const shape = [length, ...row];
   if (sizeOf(row) <= WIDEST_PACKED_ROW) {
@@ -74,6 +89,17 @@ function select(x: Node, mask: Node, length: number): Node {
   return where(alongLeadingAxes(op('gt', places, 0), shape.length), rows, constant(0, x.dtype));
 }
 
+function* measure(mask: Node, mayPad = true): Staged<Kept> {
+  const marks = yield* store(mark(mask));
+  const most = sizeOf(mask.shape);
+  const [length] = yield* numbers([marks[1]], [most], mayPad);
+  if (length !== undefined) return { marks, length };
+  return { marks, length: most, count: reshape(totalOf(marks[1]), []) };
+}
+
+const packKept = ([x, mask]: readonly Node[], { marks, length }: Kept): Node =>
+  pack(x, mask, marks, length, false);
+
 export function compact(given: Node, givenMask: Node, size?: number): Node {
   checkMask('compact', given, givenMask);
   const inputs = [cast(given, given.dtype), cast(givenMask, 'bool')];
@@ -85,13 +111,25 @@ export function compact(given: Node, givenMask: Node, size?: number): Node {
       side === 'gpu' ? select(x, mask, size) : pack(x, mask, mark(mask), size, true),
     );
   }
-  function* resolve([x, mask]: readonly Node[]): Staged<Node> {
-    if (sizeOf(mask.shape) === 0) return constant(0, dtype, [0, ...row]);
-    const marks = yield* store(mark(mask));
-    const [length] = yield* numbers([marks[1]], [sizeOf(mask.shape)]);
-    return pack(x, mask, marks, length, false);
+  function* resolve(known: readonly Node[]): Staged<Node> {
+    if (sizeOf(known[1].shape) === 0) return constant(0, dtype, [0, ...row]);
+    return packKept(known, yield* measure(known[1], false));
   }
-  return makeNode({ kind: 'deferred', shape: [UNKNOWN, ...row], dtype, resolve }, inputs);
+  const padding = { role: 'source', measure, pack: packKept } as const;
+  return makeNode({ kind: 'deferred', shape: [UNKNOWN, ...row], dtype, resolve, padding }, inputs);
+}
+
+const keptOr: Operation = {
+  name: 'kept or',
+  cost: 1,
+  // The branch lets a warp in the padding skip the loads and the arithmetic of `value`.
+  lower: (isKept, value, otherwise) => unlikely(isKept, value, otherwise),
+};
+
+/** `x`, with `fill` in each row from `count` on. */
+export function fillPadding(x: Node, count: Node, fill: number): Node {
+  const isKept = alongLeadingAxes(op('lt', iota([x.shape[0]]), count), x.shape.length);
+  return applied(keptOr, x.dtype, [isKept, cast(x, x.dtype), constant(fill, x.dtype)]);
 }
 
 export function nonzero(x: Node): Node {
@@ -118,7 +156,8 @@ const packedPosition: Operation = {
     ),
 };
 
-export function expand(base: Node, givenMask: Node, packed: Node): Node {
+/** With a `count`, `packed` is padded past that many rows. */
+export function expand(base: Node, givenMask: Node, packed: Node, count?: Node): Node {
   checkMask('expand', base, givenMask);
   const row = base.shape.slice(givenMask.shape.length);
   if (packed.shape.length === 0 || !sameShape(packed.shape.slice(1), row)) {
@@ -129,7 +168,13 @@ export function expand(base: Node, givenMask: Node, packed: Node): Node {
   const mask = cast(givenMask, 'bool');
   const [length] = packed.shape;
   const ranks = reshape(cumulative('sum', mask, null, true), mask.shape);
-  const positions = applied(packedPosition, 'int32', [ranks, mask, constant(length, 'int32')]);
+  const positions = applied(packedPosition, 'int32', [
+    ranks,
+    mask,
+    count ?? constant(length, 'int32'),
+  ]);
   const source = length === 0 ? constant(0, base.dtype, [1, ...row]) : cast(packed, base.dtype);
-  return where(alongLeadingAxes(mask, base.shape.length), gather(source, positions), base);
+  // Fused into the gather, it would be computed for every element of the base.
+  const rows = gather(count ? pin(fillPadding(source, count, 0)) : source, positions);
+  return where(alongLeadingAxes(mask, base.shape.length), rows, base);
 }

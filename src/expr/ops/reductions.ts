@@ -13,6 +13,8 @@ import { flatten, view } from './views.js';
 export interface Over {
   readonly axes: readonly number[];
   readonly keepdims?: boolean;
+  /** For a mean over a first axis that is padded with zeros: its true length. */
+  readonly rows?: Node;
 }
 
 export function over(operation: string, x: Node, axis: unknown, keepdims = false): Over {
@@ -82,6 +84,7 @@ export const replaceNan = (x: Node, by: number): Node =>
 /** How many values a mean is over. */
 function population(x: Node, along: Over, skipsNan: boolean): Node {
   const dtype = floatDType([x]);
+  if (along.rows) return cast(op('mul', along.rows, lengthOver(x, along) / x.shape[0]), dtype);
   if (!skipsNan || !isFloat(x.dtype)) return constant(lengthOver(x, along), dtype);
   return cast(count(op('eq', x, x), along), dtype);
 }

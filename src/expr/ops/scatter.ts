@@ -57,10 +57,12 @@ function throughTables(base: Node, keys: Node, values: Node, update: Update, tra
   const dtype = addsFloats && onCpu ? 'float64' : widened(base.dtype);
   const columns = range(width).map((i) => cast(flatten(narrow(values, 1, i, 1)), dtype));
   const combine = ({ sum: 'add', min: 'minimum', max: 'maximum' } as const)[update];
-  const totals = reshape(merged(update, columns), base.shape);
-  const updated = cast(op(combine, cast(base, dtype), totals), base.dtype);
+  const totals = merged(update, columns);
+  const old = reshape(base, totals.shape);
+  const updated = cast(op(combine, cast(old, dtype), totals), base.dtype);
   // A GPU's addition may flush a subnormal, which must not happen where nothing is added.
-  return addsFloats && !onCpu ? where(op('eq', totals, 0), base, updated) : updated;
+  const result = addsFloats && !onCpu ? where(op('eq', totals, 0), old, updated) : updated;
+  return reshape(result, base.shape);
 }
 
 /** For the rest: sorts the updates by address, scans each run, and lets its last element write. */
