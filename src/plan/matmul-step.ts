@@ -6,6 +6,10 @@ import type { Program } from '../ir/program.js';
 export interface MatmulAlgorithm extends Record<'batch' | 'm' | 'k' | 'n', number> {
   kind: 'matmul';
   metric: Metric;
+  /** The sink takes the column of each row's least entry, at row 0 and column i. For GPUs only. */
+  argmin: boolean;
+  /** For each operand, whether its neighbours in memory lie along the inner axis. */
+  alongK: readonly [left: boolean, right: boolean];
   left: Program;
   right: Program;
   sink: Program;
@@ -13,8 +17,9 @@ export interface MatmulAlgorithm extends Record<'batch' | 'm' | 'k' | 'n', numbe
 
 /** `costOf` gives what a program costs for each element, in additions. */
 export function matmulWork(
-  { batch, m, k, n, sink }: MatmulAlgorithm,
+  { batch, m, k, n, sink, argmin }: MatmulAlgorithm,
   costOf: (program: Program) => number,
 ): [elements: number, work: number] {
+  if (argmin) return [Math.max(m, n) * k, m * (n * (k + 1) + costOf(sink))];
   return [batch * Math.max(m * k, k * n, m * n), batch * m * n * (k + costOf(sink))];
 }

@@ -1,11 +1,13 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { createContext } from 'lanework';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { policies } from '../../src/schedule/policy.js';
 import { expectCall } from '../oracle/calls.js';
 import { expectResult, withTensors } from '../oracle/compare.js';
 import { oracle } from '../oracle/index.js';
 import { isFloat, plain } from '../oracle/plain.js';
 import { around, forAll, Random, wideDTypesOn } from '../oracle/sampling.js';
-import { onEachSetup } from '../support/contexts.js';
+import { onEachBackend, onEachSetup, plainDevice, tuningWith } from '../support/contexts.js';
 
 // Integer products wrap, and small whole floats add up exactly, so neither needs a tolerance.
 const matrix = (random, dtype, shape) =>
@@ -79,6 +81,9 @@ onEachSetup('matmul', (get, backend) => {
     );
   });
 
+  test('adds up the pieces of a split inner axis in each batch, and wraps', () =>
+    expectProduct(new Random(), 'int32', [2, 20, 333], [2, 333, 24]));
+
   test('keeps NaN and infinity to their own rows and columns', () =>
     forAll(6, { size: fc.constantFrom(3, 33, 65) }, ({ size, random }) => {
       const operand = () =>
@@ -108,4 +113,78 @@ onEachSetup('matmul', (get, backend) => {
         }),
       );
     }));
+});
+
+describe('the tiles of the hardware rows', () => {
+  const contexts = [];
+  let device;
+  beforeAll(async () => {
+    device = await plainDevice({ featureLevel: 'compatibility' });
+    for (const [row, options] of [['discrete'], ['integrated'], ['discrete', { device }]]) {
+      const tuning = await tuningWith({ policy: policies[row] });
+      contexts.push(await createContext({ backend: 'gpu', tuning, ...options }));
+    }
+  });
+  afterAll(async () => {
+    for (const cx of contexts) await cx.dispose();
+    device?.destroy();
+  });
+
+  const { transpose, slice } = oracle;
+  const trimmed = (x) => slice(x, [1], [1]);
+  const viewsFor = {
+    'a @ b': (a, b) => [a, b],
+    'a @ a': (a) => [a, a],
+    'a.T @ b': (a, b) => [transpose(a), b],
+    'a @ b.T': (a, b) => [a, transpose(b)],
+    'a[1:, 1:] @ b[1:, 1:]': (a, b) => [trimmed(a), trimmed(b)],
+  };
+
+  // All but the last fill a GPU, each with another tile, and are ragged on every side.
+  test.each([
+    ['a @ b', [1001, 19], [19, 1028]],
+    ['a.T @ b', [5, 771], [5, 707]],
+    ['a @ b.T', [16_401, 6], [60, 6]],
+    ['a[1:, 1:] @ b[1:, 1:]', [16_402, 18], [18, 13]],
+    ['a @ b', [13, 17], [17, 16_401]],
+    ['a @ b', [381, 3], [3, 388]],
+    ['a @ a', [44, 44], [1]],
+  ])('compute %s of %j and %j', async (text, ...shapes) => {
+    const random = new Random();
+    const operands = shapes.map((shape) => random.small('float32', shape));
+    const expected = oracle.matmul(...viewsFor[text](...operands));
+    for (const cx of contexts) {
+      await withTensors(cx, operands, (a, b) => expectResult(cx.formula(text, { a, b }), expected));
+    }
+  });
+});
+
+onEachBackend('a tuned matmul', (get, backend) => {
+  test.each([
+    [8, 8, 4, 1, 32],
+    [1, 1, 1, 1, 4],
+    [2, 16, 2, 4, 128],
+    [64, 64, 16, 1, 8],
+    [1, 64, 16, 1, 4],
+    [16, 2, 1, 2, 0],
+  ])(
+    'is right with %i x %i invocations of %i rows and %i vectors, and a tileK of %i',
+    async (blockX, blockY, rows, vectors, tileK) => {
+      const { adapter } = get().info;
+      // A hardware entry for maps also makes `nearest` one product.
+      const map = { block: 64, vectors: 1 };
+      const policy = { map, matmul: { blockX, blockY, rows, vectors, tileK } };
+      const tuning = adapter && { format: 'lanework-tuning', version: 1, adapter, policy };
+      const cx = await createContext({ backend, tuning: tuning || undefined });
+      const random = new Random();
+      const [a, b] = [0, 1].map(() => random.small('float32', [41, 37]));
+      try {
+        expect(cx.info.notes.join()).not.toContain('tuning');
+        await expectCall(cx, 'matmul', [a, oracle.transpose(b)]);
+        await expectCall(cx, 'nearest', [a, b]);
+      } finally {
+        await cx.dispose();
+      }
+    },
+  );
 });

@@ -5,7 +5,7 @@ import { expectResult, withTensors } from '../oracle/compare.js';
 import { oracle } from '../oracle/index.js';
 import { plain } from '../oracle/plain.js';
 import { dtypesOn, forAll, Random } from '../oracle/sampling.js';
-import { codeOf, onEachBackend } from '../support/contexts.js';
+import { codeOf, onEachBackend, onEachSetup } from '../support/contexts.js';
 
 onEachBackend('distances', (get, backend) => {
   const sizes = {
@@ -60,5 +60,41 @@ onEachBackend('distances', (get, backend) => {
     const [points, centres] = [get().zeros([4, 3]), get().zeros([2, 1])];
     for (const name of ['sqdist', 'nearest'])
       expect(await codeOf(() => points[name](centres))).toBe('shape');
+  });
+});
+
+onEachSetup('nearest', (get) => {
+  test.each([
+    [16_401, 61, 3],
+    [2100, 150, 19],
+    [70, 1, 3],
+    [9, 301, 130],
+  ])('gives %i points the first of their nearest among %i centres in %i-D', (n, m, d) => {
+    const random = new Random();
+    const operands = [n, m].map((count) => random.small('float32', [count, d], 2));
+    return expectCall(get(), 'nearest', operands);
+  });
+
+  test.each([
+    ['the first NaN', [NaN]],
+    ['the first of all infinite distances', [Infinity, -Infinity]],
+  ])('finds %s, in whichever tile it is', (_, values) => {
+    const random = new Random();
+    const [points, centres] = [90, 201].map((count) => random.small('float32', [count, 3]));
+    random.sprinkle(points, 20, [Infinity, -Infinity, NaN]);
+    for (const at of [77, 140, 199]) centres.data[3 * at + 1] = random.pick(values);
+    return expectCall(get(), 'nearest', [points, centres]);
+  });
+
+  test('takes computed operands in either memory order, and an epilogue', () => {
+    const random = new Random();
+    const [points, centres] = [300, 70].map((count) => random.small('float32', [5, count]));
+    const labels = oracle.nearest(
+      oracle.transpose(oracle.add(points, 1)),
+      oracle.transpose(centres),
+    );
+    return withTensors(get(), [points, centres], (p, c) =>
+      expectResult(p.add(1).T.nearest(c.T).mul(2), oracle.mul(labels, 2)),
+    );
   });
 });

@@ -8,8 +8,9 @@ import {
   range,
   shapeError,
   sizeOf,
+  type Shape,
 } from '../../tensor/shape.js';
-import { makeNode, recipe, type Metric, type Node } from '../node.js';
+import { makeNode, recipe, type Metric, type Node, type Traits } from '../node.js';
 import { cast, commonDType, floatDType, widened } from '../promotion.js';
 import { op } from './elementwise.js';
 import { extremum, reduce } from './reductions.js';
@@ -21,6 +22,13 @@ const FEW_OUTPUTS = 16;
 const TINY = { side: 8, elements: 32 };
 /** A long inner axis is split (split-K) into pieces of this length when the output alone gives too few tiles. */
 const INNER_PIECE = 2048;
+/** A GPU wants this many tiles, of at least this size, and pieces no shorter than this to get them. */
+const FILL = { tiles: 128, rows: 16, columns: 32, piece: 64 };
+/**
+ * How many coordinates of centres one workgroup may walk through in a fused `nearest`. Few points
+ * make few workgroups, so their walk must be short.
+ */
+const MOST_WALKED = { manyPoints: 2 ** 19, fewPoints: 2 ** 11 };
 /** How many distances `nearest` holds at a time, unless that would make too many steps to plan. */
 const TABLE_SLICE = 2 ** 20;
 const MOST_SLICES = 512;
@@ -33,34 +41,63 @@ function term(metric: Metric, a: Node, b: Node): Node {
 
 const sumAlong = (x: Node, axis: number): Node => reduce('sum', [x], { axes: [axis] });
 
-function inPieces(metric: Metric, a: Node, b: Node): Node {
+function inPieces(metric: Metric, a: Node, b: Node, piece: number): Node {
   const batch = a.shape.slice(0, -2);
   const at = batch.length;
   const [[m, k], n] = [a.shape.slice(at), b.shape[at + 1]];
-  const pieces = Math.floor(k / INNER_PIECE);
-  const covered = pieces * INNER_PIECE;
-  const left = reshape(narrow(a, at + 1, 0, covered), [...batch, m, pieces, INNER_PIECE]);
-  const right = reshape(narrow(b, at, 0, covered), [...batch, pieces, INNER_PIECE, n]);
+  const pieces = Math.floor(k / piece);
+  const covered = pieces * piece;
+  const left = reshape(narrow(a, at + 1, 0, covered), [...batch, m, pieces, piece]);
+  const right = reshape(narrow(b, at, 0, covered), [...batch, pieces, piece, n]);
   const total = sumAlong(contract(metric, moveAxis(left, at + 1, at), right), at);
   if (covered === k) return total;
   const rest = [narrow(a, at + 1, covered, k - covered), narrow(b, at, covered, k - covered)];
   return op('add', total, contract(metric, rest[0], rest[1]));
 }
 
+/** Whether the product runs in tiles, and not as a reduction. */
+function isTiled(a: Node, b: Node): boolean {
+  const [[m, k], n] = [a.shape.slice(-2), b.shape.at(-1)!];
+  const side = Math.min(m, n);
+  const isTiny = Math.max(k, side) <= TINY.side && k * side <= TINY.elements;
+  return !(side === 1 || k === 0 || isTiny || m * n <= FEW_OUTPUTS);
+}
+
 /** [...batch, m, k] with [...batch, k, n], of one dtype. Picks the variant that suits the shape. */
 function contract(metric: Metric, a: Node, b: Node): Node {
   const at = a.shape.length - 2;
-  const [[m, k], n] = [a.shape.slice(at), b.shape[at + 1]];
-  const side = Math.min(m, n);
-  const isTiny = Math.max(k, side) <= TINY.side && k * side <= TINY.elements;
-  if (side === 1 || k === 0 || isTiny || m * n <= FEW_OUTPUTS) {
+  if (!isTiled(a, b)) {
     return sumAlong(term(metric, insertAxis(a, at + 2), insertAxis(b, at)), at + 1);
   }
+  const [k, n] = b.shape.slice(at);
   const shape = a.shape.with(at + 1, n);
   if (k >= 2 * INNER_PIECE && (sizeOf(shape) <= 2 ** 16 || k >= 2 ** 16)) {
-    return inPieces(metric, a, b);
+    return inPieces(metric, a, b, INNER_PIECE);
   }
   return makeNode({ kind: 'matmul', metric, shape, dtype: a.dtype }, [a, b]);
+}
+
+/** The length of the pieces that it takes to fill a GPU, if the output alone does not. */
+function fillingPiece(a: Node, b: Node): number | undefined {
+  const [k, n] = b.shape.slice(-2);
+  const tiles = ceilDiv(sizeOf(a.shape.slice(0, -1)), FILL.rows) * ceilDiv(n, FILL.columns);
+  if (!(tiles < FILL.tiles && k >= 2 * FILL.piece && isTiled(a, b))) return undefined;
+  // Twice the pieces that the smallest tiles need, so that larger ones, which load less, fill it too.
+  const longest = 2 ** Math.floor(Math.log2((k * tiles) / (2 * FILL.tiles)));
+  return Math.min(Math.max(longest, FILL.piece), INNER_PIECE);
+}
+
+/** `contract` for one side. A recipe cannot expand into another, so recipes call this. */
+function contractOn({ coalesces }: Traits, metric: Metric, a: Node, b: Node): Node {
+  const piece = coalesces && fillingPiece(a, b);
+  return piece ? inPieces(metric, a, b, piece) : contract(metric, a, b);
+}
+
+/** `contract`, left as a recipe where the variant depends on the side. */
+function contraction(metric: Metric, a: Node, b: Node): Node {
+  const whole = contract(metric, a, b);
+  if (!fillingPiece(a, b)) return whole;
+  return recipe(metric, whole, [a, b], ([x, y], traits) => contractOn(traits, metric, x, y));
 }
 
 export function matmul(left: Node, right: Node, operation = 'matmul'): Node {
@@ -84,7 +121,7 @@ export function matmul(left: Node, right: Node, operation = 'matmul'): Node {
     b.shape.slice(0, -2),
   ]);
   const batched = (x: Node): Node => broadcastTo(x, [...batch, ...x.shape.slice(-2)]);
-  return contract('product', batched(a), batched(b));
+  return contraction('product', batched(a), batched(b));
 }
 
 /** NumPy's: over the last axis of `a` and the last but one of `b`. */
@@ -104,7 +141,13 @@ export function sqdist(points: Node, centres: Node, operation = 'sqdist'): Node 
     throw shapeError(operation, `needs [points, d] and [centres, d], not ${given}.`);
   }
   const dtype = floatDType([points, centres]);
-  return contract('squaredDifference', cast(points, dtype), transpose(cast(centres, dtype)));
+  return contraction('squaredDifference', cast(points, dtype), transpose(cast(centres, dtype)));
+}
+
+/** Whether a GPU does better to walk all the centres in each workgroup than to store distances. */
+function suitsFusedArgmin([count, d]: Shape, choices: number): boolean {
+  const most = MOST_WALKED[count >= FILL.tiles * FILL.rows ? 'manyPoints' : 'fewPoints'];
+  return d > 0 && d < 2 * INNER_PIECE && choices * d <= most;
 }
 
 export function nearest(points: Node, centres: Node): Node {
@@ -113,10 +156,15 @@ export function nearest(points: Node, centres: Node): Node {
   const rows = Math.max(ceilDiv(TABLE_SLICE, choices), ceilDiv(count, MOST_SLICES));
   checkLimits('nearest', [Math.min(rows, count), choices]);
   const inputs = [points, centres].map((x) => cast(x, floatDType([points, centres])));
-  return recipe('nearest', { shape: [count], dtype: 'int32' }, inputs, ([all, candidates]) => {
+  const labels = { shape: [count], dtype: 'int32' } as const;
+  return recipe('nearest', labels, inputs, ([all, candidates], traits) => {
+    const [metric, columns] = ['squaredDifference', transpose(candidates)] as const;
+    if (traits.coalesces && suitsFusedArgmin(all.shape, choices)) {
+      return makeNode({ kind: 'matmul', metric, argmin: true, ...labels }, [all, columns]);
+    }
     const parts = range(ceilDiv(count, rows)).map((i) => {
       const some = narrow(all, 0, i * rows, Math.min(rows, count - i * rows));
-      return extremum('argmin', sqdist(some, candidates), { axes: [1] });
+      return extremum('argmin', contractOn(traits, metric, some, columns), { axes: [1] });
     });
     return concat(parts, 0);
   });
