@@ -113,6 +113,7 @@ describe.each(['discrete', 'integrated'])('under the %s row', (row) => {
     [5000, 1000, 64],
     [1_000_000, 64, 3],
     [500, 4000, 16],
+    [2100, 100, 256],
     [20, 100_000, 8],
     [100, 100, 3000],
   ])('nearest of %i points among %i centres in %i-D fills the device', (n, m, d) => {

@@ -148,7 +148,7 @@ describe('the tiles of the hardware rows', () => {
     ['a[1:, 1:] @ b[1:, 1:]', [16_402, 18], [18, 13]],
     ['a @ b', [13, 17], [17, 16_401]],
     ['a @ b', [381, 3], [3, 388]],
-    ['a @ a', [44, 44], [1]],
+    ['a @ a', [44, 44], [44, 44]],
   ])('compute %s of %j and %j', async (text, ...shapes) => {
     const random = new Random();
     const operands = shapes.map((shape) => random.small('float32', shape));

@@ -20,7 +20,7 @@ import { broadcastTo, concat, insertAxis, moveAxis, narrow, reshape, transpose }
 const FEW_OUTPUTS = 16;
 /** A tiny matrix applied to many vectors is not tiled either. Its sums are unrolled in a map. */
 const TINY = { side: 8, elements: 32 };
-/** A long inner axis is split (split-K) into pieces of this length when the output alone gives too few tiles. */
+/** A long inner axis is split (split-K) into pieces of at most this length when the output alone gives too few tiles. */
 const INNER_PIECE = 2048;
 /** A GPU wants this many tiles, of at least this size, and pieces no shorter than this to get them. */
 const FILL = { tiles: 128, rows: 16, columns: 32, piece: 64 };
@@ -146,7 +146,9 @@ export function sqdist(points: Node, centres: Node, operation = 'sqdist'): Node 
 
 /** Whether a GPU does better to walk all the centres in each workgroup than to store distances. */
 function suitsFusedArgmin([count, d]: Shape, choices: number): boolean {
-  const most = MOST_WALKED[count >= FILL.tiles * FILL.rows ? 'manyPoints' : 'fewPoints'];
+  // With fewer points to a workgroup, loading the centres costs more than a table's traffic would.
+  const rows = Math.min(Math.max(d / 2, FILL.rows), 64);
+  const most = MOST_WALKED[count >= FILL.tiles * rows ? 'manyPoints' : 'fewPoints'];
   return d > 0 && d < 2 * INNER_PIECE && choices * d <= most;
 }
 
