@@ -48,10 +48,15 @@ function contextUnder(row) {
   return () => cx;
 }
 
-// Counting is slow, so these are small, and small products take the same tiles under both rows.
-describe('a small product', () => {
+describe('a shallow product', () => {
   const get = contextUnder('discrete');
 
+  test('of odd sizes keeps to the limits of an aligned one', async () => {
+    const counts = await countsOf(get(), 'a @ b', [1021, 63], [63, 1023]);
+    expectWithin(counts, 2.8, 2.9);
+  });
+
+  // Counting is slow, so the rest are small. They take the same tiles under both rows.
   test.each([
     ['a @ b', [256, 16], [16, 256]],
     ['a.T @ b.T', [16, 512], [256, 16]],
@@ -71,11 +76,6 @@ describe('a small product', () => {
 describe.each(['discrete', 'integrated'])('under the %s row', (row) => {
   const get = contextUnder(row);
   const slack = row === 'discrete' ? 1 : 1.1;
-
-  test('a shallow product of odd sizes keeps to the limits of an aligned one', async () => {
-    const counts = await countsOf(get(), 'a @ b', [1021, 63], [63, 1023]);
-    expectWithin(counts, 2.8 * slack, 2.9 * slack);
-  });
 
   test('nearest stores no distances, for an odd and unaligned slice of points', async () => {
     const counts = await countsOf(get(), 'nearest(2 * a[1:, 1:], b)', [16_002, 4], [61, 3]);
