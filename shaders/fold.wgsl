@@ -15,8 +15,8 @@ fn pieceAt(number: u32) -> Piece {
   return Piece(segment, start, select(0u, min(start + params.chunk, params.length), number < params.pieces));
 }
 
-// A walk along a long unaligned piece begins this many columns early, so that each request begins
-// at a sector.
+// How far into a cache line a long unaligned piece begins. A walk that begins this much early makes
+// requests of whole sectors.
 fn leadOf(piece: Piece) -> u32 {
   if (WIDTH > 1u || piece.end < piece.start + 256u) { return 0u; }
   return (u32(origin(piece.segment, 0u, 1u).v0.x) + piece.start) % 32u;

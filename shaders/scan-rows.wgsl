@@ -36,8 +36,10 @@ fn runOf(head: Piece, thread: u32) -> vec2u {
 
 fn scanTile(tile: u32, thread: u32) -> Scanned {
   let head = headOf(tile);
-  for (var i = thread; i < spotsIn(head); i += BLOCK) {
-    let spot = spotAt(head, i);
+  // The walk begins at a sector, and wraps round to the columns before it.
+  let skipped = (32u - leadOf(head)) % 32u;
+  for (var i = skipped + thread; i < skipped + spotsIn(head); i += BLOCK) {
+    let spot = spotAt(head, select(i, i - spotsIn(head), i >= spotsIn(head)));
     let state = source(spot.row, spot.col, spot.live);
     for (var lane = 0u; lane < WIDTH; lane++) { // unroll
       if (lane < spot.live) { setCell(spot.cell + lane, itemAt(state, lane)); }

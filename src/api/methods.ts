@@ -662,8 +662,8 @@ export interface Methods<D extends DType> {
   sqdist<O extends Operand>(centres: O): Expr<FloatWith<D, O>>;
 
   /**
-   * The int32 index of each point's nearest centre, the first on a tie. Only a slice of the table
-   * of distances is held at a time. No centres are a `shape` error.
+   * The int32 index of each point's nearest centre, the first on a tie. At most a slice of the
+   * table of distances is held at a time. No centres are a `shape` error.
    *
    * @example
    * await cx.tensor([[0, 0], [4, 4]]).nearest([[3, 4], [1, 0]]).read(); // [1, 0]

@@ -39,7 +39,7 @@ export const products: Declarations = {
     build: (_, points, centres) => sqdist(points, centres),
   },
   /**
-   * The int32 index of each point's nearest centre, the first on a tie. Only a slice of the table of
+   * The int32 index of each point's nearest centre, the first on a tie. At most a slice of the table of
    * distances is held at a time. No centres are a `shape` error.
    * @method (centres: Operand): Expr<'int32'>
    * @example await cx.tensor([[0, 0], [4, 4]]).nearest([[3, 4], [1, 0]]).read(); // [1, 0]

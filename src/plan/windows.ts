@@ -110,8 +110,10 @@ export function openWindows(
   reads: readonly Access[],
 ): { tiling: Tiling; fills: Program[] } | undefined {
   const { shape, rowAxes, colAxes, cols } = space;
-  const height = sizeOf(pick(shape, rowAxes.slice(-1)));
   const found = findWindows(shape, [[...rowAxes], [...colAxes]], reads);
+  // A plane is as many of the last row axes as every window can walk as one.
+  const down = runsOf(shape, rowAxes, found).at(-1) ?? [];
+  const height = sizeOf(pick(shape, down));
   if (found.length === 0 || height * cols < LEAST.plane) return undefined;
 
   const halos = found.map(({ shifts }) => haloOf([...shifts.values()]));
@@ -132,7 +134,7 @@ export function openWindows(
     const [[row, col], [[top, left]]] = [shifts.get(offset)!, boundsOf([...shifts.values()])];
     return at * windowWords + (row - top) * pitch + col - left;
   };
-  const planes = new Space(space.step, shape, rowAxes.slice(0, -1), []);
+  const planes = new Space(space.step, shape, rowAxes.slice(0, rowAxes.length - down.length), []);
   return {
     tiling: {
       sizes: { height, tileRows, tileCols, haloRows, haloCols, pitch, windowWords },

@@ -5,7 +5,7 @@ import { range } from '../oracle/plain.js';
 import { astype } from '../oracle/promotion.js';
 import { dtypesOn, Random, runs, seed } from '../oracle/sampling.js';
 import { broadcastTo } from '../oracle/views.js';
-import { onEachBackend } from '../support/contexts.js';
+import { onEachPlanner } from '../support/contexts.js';
 import { Program, type Step } from './programs.js';
 
 function listing(steps: Step[]) {
@@ -86,7 +86,7 @@ async function check(cx, random, dtypes) {
   }
 }
 
-onEachBackend('random programs', (get, backend) => {
+onEachPlanner('random programs', (get, backend) => {
   const mixes = [['float32'], ['float32', 'int32'], ['int32', 'uint8', 'bool'], dtypesOn(backend)];
   const seeds = range(runs(backend === 'cpu' ? 200 : 30)).map((i) => seed * 1_000_000 + i);
 

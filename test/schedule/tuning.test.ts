@@ -1,11 +1,13 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { slices } from '../../src/schedule/gpu/dispatches.js';
 import { matmulTileBytes } from '../../src/schedule/matmul-policy.js';
 import { fitPolicy, overlay, policies } from '../../src/schedule/policy.js';
 import { readTuning } from '../../src/schedule/tuning.js';
 import { open } from '../faults/support.js';
-import { tuningWith } from '../support/contexts.js';
+import { expectCall } from '../oracle/calls.js';
+import { Random } from '../oracle/sampling.js';
+import { plainDevice, tuningWith } from '../support/contexts.js';
 
 const adapter = { vendor: 'acme', architecture: 'one', device: 'x', description: 'driver 1' };
 
@@ -102,4 +104,37 @@ test('a launch is covered exactly, by grids within the limit', () => {
     },
   );
   fc.assert(property, { seed: 4 });
+});
+
+const everywhere = (block, vectors) => ({
+  map: { block, vectors },
+  reduce: { block, vectors },
+  scan: { block, vectors },
+  compact: { block },
+  sort: { block },
+});
+
+test.each([
+  ['the stored file', JSON.parse(versionOne).policy],
+  ['the least', everywhere(4, 1)],
+  ['the greatest', everywhere(1024, 1024)],
+])('every kernel is right with the entries of %s that version 1 allows', async (_, policy) => {
+  const device = await plainDevice();
+  onTestFinished(() => device.destroy());
+  const cx = await open({ backend: 'gpu', device, tuning: await tuningWith({ policy }) });
+  expect(cx.info.notes.join()).not.toContain('set aside');
+  const random = new Random();
+  const [x, mask] = [random.small('int32', [9, 1031]), random.mask([9, 1031], 0.5)];
+  for (const [name, ...rest] of [
+    ['transpose'],
+    ['sum', { axis: 0 }],
+    ['sum', { axis: 1 }],
+    ['argmin'],
+    ['cumsum'],
+    ['compact', mask],
+    ['compact', mask, { size: 5000 }],
+    ['sort'],
+  ]) {
+    await expectCall(cx, name, [x, ...rest]);
+  }
 });

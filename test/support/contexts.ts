@@ -20,7 +20,7 @@ export async function tuningWith(fields) {
   return { format: 'lanework-tuning', version: 1, adapter, ...fields };
 }
 
-const withRow = (row) => async () => ({
+export const withRow = (row) => async () => ({
   backend: 'gpu',
   tuning: await tuningWith({ policy: policies[row] }),
 });
@@ -64,6 +64,22 @@ const onEach = (table) => (name, body) => {
 
 export const onEachBackend = onEach(backends);
 export const onEachSetup = onEach(setups);
+/** For what is planned differently on hardware: both back ends, and the GPU under a hardware row. */
+export const onEachPlanner = onEach({ ...backends, 'gpu, discrete row': withRow('discrete') });
+
+/** A device whose shaders go through `rewrite`. `rewritten` counts those that it changed. */
+export async function rewritingDevice(rewrite, descriptor = {}) {
+  const device = await (await requestAdapter()).requestDevice(descriptor);
+  const create = device.createShaderModule.bind(device);
+  const record = { device, rewritten: 0 };
+  const value = ({ code: given, ...rest }) => {
+    const code = rewrite(given);
+    record.rewritten += Number(code !== given);
+    return create({ ...rest, code });
+  };
+  Object.defineProperty(device, 'createShaderModule', { value });
+  return record;
+}
 
 /** The code of the LaneworkError that `action` throws or rejects with. */
 export async function codeOf(action) {

@@ -41,3 +41,6 @@ export function accessConstants(
   );
   return { WIDTH: [...loads, ...stores].some(isScattered) && !storesPacked ? 1 : 4, ...tables };
 }
+
+export const hasTables = (constants: Record<string, number>): boolean =>
+  Object.keys(constants).some((name) => name.startsWith('TABLE_'));

@@ -4,7 +4,7 @@ import type { ChunkRequest, StepOf } from '../../plan/plan.js';
 import { ceilDiv, nextPowerOfTwo, previousPowerOfTwo } from '../../tensor/shape.js';
 import { accessConstants } from './access.js';
 import { blockConstants, lookBackGroups, roomBeside } from './block.js';
-import { coalesces, FILL_GROUPS, linear, pieceSizes, WARP } from './setup.js';
+import { coalesces, FILL_GROUPS, filling, linear, pieceSizes, WARP } from './setup.js';
 import type { GpuGeometry, GpuSetup } from './setup.js';
 
 /** The columns that a workgroup reads of one row, where there are as many: four cache lines. */
@@ -12,17 +12,13 @@ const STRIP = 128;
 /** The rows that one invocation may add up, one after another, without losing much accuracy. */
 const COLUMN_CHUNK = 256;
 /** Below these, partial results and look-back records would add more than a few percent of traffic. */
-const LEAST = { rows: 1024, columns: 32, chained: 2048 };
+const LEAST = { rows: 1024, columns: 64, chained: 2048 };
 
 const clamp = (x: number, least: number, most: number): number =>
   Math.min(Math.max(x, least), most);
 
-/** Halves `most`, as far as `least`, until `groupsWith` fills the device. */
-function filling(most: number, least: number, groupsWith: (size: number) => number): number {
-  let size = most;
-  while (size > least && groupsWith(size) < FILL_GROUPS) size /= 2;
-  return size;
-}
+/** A narrower strip gives more workgroups, but wastes sectors unless rows begin at one. */
+const narrowestStrip = (inner: number): number => (inner % 8 === 0 ? WARP : STRIP);
 
 /** The elements of a scan's tile: what the policy asks for, or what workgroup memory holds. */
 function scanTile(fields: number, setup: GpuSetup): number {
@@ -41,16 +37,15 @@ export function gpuChunk({ kind, sweep, fields, first }: ChunkRequest, setup: Gp
 
   if (layout === 'rows') {
     if (kind === 'scan') return fill(scanTile(fields, setup), LEAST.chained);
-    // Short rows fill the device by sharing workgroups less.
     return fill(4 * block * vectors, LEAST.rows);
   }
   if (kind === 'scan') {
-    return fill(COLUMN_CHUNK, LEAST.columns, (chunk) => (pieces(chunk) * inner) / (4 * WARP));
+    return fill(COLUMN_CHUNK, LEAST.columns / 2, (chunk) => (pieces(chunk) * inner) / STRIP);
   }
   const strip = Math.min(inner, STRIP);
   const most = Math.max(COLUMN_CHUNK, previousPowerOfTwo((STRIP * block) / strip));
   const least = Math.max(LEAST.columns, (2 * LEAST.rows) / strip);
-  return fill(most, least, (chunk) => pieces(chunk) * ceilDiv(inner, strip));
+  return fill(most, least, (chunk) => pieces(chunk) * ceilDiv(inner, narrowestStrip(inner)));
 }
 
 function reduceRows(step: StepOf<'reduce'>, setup: GpuSetup): GpuGeometry {
@@ -72,7 +67,9 @@ function reduceColumns(step: StepOf<'reduce'>, setup: GpuSetup): GpuGeometry {
   const constants = accessConstants(step, block, roomBeside(8 * block, setup));
   const sizes = pieceSizes(step);
   const perRow = ceilDiv(step.inner, constants.WIDTH);
-  const strip = Math.min(perRow, STRIP / constants.WIDTH, block);
+  const groupsWith = (columns: number): number => sizes.pieces * ceilDiv(step.inner, columns);
+  const columns = filling(STRIP, narrowestStrip(step.inner), groupsWith);
+  const strip = Math.min(perRow, coalesces(block) ? columns / constants.WIDTH : block, block);
   const strips = ceilDiv(perRow, strip);
   const rows = Math.min(step.chunk, step.length);
   const tallest = Math.min(previousPowerOfTwo(block / strip), nextPowerOfTwo(rows));

@@ -1,11 +1,14 @@
 // The geometry of an elementwise step.
 import type { StepOf, Tiling } from '../../plan/plan.js';
 import { ceilDiv, roundUp } from '../../tensor/shape.js';
-import { accessConstants } from './access.js';
-import { coalesces, FILL_GROUPS, linear, type GpuGeometry, type GpuSetup } from './setup.js';
+import { accessConstants, hasTables } from './access.js';
+import { coalesces, filling, linear, WARP, type GpuGeometry, type GpuSetup } from './setup.js';
 
 /** Workgroup memory is declared in steps of this many words, so that few shapes need a new kernel. */
 const WINDOW_STEP = 1280;
+
+/** Less work than this takes one processor no longer than it takes to launch it. */
+const SPREAD_WORK = 2 ** 16;
 
 function tiledGeometry(
   step: StepOf<'map'>,
@@ -36,9 +39,10 @@ export function mapGeometry(step: StepOf<'map'>, setup: GpuSetup): GpuGeometry {
   const constants = accessConstants(step, block, limits.maxComputeWorkgroupStorageSize);
   const perRow = ceilDiv(step.cols, constants.WIDTH);
   const count = step.rows * perRow;
-  const most = (4 * vectors) / constants.WIDTH;
-  const filling = coalesces(block) ? Math.floor(count / (FILL_GROUPS * block)) : most;
-  const perGroup = block * Math.max(1, Math.min(most, filling));
+  const most = (4 * vectors * block) / constants.WIDTH;
+  // Much work on few elements is spread thinly, unless each workgroup would have to copy a table.
+  const spreads = coalesces(block) && step.work >= SPREAD_WORK && !hasTables(constants);
+  const perGroup = spreads ? filling(most, WARP, (calls) => ceilDiv(count, calls)) : most;
   const sizes = { cols: step.cols, perRow, count, perGroup };
   return linear(block, { main: ceilDiv(count, perGroup) }, sizes, constants);
 }

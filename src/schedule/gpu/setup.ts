@@ -25,6 +25,13 @@ export const WARP = 32;
 /** Enough workgroups to give each processor of a large GPU some work. */
 export const FILL_GROUPS = 128;
 
+/** Halves `most`, as far as `least`, until `groupsWith` fills the device. */
+export function filling(most: number, least: number, groupsWith: (size: number) => number): number {
+  let size = most;
+  while (size > least && groupsWith(size) < FILL_GROUPS) size /= 2;
+  return size;
+}
+
 /**
  * Whether a block is meant for hardware, which wants neighbouring invocations to touch neighbouring
  * addresses. A block narrower than a warp is for a software adapter, which wants long serial runs.

@@ -1,0 +1,69 @@
+// An adapter has subgroups of one width. These tests emulate the others in workgroup memory, with
+// lanes dealt out to invocations in no simple order.
+import { expect, onTestFinished, test } from 'vitest';
+import { open } from '../faults/support.js';
+import { expectCall } from '../oracle/calls.js';
+import { Random } from '../oracle/sampling.js';
+import { rewritingDevice, withRow } from '../support/contexts.js';
+
+/** `idle`: the lanes at the start of each subgroup that no invocation has. */
+const emulation = (width, idle) => `
+var<private> place: u32;
+var<workgroup> exchanged: array<vec2u, BLOCK>;
+const FILLED = ${width - idle}u;
+
+// Every lane sees every other's value, between two barriers.
+fn offerLane(value: vec2u) { workgroupBarrier(); exchanged[place] = value; workgroupBarrier(); }
+fn firstPlace() -> u32 { return place - place % FILLED; }
+fn endPlace() -> u32 { return min(firstPlace() + FILLED, BLOCK); }
+
+fn emulatedBallot(condition: bool) -> vec4u {
+  return vec4u(insertBits(0u, 0xffffffffu, ${idle}u, endPlace() - firstPlace()));
+}
+fn emulatedExclusiveAdd(one: u32) -> u32 { return place % FILLED; }
+fn emulatedMin(key: u32) -> u32 {
+  offerLane(vec2u(key));
+  var least = key;
+  for (var i = firstPlace(); i < endPlace(); i++) { least = min(least, exchanged[i].x); }
+  return least;
+}
+fn emulatedAny(condition: bool) -> bool { return emulatedMin(u32(!condition)) == 0u; }
+fn emulatedShuffleUp(item: Item, distance: u32) -> Item {
+  offerLane(vec2u(item));
+  // WGSL leaves a read from outside the subgroup undefined.
+  let words = select(vec2u(0xdeadu), exchanged[(place - distance) % BLOCK], distance <= place % FILLED);
+  return emulatedItem(words);
+}`;
+
+const emulate = (width, idle) => (code) => {
+  if (!code.startsWith('enable subgroups;')) return code;
+  const field = code.includes('alias Item = u32') ? '.x' : '';
+  return (
+    code
+      .replace('enable subgroups;', '')
+      .replace(/\bsubgroup([A-Z]\w*)\(/g, 'emulated$1(')
+      .replace(/thread: u32\) {(?<=@builtin.*)/g, '$& place = (thread * 37u + 11u) % BLOCK;') +
+    `${emulation(width, idle)}\nfn emulatedItem(words: vec2u) -> Item { return words${field}; }`
+  );
+};
+
+test.for([
+  [8, 0],
+  [16, 0],
+  [32, 0],
+  [64, 0],
+  [128, 0],
+  [32, 5],
+])('subgroups of %i lanes, the first %i of them idle', async ([width, idle]) => {
+  const record = await rewritingDevice(emulate(width, idle), { requiredFeatures: ['subgroups'] });
+  onTestFinished(() => record.device.destroy());
+  const cx = await open({ ...(await withRow('integrated')()), device: record.device });
+  const random = new Random();
+  for (const shape of [[5000], [90, 20], [9, 300]]) {
+    await expectCall(cx, 'cumsum', [random.wide('int32', shape), { axis: -1 }]);
+  }
+  await expectCall(cx, 'argmin', [random.small('float32', [3001])]);
+  // Its sum has two words.
+  await expectCall(cx, 'sum', [random.small('int32', [40, 300]), { axis: 1 }]);
+  expect(record.rewritten).toBeGreaterThanOrEqual(3);
+});
