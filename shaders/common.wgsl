@@ -16,9 +16,3 @@ fn liveLanes(live: u32) -> vec4<bool> {
 fn columns(col: u32, live: u32) -> vec4u {
   return col + min(LANES, vec4u(live - 1u));
 }
-
-// A gap after every 32 words of workgroup memory. Lanes then fall in different banks whether they
-// take neighbouring words or runs of up to 32.
-fn padded(i: u32) -> u32 {
-  return i + i / 32u;
-}

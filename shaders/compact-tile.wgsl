@@ -27,10 +27,18 @@ fn squeeze(tile: u32, before: u32, thread: u32) {
     workgroupBarrier();
   }
   var rank = before;
-  for (var i = 0u; i < RUN; i++) {
-    if (((kept[i / SPAN] >> (i % SPAN)) & 1u) == 0u) { continue; }
-    setCell(rank, select(tile * TILE + thread * RUN + i, values[i], STAGED));
-    rank++;
+  for (var part = 0u; part < RUN / SPAN; part++) {
+    let bits = kept[part];
+    var bit = 1u;
+    for (var i = part * SPAN; i < (part + 1u) * SPAN; i++) {
+      if ((bits & bit) != 0u) {
+        var cell = tile * TILE + thread * RUN + i;
+        if (STAGED) { cell = values[i]; }
+        setCell(rank, cell);
+        rank++;
+      }
+      bit *= 2u;
+    }
   }
   workgroupBarrier();
 }

@@ -62,8 +62,9 @@ fn divide(a: vec4f, b: vec4f) -> vec4f {
 }
 
 fn squareRoot(x: vec4f) -> vec4f {
-  let keeps = (magnitude(x) == vec4u()) | (bitcast<vec4u>(x) == INFINITY);
-  return select(select(notANumber(), sqrt(x), bitcast<vec4u>(x) < INFINITY), x, keeps);
+  let bits = bitcast<vec4u>(x);
+  let isOrdinary = bits - 1u < INFINITY - 1u;
+  return select(select(x, notANumber(), bits > SIGN), sqrt(x), isOrdinary);
 }
 
 // The upper word of each product.

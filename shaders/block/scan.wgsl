@@ -3,6 +3,13 @@
 // Prelude: alias Item, one state of the monoid as raw bits; fn itemAt(State, lane);
 // fn stateOf(array<Item, 4>); rakerOf and acrossRakers, from subgroups.wgsl or no-subgroups.wgsl.
 
+// A gap after every 32 words of workgroup memory. Lanes then fall in different banks whether they
+// take neighbouring words or runs of up to 32. A block narrower than a warp meets no banks.
+fn padded(i: u32) -> u32 {
+  if (BLOCK < 32u) { return i; }
+  return i + i / 32u;
+}
+
 fn emptyItem() -> Item { return itemAt(identity(), 0u); }
 fn splat(item: Item) -> State { return stateOf(array(item, item, item, item)); }
 fn join(a: Item, b: Item) -> Item { return itemAt(combine(splat(a), splat(b)), 0u); }

@@ -56,7 +56,7 @@ export const policies: Readonly<Record<AdapterClass, Policy>> = {
   },
   // Barriers dominate on a software adapter, so few invocations take long runs.
   software: {
-    map: { block: 16, vectors: 128 },
+    map: { block: 8, vectors: 512 },
     reduce: { block: 8, vectors: 512 },
     scan: { block: 8, vectors: 512 },
     compact: { block: 8 },
