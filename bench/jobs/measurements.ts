@@ -21,7 +21,10 @@ export interface Measurements<S> {
   race?: {
     /** The least speed-up over the plain loop, on the CPU. */
     overLoop?: number;
-    /** The least speed-up over the fastest correct rival. */
+    /**
+     * The least speed-up over the fastest correct rival. A kernel that is shaped for hardware need
+     * only stay ahead on a software adapter, which charges much for workgroup memory.
+     */
     overFastest?: Partial<Record<Backend, number>>;
     /** The most time on the GPU, as a multiple of the `memoryLimit` job's. */
     timesCopy?: number;

@@ -2,14 +2,13 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createContext } from 'lanework';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { jobs } from '../../bench/jobs/index.js';
 import { countBounds, countJob } from '../../bench/jobs/support/counts.js';
 import { withTensors } from '../oracle/compare.js';
 import { sizeOf } from '../oracle/plain.js';
 import { Random } from '../oracle/sampling.js';
-import { withRow } from '../support/contexts.js';
+import { contextUnder } from './support.js';
 
 // A look-back repeats a tile's work whenever its thread loses the processor, so its least count
 // needs a quiet machine. SwiftShader reads this file, and then runs one workgroup at a time.
@@ -26,13 +25,6 @@ afterAll(() => {
 
 /** On another adapter, one of a few runs must pass. */
 const options = { retry: 2 };
-
-function contextUnder(row) {
-  let cx;
-  beforeAll(async () => (cx = await createContext(await withRow(row)())) && undefined);
-  afterAll(() => cx?.dispose());
-  return () => cx;
-}
 
 describe.each(['discrete', 'integrated'])('under the %s row', (row) => {
   const get = contextUnder(row);

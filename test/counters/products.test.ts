@@ -1,12 +1,10 @@
 // What products and distances ask of a GPU under the hardware rows: traffic, and workgroups.
-import { createContext } from 'lanework';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { policies } from '../../src/schedule/policy.js';
+import { describe, expect, test } from 'vitest';
 import { FILL_GROUPS } from '../../src/schedule/gpu/setup.js';
 import { sizeOf } from '../../src/tensor/shape.js';
 import { withTensors } from '../oracle/compare.js';
 import { fill } from '../oracle/plain.js';
-import { tuningWith } from '../support/contexts.js';
+import { contextUnder } from './support.js';
 
 /** Runs `body` on a formula of a, b and c, which are ones of the given shapes. */
 const withFormula = (cx, text, shapes, body) =>
@@ -36,16 +34,6 @@ function expectWithin(counts, footprint, sectors) {
   expect(counts.sectors).toBeLessThanOrEqual(sectors);
   expect(counts.bankConflicts).toBe(1);
   expect(counts.workgroups).toBeGreaterThanOrEqual(FILL_GROUPS);
-}
-
-function contextUnder(row) {
-  let cx;
-  beforeAll(async () => {
-    const tuning = await tuningWith({ policy: policies[row] });
-    cx = await createContext({ backend: 'gpu', tuning });
-  });
-  afterAll(() => cx?.dispose());
-  return () => cx;
 }
 
 describe('a shallow product', () => {

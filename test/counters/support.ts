@@ -1,5 +1,6 @@
 import { createContext } from 'lanework';
 import { afterAll, beforeAll, expect } from 'vitest';
+import { withRow } from '../support/contexts.js';
 
 /** One context for a file. `device` makes the device for it, if it is not to open its own. */
 export function sharedContext(device) {
@@ -12,6 +13,16 @@ export function sharedContext(device) {
     await cx?.dispose();
     given?.destroy();
   });
+  return () => cx;
+}
+
+/** One context for a group of tests, under a hardware row of the policy. */
+export function contextUnder(row) {
+  let cx;
+  beforeAll(async () => {
+    cx = await createContext(await withRow(row)());
+  });
+  afterAll(() => cx?.dispose());
   return () => cx;
 }
 

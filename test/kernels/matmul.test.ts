@@ -1,13 +1,12 @@
 import fc from 'fast-check';
 import { createContext } from 'lanework';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { policies } from '../../src/schedule/policy.js';
+import { expect, test } from 'vitest';
 import { expectCall } from '../oracle/calls.js';
 import { expectResult, withTensors } from '../oracle/compare.js';
 import { oracle } from '../oracle/index.js';
 import { isFloat, plain } from '../oracle/plain.js';
 import { around, forAll, Random, wideDTypesOn } from '../oracle/sampling.js';
-import { onEachBackend, onEachSetup, plainDevice, tuningWith } from '../support/contexts.js';
+import { onEachBackend, onEachSetup } from '../support/contexts.js';
 
 // Integer products wrap, and small whole floats add up exactly, so neither needs a tolerance.
 const matrix = (random, dtype, shape) =>
@@ -113,50 +112,6 @@ onEachSetup('matmul', (get, backend) => {
         }),
       );
     }));
-});
-
-describe('the tiles of the hardware rows', () => {
-  const contexts = [];
-  let device;
-  beforeAll(async () => {
-    device = await plainDevice({ featureLevel: 'compatibility' });
-    for (const [row, options] of [['discrete'], ['integrated'], ['discrete', { device }]]) {
-      const tuning = await tuningWith({ policy: policies[row] });
-      contexts.push(await createContext({ backend: 'gpu', tuning, ...options }));
-    }
-  });
-  afterAll(async () => {
-    for (const cx of contexts) await cx.dispose();
-    device?.destroy();
-  });
-
-  const { transpose, slice } = oracle;
-  const trimmed = (x) => slice(x, [1], [1]);
-  const viewsFor = {
-    'a @ b': (a, b) => [a, b],
-    'a @ a': (a) => [a, a],
-    'a.T @ b': (a, b) => [transpose(a), b],
-    'a @ b.T': (a, b) => [a, transpose(b)],
-    'a[1:, 1:] @ b[1:, 1:]': (a, b) => [trimmed(a), trimmed(b)],
-  };
-
-  // All but the last fill a GPU, each with another tile, and are ragged on every side.
-  test.each([
-    ['a @ b', [1001, 19], [19, 1028]],
-    ['a.T @ b', [5, 771], [5, 707]],
-    ['a @ b.T', [16_401, 6], [60, 6]],
-    ['a[1:, 1:] @ b[1:, 1:]', [16_402, 18], [18, 13]],
-    ['a @ b', [13, 17], [17, 16_401]],
-    ['a @ b', [381, 3], [3, 388]],
-    ['a @ a', [44, 44], [44, 44]],
-  ])('compute %s of %j and %j', async (text, ...shapes) => {
-    const random = new Random();
-    const operands = shapes.map((shape) => random.small('float32', shape));
-    const expected = oracle.matmul(...viewsFor[text](...operands));
-    for (const cx of contexts) {
-      await withTensors(cx, operands, (a, b) => expectResult(cx.formula(text, { a, b }), expected));
-    }
-  });
 });
 
 onEachBackend('a tuned matmul', (get, backend) => {

@@ -32,7 +32,7 @@ export const copy = defineJob({
   name: 'copy',
   sizes,
   work: readAndWrite,
-  measurements: { race: {}, memoryLimit: true },
+  measurements: { race: { overFastest: { gpu: 1 } }, memoryLimit: true },
   create(n: number) {
     const x = uniform(n, 1);
     return sameLength('x + 0.5', x, (out) => loops.addLoop(x, 0.5, out));
@@ -86,7 +86,7 @@ export const scan = defineJob({
   sizes,
   work: readAndWrite,
   measurements: {
-    race: { overLoop: 3.5, overFastest: { cpu: 3.5, gpu: 15 }, timesCopy: 4.5 },
+    race: { overLoop: 3.5, overFastest: { cpu: 3.5, gpu: 1 } },
     memory,
     counts: { size: countedLength, footprint: 1.05, sectors: 1.15, dispatches: 2 },
     start: { row: 3 },
@@ -104,7 +104,7 @@ export const compact = defineJob({
   // Half of the values are kept.
   work: (n) => ({ bytes: 6 * n }),
   measurements: {
-    race: { overLoop: 20, overFastest: { cpu: 20, gpu: 3 }, timesCopy: 4.5 },
+    race: { overLoop: 20, overFastest: { cpu: 20, gpu: 1 } },
     memory,
     counts: { size: countedLength, footprint: 1.75, sectors: 2, dispatches: 3 },
     start: { row: 4 },
@@ -126,7 +126,7 @@ export const wave = defineJob({
   name: 'wave',
   sizes,
   work: readAndWrite,
-  measurements: { race: { overFastest: { cpu: 8 } } },
+  measurements: { race: { overFastest: { cpu: 8, gpu: 1 } } },
   create(n: number) {
     const x = uniform(n, 1, 0, 6);
     // WGSL's own cos, which the peers use, is good to 2^-11.

@@ -61,11 +61,13 @@ function constantText(value: number, type: string): string {
   return `bitcast<f32>(0x${bits.toString(16)}u | params.zero)`;
 }
 
-const isPositiveNumber = ({ op, detail }: Value): boolean => op === 'const' && (detail as number) > 0;
+const isPositiveNumber = ({ op, detail }: Value): boolean =>
+  op === 'const' && (detail as number) > 0;
 
 /** Magnitudes are in the order of their bits, with NaN last, so a range check needs no ordered key. */
 function compareMagnitudes({ op, args }: Value): Value | undefined {
-  const isMagnitude = (x: Value): boolean => x.type === 'f32' && (x.op === 'abs' || isPositiveNumber(x));
+  const isMagnitude = (x: Value): boolean =>
+    x.type === 'f32' && (x.op === 'abs' || isPositiveNumber(x));
   if ((op !== 'lt' && op !== 'le') || !args.every(isMagnitude)) return undefined;
   const [a, b] = args.map((x) => x.bitcast('i32'));
   return isPositiveNumber(args[1]) ? a[op](b) : a[op](b).and(b.le(0x7f800000));

@@ -1,5 +1,6 @@
 // Stands in for test/support/contexts.ts inside a page. The other set-ups are covered in Node.
 import { createContext, LaneworkError, type Context } from 'lanework';
+import { policies } from '../../../src/schedule/policy.js';
 import { describe } from './vitest.js';
 
 const contexts: Record<string, Context> = {
@@ -15,6 +16,17 @@ export function onEachBackend(name: string, body: (get: () => Context, backend: 
 }
 
 export const onEachSetup = onEachBackend;
+
+const { adapter } = contexts.gpu.info;
+const discrete = await createContext({
+  backend: 'gpu',
+  tuning: { format: 'lanework-tuning', version: 1, adapter, policy: policies.discrete },
+});
+
+export function onEachPlanner(name: string, body: (get: () => Context, backend: string) => void) {
+  onEachBackend(name, body);
+  describe(`${name} under the discrete row`, () => body(() => discrete, 'gpu'));
+}
 
 export async function codeOf(action: () => unknown) {
   try {
