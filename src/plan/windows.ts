@@ -6,7 +6,6 @@ import { bytesPerElement } from '../tensor/dtype.js';
 import { pick, range, sizeOf, type Shape } from '../tensor/shape.js';
 import type { Slot, Tiling } from './plan.js';
 import { runsOf, Space, type Access } from './space.js';
-import type { StepBuilder } from './step-builder.js';
 
 const TILE_ELEMENTS = 1024;
 /** What any device's workgroup memory holds, with a little to spare. */
