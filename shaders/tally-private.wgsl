@@ -1,6 +1,7 @@
 // A table in workgroup memory for each chunk of each row, so that contention stays in a workgroup.
 // Prelude: tally.wgsl; MAX_BINS; ROUNDS; LIMBS; alias T; fn storeOutput(i, T).
 
+// Workgroup memory starts as zeros, which are empty bins.
 var<workgroup> table: array<atomic<u32>, MAX_BINS>;
 var<workgroup> limbs: array<atomic<u32>, max(LIMBS * MAX_BINS, 1u)>;
 

@@ -3,7 +3,8 @@
 // the nearest published prefix, and publishes its own prefix. If a total is late, the tile computes it
 // itself, so no workgroup depends on the progress of another.
 // Prelude: FIELDS, the words of an Item; fn itemOf(vec2u); COMPENSATED, set for a float sum;
-// fn scanTile(tile, thread) -> Scanned; var workspace. Each params.chunks tiles are one chain.
+// fn scanTile(tile, thread) -> Scanned; var workspace, in one binding. Each params.chunks tiles are
+// one chain.
 
 // The workspace has a record for the ticket counter, and then one for each tile. A record holds the
 // total, the prefix, and the prefix's rounding error. An atomic has no room for a word and a flag, so
@@ -58,6 +59,11 @@ fn publishWord(tile: u32, at: u32, word: u32) {
 
 fn publish(tile: u32, at: u32, item: Item) {
   for (var i = 0u; i < FIELDS; i++) { publishWord(tile, at + 2u * i, vec2u(item)[i]); }
+}
+
+fn publishPrefix(tile: u32, prefix: Carry) {
+  publish(tile, PREFIX, prefix.item);
+  publishWord(tile, ERROR, prefix.error);
 }
 
 fn hasSeen(start: u32, end: u32) -> bool {
@@ -118,15 +124,16 @@ fn readWindow(given: Search, first: u32, own: u32) -> Search {
 
 // Ends when `next` is this tile, or one that is late.
 fn lookBack(first: u32, own: u32, thread: u32) -> Search {
-  loop {
-    let state = workgroupUniformLoad(&search);
-    if (state.next == own || state.spins == MAX_SPINS) { return state; }
+  var state = workgroupUniformLoad(&search);
+  while (state.next != own && state.spins < MAX_SPINS) {
     for (var i = thread; i < min(WINDOW, own - state.window) * RECORD; i += BLOCK) {
       seen[i] = atomicLoad(&workspace[(state.window + 1u) * RECORD + i]);
     }
     workgroupBarrier();
     if (thread == 0u) { search = readWindow(state, first, own); }
+    state = workgroupUniformLoad(&search);
   }
+  return state;
 }
 
 struct Placed {
@@ -143,24 +150,25 @@ fn placeTile(own: u32, thread: u32) -> Placed {
     search = Search(Carry(emptyItem(), 0u), select(UNANCHORED, own, own == first), window, 0u);
   }
   var tile = own;
+  var placed = Placed(emptyItem(), Scanned());
   loop {
     // The one call, so that a late tile's total has the bits that its owner will give it.
-    let scanned = scanTile(tile, thread);
-    if (params.chunks > 1u && thread == 0u) {
-      publish(tile, TOTAL, scanned.total);
-      if (tile != own) { search = Search(advance(search.carry, scanned.total), tile + 1u, tile + 1u, 0u); }
+    placed.scanned = scanTile(tile, thread);
+    if (params.chunks == 1u) { break; }
+    let total = placed.scanned.total;
+    if (thread == 0u) {
+      publish(tile, TOTAL, total);
+      if (tile != own) { search = Search(advance(search.carry, total), tile + 1u, tile + 1u, 0u); }
     }
-    if (params.chunks == 1u || params.roundsLeft > 0u) { return Placed(emptyItem(), scanned); }
+    if (params.roundsLeft > 0u) { break; }
 
     let state = lookBack(first, own, thread);
     if (state.next == own && tile == own) {
-      if (thread == 0u) {
-        let prefix = advance(state.carry, scanned.total);
-        publish(own, PREFIX, prefix.item);
-        publishWord(own, ERROR, prefix.error);
-      }
-      return Placed(state.carry.item, scanned);
+      placed.carry = state.carry.item;
+      if (thread == 0u) { publishPrefix(own, advance(state.carry, total)); }
+      break;
     }
     tile = state.next;
   }
+  return placed;
 }

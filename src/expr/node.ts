@@ -169,6 +169,8 @@ export function recipe(
   return makeNode({ kind: 'recipe', name, shape, dtype, expand }, inputs);
 }
 
+export const canFault = (node: Node): boolean => node.kind === 'apply' && !!node.operation.checks;
+
 /** Each node once, inputs first. It does not recurse, since chains can be thousands deep. */
 export function inOrder(
   roots: readonly Node[],

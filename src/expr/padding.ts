@@ -31,7 +31,7 @@ function maskOf(node: Node, masks: ReadonlyMap<Node, Node>): Node | undefined {
   const rank = node.shape.length;
   const linesUp = (input: Node): boolean =>
     open.includes(input) ? input.shape.length === rank : (input.shape.at(-rank) ?? 1) === 1;
-  return node.inputs.every(linesUp) ? mask : undefined;
+  return Number.isNaN(node.shape[0]) && node.inputs.every(linesUp) ? mask : undefined;
 }
 
 /**

@@ -79,6 +79,9 @@ export class Pipelines {
       const message = `${step.name} needs more than the device's ${most} storage bindings for arrays this large.`;
       throw tooLargeForGpu(message);
     }
+    if ('workspace' in step && slotBytes(step.bindings[step.workspace].slot) > this.windowBytes) {
+      throw tooLargeForGpu(`${step.name} needs a workspace larger than one storage binding.`);
+    }
     const parameterBytes = 4 * (wordsStart(geometry) + roundUp(step.words.length || 1, 4));
     const key = `${step.key}|${Object.entries(geometry.constants)}|${step.bindings.map(({ slot }) => ceilDiv(slotBytes(slot), this.windowBytes))}`;
     try {

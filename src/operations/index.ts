@@ -62,9 +62,12 @@ export function call(
     const [o, operands] = [new Options(name, byName), arrays.map((value) => operand(name, value))];
     return count ? padded!(o, count, ...operands) : build(o, ...operands);
   };
-  const padding =
-    name in pointwise ? ELEMENTWISE : padded && ({ role: 'reader', resolve } as const);
-  const result = lift(nodes, resolve, padding);
+  const isPointwise = name in pointwise;
+  // A list's shape is in none of the nodes, so whether it lines up with padding cannot be told.
+  const arrays = isPointwise ? (values as unknown[][]).flat() : args;
+  const hasList = arrays.some((value) => Array.isArray(value) || dtypeOf(value));
+  const padding = isPointwise ? ELEMENTWISE : padded && ({ role: 'reader', resolve } as const);
+  const result = lift(nodes, resolve, hasList ? undefined : padding);
   checkLimits(name, result.shape);
   return result;
 }

@@ -1,6 +1,6 @@
 // The steps of a compaction: `mark` and then `pack`, or on the GPU one `select` if the size is given.
 import { constant } from '../expr/leaves.js';
-import type { Node, NodeOf } from '../expr/node.js';
+import { canFault, type Node, type NodeOf } from '../expr/node.js';
 import { COMPACTION_TILE } from '../expr/ops/compaction.js';
 import { programOf, type Program } from '../ir/program.js';
 import { ceilDiv, range, sizeOf } from '../tensor/shape.js';
@@ -71,12 +71,14 @@ export function emitSelect(draft: Draft, node: NodeOf<'select'>, [to]: readonly 
   const step = draft.newStep();
   const lowering = alongMask(draft, step, mask, mask.shape.length);
   const results = [lowering.value(mask)];
-  if (row === 1) results.push(storable(lowering.value(x)));
+  // A value that can fault is computed only if its row is kept.
+  const staged = row === 1 && !draft.region([x]).some(canFault);
+  if (staged) results.push(storable(lowering.value(x)));
   const tiles = ceilDiv(Math.max(length, capacity), COMPACTION_TILE);
   const algorithm = {
     kind: 'select',
     source: programOf(results),
-    values: row > 1 ? rowElements(draft, step, x, mask.shape.length) : undefined,
+    values: staged ? undefined : rowElements(draft, step, x, mask.shape.length),
     row,
     output: step.bindOutput(to),
     workspace: step.bindWorkspace(lookBackWords(tiles, 1)),

@@ -102,7 +102,7 @@ export type Algorithm =
   | ({ kind: 'mark'; source: Program; bits: number; counts: number } & Chunked)
   /** On the CPU the source gives a whole row of the result, and on the GPU one element of one. */
   | ({ kind: 'pack'; source: Program; bits: number; ends: number } & Packing)
-  /** The source gives the mask. It also gives the value, unless rows are wider and `values` does. */
+  /** The source gives the mask. It also gives the value, unless `values` does for the kept rows. */
   | ({ kind: 'select'; source: Program; values?: Program; workspace: number } & Packing)
   /** `shared`: there is one table, in the output, and the `limbs` of its float sums lie beside it. */
   | ({ kind: 'tally'; monoid: Monoid; source: Program; shared: boolean; limbs?: number } & Chunked &

@@ -1,7 +1,7 @@
 // Graph in, steps out. Intermediate values come first and the tensors being assigned last, in an
 // order that lets every right side see the old values.
 import { inputOf } from '../expr/leaves.js';
-import type { Node, NodeOf, Source } from '../expr/node.js';
+import { canFault, type Node, type NodeOf, type Source } from '../expr/node.js';
 import { input, scalarType } from '../ir/value.js';
 import { isContiguous, isWhole, mayOverlap, rowMajor } from '../tensor/layout.js';
 import { sameShape, sizeOf } from '../tensor/shape.js';
@@ -145,9 +145,7 @@ export function plan(graph: Graph, target: Target): Plan {
   const draft = new Draft(target, siblings);
   const builder = new Builder(draft);
 
-  const guarded =
-    outputs.some(({ fresh }) => !fresh) &&
-    order.some((node) => node.kind === 'apply' && node.operation.checks);
+  const guarded = outputs.some(({ fresh }) => !fresh) && order.some(canFault);
   const readers = (node: Node): number =>
     order.filter(({ inputs }) => inputs.includes(node)).length +
     roots.filter((root) => root === node).length;

@@ -16,11 +16,11 @@ const unread = {
   'mean(x[m] * x[m] + 1)': (m) => np.mean(np.add(np.compact(np.mul(x, x), m), 1)),
   'mean(r[m], axis=0)': (m) => np.mean(np.compact(rows, m), { axis: 0 }),
   'mean(r[m])': (m) => np.mean(np.compact(rows, m)),
-  'sum(r[m] * [1, 2, 3], axis=0)': (m) =>
+  'sum(r[m] * r[0], axis=0)': (m) =>
     np.sum(
       np.mul(
         np.compact(rows, m),
-        fill('int32', [3], (i) => i + 1),
+        fill('int32', [3], (i) => rows.data[i]),
       ),
       { axis: 0 },
     ),
@@ -52,6 +52,44 @@ onEachBackend('a compaction that feeds more work', (get) => {
       expect(await codeOf(() => get().formula(text, bindings).read())).toBe(code);
     }),
   );
+
+  test('operands that are lists see its true length', () =>
+    withTensors(get(), [fill('float32', [8], (i) => i + 1)], async (x) => {
+      const [three, one] = [5, 7].map((bound) => x.compact(x.gt(bound)));
+      const ones = new Array(8).fill(1);
+      expect(await three.add([10, 20, 30]).sum().item()).toBe(81);
+      expect(
+        await three
+          .mul(Float32Array.of(1, 0, 1))
+          .sum()
+          .item(),
+      ).toBe(14);
+      expect(await one.add(ones).sum().item()).toBe(72);
+      expect(await codeOf(() => three.add(ones).sum().read())).toBe('shape');
+      const formula = (text) => get().formula(text, { x }).toArray();
+      expect(await formula('x[x > 5] + [10, 20, 30]')).toEqual([16, 27, 38]);
+      expect(await formula('sum(x[x > 7] + [1, 1, 1, 1, 1, 1, 1, 1])')).toBe(72);
+      expect(await formula('mean([x[x > 5]])')).toBe(7);
+      expect(await formula('expand([0, 0, 0], x[x > 5] > 6, [5, 6])')).toEqual([0, 5, 6]);
+    }));
+
+  test('a bad index in its mask leaves the target of an assign as it was', () => {
+    const [values, at] = [fill('float32', [8], (i) => i), fill('int32', [8], (i) => i * i)];
+    return withTensors(get(), [values, values, at], async (x, y, i) => {
+      y.assign(y.sub(x.compact(x.take(i).gt(2)).mean()));
+      expect(await codeOf(() => get().finish())).toBe('index');
+      await expectResult(y, values);
+    });
+  });
+
+  test('with a size, a dropped tail of bad indices is not computed', () =>
+    withTensors(get(), [fill('int32', [128], (i) => (i < 64 ? 1 : 99))], (i) => {
+      const kept = get().arange(3).take(i).compact(i.lt(3), { size: 64 });
+      return expectResult(
+        kept,
+        fill('int32', [64], () => 1),
+      );
+    }));
 
   test('it is exact where it is also a result', () =>
     withBindings(get(), masks[0], async ({ x, m }) => {

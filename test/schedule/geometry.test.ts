@@ -8,6 +8,7 @@ import { call } from '../../src/operations/index.js';
 import { deviceSettings } from '../../src/schedule/adapter.js';
 import { dispatchesOf } from '../../src/schedule/gpu/dispatches.js';
 import { gpuGeometry, gpuTarget } from '../../src/schedule/gpu/geometry.js';
+import { policies } from '../../src/schedule/policy.js';
 import { rowMajor } from '../../src/tensor/layout.js';
 import { sizeOf } from '../oracle/plain.js';
 
@@ -49,6 +50,14 @@ const kinds = {
   'scan of columns': along('cumsum', 0),
   compaction: (x) => compact(x, call('gt', [x, 0]), 1000),
 };
+
+test("a tuned scan's tiles grow until their records fit in one binding", () => {
+  const policy = { ...policies.discrete, scan: { block: 4, vectors: 1 } };
+  const setup = { policy, limits: { ...limits, maxStorageBufferBindingSize: 2 ** 27 } };
+  const node = call('cumsum', [array([2 ** 26 + 1], 'uint8')]);
+  const [step] = plan(graphOf([{ node }]), gpuTarget(setup)).steps;
+  expect(4 * step.bindings[step.workspace].slot.length).toBeLessThanOrEqual(2 ** 27);
+});
 
 describe.each(['discrete', 'integrated'])('under the %s row', (row) => {
   const widths = [1, 2, 3, 9, 16, 33, 100, 256, 513, 1024, 3000, 4097, 40_000, 2 ** 17, 2 ** 18];

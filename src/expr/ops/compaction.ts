@@ -11,6 +11,8 @@ import {
 } from '../../tensor/shape.js';
 import { constant, iota, pin } from '../leaves.js';
 import {
+  canFault,
+  inOrder,
   lift,
   makeNode,
   recipe,
@@ -92,7 +94,9 @@ function select(x: Node, mask: Node, length: number): Node {
 function* measure(mask: Node, mayPad = true): Staged<Kept> {
   const marks = yield* store(mark(mask));
   const most = sizeOf(mask.shape);
-  const [length] = yield* numbers([marks[1]], [most], mayPad);
+  // A fault in the mask must be known before a target is written, which takes a read-back anyway.
+  const optional = mayPad && !inOrder([mask]).some(canFault);
+  const [length] = yield* numbers([marks[1]], [most], optional);
   if (length !== undefined) return { marks, length };
   return { marks, length: most, count: reshape(totalOf(marks[1]), []) };
 }

@@ -1,10 +1,10 @@
 // The chunks and the geometry of reductions, scans and min-index.
 import { locationsOf } from '../../ir/program.js';
-import type { ChunkRequest, StepOf } from '../../plan/plan.js';
+import { lookBackWords, type ChunkRequest, type StepOf, type Sweep } from '../../plan/plan.js';
 import { ceilDiv, nextPowerOfTwo, previousPowerOfTwo } from '../../tensor/shape.js';
 import { accessConstants } from './access.js';
 import { blockConstants, lookBackGroups, roomBeside } from './block.js';
-import { coalesces, FILL_GROUPS, filling, linear, pieceSizes, WARP } from './setup.js';
+import { coalesces, FILL_GROUPS, filling, linear, pieceSizes, WARP, windowBytes } from './setup.js';
 import type { GpuGeometry, GpuSetup } from './setup.js';
 
 /** The columns that a workgroup reads of one row, where there are as many: four cache lines. */
@@ -20,11 +20,14 @@ const clamp = (x: number, least: number, most: number): number =>
 /** A narrower strip gives more workgroups, but wastes sectors unless rows begin at one. */
 const narrowestStrip = (inner: number): number => (inner % 8 === 0 ? WARP : STRIP);
 
-/** The elements of a scan's tile: what the policy asks for, or what workgroup memory holds. */
-function scanTile(fields: number, setup: GpuSetup): number {
+/** The elements of a scan's tile: what the policy asks for, as far as memory allows. */
+function scanTile({ outer, length }: Sweep, fields: number, setup: GpuSetup): number {
   const { block, vectors } = setup.policy.scan;
+  // The records of all tiles, some of which may be half empty, must fit in one binding.
+  const records = windowBytes(setup.limits) / (4 * lookBackWords(0, fields));
+  const least = nextPowerOfTwo((2 * outer * length) / records);
   const fits = roomBeside(fields * block, setup) / ((4 * fields * 33) / 32);
-  return Math.min(4 * block * vectors, previousPowerOfTwo(fits));
+  return Math.min(Math.max(4 * block * vectors, least), previousPowerOfTwo(fits));
 }
 
 export function gpuChunk({ kind, sweep, fields, first }: ChunkRequest, setup: GpuSetup): number {
@@ -36,7 +39,7 @@ export function gpuChunk({ kind, sweep, fields, first }: ChunkRequest, setup: Gp
     first && coalesces(block) ? filling(most, least, groupsWith) : most;
 
   if (layout === 'rows') {
-    if (kind === 'scan') return fill(scanTile(fields, setup), LEAST.chained);
+    if (kind === 'scan') return fill(scanTile(sweep, fields, setup), LEAST.chained);
     return fill(4 * block * vectors, LEAST.rows);
   }
   if (kind === 'scan') {
@@ -114,7 +117,7 @@ export function scanColumnsGeometry(step: StepOf<'scan'>, setup: GpuSetup): GpuG
 export function chainedScanGeometry(step: StepOf<'chained-scan'>, setup: GpuSetup): GpuGeometry {
   const { block } = setup.policy.scan;
   const fields = step.monoid.types.length;
-  const TILE = scanTile(fields, setup);
+  const TILE = scanTile(step, fields, setup);
   const sizes = pieceSizes(step);
   const { pieces, chunks } = sizes;
 
