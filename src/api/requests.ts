@@ -1,6 +1,7 @@
 // Turns calls on expressions into requests, and hands them to the runtime.
 import { checkOptions } from '../expr/arguments.js';
 import { lift, type Node, type NodeOf } from '../expr/node.js';
+import { castMeant } from '../expr/ops/shadow.js';
 import { broadcastTo, reshape } from '../expr/ops/views.js';
 import { cast } from '../expr/promotion.js';
 import type { Output } from '../plan/graph.js';
@@ -48,7 +49,7 @@ function checkTarget(node: Node): NodeOf<'input'> {
 function broadcastToTarget(value: Node, { shape, dtype }: Node): Node {
   const extra = value.shape.length - shape.length;
   const squeezes = extra > 0 && value.shape.slice(0, extra).every((n) => !differ(n, 1));
-  const typed = cast(value, dtype);
+  const typed = castMeant(value, dtype);
   return broadcastTo(squeezes ? reshape(typed, value.shape.slice(extra)) : typed, shape, 'assign');
 }
 

@@ -9,7 +9,8 @@ export interface FileBinding {
   part?: string;
 }
 
-export type Binding = number | boolean | FileBinding;
+/** A string is a number that is written as a float, such as 2.0, which a formula treats as one. */
+export type Binding = number | string | boolean | FileBinding;
 
 const words = new Map<string, number | boolean>([
   ['nan', NaN],
@@ -34,7 +35,9 @@ function splitPart(value: string): FileBinding {
 }
 
 function parseValue(name: string, value: string): Binding {
-  if (/^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(value)) return Number(value);
+  if (/^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(value)) {
+    return /[.e]/i.test(value) ? value : Number(value);
+  }
   const word = words.get(value.toLowerCase());
   if (word !== undefined) return word;
   if (/^[-+]?\d[\d.]*,[\d.,]+$/.test(value) && !existsSync(value)) {

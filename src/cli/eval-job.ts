@@ -15,7 +15,7 @@ import { asFlags } from './spelling.js';
 import { checkWritable } from './write-file.js';
 import { checkResultShape, destinationOf, writeResult } from './write-result.js';
 
-type Operand = Tensor | number | boolean;
+type Operand = Expr | number | boolean;
 
 function checkNames(formula: string, bindings: Map<string, Binding>, flags: EvalFlags): void {
   const { steps, into } = flags;
@@ -45,7 +45,7 @@ function checkNames(formula: string, bindings: Map<string, Binding>, flags: Eval
 function numberOperand(
   cx: Context,
   name: string,
-  value: number | boolean,
+  value: number | string | boolean,
   flags: EvalFlags,
 ): Operand {
   let dtype = flags.dtype?.get(name);
@@ -53,7 +53,7 @@ function numberOperand(
     const float = flags.backend === 'gpu' ? 'float32' : 'float64';
     dtype ??= typeof value === 'boolean' ? 'bool' : (flags.dtype?.get('') ?? float);
   }
-  if (!dtype) return value;
+  if (!dtype) return typeof value === 'string' ? cx.formula(value) : value;
   if (!canRepresent(dtype, Number(value)))
     throw new UsageError(`${name}=${value} does not fit ${dtype}.`);
   return cx.tensor(Float64Array.of(Number(value)), [], dtype);

@@ -8,7 +8,7 @@ import { isNode, type Node } from './node.js';
 import { stack } from './ops/views.js';
 import { suggest } from './suggest.js';
 
-const holdsNode = (value: unknown): boolean =>
+export const holdsNode = (value: unknown): boolean =>
   isNode(value) || (Array.isArray(value) && value.some(holdsNode));
 
 /** An expression, a number, a boolean, or an array of them. */

@@ -124,13 +124,38 @@ type Kinds =
       padding?: Padding;
     };
 
+export type NumberMap = (number: number) => number;
+
+export interface Range {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** What is known of an integer that stands for a float. See ops/shadow.ts. */
+export interface Shadow {
+  /** The integer, unchecked. */
+  readonly whole: Node;
+  /** The float. It is `whole`, rounded, wherever that is right. */
+  readonly real: Node;
+  /** `real`, with NaN wherever `whole` is not right even modulo 2^32. */
+  readonly guard: Node;
+  /** Set if `whole` is known to be right. */
+  readonly range?: Range;
+}
+
 export interface Typed {
   shape: Shape;
   dtype: DType;
   /** A weakly typed node's JavaScript numbers. They take the dtype of the other operand. */
   weak?: readonly number[];
-  /** Set for a choice between numbers: the same choice in another dtype. */
-  retyped?: (dtype: DType) => Node;
+  /** Set for a choice between numbers: the same choice in another dtype, with the numbers changed. */
+  retyped?: (dtype: DType, change?: NumberMap) => Node;
+  /** Set where NumPy would have a float, since a number was written as one. */
+  shadow?: Shadow;
+  /** Set for a sum or a product of bools, which is int32 here and bool in NumPy. */
+  logical?: boolean;
+  /** Set for the result of `nonzero`: the shape that it has coordinates in. */
+  coordinatesIn?: Shape;
 }
 
 export type Node = Readonly<Kinds & Typed & { inputs: readonly Node[]; dynamic: boolean }>;
@@ -154,9 +179,13 @@ export function lift(
 ): Node {
   const node = build(inputs);
   if (!inputs.some((input) => input.dynamic)) return node;
-  const { shape, dtype, weak, retyped } = node;
-  const as = (type: DType): Node => lift(inputs, (known) => build(known).retyped!(type));
-  const deferred = makeNode({ kind: 'deferred', shape, dtype, resolve: build, padding }, inputs);
+  const { shape, dtype, weak, retyped, logical, coordinatesIn } = node;
+  const as = (type: DType, change?: NumberMap): Node =>
+    lift(inputs, (known) => build(known).retyped!(type, change));
+  const deferred = makeNode(
+    { kind: 'deferred', shape, dtype, logical, coordinatesIn, resolve: build, padding },
+    inputs,
+  );
   return retyped ? { ...deferred, weak, retyped: as } : deferred;
 }
 

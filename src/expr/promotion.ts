@@ -4,7 +4,7 @@ import { scalarType, type Value } from '../ir/value.js';
 import { bytesPerElement, holds, isFloat, rangeOf, type DType } from '../tensor/dtype.js';
 import { broadcastShapes } from '../tensor/shape.js';
 import { defaultDType, numbersAs } from './leaves.js';
-import { makeNode, type Node, type Operation } from './node.js';
+import { makeNode, type Node, type NumberMap, type Operation } from './node.js';
 
 /** An elementwise node whose inputs already have the dtypes that `operation` expects. */
 export function applied(operation: Operation, dtype: DType, inputs: readonly Node[]): Node {
@@ -24,9 +24,18 @@ export function castValue(value: Value, dtype: DType): Value {
   return min < 0 ? wide.shl(spareBits).shr(spareBits) : wide.and(max);
 }
 
+/** A weakly typed node in `dtype`, after `change` has had its numbers at full precision. */
+export function castNumbers(
+  { weak, retyped, shape }: Node,
+  dtype: DType,
+  change?: NumberMap,
+): Node {
+  if (retyped) return retyped(dtype, change);
+  return numbersAs(change ? Array.from(weak!, change) : weak!, shape, dtype);
+}
+
 export function cast(node: Node, dtype: DType): Node {
-  if (node.retyped) return node.retyped(dtype);
-  if (node.weak) return numbersAs(node.weak, node.shape, dtype);
+  if (node.weak) return castNumbers(node, dtype);
   if (node.dtype === dtype) return node;
   const lower = (value: Value): Value => castValue(value, dtype);
   return applied({ name: `astype ${dtype}`, cost: 1, lower }, dtype, [node]);

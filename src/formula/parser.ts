@@ -1,17 +1,19 @@
 // A precedence-climbing parser that builds the graph as it reads.
 import { LaneworkError } from '../errors.js';
 import { operand, unknownOption } from '../expr/arguments.js';
-import { isNode, type Node } from '../expr/node.js';
-import { numberIn } from '../expr/ops/elementwise.js';
+import { rows, type RowName } from '../expr/elementwise/index.js';
+import type { Node } from '../expr/node.js';
+import { exactFloat } from '../expr/ops/shadow.js';
 import { suggest } from '../expr/suggest.js';
+import { operandWithShadow, withPlainNumbers } from '../operations/float-literals.js';
 import { call, functions } from '../operations/index.js';
+import { sameShape } from '../tensor/shape.js';
+import { Brackets } from './brackets.js';
+import { hasFraction, itemOf, twoReadings, type Item } from './item.js';
 import { errorAt, tokenize, type Token } from './tokens.js';
 
 const MAX_LENGTH = 10_000;
 const MAX_NESTING = 100;
-
-/** What a piece of a formula stands for. Numbers and lists stay plain, since options need them so. */
-type Item = Node | number | boolean | string | null | Item[];
 
 /** Binary operators from the loosest to the tightest, as in JavaScript. */
 const levels: Record<string, string>[] = [
@@ -46,21 +48,25 @@ const foreignOperators = new Map(
 
 class Parser {
   private readonly tokens: Token[];
+  private readonly brackets: Brackets;
   private position = 0;
   private nesting = 0;
+  /** The last list that was in round brackets. */
+  private tuple?: Item[];
 
   constructor(
     private readonly text: string,
     private readonly bindings: ReadonlyMap<string, unknown>,
   ) {
     this.tokens = tokenize(text);
+    this.brackets = new Brackets(text, this.tokens, (token, item) => this.node(token, item));
   }
 
   formula(): Node {
     const first = this.next;
     const item = this.expression();
     if (this.next.kind !== 'end') throw this.unexpected('an operator');
-    return this.attributed(first, () => operand('formula', this.array(first, item)));
+    return this.node(first, item);
   }
 
   private get next(): Token {
@@ -102,13 +108,19 @@ class Parser {
     throw this.fail(token, `${item === null ? 'None' : 'a quoted word'} is not an array.`);
   }
 
+  private node(token: Token, item: Item, operation = 'formula'): Node {
+    return this.attributed(token, () => operandWithShadow(operation, this.array(token, item)));
+  }
+
   private apply(token: Token, name: string, args: Item[], options?: Record<string, unknown>): Item {
     const arrays = args.map((item) => this.array(token, item));
     const node = this.attributed(token, () => call(name, arrays, options));
-    return numberIn(node) ?? node;
+    const makesFloat = rows[name as RowName]?.rule === 'float' || hasFraction(arrays);
+    return itemOf(node.weak && makesFloat ? exactFloat(node) : node);
   }
 
   private expression(loosest = 0): Item {
+    const start = this.position;
     let left = this.unary();
     for (let previous = -1; ;) {
       const token = this.next;
@@ -117,8 +129,10 @@ class Parser {
       if (level === ORDERING_LEVEL && previous === level) {
         throw this.fail(token, 'comparisons do not chain. Write a < x & x < b.');
       }
-      this.position++;
-      left = this.apply(token, levels[level][token.text], [left, this.expression(level + 1)]);
+      const [name, middle] = [levels[level][token.text] as RowName, this.position++];
+      const operands = [left, this.expression(level + 1)];
+      const binary = { name, operands, start, middle, end: this.position };
+      left = this.brackets.apply(binary, (args) => this.apply(token, name, args));
       previous = level;
     }
   }
@@ -139,6 +153,7 @@ class Parser {
       if (this.accept('**')) item = this.apply(power, 'pow', [item, this.unary()]);
     }
     this.nesting--;
+    this.brackets.bare.delete(item);
     return item;
   }
 
@@ -158,11 +173,14 @@ class Parser {
     if (this.accept('(')) {
       const items = this.list(')', () => this.expression());
       const isTuple = items.length !== 1 || this.tokens[this.position - 2].text === ',';
-      return isTuple ? items : items[0];
+      return isTuple ? (this.tuple = items) : items[0];
     }
     if (token.kind === 'symbol' || token.kind === 'end') throw this.unexpected('a value');
     this.position++;
-    if (token.kind === 'number') return Number(token.text);
+    if (token.kind === 'number') {
+      const number = Number(token.text);
+      return /^\d*[.e]/i.test(token.text) ? itemOf(exactFloat(operand('', number))) : number;
+    }
     if (token.kind === 'word') return token.text.slice(1, -1);
     if (this.accept('(')) return this.invocation(token, []);
     if (this.bindings.has(token.text)) return this.bindings.get(token.text) as Item;
@@ -178,7 +196,9 @@ class Parser {
       const token = this.next;
       if (this.accept('[')) {
         if (this.next.text === ']') throw this.unexpected('an index');
-        item = this.apply(token, 'slice', [item], { axes: this.list(']', () => this.subscript()) });
+        const indexed = item;
+        const axes = this.list(']', () => this.subscript(indexed)).flat();
+        item = this.apply(token, 'slice', [item], { axes });
       } else if (this.accept('.')) {
         const name = this.next;
         if (name.kind !== 'name') throw this.unexpected('T or a method');
@@ -192,19 +212,37 @@ class Parser {
     }
   }
 
-  private subscript(): Item {
+  /** One subscript, or the several that it stands for. */
+  private subscript(indexed: Item): Item[] {
     const token = this.next;
-    if (this.accept('...')) return '...';
+    const isFirst = this.tokens[this.position - 1].text === '[';
+    if (this.accept('...')) return ['...'];
     const bound = (): Item => ([':', ',', ']'].includes(this.next.text) ? null : this.expression());
     const bounds = [this.next.text === ':' ? null : this.expression()];
     while (bounds.length < 3 && this.accept(':')) bounds.push(bound());
+    const plain = withPlainNumbers(bounds) as Item[];
     if (bounds.length > 1) {
-      if (bounds.every((item) => item === null || typeof item === 'number')) return bounds;
+      if (plain.every((item) => item === null || typeof item === 'number')) return [plain];
       throw this.fail(token, 'the bounds of a slice must be plain numbers.');
     }
-    const [index] = bounds;
-    if (index === null || typeof index === 'number' || isNode(index)) return index;
-    return this.attributed(token, () => operand('index', this.array(token, index)));
+    if (plain[0] === null || typeof plain[0] === 'number') return plain;
+    const index = this.node(token, bounds[0], 'index');
+    const isAlone = isFirst && this.next.text === ']';
+    return isAlone ? this.unpacked(token, indexed, index, bounds[0] === this.tuple) : [index];
+  }
+
+  /** NumPy takes a lone tuple, and so the result of `nonzero`, for an index along each axis. */
+  private unpacked(token: Token, indexed: Item, index: Node, isTuple: boolean): Item[] {
+    const { coordinatesIn: lengths } = index;
+    if (!isTuple && !lengths) return [index];
+    const { shape } = this.node(token, indexed);
+    if (lengths && sameShape(lengths, shape.slice(0, lengths.length))) {
+      return lengths.map((_, axis) => call('slice', [index], { axes: [axis] }));
+    }
+    const fits = lengths?.every((n, axis) => n <= shape[axis]) ?? index.shape[0] <= shape.length;
+    if (!fits) return [index];
+    const rows = isTuple ? 'x[[i, j]] for rows' : 'take(x, nonzero(m), axis=0) for rows';
+    throw this.fail(token, twoReadings('x[i, j] for an index along each axis', rows));
   }
 
   private invocation(token: Token, receiver: Item[]): Item {
@@ -224,6 +262,9 @@ class Parser {
         this.position += 2;
         keywords = true;
         parameter = start.text === 'equal_nan' ? 'equalNan' : start.text;
+        if (name === 'atan2' && parameter === 'x') {
+          throw this.fail(start, 'atan2 takes the vertical coordinate first. Write atan2(y, x).');
+        }
         if (!parameters.includes(parameter)) {
           throw this.fail(start, unknownOption(name, parameter, options));
         }

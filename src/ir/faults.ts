@@ -20,7 +20,20 @@ const faults = {
   allNan: ['index', () => 'nanargmin or nanargmax: every value is NaN, so there is no index.'],
   sum: [
     'overflow',
-    () => `sum: the total does not fit in 32 bits. Sum x.astype('float64') instead.`,
+    () =>
+      `sum: the total does not fit in 32 bits. Sum x.astype('float64') instead, or in a formula float32(x).`,
+  ],
+  shadow: [
+    'overflow',
+    () =>
+      'formula: a result does not fit an integer. A whole number such as 2.0 leaves integers as ' +
+      'they are, so for floats cast first: write float32(i) * 2.0, not i * 2.0.',
+  ],
+  brackets: [
+    'formula',
+    (value) =>
+      `formula: ${value} is not 0 or 1, but it meets a comparison that has no brackets. ` +
+      'Write (a & b) == c to test bits, or a & (b == c) to combine masks.',
   ],
 } satisfies Record<string, [ErrorCode, (badValue: number, bound: number) => string]>;
 

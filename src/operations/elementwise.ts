@@ -2,7 +2,7 @@
 import { rows, type RowName } from '../expr/elementwise/index.js';
 import type { Node } from '../expr/node.js';
 import { clip, isclose, op, where } from '../expr/ops/elementwise.js';
-import { cast } from '../expr/promotion.js';
+import { castMeant } from '../expr/ops/shadow.js';
 import { checkDType, dtypes } from '../tensor/dtype.js';
 import type { Declaration, Declarations, Options } from './operation.js';
 
@@ -17,7 +17,7 @@ export const fromRows: Declarations = Object.fromEntries(
 export const casts: Declarations = Object.fromEntries(
   dtypes.map((dtype): [string, Declaration] => [
     dtype,
-    { operands: ['x'], build: (_, x) => cast(x, dtype) },
+    { operands: ['x'], build: (_, x) => castMeant(x, dtype) },
   ]),
 );
 
@@ -68,6 +68,6 @@ export const elementwise: Declarations = {
     operands: ['x'],
     options: ['dtype'],
     positional: 1,
-    build: (o, x) => cast(x, checkDType('astype', o.get('dtype'))),
+    build: (o, x) => castMeant(x, checkDType('astype', o.get('dtype'))),
   },
 };

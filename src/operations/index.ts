@@ -1,11 +1,12 @@
 // Every operation by name. Methods and formulas both go through `call`, so they cannot disagree.
 import { operand } from '../expr/arguments.js';
 import { isNode, lift, type Node } from '../expr/node.js';
-import { dtypeOf, type TypedArray } from '../tensor/dtype.js';
+import { dtypeOf, isFloat, type TypedArray } from '../tensor/dtype.js';
 import { checkLimits } from '../tensor/shape.js';
 import { counting } from './counting.js';
 import { creation } from './creation.js';
 import { casts, elementwise, fromRows } from './elementwise.js';
+import { hasShadow, withShadows, type Arguments } from './float-literals.js';
 import { indexing } from './indexing.js';
 import { Options, type Declaration, type Declarations } from './operation.js';
 import { ordering } from './ordering.js';
@@ -48,7 +49,7 @@ export function call(
   args: readonly unknown[],
   given: Record<string, unknown> = {},
 ): Node {
-  const { build, padded, options = [] } = functions.get(name)!;
+  const { build, padded, operands: names, options = [] } = functions.get(name)!;
   const nodes: Node[] = [];
   // The copy keeps a deferred node safe from later changes to the caller's arrays.
   const values = mapNodes([args, options.map((option) => given[option])], (node) => {
@@ -59,8 +60,13 @@ export function call(
     let next = 0;
     const [arrays, settings] = mapNodes(values, () => known[next++]) as unknown[][];
     const byName = Object.fromEntries(options.map((option, i) => [option, settings[i]]));
-    const [o, operands] = [new Options(name, byName), arrays.map((value) => operand(name, value))];
-    return count ? padded!(o, count, ...operands) : build(o, ...operands);
+    names.forEach((parameter, i) => (byName[parameter] = arrays[i]));
+    const run = (all: Arguments): Node => {
+      const o = new Options(name, all);
+      const operands = names.map((parameter) => operand(name, all[parameter]));
+      return count ? padded!(o, count, ...operands) : build(o, ...operands);
+    };
+    return known.some(hasShadow) ? withShadows(name, byName, run) : run(byName);
   };
   const isPointwise = name in pointwise;
   // A list's shape is in none of the nodes, so whether it lines up with padding cannot be told.
@@ -69,5 +75,7 @@ export function call(
   const padding = isPointwise ? ELEMENTWISE : padded && ({ role: 'reader', resolve } as const);
   const result = lift(nodes, resolve, hasList ? undefined : padding);
   checkLimits(name, result.shape);
-  return result;
+  // A shadow's check would find fault with the padding.
+  const mayCheck = result.kind === 'deferred' && !isFloat(result.dtype) && nodes.some(hasShadow);
+  return mayCheck && result.dtype !== 'bool' ? { ...result, padding: undefined } : result;
 }

@@ -106,6 +106,7 @@ const withInputs = (node: Node, inputs: readonly Node[]): Node => ({
   inputs,
   weak: undefined,
   retyped: undefined,
+  shadow: undefined,
 });
 
 export function graphOf(outputs: readonly Output[]): Graph {

@@ -142,7 +142,7 @@ export function nonzero(x: Node): Node {
     const indices = x.shape.map((n, axis) =>
       op('mod', op('floorDiv', positions, sizeOf(x.shape.slice(axis + 1)) || 1), n || 1),
     );
-    return stack(indices, 0);
+    return { ...stack(indices, 0), coordinatesIn: x.shape };
   });
 }
 

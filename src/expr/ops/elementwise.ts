@@ -4,16 +4,18 @@ import { broadcastShapes, range, sameShape, sizeOf } from '../../tensor/shape.js
 import { rows, type RowName } from '../elementwise/index.js';
 import type { Row } from '../elementwise/row.js';
 import { constant, constantArray, weakNumbers } from '../leaves.js';
-import type { Node, Operation } from '../node.js';
+import type { Node, NumberMap, Operation } from '../node.js';
 import {
   applied,
   cast,
+  castNumbers,
   checkInteger,
   commonDType,
   dtypeError,
   floatDType,
   widened,
 } from '../promotion.js';
+import { compareParts, splitIfMixed } from './mixed.js';
 
 export type Term = Node | number;
 
@@ -55,16 +57,19 @@ function compareWithNumber(name: RowName, x: Node, number: number): Node {
 const mirrored: Partial<Record<string, RowName>> = { lt: 'gt', le: 'ge', gt: 'lt', ge: 'le' };
 
 function compare(name: RowName, a: Node, b: Node): Node {
-  if (numberIn(a) !== undefined && !b.weak) return compare(mirrored[name] ?? name, b, a);
-  const operation = { name, ...rows[name] };
+  if (numberIn(a) !== undefined) return compare(mirrored[name] ?? name, b, a);
+  const row: Row = rows[name];
   const integer = (node: Node): boolean => !isFloat(node.dtype);
   const number = numberIn(b);
-  if (integer(a) && number !== undefined && !a.weak) {
-    return compareWithNumber(name, cast(a, widened(a.dtype)), number);
+  if (number !== undefined) {
+    if (a.weak) return castNumbers(a, 'bool', (value) => Number(row.fold!(value, number)));
+    if (integer(a)) return compareWithNumber(name, cast(a, widened(a.dtype)), number);
   }
+  const parts = splitIfMixed(a, b);
+  if (parts) return compareParts(name, parts[0], parts[1]);
   const shared = integer(a) && integer(b) ? undefined : floatDType([a, b]);
   const operands = [a, b].map((node) => cast(node, shared ?? widened(node.dtype)));
-  return applied(operation, 'bool', operands);
+  return applied({ name, ...row }, 'bool', operands);
 }
 
 /** Small constant exponents multiply, which is faster and exact where it can be. */
@@ -100,10 +105,7 @@ export function op(name: RowName, ...terms: Term[]): Node {
   }
   const folded = fold(name, row, operands);
   if (folded) return folded;
-  if (row.rule === 'compare') {
-    const [a, b] = operands;
-    return compare(name, asIntegers(a, b), asIntegers(b, a));
-  }
+  if (row.rule === 'compare') return compare(name, operands[0], operands[1]);
 
   const dtype = operandDType(name, row, operands);
   if (isFloat(dtype) && (row.rule === 'bitwise' || row.rule === 'shift')) {
@@ -116,7 +118,10 @@ export function op(name: RowName, ...terms: Term[]): Node {
   if (name === 'not' && (dtype === 'uint8' || dtype === 'uint16')) {
     return op('xor', inputs[0], rangeOf(dtype).max);
   }
-  return applied({ name, ...row }, row.rule === 'test' ? 'bool' : dtype, inputs);
+  const result = applied({ name, ...row }, row.rule === 'test' ? 'bool' : dtype, inputs);
+  const combines = ['add', 'mul', 'and', 'or', 'xor'].includes(name);
+  const isLogical = combines && operands.every((node) => node.logical || node.dtype === 'bool');
+  return isLogical && dtype !== 'bool' ? { ...result, logical: true } : result;
 }
 
 const choose: Operation = { name: 'where', cost: 1, lower: select };
@@ -128,11 +133,13 @@ export function where(condition: Node, whenTrue: Term, whenFalse: Term): Node {
   const branches = [whenTrue, whenFalse].map(asNode);
   const test = cast(condition, 'bool');
   const made: Partial<Record<DType, Node>> = {};
-  const retyped = (dtype: DType): Node =>
-    (made[dtype] ??= applied(choose, dtype, [
+  const choice = (dtype: DType, change?: NumberMap): Node =>
+    applied(choose, dtype, [
       test,
-      ...branches.map((branch) => cast(branch, dtype)),
-    ]));
+      ...branches.map((branch) => (branch.weak ? castNumbers : cast)(branch, dtype, change)),
+    ]);
+  const retyped = (dtype: DType, change?: NumberMap): Node =>
+    change ? choice(dtype, change) : (made[dtype] ??= choice(dtype));
   const node = retyped(commonDType('where', branches));
   if (!branches.every((branch) => branch.weak)) return node;
   // A choice between numbers stays weakly typed, so `cast` can give them any precision.
@@ -141,34 +148,30 @@ export function where(condition: Node, whenTrue: Term, whenFalse: Term): Node {
   return isLongChain ? node : { ...node, weak, retyped };
 }
 
-/** Numbers that meet integers in a comparison become integers, where a 32-bit dtype holds them all. */
-export function asIntegers(node: Node, other: Node): Node {
-  const holdsAll = node.weak && !isFloat(other.dtype) && node.weak.every((n) => holds('uint32', n));
-  return holdsAll && isFloat(node.dtype) ? cast(node, 'uint32') : node;
-}
-
 export function clip(x: Node, low?: Term, high?: Term): Node {
   const raised = low === undefined ? x : op('maximum', x, low);
   return high === undefined ? raised : op('minimum', raised, high);
 }
 
-export function isclose(
-  first: Node,
-  second: Node,
-  rtol: number,
-  atol: number,
-  equalNan: boolean,
-): Node {
-  const [a, b] = [asIntegers(first, second), asIntegers(second, first)];
+/** `a - b` in `dtype`. It wraps only where it is huge. */
+function integerGap(a: Node, b: Node, dtype: DType): Node {
+  const [u, v] = [a, b].map((node) => cast(cast(node, widened(node.dtype)), 'uint32'));
+  const gap = (high: Node, low: Node): Node => cast(op('sub', high, low), dtype);
+  return where(op('lt', a, b), op('neg', gap(v, u)), gap(u, v));
+}
+
+export function isclose(a: Node, b: Node, rtol: number, atol: number, equalNan: boolean): Node {
   const dtype = floatDType([a, b]);
   const [x, y] = [cast(a, dtype), cast(b, dtype)];
   const allowed = op('add', op('mul', op('abs', y), rtol), atol);
   let gap = op('abs', op('sub', x, y));
-  if (!isFloat(a.dtype) && !isFloat(b.dtype)) {
-    // Floats miss a small gap between large integers. The exact gap wraps only where it is huge.
-    const [u, v] = [a, b].map((node) => cast(cast(node, widened(node.dtype)), 'uint32'));
-    const exact = where(op('lt', a, b), op('sub', v, u), op('sub', u, v));
-    gap = op('maximum', cast(exact, dtype), op('sub', gap, 1024));
+  const parts = splitIfMixed(a, b);
+  if (parts || (!isFloat(a.dtype) && !isFloat(b.dtype))) {
+    // Floats miss a small gap between large integers.
+    const [[left], [right]] = parts ?? [[a], [b]];
+    const rests = parts ? op('sub', parts[0][1], parts[1][1]) : 0;
+    const exact = op('abs', op('add', integerGap(left, right, dtype), rests));
+    gap = op('maximum', exact, op('sub', gap, 1024));
   }
   const close = op('or', op('and', op('le', gap, allowed), op('isfinite', y)), op('eq', a, b));
   return equalNan ? op('or', close, op('and', op('isnan', x), op('isnan', y))) : close;

@@ -3,6 +3,7 @@ import { differ, formatShape, range, shapeError, sizeOf } from '../../tensor/sha
 import { isNode, lift, type Node } from '../node.js';
 import { compact, nonzero } from './compaction.js';
 import { op } from './elementwise.js';
+import { refuseFalseMask } from './false-mask.js';
 import { gather, inRange } from './gather.js';
 import { fillEllipsis, slice, splitText, type Slice } from './slice.js';
 import { reshape, transpose } from './views.js';
@@ -41,6 +42,7 @@ export function subscript(x: Node, written: readonly Subscript[]): Node {
   const kept = items.filter((item) => typeof item !== 'number');
   const axes = range(kept.length).filter((axis) => isNode(kept[axis]));
   if (axes.length === 0) return sliced;
+  for (const axis of axes) refuseFalseMask(x, kept[axis] as Node, sliced.shape.slice(axis));
   if (axes.length === 1 && isMask(kept[0])) return compact(sliced, kept[0] as Node);
 
   // As in NumPy, indices that a slice keeps apart put their axes first.

@@ -1,9 +1,12 @@
 // Scatter, with no float atomics and no dependence on timing: it is deterministic.
-import { isFloat } from '../../tensor/dtype.js';
+import { isFinite } from '../../ir/math/float.js';
+import { select } from '../../ir/value.js';
+import { isFloat, type DType } from '../../tensor/dtype.js';
+import { castNumber } from '../../tensor/host-data.js';
 import { ceilDiv, range, roundUp, shapeError, sizeOf } from '../../tensor/shape.js';
 import { iota } from '../leaves.js';
-import { recipe, type Node, type Traits, type Update } from '../node.js';
-import { cast, dtypeError, widened } from '../promotion.js';
+import { recipe, type Node, type Operation, type Traits, type Update } from '../node.js';
+import { applied, cast, castNumbers, dtypeError, widened } from '../promotion.js';
 import { op, where } from './elementwise.js';
 import { gather, inRange, type IndexMode } from './gather.js';
 import { reduce, scan } from './reductions.js';
@@ -104,6 +107,32 @@ export function scatterRows(base: Node, rows: Node, values: Node, update: Update
   });
 }
 
+/** The low 32 bits of a float that is a whole number, and else `otherwise`. */
+const lowBits: Operation = {
+  name: 'low bits',
+  cost: 10,
+  lower(x, otherwise) {
+    const size = x.abs();
+    const high = size.mul(2 ** -32).apply('trunc');
+    const low = size.sub(high.mul(2 ** 32).rounded());
+    const bits = low.convert('u32').bitcast('i32');
+    const isWhole = x.eq(x.apply('trunc')).and(isFinite(x));
+    return select(isWhole, select(x.lt(0), bits.neg(), bits), otherwise);
+  },
+};
+
+/** Whole numbers wrap, as integers do, so that adding -1 to an unsigned dtype subtracts. */
+function asAddends(values: Node, dtype: DType): Node {
+  if (isFloat(dtype) || dtype === 'bool') return cast(values, dtype);
+  if (values.weak) {
+    const wrapped = (n: number): number => (Number.isInteger(n) ? n : castNumber(n, dtype)) | 0;
+    return cast(castNumbers(values, 'int32', wrapped), dtype);
+  }
+  const saturated = cast(values, dtype);
+  if (!isFloat(values.dtype)) return saturated;
+  return cast(applied(lowBits, 'int32', [values, cast(saturated, 'int32')]), dtype);
+}
+
 export function scatter(
   given: Node,
   indices: Node,
@@ -115,5 +144,5 @@ export function scatter(
   if (indices.dtype === 'bool') throw dtypeError('scatter', 'the indices are bool. Use expand.');
   const base = cast(given, given.dtype);
   const rows = inRange('scatter', indices, base.shape[0], mode);
-  return scatterRows(base, rows, cast(values, base.dtype), update);
+  return scatterRows(base, rows, (update === 'sum' ? asAddends : cast)(values, base.dtype), update);
 }

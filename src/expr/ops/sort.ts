@@ -23,8 +23,9 @@ import {
 import { applied, cast, floatDType, widened } from '../promotion.js';
 import { store } from '../staging.js';
 import { compact } from './compaction.js';
-import { asIntegers, op, where } from './elementwise.js';
+import { op, where } from './elementwise.js';
 import { gather, take } from './gather.js';
+import { compareParts, splitIfMixed } from './mixed.js';
 import { count, scan } from './reductions.js';
 import { tally } from './tally.js';
 import { broadcastTo, flatten, insertAxis, moveAxis, reshape, transpose } from './views.js';
@@ -148,9 +149,14 @@ export function unique(x: Node): Node {
   return makeNode({ kind: 'deferred', shape: [UNKNOWN], dtype: x.dtype, resolve }, [x]);
 }
 
+/** `sortsBefore`, for values that are whole or in parts. */
+function partsSortBefore(a: readonly Node[], b: readonly Node[]): Node {
+  if (a.length === 1) return sortsBefore(a[0], b[0]);
+  return op('or', compareParts('lt', a, b), op('isnan', b[1]));
+}
+
 /** A binary search with no branches: each step tries to set one more bit of the answer. */
-export function searchsorted(list: Node, sought: Node, side: 'left' | 'right'): Node {
-  const [sorted, x] = [asIntegers(list, sought), asIntegers(sought, list)];
+export function searchsorted(sorted: Node, x: Node, side: 'left' | 'right'): Node {
   if (sorted.shape.length !== 1) {
     const message = `the sorted array must be a vector, not ${formatShape(sorted.shape)}.`;
     throw shapeError('searchsorted', message);
@@ -158,19 +164,22 @@ export function searchsorted(list: Node, sought: Node, side: 'left' | 'right'): 
   const [length] = sorted.shape;
   if (length === 0) return constant(0, 'int32', x.shape);
   const float = isFloat(sorted.dtype) || isFloat(x.dtype);
-  const inputs = [sorted, x].map((node) =>
-    cast(node, float ? floatDType([sorted, x]) : widened(node.dtype)),
-  );
+  const inputs =
+    splitIfMixed(sorted, x)?.flat() ??
+    [sorted, x].map((node) => cast(node, float ? floatDType([sorted, x]) : widened(node.dtype)));
   const result = { shape: x.shape, dtype: 'int32' } as const;
-  return recipe(`searchsorted ${side}`, result, inputs, ([given, values]) => {
-    const table = pin(given);
-    let found = constant(0, 'int32', values.shape);
+  return recipe(`searchsorted ${side}`, result, inputs, (parts) => {
+    const table = parts.slice(0, parts.length / 2).map(pin);
+    const values = parts.slice(parts.length / 2);
+    let found = constant(0, 'int32', values[0].shape);
     // The number of rounds is padded, so that lengths within 16x of each other share a kernel.
     for (let bit = Math.min(31, roundUp(32 - Math.clz32(length), 4)) - 1; bit >= 0; bit--) {
       const next = op('minimum', op('add', found, 2 ** bit), length);
-      const entry = gather(table, op('sub', next, 1));
+      const entry = table.map((part) => gather(part, op('sub', next, 1)));
       const passed =
-        side === 'left' ? sortsBefore(entry, values) : op('not', sortsBefore(values, entry));
+        side === 'left'
+          ? partsSortBefore(entry, values)
+          : op('not', partsSortBefore(values, entry));
       found = where(passed, next, found);
     }
     return found;

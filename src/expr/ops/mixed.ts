@@ -1,0 +1,51 @@
+// Integers beside floats. float32 cannot hold every 32-bit integer, so to compare the two exactly,
+// the float is split into a whole number of the integer's dtype and what is left over.
+import { select } from '../../ir/value.js';
+import { bytesPerElement, isFloat, rangeOf, type DType } from '../../tensor/dtype.js';
+import { castNumber } from '../../tensor/host-data.js';
+import { rows, type RowName } from '../elementwise/index.js';
+import { constant } from '../leaves.js';
+import type { Node, Operation } from '../node.js';
+import { applied, cast, castNumbers, widened } from '../promotion.js';
+
+/** `rest` is float32. It is from -1 to 1, unless `whole` is at a limit of its dtype. */
+export type Parts = [whole: Node, rest: Node];
+
+const restOf = (dtype: DType): Operation => ({
+  name: `rest beyond ${dtype}`,
+  cost: 4,
+  lower(x, whole) {
+    // The largest integer rounds up as a float, which would hide that `x` is past it.
+    const isPast = x.ge(rangeOf(dtype).max + 1);
+    return x.sub(whole.convert('f32').rounded()).add(isPast.convert('f32'));
+  },
+});
+
+function split(node: Node, dtype: DType): Parts {
+  const whole = cast(node, dtype);
+  if (!isFloat(node.dtype)) return [whole, constant(0, 'float32', node.shape)];
+  if (!node.weak) return [whole, applied(restOf(dtype), 'float32', [node, whole])];
+  const rest = (number: number): number => {
+    const left = number - castNumber(number, dtype);
+    // It must not underflow to zero.
+    return Math.sign(left) * Math.max(Math.abs(left), 1e-30);
+  };
+  return [whole, castNumbers(node, 'float32', rest)];
+}
+
+/** Both in parts, if one is an integer and float32 would blur how it compares with the other. */
+export function splitIfMixed(a: Node, b: Node): Parts[] | undefined {
+  const [integer, float] = isFloat(a.dtype) ? [b, a] : [a, b];
+  if (isFloat(integer.dtype) || float.dtype !== 'float32') return undefined;
+  // A number that meets a float32 tensor becomes a float32, and narrow integers fit one.
+  if (!float.weak && (integer.weak || bytesPerElement(integer.dtype) < 4)) return undefined;
+  return [a, b].map((node) => split(node, widened(integer.dtype)));
+}
+
+export function compareParts(name: RowName, a: readonly Node[], b: readonly Node[]): Node {
+  const lower: Operation['lower'] = (left, leftRest, right, rightRest) => {
+    const order = select(left.lt(right), -2, select(left.eq(right), 0, leftRest.like(2)));
+    return rows[name].lower(order.add(leftRest), rightRest);
+  };
+  return applied({ name: `${name} in parts`, cost: 6, lower }, 'bool', [...a, ...b]);
+}

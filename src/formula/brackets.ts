@@ -1,0 +1,110 @@
+// Comparisons bind more tightly than &, ^ and | here, and less tightly in Python. Between masks only
+// our reading is of use. Beside other integers both are, as in flags & 4 == 4, and that is an error.
+import type { LaneworkError } from '../errors.js';
+import { rows, type RowName } from '../expr/elementwise/index.js';
+import { lift, type Node, type Operation } from '../expr/node.js';
+import { applied } from '../expr/promotion.js';
+import { check } from '../ir/faults.js';
+import { call } from '../operations/index.js';
+import { isFloat } from '../tensor/dtype.js';
+import { twoReadings, type Item } from './item.js';
+import { errorAt, type Token } from './tokens.js';
+
+/** `left operator right`. Its places are those of tokens, and `end` is one past its last. */
+export interface Binary {
+  readonly name: RowName;
+  readonly operands: readonly Item[];
+  readonly start: number;
+  readonly middle: number;
+  readonly end: number;
+}
+
+const isEquality = (binary?: Binary): binary is Binary => /^(eq|ne)$/.test(`${binary?.name}`);
+
+const zeroOrOne: Operation = {
+  name: 'check mask',
+  cost: 1,
+  checks: true,
+  lower(x) {
+    const bits = x.bitcast('i32');
+    return check('brackets', x, bits.shr(1).eq(0), bits, bits);
+  },
+};
+
+export class Brackets {
+  /** For each item that holds a comparison with no brackets around it, that comparison. */
+  readonly bare = new Map<Item, Binary>();
+
+  constructor(
+    private readonly text: string,
+    private readonly tokens: readonly Token[],
+    private readonly nodeOf: (token: Token, item: Item) => Node,
+  ) {}
+
+  /** Gives `build` the operands, once they are known to have one reading. */
+  apply(binary: Binary, build: (operands: Item[]) => Item): Item {
+    const { name, operands } = binary;
+    const [left, right] = operands.map((item) => this.bare.get(item));
+    if (isEquality(binary) && isEquality(left)) this.refuseChain(binary, left);
+    const rule = rows[name]?.rule;
+    if (rule !== 'bitwise') {
+      const result = build([...operands]);
+      if (rule === 'compare') this.bare.set(result, binary);
+      return result;
+    }
+    const result = build([this.asMask(binary, 0, right), this.asMask(binary, 1, left)]);
+    if (left || right) this.bare.set(result, (right ?? left)!);
+    return result;
+  }
+
+  /** Python takes a == x == b for two tests of x. */
+  private refuseChain(binary: Binary, first: Binary): void {
+    const { operands, start, middle, end } = binary;
+    if (this.nodeOf(this.tokens[middle], operands[1]).dtype === 'bool') return;
+    const chained = `${this.excerpt(start, middle)} & ${this.excerpt(first.middle + 1, end)}`;
+    throw this.ambiguous(binary, chained, this.bracketed(binary, start, middle));
+  }
+
+  /** Operand `side` of a bitwise operator, whose other operand may hold a bare `comparison`. */
+  private asMask(binary: Binary, side: number, comparison?: Binary): Item {
+    const { name, operands, start, middle, end } = binary;
+    if (!comparison) return operands[side];
+    // Python would apply the operator to `mask` and `near`, and compare that with `far`.
+    const [mask, near, far] = [
+      operands[side],
+      comparison.operands[side],
+      comparison.operands[1 - side],
+    ].map((item) => this.nodeOf(this.tokens[middle], item));
+    const hasFloat = [mask, near, far].some(
+      (node) => isFloat(node.dtype) && !(node === far && far.weak),
+    );
+    if (mask.dtype === 'bool' || hasFloat) return operands[side];
+
+    if (near.weak && far.weak) {
+      const holdsOf = (bit: number): unknown => rows[comparison.name].fold!(bit, far.weak![0]);
+      // Both readings of flags & 1 == 1 give the low bit.
+      const isLowBit = name === 'and' && side === 0 && `${near.weak}` === '1';
+      if (isLowBit && holdsOf(1) && !holdsOf(0)) return call('bool', [call('and', [mask, 1])]);
+    } else if (!mask.weak) {
+      return lift([mask], ([known]) => applied(zeroOrOne, known.dtype, [known]));
+    } else if (near.weak && name !== 'or' && mask.weak.every((n) => n === 0 || n === 1)) {
+      return operands[side];
+    }
+    const [open, close] = side ? [comparison.middle + 1, end] : [start, comparison.middle];
+    const ours = this.bracketed(binary, comparison.start, comparison.end);
+    throw this.ambiguous(binary, this.bracketed(binary, open, close), ours);
+  }
+
+  private excerpt(start: number, end: number): string {
+    return this.text.slice(this.tokens[start].at, this.tokens[end].at).trim();
+  }
+
+  private bracketed({ start, end }: Binary, open: number, close: number): string {
+    const inside = `(${this.excerpt(open, close)})`;
+    return [this.excerpt(start, open), inside, this.excerpt(close, end)].join(' ').trim();
+  }
+
+  private ambiguous({ middle }: Binary, numpy: string, ours: string): LaneworkError {
+    return errorAt(this.text, this.tokens[middle].at, twoReadings(numpy, ours));
+  }
+}

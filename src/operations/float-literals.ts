@@ -1,0 +1,149 @@
+// How each operation passes on the shadow of a number such as 2.0. See expr/ops/shadow.ts.
+import { LaneworkError } from '../errors.js';
+import { holdsNode, operand } from '../expr/arguments.js';
+import { rows, type RowName } from '../expr/elementwise/index.js';
+import { isNode, type Node, type Range, type Shadow } from '../expr/node.js';
+import { numberIn, op, where } from '../expr/ops/elementwise.js';
+import { castMeant, exactFloat, isExact, shadowed, shadowOf } from '../expr/ops/shadow.js';
+import { cast } from '../expr/promotion.js';
+import { holds, isFloat } from '../tensor/dtype.js';
+
+/** Every argument of a call, by its keyword. */
+export type Arguments = Readonly<Record<string, unknown>>;
+type Build = (given: Arguments) => Node;
+
+const words = (text: string): Set<string> => new Set(text.split(' '));
+
+/** The parameters that hold values, and not indices, masks or settings. */
+const DATA = words('x y a b table base values packed min max');
+/** These only move values about. */
+const MOVING = words(
+  'where slice transpose reshape flip broadcastTo take lookup compact expand stack concat',
+);
+/** These are right modulo 2^32 if their operands are, so a value may wrap and come back. */
+const MODULAR = words('add sub mul neg pow cumsum prod matmul dot scatter');
+/** These give one of their operands. */
+const CHOOSING = words('minimum maximum clip floor ceil trunc round');
+/** Positions, counts and casts are integers in NumPy too, whatever the data is. */
+const GIVES_INTEGERS = /arg|count|nonzero|searchsorted|histogram|nearest|astype|int\d/;
+
+/** Options and lists take their numbers plain. */
+export function withPlainNumbers(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withPlainNumbers);
+  return isNode(value) && value.shadow ? (numberIn(value) ?? value) : value;
+}
+
+export const hasShadow = (value: unknown): boolean =>
+  Array.isArray(value) ? value.some(hasShadow) : isNode(value) && !!value.shadow;
+
+const markedIfInteger = (node: Node): Node =>
+  isFloat(node.dtype) || node.dtype === 'bool' ? node : exactFloat(node);
+
+/** `operand`, which keeps the shadows of a list's items. */
+export function operandWithShadow(operation: string, value: unknown): Node {
+  if (isNode(value) || !hasShadow(value)) return operand(operation, value);
+  if (!holdsNode(withPlainNumbers(value))) {
+    return exactFloat(operand(operation, withPlainNumbers(value)));
+  }
+  return withShadows('stack', { arrays: value }, ({ arrays }) => operand(operation, arrays));
+}
+
+/** The range of the result, where those of the operands tell it. */
+function rangeAfter(name: string, shadows: readonly Shadow[]): Range | undefined {
+  const ends = shadows.map(({ range }) => range && [range.min, range.max]);
+  if (ends.includes(undefined)) return undefined;
+  const [a, b = [0]] = ends as number[][];
+  let values = ends.flat() as number[];
+  if (['add', 'sub', 'mul', 'neg'].includes(name)) {
+    values = a.flatMap((x) => b.map((y) => rows[name as RowName].fold!(x, y) as number));
+  } else if (!MOVING.has(name) && !CHOOSING.has(name)) return undefined;
+  // A compaction may pad with zeros.
+  return { min: Math.min(0, ...values), max: Math.max(0, ...values) };
+}
+
+const allExact = (shadows: readonly Shadow[]): Node =>
+  shadows
+    .filter(({ range }) => !range)
+    .reduce((all, shadow) => op('and', all, isExact(shadow)), operand('and', true));
+
+/** Where the integer result of an elementwise operation is right, modulo 2^32. */
+function isCongruent(name: string, shadows: readonly Shadow[]): Node {
+  const [x, y] = shadows;
+  if (name === 'pow') {
+    const isWhole = op('or', op('ge', y.whole, 0), op('eq', op('abs', x.guard), 1));
+    return op('and', allExact([y]), isWhole);
+  }
+  if (name !== 'mod') return allExact(shadows);
+  const keepsLowBits = Math.log2(numberIn(y.whole) ?? NaN) % 1 === 0;
+  if (keepsLowBits) return op('isfinite', x.guard);
+  return op('and', allExact(shadows), op('ne', y.whole, 0));
+}
+
+/** The arguments, with `change` applied to each operand that holds values. */
+function mapData(name: string, given: Arguments, change: (value: unknown) => unknown): Arguments {
+  const mapped = ([key, value]: [string, unknown]): unknown => {
+    if (key === 'arrays' && Array.isArray(value)) return value.map(change);
+    const isData = DATA.has(key) && (value ?? null) !== null && !(name === 'lookup' && key === 'x');
+    return isData ? change(value) : withPlainNumbers(value);
+  };
+  return Object.fromEntries(Object.entries(given).map((entry) => [entry[0], mapped(entry)]));
+}
+
+/** Builds a call in which some argument has a shadow, and gives its result one if it needs it. */
+export function withShadows(name: string, given: Arguments, build: Build): Node {
+  const operands: Node[] = [];
+  const plain = mapData(name, given, (value) => {
+    operands.push(operandWithShadow(name, value));
+    return withPlainNumbers(value);
+  });
+  if (name === 'arange') return markedIfInteger(build(plain));
+  if (!operands.some(hasShadow)) return build(plain);
+
+  const on = (pick: (node: Node, position: number) => Node): Node => {
+    let next = 0;
+    return build(mapData(name, given, () => pick(operands[next], next++)));
+  };
+  // One float makes the result a float, and numbers are best left as they are.
+  const onFloats = (track: 'real' | 'guard'): Node =>
+    on((node, i) => (i === 0 || (node.shadow && !node.weak) ? shadowOf(node)[track] : node));
+
+  let result: Node;
+  try {
+    result = build(plain);
+  } catch (error) {
+    // No integer dtype will do, as in i * 1e10.
+    if (error instanceof LaneworkError && error.code === 'dtype') return onFloats('real');
+    throw error;
+  }
+  const { dtype } = result;
+  if (GIVES_INTEGERS.test(name)) return result;
+  if (result.weak) return exactFloat(result);
+  if ('base' in given && !operands[0].shadow) {
+    return given.op === 'add' ? result : on((node, i) => (i ? castMeant(node, dtype) : node));
+  }
+
+  const rule = rows[name as RowName]?.rule;
+  const isElementwise = rule
+    ? rule !== 'bitwise' && rule !== 'shift'
+    : /^(clip|isclose)$/.test(name);
+  const isModular = MOVING.has(name) || (MODULAR.has(name) && !/min|max/.test(`${given.op}`));
+  // The others have been given checked operands.
+  if (!isElementwise && !isModular) return markedIfInteger(result);
+
+  if (isFloat(dtype) || dtype === 'bool') {
+    if (operands.every(({ shadow }) => !shadow || shadow.range)) return result;
+    if (isFloat(dtype)) return on((node) => (node.shadow ? castMeant(node, dtype) : node));
+  }
+  const shadows = operands.map(shadowOf);
+  const range = rangeAfter(name, shadows);
+  if (range && holds(dtype, range.min) && holds(dtype, range.max)) return exactFloat(result, range);
+
+  const whole = on((_, i) => shadows[i].whole);
+  const real = onFloats('real');
+  if (dtype === 'bool') return where(allExact(shadows), whole, real);
+  const estimate = shadows.every((each) => each.guard === each.real) ? real : onFloats('guard');
+  if (isModular && name !== 'pow') return shadowed(whole, real, estimate);
+  // A remainder of floats is no guide to one of integers, and it cannot wrap.
+  const guard = name === 'mod' ? cast(whole, 'float32') : estimate;
+  return shadowed(whole, real, where(isCongruent(name, shadows), guard, NaN));
+}
