@@ -32,6 +32,15 @@ describe('inputs and results', () => {
     );
   });
 
+  test('a bound number that is written as a float does not wrap', async ({ folder }) => {
+    folder.write({ 'i.npy': npy(Int32Array.of(3_000_000), [1]) });
+    expect(await folder.eval('sum(i * s)', 'i=i.npy s=2.0')).toMatchObject(done('6000000\n'));
+    expect(await folder.eval('sum(i * s)', 'i=i.npy s=1e3')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('float32(i)'),
+    });
+  });
+
   test('file:name picks columns and members, past colons in names', async ({ folder }) => {
     const member = { data: Int32Array.of(100, 200), shape: [2] };
     folder.write({ 'log 1:2.csv': log, 'm.npz': encodeNpz({ 'a:b': member, other: member }) });

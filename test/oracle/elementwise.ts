@@ -1,5 +1,5 @@
 // Elementwise operations, one number at a time in float64, rounded or wrapped when stored.
-import { broadcastShapes, fill, isFloat, Refusal } from './plain.js';
+import { broadcastShapes, fill, isFloat, isPlain, Refusal } from './plain.js';
 import { arithmeticDType, astype, floatAmong, sharedDType } from './promotion.js';
 import { broadcastTo } from './views.js';
 
@@ -30,10 +30,12 @@ const floating = promoted((operands) => floatAmong(operands) ?? 'float32');
 const predicate =
   (scalar) =>
   (...operands) => {
-    const dtype = floatAmong(operands) ?? 'float64';
+    // Only a plain number is rounded, and only to meet float32.
+    const isSingle = operands.some((operand) => operand.dtype === 'float32');
+    const dtypeFor = (operand) => (isSingle && !isPlain(operand) ? 'float32' : 'float64');
     return apply(
       'bool',
-      operands.map((operand) => astype(operand, dtype)),
+      operands.map((operand) => astype(operand, dtypeFor(operand))),
       scalar,
     );
   };

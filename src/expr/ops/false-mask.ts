@@ -4,7 +4,9 @@ import { sameShape, sizeOf, type Shape } from '../../tensor/shape.js';
 import { inOrder, type Node } from '../node.js';
 import { dtypeError } from '../promotion.js';
 
-const SETTINGS = 'kind shape dtype strides offset value axes axis start step operation name'.split(' ');
+const SETTINGS = 'kind shape dtype strides offset value axes axis start step operation name'.split(
+  ' ',
+);
 
 const sourceOf = (node: Node): unknown => node.kind === 'input' && node.source;
 const isAlike = (a: Node, b: Node): boolean =>
