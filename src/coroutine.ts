@@ -7,9 +7,14 @@ export type MaybePromise<T = void> = T | Promise<T>;
 /** `yield promise` waits for it, and `yield* other()` calls another coroutine. */
 export type Coroutine<T = void> = Generator<Promise<unknown>, T, unknown>;
 
+/** Not by `instanceof`, which misses the promises of another realm, such as WebGPU's under Jest. */
+export function isPromise<T>(value: MaybePromise<T>): value is Promise<T> {
+  return typeof (value as Promise<T> | undefined)?.then === 'function';
+}
+
 /** The counterpart of `await`, for when the value is needed or may already be there. */
 export function* wait<T>(value: MaybePromise<T>): Coroutine<T> {
-  return value instanceof Promise ? ((yield value) as T) : value;
+  return isPromise(value) ? ((yield value) as T) : value;
 }
 
 /** A coroutine that calls `work` once it is started. */

@@ -24,9 +24,10 @@ export class LaneworkError extends Error {
   /** @internal The message with its topic, where it gives advice on a setting. */
   declare readonly note?: Note;
 
-  /** `lanework/io` may be bundled with a copy of this class, whose errors count too. */
+  /** The errors of another copy of the library count too, from any realm. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return value instanceof Error && value.name === 'LaneworkError';
+    if (Object.prototype.isPrototypeOf.call(this.prototype, value as object)) return true;
+    return this === LaneworkError && isErrorNamed(value, 'LaneworkError');
   }
 
   /** Makes an error of the kind `code`. `cause` is the error that led to it, if any. */
@@ -43,6 +44,12 @@ export function errorWithNote(code: ErrorCode, note: Note): LaneworkError {
   });
 }
 
+/** Like `instanceof`, but true of another realm's errors too, as Node's own are under Jest. */
+export function isErrorNamed(value: unknown, name: string): value is Error {
+  const isError = Object.prototype.toString.call(value) === '[object Error]';
+  return (isError || value instanceof Error) && (value as Error).name === name;
+}
+
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return String((error as Error | undefined)?.message ?? error);
 }

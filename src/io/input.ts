@@ -1,5 +1,5 @@
 // What the readers share: their options, their errors, and their size limits.
-import { LaneworkError, messageOf } from '../errors.js';
+import { isErrorNamed, LaneworkError, messageOf } from '../errors.js';
 import { bytesOf, bytesPerElement, checkDType, type DType, holds } from '../tensor/dtype.js';
 import { checkLimits, formatShape, type Shape, sizeOf } from '../tensor/shape.js';
 
@@ -72,7 +72,7 @@ export function checkSize(input: Input, shape: Shape, dtype: DType): void {
 
 /** Whether an allocation failed, going by the messages of V8, SpiderMonkey or JavaScriptCore. */
 const isOutOfMemory = (error: unknown): boolean =>
-  error instanceof RangeError && /allocation failed|out of memory/i.test(error.message);
+  isErrorNamed(error, 'RangeError') && /allocation failed|out of memory/i.test(error.message);
 
 /** Runs a library's decoder. `problem` describes its failure: "the image is damaged". */
 export function wrapDecodeErrors<T>(input: Input, problem: string, decode: () => T): T {

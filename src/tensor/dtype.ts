@@ -88,6 +88,10 @@ export function bytesOf(array: ArrayBufferView): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
+/** Whether a view is of a SharedArrayBuffer, from any realm. */
+export const isShared = ({ buffer }: ArrayBufferView): boolean =>
+  buffer[Symbol.toStringTag] === 'SharedArrayBuffer';
+
 /** The dtype of a typed array, found by its tag so that arrays from other realms work. */
 export function dtypeOf(array: unknown): DType | undefined {
   if (!ArrayBuffer.isView(array)) return undefined;

@@ -1,5 +1,6 @@
 // Detects the encoding, decodes the text and normalises line ends, preserving line numbers.
 import { LaneworkError } from '../../errors.js';
+import { isShared } from '../../tensor/dtype.js';
 import { type Bytes, formatError, type Input, quote, showCount, toBytes } from '../input.js';
 import { signatureOf, wrongFormat } from '../signature.js';
 import { countLineEnds, replaceInLines } from './lines.js';
@@ -70,7 +71,7 @@ function decodeBytes(input: Input, source: Bytes, expected: Expected): Text {
   if (signatureOf(bytes)) throw formatError(input, wrongFormat(expected.content, bytes));
   checkTextSize(input, bytes.length);
   // Browsers do not decode shared memory.
-  if (!(bytes.buffer instanceof ArrayBuffer)) bytes = bytes.slice();
+  if (isShared(bytes)) bytes = bytes.slice();
 
   const encoding = markedEncoding(input, bytes) ?? expected.encoding;
   if (encoding) return { text: decodeAs(input, encoding, bytes), codePageAssumed: false };
