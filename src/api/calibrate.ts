@@ -128,7 +128,8 @@ function* calibration({ hardware, registry }: Runtime): Coroutine<Tuning> {
   if (hardware.gpu) hardware.gpu.costs = overlay(hardware.gpu.costs, tuning.costs);
   // Regret was reckoned by the old costs.
   for (const storage of registry.storages) storage.regretMs = 0;
-  return structuredClone(tuning);
+  // Under Jest, structuredClone gives objects of another realm, or with jsdom is missing.
+  return JSON.parse(JSON.stringify(tuning));
 }
 
 /** It is a job, so that the context's other work does not disturb the timings. */

@@ -1,6 +1,7 @@
 // Moves bytes between the host and the device.
 import { drive, wait, type Coroutine } from '../coroutine.js';
 import type { TimeSlice } from '../time-slice.js';
+import { isShared } from '../tensor/dtype.js';
 import { roundUp } from '../tensor/shape.js';
 import { BufferPool } from './buffer-pool.js';
 import type { Commands } from './commands.js';
@@ -21,7 +22,7 @@ export class Transfers {
     return this.timeSlice.inChunks(bytes.length, (start, end) => {
       let chunk = bytes.subarray(start, end);
       // A write is whole words, and not every implementation reads from shared memory.
-      if (chunk.length % 4 !== 0 || !(chunk.buffer instanceof ArrayBuffer)) {
+      if (chunk.length % 4 !== 0 || isShared(chunk)) {
         chunk = new Uint8Array(roundUp(chunk.length, 4));
         chunk.set(bytes.subarray(start, end));
       }

@@ -1,6 +1,6 @@
 // An assignment returns before it runs, and the GPU reports errors later still. Both kinds of
 // failure are kept here, and reject the next call that is awaited.
-import { keepUntilSettled, type Coroutine, type MaybePromise } from '../coroutine.js';
+import { isPromise, keepUntilSettled, type Coroutine, type MaybePromise } from '../coroutine.js';
 import type { LaneworkError } from '../errors.js';
 import type { Hardware } from './hardware.js';
 
@@ -56,9 +56,9 @@ export class DeferredErrors {
    */
   *checked<T>(result: MaybePromise<T>, errorBefore?: LaneworkError): Coroutine<MaybePromise<T>> {
     const { gpu } = this.hardware;
-    if (!gpu && !(result instanceof Promise) && !this.fromGpu) return result;
+    if (!gpu && !isPromise(result) && !this.fromGpu) return result;
     // It is awaited below, but may reject before then.
-    if (result instanceof Promise) result.catch(() => undefined);
+    if (isPromise(result)) result.catch(() => undefined);
     const fault = gpu && (yield* gpu.takeFault());
     const checked = Promise.all([result, fault, gpu?.commands.errorsChecked()]).then(
       ([value, error]) => {
