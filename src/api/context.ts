@@ -13,7 +13,7 @@ import type { HostData } from '../tensor/host-data.js';
 import { checkCount, shapeError } from '../tensor/shape.js';
 import type { ContextMethods } from './context-methods.js';
 import * as create from './create.js';
-import { Expr, nodeOf, type Operand, type Tensor, type View } from './expr.js';
+import { isExpr, nodeOf, type Expr, type Operand, type Tensor, type View } from './expr.js';
 import { installMethods } from './install-methods.js';
 import type { Kernel, KernelOptions } from './kernel-types.js';
 import { LazyTable, type Evaluate } from './lazy.js';
@@ -188,7 +188,7 @@ export class Context {
    * [least[0], at[0]]; // [1, 1]
    */
   async read<const T extends readonly Expr[]>(list: T, options?: CancelOption): Promise<Arrays<T>> {
-    if (!Array.isArray(list) || !list.every((item) => item instanceof Expr)) {
+    if (!Array.isArray(list) || !list.every(isExpr)) {
       throw shapeError('read', 'expected a list of expressions.');
     }
     const nodes = list.map((item) => nodeOf(this.#runtime, 'read', item));

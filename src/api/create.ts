@@ -5,7 +5,7 @@ import { importBuffer } from '../runtime/shared-buffers.js';
 import { checkDType, type DType } from '../tensor/dtype.js';
 import { castValues, flatten, withShape, type HostData } from '../tensor/host-data.js';
 import { checkShape, shapeError, sizeOf } from '../tensor/shape.js';
-import { Expr, tensorOf, unwrap, type Operand, type Tensor } from './expr.js';
+import { Expr, isExpr, tensorOf, unwrap, type Operand, type Tensor } from './expr.js';
 
 export function tensor<D extends DType>(
   runtime: Runtime,
@@ -13,7 +13,7 @@ export function tensor<D extends DType>(
   shape?: unknown,
   dtype?: D,
 ): Tensor<D> {
-  if (data instanceof Expr) throw shapeError('tensor', 'to copy an expression, use compute().');
+  if (isExpr(data)) throw shapeError('tensor', 'to copy an expression, use compute().');
   if (typeof shape === 'string') throw shapeError('tensor', 'the dtype is the third argument.');
   const given = flatten('tensor', data);
   const flat = shape === undefined ? given : withShape('tensor', given, shape);

@@ -22,6 +22,8 @@ import { assignAll, assignment, computeNode, evaluation, readAll } from './reque
 /** An expression or a constant. A JavaScript number takes the dtype of the expression it meets. */
 export type Operand = Expr | NestedNumbers | TypedArray;
 
+const brand = Symbol.for('lanework.Expr');
+
 const orNull = (size: number): number | null => (Number.isNaN(size) ? null : size);
 
 /** Each operation is a method. */
@@ -39,6 +41,11 @@ export class Expr<D extends DType = DType> {
   constructor(runtime: Runtime, node: Node) {
     this.#runtime = runtime;
     this.#node = node;
+  }
+
+  /** @internal */
+  get [brand](): true {
+    return true;
   }
 
   /** @internal */
@@ -289,9 +296,13 @@ export function tensorOf<D extends DType>(
   return new Tensor(runtime, inputOf(handle, rowMajor(shape)));
 }
 
+/** True also of another copy of the library's, so that `nodeOf` can refuse it as another context's. */
+export const isExpr = (value: unknown): value is Expr =>
+  value instanceof Expr || (typeof value === 'object' && value !== null && brand in value);
+
 /** Any operand as a node. An expression must be of this context, and not a disposed tensor. */
 export function nodeOf(runtime: Runtime, operation: string, value: unknown): Node {
-  if (!(value instanceof Expr)) return operand(operation, unwrap(runtime, operation, value));
+  if (!isExpr(value)) return operand(operation, unwrap(runtime, operation, value));
   const { node } = value;
   if (value.runtime !== runtime) {
     const message = 'an operand belongs to another context. Read it there, and make a tensor here.';
@@ -303,7 +314,7 @@ export function nodeOf(runtime: Runtime, operation: string, value: unknown): Nod
 
 /** Replaces each expression in an argument, lists included, by its node. */
 export function unwrap(runtime: Runtime, operation: string, value: unknown, depth = 0): unknown {
-  if (value instanceof Expr) return nodeOf(runtime, operation, value);
+  if (isExpr(value)) return nodeOf(runtime, operation, value);
   if (!Array.isArray(value)) return value;
   if (depth > MAX_RANK + 1)
     throw new LaneworkError('limit', `${operation}: arrays are nested past rank ${MAX_RANK}.`);

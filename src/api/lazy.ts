@@ -9,7 +9,7 @@ import { dtypeOf, type DType, type TypedArray } from '../tensor/dtype.js';
 import { formatShape, sameShape, shapeError, type Shape } from '../tensor/shape.js';
 import { BitSet } from './bit-set.js';
 import { tensor, zeros } from './create.js';
-import { Expr, nodeOf, type Operand, type Tensor } from './expr.js';
+import { Expr, isExpr, nodeOf, type Operand, type Tensor } from './expr.js';
 import { readAll } from './requests.js';
 
 /** What a lazy table's function gives: one value for each position. */
@@ -140,10 +140,9 @@ export class LazyTable<D extends DType = DType> {
     const own = <T extends Tensor>(made: T): T => (owned.push(made), made);
     try {
       const result = await evaluate(own(tensor(runtime, missing)));
-      const given =
-        result instanceof Expr
-          ? result.astype(table.dtype)
-          : own(tensor(runtime, result, undefined, table.dtype));
+      const given = isExpr(result)
+        ? result.astype(table.dtype)
+        : own(tensor(runtime, result, undefined, table.dtype));
       const at = own(tensor(runtime, missing)).node;
       const stored = lift([nodeOf(runtime, 'get', given)], ([values]) => {
         if (!sameShape(values.shape, at.shape)) {

@@ -18,7 +18,7 @@ import { Program } from '../user-shader/program.js';
 import { checkSource, reflect, type Reflection } from '../user-shader/reflect.js';
 import { zeros } from './create.js';
 import { createEquivalent, findDifference, type Equivalent } from './equivalent.js';
-import { nodeOf, Tensor } from './expr.js';
+import { isExpr, nodeOf, Tensor } from './expr.js';
 import type { Kernel, KernelBindings, KernelCheck, KernelOptions } from './kernel-types.js';
 import { assignAll, readAll } from './requests.js';
 
@@ -131,10 +131,10 @@ class UserShader implements Kernel {
     const { reflection } = this.parts;
     runtime.checkOpen(reflection.label);
     const asTensor = (value: unknown): BoundTensor | undefined => {
-      if (!(value instanceof Tensor)) return undefined;
+      if (!isExpr(value)) return undefined;
       // Throws if the tensor is disposed, or another context's.
       const { shape } = nodeOf(runtime, reflection.label, value);
-      return { handle: value.handle, shape };
+      return value instanceof Tensor ? { handle: value.handle, shape } : undefined;
     };
     return checkArguments(reflection, bindings, asTensor);
   }
