@@ -1,37 +1,54 @@
 // Builds the package into dist/. The source imports shaders and a worker as text, which Node and
-// users' bundlers cannot do, so it ships bundled: once for Node and once for browsers.
+// users' bundlers cannot do, so it ships bundled: for Node as ES modules and as CommonJS, and
+// for browsers.
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { build, type Alias, type Rolldown } from 'vite';
+import { build, type Alias, type BuildEnvironmentOptions, type Rolldown } from 'vite';
 import { bundleScript, compactShaders, scriptImports } from './script-imports.js';
 import { writeTypes } from './write-types.js';
 
 // Bundled as lazy chunks, so that the core loads from a plain script tag with no import map.
 const bundled = ['ndarray', 'wgsl_reflect'];
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-const external = Object.keys({ ...dependencies, ...optionalDependencies }).filter(
-  (name) => !bundled.includes(name),
-);
+const packages = Object.keys({ ...dependencies, ...optionalDependencies });
+
+interface Variant {
+  format: 'es' | 'cjs';
+  output: Rolldown.OutputOptions;
+  /** The file of src/platform/ to replace, and the file that takes its place. */
+  swap?: [string, string];
+  alsoBundled?: string[];
+  /** Globals to take from a module instead. */
+  inject?: Record<string, [module: string, name: string]>;
+  license?: BuildEnvironmentOptions['license'];
+}
+
+const platformAlias = ([name, replacement]: [string, string]): Alias => ({
+  find: new RegExp(`^(\\.|.*/platform)/${name}\\.js$`),
+  replacement: resolve(`src/platform/${replacement}.ts`),
+});
 
 function bundle(
   entry: Record<string, string>,
-  output: Rolldown.OutputOptions,
-  alias: Alias[] = [],
+  { format, output, swap, alsoBundled = [], inject, license }: Variant,
 ): Promise<unknown> {
+  const external = packages.filter((name) => ![...bundled, ...alsoBundled].includes(name));
   return build({
     configFile: false,
     logLevel: 'warn',
     plugins: [scriptImports(), compactShaders()],
-    resolve: { alias },
+    resolve: { alias: swap ? [platformAlias(swap)] : [] },
     build: {
       target: 'es2022',
       minify: false,
       emptyOutDir: false,
-      lib: { entry, formats: ['es'] },
+      license,
+      lib: { entry, formats: [format] },
       rolldownOptions: {
         external: (id) =>
           id.startsWith('node:') || external.some((name) => `${id}/`.startsWith(`${name}/`)),
         output,
+        transform: { inject },
         checks: { pluginTimings: false },
       },
     },
@@ -40,9 +57,9 @@ function bundle(
 
 /** The lazy GPU back end would be called backend.js, which says little in a network panel. */
 const chunkNames =
-  (folder: string) =>
+  (folder: string, extension = 'js') =>
   ({ name }: Rolldown.PreRenderedChunk): string =>
-    `${folder}/${name === 'backend' ? 'gpu' : '[name]'}.js`;
+    `${folder}/${name === 'backend' ? 'gpu' : '[name]'}.${extension}`;
 
 // Node takes about two milliseconds over each file, so the core is two: what lanework/io shares, and the rest.
 const nodeOutput: Rolldown.OutputOptions = {
@@ -58,25 +75,46 @@ const nodeOutput: Rolldown.OutputOptions = {
   },
 };
 
-const [core, bench] = ['src/index.ts', 'src/shader-bench/index.ts'];
-rmSync('dist', { recursive: true, force: true });
-await bundle({ index: core, bench, io: 'src/io/index.ts', cli: 'src/cli/main.ts' }, nodeOutput);
-await bundle(
-  { browser: core, 'browser-bench': bench },
-  {
+// For Jest, and for Node before 20.19. Neither can require an ES module, and Jest has no import().
+const commonJs: Variant = {
+  format: 'cjs',
+  output: {
+    ...nodeOutput,
+    entryFileNames: 'commonjs/node/[name].cjs',
+    chunkFileNames: chunkNames('commonjs/node/chunks', 'cjs'),
+    dynamicImportInCjs: false,
+  },
+  swap: ['dawn', 'dawn.commonjs'],
+  // It is published only as ES modules.
+  alsoBundled: ['fast-png'],
+  // Jest's jsdom environment has neither.
+  inject: { TextDecoder: ['node:util', 'TextDecoder'], TextEncoder: ['node:util', 'TextEncoder'] },
+  // This build holds every package that any build does.
+  license: { fileName: 'bundled-licenses.md' },
+};
+
+const browser: Variant = {
+  format: 'es',
+  output: {
     chunkFileNames: chunkNames('browser-chunks'),
     // A page may load these files as they are, with no bundler to minify them.
     minify: true,
     comments: false,
     codeSplitting: { groups: [{ name: 'core', test: /src[\\/]index\.ts/ }] },
   },
-  [
-    {
-      find: /^.*\/platform\/current\.js$/,
-      replacement: resolve('src/platform/current.browser.ts'),
-    },
-  ],
-);
+  swap: ['current', 'current.browser'],
+};
+
+const [index, bench, io] = ['src/index.ts', 'src/shader-bench/index.ts', 'src/io/index.ts'];
+rmSync('dist', { recursive: true, force: true });
+await bundle({ index, bench, io, cli: 'src/cli/main.ts' }, { format: 'es', output: nodeOutput });
+await bundle({ index, bench, io }, commonJs);
+await bundle({ browser: index, 'browser-bench': bench }, browser);
+// Jest's jsdom asks `exports` for a browser's `require`, and needs Node's build. A bundler may ask
+// the same, but it heeds the `browser` field, which redirects these paths to the browser's build.
+for (const name of ['index', 'bench', 'io']) {
+  writeFileSync(`dist/commonjs/${name}.cjs`, `module.exports = require('./node/${name}.cjs');\n`);
+}
 writeFileSync('dist/worker.js', bundleScript('cpu-fallback/pool/worker.ts'));
 chmodSync('dist/cli.js', 0o755);
 writeTypes();

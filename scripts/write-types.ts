@@ -11,6 +11,9 @@ export function writeTypes(): void {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
   writeFileSync('dist/worker.d.ts', 'export {};\n');
+  // CommonJS declarations can be both required and imported. So there is one set, with entries for
+  // ES modules on top, and a Tensor is the same type either way.
+  writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
 
   // TypeScript 6 has WebGPU in its DOM library, and @webgpu/types clashes with that. So only older
   // versions get the package, through entries of their own that package.json points them to.
@@ -18,9 +21,10 @@ export function writeTypes(): void {
     const path = `dist/types/${entry}.d.ts`;
     const declarations = readFileSync(path, 'utf8').replace(webgpuTypes, '');
     writeFileSync(path, `/// <reference lib="dom" />\n${declarations}`);
-    writeFileSync(
-      `dist/types/${name}.ts5.d.ts`,
-      `/// <reference types="@webgpu/types" />\nexport * from './${entry}.js';\n`,
-    );
+    const everything = `export * from './${entry}.js';\n`;
+    const withWebgpu = `/// <reference types="@webgpu/types" />\n${everything}`;
+    writeFileSync(`dist/types/${name}.d.mts`, everything);
+    writeFileSync(`dist/types/${name}.ts5.d.mts`, withWebgpu);
+    writeFileSync(`dist/types/${name}.ts5.d.ts`, withWebgpu);
   }
 }

@@ -1,12 +1,15 @@
 import { createRequire } from 'node:module';
 import { messageOf } from '../errors.js';
+import { openDawn } from './dawn.js';
 import type { Platform } from './platform.js';
 
 // Node's own modules take milliseconds to load, and a small job needs none of these.
-const require = createRequire(import.meta.url);
+// They resolve from any path, and a CommonJS bundle has no import.meta.url to give.
+const require = createRequire('/');
 const os = (): typeof import('node:os') => require('node:os');
 const fs = (): typeof import('node:fs') => require('node:fs');
 const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
+const timers = (): typeof import('node:timers') => require('node:timers');
 
 /** With no driver, Dawn prints warnings from native code, so it is better not to load it. */
 function hasVulkanDriver(): boolean {
@@ -37,22 +40,16 @@ const DAWN_OPTIONS = [
   'disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension',
 ];
 
-// Dawn's instance must stay referenced while any device lives, and one serves every context.
-let dawn: GPU | undefined;
-
 async function loadDawn(): Promise<GPU | string> {
   if (globalThis.navigator?.gpu) return navigator.gpu;
   if (process.platform === 'linux' && !hasVulkanDriver()) {
     return 'WebGPU is not available: no Vulkan driver was found. Install one for your GPU, or point VK_ICD_FILENAMES at its manifest.';
   }
   try {
-    // Through a variable, so that a server bundler leaves the native module alone.
-    const name = 'webgpu';
-    const { create } = await import(/* webpackIgnore: true */ /* @vite-ignore */ name);
-    return (dawn ??= create(DAWN_OPTIONS) as GPU);
+    return await openDawn(DAWN_OPTIONS);
   } catch (error) {
     const cause = messageOf(error).split('\n')[0];
-    return `WebGPU is not available: the optional package "webgpu" did not load (${cause}). Install it with "npm install webgpu".`;
+    return `WebGPU is not available: the optional package "webgpu" did not load (${cause}). Install it with "npm install webgpu". It is native code, so a bundle needs it in a node_modules folder beside it.`;
   }
 }
 
@@ -70,7 +67,8 @@ export function nodePlatform(): Platform {
       worker.unref();
       return { post: (message) => worker.postMessage(message), stop: () => worker.terminate() };
     },
-    nextTask: () => new Promise((resolve) => setImmediate(resolve)),
+    // Not the global one, which jsdom removes and Jest's fake timers stop.
+    nextTask: () => new Promise((resolve) => timers().setImmediate(resolve)),
     gpu: loadDawn,
   };
 }
