@@ -37,6 +37,10 @@ export default ts.config(
   js.configs.recommended,
   ts.configs.recommended,
   {
+    files: ['test/fixtures/package/**/*.{js,cjs,cts}'],
+    rules: { '@typescript-eslint/no-require-imports': 'off', 'no-undef': 'off' },
+  },
+  {
     files: ['src/**/*.ts', 'cpu-fallback/**/*.ts'],
     plugins: { 'import-x': importX },
     settings: {

@@ -4,57 +4,29 @@
 //
 //   npx tsx scripts/check-package.ts [tarball] [git]
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { adapterEnvironment } from './software-adapter.js';
-
-const root = fileURLToPath(new URL('..', import.meta.url));
-
-// npm passes its settings down, and a user's shell would have none of this project's.
-const env = {
-  ...Object.fromEntries(
-    Object.entries(process.env).filter(
-      ([name]) => !/^npm_(package|config_local_prefix)/.test(name),
-    ),
-  ),
-  ...adapterEnvironment(),
-};
+import { pathToFileURL } from 'node:url';
+import { checkBundlers } from './package-checks/bundlers.js';
+import { install, npx, root, run, step } from './package-checks/commands.js';
+import { checkJest, checkNode, installJest } from './package-checks/loaders.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'lanework-package-'));
 // TypeScript 5 has entries of its own in the package, so it is tried beside the current one.
 const oldestTypeScript = mkdtempSync(join(scratch, 'typescript-'));
-
-function run(cwd: string, command: string, ...args: string[]): string {
-  const shell = process.platform === 'win32';
-  const done = spawnSync(command, args, { cwd, env, shell, encoding: 'utf8', timeout: 600_000 });
-  if (done.status === 0) return done.stdout;
-  const output = done.error?.message ?? done.stdout + done.stderr;
-  throw new Error(`${command} ${args.join(' ')} failed in ${cwd}:\n${output}`);
-}
-
-/** `--no` keeps npx from fetching a package of that name if the installed one is broken. */
-const npx = (cwd: string, ...args: string[]): string => run(cwd, 'npx', '--no', '--', ...args);
-
-function install(folder: string, ...args: string[]): void {
-  writeFileSync(join(folder, 'package.json'), '{}');
-  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...args);
-}
-
-function step(name: string, check: () => void): void {
-  const started = performance.now();
-  check();
-  console.log(`ok  ${name} (${((performance.now() - started) / 1000).toFixed(1)} s)`);
-}
+const jest = mkdtempSync(join(scratch, 'jest-'));
 
 const compilerIn = (folder: string): string => join(folder, 'node_modules/typescript/bin/tsc');
 
 function checkTypes(folder: string): void {
-  for (const [tsc, module, resolution] of [
-    [compilerIn(root), 'nodenext', 'nodenext'],
-    [compilerIn(oldestTypeScript), 'esnext', 'bundler'],
+  const imported = ['types.mts', 'natural-types.mts', 'released-types.mts'];
+  for (const [tsc, module, resolution, ...files] of [
+    [compilerIn(root), 'nodenext', 'nodenext', ...imported],
+    [compilerIn(oldestTypeScript), 'esnext', 'bundler', ...imported],
+    // Under node16, CommonJS may not require an ES module.
+    [compilerIn(root), 'node16', 'node16', 'required-types.cts'],
+    [compilerIn(oldestTypeScript), 'node16', 'node16', 'required-types.cts'],
   ]) {
     // With no skipLibCheck and no ambient types, the declarations must stand by themselves.
     const compilerOptions = {
@@ -65,13 +37,7 @@ function checkTypes(folder: string): void {
       noEmit: true,
       types: [],
     };
-    writeFileSync(
-      join(folder, 'tsconfig.json'),
-      JSON.stringify({
-        compilerOptions,
-        files: ['types.mts', 'natural-types.mts', 'released-types.mts'],
-      }),
-    );
+    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
     run(folder, 'node', tsc);
   }
 }
@@ -92,39 +58,42 @@ function checkCommand(folder: string, withGpu: boolean): void {
   if (!withGpu) assert.match(info.advice.join(), /--include=optional/);
 }
 
-function checkInstall(label: string, source: string, withGpu: boolean): void {
+async function checkInstall(label: string, source: string, withGpu: boolean): Promise<void> {
   const folder = mkdtempSync(join(scratch, 'user-'));
   const omit = withGpu ? [] : ['--omit=optional'];
   const name = [label, ...omit].join(' ');
-  step(`${name}: npm install`, () => {
+  await step(`${name}: npm install`, () => {
     install(folder, ...omit, source);
     assert.equal(existsSync(join(folder, 'node_modules/webgpu')), withGpu);
     assert.ok(existsSync(join(folder, 'node_modules/lanework/LICENSE')));
   });
   cpSync(join(root, 'test/fixtures/package'), folder, { recursive: true });
-  step(`${name}: imports and workers`, () =>
-    run(folder, 'node', 'use.mjs', withGpu ? 'gpu' : 'cpu'),
-  );
-  step(`${name}: types`, () => checkTypes(folder));
-  step(`${name}: npx lanework`, () => checkCommand(folder, withGpu));
+  const side = withGpu ? 'gpu' : 'cpu';
+  await step(`${name}: import and require`, () => checkNode(folder, side));
+  await step(`${name}: types`, () => checkTypes(folder));
+  await step(`${name}: npx lanework`, () => checkCommand(folder, withGpu));
+  // Both sources give the same files, so one is enough for the slow checks.
+  if (label === 'tarball') await step(`${name}: Jest`, () => checkJest(jest, folder, side));
+  if (label === 'tarball' && withGpu) await step(`${name}: bundlers`, () => checkBundlers(folder));
   rmSync(folder, { recursive: true });
 }
 
-function checkTarball(): void {
-  step('npm pack', () => run(root, 'npm', 'pack', '--pack-destination', scratch));
+async function checkTarball(): Promise<void> {
+  await step('npm pack', () => run(root, 'npm', 'pack', '--pack-destination', scratch));
   const tarball = join(
     scratch,
     readdirSync(scratch).find((name) => name.endsWith('.tgz'))!,
   );
-  step('publint', () => npx(root, 'publint', 'run', '--strict', tarball));
-  // .attw.json waives one rule: the package is ES modules only, so `require` is not offered.
-  step('are-the-types-wrong', () => npx(root, 'attw', tarball));
-  for (const withGpu of [true, false]) checkInstall('tarball', tarball, withGpu);
+  await step('publint', () => npx(root, 'publint', 'run', '--strict', tarball));
+  // .attw.json leaves out worker.js, which is a file to serve and not a module to load.
+  await step('are-the-types-wrong', () => npx(root, 'attw', tarball));
+  await step('npm install jest', () => installJest(jest));
+  for (const withGpu of [true, false]) await checkInstall('tarball', tarball, withGpu);
 }
 
-function checkGit(): void {
+async function checkGit(): Promise<void> {
   const url = `git+${pathToFileURL(root).href.replace(/\/$/, '')}`;
-  for (const withGpu of [true, false]) checkInstall('git URL', url, withGpu);
+  for (const withGpu of [true, false]) await checkInstall('git URL', url, withGpu);
 }
 
 const checks = new Map([
@@ -138,7 +107,7 @@ try {
     'Usage: check-package.ts [tarball] [git]',
   );
   install(oldestTypeScript, 'typescript@5.7');
-  for (const name of asked) checks.get(name)!();
+  for (const name of asked) await checks.get(name)!();
 } catch (error) {
   console.error((error as Error).message);
   process.exitCode = 1;
