@@ -298,7 +298,7 @@ export function tensorOf<D extends DType>(
 
 /** True also of another copy of the library's, so that `nodeOf` can refuse it as another context's. */
 export const isExpr = (value: unknown): value is Expr =>
-  value instanceof Expr || (typeof value === 'object' && value !== null && brand in value);
+  value instanceof Expr || !!(value as Expr | undefined)?.[brand];
 
 /** Any operand as a node. An expression must be of this context, and not a disposed tensor. */
 export function nodeOf(runtime: Runtime, operation: string, value: unknown): Node {

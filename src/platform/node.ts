@@ -1,11 +1,12 @@
-import { createRequire } from 'node:module';
+// Not by name, which would clash with the banner that many bundles declare createRequire in.
+import nodeModule from 'node:module';
 import { messageOf } from '../errors.js';
 import { openDawn } from './dawn.js';
 import type { Platform } from './platform.js';
 
 // Node's own modules take milliseconds to load, and a small job needs none of these.
 // They resolve from any path, and a CommonJS bundle has no import.meta.url to give.
-const require = createRequire('/');
+const require = nodeModule.createRequire('/');
 const os = (): typeof import('node:os') => require('node:os');
 const fs = (): typeof import('node:fs') => require('node:fs');
 const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
