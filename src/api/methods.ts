@@ -171,7 +171,7 @@ export interface Methods<D extends DType> {
 
   /**
    * The angle of a point, from -pi to pi. The vertical coordinate comes first, as in `Math.atan2`.
-   * In a formula, give both by position: the keyword `x` is the first, the vertical one.
+   * In a formula, give both by position.
    *
    * @example
    * const [y, x] = [cx.tensor(1), cx.tensor(-1)];
@@ -350,8 +350,9 @@ export interface Methods<D extends DType> {
    * in place.
    *
    * - `op`: How updates combine. With `'set'`, the default, the last of duplicate indices wins.
-   *   `'add'` adds them all, and small float addends are not lost to a large total. `'min'` and
-   *   `'max'` take the extreme of the old value and all updates, and propagate NaN.
+   *   `'add'` adds them all. Small float addends are not lost to a large total, and whole ones wrap,
+   *   so -1 subtracts from an unsigned base. `'min'` and `'max'` take the extreme of the old value
+   *   and all updates, and propagate NaN.
    * - `mode`: An index out of range is an `index` error under `'raise'`, the default. `'wrap'`
    *   takes its remainder, and `'clip'` the nearest end.
    *
@@ -364,8 +365,9 @@ export interface Methods<D extends DType> {
     options?: IndexOption & {
       /**
        * How updates combine. With `'set'`, the default, the last of duplicate indices wins. `'add'`
-       * adds them all, and small float addends are not lost to a large total. `'min'` and `'max'` take
-       * the extreme of the old value and all updates, and propagate NaN.
+       * adds them all. Small float addends are not lost to a large total, and whole ones wrap, so -1
+       * subtracts from an unsigned base. `'min'` and `'max'` take the extreme of the old value and all
+       * updates, and propagate NaN.
        */
       readonly op?: 'set' | 'add' | 'min' | 'max';
     },

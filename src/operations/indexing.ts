@@ -65,8 +65,9 @@ export const indexing: Declarations = {
    * `[...indices.shape, ...base.shape.slice(1)]`, and is cast to the base's dtype. Assigned back to
    * the base, it works in place.
    * - `op`: How updates combine. With `'set'`, the default, the last of duplicate indices wins.
-   *   `'add'` adds them all, and small float addends are not lost to a large total. `'min'` and
-   *   `'max'` take the extreme of the old value and all updates, and propagate NaN.
+   *   `'add'` adds them all. Small float addends are not lost to a large total, and whole ones
+   *   wrap, so -1 subtracts from an unsigned base. `'min'` and `'max'` take the extreme of the old
+   *   value and all updates, and propagate NaN.
    * @method (indices: Operand, values: Operand, options?: IndexOption & { op?: 'set' | 'add' | 'min' | 'max' }): Expr<D>
    * @example await cx.zeros([3]).scatter([2, 0, 2], [1, 5, 10], { op: 'add' }).read(); // [5, 0, 11]
    */

@@ -80,7 +80,7 @@ export const math = {
   atan: unary('float', trigonometric.atan, Math.atan, 60),
   /**
    * The angle of a point, from -pi to pi. The vertical coordinate comes first, as in
-   * `Math.atan2`. In a formula, give both by position: the keyword `x` is the first, the vertical one.
+   * `Math.atan2`. In a formula, give both by position.
    * @method <O extends Operand>(x: O): Expr<FloatWith<D, O>>
    * @example
    * const [y, x] = [cx.tensor(1), cx.tensor(-1)];
