@@ -18,8 +18,9 @@ export class Transfers {
     this.staging = new BufferPool(device, commands, Usage.mapRead | Usage.copyDst);
   }
 
-  upload(buffer: GPUBuffer, bytes: Uint8Array): Coroutine {
-    return this.timeSlice.inChunks(bytes.length, (start, end) => {
+  *upload(buffer: GPUBuffer, bytes: Uint8Array): Coroutine {
+    if (bytes.length === 0) return;
+    yield* this.timeSlice.inChunks(bytes.length, (start, end) => {
       let chunk = bytes.subarray(start, end);
       // A write is whole words, and not every implementation reads from shared memory.
       if (chunk.length % 4 !== 0 || isShared(chunk)) {

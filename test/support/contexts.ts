@@ -1,5 +1,5 @@
 import { createContext, LaneworkError } from 'lanework';
-import { afterAll, beforeAll, describe } from 'vitest';
+import { afterAll, beforeAll, describe, expect } from 'vitest';
 import { currentPlatform } from '../../src/platform/current.js';
 import { policies } from '../../src/schedule/policy.js';
 
@@ -30,7 +30,7 @@ const backends = {
   gpu: async () => ({ backend: 'gpu' }),
 };
 
-const setups = {
+export const setups = {
   'cpu, 1 thread': async () => ({ backend: 'cpu', threads: 1 }),
   'cpu, 2 threads': backends.cpu,
   'cpu, 5 threads': async () => ({ backend: 'cpu', threads: 5 }),
@@ -43,7 +43,7 @@ const setups = {
   }),
 };
 
-const onEach = (table) => (name, body) => {
+export const onEach = (table) => (name, body) => {
   for (const [label, makeOptions] of Object.entries(table)) {
     describe(`${name} (${label})`, () => {
       let cx, options;
@@ -54,8 +54,11 @@ const onEach = (table) => (name, body) => {
         if (setAside) throw new Error(setAside);
       });
       afterAll(async () => {
+        const threads = cx?.info.cpu.threads;
         await cx?.dispose();
         options?.device?.destroy();
+        // A pool whose workers fail goes on with one thread, and still gives right answers.
+        if (cx && options.threads) expect(threads, cx.info.notes.join()).toBe(options.threads);
       });
       body(() => cx, label.slice(0, 3));
     });
