@@ -32,12 +32,19 @@ export async function replayMicroseconds(
   return (1000 * medianMs) / REPLAYS;
 }
 
-function countCalls<T extends object>(owner: T, methods: (keyof T)[]): () => number {
+function countCalls<T extends object>(
+  owner: T,
+  methods: (keyof T)[],
+  counts: (first: unknown) => boolean = () => true,
+): () => number {
   let calls = 0;
   for (const name of methods) {
     const original = owner[name] as (...args: unknown[]) => unknown;
     Object.defineProperty(owner, name, {
-      value: (...args: unknown[]) => (calls++, original.apply(owner, args)),
+      value: (...args: unknown[]) => (
+        (calls += Number(counts(args[0]))),
+        original.apply(owner, args)
+      ),
     });
   }
   return () => calls;
@@ -59,7 +66,8 @@ export async function replayDeviceCalls(
     'createComputePipeline',
     'createComputePipelineAsync',
   ]);
-  const submits = countCalls(device.queue, ['submit']);
+  // An empty submit only polls the device, and their number follows the length of the wait.
+  const submits = countCalls(device.queue, ['submit'], (work) => (work as unknown[]).length > 0);
   await runner.run();
   const counts = { created: created(), submits: submits() };
   await verify(problem, await runner.read());
