@@ -3,6 +3,7 @@
 import type { BoundBuffer, BoundDispatch } from '../backend.js';
 import { LaneworkError } from '../errors.js';
 import { MAP_READ, Usage } from '../gpu/device.js';
+import { polled } from '../gpu/waits.js';
 import { briefly, withErrors } from '../user-shader/compile.js';
 import { Header, HEADER_BYTES, logBytes, NOBODY, OVERFLOW_WORD } from './log.js';
 import { isAt, type CountingPipeline } from './pipeline.js';
@@ -99,7 +100,7 @@ export class LoggedRun {
         staging = this.device.createBuffer({ size, usage: Usage.mapRead | Usage.copyDst });
         encoder.copyBufferToBuffer(this.log!, offset, staging, 0, size);
       });
-      await staging!.mapAsync(MAP_READ);
+      await polled(this.device, staging!.mapAsync(MAP_READ));
       return use(new Uint32Array(staging!.getMappedRange()));
     } finally {
       staging?.destroy();

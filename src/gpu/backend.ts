@@ -19,12 +19,14 @@ import { loadOf, type Dispatch } from '../schedule/gpu/dispatches.js';
 import { gpuTarget } from '../schedule/gpu/geometry.js';
 import type { Policy } from '../schedule/policy.js';
 import { bytesOf } from '../tensor/dtype.js';
+import { roundDown } from '../tensor/shape.js';
 import { BufferPool } from './buffer-pool.js';
 import { Commands } from './commands.js';
 import { createBindGroup } from './descriptors.js';
 import { Usage } from './device.js';
 import { Pipelines, type Launch } from './pipelines.js';
 import { Transfers } from './transfers.js';
+import { workDone } from './waits.js';
 import { LAUNCH_FIELDS, usesStatus, wordsStart } from './wgsl/shader.js';
 
 const TENSOR_USAGE =
@@ -40,6 +42,7 @@ export type Label = Pick<KernelTiming, 'name' | 'grid' | 'block' | 'bytes'>;
 
 export class GpuBackend implements Backend<GPUBuffer> {
   readonly device: GPUDevice;
+  /** In whole vectors, as tensors are allocated. */
   readonly maxBufferSize: number;
   /** Replaced by `calibrate`. */
   costs: Costs;
@@ -69,7 +72,7 @@ export class GpuBackend implements Backend<GPUBuffer> {
     onError: (error: LaneworkError, batch: number) => void,
   ) {
     this.device = device;
-    this.maxBufferSize = device.limits.maxBufferSize;
+    this.maxBufferSize = roundDown(device.limits.maxBufferSize, 16);
     this.costs = costs;
     this.policy = policy;
     const setup = { policy, limits: device.limits, subgroups: device.features.has('subgroups') };
@@ -186,9 +189,7 @@ export class GpuBackend implements Backend<GPUBuffer> {
     commands.submit();
     const { batch } = commands;
     if (batch === this.finishedBatches) return undefined;
-    const done = this.guard(
-      Promise.all([this.device.queue.onSubmittedWorkDone(), commands.errorsChecked()]),
-    );
+    const done = this.guard(Promise.all([workDone(this.device), commands.errorsChecked()]));
     return done.then(() => (this.finishedBatches = Math.max(this.finishedBatches, batch)));
   }
 

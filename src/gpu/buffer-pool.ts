@@ -1,8 +1,9 @@
 import type { MaybePromise } from '../coroutine.js';
 import { errorWithNote, LaneworkError } from '../errors.js';
 import { formatBytes } from '../tensor/dtype.js';
-import { roundUp } from '../tensor/shape.js';
+import { roundDown, roundUp } from '../tensor/shape.js';
 import type { Commands } from './commands.js';
+import { workDone } from './waits.js';
 
 const MAX_IDLE_BYTES = 2 ** 28;
 const MAX_IDLE_BUFFERS = 128;
@@ -24,7 +25,8 @@ export class BufferPool {
 
   /** All or nothing. It waits only when it must create a buffer, since that can fail late. */
   acquire(sizes: readonly number[]): MaybePromise<GPUBuffer[]> {
-    const { maxBufferSize } = this.device.limits;
+    // The limit may be any number, but a buffer is cleared and copied in whole words.
+    const maxBufferSize = roundDown(this.device.limits.maxBufferSize, 4);
     const tooLarge = sizes.find((bytes) => bytes > maxBufferSize);
     if (tooLarge) {
       const [bytes, limit] = [tooLarge, maxBufferSize].map(formatBytes);
@@ -61,7 +63,7 @@ export class BufferPool {
     // Destroyed buffers give their memory back only once a later submit is done.
     this.commands.encoder();
     this.commands.submit();
-    await device.queue.onSubmittedWorkDone().catch(() => undefined);
+    await workDone(device).catch(() => undefined);
     return this.create(sizes, true);
   }
 

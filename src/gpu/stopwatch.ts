@@ -4,6 +4,7 @@ import { CapturedPass } from './captured-pass.js';
 import type { Commands } from './commands.js';
 import { Usage } from './device.js';
 import type { Transfers } from './transfers.js';
+import { workDone } from './waits.js';
 
 type Recorder = (begin: () => DispatchPass) => void;
 
@@ -37,7 +38,7 @@ async function timeDispatch(
   record: Recorder,
 ): Promise<{ startMs: number; durationMs: number }> {
   commands.submit();
-  await device.queue.onSubmittedWorkDone();
+  await workDone(device);
   const querySet = device.features.has('timestamp-query')
     ? device.createQuerySet({ type: 'timestamp', count: 2 })
     : undefined;
@@ -49,7 +50,7 @@ async function timeDispatch(
   record(() => commands.pass({ timestampWrites }));
   const startMs = performance.now();
   commands.submit();
-  await device.queue.onSubmittedWorkDone();
+  await workDone(device);
   const byClock = performance.now() - startMs;
   if (!querySet) return { startMs, durationMs: byClock };
 

@@ -1,4 +1,4 @@
-// Moves bytes between the host and the device.
+// Moves bytes between the host and the device. No command has size zero: Deno aborts on one.
 import { drive, wait, type Coroutine } from '../coroutine.js';
 import type { TimeSlice } from '../time-slice.js';
 import { isShared } from '../tensor/dtype.js';
@@ -6,6 +6,7 @@ import { roundUp } from '../tensor/shape.js';
 import { BufferPool } from './buffer-pool.js';
 import type { Commands } from './commands.js';
 import { MAP_READ, Usage } from './device.js';
+import { polled } from './waits.js';
 
 export class Transfers {
   readonly staging: BufferPool;
@@ -43,6 +44,7 @@ export class Transfers {
 
   /** Ends once the copy is submitted. The promise that it gives resolves when `into` is filled. */
   *download(buffer: GPUBuffer, into: Uint8Array): Coroutine<Promise<void>> {
+    if (into.length === 0) return Promise.resolve();
     const size = roundUp(into.length, 4);
     const [staging] = yield* wait(this.staging.acquire([size]));
     this.commands.encoder().copyBufferToBuffer(buffer, 0, staging, 0, size);
@@ -51,7 +53,7 @@ export class Transfers {
   }
 
   private async readStaging(staging: GPUBuffer, size: number, into: Uint8Array): Promise<void> {
-    await staging.mapAsync(MAP_READ, 0, size);
+    await polled(this.device, staging.mapAsync(MAP_READ, 0, size));
     const mapped = new Uint8Array(staging.getMappedRange(0, size), 0, into.length);
     await drive(this.timeSlice.copy(mapped, into));
     staging.unmap();

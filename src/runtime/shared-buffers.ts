@@ -28,7 +28,8 @@ export function* exportBuffer(executor: Executor, handle: Handle): Coroutine<GPU
   const old = storage.device!;
   if (!old.shared) {
     const [buffer] = yield* wait(gpu.pool.create([roundUp(storage.bytes || 1, 16)]));
-    gpu.commands.encoder().copyBufferToBuffer(old.buffer, 0, buffer, 0, roundUp(storage.bytes, 4));
+    const size = roundUp(storage.bytes, 4);
+    if (size > 0) gpu.commands.encoder().copyBufferToBuffer(old.buffer, 0, buffer, 0, size);
     gpu.pool.release(old.buffer);
     storage.device = { ...old, buffer, shared: 'exported' };
     memory.commit(storage, buffer);

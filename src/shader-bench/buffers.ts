@@ -1,6 +1,7 @@
 // The device buffers of one run, all destroyed at its end.
 import { LaneworkError } from '../errors.js';
 import { MAP_READ, Usage } from '../gpu/device.js';
+import { polled } from '../gpu/waits.js';
 import { briefly, withErrors } from '../user-shader/compile.js';
 import type { Bytes } from './contents.js';
 
@@ -36,7 +37,7 @@ export class Buffers {
     const encoder = this.device.createCommandEncoder();
     encoder.copyBufferToBuffer(buffer, 0, this.staging, 0, buffer.size);
     this.device.queue.submit([encoder.finish()]);
-    await this.staging.mapAsync(MAP_READ, 0, buffer.size);
+    await polled(this.device, this.staging.mapAsync(MAP_READ, 0, buffer.size));
     const bytes = new Uint8Array(this.staging.getMappedRange(0, buffer.size).slice(0));
     this.staging.unmap();
     return bytes;

@@ -1,5 +1,6 @@
 // Times batches of dispatches, by timestamp queries or by the clock.
 import { MAP_READ, Usage } from '../gpu/device.js';
+import { polled, workDone } from '../gpu/waits.js';
 import type { Triple } from '../user-shader/launch.js';
 import type { Buffers } from './buffers.js';
 import type { BenchReport } from './report.js';
@@ -61,7 +62,7 @@ export async function timestampStopwatch(device: GPUDevice, buffers: Buffers): P
       encoder.copyBufferToBuffer(resolved, 0, readable, 0, 16);
       const started = performance.now();
       device.queue.submit([encoder.finish()]);
-      await readable.mapAsync(MAP_READ);
+      await polled(device, readable.mapAsync(MAP_READ));
       const waitedMs = performance.now() - started;
       const [begin, end] = new BigUint64Array(readable.getMappedRange().slice(0));
       readable.unmap();
@@ -84,7 +85,7 @@ export async function clockStopwatch(device: GPUDevice): Promise<Stopwatch> {
     const commands = encoder.finish();
     const started = performance.now();
     device.queue.submit([commands]);
-    await device.queue.onSubmittedWorkDone();
+    await workDone(device);
     return performance.now() - started;
   }
   // Every reading includes one round trip to the queue.

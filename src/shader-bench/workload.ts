@@ -1,6 +1,7 @@
 // Gives each variable of a shader a size, contents and a buffer.
 import { LaneworkError } from '../errors.js';
 import { Usage } from '../gpu/device.js';
+import { roundDown } from '../tensor/shape.js';
 import { product, type Triple } from '../user-shader/launch.js';
 import { numbersIn, numbersPerElement, scalarsIn } from '../user-shader/layout.js';
 import type { Reflection, Variable } from '../user-shader/reflect.js';
@@ -70,7 +71,7 @@ function checkFits({ limits }: GPUDevice, variable: Variable, length: number): v
   const { name, type, space } = variable;
   const binding =
     space === 'uniform' ? limits.maxUniformBufferBindingSize : limits.maxStorageBufferBindingSize;
-  const limit = Math.min(binding, limits.maxBufferSize);
+  const limit = roundDown(Math.min(binding, limits.maxBufferSize), 4);
   const bytes = bytesFor(variable, length);
   if (bytes <= limit) return;
   const most = Math.floor((limit - type.fixedBytes) / type.stride);

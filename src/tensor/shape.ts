@@ -14,6 +14,7 @@ export const MAX_ELEMENTS = 2 ** 31 - 1;
 export const sizeOf = (shape: Shape): number => shape.reduce((size, n) => size * n, 1);
 export const ceilDiv = (a: number, b: number): number => Math.ceil(a / b);
 export const roundUp = (a: number, multiple: number): number => ceilDiv(a, multiple) * multiple;
+export const roundDown = (a: number, multiple: number): number => a - (a % multiple);
 export const nextPowerOfTwo = (n: number): number => 2 ** Math.ceil(Math.log2(Math.max(n, 1)));
 export const previousPowerOfTwo = (n: number): number => 2 ** Math.floor(Math.log2(Math.max(n, 1)));
 export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
