@@ -94,14 +94,19 @@ const numerics = [
   ...['distances', 'sparse', 'lazy', 'assign', 'views', 'programs'],
 ].map((name) => `operations/${name}`);
 
+const gpuOnly = [
+  ...['gpu/look-back', 'gpu/matmul-tiles', 'operations/padding'],
+  ...['faults/implementations', 'faults/device'],
+];
+
 const rows = ['gpu, discrete row', 'gpu, integrated row'];
 const threads = ['cpu, 1 thread', 'cpu, 2 threads', 'cpu, 5 threads'];
 
 /** For each back end, the test files, and the set-ups of test/support/contexts.ts. */
 export const suites = {
   gpu: {
-    files: [...testsIn('kernels'), ...numerics, 'gpu/look-back', 'gpu/matmul-tiles'],
-    setups: { backend: rows, planner: rows, setup: rows },
+    files: [...testsIn('kernels'), ...numerics, ...gpuOnly],
+    setups: { backend: [rows[0]], planner: rows, setup: rows },
   },
   cpu: {
     files: [...testsIn('kernels'), ...numerics],

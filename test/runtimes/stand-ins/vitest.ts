@@ -3,6 +3,8 @@ import { JestAsymmetricMatchers, JestChaiExpect, JestExtend } from '@vitest/expe
 import * as chai from 'chai';
 
 for (const plugin of [JestExtend, JestChaiExpect, JestAsymmetricMatchers]) chai.use(plugin);
+// No diff is printed here, so a message must show the values.
+chai.config.truncateThreshold = 1000;
 export const { expect } = chai;
 
 type Action = () => unknown;
