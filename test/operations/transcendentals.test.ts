@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { agrees, show, withTensors } from '../oracle/compare.js';
 import { mathFunctions } from '../oracle/elementwise.js';
+import { hardestAngle } from '../oracle/exact-math.js';
 import { oracle } from '../oracle/index.js';
 import { fill, plain, range } from '../oracle/plain.js';
 import { dtypesOn, Random, runs, specialValues } from '../oracle/sampling.js';
@@ -32,7 +33,7 @@ const landmarks = [
 ];
 
 /** The floats closest to a multiple of pi / 2, for their size. */
-const hardestAngles = [16367173 * 2 ** 72, 6381956970095103 * 2 ** 797];
+const hardestAngles = [16367173 * 2 ** 72, hardestAngle];
 /** Where sin, cos, tan and exp err most in float32, by a sweep of every value. */
 const worstCases = [9201.474609375, 8656.9111328125, 10880.1171875, 5.25001335144043];
 

@@ -1,4 +1,5 @@
 // Elementwise operations, one number at a time in float64, rounded or wrapped when stored.
+import { exactMath, wholePower } from './exact-math.js';
 import { broadcastShapes, fill, isFloat, isPlain, Refusal } from './plain.js';
 import { arithmeticDType, astype, floatAmong, sharedDType } from './promotion.js';
 import { broadcastTo } from './views.js';
@@ -61,10 +62,13 @@ function integerPow(base, exponent) {
   return Math.imul(Math.imul(half, half), exponent % 2 ? base : 1);
 }
 
-function floatPow(a, b) {
+function floatPow(a, b, _, dtype) {
   // As in C, and unlike JavaScript, 1 ** nan and (-1) ** inf are 1.
   if (a === 1 || (a === -1 && Math.abs(b) === Infinity)) return 1;
   const power = a ** b;
+  const isSmallWhole = Number.isInteger(b) && b > 2 && b <= 1000;
+  if (dtype === 'float64' && isSmallWhole && power && Number.isFinite(power))
+    return wholePower(a, b);
   const t = Math.abs(a) - 1;
   if (t === 0 || !(Math.abs(t) < 2 ** -20 && Math.abs(b) > 2 ** 31 && Math.abs(b * t) < 708))
     return power;
@@ -110,7 +114,9 @@ export const elementwise = {
   ceil: keeping(Math.ceil),
   trunc: keeping(Math.trunc),
   round: keeping(roundToEven),
-  ...Object.fromEntries(mathFunctions.map((name) => [name, floating(Math[name])])),
+  ...Object.fromEntries(
+    mathFunctions.map((name) => [name, floating(exactMath[name] ?? Math[name])]),
+  ),
   atan2: floating(Math.atan2),
   hypot: floating((a, b) => Math.hypot(a, b)),
   lt: predicate((a, b) => a < b),
