@@ -4,6 +4,7 @@
 
 const INFINITY = vec4u(0x7f800000u);
 const SIGN = vec4u(0x80000000u);
+const FRACTION = vec4u(0x7fffffu);
 
 fn magnitude(x: vec4f) -> vec4u { return bitcast<vec4u>(x) & ~SIGN; }
 fn hasSign(x: vec4f) -> vec4<bool> { return bitcast<vec4i>(x) < vec4i(); }
@@ -12,8 +13,10 @@ fn notANumber() -> vec4f { return bitcast<vec4f>(vec4u(0x7fc00000u | params.zero
 fn negate(x: vec4f) -> vec4f { return bitcast<vec4f>(bitcast<vec4u>(x) ^ SIGN); }
 fn absolute(x: vec4f) -> vec4f { return bitcast<vec4f>(magnitude(x)); }
 
-// Stops the compiler from reassociating across x.
-fn rounded(x: vec4f) -> vec4f { return bitcast<vec4f>(bitcast<vec4u>(x) ^ vec4u(params.zero)); }
+// Fences: the compiler learns nothing of x, not even that the two are equal. Neither is an xor, since
+// two of those would cancel.
+fn rounded(x: vec4f) -> vec4f { return bitcast<vec4f>(bitcast<vec4u>(x) + params.zero); }
+fn distinct(x: vec4f) -> vec4f { return bitcast<vec4f>(bitcast<vec4u>(x) | vec4u(params.zero)); }
 
 // Integers in the order of the floats, with -0 equal to 0.
 fn orderedKey(x: vec4f) -> vec4i {
@@ -52,19 +55,40 @@ fn toU32(x: vec4f) -> vec4u {
 
 // The built-in conversion may round twice. Each half is exact, so this rounds once.
 fn toF32(x: vec4u) -> vec4f {
-  return vec4f(vec4i(x >> vec4u(16u))) * 65536.0 + vec4f(vec4i(x & vec4u(0xffffu)));
+  return rounded(vec4f(vec4i(x >> vec4u(16u))) * 65536.0 + vec4f(vec4i(x & vec4u(0xffffu))));
 }
 
-// Division is unspecified for a divisor past 2^126.
+// The built-in division is good to 2.5 ULP, and unspecified for a divisor past 2^126. So it divides
+// only the mantissas, and is corrected by their residual, which is small and so exact modulo 2^32.
+// Only a quotient within 2^-18 ULP of a tie can then round the wrong way.
 fn divide(a: vec4f, b: vec4f) -> vec4f {
-  let scale = select(vec4f(1.0), vec4f(0.25), magnitude(b) > vec4u(0x7e800000u));
-  return rounded(a * scale) / rounded(b * scale);
+  let x = bitcast<vec4u>(a);
+  let y = bitcast<vec4u>(b);
+  let mantissa = bitcast<vec4i>((y & FRACTION) | (FRACTION + 1u));
+  let divisor = vec4f(mantissa);
+  // The dividend's mantissa times 2^25, so that the estimate is a whole number.
+  let dividend = bitcast<vec4f>((x & FRACTION) | vec4u((127u + 48u) << 23u));
+  let estimate = rounded(dividend / divisor);
+  let residual = vec4f(bitcast<vec4i>(x * 0x2000000u) - vec4i(estimate) * mantissa);
+  let ratio = bitcast<vec4f>(bitcast<vec4u>(estimate + residual / divisor) - (26u << 23u));
+
+  // The ratio is below 1. In this order, only the last product can leave the range of a quotient
+  // that is in it. The powers of two carry the signs, and are 0 or infinite for such operands.
+  let power = bitcast<vec4f>(x & ~FRACTION);
+  let twiceInverse = bitcast<vec4f>(INFINITY - (y & ~FRACTION));
+  let isSmall = magnitude(a) < vec4u(0x40000000u);
+  let partial = rounded(power * select(ratio, twiceInverse, isSmall));
+  return select(notANumber(), partial * select(twiceInverse, ratio, isSmall), areNumbers(a, b));
 }
 
+// The built-in root may be a few ULP out. An exact one has 12 bits at most, and so an exact square.
 fn squareRoot(x: vec4f) -> vec4f {
   let bits = bitcast<vec4u>(x);
+  let estimate = sqrt(x);
+  let short = bitcast<vec4f>((bitcast<vec4u>(estimate) + 0x800u) & vec4u(0xfffff000u));
+  let root = select(estimate, short, (bitcast<vec4u>(short * short) == bits) & (bits > FRACTION));
   let isOrdinary = bits - 1u < INFINITY - 1u;
-  return select(select(x, notANumber(), bits > SIGN), sqrt(x), isOrdinary);
+  return select(select(x, notANumber(), bits > SIGN), root, isOrdinary);
 }
 
 // The upper word of each product.

@@ -82,6 +82,8 @@ export type Op =
   | 'convert'
   | 'bitcast'
   | 'rounded'
+  // A second kind of `rounded`, which a compiler cannot prove equal to the first. Only the GPU has it.
+  | 'distinct'
   | 'highWord'
   | 'lowWord'
   | 'fromWords';
@@ -126,9 +128,13 @@ export class Value {
   mul(other: Operand): Value {
     return this.apply('mul', other);
   }
-  /** For floats, and for u32 by a divisor other than zero. */
+  /** For floats, where a quotient that is exact comes out exact, and for u32 by any divisor but 0. */
   div(other: Operand): Value {
     return this.apply('div', other);
+  }
+  /** The adapter's own float division: good to 2.5 ULP, for a divisor between 2^-126 and 2^126. */
+  roughDiv(other: Value): Value {
+    return new Value('div', this.type, [this, other], 1);
   }
   /** this * factor + addend, with one rounding or two. */
   mulAdd(factor: Operand, addend: Operand): Value {

@@ -40,10 +40,13 @@ const exactFloats: Partial<Record<Op, string>> = {
   sqrt: 'squareRoot',
   fmod: 'remainder',
   rounded: 'rounded',
+  distinct: 'distinct',
 };
 
-function exactFunction({ op, type, args }: Value): string | undefined {
+function exactFunction({ op, type, args, detail }: Value): string | undefined {
   const from = args[0].type;
+  const isRough = op === 'div' && detail;
+  if (isRough) return undefined;
   if (op === 'mulHigh') return op;
   if (op === 'convert') return from === 'i32' ? undefined : `to${type.toUpperCase()}`;
   return from === 'f32' ? exactFloats[op] : undefined;

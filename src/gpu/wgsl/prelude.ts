@@ -2,6 +2,7 @@
 import { combineProgram, type Monoid } from '../../ir/monoid.js';
 import type { Program } from '../../ir/program.js';
 import { FunctionWriter, type Library } from './expression.js';
+import { fenced } from './fences.js';
 
 const signature = (name: string, inputs?: string): string =>
   `${name}(row: u32, col: u32, live: u32${inputs ? `, inputs: ${inputs}` : ''})`;
@@ -33,19 +34,19 @@ export class Prelude {
     width = this.width,
     inputs?: string,
   ): string {
-    return this.writer(width).write(`${signature(name, inputs)} -> ${type}`, program, type);
+    return this.writer(width).write(`${signature(name, inputs)} -> ${type}`, fenced(program), type);
   }
 
   /** A function of a position, and of the struct `inputs` if given, that only stores. */
   storing(name: string, program: Program, inputs?: string, width = this.width): string {
-    return this.writer(width).write(signature(name, inputs), program, '');
+    return this.writer(width).write(signature(name, inputs), fenced(program), '');
   }
 
   /** Like `storing`, but where a slow path is needed it sets `needsSlowPath` and stores nothing. */
   withoutSlowPaths(name: string, program: Program): string {
     return new FunctionWriter(this.library, String, this.width, true).write(
       signature(name),
-      program,
+      fenced(program),
       '',
     );
   }
@@ -63,6 +64,10 @@ export class Prelude {
       `State { return State(${types.map((_, i) => text(`v${i}`)).join(', ')}); }`;
     const sides = (i: number): string => `${i < types.length ? 'a' : 'b'}.v${i % types.length}`;
     const writer = this.writer(4, sides);
+    // A total that is multiplied by one factor of its operand at a time may overflow.
+    const combine = monoid.name.endsWith('prod')
+      ? fenced(combineProgram(monoid))
+      : combineProgram(monoid);
     return [
       struct('State', types),
       this.writer(4).write(
@@ -70,7 +75,7 @@ export class Prelude {
         { results: monoid.identity, stores: [] },
         'State',
       ),
-      writer.write('combine(a: State, b: State) -> State', combineProgram(monoid), 'State'),
+      writer.write('combine(a: State, b: State) -> State', combine, 'State'),
       `fn choose(a: State, b: State, condition: vec4<bool>) -> ${fields((v) => `select(a.${v}, b.${v}, condition)`)}`,
     ];
   }

@@ -1,6 +1,6 @@
 // Floored division and remainder, as NumPy has them.
 import { isFloatType, routine, select, type Value } from '../value.js';
-import { copySign, unless } from './float.js';
+import { copySign, flipSign, highWord } from './float.js';
 
 /** A truncated remainder has the wrong sign when it is not zero and differs from the divisor's. */
 const hasWrongSign = (remainder: Value, divisor: Value): Value =>
@@ -9,12 +9,13 @@ const hasWrongSign = (remainder: Value, divisor: Value): Value =>
 function divideFloats(a: Value, b: Value): [Value, Value] {
   const truncated = a.apply('fmod', b);
   const adjust = hasWrongSign(truncated, b);
-  const exact = a.sub(truncated).div(b);
+  // By zero, the remainder is NaN and the quotient is infinite.
+  const exact = select(b.eq(0), a, a.sub(truncated)).div(b);
   const unrounded = select(adjust, exact.sub(1), exact);
   const floor = unrounded.apply('floor');
   const quotient = select(unrounded.sub(floor).gt(0.5), floor.add(1), floor);
   return [
-    unless(quotient, [b.eq(0), a.div(b)], [unrounded.eq(0), copySign(a.like(0), a.div(b))]),
+    select(unrounded.eq(0), flipSign(a.like(0), highWord(a).xor(highWord(b))), quotient),
     copySign(select(adjust, truncated.add(b), truncated), b),
   ];
 }

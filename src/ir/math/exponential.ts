@@ -83,7 +83,7 @@ export const expm1 = routine('expm1', (x) =>
 export const tanh = routine('tanh', (x) => {
   const expm1Of2x = expm1OfModerate(x.abs().atMost(20).mul(2));
   return copySign(
-    select(x.abs().gt(byPrecision(x, 9.1, 19.1)), 1, expm1Of2x.div(expm1Of2x.add(2))),
+    select(x.abs().gt(byPrecision(x, 9.1, 19.1)), 1, expm1Of2x.roughDiv(expm1Of2x.add(2))),
     x,
   );
 });
@@ -107,7 +107,7 @@ function decompose(x: Value): { exponent: Value; fraction: Value } {
 
 /** log(1 + f) = 2 atanh(s), with s = f / (2 + f). */
 function logNearOne(f: Value): Value {
-  const s = f.div(f.add(2));
+  const s = f.roughDiv(f.add(2));
   const square = s.mul(s);
   const tail = square.mul(series(square, byPrecision(f, 4, 10), (n) => 2 / (2 * n + 3)));
   return f.sub(s.mul(f.sub(tail)));
@@ -144,9 +144,14 @@ export const log1p = routine('log1p', (x) => {
 function doubleWordLog(x: Value): DoubleWord {
   const { exponent, fraction } = decompose(x);
   const [divisor, divisorLow] = twoSum(x.like(2), fraction);
-  const high = fraction.div(divisor).rounded();
+  const high = fraction.roughDiv(divisor).rounded();
   const [product, error] = twoProduct(high, divisor);
-  const low = fraction.sub(product).rounded().sub(error).sub(high.mul(divisorLow)).div(divisor);
+  const low = fraction
+    .sub(product)
+    .rounded()
+    .sub(error)
+    .sub(high.mul(divisorLow))
+    .roughDiv(divisor);
   const s: DoubleWord = [high, low];
   const square = doubleWordProduct(s, s);
   const cube = doubleWordProduct(square, s);

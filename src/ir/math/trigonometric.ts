@@ -43,7 +43,7 @@ export const tan = routine('tan', (x) => {
     // The errors of the fitted series would add up to more than 4 ULP.
     const [sine, cosine] = sineAndCosine(r, false);
     const even = quadrant.and(1).eq(0);
-    return select(even, sine, cosine.neg()).div(select(even, cosine, sine));
+    return select(even, sine, cosine.neg()).roughDiv(select(even, cosine, sine));
   });
   return select(isTiny(x), x, ratio);
 });
@@ -58,7 +58,7 @@ function addQuarterTurns(quarterTurns: number, angle: Value): Value {
 function angleOfSlope(rise: Value, run: Value): Value {
   const slope = unless(rise.div(run), [run.eq(0), 0], [rise.eq(Infinity), 1]);
   const steep = slope.gt(0.5);
-  const t = select(steep, slope.sub(1).div(slope.add(1)), slope);
+  const t = select(steep, slope.sub(1).roughDiv(slope.add(1)), slope);
   const square = t.mul(t);
   const tail = series(square, byPrecision(t, 10, 25), (n) => (n % 2 ? 1 : -1) / (2 * n + 3));
   const angle = tail.mulAdd(square.mul(t), t);
