@@ -87,6 +87,13 @@ function powerByConstant(base: Node, exponent: number): Node | undefined {
   return op('mul', root, root);
 }
 
+/** A power of two has an exact reciprocal, and a product costs far less than an exact quotient. */
+function quotientByConstant(dividend: Node, divisor = NaN): Node | undefined {
+  const exponent = Math.round(Math.log2(Math.abs(divisor)));
+  const isExact = 2 ** exponent === Math.abs(divisor) && Math.abs(exponent) <= 126;
+  return isExact ? op('mul', dividend, constant(1 / divisor, dividend.dtype)) : undefined;
+}
+
 function operandDType(name: string, { rule }: Row, operands: Node[]): DType {
   if (rule === 'float') return floatDType(operands);
   const dtype = commonDType(name, operands);
@@ -112,6 +119,8 @@ export function op(name: RowName, ...terms: Term[]): Node {
     throw dtypeError(name, 'the numbers do not fit int32. Cast one of them with astype.');
   }
   const inputs = operands.map((node) => cast(node, dtype));
+  const product = name === 'div' && quotientByConstant(inputs[0], numberIn(operands[1]));
+  if (product) return product;
   const exponent = name === 'pow' ? numberIn(operands[1]) : undefined;
   const power = exponent !== undefined && powerByConstant(inputs[0], exponent);
   if (power) return power;
