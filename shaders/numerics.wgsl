@@ -83,12 +83,12 @@ fn divide(a: vec4f, b: vec4f) -> vec4f {
 
 // The built-in root may be a few ULP out. An exact one has 12 bits at most, and so an exact square.
 fn squareRoot(x: vec4f) -> vec4f {
-  let bits = bitcast<vec4u>(x);
+  let bits = bitcast<vec4i>(x);
   let estimate = sqrt(x);
-  let short = bitcast<vec4f>((bitcast<vec4u>(estimate) + 0x800u) & vec4u(0xfffff000u));
-  let root = select(estimate, short, (bitcast<vec4u>(short * short) == bits) & (bits > FRACTION));
-  let isOrdinary = bits - 1u < INFINITY - 1u;
-  return select(select(x, notANumber(), bits > SIGN), root, isOrdinary);
+  let short = bitcast<vec4f>((bitcast<vec4i>(estimate) + 0x800) & vec4i(-0x1000));
+  let root = select(estimate, short, (bitcast<vec4i>(short * short) == bits) & (bits > vec4i(FRACTION)));
+  let isOrdinary = (bits > vec4i()) & (bits < vec4i(INFINITY));
+  return select(select(x, notANumber(), bitcast<vec4i>(negate(x)) > vec4i()), root, isOrdinary);
 }
 
 // The upper word of each product.

@@ -70,6 +70,7 @@ export const identities = Object.entries({
   'x + 0': (x) => x + 0,
   'x * (y > 0)': (x, y) => x * Number(y > 0),
   'x + (y > 0)': (x, y) => x + Number(y > 0),
+  'x / -4': (x) => x / -4,
   'x / x': (x) => x / x,
   '(x * y) / y': (x, y) => f(x * y) / y,
   '(x / y) * y': (x, y) => f(x / y) * y,
@@ -151,17 +152,17 @@ const isNormal = (value) => abs(value) >= 2 ** -126 && abs(value) < 2 ** 128;
 /** Dividends, divisors and their exact quotients, over every exponent and length of mantissa. */
 function exactQuotients() {
   const random = new Random();
-  const triples = range(10_000).map((i) => [1 + (i % 100), 1 + floor(i / 100)]);
-  while (triples.length < 30_000) {
+  const pairs = range(10_000).map((i) => [1 + (i % 100), 1 + floor(i / 100)]);
+  while (pairs.length < 30_000) {
     const bits = random.integer(0, 24);
     const [q, b] = [bits, 24 - bits].map((width) => {
       const mantissa = random.pick([random.integer(1, 2 ** width), max(2 ** width - 1, 1)]);
       const exponent = random.pick([random.integer(-126, 127), -126, -1, 0, 1, 126, 127]);
       return random.pick([-1, 1]) * mantissa * 2 ** (exponent - floor(Math.log2(mantissa)));
     });
-    if (isNormal(q * b)) triples.push([q, b]);
+    if (isNormal(q * b)) pairs.push([q, b]);
   }
-  const column = (at) => floats(triples.length, (i) => at(...triples[i]));
+  const column = (at) => floats(pairs.length, (i) => at(...pairs[i]));
   return { a: column((q, b) => q * b), b: column((_, b) => b), q: column((q) => q) };
 }
 
@@ -169,17 +170,18 @@ export const exactResults = Object.entries({
   async quotients(cx) {
     const { a, b, q } = exactQuotients();
     await expectOf(cx, 'a / b', { a, b }, q);
-    const whole = floats(q.data.length, (i) => floor(q.data[i]));
     const isWhole = fill('bool', q.shape, (i) => Number(Number.isInteger(q.data[i])));
-    const kept = floats(q.data.length, (i) => (isWhole.data[i] ? whole.data[i] : 0));
+    const kept = floats(q.data.length, (i) => (isWhole.data[i] ? q.data[i] : 0));
     await expectOf(cx, 'where(isWhole, a // b, 0)', { isWhole, a, b }, kept);
   },
-  'quotients of zeros, infinities and NaN, and at the ends of the range': (cx) => {
+  'quotients of special and extreme values': (cx) => {
     const edges = [0, Infinity, NaN, 1, 2, 2 ** -126, 2 ** -125, 2 ** 126, 2 ** 127];
-    const all = edges.flatMap((edge) => [edge, -edge, 1.5 * edge, (2 - 2 ** -23) * edge]);
-    const [x, y] = [all.length, 1].map((step) =>
-      floats(all.length ** 2, (i) => all[floor(i / step) % all.length]),
+    const [dividends, divisors] = [2 - 2 ** -23, 1.75].map((high) =>
+      edges.flatMap((edge) => [edge, -edge, 1.5 * edge, high * edge]),
     );
+    const n = divisors.length;
+    const x = floats(n * n, (i) => dividends[floor(i / n)]);
+    const y = floats(n * n, (i) => divisors[i % n]);
     return expectFormula(cx, 'x / y', (a, b) => a / b, [x, y, y]);
   },
   async 'quotients by a number, reciprocals and means'(cx) {
