@@ -1,6 +1,7 @@
 // Counts one dispatch, in as many runs as its log needs.
 import type { BoundDispatch, KernelCounters } from '../backend.js';
 import { LaneworkError, messageOf } from '../errors.js';
+import type { Instrumented } from './instrument.js';
 import { capacityOf, MAX_SPAN } from './log.js';
 import { LoggedRun } from './logged-run.js';
 import { countingPipeline, maxBindingBytes } from './pipeline.js';
@@ -17,23 +18,28 @@ const MAX_ACCESSES = 2 ** 28;
 const tooMany = (what: string, most: number): LaneworkError =>
   new LaneworkError('limit', `${what} makes more than ${most} accesses. Count a smaller job.`);
 
+/** Takes the whole log of each range of workgroups, in order. */
+export interface LogReader {
+  add(log: Uint32Array, workgroups: number): void;
+}
+
 /** The log starts with room for `capacity` entries, and may grow to hold `most`. */
-async function countRanges(
+async function readRanges(
   run: LoggedRun,
-  tally: Tally,
+  reader: LogReader,
   capacity: number,
   most: number,
-): Promise<KernelCounters> {
+): Promise<void> {
   let [first, span, counted] = [0, MAX_SPAN, 0];
   for (;;) {
     const { entries, overflowed, workgroups } = await run.run(first, span, capacity);
     if (counted + entries > MAX_ACCESSES) throw tooMany('the dispatch', MAX_ACCESSES);
     span = Math.min(span, workgroups - first);
     if (!overflowed) {
-      await run.readEntries(entries, (words) => tally.add(words, span));
+      await run.readEntries(entries, (words) => reader.add(words, span));
       counted += entries;
       first += span;
-      if (first >= workgroups) return tally.counters;
+      if (first >= workgroups) return;
       if (2 * entries < capacity) span = Math.min(2 * span, MAX_SPAN);
       continue;
     }
@@ -46,11 +52,12 @@ async function countRanges(
 }
 
 /** Leaves the dispatch's buffers as they are. `maxCapacity` is the most entries in one log. */
-export async function countDispatch(
+export async function logDispatch<Reader extends LogReader>(
   device: GPUDevice,
   dispatch: BoundDispatch,
+  readerFor: (shader: Instrumented) => Reader,
   maxCapacity = MAX_CAPACITY,
-): Promise<KernelCounters> {
+): Promise<Reader> {
   let run: LoggedRun | undefined;
   try {
     const counting = await countingPipeline(device, dispatch);
@@ -59,7 +66,9 @@ export async function countDispatch(
     const most = Math.min(maxCapacity, shared?.capacity ?? capacityOf(maxBindingBytes(device)));
     const bytes = dispatch.bindings.reduce((sum, { size }) => sum + size, 0);
     const guess = shared ? most : Math.max(MIN_CAPACITY, FIRST_ENTRIES_PER_BYTE * bytes);
-    return await countRanges(run, new Tally(counting.sites), Math.min(guess, most), most);
+    const reader = readerFor(counting);
+    await readRanges(run, reader, Math.min(guess, most), most);
+    return reader;
   } catch (cause) {
     const code = cause instanceof LaneworkError ? cause.code : 'shader';
     const message = `${dispatch.source.name} cannot be counted: ${messageOf(cause)}`;
@@ -67,4 +76,13 @@ export async function countDispatch(
   } finally {
     run?.dispose();
   }
+}
+
+export async function countDispatch(
+  device: GPUDevice,
+  dispatch: BoundDispatch,
+  maxCapacity?: number,
+): Promise<KernelCounters> {
+  const tallyFor = ({ sites }: Instrumented): Tally => new Tally(sites);
+  return (await logDispatch(device, dispatch, tallyFor, maxCapacity)).counters;
 }

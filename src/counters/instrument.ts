@@ -5,7 +5,7 @@ import { FunctionRewriter, type Edit, type ModuleScope } from './rewrite-functio
 import { parse } from './wgsl/parser.js';
 import { textOf } from './wgsl/syntax.js';
 import type { FunctionDeclaration, Module, Name, VariableDeclaration } from './wgsl/syntax.js';
-import { Types } from './wgsl/types.js';
+import { Types, type Type } from './wgsl/types.js';
 
 export interface Slot {
   readonly group: number;
@@ -26,10 +26,19 @@ export interface LogPlace extends Slot {
   readonly shared?: { readonly capacity: number; readonly dataOffset: number };
 }
 
+/** One that is counted has a type, and a buffer has a slot. */
+export interface Variable {
+  readonly name: string;
+  readonly type?: Type;
+  readonly slot?: Slot;
+}
+
 export interface Instrumented {
   readonly code: string;
   readonly entryPoint: string;
   readonly sites: readonly Site[];
+  /** By their numbers in the log. */
+  readonly variables: readonly Variable[];
   /** The buffers that the entry point uses, as the original shader declares them. */
   readonly buffers: readonly BufferSlot[];
 }
@@ -105,7 +114,13 @@ class Instrumenter implements ModuleScope {
       ...slot,
       isPassed: this.passed.has(this.useVariable(declaration).location?.variable),
     }));
-    return { code: parts.join('\n'), entryPoint: entry.name, sites: probes.sites, buffers };
+    const variables = [...this.variables].map(([declaration, { location }]) => ({
+      name: declaration.name,
+      type: location?.type,
+      slot: this.buffers.get(declaration),
+    }));
+    const { sites } = probes;
+    return { code: parts.join('\n'), entryPoint: entry.name, sites, variables, buffers };
   }
 
   useFunction(declaration: FunctionDeclaration, pointers: readonly Location[]): void {

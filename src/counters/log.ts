@@ -1,10 +1,18 @@
 // The log that an instrumented shader writes: its format, and the WGSL that appends to it.
 // Each invocation's entries are in the order of its accesses and barriers.
 
+export type Order = 'atomic' | 'uniform';
+
 /** A place in the source that accesses memory, or a barrier. */
 export type Site = { readonly line: number } & (
-  | { readonly space: 'storage' | 'workgroup'; readonly writes: boolean; readonly bytes: number }
-  | { readonly space: 'barrier' }
+  | {
+      readonly space: 'storage' | 'workgroup';
+      readonly writes: boolean;
+      readonly bytes: number;
+      /** What keeps it from racing, if anything. A `uniform` load has a barrier on each side. */
+      readonly order?: Order;
+    }
+  | { readonly space: 'barrier'; readonly call: string }
 );
 
 /**

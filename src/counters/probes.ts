@@ -1,6 +1,6 @@
 // The sites of one shader, and the calls that log them. A probe gives back the value that it is
 // passed, so it fits wherever an expression does, and leaves that value as uniform as it was.
-import type { Site } from './log.js';
+import type { Order, Site } from './log.js';
 import type { Type } from './wgsl/types.js';
 
 /** Somewhere in storage or workgroup memory. */
@@ -22,9 +22,9 @@ export class Probes {
   constructor(readonly prefix: string) {}
 
   /** `value`, which is read from `location` or written to it. It is evaluated before the offset. */
-  access(value: string, location: Location, writes: boolean, line: number): string {
+  access(value: string, location: Location, writes: boolean, line: number, order?: Order): string {
     const { space, type, variable, offset } = location;
-    const site = this.sites.push({ space, writes, bytes: type.bytes(), line }) - 1;
+    const site = this.sites.push({ space, writes, bytes: type.bytes(), line, order }) - 1;
     const probe = this.declare(
       type.text,
       `(value: ${type.text}, site: u32, variable: u32, offset: u32) -> ${type.text} ` +
@@ -36,7 +36,7 @@ export class Probes {
   /** A call that logs a barrier, and then makes the call `barrier`. */
   barrier(barrier: string, line: number): string {
     const body = `{ ${this.prefix}append(site, 0u, 0u); ${barrier}; }`;
-    return `${this.declare(barrier, `(site: u32) ${body}`)}(${this.barrierSite(line)})`;
+    return `${this.declare(barrier, `(site: u32) ${body}`)}(${this.barrierSite(barrier, line)})`;
   }
 
   /** `value`, whose evaluation includes a barrier. */
@@ -45,11 +45,11 @@ export class Probes {
       `barrier ${text}`,
       `(value: ${text}, site: u32) -> ${text} { ${this.prefix}append(site, 0u, 0u); return value; }`,
     );
-    return `${probe}(${value}, ${this.barrierSite(line)})`;
+    return `${probe}(${value}, ${this.barrierSite('workgroupBarrier()', line)})`;
   }
 
-  private barrierSite(line: number): string {
-    return `${this.sites.push({ space: 'barrier', line }) - 1}u`;
+  private barrierSite(call: string, line: number): string {
+    return `${this.sites.push({ space: 'barrier', call, line }) - 1}u`;
   }
 
   private declare(key: string, definition: string): string {

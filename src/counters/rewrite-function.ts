@@ -230,15 +230,15 @@ export class FunctionRewriter {
     if (!declaration && barriers.includes(name)) return probes.barrier(spell([]), line);
     const [pointer] = pointers;
     if (!pointer || name === 'arrayLength') return spell(values);
-    if (name === 'atomicLoad') return probes.access(spell(values), pointer, false, line);
+    if (name === 'atomicLoad') return probes.access(spell(values), pointer, false, line, 'atomic');
     if (name === 'workgroupUniformLoad') {
       const loaded = probes.afterBarrier(spell(values), pointer.type, line);
-      return probes.access(loaded, pointer, false, line);
+      return probes.access(loaded, pointer, false, line, 'uniform');
     }
     if (!name.startsWith('atomic')) {
       throw new Error(`line ${line} passes a pointer to ${name}, whose accesses are not known`);
     }
     // A read-modify-write is one request, and counts as a write.
-    return spell(values.with(-1, probes.access(values.at(-1)!, pointer, true, line)));
+    return spell(values.with(-1, probes.access(values.at(-1)!, pointer, true, line, 'atomic')));
   }
 }

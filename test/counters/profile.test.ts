@@ -183,6 +183,6 @@ test('each site has its line', () => {
   expect(instrument(code, 'main', { group: 0, binding: 1 }).sites).toEqual([
     { space: 'storage', writes: false, bytes: 4, line: 4 },
     { space: 'storage', writes: true, bytes: 4, line: 3 },
-    { space: 'barrier', line: 5 },
+    { space: 'barrier', call: 'workgroupBarrier()', line: 5 },
   ]);
 });
