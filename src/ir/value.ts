@@ -122,6 +122,10 @@ export class Value {
   add(other: Operand): Value {
     return this.apply('add', other);
   }
+  /** An `add` within a reduction, whose order is free and which may fuse with a product. */
+  accumulate(term: Value): Value {
+    return new Value('add', this.type, [this, term], 1);
+  }
   sub(other: Operand): Value {
     return this.apply('sub', other);
   }

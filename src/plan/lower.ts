@@ -173,6 +173,8 @@ export class Lowering {
       );
       return this.state(node, from);
     });
+    if (node.monoid === 'sum')
+      return states.map((state) => state[node.part]).reduce((sum, term) => sum.accumulate(term));
     const { combine, append = combine } = monoidOf(node, this.siblings);
     return states.reduce(append)[node.part];
   }
