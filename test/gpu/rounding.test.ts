@@ -96,6 +96,7 @@ describe('a fence costs an operation, so', () => {
     ['x * x + y * y + z * z', 0],
     ['sum(x * y)', 0],
     ['x @ y', 0],
+    ['x[:, :3] @ y[:3, :3]', 0],
     ['sqdist(x, y)', 0],
     ['2 * x + y', 1],
   ])('%s has %i', async (text, count) => {

@@ -65,6 +65,7 @@ export const identities = Object.entries({
   'x + 12582912 - 12582912': (x) => f(x + 12582912) - 12582912,
   '-(x + y) + x': (x, y) => -f(x + y) + x,
   'where(z > 0, x, y) - x': (x, y, z) => (z > 0 ? x : y) - x,
+  'sum(stack([x, -x]), axis=0)': (x) => x + -x,
   'x - floor(x)': (x) => x - floor(x),
   'x * 0': (x) => x * 0,
   'x + 0': (x) => x + 0,

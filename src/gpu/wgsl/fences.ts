@@ -9,7 +9,9 @@ const SUM = 1;
 const PRODUCT = 2;
 const LITERAL = 4;
 const INTEGER = 8;
-const ARITHMETIC = SUM | PRODUCT | LITERAL;
+/** The sum of a short reduction, such as a row of a small matrix product. */
+const TOTAL = 16;
+const ARITHMETIC = SUM | PRODUCT | LITERAL | TOTAL;
 
 const forms: Partial<Record<Op, number>> = {
   add: SUM,
@@ -59,15 +61,16 @@ export function fenced(given: Program): Program {
     value.op !== 'const' && seen.get(value)! & hazard ? value.rounded() : value;
 
   const program = simplify(given, (value) => {
-    seen.set(value, formOf(value));
     const { op, type, args, detail } = value;
+    const accumulates = type === 'f32' && op === 'add' && detail;
+    seen.set(value, accumulates ? TOTAL : formOf(value));
     const [a, b] = args;
     const isOneSign = op === 'add' && a !== b && args.every((arg) => nonNegative.has(arg));
     if (isOneSign || op === 'abs' || (op === 'mul' && a === b)) nonNegative.add(value);
     // Such terms, as in a sum of squares, lose only their last bit however they are added.
     if (isOneSign) return value;
     const isSum = type === 'f32' && (op === 'add' || op === 'sub');
-    const kept = args.map((arg) => fence(arg, hazards[op]));
+    const kept = args.map((arg) => fence(arg, accumulates ? SUM | LITERAL : hazards[op]));
     // Equal terms are still equal behind equal fences.
     const isAlike = (kept[0] === a) === (kept[1] === b);
     if (isSum && isAlike && b.op !== 'distinct' && mayCancel(a, b)) kept[1] = b.apply('distinct');
