@@ -75,7 +75,7 @@ const jobs = [
   ['a[a < 0.5]', [[9003]]],
   ['a[a[:, 2] < 0.5]', [[4101, 3]]],
   ['compact(a, a < 0.5, size=4000)', [[9001]]],
-  ['argsort(a)', [[5001]]],
+  ['argsort(uint8(255 * a))', [[5001]]],
   ['sort(a, axis=1)', [[40, 37]]],
   ['bincount(int32(999 * a), weights=a, length=999)', [[5001]]],
   ['bincount(int32(9001 * a), weights=a, length=9001)', [[5001]]],

@@ -114,9 +114,8 @@ export function randomFormula(random, depth) {
     [(a, b) => `where(${a} < 1, ${a}, ${b})`, (a, b) => (a < 1 ? a : b)],
     [(a, b) => `(${a} * (${b} >= 0))`, (a, b) => a * Number(b >= 0)],
   ]);
-  const [a, b] = [depth - 1, random.integer(0, depth - 1)]
-    .map((below) => randomFormula(random, below))
-    [random.pick(['slice', 'reverse'])]();
+  const depths = [depth - 1, random.integer(0, depth - 1)];
+  const [a, b] = random.permutation(2).map((side) => randomFormula(random, depths[side]));
   return {
     text: spell(a.text, b.text),
     oracle: (...values) => f(compute(a.oracle(...values), b.oracle(...values))),
@@ -145,7 +144,12 @@ export async function expectFusedRounding(cx) {
   await expectOf(cx, 'int32(float32(i))', { i }, plain('int32', [...i.data].map(fround)));
   const u = plain('uint32', [2 ** 24 + 1, 2 ** 31 + 1]);
   const whole = floats(2, (at) => u.data[at]);
-  await expectOf(cx, 'float32(u) - whole', { u, whole }, floats(2, () => 0)); // prettier-ignore
+  await expectOf(
+    cx,
+    'float32(u) - whole',
+    { u, whole },
+    floats(2, () => 0),
+  );
 }
 
 const isNormal = (value) => abs(value) >= 2 ** -126 && abs(value) < 2 ** 128;
@@ -201,7 +205,12 @@ export const exactResults = Object.entries({
     const square = floats(root.data.length, (i) => root.data[i] ** 2);
     await expectOf(cx, 'sqrt(square)', { square }, root);
     const k = floats(800, (i) => i);
-    await expectOf(cx, 'hypot(3 * k, 4 * k)', { k }, floats(800, (i) => 5 * i)); // prettier-ignore
+    await expectOf(
+      cx,
+      'hypot(3 * k, 4 * k)',
+      { k },
+      floats(800, (i) => 5 * i),
+    );
   },
   async 'powers and logarithms'(cx) {
     const [k, power] = [floats(254, (i) => i - 126), floats(254, (i) => 2 ** (i - 126))];
