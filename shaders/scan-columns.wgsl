@@ -1,6 +1,7 @@
 // The last pass of a scan down columns: an invocation walks one piece of WIDTH columns.
-// Prelude: EXCLUSIVE; fn source(row, col, live) -> State; fn carry(piece, col, live) -> State;
-// fn sink(row, col, live, State). Deterministic, and in place is safe.
+// Prelude: EXCLUSIVE; fn source(row, col, live) -> State; fn carry(piece, col, live) -> Carry;
+// fn termsOf(State, Carry) -> Terms; fn sink(row, col, live, Terms), which joins the two.
+// Deterministic, and in place is safe.
 
 @compute @workgroup_size(BLOCK)
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
@@ -13,13 +14,13 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   let live = min(WIDTH, params.inner - col);
   let piece = pieceAt(number);
 
-  let base = carry(number, col, live);
+  let carried = carry(number, col, live);
   var running = identity();
   for (var step = piece.start; step < piece.end; step++) {
     let row = piece.segment * params.length + step;
     var result = running;
     running = combine(running, source(row, col, live));
     if (!EXCLUSIVE) { result = running; }
-    sink(row, col, live, combine(base, result));
+    sink(row, col, live, termsOf(result, carried));
   }
 }

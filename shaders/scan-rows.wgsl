@@ -1,6 +1,6 @@
 // A scan along rows, in one pass. A tile is one piece of a long row, or several short rows with a
 // team of invocations to each.
-// Prelude: EXCLUSIVE; fn source(row, col, live) -> State; fn sink(row, col, live, State).
+// Prelude: EXCLUSIVE; IN_PLACE; fn source(row, col, live) -> State; fn sink(row, col, live, State).
 // Deterministic. In place it takes two rounds, of which the first publishes every total, so that no
 // fallback reads a tile that has been overwritten.
 
@@ -64,14 +64,18 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   // The run is summed from zero, so that small terms are not lost against a large base.
   let head = headOf(tile);
   let run = runOf(head, thread);
-  let base = join(placed.carry, placed.scanned.before);
+  let carry = Carry(placed.carry, placed.error);
+  let inTile = boundsOf(placed.scanned, thread, params.team);
+  let bounds = Bounds(onto(carry, inTile.before), onto(carry, inTile.after), inTile.whole);
   var running = emptyItem();
   for (var i = run.x; i < run.y; i++) {
     let before = running;
     running = join(running, cellAt(i));
-    setCell(i, join(base, select(running, before, EXCLUSIVE)));
+    setCell(i, within(bounds, select(running, before, EXCLUSIVE)));
   }
   workgroupBarrier();
+  // Another invocation may have read the elements that this one overwrites.
+  if (IN_PLACE) { storageBarrier(); }
 
   for (var i = thread; i < spotsIn(head); i += BLOCK) {
     let spot = spotAt(head, i);

@@ -67,7 +67,7 @@ export function eachRowOf(
 /** Splits a piece into blocks of `size` columns. */
 export function eachBlock(
   { f }: KernelCode,
-  { start, end }: Piece,
+  { start, end }: Pick<Piece, 'start' | 'end'>,
   size: number,
   body: (from: Local, to: Local) => void,
 ): void {

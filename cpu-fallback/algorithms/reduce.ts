@@ -37,7 +37,7 @@ function alongRows(kernel: KernelCode, step: StepOf<'reduce'>): void {
   });
 }
 
-/** Reads a strip's rows in order, a few at a time, with the totals in scratch. */
+/** Adds a strip's rows in order, which a scan's carries rely on, with the totals in scratch. */
 function downColumns(kernel: KernelCode, step: StepOf<'reduce'>): void {
   const sources = [new ProgramCode(kernel, step.source)];
   while (sources.length < accumulatorCount(sources[0]))
@@ -46,7 +46,7 @@ function downColumns(kernel: KernelCode, step: StepOf<'reduce'>): void {
   const { combine, append } = step.monoid;
   const monoid = new MonoidCode(kernel, { ...step.monoid, combine: append ?? combine });
   eachStrip(kernel, (piece, first, last) => {
-    const totals = monoid.strip(0, first);
+    const totals = monoid.strip(first);
     // An extremum starts from its first row. Combining that row again changes nothing.
     const firstRow = append && sources[0].enterRow(rowAt(kernel, piece, piece.start));
     kernel.eachGroup(first, last, (group) =>

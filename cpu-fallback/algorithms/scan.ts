@@ -1,56 +1,169 @@
 // The last pass of a scan. Short runs are summed from zero and only then added to what came
 // before, so small terms are not lost against a large total.
+// A float sum is monotone, in the terms of src/plan/scans.ts. Lanes, groups and blocks are nested:
+// each adds its own sums to the very value that the one before it ended on. The chunks of a row are
+// bounded, so their totals may be summed in any order that keeps within ROUNDINGS.
+import { twoSum } from '../../src/ir/math/float.js';
+import { isMonotone } from '../../src/ir/monoid.js';
+import { locationsOf } from '../../src/ir/program.js';
+import { input, select, type Value } from '../../src/ir/value.js';
 import type { StepOf } from '../../src/plan/plan.js';
-import type { KernelCode } from '../codegen/kernel-code.js';
+import type { Group, KernelCode } from '../codegen/kernel-code.js';
+import type { Lanes } from '../codegen/lanes.js';
 import { MonoidCode, type State } from '../codegen/monoid-code.js';
 import { ONE_LANE, ProgramCode } from '../codegen/program-code.js';
-import { eachBlock, eachPiece, eachRowOf, eachStrip } from './pieces.js';
+import type { Local } from '../wasm/function.js';
+import { i32, i32x4, type Code } from '../wasm/instructions.js';
+import { eachBlock, eachPiece, eachRowOf, eachStrip, type Piece } from './pieces.js';
 
+/** The columns of a block, for each group of an unrolled round. */
 const BLOCK = 256;
+/**
+ * A term passes through under 300 additions on its way to a result, or to a chunk's end. So a result
+ * cannot pass that end while the terms still to come are worth this many of its rounding errors.
+ */
+const ROUNDINGS = 1024;
 
-export function scan(kernel: KernelCode, step: StepOf<'scan'>): void {
-  const [source, carry, sink] = [step.source, step.carry, step.sink].map(
-    (program) => new ProgramCode(kernel, program),
-  );
+const compute = (kernel: KernelCode, results: Value[], inputs: State): State =>
+  new ProgramCode(kernel, { results, stores: [] }).at(ONE_LANE, inputs);
+
+const programsIn = (kernel: KernelCode, step: StepOf<'scan'>): ProgramCode[] =>
+  [step.source, step.carry, step.sink].map((program) => new ProgramCode(kernel, program));
+
+function downColumns(kernel: KernelCode, step: StepOf<'scan'>): void {
+  const [source, carry, sink] = programsIn(kernel, step);
   const monoid = new MonoidCode(kernel, step.monoid);
-
-  if (step.layout === 'columns') {
-    return eachStrip(kernel, (piece, first, last) => {
-      const [before, running] = [0, 1].map((region) => monoid.strip(region, first));
-      carry.enterRow(piece.number);
+  const { types } = step.monoid;
+  eachStrip(kernel, (piece, first, last) => {
+    const running = monoid.strip(first);
+    const carried = monoid.strip(
+      first,
+      step.carry.results.map(({ type }) => type),
+      types.length,
+    );
+    carry.enterRow(piece.number);
+    kernel.eachGroup(first, last, (group) => {
+      carried.set(group, carry.at(group));
+      running.set(group, monoid.identity);
+    });
+    eachRowOf(kernel, piece, (row) => {
+      source.enterRow(row);
+      sink.enterRow(row);
       kernel.eachGroup(first, last, (group) => {
-        before.set(group, carry.at(group));
-        running.set(group, monoid.identity);
-      });
-      eachRowOf(kernel, piece, (row) => {
-        source.enterRow(row);
-        sink.enterRow(row);
-        kernel.eachGroup(first, last, (group) => {
-          const earlier = kernel.toLocals(running.get(group));
-          const inclusive = monoid.combine(earlier, source.at(group));
-          running.set(group, inclusive);
-          sink.at(group, monoid.combine(before.get(group), step.exclusive ? earlier : inclusive));
-        });
+        const earlier = kernel.toLocals(running.get(group));
+        const inclusive = monoid.combine(earlier, source.at(group));
+        running.set(group, inclusive);
+        sink.at(group, [...(step.exclusive ? earlier : inclusive), ...carried.get(group)]);
       });
     });
-  }
+  });
+}
 
+/**
+ * Searches a chunk backwards, usually for a few elements. Gives the column from which its sums might
+ * pass `end`, and the one from which they must equal it. It stops short of a negative term.
+ */
+function findTail(
+  kernel: KernelCode,
+  step: StepOf<'scan'>,
+  source: ProgramCode,
+  piece: Piece,
+  end: Lanes,
+): Local[] {
+  const { f } = kernel;
+  const monoid = new MonoidCode(kernel, step.monoid);
+  const [x, bound] = [0, 1].map((i) => input(i, step.monoid.types[0]));
+  const margin = bound.mul(ROUNDINGS * 2 ** (x.type === 'f32' ? -24 : -53));
+  const lanesWhere = (test: Value, [lanes]: State): Code =>
+    i32x4.bitmask(compute(kernel, [test], [lanes, end])[0][0]);
+
+  const [near, zeros] = [f.int(piece.end), f.int(piece.end)];
+  const rest = monoid.newAccumulator();
+  f.block((stop) => {
+    // A last chunk's end is NaN, so only whole groups are searched.
+    f.if(lanesWhere(x.isNan(), [end]), stop);
+    f.while(i32.gt(near, piece.start), () => {
+      const col = f.int(i32.sub(near, 4));
+      const terms = source.at({ col, ahead: 0 });
+      f.if(lanesWhere(x.lt(0), terms), stop);
+      f.if(i32.eq(zeros, near), () =>
+        f.set(zeros, i32.add(col, i32.sub(32, i32.clz(lanesWhere(x.ne(0), terms))))),
+      );
+      f.set(near, col);
+      monoid.accumulate(rest, terms);
+      f.if(lanesWhere(x.gt(margin), monoid.acrossLanes(rest)), stop);
+    });
+  });
+  // An inclusive sum reaches its end at the last nonzero term, and an exclusive one after it.
+  return [near, step.exclusive ? zeros : f.int(i32.sub(zeros, i32.gt(zeros, near)))];
+}
+
+function alongRows(kernel: KernelCode, step: StepOf<'scan'>): void {
+  const [source, carry, sink] = programsIn(kernel, step);
+  const monoid = new MonoidCode(kernel, step.monoid);
+  const { types } = step.monoid;
+  const [a, b] = [0, 1].map((i) => input(i, types[0]));
+  const { loads, stores } = locationsOf([step.source, step.sink]);
+  // Pairs of groups pay only where the additions are most of the work.
+  const isLight =
+    source.weight + sink.weight <= 12 && [...loads, ...stores].every(({ kind }) => kind === 'unit');
+  const unroll = isLight ? 2 : 1;
   eachPiece(kernel, (piece) => {
     source.enterRow(piece.segment);
     sink.enterRow(piece.segment);
-    const before = carry.enterRow(piece.number).at(ONE_LANE);
-    const blocks = monoid.newAccumulator();
-    eachBlock(kernel, piece, BLOCK, (from, to) => {
-      const base = monoid.combine(before, blocks);
-      const running = monoid.newAccumulator();
-      kernel.eachGroup(from, to, (group) => {
-        let prefix: State = source.at(group);
-        for (const by of [1, 2]) prefix = monoid.combine(monoid.shift(prefix, by), prefix);
-        const local = step.exclusive ? monoid.shift(prefix, 1) : prefix;
-        sink.at(group, monoid.combine(base, monoid.combine(running, local)));
-        monoid.accumulate(running, monoid.permute(prefix, [3, 3, 3, 3]));
+    const carried = carry.enterRow(piece.number).at(ONE_LANE);
+    const [before, end] = [carried.slice(0, types.length), carried.at(types.length)];
+    const base = kernel.toLocals(before);
+    const [blocks, running] = [monoid.newAccumulator(), monoid.newAccumulator()];
+
+    const startBlock = (): void => {
+      if (isMonotone(step.monoid)) {
+        // The base becomes the last result. The run starts from what that lost in rounding, which
+        // is too little to move it.
+        const [sum, error] = twoSum(a, b);
+        const rebased = [sum, select(error.isNan(), 0, error)];
+        kernel.update([...base, ...running], compute(kernel, rebased, [...base, ...running]));
+      } else {
+        monoid.accumulate(blocks, running);
+        kernel.update(
+          [...base, ...running],
+          [...monoid.combine(before, blocks), ...monoid.identity],
+        );
+      }
+    };
+    /** The scan of a group, after `earlier` ones of its round. Gives the round's total so far. */
+    const scanGroup = (group: Group, earlier?: State, ceiling?: Lanes): State => {
+      const own = monoid.scanLanes(source.at(group));
+      const prefix = earlier ? monoid.combine(earlier, own) : own;
+      const local = step.exclusive ? monoid.shift(prefix, 1, earlier) : prefix;
+      const sums = monoid.combine(base, monoid.combine(running, local));
+      sink.at(group, ceiling ? compute(kernel, [a.atMost(b)], [...sums, ceiling]) : sums);
+      return monoid.permute(prefix, [3, 3, 3, 3]);
+    };
+    const scanRange = (start: Local, stop: Local, groups: number, ceiling?: Lanes): void =>
+      eachBlock(kernel, { start, end: stop }, BLOCK * groups, (from, to) => {
+        kernel.f.if(i32.gt(from, piece.start), startBlock);
+        // The groups of a round are scanned as one, which shortens the chain of additions to
+        // `running`. So only the first may leave for a slow path.
+        let round: State;
+        const inRound = (group: Group): void => {
+          const { col, ahead, retry } = group;
+          round = ahead
+            ? scanGroup({ col, ahead }, round, ceiling)
+            : scanGroup(group, undefined, ceiling);
+          if (!retry || ahead === 4 * (groups - 1)) monoid.accumulate(running, round);
+        };
+        kernel.eachGroup(from, to, inRound, groups);
       });
-      monoid.accumulate(blocks, running);
-    });
+
+    if (!end) return scanRange(piece.start, piece.end, unroll);
+    const [near, settled] = findTail(kernel, step, source, piece, end);
+    scanRange(piece.start, near, unroll);
+    scanRange(near, settled, 1, end);
+    kernel.eachGroup(settled, piece.end, (group) => sink.at(group, [end]));
   });
+}
+
+export function scan(kernel: KernelCode, step: StepOf<'scan'>): void {
+  (step.layout === 'rows' ? alongRows : downColumns)(kernel, step);
 }

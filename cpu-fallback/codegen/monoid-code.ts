@@ -1,7 +1,7 @@
-import { combineProgram, type Monoid } from '../../src/ir/monoid.js';
+import { combineProgram, isMonotone, type Monoid } from '../../src/ir/monoid.js';
 import { STRIP } from '../../src/schedule/cpu-geometry.js';
 import type { Local } from '../wasm/function.js';
-import { i32, type Code, type Term } from '../wasm/instructions.js';
+import { i32, i64x2, type Code, type Term } from '../wasm/instructions.js';
 import type { Group, KernelCode } from './kernel-code.js';
 import { blend, laneBytes, liveMask, loadRun, pickLanes, storeRun, type Lanes } from './lanes.js';
 import { ONE_LANE, ProgramCode } from './program-code.js';
@@ -42,10 +42,23 @@ export class MonoidCode {
     return state.map((field) => pickLanes(field, field, lanes));
   }
 
-  /** Moves each lane `by` places up, and brings in the identity. */
-  shift(state: State, by: number): State {
+  /** Moves each lane `by` places up, and brings in the top lanes of `below`. */
+  shift(state: State, by: number, below = this.identity): State {
     const lanes = [4, 5, 6, 7].map((lane) => lane - by);
-    return state.map((field, i) => pickLanes(this.identity[i], field, lanes));
+    return state.map((field, i) => pickLanes(below[i], field, lanes));
+  }
+
+  /** An inclusive scan of the four lanes. */
+  scanLanes(state: State): State {
+    if (!isMonotone(this.monoid)) {
+      return [1, 2].reduce((sums, by) => this.combine(this.shift(sums, by), sums), state);
+    }
+    // Sklansky's network, which is nested: lanes 2 and 3 add their own scan to lane 1.
+    const [[zero], [x]] = [this.identity, state];
+    const evens = x.length > 1 ? pickLanes(zero, x, [0, 4, 2, 6]) : [i64x2.shl(x[0], 32)];
+    const [pairs] = this.combine([evens], state);
+    const [sums] = this.combine([pickLanes(zero, pairs, [0, 1, 5, 5])], [pairs]);
+    return [x.length > 1 ? [pairs[0], sums[1]] : sums];
   }
 
   /** The total of the four lanes, in each of them. */
@@ -54,16 +67,17 @@ export class MonoidCode {
     return this.combine(pairs, this.permute(pairs, [2, 3, 0, 1]));
   }
 
-  /** Scratch memory with a state for each column from `first` on. Each `region` is separate. */
+  /** Scratch memory with a state for each column from `first` on. It follows `skipped` fields. */
   strip(
-    region: number,
     first: Term,
+    types = this.monoid.types,
+    skipped = 0,
   ): { get(group: Group): State; set(group: Group, state: State): void } {
     const { f, scratch } = this.kernel;
-    const fields = this.monoid.types.map((type, i) => ({
+    const fields = types.map((type, i) => ({
       size: laneBytes(type),
       // Padding by an odd number of cache lines keeps the fields in different cache sets.
-      offset: (region * this.monoid.types.length + i) * (8 * STRIP + 192),
+      offset: (skipped + i) * (8 * STRIP + 192),
     }));
     const at = ({ col, ahead }: Group, size: number): Code =>
       i32.add(scratch, i32.mul(i32.sub(i32.add(col, ahead), first), size));

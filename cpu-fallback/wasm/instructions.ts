@@ -53,7 +53,7 @@ const extracting =
 export const i32 = {
   ...family(plain, {
     eqz: 0x45, eq: 0x46, lt: 0x48, ltU: 0x49, gt: 0x4a, gtU: 0x4b, le: 0x4c, leU: 0x4d,
-    ctz: 0x68, popcnt: 0x69, add: 0x6a, sub: 0x6b, mul: 0x6c, divU: 0x6e, remU: 0x70,
+    clz: 0x67, ctz: 0x68, popcnt: 0x69, add: 0x6a, sub: 0x6b, mul: 0x6c, divU: 0x6e, remU: 0x70,
     and: 0x71, or: 0x72, shl: 0x74, shr: 0x75, shrU: 0x76,
   }),
   load: loading(0x28),
@@ -89,7 +89,7 @@ export const v128 = {
 
 export const i16x8 = family(simd, { extendLow: 0x87, extendLowU: 0x89 });
 export const i64x2 = {
-  ...family(simd, { mulLowU: 0xde, mulHighU: 0xdf }),
+  ...family(simd, { shl: 0xcb, mulLowU: 0xde, mulHighU: 0xdf }),
   /** One of the four 32-bit words, by way of its 64-bit lane. */
   word: (vector: Code, word: number): Code => [
     extracting(0x1d)(vector, word >> 1),

@@ -75,23 +75,33 @@ fn hasSeen(start: u32, end: u32) -> bool {
 fn seenWord(at: u32) -> u32 { return (seen[at] & 0xffffu) | (seen[at + 1u] << 16u); }
 fn seenItem(at: u32) -> Item { return itemOf(vec2u(seenWord(at), seenWord(at + 2u * (FIELDS - 1u)))); }
 
-// Through params.zero, so that the compiler cannot simplify the error away.
-fn valueOf(item: Item) -> f32 { return bitcast<f32>(vec2u(item).x ^ params.zero); }
-fn minus(a: f32, b: f32) -> f32 { return bitcast<f32>(bitcast<u32>(a - b) ^ params.zero); }
+fn valueOf(item: Item) -> f32 { return bitcast<f32>(vec2u(item).x); }
 fn withValue(item: Item, bits: u32) -> Item { return itemOf(vec2u(bits, vec2u(item).y)); }
+// Fenced, as a float sum's `join` is, so that the compiler cannot simplify the error away.
+fn minus(a: f32, b: f32) -> f32 { return bitcast<f32>(bitcast<u32>(a - b) + params.zero); }
+
+fn withError(carry: Carry, item: Item) -> Item {
+  if (!COMPENSATED) { return item; }
+  return join(withValue(carry.item, carry.error), item);
+}
+
+// The chain's value at `item` into a tile. At the tile's total it is the next carry, to the bit.
+fn onto(carry: Carry, item: Item) -> Item { return join(carry.item, withError(carry, item)); }
 
 // Totals are folded forward in tile order, so a prefix has the same bits whoever computes it. That
 // chain of additions is long, so a float sum passes each rounding error on to the next addend.
 fn advance(carry: Carry, total: Item) -> Carry {
-  if (!COMPENSATED) { return Carry(join(carry.item, total), 0u); }
-  let addend = join(withValue(carry.item, carry.error), total);
-  let sum = join(carry.item, addend);
+  let sum = onto(carry, total);
+  if (!COMPENSATED) { return Carry(sum, 0u); }
   // Zero where a new key has restarted the sum.
   let base = valueOf(join(carry.item, withValue(total, 0u)));
   let added = minus(valueOf(sum), base);
-  let error = minus(base, minus(valueOf(sum), added)) + minus(valueOf(addend), added);
+  let lost = minus(base, minus(valueOf(sum), added)) + minus(valueOf(withError(carry, total)), added);
+  let error = bitcast<u32>(lost) + params.zero;
+  // The error alone must not move the sum, which only rounding to nearest would promise.
+  let isAbsorbed = all(join(sum, withValue(sum, error)) == sum);
   let isFinite = (vec2u(sum).x & 0x7fffffffu) < 0x7f800000u;
-  return Carry(sum, select(0u, bitcast<u32>(error), isFinite));
+  return Carry(sum, select(0u, error, isFinite & isAbsorbed));
 }
 
 // Takes what it can from the records in `seen`, and says where to look next.
@@ -138,6 +148,7 @@ fn lookBack(first: u32, own: u32, thread: u32) -> Search {
 
 struct Placed {
   carry: Item,
+  error: u32,
   scanned: Scanned,
 }
 
@@ -150,7 +161,7 @@ fn placeTile(own: u32, thread: u32) -> Placed {
     search = Search(Carry(emptyItem(), 0u), select(UNANCHORED, own, own == first), window, 0u);
   }
   var tile = own;
-  var placed = Placed(emptyItem(), Scanned());
+  var placed = Placed(emptyItem(), 0u, Scanned());
   loop {
     // The one call, so that a late tile's total has the bits that its owner will give it.
     placed.scanned = scanTile(tile, thread);
@@ -165,6 +176,7 @@ fn placeTile(own: u32, thread: u32) -> Placed {
     let state = lookBack(first, own, thread);
     if (state.next == own && tile == own) {
       placed.carry = state.carry.item;
+      placed.error = state.carry.error;
       if (thread == 0u) { publishPrefix(own, advance(state.carry, total)); }
       break;
     }

@@ -8,15 +8,15 @@ fn rakerOf(thread: u32) -> Raker {
   return Raker(thread, RAKERS);
 }
 
-fn acrossRakers(total: Item, raker: Raker, span: u32) -> Item {
+fn acrossRakers(total: Item, raker: Raker, span: u32) -> Bounds {
   var before = emptyItem();
-  if (RAKERS == 1u) { return before; }
+  if (RAKERS == 1u) { return Bounds(before, total, total); }
   if (raker.lane < RAKERS) { rakerTotals[raker.lane] = total; }
   workgroupBarrier();
   if (raker.lane < RAKERS) {
     for (var i = raker.lane & ~(span - 1u); i < raker.lane; i++) { before = join(before, rakerTotals[i]); }
   }
-  return before;
+  return Bounds(before, join(before, total), total);
 }
 
 fn mayBeLeast(key: u32) -> bool {

@@ -9,16 +9,19 @@ fn rakerOf(thread: u32) -> Raker {
   return Raker(select(BLOCK, lane, rakes), 1u << firstLeadingBit(max(dense, 1u)));
 }
 
-// The total of the earlier rakers among each `span`.
-fn acrossRakers(total: Item, raker: Raker, span: u32) -> Item {
-  let place = raker.lane & (span - 1u);
-  var inclusive = total;
+// A scan of the rakers' totals that restarts every `span`, by Sklansky's network. Each raker's
+// `after` has the bits of the next one's `before`.
+fn acrossRakers(total: Item, raker: Raker, span: u32) -> Bounds {
+  var bounds = Bounds(emptyItem(), total, total);
+  var half = total;
   for (var distance = 1u; distance < 32u; distance *= 2u) {
-    let earlier = subgroupShuffleUp(inclusive, distance);
-    if (place >= distance) { inclusive = join(earlier, inclusive); }
+    let other = subgroupShuffleXor(half, distance);
+    if ((raker.lane & (span - 1u) & distance) != 0u) {
+      bounds = Bounds(join(other, bounds.before), join(other, bounds.after), total);
+    }
+    half = join(other, half);
   }
-  let before = subgroupShuffleUp(inclusive, 1u);
-  return select(emptyItem(), before, place > 0u);
+  return bounds;
 }
 
 // False where another lane is known to have a lower key.

@@ -603,10 +603,12 @@ export interface Methods<D extends DType> {
   allclose(other: Operand, options?: Tolerance): Expr<'bool'>;
 
   /**
-   * The prefix sum, or running total. Integers wrap.
+   * The prefix sum, or running total. Integers wrap. A float sum of values that are not negative
+   * never falls, and does not move where a value is 0.
    *
    * - `axis`: The axis to scan. By default the array is flattened.
    * - `exclusive`: Starts at 0, and leaves each element out of its own total.
+   * - `monotone`: Whether the program relies on that. It holds either way.
    *
    * @example
    * await cx.tensor([1, 2, 3]).cumsum({ exclusive: true }).read(); // [0, 1, 3]
@@ -615,6 +617,8 @@ export interface Methods<D extends DType> {
     options?: AxisOption & {
       /** Starts at 0, and leaves each element out of its own total. */
       readonly exclusive?: boolean;
+      /** Whether the program relies on that. It holds either way. */
+      readonly monotone?: boolean;
     },
   ): Expr<Wide<D>>;
 
@@ -716,7 +720,8 @@ export interface Methods<D extends DType> {
 
   /**
    * The int32 index at which each value would be inserted into a sorted vector, which is the
-   * receiver. That it is ascending is not checked.
+   * receiver. That it is ascending is not checked. A `cumsum` of weights that are not negative is,
+   * and with `side: 'right'` a value from 0 to below their total never picks a weight of 0.
    *
    * - `side`: Before equal elements for `'left'`, the default, and after them for `'right'`.
    *

@@ -93,3 +93,18 @@ export function keyed(inner: Monoid): Monoid {
     ],
   };
 }
+
+/** Whether the order of combination shows in the result's rounding. */
+export const isFloatSum = ({ name, types }: Monoid): boolean =>
+  isFloatType(types[0]) && name.endsWith('sum');
+
+/** A float sum whose additions a shader compiler cannot regroup. */
+export function fencedSum(types: readonly ScalarType[]): Monoid {
+  const sum = monoid('sum', types);
+  const combine: Monoid['combine'] = (a, b) =>
+    sum.combine(a, b).map((field) => (isFloatType(field.type) ? field.rounded() : field));
+  return { ...sum, name: 'fenced sum', combine };
+}
+
+/** Whether its scans take care never to fall. See src/plan/scans.ts. */
+export const isMonotone = ({ name }: Monoid): boolean => name === 'fenced sum';

@@ -52,7 +52,8 @@ export const ordering: Declarations = {
   unique: { operands: ['x'], build: (_, x) => unique(x) },
   /**
    * The int32 index at which each value would be inserted into a sorted vector, which is the
-   * receiver. That it is ascending is not checked.
+   * receiver. That it is ascending is not checked. A `cumsum` of weights that are not negative is,
+   * and with `side: 'right'` a value from 0 to below their total never picks a weight of 0.
    * - `side`: Before equal elements for `'left'`, the default, and after them for `'right'`.
    * @method (x: Operand, options?: { side?: 'left' | 'right' }): Expr<'int32'>
    * @example await cx.tensor([10, 20, 30]).searchsorted([20, 25]).read(); // [1, 2]

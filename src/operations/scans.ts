@@ -3,16 +3,22 @@ import type { Declarations } from './operation.js';
 
 export const scans: Declarations = {
   /**
-   * The prefix sum, or running total. Integers wrap.
+   * The prefix sum, or running total. Integers wrap. A float sum of values that are not negative
+   * never falls, and does not move where a value is 0.
    * - `axis`: The axis to scan. By default the array is flattened.
    * - `exclusive`: Starts at 0, and leaves each element out of its own total.
-   * @method (options?: AxisOption & { exclusive?: boolean }): Expr<Wide<D>>
+   * - `monotone`: Whether the program relies on that. It holds either way.
+   * @method (options?: AxisOption & { exclusive?: boolean; monotone?: boolean }): Expr<Wide<D>>
    * @example await cx.tensor([1, 2, 3]).cumsum({ exclusive: true }).read(); // [0, 1, 3]
    */
   cumsum: {
     operands: ['x'],
-    options: ['axis', 'exclusive'],
-    build: (o, x) => cumulative('sum', x, o.get('axis'), o.flag('exclusive')),
+    options: ['axis', 'exclusive', 'monotone'],
+    build: (o, x) => {
+      // Only checked, since every float sum is scanned that way.
+      o.flag('monotone');
+      return cumulative('sum', x, o.get('axis'), o.flag('exclusive'));
+    },
   },
   /**
    * The running minimum.

@@ -5,11 +5,12 @@ import { sameShape, sizeOf } from '../tensor/shape.js';
 import { emitDistribute, emitTally } from './bins.js';
 import { emitMark, emitPack, emitSelect } from './compaction.js';
 import { freshView, type Draft, type Write } from './draft.js';
-import { emitReduce, emitScan } from './folds.js';
+import { emitReduce } from './folds.js';
 import { isFusable, codeSize, reducedLength, takesEpilogue } from './fusion.js';
 import type { View } from './lower.js';
 import { mapStep, putStep } from './map.js';
 import { emitMatmul } from './matmul.js';
+import { emitScan } from './scans.js';
 
 /** Past these a step's kernel takes long to compile, and gains little from more fusion. */
 const MAX_NODES = 300;

@@ -1,20 +1,22 @@
-// Reductions and scans. A long segment is split into chunks whose partial results are then combined,
-// in an order that depends only on the shape.
+// Reductions, and what scans share with them. A long segment is split into chunks whose partial
+// results are then combined, in an order that depends only on the shape.
+import { inputOf } from '../expr/leaves.js';
 import type { Node, NodeOf } from '../expr/node.js';
-import { keyed, monoid as monoidNamed, type Monoid } from '../ir/monoid.js';
+import type { Monoid } from '../ir/monoid.js';
 import type { Program } from '../ir/program.js';
-import { input, scalarType, type Value } from '../ir/value.js';
+import { input, select, type ScalarType, type Value } from '../ir/value.js';
 import type { DType } from '../tensor/dtype.js';
+import { rowMajor } from '../tensor/layout.js';
 import { ceilDiv, pick, range, sizeOf, type Shape } from '../tensor/shape.js';
-import { freshView, iteratedAxes, type Draft, type Write } from './draft.js';
+import { iteratedAxes, type Draft, type Write } from './draft.js';
 import type { StepBuilder } from './step-builder.js';
 import { monoidOf, type Lowering, type View } from './lower.js';
 import { writeAll } from './map.js';
-import { chunksOf, lookBackWords, type Sweep } from './plan.js';
+import { chunksOf, UNALLOCATED, type Slot, type Sweep } from './plan.js';
 import { runsOf, type Access } from './space.js';
 
 /** Which axes of `shape` are the sweep's three extents, and the state at each element. */
-interface Traversal {
+export interface Traversal {
   readonly shape: Shape;
   readonly outer: number[];
   readonly along: number[];
@@ -22,19 +24,19 @@ interface Traversal {
   readonly state: (lowering: Lowering) => Value[];
 }
 
-type Sink = (step: StepBuilder, state: Value[]) => Program;
+export type Sink = (step: StepBuilder, state: Value[]) => Program;
 
-function sweepOf({ shape, outer, along, inner }: Traversal): Sweep {
+export function sweepOf({ shape, outer, along, inner }: Traversal): Sweep {
   const size = (axes: number[]): number => sizeOf(pick(shape, axes));
   const layout = inner.length > 0 ? 'columns' : 'rows';
   return { layout, outer: size(outer), length: size(along), inner: size(inner) };
 }
 
-const groupsOf = ({ outer, along, inner }: Traversal): number[][] =>
+export const groupsOf = ({ outer, along, inner }: Traversal): number[][] =>
   inner.length > 0 ? [[...outer, ...along], inner] : [outer, along];
 
 /** Vectorises along whichever direction has more contiguous accesses. */
-function chooseTraversal(
+export function chooseTraversal(
   draft: Draft,
   shape: Shape,
   axes: readonly number[],
@@ -74,18 +76,22 @@ const stateDTypes: Record<string, DType> = {
 };
 
 /** Memory for the state of each chunk, as [outer, chunks, inner]. */
-class Partials {
+export class Partials {
   private readonly views: View[];
   readonly traversal: Traversal;
 
   constructor(
     private readonly draft: Draft,
-    { types }: Monoid,
+    readonly types: readonly ScalarType[],
     sweep: Sweep,
     chunk: number,
   ) {
     const shape = [sweep.outer, ceilDiv(sweep.length, chunk), sweep.inner];
-    this.views = types.map((type) => freshView(stateDTypes[type], shape));
+    // One chunk to spare, which `next` loads and discards.
+    const length = sizeOf(shape) + sweep.inner;
+    this.views = types.map((type) =>
+      inputOf({ dtype: stateDTypes[type], length, buffer: UNALLOCATED } as Slot, rowMajor(shape)),
+    );
     const inner = sweep.layout === 'rows' ? [] : [2];
     const state = (lowering: Lowering): Value[] => this.views.map((view) => lowering.value(view));
     this.traversal = { shape, outer: sweep.outer > 1 ? [0] : [], along: [1], inner, state };
@@ -104,13 +110,27 @@ class Partials {
   readonly elementSink: Sink = (step, state) =>
     this.write(this.draft.lowering(step, this.traversal.shape, groupsOf(this.traversal)), state);
 
-  carry(step: StepBuilder): Value[] {
-    return this.traversal.state(this.perChunk(step));
+  readonly carry = (step: StepBuilder): Value[] => this.traversal.state(this.perChunk(step));
+
+  /** The first field of the next chunk, or NaN after the last. */
+  next(step: StepBuilder): Value {
+    const lowering = this.perChunk(step);
+    const { space } = lowering;
+    const at = space.here();
+    const next = space.combine([at[1]], [1], 1);
+    const exists = space.value(next).lt(step.word(space.shape[1]));
+    return select(exists, lowering.value(this.views[0], at.with(1, next)), NaN);
   }
 }
 
 /** The fields that every fold's step has. */
-function foldOf(draft: Draft, traversal: Traversal, monoid: Monoid, chunk: number, sink: Sink) {
+export function foldOf(
+  draft: Draft,
+  traversal: Traversal,
+  monoid: Monoid,
+  chunk: number,
+  sink: Sink,
+) {
   const step = draft.newStep();
   const results = traversal.state(draft.lowering(step, traversal.shape, groupsOf(traversal)));
   const state = monoid.types.map((type, i) => input(i, type));
@@ -126,10 +146,10 @@ function foldOf(draft: Draft, traversal: Traversal, monoid: Monoid, chunk: numbe
 }
 
 /** A single segment always uses partials, even if short, so that a new length needs no new kernel. */
-const needsPartials = (sweep: Sweep, chunk: number, first: boolean): boolean =>
+export const needsPartials = (sweep: Sweep, chunk: number, first: boolean): boolean =>
   sweep.length > chunk || (first && sweep.outer * sweep.inner === 1);
 
-function reducePass(
+export function reducePass(
   draft: Draft,
   traversal: Traversal,
   monoid: Monoid,
@@ -162,7 +182,7 @@ function reduceAll(
     draft.steps.push(step.finish('min-index', { kind: 'min-index', workspace, ...fold }, variant));
     return;
   }
-  const partials = new Partials(draft, monoid, sweep, chunk);
+  const partials = new Partials(draft, monoid.types, sweep, chunk);
   reducePass(draft, traversal, monoid, chunk, partials.chunkSink, search);
   reduceAll(draft, partials.traversal, monoid, sink, false);
 }
@@ -191,59 +211,4 @@ export function emitReduce(draft: Draft, node: NodeOf<'reduce'>, writes: readonl
   const sink: Sink = (step, totals) =>
     writeAll(draft.lowering(step, node.shape, groups, stateByPart(draft, node, totals)), writes);
   reduceAll(draft, traversal, monoid, sink, true);
-}
-
-/**
- * The GPU scans rows in one pass. The rest is reduce-then-scan: reduce each chunk, scan the totals,
- * then scan each chunk.
- */
-function scanAll(
-  draft: Draft,
-  traversal: Traversal,
-  monoid: Monoid,
-  exclusive: boolean,
-  sink: Sink,
-  first: boolean,
-): void {
-  const sweep = sweepOf(traversal);
-  const fields = monoid.types.length;
-  const chunk = draft.target.chunk({ kind: 'scan', sweep, fields, first });
-  if (draft.target.side === 'gpu' && sweep.layout === 'rows') {
-    const { step, fold, variant } = foldOf(draft, traversal, monoid, chunk, sink);
-    const tiles = sweep.length > chunk ? sweep.outer * chunksOf(fold) : 0;
-    const workspace = step.bindWorkspace(lookBackWords(tiles, fields));
-    const algorithm = { kind: 'chained-scan', exclusive, workspace, ...fold } as const;
-    draft.steps.push(step.finish('scan rows', algorithm, [variant, exclusive]));
-    return;
-  }
-  let before: Partials | undefined;
-  if (needsPartials(sweep, chunk, first)) {
-    const totals = new Partials(draft, monoid, sweep, chunk);
-    before = new Partials(draft, monoid, sweep, chunk);
-    reducePass(draft, traversal, monoid, chunk, totals.chunkSink);
-    scanAll(draft, totals.traversal, monoid, true, before.elementSink, false);
-  }
-  const { step, fold, variant } = foldOf(draft, traversal, monoid, chunk, sink);
-  const carry = { results: before?.carry(step) ?? monoid.identity, stores: [] };
-  const algorithm = { kind: 'scan', exclusive, carry, ...fold } as const;
-  draft.steps.push(step.finish(`scan ${fold.layout}`, algorithm, [variant, exclusive]));
-}
-
-export function emitScan(draft: Draft, node: NodeOf<'scan'>, writes: readonly Write[]): void {
-  const plain = monoidNamed(node.monoid, [scalarType(node.dtype)]);
-  const state = (lowering: Lowering): Value[] => node.inputs.map((x) => lowering.value(x));
-  const traversal = chooseTraversal(draft, node.shape, [node.axis], state, false);
-  const sink: Sink = (step, running) =>
-    writeAll(
-      draft.lowering(step, node.shape, groupsOf(traversal), stateByPart(draft, node, running)),
-      writes,
-    );
-  scanAll(
-    draft,
-    traversal,
-    node.inputs.length > 1 ? keyed(plain) : plain,
-    node.exclusive,
-    sink,
-    true,
-  );
 }

@@ -94,7 +94,11 @@ export type Algorithm =
   | ({ kind: 'reduce'; search: boolean } & Fold)
   /** A whole argmin or argmax in rows. The sink runs for each row. */
   | ({ kind: 'min-index'; workspace: number } & Fold)
-  /** The sink runs for each element, and `carry` gives the state before each chunk. */
+  /**
+   * The sink runs for each element. In rows, `carry` gives the state before each chunk, and for a
+   * float sum may also give the one after it, or NaN. In columns it gives any values, which the sink
+   * takes after the state since the start of the chunk.
+   */
   | ({ kind: 'scan'; exclusive: boolean; carry: Program } & Fold)
   /** A whole scan in rows, whose chunks find their carries by looking back. */
   | ({ kind: 'chained-scan'; exclusive: boolean; workspace: number } & Fold)

@@ -6,6 +6,7 @@ import { expectData, withTensors } from '../oracle/compare.js';
 import { oracle } from '../oracle/index.js';
 import { fill } from '../oracle/plain.js';
 import { Random } from '../oracle/sampling.js';
+import { expectMonotone, weights } from '../oracle/weights.js';
 import { rewritingDevice, withRow } from '../support/contexts.js';
 
 const inOrder = (tile) => (code) =>
@@ -62,10 +63,12 @@ test.each(['discrete', 'software'])('undisturbed, the %s row is right', async (r
 test.each([
   ...Object.keys(lateness).map((name) => ['discrete', name]),
   ['software', 'tiles start last to first'],
-])('under the %s row, the bits are the same when %s', async (row, name) => {
+])('under the %s row, the bits are the same, and sums monotone, when %s', async (row, name) => {
   const { cx, record } = await contextWith(row, lateness[name]);
   const wanted = await expected(row);
   (await results(cx)).forEach((data, i) => expectSameBits(data, wanted[i], texts[i]));
+  const w = weights(new Random(), 'float32', [length], 0);
+  expectMonotone(await withTensors(cx, [w], (tensor) => tensor.cumsum().read()), w, 0);
   expect(record.rewritten).toBeGreaterThanOrEqual(2);
 });
 

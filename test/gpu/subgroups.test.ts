@@ -3,7 +3,9 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { open } from '../faults/support.js';
 import { expectCall } from '../oracle/calls.js';
+import { withTensors } from '../oracle/compare.js';
 import { Random } from '../oracle/sampling.js';
+import { expectMonotone, weights } from '../oracle/weights.js';
 import { rewritingDevice, withRow } from '../support/contexts.js';
 
 /** `idle`: the lanes at the start of each subgroup that no invocation has. */
@@ -28,10 +30,12 @@ fn emulatedMin(key: u32) -> u32 {
   return least;
 }
 fn emulatedAny(condition: bool) -> bool { return emulatedMin(u32(!condition)) == 0u; }
-fn emulatedShuffleUp(item: Item, distance: u32) -> Item {
+fn emulatedShuffleXor(item: Item, mask: u32) -> Item {
   offerLane(vec2u(item));
   // WGSL leaves a read from outside the subgroup undefined.
-  let words = select(vec2u(0xdeadu), exchanged[(place - distance) % BLOCK], distance <= place % FILLED);
+  let lane = ((place % FILLED + ${idle}u) ^ mask) - ${idle}u;
+  let exists = lane < endPlace() - firstPlace();
+  let words = select(vec2u(0xdeadu), exchanged[(firstPlace() + lane) % BLOCK], exists);
   return emulatedItem(words);
 }`;
 
@@ -61,6 +65,13 @@ test.for([
   const random = new Random();
   for (const shape of [[5000], [90, 20], [9, 300]]) {
     await expectCall(cx, 'cumsum', [random.wide('int32', shape), { axis: -1 }]);
+  }
+  for (const shape of [
+    [1, 20_000],
+    [30, 700],
+  ]) {
+    const x = weights(random, 'float32', shape, 1);
+    expectMonotone(await withTensors(cx, [x], (w) => w.cumsum({ axis: 1 }).read()), x, 1);
   }
   await expectCall(cx, 'argmin', [random.small('float32', [3001])]);
   // Its sum has two words.

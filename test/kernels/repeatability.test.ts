@@ -11,6 +11,7 @@ const texts = [
   'sum(x, axis=0)',
   'sum(x, axis=1)',
   'cumsum(x)',
+  'cumsum(maximum(x, 0))',
   'cumsum(x, axis=0)',
   'x[:200] @ x[:150].T',
   'x[:, :3].T @ x[:, 3:5]',

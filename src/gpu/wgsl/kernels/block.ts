@@ -4,7 +4,7 @@ import lookBackSource from '../../../../shaders/block/look-back.wgsl?raw';
 import noSubgroups from '../../../../shaders/block/no-subgroups.wgsl?raw';
 import scan from '../../../../shaders/block/scan.wgsl?raw';
 import subgroups from '../../../../shaders/block/subgroups.wgsl?raw';
-import type { Monoid } from '../../../ir/monoid.js';
+import { isFloatSum, isMonotone, type Monoid } from '../../../ir/monoid.js';
 import { range } from '../../../tensor/shape.js';
 import { flags, type Prelude } from '../prelude.js';
 
@@ -23,16 +23,18 @@ export function blockScan(monoid: Monoid, prelude: Prelude): string[] {
     `alias Item = ${types.length > 1 ? 'vec2u' : 'u32'};
     fn itemAt(state: State, lane: u32) -> Item { return Item(${words.join(', ')}); }
     fn stateOf(items: array<Item, 4>) -> State { return State(${fields.join(', ')}); }`,
+    flags({ MONOTONE: isMonotone(monoid) }),
     scan,
     prelude.constants.SUBGROUPS ? subgroups : noSubgroups,
   ];
 }
 
-export function lookBack({ name, types }: Monoid): string[] {
+export function lookBack(monoid: Monoid): string[] {
+  const { types } = monoid;
   return [
     `const FIELDS = ${types.length}u;
     fn itemOf(words: vec2u) -> Item { return words${types.length > 1 ? '' : '.x'}; }`,
-    flags({ COMPENSATED: types[0] === 'f32' && name.endsWith('sum') }),
+    flags({ COMPENSATED: isFloatSum(monoid) }),
     lookBackSource,
   ];
 }

@@ -17,6 +17,18 @@ function originOf(source: Program): Program {
   return { results: [first?.address ?? literal(0, 'i32')], stores: [] };
 }
 
+/** A piece's Carry, and the Terms that a sink takes: the fields of a State and then of a Carry. */
+function carryOf({ monoid, carry }: StepOf<'scan'>, prelude: Prelude): string[] {
+  const types = carry.results.map(({ type }) => type);
+  const fields = [monoid.types.map((_, i) => `a.v${i}`), types.map((_, i) => `b.v${i}`)];
+  return [
+    struct('Carry', types),
+    struct('Terms', [...monoid.types, ...types]),
+    prelude.returning('carry', carry, 'Carry'),
+    `fn termsOf(a: State, b: Carry) -> Terms { return Terms(${fields}); }`,
+  ];
+}
+
 export function foldKernel(
   step: StepOf<'reduce' | 'scan' | 'chained-scan' | 'min-index'>,
   prelude: Prelude,
@@ -27,17 +39,17 @@ export function foldKernel(
   const shared = [
     ...(rows ? blockScan(monoid, prelude) : prelude.state(monoid)),
     prelude.returning('source', source, 'State'),
-    prelude.storing('sink', step.sink, 'State'),
+    prelude.storing('sink', step.sink, step.kind === 'scan' ? 'Terms' : 'State'),
     struct('Origin', ['i32']),
     prelude.returning('origin', originOf(source), 'Origin'),
-    flags({ EXCLUSIVE: 'exclusive' in step && step.exclusive }),
+    flags({ EXCLUSIVE: 'exclusive' in step && step.exclusive, IN_PLACE: step.inPlace }),
     fold,
   ];
   switch (step.kind) {
     case 'reduce':
       return [...shared, rows ? reduceRows : reduceColumns];
     case 'scan':
-      return [...shared, prelude.returning('carry', step.carry, 'State'), scanColumns];
+      return [...shared, ...carryOf(step, prelude), scanColumns];
     case 'chained-scan':
       return [...shared, exchange, ...lookBack(monoid), scanRows];
     case 'min-index':
