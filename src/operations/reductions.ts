@@ -1,6 +1,6 @@
 import type { Node } from '../expr/node.js';
 import { fillPadding } from '../expr/ops/compaction.js';
-import { op } from '../expr/ops/elementwise.js';
+import * as moments from '../expr/ops/moments.js';
 import * as reduce from '../expr/ops/reductions.js';
 import { closeWithin, toleranceOptions } from './elementwise.js';
 import type { Declaration, Declarations, Options } from './operation.js';
@@ -25,10 +25,12 @@ function withNeutral(neutral: number, given: Reduction): Declaration {
 }
 
 const skipsNan = (o: Options): boolean => o.operation.startsWith('nan');
-const mean: Reduction = (x, along, o) => reduce.mean(x, along, skipsNan(o));
-const variance: Reduction = (x, along, o) =>
-  reduce.variance(x, along, o.number('ddof', 0), skipsNan(o));
-const deviation: Reduction = (x, along, o) => op('sqrt', variance(x, along, o));
+const mean: Reduction = (x, along, o) => moments.mean(x, along, skipsNan(o));
+const spread =
+  (root: boolean): Reduction =>
+  (x, along, o) =>
+    moments.spread(x, along, { ddof: o.number('ddof', 0), skipsNan: skipsNan(o), root });
+const [variance, deviation] = [spread(false), spread(true)];
 const extremum: Reduction = (x, along, o) => reduce.extremum(o.operation, x, along);
 
 export const reductions: Declarations = {
@@ -50,7 +52,7 @@ export const reductions: Declarations = {
    */
   mean: {
     ...reduction(mean),
-    padded: (o, rows, x) => reduce.mean(fillPadding(x, rows, 0), { ...axesOf(o, x), rows }),
+    padded: (o, rows, x) => moments.mean(fillPadding(x, rows, 0), { ...axesOf(o, x), rows }),
   },
   /**
    * The variance, or NaN of no elements. It stays accurate on data far from zero.
@@ -151,7 +153,7 @@ export const reductions: Declarations = {
    * @method (options?: ReduceOptions): Expr<Float<D>>
    * @example await cx.tensor([[3, 4], [6, 8]]).norm({ axis: 1 }).read(); // [5, 10]
    */
-  norm: withNeutral(0, reduce.norm),
+  norm: withNeutral(0, moments.norm),
   /**
    * Whether `isclose` holds for every pair, as one value.
    * @method (other: Operand, options?: Tolerance): Expr<'bool'>

@@ -68,7 +68,9 @@ export class Builder {
     const parts = this.draft.siblings.get(node)?.flatMap((part) => [part!]) ?? [node];
     const written = parts.map(({ dtype, shape }) => ({ dtype, length: sizeOf(shape) }));
     const hasWorkspace = node.kind === 'select' || node.kind === 'tally';
-    const reserved = takesEpilogue(node) ? ALGORITHM_BINDINGS : Number(hasWorkspace);
+    // A reduction's first pass writes its partial results or its totals, but never both.
+    const extra = node.kind === 'reduce' ? 1 + ALGORITHM_BINDINGS - parts.length : ALGORITHM_BINDINGS;
+    const reserved = takesEpilogue(node) ? extra : Number(hasWorkspace);
     const repeats = inline ? reducedLength(node) : 1;
     const storable = (x: Node): boolean => x.inputs.length > 0 && !this.draft.stored.has(x);
     while (!this.fits(node.inputs, written, reserved, repeats)) {
@@ -97,7 +99,8 @@ export class Builder {
 
     const written = writes.map(({ to }) => to.source);
     const needed = this.draft.views(this.draft.region(roots)).map((view) => view.source);
-    const bindings = this.draft.bindingsFor([...written, ...needed]) + ALGORITHM_BINDINGS;
+    const reserved = Math.max(ALGORITHM_BINDINGS, parts.length);
+    const bindings = this.draft.bindingsFor([...written, ...needed]) + reserved;
     if (bindings <= this.draft.target.maxBuffers) return producer;
     this.store(producer);
     return undefined;

@@ -63,27 +63,44 @@ export interface Fusion {
   readonly deferred: ReadonlySet<Node>;
 }
 
-/** For each node, what it costs when fused, and the largest array that it is made from. */
-function estimate(order: readonly Node[]): Map<Node, { cost: number; largestInput: number }> {
-  const estimates = new Map<Node, { cost: number; largestInput: number }>();
+interface Estimate {
+  /** What a node costs when it is fused. */
+  readonly cost: number;
+  /** The largest array that it is made from. */
+  readonly largestInput: number;
+}
+
+function estimate(order: readonly Node[], siblings: Siblings): Map<Node, Estimate> {
+  const estimates = new Map<Node, Estimate>();
   for (const node of order) {
-    const inputs = isFusable(node) ? [...new Set(node.inputs)].map((x) => estimates.get(x)!) : [];
-    const own = node.kind === 'input' ? node.source.length : sizeOf(node.shape);
+    const fusable = isFusable(node);
+    // The parts of one computation count once, and so do the fields of a state, which share a source.
+    const inputs = new Map(
+      fusable ? node.inputs.map((x) => [siblings.get(x) ?? x, estimates.get(x)!]) : [],
+    );
+    let [cost, largestInput] = [0, 0];
+    for (const input of inputs.values()) {
+      cost = node.kind === 'reduce' ? Math.max(cost, input.cost) : cost + input.cost;
+      largestInput = Math.max(largestInput, input.largestInput);
+    }
     estimates.set(node, {
-      cost:
-        inputs.reduce((sum, { cost }) => sum + cost, isFusable(node) ? ownCost(node) : 0) *
-        reducedLength(node),
-      largestInput: inputs.length
-        ? Math.max(...inputs.map(({ largestInput }) => largestInput))
-        : own,
+      cost: fusable ? (cost + ownCost(node)) * reducedLength(node) : 0,
+      largestInput:
+        largestInput || (node.kind === 'input' ? node.source.length : sizeOf(node.shape)),
     });
   }
   return estimates;
 }
 
+/** Whether a node makes one value of all the totals of a long reduction, and so is less to store. */
+function mergesTotals({ inputs }: Node, siblings: Siblings): boolean {
+  const parts = inputs.length > 1 && takesEpilogue(inputs[0]) && siblings.get(inputs[0]);
+  return !!parts && parts.includes(inputs[1]) && parts.every((part) => inputs.includes(part!));
+}
+
 export function fuse(roots: readonly Node[], siblings: Siblings): Fusion {
   const order = inOrder(roots);
-  const estimates = estimate(order);
+  const estimates = estimate(order, siblings);
   const names = new Map<unknown, number>();
   const name = (thing: unknown): number => intern(names, thing);
   const uses = new Map(order.map((node) => [node, new Map<number, Use>()]));
@@ -110,9 +127,11 @@ export function fuse(roots: readonly Node[], siblings: Siblings): Fusion {
     const requested = paths.reduce((sum, { count }) => sum + count, 0);
     // An all-pairs table is far larger than its inputs, so it must not be materialised.
     const isAllPairs = size > 2 ** 20 && size > 16 * largestInput;
+    const isRepeated = (requested > 1.5 * size && !isAllPairs) || paths.length > MAX_COPIES;
+    const isEpilogue = paths.length === 1 && paths[0].direct;
     if (
-      cost > MAX_RECOMPUTE_COST &&
-      ((requested > 1.5 * size && !isAllPairs) || paths.length > MAX_COPIES)
+      (cost > MAX_RECOMPUTE_COST && isRepeated) ||
+      (!isEpilogue && mergesTotals(node, siblings))
     ) {
       stored.add(node);
       paths = [{ path: name(node), count: size, direct: true }];

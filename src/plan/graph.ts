@@ -204,5 +204,10 @@ export function expand(
     bySiblingKey.get(siblingKey)![node.part] = merged[id];
     siblings.set(merged[id], bySiblingKey.get(siblingKey)!);
   }
+  // The fields of a sum are independent, so those after the last that is read need not be computed.
+  for (const [node, parts] of siblings) {
+    if (node.kind === 'reduce' && node.monoid === 'sum')
+      Object.assign(node, { inputs: node.inputs.slice(0, parts.length) });
+  }
   return { roots: whole.map((root) => merged[of.get(root)!.id]), siblings };
 }

@@ -1,13 +1,12 @@
 import { check } from '../../ir/faults.js';
 import type { MonoidName } from '../../ir/monoid.js';
-import { select, type Value } from '../../ir/value.js';
 import { isFloat, rangeOf, type DType } from '../../tensor/dtype.js';
 import { checkAxes, checkAxis, formatShape, pick, shapeError, sizeOf } from '../../tensor/shape.js';
 import { constant } from '../leaves.js';
 import { makeNode, type Node, type Operation } from '../node.js';
-import { applied, cast, floatDType, widened } from '../promotion.js';
+import { applied, cast, widened } from '../promotion.js';
 import { op, where } from './elementwise.js';
-import { flatten, view } from './views.js';
+import { flatten } from './views.js';
 
 /** The reduced axes, in ascending order, and whether they stay as axes of length 1. */
 export interface Over {
@@ -21,7 +20,7 @@ export function over(operation: string, x: Node, axis: unknown, keepdims = false
   return { axes: checkAxes(operation, axis, x.shape).sort((a, b) => a - b), keepdims };
 }
 
-const lengthOver = (x: Node, { axes }: Over): number => sizeOf(pick(x.shape, axes));
+export const lengthOver = (x: Node, { axes }: Over): number => sizeOf(pick(x.shape, axes));
 
 /** One field of the monoid's total over `state`. */
 export function reduce(monoid: MonoidName, state: Node[], along: Over, part = 0): Node {
@@ -34,10 +33,10 @@ export function reduce(monoid: MonoidName, state: Node[], along: Over, part = 0)
   return makeNode({ kind: 'reduce', monoid, axes, part, shape, dtype }, state);
 }
 
-const wide = (x: Node): Node => cast(x, widened(x.dtype));
+export const wide = (x: Node): Node => cast(x, widened(x.dtype));
 
 /** The exact total of integers, as the low and high words of 64 bits. */
-function wideSum(x: Node, along: Over): Node[] {
+export function wideSum(x: Node, along: Over): Node[] {
   const high = x.dtype === 'uint32' ? constant(0, 'int32', x.shape) : op('shr', x, 31);
   const state = [cast(x, 'uint32'), high];
   return [0, 1].map((part) => reduce('wideSum', state, along, part));
@@ -53,19 +52,6 @@ const narrowTotal = (dtype: DType): Operation => ({
   },
 });
 
-const totalAsFloat: Operation = {
-  name: 'total as float32',
-  cost: 4,
-  lower(low, high) {
-    // With a signed low word, a small negative total does not cancel.
-    const carried = high.add(low.shr(31).bitcast('i32'));
-    return carried
-      .convert('f32')
-      .mul(2 ** 32)
-      .add(low.bitcast('i32').convert('f32'));
-  },
-};
-
 export function sum(x: Node, along: Over): Node {
   const safe = x.dtype === 'bool' || rangeOf(x.dtype).max * lengthOver(x, along) < 2 ** 30;
   if (isFloat(x.dtype) || safe) return reduce('sum', [wide(x)], along);
@@ -80,56 +66,6 @@ export const all = (x: Node, along: Over): Node => op('eq', count(op('eq', x, 0)
 
 export const replaceNan = (x: Node, by: number): Node =>
   isFloat(x.dtype) ? where(op('isnan', x), by, x) : x;
-
-/** How many values a mean is over. */
-function population(x: Node, along: Over, skipsNan: boolean): Node {
-  const dtype = floatDType([x]);
-  if (along.rows) return cast(op('mul', along.rows, lengthOver(x, along) / x.shape[0]), dtype);
-  if (!skipsNan || !isFloat(x.dtype)) return constant(lengthOver(x, along), dtype);
-  return cast(count(op('eq', x, x), along), dtype);
-}
-
-export function mean(x: Node, along: Over, skipsNan = false): Node {
-  const total = isFloat(x.dtype)
-    ? sum(skipsNan ? replaceNan(x, 0) : x, along)
-    : applied(totalAsFloat, 'float32', wideSum(wide(x), along));
-  return op('div', total, population(x, along, skipsNan));
-}
-
-const integerDistance: Operation = {
-  name: 'distance',
-  cost: 4,
-  lower(a, b) {
-    const gap = (high: Value, low: Value): Value => high.sub(low).bitcast('u32').convert('f32');
-    return select(a.lt(b), gap(b, a).neg(), gap(a, b));
-  },
-};
-
-/** Integers minus the first of their group, since float32 would lose their differences far from zero. */
-function centredIntegers(x: Node, { axes }: Over): Node {
-  const shape = x.shape.map((n, axis) => (axes.includes(axis) ? 1 : n));
-  const maps = shape.map((_, axis) => ({ start: 0, step: 1, axis }));
-  return applied(integerDistance, 'float32', [x, view(x, shape, maps)]);
-}
-
-/** Two passes. The second also sums the deviations, which corrects for the mean's rounding. */
-export function variance(given: Node, along: Over, ddof: number, skipsNan = false): Node {
-  const x = isFloat(given.dtype) ? given : centredIntegers(wide(given), along);
-  let deviation = op('sub', x, mean(x, { ...along, keepdims: true }, skipsNan));
-  if (skipsNan) deviation = where(op('isnan', x), 0, deviation);
-  const state = [op('mul', deviation, deviation), deviation];
-  const [squares, drift] = [0, 1].map((part) => reduce('sum', state, along, part));
-  const n = population(x, along, skipsNan);
-  const spread = op('sub', squares, op('mul', op('div', drift, n), drift));
-  const freedom = op('sub', n, ddof);
-  const result = op('div', op('maximum', spread, 0), op('maximum', freedom, 0));
-  return skipsNan ? where(op('gt', freedom, 0), result, NaN) : result;
-}
-
-export function norm(x: Node, along: Over): Node {
-  const float = cast(x, floatDType([x]));
-  return op('sqrt', sum(op('mul', float, float), along));
-}
 
 const indexUnlessNan: Operation = {
   name: 'index unless NaN',
