@@ -3,6 +3,7 @@ import type { MonoidName } from '../ir/monoid.js';
 import type { Value } from '../ir/value.js';
 import type { DType, TypedArray } from '../tensor/dtype.js';
 import type { Shape } from '../tensor/shape.js';
+import { postOrder } from '../walk.js';
 
 /** Flat memory that a graph reads. Two sources are the same only if they are one object. */
 export interface Source {
@@ -200,19 +201,10 @@ export function recipe(
 
 export const canFault = (node: Node): boolean => node.kind === 'apply' && !!node.operation.checks;
 
-/** Each node once, inputs first. It does not recurse, since chains can be thousands deep. */
+/** Each node once, inputs first. */
 export function inOrder(
   roots: readonly Node[],
   inputsOf: (node: Node) => readonly Node[] = (node) => node.inputs,
 ): Node[] {
-  const done = new Set<Node>();
-  const stack = [...roots].reverse();
-  while (stack.length > 0) {
-    const node = stack[stack.length - 1];
-    const depth = stack.length;
-    const inputs = done.has(node) ? [] : inputsOf(node);
-    for (let i = inputs.length - 1; i >= 0; i--) if (!done.has(inputs[i])) stack.push(inputs[i]);
-    if (stack.length === depth) done.add(stack.pop()!);
-  }
-  return [...done];
+  return postOrder(roots, inputsOf);
 }

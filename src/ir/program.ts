@@ -1,4 +1,5 @@
 // A program is a graph of IR values with its results and stores. These are the passes over it.
+import { postOrder } from '../walk.js';
 import { load, locationOf, signatureOf, Value, type Location } from './value.js';
 
 export interface Store {
@@ -31,14 +32,7 @@ export function reachable(
   roots: readonly Value[],
   follow: (value: Value) => readonly Value[] = (value) => value.args,
 ): Value[] {
-  const seen = new Set<Value>();
-  const visit = (value: Value): void => {
-    if (seen.has(value)) return;
-    follow(value).forEach(visit);
-    seen.add(value);
-  };
-  roots.forEach(visit);
-  return [...seen];
+  return postOrder(roots, follow);
 }
 
 /** Where the programs read and write. */
@@ -70,12 +64,10 @@ export function simplify(program: Program, expand: (value: Value) => Value = (v)
   const done = new Map<Value, Value>();
   const byKey = new Map<string, Value>();
   const ids = new Map<Value, number>();
-  const visit = (value: Value): Value => {
-    let result = done.get(value);
-    if (result) return result;
-    const args = value.args.map(visit);
+  const merge = (value: Value): void => {
+    const args = value.args.map((arg) => done.get(arg)!);
     const key = `${signatureOf(value)}(${args.map((arg) => ids.get(arg)).join()})`;
-    result = byKey.get(key);
+    let result = byKey.get(key);
     if (!result) {
       const rebuilt = new Value(value.op, value.type, args, value.detail);
       const expanded = expand(rebuilt);
@@ -85,7 +77,12 @@ export function simplify(program: Program, expand: (value: Value) => Value = (v)
       done.set(result, result);
     }
     done.set(value, result);
-    return result;
+  };
+  // It recurses only as deep as expansions nest.
+  const visit = (root: Value): Value => {
+    for (const value of reachable([root], (v) => (done.has(v) ? [] : v.args)))
+      if (!done.has(value)) merge(value);
+    return done.get(root)!;
   };
   return {
     results: program.results.map(visit),
