@@ -132,12 +132,16 @@ export class ProgramCode {
     return result;
   }
 
-  private lanes(value: Value): Lanes {
-    if (!this.known.has(value)) {
-      const [lanes] = this.kernel.toLocals([this.compute(value)]);
-      this.known.set(value, lanes);
+  /** Arguments come first, so that `compute` finds them known and a long chain does not recurse. */
+  private lanes(root: Value): Lanes {
+    const isNew = (value: Value): boolean => !this.known.has(value);
+    if (isNew(root)) {
+      for (const value of reachable([root], (v) => fastPathArgs(v).filter(isNew))) {
+        const [lanes] = this.kernel.toLocals([this.compute(value)]);
+        this.known.set(value, lanes);
+      }
     }
-    return this.known.get(value)!;
+    return this.known.get(root)!;
   }
 
   private scalar(value: Value): Term {
