@@ -44,7 +44,8 @@ export function findPadded(order: readonly Node[], roots: readonly Node[]): Map<
   for (const node of order) {
     const mask = maskOf(node, masks);
     if (mask) masks.set(node, mask);
-    if (!mask || paddingOf(node)!.role === 'source') needed.push(...node.inputs);
+    if (!mask || paddingOf(node)!.role === 'source')
+      for (const input of node.inputs) needed.push(input);
   }
   const exact = new Set(needed.filter(hasUnknownLength).map((node) => masks.get(node)));
   return new Map([...masks].filter(([, mask]) => !exact.has(mask)));

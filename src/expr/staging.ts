@@ -1,5 +1,5 @@
 // Removes deferred nodes from a graph, asking its driver for whatever data that takes.
-import { checkLimits } from '../tensor/shape.js';
+import { checkLimits, sizeOf } from '../tensor/shape.js';
 import {
   inOrder,
   isNode,
@@ -24,35 +24,54 @@ export function* numbers(
   return (yield { numbers: nodes, typical, optional }) as number[];
 }
 
+/**
+ * Each probe computes all that leads up to it, so a chain of them would take quadratic time. A
+ * value whose work has waited through more probes than this is stored, unless it is too large.
+ */
+const CHECKPOINT = { probes: 16, elements: 2 ** 24 };
+
 export function* resolveAll(roots: readonly Node[]): Staged<Node[]> {
   const order = inOrder(roots, ({ dynamic, inputs }) => (dynamic ? inputs : []));
   const masks = findPadded(order, roots);
   const keptBy = new Map<Node, Kept>();
   const resolved = new Map<Node, Node>();
   const known = (node: Node): Node => resolved.get(node) ?? node;
+  let probes = 0;
+  /** For each node, the count of probes when the oldest of its unstored work was resolved. */
+  const since = new Map<Node, number>();
 
   function* resolve(node: NodeOf<'deferred'>, inputs: readonly Node[]): Staged<Node> {
     const [mask, padding] = [masks.get(node), node.padding];
     if (mask && padding?.role === 'source') {
-      if (!keptBy.has(mask)) keptBy.set(mask, yield* padding.measure(inputs[1]));
+      if (!keptBy.has(mask)) {
+        probes++;
+        keptBy.set(mask, yield* padding.measure(inputs[1]));
+      }
       return padding.pack(inputs, keptBy.get(mask)!);
     }
     const count = mask && keptBy.get(mask)!.count;
     if (count && padding?.role === 'reader') return padding.resolve(inputs, count);
     const answer = node.resolve(inputs);
+    if (!isNode(answer) || answer.dynamic) probes++;
     return isNode(answer) ? answer : yield* answer;
   }
 
   for (const node of order) {
     if (!node.dynamic) continue;
     const inputs = node.inputs.map(known);
-    if (node.kind !== 'deferred') {
-      resolved.set(node, makeNode({ ...node }, inputs));
-      continue;
-    }
-    const [result] = yield* resolveAll([yield* resolve(node, inputs)]);
-    checkLimits('The result', result.shape);
-    resolved.set(node, node.retyped ? result : cast(result, node.dtype));
+    let result: Node;
+    if (node.kind === 'deferred') {
+      [result] = yield* resolveAll([yield* resolve(node, inputs)]);
+      checkLimits('The result', result.shape);
+      if (!node.retyped) result = cast(result, node.dtype);
+    } else result = makeNode({ ...node }, inputs);
+
+    const oldest = node.inputs.reduce((least, x) => Math.min(least, since.get(x) ?? least), probes);
+    const isOverdue = probes - oldest > CHECKPOINT.probes;
+    const stores = isOverdue && !result.weak && sizeOf(result.shape) <= CHECKPOINT.elements;
+    if (stores) [result] = yield* store([result]);
+    since.set(node, stores ? probes : oldest);
+    resolved.set(node, result);
   }
   return roots.map(known);
 }

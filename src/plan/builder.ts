@@ -6,7 +6,7 @@ import { emitDistribute, emitTally } from './bins.js';
 import { emitMark, emitPack, emitSelect } from './compaction.js';
 import { freshView, type Draft, type Write } from './draft.js';
 import { emitReduce } from './folds.js';
-import { isFusable, codeSize, reducedLength, takesEpilogue } from './fusion.js';
+import { codeSize, fusedDepth, isFusable, reducedLength, takesEpilogue } from './fusion.js';
 import type { View } from './lower.js';
 import { mapStep, putStep } from './map.js';
 import { emitMatmul } from './matmul.js';
@@ -15,12 +15,15 @@ import { emitScan } from './scans.js';
 /** Past these a step's kernel takes long to compile, and gains little from more fusion. */
 const MAX_NODES = 300;
 const MAX_CODE = 2500;
+/** Code generators and shader compilers recurse along a chain of dependent instructions. */
+const MAX_DEPTH = 512;
 /** Bindings reserved for what an algorithm adds to its operands: carries, workspace or results. */
 const ALGORITHM_BINDINGS = 2;
 
 export class Builder {
   /** Where a node goes when it is stored, if that is not scratch. */
   readonly destinations = new Map<Node, View>();
+  private readonly depths = new Map<Node, number>();
 
   constructor(readonly draft: Draft) {}
 
@@ -69,7 +72,8 @@ export class Builder {
     const written = parts.map(({ dtype, shape }) => ({ dtype, length: sizeOf(shape) }));
     const hasWorkspace = node.kind === 'select' || node.kind === 'tally';
     // A reduction's first pass writes its partial results or its totals, but never both.
-    const extra = node.kind === 'reduce' ? 1 + ALGORITHM_BINDINGS - parts.length : ALGORITHM_BINDINGS;
+    const extra =
+      node.kind === 'reduce' ? 1 + ALGORITHM_BINDINGS - parts.length : ALGORITHM_BINDINGS;
     const reserved = takesEpilogue(node) ? extra : Number(hasWorkspace);
     const repeats = inline ? reducedLength(node) : 1;
     const storable = (x: Node): boolean => x.inputs.length > 0 && !this.draft.stored.has(x);
@@ -80,6 +84,15 @@ export class Builder {
       const size = (x: Node): number => this.fused([x]).size;
       this.store(candidates.reduce((largest, x) => (size(x) > size(largest) ? x : largest)));
     }
+  }
+
+  /** Stores `node` if it ends too long a chain. Its inputs must have been here before it. */
+  limitDepth(node: Node): void {
+    if (!isFusable(node)) return;
+    const depthOf = (x: Node): number => (this.draft.stored.has(x) ? 0 : (this.depths.get(x) ?? 0));
+    const depth = fusedDepth(node, node.inputs.map(depthOf));
+    this.depths.set(node, depth);
+    if (depth > MAX_DEPTH) this.store(node);
   }
 
   /**

@@ -7,7 +7,11 @@ import { intern, type Siblings } from './graph.js';
 const MAX_RECOMPUTE_COST = 10;
 /** The most places in which one value's code may be repeated. */
 const MAX_COPIES = 8;
+/** The same for a cheap value. It keeps the paths through a long chain of views from piling up. */
+const MAX_CHEAP_COPIES = 256;
 const SHORT_AXIS = 8;
+/** Short reductions that are unrolled inside each other multiply their code. */
+const MAX_UNROLLED = SHORT_AXIS ** 2;
 
 export const reducedLength = (node: Node): number =>
   node.kind === 'reduce' ? sizeOf(pick(node.inputs[0].shape, node.axes)) : 1;
@@ -45,6 +49,17 @@ export function ownCost(node: Node): number {
 export const codeSize = (node: Node): number =>
   (node.kind === 'apply' && node.operation.codeSize) || ownCost(node);
 
+/** About the longest chain of dependent instructions in a fused node, given those of its inputs. */
+export function fusedDepth(node: Node, depths: readonly number[]): number {
+  // A gather's source waits for the index, and a new position takes arithmetic for each axis.
+  if (node.kind === 'gather') return depths[0] + depths[1] + 4 * node.shape.length;
+  const deepest = Math.max(0, ...depths);
+  if (node.kind === 'reshape') return deepest + 4 * node.inputs[0].shape.length;
+  if (node.kind === 'concat') return deepest + depths.length;
+  // What costs more than this is a call.
+  return deepest + (node.kind === 'apply' ? Math.min(ownCost(node), 4) : reducedLength(node));
+}
+
 /** One way in which a step reaches a node. */
 interface Use {
   /** Equal when the step and the index expression are. */
@@ -53,6 +68,8 @@ interface Use {
   readonly count: number;
   /** The step is elementwise, and asks for each element at its own position. */
   readonly direct: boolean;
+  /** How many times the reductions on the way repeat its code. */
+  readonly unrolled?: number;
 }
 
 export interface Fusion {
@@ -127,10 +144,15 @@ export function fuse(roots: readonly Node[], siblings: Siblings): Fusion {
     const requested = paths.reduce((sum, { count }) => sum + count, 0);
     // An all-pairs table is far larger than its inputs, so it must not be materialised.
     const isAllPairs = size > 2 ** 20 && size > 16 * largestInput;
-    const isRepeated = (requested > 1.5 * size && !isAllPairs) || paths.length > MAX_COPIES;
+    const isRepeated =
+      cost > MAX_RECOMPUTE_COST
+        ? (requested > 1.5 * size && !isAllPairs) || paths.length > MAX_COPIES
+        : paths.length > MAX_CHEAP_COPIES && node.inputs.length > 0 && !isAllPairs;
+    const unrolled = (use: Use): number => (use.unrolled ?? 1) * reducedLength(node);
     const isEpilogue = paths.length === 1 && paths[0].direct;
     if (
-      (cost > MAX_RECOMPUTE_COST && isRepeated) ||
+      isRepeated ||
+      paths.some((use) => unrolled(use) > MAX_UNROLLED) ||
       (!isEpilogue && mergesTotals(node, siblings))
     ) {
       stored.add(node);
@@ -147,6 +169,7 @@ export function fuse(roots: readonly Node[], siblings: Siblings): Fusion {
             path: name(`${use.path}/${transform}`),
             count: use.count * share,
             direct: false,
+            unrolled: unrolled(use),
           });
       }
     }

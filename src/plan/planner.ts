@@ -58,6 +58,9 @@ function hasHazard(draft: Draft, to: View, writes: readonly Write[], producer?: 
   );
 }
 
+/** Earlier groups take no more outputs, or grouping thousands would take quadratic time. */
+const OPEN_GROUPS = 16;
+
 /** Outputs of one shape share a step, as far as it has room. */
 function groupWrites(builder: Builder, writes: readonly Write[]): Write[][] {
   const groups: Write[][] = [];
@@ -68,9 +71,9 @@ function groupWrites(builder: Builder, writes: readonly Write[]): Write[][] {
     );
   for (const write of writes) {
     if (!fit([write])) builder.store(write.node);
-    const group = groups.find(
-      (g) => sameShape(g[0].to.shape, write.to.shape) && fit([...g, write]),
-    );
+    const group = groups
+      .slice(-OPEN_GROUPS)
+      .find((g) => sameShape(g[0].to.shape, write.to.shape) && fit([...g, write]));
     if (group) group.push(write);
     else groups.push([write]);
   }
@@ -168,6 +171,7 @@ export function plan(graph: Graph, target: Target): Plan {
   for (const node of order) {
     if (draft.stored.has(node)) continue;
     builder.splitToFit(node);
+    builder.limitDepth(node);
     const isDeferred =
       (takesEpilogue(node) && deferred.has(node)) || inPlace.some((w) => w.node === node);
     if (stored.has(node) || (!isFusable(node) && !isDeferred)) builder.store(node);
