@@ -19,7 +19,8 @@ function alongRows(kernel: KernelCode, step: StepOf<'reduce'>): void {
     (program) => new ProgramCode(kernel, program),
   );
   const monoid = new MonoidCode(kernel, step.monoid);
-  const count = step.monoid.types.length === 1 ? accumulatorCount(source) : 1;
+  const count =
+    step.monoid.types.length === 1 || step.monoid.name === 'sum' ? accumulatorCount(source) : 1;
   eachPiece(kernel, (piece) => {
     source.enterRow(piece.segment);
     const total = monoid.newAccumulator();
