@@ -16,7 +16,7 @@ import { emitScan } from './scans.js';
 const MAX_NODES = 300;
 const MAX_CODE = 2500;
 /** Code generators and shader compilers recurse along a chain of dependent instructions. */
-const MAX_DEPTH = 512;
+const MAX_DEPTH = 384;
 /** Bindings reserved for what an algorithm adds to its operands: carries, workspace or results. */
 const ALGORITHM_BINDINGS = 2;
 
@@ -86,13 +86,14 @@ export class Builder {
     }
   }
 
-  /** Stores `node` if it ends too long a chain. Its inputs must have been here before it. */
+  /** Stores the deepest inputs of `node` until its chain is short. They must have been here first. */
   limitDepth(node: Node): void {
     if (!isFusable(node)) return;
     const depthOf = (x: Node): number => (this.draft.stored.has(x) ? 0 : (this.depths.get(x) ?? 0));
-    const depth = fusedDepth(node, node.inputs.map(depthOf));
-    this.depths.set(node, depth);
-    if (depth > MAX_DEPTH) this.store(node);
+    const depth = (): number => fusedDepth(node, node.inputs.map(depthOf));
+    while (depth() > MAX_DEPTH)
+      this.store(node.inputs.reduce((deepest, x) => (depthOf(x) > depthOf(deepest) ? x : deepest)));
+    this.depths.set(node, depth());
   }
 
   /**

@@ -52,9 +52,10 @@ export const codeSize = (node: Node): number =>
 /** About the longest chain of dependent instructions in a fused node, given those of its inputs. */
 export function fusedDepth(node: Node, depths: readonly number[]): number {
   // A gather's source waits for the index, and a new position takes arithmetic for each axis.
-  if (node.kind === 'gather') return depths[0] + depths[1] + 4 * node.shape.length;
+  const indexing = 4 * (node.inputs[0]?.shape.length ?? 0);
+  if (node.kind === 'gather') return depths[0] + depths[1] + indexing;
   const deepest = Math.max(0, ...depths);
-  if (node.kind === 'reshape') return deepest + 4 * node.inputs[0].shape.length;
+  if (node.kind === 'reshape') return deepest + indexing;
   if (node.kind === 'concat') return deepest + depths.length;
   // What costs more than this is a call.
   return deepest + (node.kind === 'apply' ? Math.min(ownCost(node), 4) : reducedLength(node));
