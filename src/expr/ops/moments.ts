@@ -4,7 +4,7 @@
 import { byPrecision, formatOf, highWord, isFinite, powerOfTwo } from '../../ir/math/float.js';
 import { select, unlikely, type Value } from '../../ir/value.js';
 import { isFloat } from '../../tensor/dtype.js';
-import { constant } from '../leaves.js';
+import { constant, pin } from '../leaves.js';
 import type { Node, Operation } from '../node.js';
 import { applied, cast, floatDType } from '../promotion.js';
 import { op, where } from './elementwise.js';
@@ -102,10 +102,16 @@ function unitExponent(magnitude: Value): Value {
   return field.sub(bias + 30).max(1 - bias);
 }
 
-const deviationInUnits = onFloats('deviation in units', 3, (x, centre, magnitude) => {
-  const scale = powerOfTwo(unitExponent(magnitude).neg(), x.type);
-  return times(x, scale).sub(times(centre, scale));
-});
+const scaleFor = onFloats('scale', 1, (magnitude) =>
+  powerOfTwo(unitExponent(magnitude).neg(), magnitude.type),
+);
+
+const deviationInUnits = onFloats('deviation in units', 3, (x, centre, scale) =>
+  times(x, scale).sub(times(centre, scale)),
+);
+
+/** Down columns this long, a column's mean and scale are worth a step of their own. */
+const LONG_COLUMN = 64;
 
 const timesUnit = onFloats('times unit', 1, (x, magnitude) =>
   times(x, powerOfTwo(unitExponent(magnitude), x.type)),
@@ -122,7 +128,9 @@ export function spread(
 ): Node {
   const x = isFloat(given.dtype) ? wide(given) : centredIntegers(wide(given), along);
   const [centre, magnitude] = firstMoments(x, { ...along, keepdims: true }, skipsNan);
-  let deviation = deviationInUnits(x, centre, magnitude);
+  const inColumns = !along.axes.includes(x.shape.length - 1) && lengthOver(x, along) >= LONG_COLUMN;
+  const settings = [centre, scaleFor(magnitude)];
+  let deviation = deviationInUnits(x, ...(inColumns ? settings.map(pin) : settings));
   if (skipsNan) deviation = where(op('isnan', x), 0, deviation);
   const [squares, drift] = sums([op('mul', deviation, deviation), deviation], along);
   const n = population(x, along, skipsNan);
