@@ -67,7 +67,8 @@ export class Builder {
   /** Stores the largest inputs of `node` until it fits in one step. */
   splitToFit(node: Node): void {
     const inline = isFusable(node);
-    if (node.inputs.length === 0 || (!inline && node.kind === 'concat')) return;
+    if (node.inputs.length === 0 || this.draft.stored.has(node)) return;
+    if (!inline && node.kind === 'concat') return;
     const parts = this.draft.siblings.get(node)?.flatMap((part) => [part!]) ?? [node];
     const written = parts.map(({ dtype, shape }) => ({ dtype, length: sizeOf(shape) }));
     const hasWorkspace = node.kind === 'select' || node.kind === 'tally';
@@ -129,6 +130,8 @@ export class Builder {
   }
 
   private write(node: Node, to: View): void {
+    // What was stored since `node` was last fitted may have added to its bindings.
+    this.splitToFit(node);
     const writes = [{ node, to }];
     this.emit(writes, this.producerFor(writes));
   }
@@ -148,8 +151,10 @@ export class Builder {
     const writes = parts.flatMap((part, i) => [{ node: part!, to: views[i] }]);
     const [to] = views;
 
-    if (takesEpilogue(node)) this.emit(writes, node);
-    else if (node.kind === 'mark') emitMark(draft, node, views);
+    if (takesEpilogue(node)) {
+      this.splitToFit(node);
+      this.emit(writes, node);
+    } else if (node.kind === 'mark') emitMark(draft, node, views);
     else if (node.kind === 'pack') emitPack(draft, node, views);
     else if (node.kind === 'select') emitSelect(draft, node, views);
     else if (node.kind === 'tally') emitTally(draft, node, views);

@@ -159,15 +159,18 @@ export function fuse(roots: readonly Node[], siblings: Siblings): Fusion {
       stored.add(node);
       paths = [{ path: name(node), count: size, direct: true }];
     }
-    for (const input of node.inputs) {
+    for (const [i, input] of node.inputs.entries()) {
       const inPlace = node.kind === 'apply' && sameShape(input.shape, node.shape);
       const transform = node.kind === 'apply' ? `${node.shape}` : name(siblings.get(node) ?? node);
+      // A gather's source and its index, or the long parts of a concatenation, have positions of their own.
+      const isApart =
+        node.kind === 'gather' || (node.kind === 'concat' && input.shape[node.axis] > 1);
       const share = node.kind === 'concat' ? sizeOf(input.shape) / size : reducedLength(node);
       for (const use of paths) {
         if (inPlace) addUse(input, use);
         else
           addUse(input, {
-            path: name(`${use.path}/${transform}`),
+            path: name(`${use.path}/${transform}/${isApart && i}`),
             count: use.count * share,
             direct: false,
             unrolled: unrolled(use),

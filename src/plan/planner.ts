@@ -170,8 +170,8 @@ export function plan(graph: Graph, target: Target): Plan {
 
   for (const node of order) {
     if (draft.stored.has(node)) continue;
-    builder.splitToFit(node);
     builder.limitDepth(node);
+    builder.splitToFit(node);
     const isDeferred =
       (takesEpilogue(node) && deferred.has(node)) || inPlace.some((w) => w.node === node);
     if (stored.has(node) || (!isFusable(node) && !isDeferred)) builder.store(node);
