@@ -608,7 +608,8 @@ export interface Methods<D extends DType> {
    *
    * - `axis`: The axis to scan. By default the array is flattened.
    * - `exclusive`: Starts at 0, and leaves each element out of its own total.
-   * - `monotone`: Whether the program relies on that. It holds either way.
+   * - `monotone`: Asks for that guarantee by name. It is the default, and `false` does not lift
+   *   it.
    *
    * @example
    * await cx.tensor([1, 2, 3]).cumsum({ exclusive: true }).read(); // [0, 1, 3]
@@ -617,7 +618,7 @@ export interface Methods<D extends DType> {
     options?: AxisOption & {
       /** Starts at 0, and leaves each element out of its own total. */
       readonly exclusive?: boolean;
-      /** Whether the program relies on that. It holds either way. */
+      /** Asks for that guarantee by name. It is the default, and `false` does not lift it. */
       readonly monotone?: boolean;
     },
   ): Expr<Wide<D>>;

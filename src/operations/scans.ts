@@ -7,7 +7,7 @@ export const scans: Declarations = {
    * never falls, and does not move where a value is 0.
    * - `axis`: The axis to scan. By default the array is flattened.
    * - `exclusive`: Starts at 0, and leaves each element out of its own total.
-   * - `monotone`: Whether the program relies on that. It holds either way.
+   * - `monotone`: Asks for that guarantee by name. It is the default, and `false` does not lift it.
    * @method (options?: AxisOption & { exclusive?: boolean; monotone?: boolean }): Expr<Wide<D>>
    * @example await cx.tensor([1, 2, 3]).cumsum({ exclusive: true }).read(); // [0, 1, 3]
    */

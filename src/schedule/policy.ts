@@ -88,7 +88,7 @@ export function fitPolicy(policy: Policy, limits: Limits): Policy {
   const widest = widestBlock(limits);
   const fit = (block: number, most = Infinity): number =>
     Math.min(block, widest, previousPowerOfTwo(most));
-  // An invocation shares at most two vectors of state, and half of the memory is left for tiles.
+  // An invocation shares at most three vectors of state, and the rest of the memory is for tiles.
   const stream = ({ block, vectors }: StreamPolicy): StreamPolicy => ({
     block: fit(block, memory / 64),
     vectors: (vectors * block) / fit(block, memory / 64),

@@ -86,6 +86,14 @@ describe('jobs of the same kinds', () => {
     ['sum(a, axis=0)', [[257, 1023]], 1.1, 1.3, 2],
     ['sum(a, axis=0)', [[30_000, 3]], 1.1, 1.15, 2],
     ['sum(a, axis=1)', [[650, 100]], 1.1, 1.15, 1],
+    // Sums that are scaled to stay in range share a pass with the plain one.
+    ['norm(a)', [[n + 3]], 1.05, 1.05, 2],
+    ['mean(a)', [[n + 3]], 1.05, 1.05, 2],
+    ['norm(a, axis=0)', [[1024, 256]], 1.15, 1.15, 2],
+    // In the second pass, each request of 16 sectors also loads the mean and the scale.
+    ['std(a)', [[n + 3]], 2.1, 2.2, 4],
+    // Down columns a scan reads its input twice.
+    ['cumsum(a, axis=0)', [[1024, 256]], 1.7, 1.7, 3],
     ['bincount(int32(3001 * a[1:]), length=3001)', [[n]], 4, 10, 3],
     // Past the bins that fit in a workgroup, each atomic touches a sector of its own.
     ['bincount(int32(20000 * a), length=20000)', [[n]], 8, 10, 3],

@@ -11,11 +11,11 @@ import { rewritingDevice, withRow } from '../support/contexts.js';
 /** `idle`: the lanes at the start of each subgroup that no invocation has. */
 const emulation = (width, idle) => `
 var<private> place: u32;
-var<workgroup> exchanged: array<vec2u, BLOCK>;
+var<workgroup> exchanged: array<Item, BLOCK>;
 const FILLED = ${width - idle}u;
 
 // Every lane sees every other's value, between two barriers.
-fn offerLane(value: vec2u) { workgroupBarrier(); exchanged[place] = value; workgroupBarrier(); }
+fn offerLane(value: Item) { workgroupBarrier(); exchanged[place] = value; workgroupBarrier(); }
 fn firstPlace() -> u32 { return place - place % FILLED; }
 fn endPlace() -> u32 { return min(firstPlace() + FILLED, BLOCK); }
 
@@ -24,30 +24,29 @@ fn emulatedBallot(condition: bool) -> vec4u {
 }
 fn emulatedExclusiveAdd(one: u32) -> u32 { return place % FILLED; }
 fn emulatedMin(key: u32) -> u32 {
-  offerLane(vec2u(key));
+  offerLane(Item(key));
   var least = key;
-  for (var i = firstPlace(); i < endPlace(); i++) { least = min(least, exchanged[i].x); }
+  for (var i = firstPlace(); i < endPlace(); i++) { least = min(least, firstWord(exchanged[i])); }
   return least;
 }
 fn emulatedAny(condition: bool) -> bool { return emulatedMin(u32(!condition)) == 0u; }
 fn emulatedShuffleXor(item: Item, mask: u32) -> Item {
-  offerLane(vec2u(item));
+  offerLane(item);
   // WGSL leaves a read from outside the subgroup undefined.
   let lane = ((place % FILLED + ${idle}u) ^ mask) - ${idle}u;
   let exists = lane < endPlace() - firstPlace();
-  let words = select(vec2u(0xdeadu), exchanged[(firstPlace() + lane) % BLOCK], exists);
-  return emulatedItem(words);
+  return select(Item(0xdeadu), exchanged[(firstPlace() + lane) % BLOCK], exists);
 }`;
 
 const emulate = (width, idle) => (code) => {
   if (!code.startsWith('enable subgroups;')) return code;
-  const field = code.includes('alias Item = u32') ? '.x' : '';
+  const field = code.includes('alias Item = u32') ? '' : '.x';
   return (
     code
       .replace('enable subgroups;', '')
       .replace(/\bsubgroup([A-Z]\w*)\(/g, 'emulated$1(')
       .replace(/thread: u32\) {(?<=@builtin.*)/g, '$& place = (thread * 37u + 11u) % BLOCK;') +
-    `${emulation(width, idle)}\nfn emulatedItem(words: vec2u) -> Item { return words${field}; }`
+    `${emulation(width, idle)}\nfn firstWord(item: Item) -> u32 { return item${field}; }`
   );
 };
 
@@ -74,7 +73,8 @@ test.for([
     expectMonotone(await withTensors(cx, [x], (w) => w.cumsum({ axis: 1 }).read()), x, 1);
   }
   await expectCall(cx, 'argmin', [random.small('float32', [3001])]);
-  // Its sum has two words.
+  // Its state has three words, and that of an integer sum has two.
+  await expectCall(cx, 'norm', [random.small('float32', [40, 300]), { axis: 1 }]);
   await expectCall(cx, 'sum', [random.small('int32', [40, 300]), { axis: 1 }]);
   expect(record.rewritten).toBeGreaterThanOrEqual(3);
 });

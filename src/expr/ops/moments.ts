@@ -4,9 +4,8 @@
 import { byPrecision, formatOf, highWord, isFinite, powerOfTwo } from '../../ir/math/float.js';
 import { select, unlikely, type Value } from '../../ir/value.js';
 import { isFloat } from '../../tensor/dtype.js';
-import { sizeOf } from '../../tensor/shape.js';
 import { constant, pin } from '../leaves.js';
-import { recipe, type Node, type Operation } from '../node.js';
+import type { Node, Operation } from '../node.js';
 import { applied, cast, floatDType } from '../promotion.js';
 import { op, where } from './elementwise.js';
 import { count, lengthOver, reduce, replaceNan, wide, wideSum, type Over } from './reductions.js';
@@ -20,16 +19,9 @@ const onFloats =
 
 const times = (x: Value, factor: Value | number): Value => x.rounded().mul(factor).rounded();
 
-/** The sum of each of `terms`, from one pass. A workgroup has room for two, so a third takes its own. */
-function sums(terms: Node[], along: Over): Node[] {
-  const totals = terms.map((_, part) => reduce('sum', terms, along, part));
-  const isUnrolled = lengthOver(terms[0], along) <= 8 && sizeOf(totals[0].shape) > 1;
-  if (terms.length < 3 || isUnrolled) return totals;
-  const third = recipe(`third sum ${along.axes}`, totals[2], terms, (known, { side }) =>
-    side === 'gpu' ? reduce('sum', [known[2]], along) : reduce('sum', [...known], along, 2),
-  );
-  return totals.with(2, third);
-}
+/** The sum of each of `terms`, from one pass. */
+const sums = (terms: Node[], along: Over): Node[] =>
+  terms.map((_, part) => reduce('sum', terms, along, part));
 
 /** More than the elements of any array. */
 const HEADROOM = 2 ** 32;

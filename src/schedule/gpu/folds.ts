@@ -53,7 +53,8 @@ export function gpuChunk({ kind, sweep, fields, first }: ChunkRequest, setup: Gp
 
 function reduceRows(step: StepOf<'reduce'>, setup: GpuSetup): GpuGeometry {
   const { block, vectors } = setup.policy.reduce;
-  const constants = blockConstants(step, block, 2 * block, setup);
+  const itemWords = nextPowerOfTwo(step.monoid.types.length);
+  const constants = blockConstants(step, block, itemWords * block, setup);
   const sizes = pieceSizes(step);
   // Short rows share a workgroup, a team of invocations to each.
   const calls = nextPowerOfTwo(Math.min(step.chunk, step.length) / constants.WIDTH);
@@ -67,7 +68,8 @@ function reduceRows(step: StepOf<'reduce'>, setup: GpuSetup): GpuGeometry {
 
 function reduceColumns(step: StepOf<'reduce'>, setup: GpuSetup): GpuGeometry {
   const { block } = setup.policy.reduce;
-  const constants = accessConstants(step, block, roomBeside(8 * block, setup));
+  const stateWords = 4 * step.monoid.types.length;
+  const constants = accessConstants(step, block, roomBeside(stateWords * block, setup));
   const sizes = pieceSizes(step);
   const perRow = ceilDiv(step.inner, constants.WIDTH);
   const groupsWith = (columns: number): number => sizes.pieces * ceilDiv(step.inner, columns);

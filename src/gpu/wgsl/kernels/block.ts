@@ -10,17 +10,18 @@ import { flags, type Prelude } from '../prelude.js';
 
 export { exchange };
 
-/** The monoid's State and Item, with `blockScan` and `blockReduce`. It has one field or two. */
+/** The monoid's State and Item, with `blockScan` and `blockReduce`. It has up to three fields. */
 export function blockScan(monoid: Monoid, prelude: Prelude): string[] {
   const { types } = monoid;
+  const isVector = types.length > 1;
   const words = types.map((_, i) => `bitcast<u32>(state.v${i}[lane])`);
   const fields = types.map((type, i) => {
-    const lanes = range(4).map((lane) => `vec2u(items[${lane}])[${i}]`);
+    const lanes = range(4).map((lane) => `items[${lane}]${isVector ? `[${i}]` : ''}`);
     return `bitcast<vec4<${type}>>(vec4u(${lanes.join(', ')}))`;
   });
   return [
     ...prelude.state(monoid),
-    `alias Item = ${types.length > 1 ? 'vec2u' : 'u32'};
+    `alias Item = ${isVector ? `vec${types.length}u` : 'u32'};
     fn itemAt(state: State, lane: u32) -> Item { return Item(${words.join(', ')}); }
     fn stateOf(items: array<Item, 4>) -> State { return State(${fields.join(', ')}); }`,
     flags({ MONOTONE: isMonotone(monoid) }),
