@@ -18,10 +18,7 @@ import { eachBlock, eachPiece, eachRowOf, eachStrip, type Piece } from './pieces
 
 /** The columns of a block, for each group of an unrolled round. */
 const BLOCK = 256;
-/**
- * A term passes through under 300 additions on its way to a result, or to a chunk's end. So a result
- * cannot pass that end while the terms still to come are worth this many of its rounding errors.
- */
+/** A term passes through under 300 additions on its way to a result, or to its chunk's total. */
 const ROUNDINGS = 1024;
 
 const compute = (kernel: KernelCode, results: Value[], inputs: State): State =>
@@ -59,6 +56,12 @@ function downColumns(kernel: KernelCode, step: StepOf<'scan'>): void {
   });
 }
 
+/** A result cannot pass its chunk's `end` while the terms still to come are worth more than this. */
+function marginOf(start: Value, end: Value, total: Value): Value {
+  const overshoot = start.sub(end).add(total).atLeast(0);
+  return overshoot.mul(2).add(total.mul(ROUNDINGS * 2 ** (total.type === 'f32' ? -24 : -53)));
+}
+
 /**
  * Searches a chunk backwards, usually for a few elements. Gives the column from which its sums might
  * pass `end`, and the one from which they must equal it. It stops short of a negative term.
@@ -68,14 +71,15 @@ function findTail(
   step: StepOf<'scan'>,
   source: ProgramCode,
   piece: Piece,
-  end: Lanes,
+  carried: State,
 ): Local[] {
   const { f } = kernel;
   const monoid = new MonoidCode(kernel, step.monoid);
-  const [x, bound] = [0, 1].map((i) => input(i, step.monoid.types[0]));
-  const margin = bound.mul(ROUNDINGS * 2 ** (x.type === 'f32' ? -24 : -53));
-  const lanesWhere = (test: Value, [lanes]: State): Code =>
-    i32x4.bitmask(compute(kernel, [test], [lanes, end])[0][0]);
+  const [x, y, z] = [0, 1, 2].map((i) => input(i, step.monoid.types[0]));
+  const [, end] = carried;
+  const margin = compute(kernel, [marginOf(x, y, z)], carried);
+  const lanesWhere = (test: Value, inputs: State): Code =>
+    i32x4.bitmask(compute(kernel, [test], inputs)[0][0]);
 
   const [near, zeros] = [f.int(piece.end), f.int(piece.end)];
   const rest = monoid.newAccumulator();
@@ -91,7 +95,7 @@ function findTail(
       );
       f.set(near, col);
       monoid.accumulate(rest, terms);
-      f.if(lanesWhere(x.gt(margin), monoid.acrossLanes(rest)), stop);
+      f.if(lanesWhere(x.gt(y), [...monoid.acrossLanes(rest), ...margin]), stop);
     });
   });
   // An inclusive sum reaches its end at the last nonzero term, and an exclusive one after it.
@@ -157,7 +161,7 @@ function alongRows(kernel: KernelCode, step: StepOf<'scan'>): void {
       });
 
     if (!end) return scanRange(piece.start, piece.end, unroll);
-    const [near, settled] = findTail(kernel, step, source, piece, end);
+    const [near, settled] = findTail(kernel, step, source, piece, carried);
     scanRange(piece.start, near, unroll);
     scanRange(near, settled, 1, end);
     kernel.eachGroup(settled, piece.end, (group) => sink.at(group, [end]));

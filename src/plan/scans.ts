@@ -138,13 +138,15 @@ function scanBoundedColumns(scan: Scan, sink: Sink): void {
   scanChunks(counting, bounded, carryOf);
 }
 
-/** On the CPU, where the kernel bounds a float sum by the next carry. */
+/** On the CPU, where the kernel bounds a float sum by the next carry, with the chunk's total to hand. */
 function scanRows(scan: Scan, sink: Sink): void {
   if (!isChunked(scan)) return scanChunks(scan, sink);
-  const carries = carriesOf(scan, reduceChunks(scan).traversal);
-  scanChunks(scan, sink, (step) =>
-    carries.carry(step).concat(isMonotone(scan.monoid) ? carries.next(step) : []),
-  );
+  const totals = reduceChunks(scan);
+  const carries = carriesOf(scan, totals.traversal);
+  scanChunks(scan, sink, (step) => [
+    ...carries.carry(step),
+    ...(isMonotone(scan.monoid) ? [carries.next(step), ...totals.carry(step)] : []),
+  ]);
 }
 
 function scanChained({ draft, traversal, monoid, exclusive, chunk }: Scan, sink: Sink): void {
