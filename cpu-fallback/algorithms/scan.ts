@@ -108,10 +108,10 @@ function alongRows(kernel: KernelCode, step: StepOf<'scan'>): void {
   const { types } = step.monoid;
   const [a, b] = [0, 1].map((i) => input(i, types[0]));
   const { loads, stores } = locationsOf([step.source, step.sink]);
-  // Pairs of groups pay only where the additions are most of the work.
+  // Rounds of several groups pay only where the additions are most of the work.
   const isLight =
     source.weight + sink.weight <= 12 && [...loads, ...stores].every(({ kind }) => kind === 'unit');
-  const unroll = isLight ? 2 : 1;
+  const unroll = isLight ? 4 : 1;
   eachPiece(kernel, (piece) => {
     source.enterRow(piece.segment);
     sink.enterRow(piece.segment);
