@@ -4,6 +4,7 @@ import {
   fill,
   fromEnd,
   isFloat,
+  isPlain,
   plain,
   range,
   Refusal,
@@ -24,6 +25,15 @@ function resolve(index, length, mode) {
 }
 
 const keptBy = (mask) => range(mask.data.length).filter((i) => mask.data[i] !== 0);
+
+/** The whole numbers that a scatter adds wrap, where a cast would saturate. */
+function addends(values, dtype) {
+  const given = isPlain(values) ? values : plain('float64', [values], []);
+  const cast = astype(given, dtype);
+  return fill(dtype, given.shape, (i) =>
+    dtype !== 'bool' && Number.isInteger(given.data[i]) ? given.data[i] : cast.data[i],
+  );
+}
 
 const combiners = { set: (_, b) => b, add: (a, b) => a + b, min: Math.min, max: Math.max };
 
@@ -90,7 +100,8 @@ export const indexing = {
   scatter(base, indices, values, { op = 'set', mode = 'raise' } = {}) {
     const rowShape = base.shape.slice(1);
     const width = sizeOf(rowShape);
-    const updates = broadcastTo(astype(values, base.dtype), [...indices.shape, ...rowShape]).data;
+    const cast = (op === 'add' ? addends : astype)(values, base.dtype);
+    const updates = broadcastTo(cast, [...indices.shape, ...rowShape]).data;
     const result = Float64Array.from(base.data);
     indices.data.forEach((index, i) => {
       const start = resolve(index, base.shape[0], mode) * width;
