@@ -138,8 +138,10 @@ export interface Shadow {
   readonly whole: Node;
   /** The float. It is `whole`, rounded, wherever that is right. */
   readonly real: Node;
-  /** `real`, with NaN wherever `whole` is not right even modulo 2^32. */
+  /** `real`, but NaN where `whole` is not right even modulo 2^32, and infinite where it is huge. */
   readonly guard: Node;
+  /** The float in float64, for where it meets one. */
+  readonly precise: Node;
   /** Set if `whole` is known to be right. */
   readonly range?: Range;
 }
@@ -153,8 +155,8 @@ export interface Typed {
   retyped?: (dtype: DType, change?: NumberMap) => Node;
   /** Set where NumPy would have a float, since a number was written as one. */
   shadow?: Shadow;
-  /** Set for a sum or a product of bools, which is int32 here and bool in NumPy. */
-  logical?: boolean;
+  /** Set for an integer that NumPy has as bool: a sum or a product of bools, or `flags & 1 == 1`. */
+  logical?: 'sum' | 'test';
   /** Set for the result of `nonzero`: the shape that it has coordinates in. */
   coordinatesIn?: Shape;
 }

@@ -2,10 +2,9 @@
 // our reading is of use. Beside other integers both are, as in flags & 4 == 4, and that is an error.
 import type { LaneworkError } from '../errors.js';
 import { rows, type RowName } from '../expr/elementwise/index.js';
-import { lift, type Node, type Operation } from '../expr/node.js';
+import { isNode, lift, type Node, type Operation } from '../expr/node.js';
 import { applied } from '../expr/promotion.js';
 import { check } from '../ir/faults.js';
-import { call } from '../operations/index.js';
 import { isFloat } from '../tensor/dtype.js';
 import { twoReadings, type Item } from './item.js';
 import { errorAt, type Token } from './tokens.js';
@@ -53,8 +52,12 @@ export class Brackets {
       return result;
     }
     const result = build([this.asMask(binary, 0, right), this.asMask(binary, 1, left)]);
-    if (left || right) this.bare.set(result, (right ?? left)!);
-    return result;
+    if (!left && !right) return result;
+    // Python's reading is a comparison, and so a mask.
+    const isTest = name === 'and' && isNode(result) && result.dtype !== 'bool';
+    const marked: Item = isTest ? { ...result, logical: 'test' } : result;
+    this.bare.set(marked, (right ?? left)!);
+    return marked;
   }
 
   /** Python takes a == x == b for two tests of x. */
@@ -84,11 +87,11 @@ export class Brackets {
       const holdsOf = (bit: number): unknown => rows[comparison.name].fold!(bit, far.weak![0]);
       // Both readings of flags & 1 == 1 give the low bit.
       const isLowBit = name === 'and' && side === 0 && `${near.weak}` === '1';
-      if (isLowBit && holdsOf(1) && !holdsOf(0)) return call('bool', [call('and', [mask, 1])]);
+      if (isLowBit && holdsOf(1) && !holdsOf(0)) return operands[side];
     } else if (!mask.weak) {
       return lift([mask], ([known]) => applied(zeroOrOne, known.dtype, [known]));
-    } else if (near.weak && name !== 'or' && mask.weak.every((n) => n === 0 || n === 1)) {
-      return operands[side];
+    } else if (mask.shape.length > 0 || (near.weak && name !== 'or')) {
+      if (mask.weak.every((n) => n === 0 || n === 1)) return operands[side];
     }
     const [open, close] = side ? [comparison.middle + 1, end] : [start, comparison.middle];
     const ours = this.bracketed(binary, comparison.start, comparison.end);

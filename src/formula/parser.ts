@@ -2,7 +2,8 @@
 import { LaneworkError } from '../errors.js';
 import { operand, unknownOption } from '../expr/arguments.js';
 import { rows, type RowName } from '../expr/elementwise/index.js';
-import type { Node } from '../expr/node.js';
+import { isNode, type Node } from '../expr/node.js';
+import { falseMask } from '../expr/ops/false-mask.js';
 import { exactFloat } from '../expr/ops/shadow.js';
 import { suggest } from '../expr/suggest.js';
 import { operandWithShadow, withPlainNumbers } from '../operations/float-literals.js';
@@ -53,6 +54,8 @@ class Parser {
   private nesting = 0;
   /** The last list that was in round brackets. */
   private tuple?: Item[];
+  /** The JavaScript arrays that each array was computed from. They leave no trace in its graph. */
+  private readonly origins = new Map<Item, Item[]>();
 
   constructor(
     private readonly text: string,
@@ -116,7 +119,19 @@ class Parser {
     const arrays = args.map((item) => this.array(token, item));
     const node = this.attributed(token, () => call(name, arrays, options));
     const makesFloat = rows[name as RowName]?.rule === 'float' || hasFraction(arrays);
-    return itemOf(node.weak && makesFloat ? exactFloat(node) : node);
+    const item = itemOf(node.weak && makesFloat ? exactFloat(node) : node);
+    const originsOf = (arg: Item): Item[] => (isNode(arg) ? (this.origins.get(arg) ?? []) : [arg]);
+    if (node.shape.length > 0) this.origins.set(item, [...new Set(args.flatMap(originsOf))]);
+    return item;
+  }
+
+  /** An integer that stands for a mask is negated as one, and stays an integer. */
+  private not(token: Token, item: Item): Item {
+    if (!isNode(item) || !item.logical) return this.apply(token, 'not', [item]);
+    const negated = this.apply(token, item.dtype, [this.apply(token, 'eq', [item, 0])]) as Node;
+    const marked = { ...negated, logical: item.logical };
+    this.origins.set(marked, this.origins.get(negated) ?? []);
+    return marked;
   }
 
   private expression(loosest = 0): Item {
@@ -145,7 +160,7 @@ class Parser {
     }
     let item: Item;
     if (this.accept('-')) item = this.apply(token, 'neg', [this.unary()]);
-    else if (this.accept('~')) item = this.apply(token, 'not', [this.unary()]);
+    else if (this.accept('~')) item = this.not(token, this.unary());
     else if (this.accept('+')) item = this.unary();
     else {
       item = this.postfix(this.primary());
@@ -227,6 +242,9 @@ class Parser {
     }
     if (plain[0] === null || typeof plain[0] === 'number') return plain;
     const index = this.node(token, bounds[0], 'index');
+    const testsIndexed = index.logical && this.origins.get(index)?.includes(indexed);
+    if (testsIndexed && this.node(token, indexed).shape.includes(index.shape[0]))
+      throw errorAt(this.text, token.at, falseMask(index).message, 'dtype');
     const isAlone = isFirst && this.next.text === ']';
     return isAlone ? this.unpacked(token, indexed, index, bounds[0] === this.tuple) : [index];
   }

@@ -4,9 +4,10 @@ import { holdsNode, operand } from '../expr/arguments.js';
 import { rows, type RowName } from '../expr/elementwise/index.js';
 import { isNode, type Node, type Range, type Shadow } from '../expr/node.js';
 import { numberIn, op, where } from '../expr/ops/elementwise.js';
-import { castMeant, exactFloat, isExact, shadowed, shadowOf } from '../expr/ops/shadow.js';
+import { addend, asWhole, castMeant, compareWrapped, exactFloat } from '../expr/ops/shadow.js';
+import { hasRightBits, isExact, lowBits, shadowed, shadowOf } from '../expr/ops/shadow.js';
 import { cast } from '../expr/promotion.js';
-import { holds, isFloat } from '../tensor/dtype.js';
+import { holds, isFloat, type DType } from '../tensor/dtype.js';
 
 /** Every argument of a call, by its keyword. */
 export type Arguments = Readonly<Record<string, unknown>>;
@@ -24,6 +25,8 @@ const MOVING = words(
 const MODULAR = words('add sub mul neg pow cumsum prod matmul dot scatter');
 /** These give one of their operands. */
 const CHOOSING = words('minimum maximum clip floor ceil trunc round');
+/** These ask only whether their operand is zero. */
+const TESTING = words('count any all nonzero');
 /** Positions, counts and casts are integers in NumPy too, whatever the data is. */
 const GIVES_INTEGERS = /arg|count|nonzero|searchsorted|histogram|nearest|astype|int\d/;
 
@@ -73,9 +76,9 @@ function isCongruent(name: string, shadows: readonly Shadow[]): Node {
     const isWhole = op('or', op('ge', y.whole, 0), op('eq', op('abs', x.guard), 1));
     return op('and', allExact([y]), isWhole);
   }
-  if (name !== 'mod') return allExact(shadows);
-  const keepsLowBits = Math.log2(numberIn(y.whole) ?? NaN) % 1 === 0;
-  if (keepsLowBits) return op('isfinite', x.guard);
+  if (name !== 'mod' && name !== 'floorDiv') return allExact(shadows);
+  const keepsLowBits = name === 'mod' && Math.log2(numberIn(y.whole) ?? NaN) % 1 === 0;
+  if (keepsLowBits) return hasRightBits(x);
   return op('and', allExact(shadows), op('ne', y.whole, 0));
 }
 
@@ -83,11 +86,19 @@ function isCongruent(name: string, shadows: readonly Shadow[]): Node {
 function mapData(name: string, given: Arguments, change: (value: unknown) => unknown): Arguments {
   const mapped = ([key, value]: [string, unknown]): unknown => {
     if (key === 'arrays' && Array.isArray(value)) return value.map(change);
+    const isTested = key === 'condition' || key === 'mask' || (key === 'x' && TESTING.has(name));
+    if (isTested && isNode(value) && value.shadow) return castMeant(value, 'bool');
     const isData = DATA.has(key) && (value ?? null) !== null && !(name === 'lookup' && key === 'x');
     return isData ? change(value) : withPlainNumbers(value);
   };
   return Object.fromEntries(Object.entries(given).map((entry) => [entry[0], mapped(entry)]));
 }
+
+const mayBeWrong = ({ shadow }: Node): boolean => !!shadow && !shadow.range;
+
+/** Whether a cast to the integer `dtype` might truncate or saturate. */
+const mayNotFit = (node: Node, dtype: DType): boolean =>
+  node.weak ? node.weak.some((number) => !holds(dtype, number)) : isFloat(node.dtype);
 
 /** Builds a call in which some argument has a shadow, and gives its result one if it needs it. */
 export function withShadows(name: string, given: Arguments, build: Build): Node {
@@ -103,24 +114,40 @@ export function withShadows(name: string, given: Arguments, build: Build): Node 
     let next = 0;
     return build(mapData(name, given, () => pick(operands[next], next++)));
   };
+  const meantAs = (dtype: DType): Node =>
+    on((node) => (node.shadow ? castMeant(node, dtype) : node));
   // One float makes the result a float, and numbers are best left as they are.
-  const onFloats = (track: 'real' | 'guard'): Node =>
+  const onFloats = (track: 'real' | 'guard' | 'precise'): Node =>
     on((node, i) => (i === 0 || (node.shadow && !node.weak) ? shadowOf(node)[track] : node));
 
   let result: Node;
   try {
     result = build(plain);
   } catch (error) {
-    // No integer dtype will do, as in i * 1e10.
-    if (error instanceof LaneworkError && error.code === 'dtype') return onFloats('real');
+    // No integer dtype holds all the operands, as in i * 1e10.
+    const isPromotion = error instanceof LaneworkError && error.code === 'dtype';
+    if (isPromotion && operands.length > 1) return onFloats('real');
     throw error;
   }
   const { dtype } = result;
   if (GIVES_INTEGERS.test(name)) return result;
   if (result.weak) return exactFloat(result);
-  if ('base' in given && !operands[0].shadow) {
-    return given.op === 'add' ? result : on((node, i) => (i ? castMeant(node, dtype) : node));
+
+  // A scatter or an expand casts its values to the dtype of its base.
+  if ('base' in given) {
+    const [base, values] = operands;
+    const adds = given.op === 'add';
+    if (!base.shadow) {
+      if (!adds || isFloat(dtype) || dtype === 'bool') return meantAs(dtype);
+      return on((node) => (mayBeWrong(node) ? addend(node) : node));
+    }
+    if (mayNotFit(values, adds && values.weak ? 'int32' : dtype)) {
+      operands[1] = asWhole(values, dtype);
+      result = on((node) => node);
+    }
   }
+  if (name === 'and' && operands.some((node) => numberIn(node)! >= 0))
+    result = on((node) => (mayBeWrong(node) ? lowBits(node) : node));
 
   const rule = rows[name as RowName]?.rule;
   const isElementwise = rule
@@ -131,19 +158,22 @@ export function withShadows(name: string, given: Arguments, build: Build): Node 
   if (!isElementwise && !isModular) return markedIfInteger(result);
 
   if (isFloat(dtype) || dtype === 'bool') {
-    if (operands.every(({ shadow }) => !shadow || shadow.range)) return result;
-    if (isFloat(dtype)) return on((node) => (node.shadow ? castMeant(node, dtype) : node));
+    if (!operands.some(mayBeWrong)) return result;
+    if (isFloat(dtype)) return meantAs(dtype);
+    if (operands.some((node) => node.dtype === 'float64')) return meantAs('float64');
   }
   const shadows = operands.map(shadowOf);
   const range = rangeAfter(name, shadows);
   if (range && holds(dtype, range.min) && holds(dtype, range.max)) return exactFloat(result, range);
 
+  if (rule === 'compare' && !operands.some((node) => isFloat(node.dtype)))
+    return compareWrapped(name as RowName, shadows[0], shadows[1]);
   const whole = on((_, i) => shadows[i].whole);
   const real = onFloats('real');
   if (dtype === 'bool') return where(allExact(shadows), whole, real);
-  const estimate = shadows.every((each) => each.guard === each.real) ? real : onFloats('guard');
-  if (isModular && name !== 'pow') return shadowed(whole, real, estimate);
+  const tracks = { whole, real, precise: onFloats('precise') };
+  if (isModular && name !== 'pow') return shadowed({ ...tracks, guard: onFloats('guard') });
   // A remainder of floats is no guide to one of integers, and it cannot wrap.
-  const guard = name === 'mod' ? cast(whole, 'float32') : estimate;
-  return shadowed(whole, real, where(isCongruent(name, shadows), guard, NaN));
+  const estimate = name === 'mod' ? cast(whole, 'float32') : onFloats('guard');
+  return shadowed({ ...tracks, guard: where(isCongruent(name, shadows), estimate, NaN) });
 }

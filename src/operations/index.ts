@@ -64,7 +64,9 @@ export function call(
     const run = (all: Arguments): Node => {
       const o = new Options(name, all);
       const operands = names.map((parameter) => operand(name, all[parameter]));
-      return count ? padded!(o, count, ...operands) : build(o, ...operands);
+      const node = count ? padded!(o, count, ...operands) : build(o, ...operands);
+      const logical = name in views && operands[0]?.logical;
+      return logical ? { ...node, logical } : node;
     };
     return known.some(hasShadow) ? withShadows(name, byName, run) : run(byName);
   };

@@ -49,6 +49,16 @@ onEachBackend('a whole number written as a float', (get, backend) => {
     'i // 0.0',
     'i % 0.0',
     'sum(i[i > 5] * 1000.0)',
+    // float32 cannot tell these products apart, and their difference has wrapped.
+    't * 1e9 - (t - 3) * 1e9',
+    '(t * 1.0) ** 2 - (t - 2.0) ** 2',
+    'scatter([0.0, 0.0], [0, 1], x / 4, op="add")',
+    'scatter(j * 1.0, [0], 2.5)',
+    'scatter(j * 1.0, [0], 2.5, op="max")',
+    'scatter(u * 1.0, [0], -1)',
+    'expand(j * 0.0, j > 1, x / 4)',
+    'scatter(j, [0, 1], i * 1000.0, op="add")',
+    '(2.0 ** k) & 1',
   ])('%s is an error that names the cast', (text) =>
     expect(formula(get(), text).read()).rejects.toMatchObject(refusal),
   );
@@ -70,6 +80,16 @@ onEachBackend('a whole number written as a float', (get, backend) => {
     ['where(u > 5, (u - 5.0) // 2, 0)', 'uint32', [0, 2]],
     ['(u - 5.0)[u > 5]', 'uint32', [5]],
     ['int32(u - 2000000001.0)', 'int32', [-1_999_999_999, -1_999_999_991]],
+    [
+      '(t * 31.0 + j) & 1023',
+      'int32',
+      [(1_700_000_070 * 31 + 1) % 1024, (1_700_000_061 * 31 + 3) % 1024],
+    ],
+    ['scatter(u + 7, [0, 1], u - 5.0, op="add")', 'uint32', [6, 22]],
+    ['scatter(u * 1.0, [0], -1, op="add")', 'uint32', [1, 10]],
+    ['scatter(j * 1.0, [1, 0], x)', 'int32', [2, 1]],
+    ['count(u - 10.0, axis=0.0)', 'int32', [1]],
+    ['where(u - 10.0, j, 0)', 'int32', [1, 0]],
     // With no float in sight, integers wrap as they always do.
     ['int32(i * 1.0) * 1000', 'int32', [-1_294_967_296, 2000]],
     ['i * 0x3e8', 'int32', [-1_294_967_296, 2000]],
@@ -79,6 +99,11 @@ onEachBackend('a whole number written as a float', (get, backend) => {
     ['x * 2.0 ** k', 'float32', [0.5, 2 ** 41]],
     ['(u - 5.0) / 2', 'float32', [-1.5, 2.5]],
     ['u - 5.0 > 0', 'bool', [0, 1]],
+    ['t * 1000.0 > (t - j + 2) * 1000.0', 'bool', [0, 1]],
+    ['t * 1000.0 + j - 1 == t * 1000.0', 'bool', [1, 0]],
+    ['i * 1000.0 > 5', 'bool', [1, 1]],
+    ['float32(scatter(j * 1.0, [0], 2.5))', 'float32', [2.5, 3]],
+    ['scatter(x, [0, 1], u - 5.0, op="add")', 'float32', [-2, 7]],
     ['uint8(pixels * 2.0)', 'uint8', [255, 18]],
     ['scatter(pixels, [1, 0], pixels * 2.0)', 'uint8', [18, 255]],
     ['j * 1e10', 'float32', [1e10, Math.fround(3e10)]],
@@ -115,10 +140,14 @@ onEachBackend('a whole number written as a float', (get, backend) => {
   });
 
   if (backend === 'cpu') {
-    test('beside float64 it is exact, or an error', async () => {
-      const exact = await formula(get(), 'float64(x) * (t * 1001.0)').toArray();
-      expect(exact).toEqual([1_700_000_070 * 1001, 2 * 1_700_000_061 * 1001]);
-      await expect(formula(get(), 'float64(3.0 ** k)').read()).rejects.toMatchObject(refusal);
+    test.each([
+      ['float64(x) * (t * 1001.0)', [1_700_000_070 * 1001, 2 * 1_700_000_061 * 1001]],
+      ['float64(2.0 ** k)', [0.5, 2 ** 40]],
+      ['where(j > 1, float64(x) * 3.0 ** (j - 2), 0)', [0, 6]],
+      ['t * 1000.0 + j - 1 == float64(t) * 1000', [true, false]],
+      ['float64((u - 5.0)[u > 5])', [5]],
+    ])('beside float64 it is one: %s is %j', async (text, expected) => {
+      expect(await formula(get(), text).toArray()).toEqual(expected);
     });
   }
 

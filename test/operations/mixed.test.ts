@@ -73,6 +73,9 @@ onEachBackend('integers beside floats', (get) => {
     ['k < where([true, false], 16777216.5, 0.5)', [true, false]],
     ['where(k > 0, 3e9, 0) == 3000000001', [false, false]],
     ['searchsorted(k, 16777216.5)', 2],
+    // A float that was computed from integers has rounded them, so they are rounded alike.
+    ['k + 1 <= mean(k + 1)', [true, true]],
+    ['k + 1 == max(where([true, false], k + 1, -inf))', [true, true]],
     ['searchsorted([0.5, 16777216.5, 16777217], k + 1)', [2, 2]],
   ])('%s is %j where k is 2^24', async (text, expected) => {
     const k = get().tensor(Int32Array.of(2 ** 24, 2 ** 24));

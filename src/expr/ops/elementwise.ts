@@ -130,7 +130,9 @@ export function op(name: RowName, ...terms: Term[]): Node {
   const result = applied({ name, ...row }, row.rule === 'test' ? 'bool' : dtype, inputs);
   const combines = ['add', 'mul', 'and', 'or', 'xor'].includes(name);
   const isLogical = combines && operands.every((node) => node.logical || node.dtype === 'bool');
-  return isLogical && dtype !== 'bool' ? { ...result, logical: true } : result;
+  if (!isLogical || dtype === 'bool') return result;
+  const isTest = row.rule === 'bitwise' && operands.some((node) => node.logical === 'test');
+  return { ...result, logical: isTest ? 'test' : 'sum' };
 }
 
 const choose: Operation = { name: 'where', cost: 1, lower: select };

@@ -1,7 +1,8 @@
 // NumPy takes x[(x > 0) * (x < 4)] for a mask. Here that index is int32, which is right for a table
 // such as names[(x > 0) + (x > 4)]. It is refused only where it indexes the array that it tests.
-import { sameShape, sizeOf, type Shape } from '../../tensor/shape.js';
-import { inOrder, type Node } from '../node.js';
+import type { LaneworkError } from '../../errors.js';
+import { sameShape, type Shape } from '../../tensor/shape.js';
+import { inOrder, type Node, type NodeOf } from '../node.js';
 import { dtypeError } from '../promotion.js';
 
 const SETTINGS = 'kind shape dtype strides offset value axes axis start step operation name'.split(
@@ -19,15 +20,35 @@ function isSame(a: Node, b: Node): boolean {
   return left.length === right.length && left.every((node, i) => isAlike(node, right[i]));
 }
 
+/** The first and the last place in memory that a view of a tensor reads. */
+function extentOf({ shape, strides, offset }: NodeOf<'input'>): number[] {
+  const reaches = shape.map((length, axis) => (length - 1) * strides[axis]);
+  return [Math.min, Math.max].map((pick) => reaches.reduce((at, by) => at + pick(by, 0), offset));
+}
+
+/** A test of a tensor's column is a test of that tensor. */
+function isPartOf(node: Node, x: Node): boolean {
+  if (node.kind !== 'input' || x.kind !== 'input') return isSame(node, x);
+  const [[first, last], [least, most]] = [node, x].map(extentOf);
+  return node.source === x.source && first >= least && last <= most;
+}
+
+/** A single number, such as x[0] or mean(x), is a threshold and not what is tested. */
+function tests(index: Node, x: Node): boolean {
+  const arraysIn = ({ inputs }: Node): Node[] => inputs.filter(({ shape }) => shape.length > 0);
+  return inOrder([index], arraysIn).some((node) => isPartOf(node, x));
+}
+
+export function falseMask({ logical }: Node): LaneworkError {
+  const mask = logical === 'test' ? '(a & b) == c' : '& for * and | for +';
+  const what = logical === 'test' ? 'a & b == c' : 'a sum or a product of comparisons';
+  const advice = `For a mask, write ${mask}. For positions, write x[int32(...)].`;
+  return dtypeError('index', `${what} is an integer, not a mask. ${advice}`);
+}
+
 /** `lengths` are those of the axes of `x` from the indexed one on. */
 export function refuseFalseMask(x: Node, index: Node, lengths: Shape): void {
   const rank = index.shape.length;
   if (!index.logical || rank === 0 || !sameShape(index.shape, lengths.slice(0, rank))) return;
-  // A test of a tensor's column is a test of that tensor.
-  const isTensor = x.kind === 'input' && sizeOf(x.shape) === x.source.length;
-  const readsX = (node: Node): boolean =>
-    isTensor ? sourceOf(node) === x.source && node.shape.length > 0 : isSame(node, x);
-  if (!inOrder([index]).some(readsX)) return;
-  const advice = 'For a mask, write & for * and | for +. For positions, write x[int32(...)].';
-  throw dtypeError('index', `a sum or a product of comparisons is int32, not a mask. ${advice}`);
+  if (index.logical === 'test' || tests(index, x.shadow?.whole ?? x)) throw falseMask(index);
 }

@@ -5,7 +5,7 @@ import { bytesPerElement, isFloat, rangeOf, type DType } from '../../tensor/dtyp
 import { castNumber } from '../../tensor/host-data.js';
 import { rows, type RowName } from '../elementwise/index.js';
 import { constant } from '../leaves.js';
-import type { Node, Operation } from '../node.js';
+import { inOrder, type Node, type Operation } from '../node.js';
 import { applied, cast, castNumbers, widened } from '../promotion.js';
 
 /** `rest` is float32. It is from -1 to 1, unless `whole` is at a limit of its dtype. */
@@ -33,12 +33,31 @@ function split(node: Node, dtype: DType): Parts {
   return [whole, castNumbers(node, 'float32', rest)];
 }
 
+const isWideInteger = ({ dtype, weak }: Node): boolean =>
+  !weak && !isFloat(dtype) && bytesPerElement(dtype) === 4;
+
+const madeOfIntegers = new WeakMap<Node, boolean>();
+
+/** Whether a float was computed from integers that it may have rounded, as `mean(t)` is. */
+function isMadeOfIntegers(float: Node): boolean {
+  const isNew = (node: Node): boolean => isFloat(node.dtype) && !madeOfIntegers.has(node);
+  for (const node of inOrder([float], ({ inputs }) => inputs.filter(isNew))) {
+    const rounds = (input: Node): boolean => node.kind === 'apply' && isWideInteger(input);
+    madeOfIntegers.set(
+      node,
+      node.inputs.some((input) => madeOfIntegers.get(input) || rounds(input)),
+    );
+  }
+  return madeOfIntegers.get(float)!;
+}
+
 /** Both in parts, if one is an integer and float32 would blur how it compares with the other. */
 export function splitIfMixed(a: Node, b: Node): Parts[] | undefined {
   const [integer, float] = isFloat(a.dtype) ? [b, a] : [a, b];
   if (isFloat(integer.dtype) || float.dtype !== 'float32') return undefined;
   // A number that meets a float32 tensor becomes a float32, and narrow integers fit one.
-  if (!float.weak && (integer.weak || bytesPerElement(integer.dtype) < 4)) return undefined;
+  // And t >= mean(t) needs both sides to be rounded alike.
+  if (!float.weak && (!isWideInteger(integer) || isMadeOfIntegers(float))) return undefined;
   return [a, b].map((node) => split(node, widened(integer.dtype)));
 }
 

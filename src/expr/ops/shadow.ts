@@ -4,7 +4,8 @@
 // checked: one that `where` passes over, or that wraps and comes back, raises nothing.
 import { check } from '../../ir/faults.js';
 import { literal } from '../../ir/value.js';
-import { bytesPerElement, isFloat, rangeOf, type DType } from '../../tensor/dtype.js';
+import { bytesPerElement, rangeOf, type DType } from '../../tensor/dtype.js';
+import type { RowName } from '../elementwise/index.js';
 import { lift, type Node, type Operation, type Range, type Shadow } from '../node.js';
 import { applied, cast, floatDType, widened } from '../promotion.js';
 import { clip, op, where } from './elementwise.js';
@@ -19,7 +20,7 @@ function rangeOfNode({ weak, dtype }: Node): Range {
 
 function exactShadow(whole: Node, range = rangeOfNode(whole)): Shadow {
   const real = cast(whole, floatDType([whole]));
-  return { whole, real, guard: real, range };
+  return { whole, real, guard: real, precise: cast(whole, 'float64'), range };
 }
 
 export const shadowOf = (node: Node): Shadow => node.shadow ?? exactShadow(node);
@@ -43,34 +44,61 @@ const checking: Operation = {
 
 const checked = (value: Node, ok: Node): Node => applied(checking, value.dtype, [value, ok]);
 
+/** Past this, float32 rounds by so much that a difference no longer tells how often it wrapped. */
+const MOST_GUARDED = 2 ** 51;
+
 /** An integer that may have gone wrong, with its shadow. */
-export function shadowed(...tracks: [whole: Node, real: Node, guard: Node]): Node {
-  return lift(tracks, ([whole, ...floats]) => {
-    const ok = agrees(whole, floats[1]);
+export function shadowed(tracks: Shadow): Node {
+  return lift([tracks.whole, tracks.real, tracks.guard], ([whole, real, guard]) => {
+    const ok = agrees(whole, guard);
+    const node = checked(whole, ok);
     // Starting afresh from the integer keeps rounding errors from building up.
     const afresh = (float: Node): Node => where(ok, cast(whole, 'float32'), float);
-    const real = afresh(floats[0]);
-    const guard = floats[1] === floats[0] ? real : afresh(floats[1]);
-    return { ...checked(whole, ok), shadow: { whole, real, guard } };
+    const shadow = {
+      whole,
+      real: afresh(real),
+      guard: afresh(where(op('gt', op('abs', guard), MOST_GUARDED), Infinity, guard)),
+      // To resolve a float64 track would be to compute it, which a GPU cannot.
+      precise: tracks.precise.dynamic ? cast(node, 'float64') : tracks.precise,
+    };
+    return { ...node, shadow };
   });
 }
 
-/** Below this, float32 tells how many times an integer has wrapped. */
-const MOST_UNWRAPPED = 2 ** 48;
+/** Numbers or floats, as integers that are right only where `dtype` holds them. */
+export function asWhole(node: Node, dtype: DType): Node {
+  const [whole, real] = [cast(node, dtype), cast(node, 'float32')];
+  const guard = where(op('eq', whole, node), real, NaN);
+  return shadowed({ whole, real, guard, precise: cast(node, 'float64') });
+}
+
+/** Where an integer is right modulo 2^32. */
+export const hasRightBits = ({ guard }: Shadow): Node => op('not', op('isnan', guard));
+
+/** The integer, for a use that needs only its low bits. */
+export const lowBits = ({ shadow }: Node): Node => checked(shadow!.whole, hasRightBits(shadow!));
+
+/** The integer, for a sum in which it may be negative even if its dtype is unsigned. */
+export function addend({ shadow }: Node): Node {
+  const { whole, guard } = shadow!;
+  return checked(whole, op('or', agrees(whole, guard), agrees(cast(whole, 'int32'), guard)));
+}
+
+/** Compares integers by their difference, which is right if it is small, however they wrapped. */
+export function compareWrapped(name: RowName, a: Shadow, b: Shadow): Node {
+  const gap = op('sub', cast(a.whole, 'int32'), cast(b.whole, 'int32'));
+  const isSmall = agrees(gap, op('sub', a.guard, b.guard));
+  return where(isSmall, op(name, gap, 0), op(name, a.real, b.real));
+}
 
 /** The cast of the float that `node` stands for, if it stands for one. Else the plain cast. */
 export function castMeant(node: Node, dtype: DType): Node {
   const { shadow } = node;
-  if (!shadow || node.weak) return cast(node.logical ? { ...node, logical: false } : node, dtype);
-  const { whole, real, guard, range } = shadow;
+  if (!shadow || node.weak)
+    return cast(node.logical ? { ...node, logical: undefined } : node, dtype);
+  const { whole, real, guard, precise, range } = shadow;
+  if (dtype === 'float64') return precise;
   if (dtype === 'float32' || dtype === 'bool') return cast(real, dtype);
-  if (isFloat(dtype)) {
-    const wrapped = cast(whole, dtype);
-    if (range) return wrapped;
-    const wraps = op('round', op('div', op('sub', guard, wrapped), 2 ** 32));
-    const value = op('add', wrapped, op('mul', wraps, 2 ** 32));
-    return checked(value, op('lt', op('abs', guard), MOST_UNWRAPPED));
-  }
   const { min, max } = rangeOf(dtype);
   if (range && range.min >= min && range.max <= max) return cast(whole, dtype);
   const wide = cast(whole, widened(dtype));
