@@ -1,6 +1,7 @@
 // Removes deferred nodes from a graph, asking its driver for whatever data that takes.
 import { checkLimits, sizeOf } from '../tensor/shape.js';
 import {
+  canFault,
   inOrder,
   isNode,
   makeNode,
@@ -29,6 +30,13 @@ export function* numbers(
  * value whose work has waited through more probes than this is stored, unless it is too large.
  */
 const CHECKPOINT = { probes: 16, elements: 2 ** 24 };
+
+/** For work that can fault: to store it would check elements that may never be used. */
+const NEVER = NaN;
+
+/** A stored copy would lose these marks. */
+const isPlainValue = ({ weak, shadow, logical, coordinatesIn }: Node): boolean =>
+  !(weak ?? shadow ?? logical ?? coordinatesIn);
 
 export function* resolveAll(roots: readonly Node[]): Staged<Node[]> {
   const order = inOrder(roots, ({ dynamic, inputs }) => (dynamic ? inputs : []));
@@ -68,9 +76,12 @@ export function* resolveAll(roots: readonly Node[]): Staged<Node[]> {
 
     const oldest = node.inputs.reduce((least, x) => Math.min(least, since.get(x) ?? least), probes);
     const isOverdue = probes - oldest > CHECKPOINT.probes;
-    const stores = isOverdue && !result.weak && sizeOf(result.shape) <= CHECKPOINT.elements;
-    if (stores) [result] = yield* store([result]);
-    since.set(node, stores ? probes : oldest);
+    since.set(node, oldest);
+    if (isOverdue && isPlainValue(result) && sizeOf(result.shape) <= CHECKPOINT.elements) {
+      const mayFault = inOrder([result]).some(canFault);
+      if (!mayFault) [result] = yield* store([result]);
+      since.set(node, mayFault ? NEVER : probes);
+    }
     resolved.set(node, result);
   }
   return roots.map(known);

@@ -173,7 +173,9 @@ export function withShadows(name: string, given: Arguments, build: Build): Node 
   if (dtype === 'bool') return where(allExact(shadows), whole, real);
   const tracks = { whole, real, precise: onFloats('precise') };
   if (isModular && name !== 'pow') return shadowed({ ...tracks, guard: onFloats('guard') });
-  // A remainder of floats is no guide to one of integers, and it cannot wrap.
-  const estimate = name === 'mod' ? cast(whole, 'float32') : onFloats('guard');
+  // A remainder of floats is no guide to one of integers, and it cannot wrap. A quotient is near enough.
+  let estimate = cast(whole, 'float32');
+  if (name === 'floorDiv') estimate = op('div', shadows[0].guard, shadows[1].guard);
+  else if (name !== 'mod') estimate = onFloats('guard');
   return shadowed({ ...tracks, guard: where(isCongruent(name, shadows), estimate, NaN) });
 }

@@ -150,12 +150,10 @@ export function fuse(roots: readonly Node[], siblings: Siblings): Fusion {
         ? (requested > 1.5 * size && !isAllPairs) || paths.length > MAX_COPIES
         : paths.length > MAX_CHEAP_COPIES && node.inputs.length > 0 && !isAllPairs;
     const unrolled = (use: Use): number => (use.unrolled ?? 1) * reducedLength(node);
+    const unrollsTooFar =
+      reducedLength(node) > 1 && !isAllPairs && paths.some((use) => unrolled(use) > MAX_UNROLLED);
     const isEpilogue = paths.length === 1 && paths[0].direct;
-    if (
-      isRepeated ||
-      paths.some((use) => unrolled(use) > MAX_UNROLLED) ||
-      (!isEpilogue && mergesTotals(node, siblings))
-    ) {
+    if (isRepeated || unrollsTooFar || (!isEpilogue && mergesTotals(node, siblings))) {
       stored.add(node);
       paths = [{ path: name(node), count: size, direct: true }];
     }

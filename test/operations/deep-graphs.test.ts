@@ -72,6 +72,23 @@ onEachBackend('deep graphs', (get) => {
     expect(await dispatchesFor(100)).toBeLessThan(2.5 * (await dispatchesFor(50)));
   });
 
+  test('what follows a long chain of compactions means what it does after a short one', async () => {
+    const cx = get();
+    const k = cx.tensor(Int32Array.of(3_000_000, 1, -1));
+    const y = range(20).reduce((kept) => kept.compact(kept.gt(0)), k.slice([1, 2]));
+    const read = (text) => cx.formula(text, { k, y }).toArray();
+    expect(await codeOf(() => read('(k[k > 0] * 2.0 + sum(y)) * 1000'))).toBe('overflow');
+    expect(await read('(k[k > 0] * 1000.0 + sum(y)) % 4')).toEqual([1, 1]);
+    expect(await read('(k[k[k > 0]] + sum(y))[1:]')).toEqual([2]);
+  });
+
+  test('short reductions of a table of all pairs do not store the table', () => {
+    const a = get().zeros([2000, 1, 5, 5, 3]);
+    const text = 'abs(a - reshape(a, (1, -1, 5, 5, 3))).sum(4).sum(3).sum(2).min(1)';
+    const { kernels } = get().formula(text, { a }).explain();
+    expect(kernels.map(({ name }) => name)).not.toContain('map');
+  });
+
   test('hundreds of tensors are joined, added, and read together', () => {
     const inputs = range(400).map((i) => plain('int32', [i, -1]));
     return withTensors(get(), inputs, async (...tensors) => {
