@@ -142,6 +142,8 @@ export interface Shadow {
   readonly guard: Node;
   /** The float in float64, for where it meets one. */
   readonly precise: Node;
+  /** The operations since the tracks were last stored. */
+  readonly depth: number;
   /** Set if `whole` is known to be right. */
   readonly range?: Range;
 }

@@ -171,7 +171,8 @@ export function withShadows(name: string, given: Arguments, build: Build): Node 
   const whole = on((_, i) => shadows[i].whole);
   const real = onFloats('real');
   if (dtype === 'bool') return where(allExact(shadows), whole, real);
-  const tracks = { whole, real, precise: onFloats('precise') };
+  const depth = 1 + shadows.reduce((most, each) => Math.max(most, each.depth), 0);
+  const tracks = { whole, real, precise: onFloats('precise'), depth };
   if (isModular && name !== 'pow') return shadowed({ ...tracks, guard: onFloats('guard') });
   // A remainder of floats is no guide to one of integers, and it cannot wrap. A quotient is near enough.
   let estimate = cast(whole, 'float32');

@@ -130,6 +130,21 @@ onEachBackend('a whole number written as a float', (get, backend) => {
     await expect(formula(get(), 's * 1000', { s: scaled }).read()).rejects.toMatchObject(refusal);
   });
 
+  test('a long chain is still checked, and compiles no more kernels than a shorter one', async () => {
+    const cx = get();
+    const link = (x) => cx.formula('(x * 3.0 + 1) % 1009', { x });
+    const chain = (length) => range(length).reduce(link, cx.tensor(Int32Array.of(5)));
+    const kinds = (x) => new Set(x.explain().kernels.map(({ source }) => source)).size;
+    expect(kinds(chain(96))).toBeLessThanOrEqual(kinds(chain(48)));
+    expect(await chain(48).item()).toBe(range(48).reduce((x) => (x * 3 + 1) % 1009, 5));
+    await expect(
+      chain(48)
+        .add(1)
+        .mul(2 ** 30)
+        .read(),
+    ).rejects.toMatchObject(refusal);
+  });
+
   test('arithmetic that cannot leave the range is not checked', () => {
     const sourceOf = (text) =>
       formula(get(), text)

@@ -5,7 +5,9 @@
 import { check } from '../../ir/faults.js';
 import { literal } from '../../ir/value.js';
 import { bytesPerElement, rangeOf, type DType } from '../../tensor/dtype.js';
+import { sizeOf } from '../../tensor/shape.js';
 import type { RowName } from '../elementwise/index.js';
+import { pin } from '../leaves.js';
 import { lift, type Node, type Operation, type Range, type Shadow } from '../node.js';
 import { applied, cast, floatDType, widened } from '../promotion.js';
 import { clip, op, where } from './elementwise.js';
@@ -20,7 +22,7 @@ function rangeOfNode({ weak, dtype }: Node): Range {
 
 function exactShadow(whole: Node, range = rangeOfNode(whole)): Shadow {
   const real = cast(whole, floatDType([whole]));
-  return { whole, real, guard: real, precise: cast(whole, 'float64'), range };
+  return { whole, real, guard: real, precise: cast(whole, 'float64'), depth: 0, range };
 }
 
 export const shadowOf = (node: Node): Shadow => node.shadow ?? exactShadow(node);
@@ -47,6 +49,12 @@ const checked = (value: Node, ok: Node): Node => applied(checking, value.dtype, 
 /** Past this, float32 rounds by so much that a difference no longer tells how often it wrapped. */
 const MOST_GUARDED = 2 ** 51;
 
+/**
+ * The planner cuts a long chain one value at a time, and each track would then compute the others
+ * again. So they are stored together at this depth, unless they are too large.
+ */
+const CUT = { depth: 16, elements: 2 ** 24 };
+
 /** An integer that may have gone wrong, with its shadow. */
 export function shadowed(tracks: Shadow): Node {
   return lift([tracks.whole, tracks.real, tracks.guard], ([whole, real, guard]) => {
@@ -54,10 +62,13 @@ export function shadowed(tracks: Shadow): Node {
     const node = checked(whole, ok);
     // Starting afresh from the integer keeps rounding errors from building up.
     const afresh = (float: Node): Node => where(ok, cast(whole, 'float32'), float);
+    const cuts = tracks.depth >= CUT.depth && sizeOf(whole.shape) <= CUT.elements;
+    const kept = (track: Node): Node => (cuts ? pin(track) : track);
     const shadow = {
-      whole,
-      real: afresh(real),
-      guard: afresh(where(op('gt', op('abs', guard), MOST_GUARDED), Infinity, guard)),
+      whole: kept(whole),
+      real: kept(afresh(real)),
+      guard: kept(afresh(where(op('gt', op('abs', guard), MOST_GUARDED), Infinity, guard))),
+      depth: cuts ? 0 : tracks.depth,
       // To resolve a float64 track would be to compute it, which a GPU cannot.
       precise: tracks.precise.dynamic ? cast(node, 'float64') : tracks.precise,
     };
@@ -69,7 +80,7 @@ export function shadowed(tracks: Shadow): Node {
 export function asWhole(node: Node, dtype: DType): Node {
   const [whole, real] = [cast(node, dtype), cast(node, 'float32')];
   const guard = where(op('eq', whole, node), real, NaN);
-  return shadowed({ whole, real, guard, precise: cast(node, 'float64') });
+  return shadowed({ whole, real, guard, precise: cast(node, 'float64'), depth: 0 });
 }
 
 /** Where an integer is right modulo 2^32. */
