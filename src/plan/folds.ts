@@ -12,7 +12,7 @@ import { iteratedAxes, type Draft, type Write } from './draft.js';
 import type { StepBuilder } from './step-builder.js';
 import { monoidOf, type Lowering, type View } from './lower.js';
 import { writeAll } from './map.js';
-import { chunksOf, UNALLOCATED, type Slot, type Sweep } from './plan.js';
+import { chunksOf, UNALLOCATED, type Fold, type Slot, type Sweep } from './plan.js';
 import { runsOf, type Access } from './space.js';
 
 /** Which axes of `shape` are the sweep's three extents, and the state at each element. */
@@ -130,7 +130,7 @@ export function foldOf(
   monoid: Monoid,
   chunk: number,
   sink: Sink,
-) {
+): { step: StepBuilder; fold: Fold; variant: unknown[] } {
   const step = draft.newStep();
   const results = traversal.state(draft.lowering(step, traversal.shape, groupsOf(traversal)));
   const state = monoid.types.map((type, i) => input(i, type));

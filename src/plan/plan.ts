@@ -56,7 +56,7 @@ export interface Chunked extends Sweep {
   readonly chunk: number;
 }
 
-interface Fold extends Chunked {
+export interface Fold extends Chunked {
   readonly monoid: Monoid;
   /** Gives the monoid's state for each element. */
   readonly source: Program;
