@@ -96,8 +96,8 @@ export type Algorithm =
   | ({ kind: 'min-index'; workspace: number } & Fold)
   /**
    * The sink runs for each element. In rows, `carry` gives the state before each chunk, and for a
-   * float sum may also give the one after it, or NaN. In columns it gives any values, which the sink
-   * takes after the state since the start of the chunk.
+   * float sum may also give the one after it, or NaN, and the chunk's total. In columns it gives any
+   * values, which the sink takes after the state since the start of the chunk.
    */
   | ({ kind: 'scan'; exclusive: boolean; carry: Program } & Fold)
   /** A whole scan in rows, whose chunks find their carries by looking back. */

@@ -1,8 +1,8 @@
 // Sums of values and of squares leave the range of a float long before a mean, a spread or a norm does.
 import { expect, test } from 'vitest';
+import { range } from '../oracle/plain.js';
 import { onEachPlanner } from '../support/contexts.js';
 
-const range = (length) => Array.from({ length }, (_, i) => i);
 const total = (values) => values.reduce((a, b) => a + b, 0);
 const mean = (values) => total(values) / values.length;
 const variance = (values) => {

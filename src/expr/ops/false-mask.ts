@@ -1,8 +1,9 @@
 // NumPy takes x[(x > 0) * (x < 4)] for a mask. Here that index is int32, which is right for a table
 // such as names[(x > 0) + (x > 4)]. It is refused only where it indexes the array that it tests.
 import type { LaneworkError } from '../../errors.js';
+import { extentOf } from '../../tensor/layout.js';
 import { sameShape, type Shape } from '../../tensor/shape.js';
-import { inOrder, type Node, type NodeOf } from '../node.js';
+import { inOrder, type Node } from '../node.js';
 import { dtypeError } from '../promotion.js';
 
 const SETTINGS = 'kind shape dtype strides offset value axes axis start step operation name'.split(
@@ -18,12 +19,6 @@ function isSame(a: Node, b: Node): boolean {
   if (!isAlike(a, b)) return false;
   const [left, right] = [inOrder([a]), inOrder([b])];
   return left.length === right.length && left.every((node, i) => isAlike(node, right[i]));
-}
-
-/** The first and the last place in memory that a view of a tensor reads. */
-function extentOf({ shape, strides, offset }: NodeOf<'input'>): number[] {
-  const reaches = shape.map((length, axis) => (length - 1) * strides[axis]);
-  return [Math.min, Math.max].map((pick) => reaches.reduce((at, by) => at + pick(by, 0), offset));
 }
 
 /** A test of a tensor's column is a test of that tensor. */
