@@ -14,6 +14,7 @@ import { checkCount, shapeError } from '../tensor/shape.js';
 import type { ContextMethods } from './context-methods.js';
 import * as create from './create.js';
 import { isExpr, nodeOf, type Expr, type Operand, type Tensor, type View } from './expr.js';
+import type { FormulaBinding } from './formulas.js';
 import { installMethods } from './install-methods.js';
 import type { Kernel, KernelOptions } from './kernel-types.js';
 import { LazyTable, type Evaluate } from './lazy.js';
@@ -117,15 +118,34 @@ export class Context {
 
   /**
    * Parses text in NumPy's notation into an expression. Each operation is the function of its name.
+   * Assignments may come first, and the result is the value of the last statement.
    *
-   * - `bindings`: The value of each name in the text.
+   * - `bindings`: The value of each name in the text, or a function for it to call.
    *
    * @example
    * const x = cx.tensor([3, -1, 5]);
    * await cx.formula('mean(x[x > limit])', { x, limit: 0 }).item(); // 4
    */
-  formula(text: string, bindings?: Readonly<Record<string, Operand>>): Expr {
+  formula(text: string, bindings?: Readonly<Record<string, FormulaBinding>>): Expr {
     return create.formula(this.#runtime, text, bindings);
+  }
+
+  /**
+   * Parses assignments in NumPy's notation, and gives an expression for each name that they assign.
+   * A name that holds no array, but a word, `None` or a record, is left out.
+   *
+   * - `bindings`: The value of each name in the text, or a function for it to call.
+   *
+   * @example
+   * const x = cx.tensor([1, 2, 6]);
+   * const { centred } = cx.formulas('m = mean(x); centred = x - m', { x });
+   * await centred.read(); // [-2, -1, 3]
+   */
+  formulas(
+    text: string,
+    bindings?: Readonly<Record<string, FormulaBinding>>,
+  ): Record<string, Expr> {
+    return create.formulas(this.#runtime, text, bindings);
   }
 
   /**

@@ -1,11 +1,12 @@
 // Makes tensors and formulas from what a user gave.
-import { parseFormula } from '../formula/parser.js';
+import { parseFormula, parseFormulas } from '../formula/statements.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { importBuffer } from '../runtime/shared-buffers.js';
 import { checkDType, type DType } from '../tensor/dtype.js';
 import { castValues, flatten, withShape, type HostData } from '../tensor/host-data.js';
 import { checkShape, shapeError, sizeOf } from '../tensor/shape.js';
-import { Expr, isExpr, tensorOf, unwrap, type Operand, type Tensor } from './expr.js';
+import { Expr, isExpr, tensorOf, type Tensor } from './expr.js';
+import { FormulaHost, type Bindings } from './formulas.js';
 
 export function tensor<D extends DType>(
   runtime: Runtime,
@@ -41,14 +42,16 @@ export function wrap<D extends DType>(
   return tensorOf(runtime, runtime.track(storage, true), sizes);
 }
 
-export function formula(
+export function formula(runtime: Runtime, text: string, bindings?: Bindings): Expr {
+  return new Expr(runtime, parseFormula(text, new FormulaHost(runtime, 'formula', bindings)));
+}
+
+export function formulas(
   runtime: Runtime,
   text: string,
-  bindings?: Readonly<Record<string, Operand>>,
-): Expr {
-  runtime.checkOpen('formula');
-  const names = new Map<string, unknown>();
-  for (const [name, value] of Object.entries(bindings ?? {}))
-    names.set(name, unwrap(runtime, 'formula', value));
-  return new Expr(runtime, parseFormula(text, names));
+  bindings?: Bindings,
+): Record<string, Expr> {
+  const named = parseFormulas(text, new FormulaHost(runtime, 'formulas', bindings));
+  // Unlike an assignment, this makes even __proto__ a property of its own.
+  return Object.fromEntries(named.map(([name, node]) => [name, new Expr(runtime, node)]));
 }

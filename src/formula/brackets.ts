@@ -6,8 +6,11 @@ import { isNode, lift, type Node, type Operation } from '../expr/node.js';
 import { applied } from '../expr/promotion.js';
 import { check } from '../ir/faults.js';
 import { isFloat } from '../tensor/dtype.js';
-import { twoReadings, type Item } from './item.js';
-import { errorAt, type Token } from './tokens.js';
+import type { Builder } from './builder.js';
+import { twoReadings } from './errors.js';
+import type { Item } from './item.js';
+import type { Reader } from './reader.js';
+import { after } from './tokens.js';
 
 /** `left operator right`. Its places are those of tokens, and `end` is one past its last. */
 export interface Binary {
@@ -18,7 +21,8 @@ export interface Binary {
   readonly end: number;
 }
 
-const isEquality = (binary?: Binary): binary is Binary => /^(eq|ne)$/.test(`${binary?.name}`);
+const isEquality = (binary?: Binary): binary is Binary =>
+  binary?.name === 'eq' || binary?.name === 'ne';
 
 const zeroOrOne: Operation = {
   name: 'check mask',
@@ -32,23 +36,24 @@ const zeroOrOne: Operation = {
 
 export class Brackets {
   /** For each item that holds a comparison with no brackets around it, that comparison. */
-  readonly bare = new Map<Item, Binary>();
+  bare?: Map<Item, Binary>;
 
   constructor(
-    private readonly text: string,
-    private readonly tokens: readonly Token[],
-    private readonly nodeOf: (token: Token, item: Item) => Node,
+    private readonly reader: Reader,
+    private readonly builder: Builder,
   ) {}
 
-  /** Gives `build` the operands, once they are known to have one reading. */
-  apply(binary: Binary, build: (operands: Item[]) => Item): Item {
-    const { name, operands } = binary;
-    const [left, right] = operands.map((item) => this.bare.get(item));
-    if (isEquality(binary) && isEquality(left)) this.refuseChain(binary, left);
-    const rule = rows[name]?.rule;
-    if (rule !== 'bitwise') {
+  /** Applies a comparison or a bitwise operator, once it is known to have one reading. */
+  apply(binary: Binary): Item {
+    const { name, operands, middle } = binary;
+    const bare = (this.bare ??= new Map<Item, Binary>());
+    const [left, right] = operands.map((item) => bare.get(item));
+    const build = (args: Item[]): Item =>
+      this.builder.apply(this.reader.tokens[middle], name, args);
+    if (rows[name].rule === 'compare') {
+      if (isEquality(binary) && isEquality(left)) this.refuseChain(binary, left);
       const result = build([...operands]);
-      if (rule === 'compare') this.bare.set(result, binary);
+      bare.set(result, binary);
       return result;
     }
     const result = build([this.asMask(binary, 0, right), this.asMask(binary, 1, left)]);
@@ -56,14 +61,18 @@ export class Brackets {
     // Python's reading is a comparison, and so a mask.
     const isTest = name === 'and' && isNode(result) && result.dtype !== 'bool';
     const marked: Item = isTest ? { ...result, logical: 'test' } : result;
-    this.bare.set(marked, (right ?? left)!);
+    bare.set(marked, (right ?? left)!);
     return marked;
+  }
+
+  private nodeOf(place: number, item: Item): Node {
+    return this.builder.node(this.reader.tokens[place], item);
   }
 
   /** Python takes a == x == b for two tests of x. */
   private refuseChain(binary: Binary, first: Binary): void {
     const { operands, start, middle, end } = binary;
-    if (this.nodeOf(this.tokens[middle], operands[1]).dtype === 'bool') return;
+    if (this.nodeOf(middle, operands[1]).dtype === 'bool') return;
     const chained = `${this.excerpt(start, middle)} & ${this.excerpt(first.middle + 1, end)}`;
     throw this.ambiguous(binary, chained, this.bracketed(binary, start, middle));
   }
@@ -77,7 +86,7 @@ export class Brackets {
       operands[side],
       comparison.operands[side],
       comparison.operands[1 - side],
-    ].map((item) => this.nodeOf(this.tokens[middle], item));
+    ].map((item) => this.nodeOf(middle, item));
     const hasFloat = [mask, near, far].some(
       (node) => isFloat(node.dtype) && !(node === far && far.weak),
     );
@@ -98,8 +107,11 @@ export class Brackets {
     throw this.ambiguous(binary, this.bracketed(binary, open, close), ours);
   }
 
+  /** On one line, and with no comments. */
   private excerpt(start: number, end: number): string {
-    return this.text.slice(this.tokens[start].at, this.tokens[end].at).trim();
+    const tokens = this.reader.tokens.slice(start, end);
+    const gap = (i: number): string => (i > 0 && after(tokens[i - 1]) < tokens[i].at ? ' ' : '');
+    return tokens.map(({ text }, i) => gap(i) + text).join('');
   }
 
   private bracketed({ start, end }: Binary, open: number, close: number): string {
@@ -108,6 +120,6 @@ export class Brackets {
   }
 
   private ambiguous({ middle }: Binary, numpy: string, ours: string): LaneworkError {
-    return errorAt(this.text, this.tokens[middle].at, twoReadings(numpy, ours));
+    return this.reader.fail(this.reader.tokens[middle], twoReadings(numpy, ours));
   }
 }

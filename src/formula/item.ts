@@ -1,22 +1,24 @@
+import { isNode, type Node } from '../expr/node.js';
 import { numberIn } from '../expr/ops/elementwise.js';
-import type { Node } from '../expr/node.js';
+
+/** A record from JavaScript. Its values are converted only when they are used. */
+export type Fields = Readonly<Record<string, unknown>>;
 
 /**
  * What a piece of a formula stands for. Numbers and lists stay plain, since options need them so.
  * But a whole number that Python would have as a float, such as 2.0, is a node with a shadow.
  */
-export type Item = Node | number | boolean | string | null | Item[];
+export type Item = Node | number | boolean | string | null | Item[] | Fields;
 
 export function itemOf(node: Node): Item {
   const number = numberIn(node);
   return number === undefined || (node.shadow && Number.isInteger(number)) ? node : number;
 }
 
+export const isRecord = (value: unknown): value is Fields =>
+  !isNode(value) && Object.prototype.toString.call(value) === '[object Object]';
+
 export const hasFraction = (item: Item): boolean =>
   Array.isArray(item)
     ? item.some(hasFraction)
     : typeof item === 'number' && !Number.isInteger(item);
-
-/** For text that means one thing to NumPy and another here. */
-export const twoReadings = (numpy: string, ours: string): string =>
-  `this has two readings. Write ${numpy}, or ${ours}.`;

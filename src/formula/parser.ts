@@ -1,310 +1,137 @@
-// A precedence-climbing parser that builds the graph as it reads.
-import { LaneworkError } from '../errors.js';
-import { operand, unknownOption } from '../expr/arguments.js';
-import { rows, type RowName } from '../expr/elementwise/index.js';
-import { isNode, type Node } from '../expr/node.js';
-import { falseMask } from '../expr/ops/false-mask.js';
+// A precedence-climbing parser of expressions, which builds the graph as it reads.
+import { operand } from '../expr/arguments.js';
+import type { RowName } from '../expr/elementwise/index.js';
 import { exactFloat } from '../expr/ops/shadow.js';
-import { suggest } from '../expr/suggest.js';
-import { operandWithShadow, withPlainNumbers } from '../operations/float-literals.js';
-import { call, functions } from '../operations/index.js';
-import { sameShape } from '../tensor/shape.js';
 import { Brackets } from './brackets.js';
-import { hasFraction, itemOf, twoReadings, type Item } from './item.js';
-import { errorAt, tokenize, type Token } from './tokens.js';
+import { Builder } from './builder.js';
+import { callBound, callOperation } from './calls.js';
+import { isRecord, itemOf, type Fields, type Item } from './item.js';
+import { member } from './members.js';
+import { operators, ORDERING_LEVEL } from './operators.js';
+import type { Parsing } from './parsing.js';
+import { MAX_NESTING, Reader } from './reader.js';
+import { Scope, type Host } from './scope.js';
+import { subscripts } from './subscripts.js';
+import type { Token } from './tokens.js';
 
-const MAX_LENGTH = 10_000;
-const MAX_NESTING = 100;
-
-/** Binary operators from the loosest to the tightest, as in JavaScript. */
-const levels: Record<string, string>[] = [
-  { '|': 'or' },
-  { '^': 'xor' },
-  { '&': 'and' },
-  { '==': 'eq', '!=': 'ne' },
-  { '<': 'lt', '<=': 'le', '>': 'gt', '>=': 'ge' },
-  { '<<': 'shl', '>>': 'shr' },
-  { '+': 'add', '-': 'sub' },
-  { '*': 'mul', '/': 'div', '//': 'floorDiv', '%': 'mod', '@': 'matmul' },
-];
-const ORDERING_LEVEL = 4;
-
-const constants = new Map<string, Item>(
-  Object.entries({
-    nan: NaN,
-    inf: Infinity,
-    pi: Math.PI,
-    true: true,
-    True: true,
-    false: false,
-    False: false,
-    None: null,
-    null: null,
-  }),
-);
-
-const foreignOperators = new Map(
-  Object.entries({ '&&': '&', and: '&', '||': '|', or: '|', '!': '~', '=': '==' }),
-);
-
-class Parser {
-  private readonly tokens: Token[];
+export class Parser implements Parsing {
+  readonly reader: Reader;
+  readonly builder: Builder;
+  readonly scope: Scope;
   private readonly brackets: Brackets;
-  private position = 0;
   private nesting = 0;
-  /** The last list that was in round brackets. */
-  private tuple?: Item[];
-  /** The JavaScript arrays that each array was computed from. They leave no trace in its graph. */
-  private readonly origins = new Map<Item, Item[]>();
 
-  constructor(
-    private readonly text: string,
-    private readonly bindings: ReadonlyMap<string, unknown>,
-  ) {
-    this.tokens = tokenize(text);
-    this.brackets = new Brackets(text, this.tokens, (token, item) => this.node(token, item));
+  constructor(text: string, host: Host) {
+    this.reader = new Reader(text);
+    this.builder = new Builder(this.reader);
+    this.scope = new Scope(this.reader, host);
+    this.brackets = new Brackets(this.reader, this.builder);
   }
 
-  formula(): Node {
-    const first = this.next;
-    const item = this.expression();
-    if (this.next.kind !== 'end') throw this.unexpected('an operator');
-    return this.node(first, item);
-  }
-
-  private get next(): Token {
-    return this.tokens[this.position];
-  }
-
-  private accept(symbol: string): boolean {
-    const found = this.next.kind === 'symbol' && this.next.text === symbol;
-    if (found) this.position++;
-    return found;
-  }
-
-  private fail(token: Token, message: string): LaneworkError {
-    return errorAt(this.text, token.at, message);
-  }
-
-  private unexpected(wanted: string): LaneworkError {
-    const { kind, text } = this.next;
-    const ours = foreignOperators.get(text);
-    const found = kind === 'end' ? 'the formula ends' : `found ${text}`;
-    return this.fail(
-      this.next,
-      `expected ${wanted}, but ${found}.${ours ? ` Write ${ours}.` : ''}`,
-    );
-  }
-
-  /** Points an operation's own error at its place in the text. */
-  private attributed<T>(token: Token, build: () => T): T {
-    try {
-      return build();
-    } catch (error) {
-      if (!(error instanceof LaneworkError) || error.code === 'formula') throw error;
-      throw errorAt(this.text, token.at, error.message, error.code);
-    }
-  }
-
-  private array(token: Token, item: Item): Item {
-    if (item !== null && typeof item !== 'string') return item;
-    throw this.fail(token, `${item === null ? 'None' : 'a quoted word'} is not an array.`);
-  }
-
-  private node(token: Token, item: Item, operation = 'formula'): Node {
-    return this.attributed(token, () => operandWithShadow(operation, this.array(token, item)));
-  }
-
-  private apply(token: Token, name: string, args: Item[], options?: Record<string, unknown>): Item {
-    const arrays = args.map((item) => this.array(token, item));
-    const node = this.attributed(token, () => call(name, arrays, options));
-    const makesFloat = rows[name as RowName]?.rule === 'float' || hasFraction(arrays);
-    const item = itemOf(node.weak && makesFloat ? exactFloat(node) : node);
-    const originsOf = (arg: Item): Item[] => (isNode(arg) ? (this.origins.get(arg) ?? []) : [arg]);
-    if (node.shape.length > 0) this.origins.set(item, [...new Set(args.flatMap(originsOf))]);
-    return item;
-  }
-
-  /** An integer that stands for a mask is negated as one, and stays an integer. */
-  private not(token: Token, item: Item): Item {
-    if (!isNode(item) || !item.logical) return this.apply(token, 'not', [item]);
-    const negated = this.apply(token, item.dtype, [this.apply(token, 'eq', [item, 0])]) as Node;
-    const marked = { ...negated, logical: item.logical };
-    this.origins.set(marked, this.origins.get(negated) ?? []);
-    return marked;
-  }
-
-  private expression(loosest = 0): Item {
-    const start = this.position;
+  expression(loosest = 0): Item {
+    const { reader } = this;
+    const start = reader.position;
     let left = this.unary();
     for (let previous = -1; ;) {
-      const token = this.next;
-      const level = token.kind === 'symbol' ? levels.findIndex((row) => token.text in row) : -1;
-      if (level < loosest) return left;
+      const token = reader.next;
+      const operator = operators.get(token.text);
+      if (!operator || operator.level < loosest) return left;
+      const { name, level } = operator;
       if (level === ORDERING_LEVEL && previous === level) {
-        throw this.fail(token, 'comparisons do not chain. Write a < x & x < b.');
+        throw reader.fail(token, 'comparisons do not chain. Write a < x & x < b.');
       }
-      const [name, middle] = [levels[level][token.text] as RowName, this.position++];
+      const middle = reader.position++;
       const operands = [left, this.expression(level + 1)];
-      const binary = { name, operands, start, middle, end: this.position };
-      left = this.brackets.apply(binary, (args) => this.apply(token, name, args));
+      // Only comparisons, and what is looser, are read otherwise by Python.
+      left =
+        level > ORDERING_LEVEL
+          ? this.builder.apply(token, name, operands)
+          : this.brackets.apply({
+              name: name as RowName,
+              operands,
+              start,
+              middle,
+              end: reader.position,
+            });
       previous = level;
     }
   }
 
   private unary(): Item {
-    const token = this.next;
+    const { reader, builder } = this;
+    const token = reader.next;
     if (this.nesting++ > MAX_NESTING) {
-      const message = `the nesting is past the limit of ${MAX_NESTING} levels.`;
-      throw errorAt(this.text, token.at, message, 'limit');
+      throw reader.fail(token, `the nesting is past the limit of ${MAX_NESTING} levels.`, 'limit');
     }
     let item: Item;
-    if (this.accept('-')) item = this.apply(token, 'neg', [this.unary()]);
-    else if (this.accept('~')) item = this.not(token, this.unary());
-    else if (this.accept('+')) item = this.unary();
+    if (reader.accept('-')) item = builder.apply(token, 'neg', [this.unary()]);
+    else if (reader.accept('~')) item = builder.not(token, this.unary());
+    else if (reader.accept('+')) item = this.unary();
     else {
       item = this.postfix(this.primary());
-      const power = this.next;
-      if (this.accept('**')) item = this.apply(power, 'pow', [item, this.unary()]);
+      const power = reader.next;
+      if (reader.accept('**')) item = builder.apply(power, 'pow', [item, this.unary()]);
     }
     this.nesting--;
-    this.brackets.bare.delete(item);
+    // A comparison that gets here was in brackets, or has a name, which is as good.
+    this.brackets.bare?.delete(item);
     return item;
   }
 
-  /** Comma-separated items up to `close`. */
-  private list<T>(close: string, item: () => T): T[] {
-    const items: T[] = [];
-    while (!this.accept(close)) {
-      items.push(item());
-      if (!this.accept(',') && this.next.text !== close) throw this.unexpected(`, or ${close}`);
-    }
-    return items;
+  private primary(): Item {
+    const { reader } = this;
+    const token = reader.next;
+    const { kind, text } = token;
+    if (kind === 'end' || (kind === 'symbol' && text !== '(' && text !== '['))
+      throw reader.unexpected('a value');
+    reader.position++;
+    if (kind === 'name') return this.named(token);
+    if (kind === 'symbol') return this.bracketed(token);
+    if (kind === 'word') return text.slice(1, -1);
+    const number = Number(text);
+    return /^\d*[.e]/i.test(text) ? itemOf(exactFloat(operand('', number))) : number;
   }
 
-  private primary(): Item {
-    const token = this.next;
-    if (this.accept('[')) return this.list(']', () => this.expression());
-    if (this.accept('(')) {
-      const items = this.list(')', () => this.expression());
-      const isTuple = items.length !== 1 || this.tokens[this.position - 2].text === ',';
-      return isTuple ? (this.tuple = items) : items[0];
-    }
-    if (token.kind === 'symbol' || token.kind === 'end') throw this.unexpected('a value');
-    this.position++;
-    if (token.kind === 'number') {
-      const number = Number(token.text);
-      return /^\d*[.e]/i.test(token.text) ? itemOf(exactFloat(operand('', number))) : number;
-    }
-    if (token.kind === 'word') return token.text.slice(1, -1);
-    if (this.accept('(')) return this.invocation(token, []);
-    if (this.bindings.has(token.text)) return this.bindings.get(token.text) as Item;
-    if (constants.has(token.text)) return constants.get(token.text)!;
-    const hint = functions.has(token.text)
-      ? ` To call the function, write ${token.text}(...).`
-      : suggest(token.text, [...this.bindings.keys(), ...constants.keys()]);
-    throw this.fail(token, `unknown name ${token.text}.${hint}`);
+  private bracketed(open: Token): Item {
+    const { reader } = this;
+    const isRound = open.text === '(';
+    const items: Item[] = [];
+    while (reader.hasItem(isRound ? ')' : ']', items.length === 0)) items.push(this.expression());
+    const groups = isRound && items.length === 1 && reader.tokens[reader.position - 2].text !== ',';
+    return groups ? items[0] : this.builder.list(open, items, isRound);
+  }
+
+  private named(token: Token): Item {
+    const { reader, scope } = this;
+    const { text, startsLine } = reader.next;
+    // Only a function can be continued by a line that starts with a bracket.
+    if (text !== '(' || (startsLine && !scope.isFunction(token.text))) return scope.value(token);
+    reader.position++;
+    const bound = scope.boundFunction(token.text);
+    return bound ? callBound(this, token, bound) : callOperation(this, token, []);
   }
 
   private postfix(start: Item): Item {
+    const { reader } = this;
     for (let item = start; ;) {
-      const token = this.next;
-      if (this.accept('[')) {
-        if (this.next.text === ']') throw this.unexpected('an index');
-        const indexed = item;
-        const axes = this.list(']', () => this.subscript(indexed)).flat();
-        item = this.apply(token, 'slice', [item], { axes });
-      } else if (this.accept('.')) {
-        const name = this.next;
-        if (name.kind !== 'name') throw this.unexpected('T or a method');
-        this.position++;
-        if (name.text === 'T') item = this.apply(name, 'transpose', [item]);
-        else if (this.accept('(')) item = this.invocation(name, [item]);
-        else throw this.fail(name, `unknown attribute ${name.text}. The only one is T.`);
-      } else {
-        return item;
-      }
+      const token = reader.next;
+      if (reader.accept('[')) item = subscripts(this, token, item);
+      else if (reader.accept('.')) item = this.attribute(item);
+      else return item;
     }
   }
 
-  /** One subscript, or the several that it stands for. */
-  private subscript(indexed: Item): Item[] {
-    const token = this.next;
-    const isFirst = this.tokens[this.position - 1].text === '[';
-    if (this.accept('...')) return ['...'];
-    const bound = (): Item => ([':', ',', ']'].includes(this.next.text) ? null : this.expression());
-    const bounds = [this.next.text === ':' ? null : this.expression()];
-    while (bounds.length < 3 && this.accept(':')) bounds.push(bound());
-    const plain = withPlainNumbers(bounds) as Item[];
-    if (bounds.length > 1) {
-      if (plain.every((item) => item === null || typeof item === 'number')) return [plain];
-      throw this.fail(token, 'the bounds of a slice must be plain numbers.');
-    }
-    if (plain[0] === null || typeof plain[0] === 'number') return plain;
-    const index = this.node(token, bounds[0], 'index');
-    const testsIndexed = index.logical && this.origins.get(index)?.includes(indexed);
-    if (testsIndexed && this.node(token, indexed).shape.includes(index.shape[0]))
-      throw errorAt(this.text, token.at, falseMask(index).message, 'dtype');
-    const isAlone = isFirst && this.next.text === ']';
-    return isAlone ? this.unpacked(token, indexed, index, bounds[0] === this.tuple) : [index];
-  }
-
-  /** NumPy takes a lone tuple, and so the result of `nonzero`, for an index along each axis. */
-  private unpacked(token: Token, indexed: Item, index: Node, isTuple: boolean): Item[] {
-    const { coordinatesIn: lengths } = index;
-    if (!isTuple && !lengths) return [index];
-    const { shape } = this.node(token, indexed);
-    if (lengths && sameShape(lengths, shape.slice(0, lengths.length))) {
-      return lengths.map((_, axis) => call('slice', [index], { axes: [axis] }));
-    }
-    const fits = lengths?.every((n, axis) => n <= shape[axis]) ?? index.shape[0] <= shape.length;
-    if (!fits) return [index];
-    const rows = isTuple ? 'x[[i, j]] for rows' : 'take(x, nonzero(m), axis=0) for rows';
-    throw this.fail(token, twoReadings('x[i, j] for an index along each axis', rows));
-  }
-
-  private invocation(token: Token, receiver: Item[]): Item {
+  private attribute(item: Item): Item {
+    const { reader } = this;
+    const token = reader.next;
     const name = token.text;
-    const declaration = functions.get(name);
-    if (!declaration) {
-      throw this.fail(token, `unknown function ${name}.${suggest(name, [...functions.keys()])}`);
-    }
-    const { operands, options = [] } = declaration;
-    const parameters = [...operands, ...options];
-    const given = new Map(receiver.map((item) => [parameters[0], item]));
-    let keywords = false;
-    this.list(')', () => {
-      const start = this.next;
-      let parameter = parameters[given.size];
-      if (start.kind === 'name' && this.tokens[this.position + 1].text === '=') {
-        this.position += 2;
-        keywords = true;
-        parameter = start.text === 'equal_nan' ? 'equalNan' : start.text;
-        if (name === 'atan2' && parameter === 'x') {
-          throw this.fail(start, 'atan2 takes the vertical coordinate first. Write atan2(y, x).');
-        }
-        if (!parameters.includes(parameter)) {
-          throw this.fail(start, unknownOption(name, parameter, options));
-        }
-      } else if (keywords || parameter === undefined) {
-        throw this.fail(start, `${name} takes (${parameters.join(', ')}), keywords last.`);
-      }
-      if (given.has(parameter)) throw this.fail(start, `${parameter} is given twice.`);
-      given.set(parameter, this.expression());
-    });
-    const missing = operands.find((parameter) => !given.has(parameter));
-    if (missing) throw this.fail(token, `${name}(${parameters.join(', ')}) needs ${missing}.`);
-    const args = operands.map((parameter) => given.get(parameter)!);
-    return this.apply(token, name, args, Object.fromEntries(given));
+    if (token.kind !== 'name') throw reader.unexpected('T or a method');
+    reader.position++;
+    const fields: Fields | undefined = isRecord(item) ? item : undefined;
+    if (fields && Object.hasOwn(fields, name)) return member(this, token, fields[name]);
+    if (name === 'T') return this.builder.apply(token, 'transpose', [item]);
+    if (reader.accept('(')) return callOperation(this, token, [item]);
+    const known = fields ? `The record has ${Object.keys(fields).join(', ')}` : 'The only one is T';
+    throw reader.fail(token, `unknown attribute ${name}. ${known}.`);
   }
-}
-
-/** Bindings are nodes, numbers, booleans or arrays of numbers. */
-export function parseFormula(text: string, bindings: ReadonlyMap<string, unknown>): Node {
-  if (typeof text !== 'string') throw new LaneworkError('formula', 'formula: expected a string.');
-  if (text.length > MAX_LENGTH) {
-    const message = `${text.length} characters are past the limit of ${MAX_LENGTH}.`;
-    throw new LaneworkError('limit', `formula: ${message}`);
-  }
-  return new Parser(text, bindings).formula();
 }
