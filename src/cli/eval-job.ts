@@ -1,5 +1,4 @@
 // The work of `lanework eval`: read the inputs, evaluate the formula, write the result.
-import { tokenize } from '../formula/tokens.js';
 import { type Context, createContext, type Expr, type Tensor } from '../index.js';
 import { decodedArray } from '../io/array.js';
 import { canRepresent } from '../io/input.js';
@@ -9,6 +8,7 @@ import { type Binding, parseBindings } from './bindings.js';
 import { type EvalFlags, spellAsFlag } from './eval-flags.js';
 import { UsageError, warn } from './exit.js';
 import { iterate } from './iterate.js';
+import { namesRead } from './names-read.js';
 import { readDocument } from './read-file.js';
 import { InputReader } from './read-input.js';
 import { asFlags } from './spelling.js';
@@ -35,7 +35,7 @@ function checkNames(formula: string, bindings: Map<string, Binding>, flags: Eval
   if (dtype && !hasFile && into === undefined) {
     warn(`--dtype applies to files, and none is bound. Cast in the formula, as in ${dtype}(1).`);
   }
-  const used = new Set(tokenize(formula).map(({ text }) => text));
+  const used = namesRead(formula);
   for (const name of bindings.keys()) {
     if (!used.has(name) && name !== into) warn(`the formula does not use ${name}.`);
   }

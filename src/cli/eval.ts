@@ -8,11 +8,14 @@ A binding is name=file, name=file:part, name=number, or name=- for standard inpu
 column of a table, by name or by number from 1, several with commas, or an array in a .npz.
 Files may be .npy, .npz, PNG, or text tables such as CSV and TSV.
 
+A formula may assign names, in statements with ; between them. The last one gives the result.
+
 The exit status is 2 for a mistake in the command or the formula's syntax, and 1 for a failed job.
 
 Examples:
   lanework eval "5 * lookup(T, x) - 3" x=x.npy T=table.csv -o out.npy
   lanework eval "mean(t[t > limit])" t=log.csv:temperature limit=20
+  lanework eval "d = x - mean(x); d / std(d)" x=x.npy
   lanework eval "uint8(255 * (d / max(d)))" d=depth.png -o view.png
   lanework eval "B + 0.01 * (A @ B)" A=m.npz:A B=m.npz:B --steps 1000 --into B -o end.npy
   seq 100 | lanework eval "sum(x)" x=-`;

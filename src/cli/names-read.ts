@@ -1,0 +1,33 @@
+// Which bindings a formula reads. It is told from the tokens alone, before any file is opened.
+import { tokenize, type Token } from '../formula/tokens.js';
+
+const endsValue = ({ kind, text }: Token): boolean => kind !== 'symbol' || ')]'.includes(text);
+
+/** A line that starts with an operator or a bracket is taken to continue the one above. */
+function statementsOf(formula: string): Token[][] {
+  const statements: Token[][] = [[]];
+  for (const token of tokenize(formula)) {
+    const previous = statements.at(-1)!.at(-1);
+    const startsValue = token.kind !== 'symbol' || token.text === '~';
+    if (token.kind === 'end' || token.text === ';') statements.push([]);
+    else if (token.startsLine && startsValue && previous && endsValue(previous))
+      statements.push([token]);
+    else statements.at(-1)!.push(token);
+  }
+  return statements;
+}
+
+/** The names that are read before any assignment hides them. */
+export function namesRead(formula: string): Set<string> {
+  const [read, assigned] = [new Set<string>(), new Set<string>()];
+  for (const tokens of statementsOf(formula)) {
+    const equals = tokens.findIndex(({ text, depth }) => text === '=' && depth === 0);
+    const left = tokens.slice(0, Math.max(equals, 0));
+    // x += 1 and x[0] = 1 name x without hiding it.
+    const onlyAssigns = left.every(({ kind, text }) => kind === 'name' || '()[],'.includes(text));
+    const targets = onlyAssigns && left[1]?.text !== '[' ? left : [];
+    for (const { text } of tokens.slice(targets.length)) if (!assigned.has(text)) read.add(text);
+    for (const { text } of targets) assigned.add(text);
+  }
+  return read;
+}
