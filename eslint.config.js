@@ -11,7 +11,7 @@ const layers = [
   ['src/ir'],
   ['src/expr'],
   ['src/operations', 'src/plan'],
-  ['src/formula', 'src/schedule'],
+  ['src/formula', 'src/loops', 'src/schedule'],
   ['src/gpu', 'cpu-fallback'],
   ['src/runtime'],
   ['src/user-shader'],

@@ -12,6 +12,7 @@ import type { Platform } from '../src/platform/platform.js';
 import { cpuGeometry, cpuTarget, type CpuGeometry } from '../src/schedule/cpu-geometry.js';
 import { KernelCode } from './codegen/kernel-code.js';
 import { Heap, type Block } from './heap.js';
+import { accumulate } from './algorithms/accumulate.js';
 import { mark, pack, swizzleTable } from './algorithms/compact.js';
 import { map } from './algorithms/map.js';
 import { matmul } from './algorithms/matmul.js';
@@ -25,7 +26,7 @@ import { instantiate } from './pool/tickets.js';
 import { FunctionBuilder } from './wasm/function.js';
 import { f32x4, i32x4, type Instruction } from './wasm/instructions.js';
 
-const algorithms = { map, reduce, scan, matmul, mark, pack, tally, distribute };
+const algorithms = { map, accumulate, reduce, scan, matmul, mark, pack, tally, distribute };
 
 /** A slow machine's rate, for charging small steps to the time slice without reading the clock. */
 const WORK_PER_MS = 4e6;

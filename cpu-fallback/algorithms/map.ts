@@ -12,7 +12,9 @@ export function map(kernel: KernelCode, step: StepOf<'map'>): void {
     const [left, right] = kernel.part(i32.remU(unit, sizes.across), sizes.width, sizes.cols);
     f.forRange(top, bottom, 1, (row) => {
       body.enterRow(row);
-      kernel.eachGroup(left, right, (group) => body.at(group), body.weight <= 24 ? 4 : 1);
+      if (step.interleave)
+        kernel.eachGroups(left, right, (all) => body.interleaved(all), step.interleave);
+      else kernel.eachGroup(left, right, (group) => body.at(group), body.weight <= 24 ? 4 : 1);
     });
   });
 }

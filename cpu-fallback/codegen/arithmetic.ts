@@ -100,7 +100,8 @@ export function arithmetic(f: FunctionBuilder, value: Value, args: Lanes[], fuse
   const eachHalf = (instruction: Instruction): Lanes =>
     a.map((_, half) => instruction(...args.map((lanes) => lanes[half])));
   switch (op) {
-    case 'also':
+    case 'after':
+      return b;
     case 'bitcast':
     case 'rounded':
       return a;

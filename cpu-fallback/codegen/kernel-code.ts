@@ -91,6 +91,17 @@ export class KernelCode {
     f.if(i32.lt(col, end), () => body({ col, ahead: 0, live: f.int(i32.sub(end, col)) }));
   }
 
+  /** Like `eachGroup`, but `body` takes the groups of one round together. */
+  eachGroups(start: Term, end: Term, body: (groups: Group[]) => void, unroll: number): void {
+    const groups: Group[] = [];
+    const collect = (group: Group): void => {
+      // None of them is finished when one needs a slow path, so all start again.
+      groups.push({ ...group, retry: (groups[0] ?? group).retry });
+      if (!group.retry || groups.length === unroll) body(groups.splice(0));
+    };
+    this.eachGroup(start, end, collect, unroll);
+  }
+
   /** Runs `body` for each lane of the group that exists. */
   eachLane({ live }: Group, body: (lane: number) => void): void {
     for (let lane = 0; lane < 4; lane++) {

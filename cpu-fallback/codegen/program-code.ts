@@ -1,5 +1,6 @@
 // Writes a program into a kernel's loops. Each value is hoisted as far as possible: computed once
 // per task, once per row, or for each group of four columns.
+import { eagerArgs, fastPathArgs, partsOf } from '../../src/ir/loop.js';
 import { divideByReciprocal } from '../../src/ir/math/division.js';
 import { reachable, rootsOf, simplify, type Program, type Store } from '../../src/ir/program.js';
 import {
@@ -18,6 +19,7 @@ import { arithmetic } from './arithmetic.js';
 import type { Group, KernelCode } from './kernel-code.js';
 import {
   blend,
+  laneBytes,
   LANES,
   liveMask,
   loadEach,
@@ -41,9 +43,11 @@ function inline(value: Value): Value {
   return op === 'call' ? (value.detail as Routine).body(...args) : value;
 }
 
-/** Leaves out the slow side of an `unlikely`, which is computed only inside its branch. */
-const fastPathArgs = ({ op, args }: Value): readonly Value[] =>
-  op === 'unlikely' ? [args[0], args[2]] : args;
+/** What has been computed for one group of columns. */
+interface Frame {
+  readonly group: Group;
+  readonly known: Map<Value, Lanes>;
+}
 
 /** For programs that have no columns of their own. */
 export const ONE_LANE: Group = { col: 0, ahead: 0, live: 1 };
@@ -90,7 +94,7 @@ export class ProgramCode {
     this.hoist(Varies.byRow);
     this.origins = new Map();
     for (const { kind, address, binding } of this.locations) {
-      if (kind === 'indexed') continue;
+      if (kind === 'indexed' || address.loops) continue;
       if (!this.origins.has(address)) this.origins.set(address, []);
       this.origins.get(address)![binding] ??= f.int(buffers[binding].at(this.scalar(address)));
     }
@@ -118,9 +122,52 @@ export class ProgramCode {
     });
   }
 
+  /** Like `at` for each group, but their outermost loops run as one, which hides latency. */
+  interleaved(groups: readonly Group[]): void {
+    const outer = this.known;
+    const frames = groups.map((group) => ({ group, known: new Map(outer) }));
+    this.inputs = [];
+    for (const value of reachable(rootsOf(this.program), eagerArgs))
+      if (value.op === 'loop') this.runLoop(value, frames);
+    for (const { group, known } of frames) {
+      this.known = known;
+      this.at(group);
+    }
+    this.known = outer;
+  }
+
   private hoist(level: number): void {
     this.group = ONE_LANE;
-    for (const value of this.fastPath) if (value.varies <= level) this.lanes(value);
+    for (const value of this.fastPath) if (value.varies <= level && !value.loops) this.lanes(value);
+  }
+
+  /** Leaves the last value of each variable in the frames, as the loop's lanes, end to end. */
+  private runLoop(loop: Value, frames: readonly Frame[]): void {
+    const { kernel } = this;
+    const { initial, proceed, next, invariants, variables } = partsOf(loop);
+    const within = <T>({ group, known }: Frame, compute: () => T): T => {
+      [this.group, this.known] = [group, known];
+      return compute();
+    };
+    const all = (values: readonly Value[]): Lanes[] => values.map((value) => this.lanes(value));
+    const held = frames.map((frame) => within(frame, () => kernel.toLocals(all(initial))));
+    // They have one round between them.
+    for (const state of held) state[0] = held[0][0];
+    const inner = frames.map((frame, i) => {
+      within(frame, () => all(invariants));
+      const known = new Map(frame.known);
+      for (const [index, variable] of variables) known.set(variable, held[i][index]);
+      return { ...frame, known };
+    });
+    kernel.f.loop((leave) => {
+      const masks = inner.map((frame) => within(frame, () => this.lanes(proceed)[0]));
+      kernel.f.if(i32.eqz(v128.anyTrue(masks.reduce((a, b) => v128.or(a, b)))), leave);
+      // Copies, since one variable may take the value of another.
+      const values = inner.map((frame) => within(frame, () => kernel.toLocals(all(next))));
+      held.forEach((state, i) => kernel.update(state, values[i]));
+    });
+    frames.forEach((frame, i) => frame.known.set(loop, held[i].flat()));
+    within(frames[0], () => undefined);
   }
 
   /** What `body` computes is forgotten after it, since other paths have not computed it. */
@@ -136,9 +183,10 @@ export class ProgramCode {
   private lanes(root: Value): Lanes {
     const isNew = (value: Value): boolean => !this.known.has(value);
     if (isNew(root)) {
-      for (const value of reachable([root], (v) => fastPathArgs(v).filter(isNew))) {
-        const [lanes] = this.kernel.toLocals([this.compute(value)]);
-        this.known.set(value, lanes);
+      for (const value of reachable([root], (v) => eagerArgs(v).filter(isNew))) {
+        if (!isNew(value)) continue;
+        if (value.op === 'loop') this.runLoop(value, [{ group: this.group, known: this.known }]);
+        else this.known.set(value, this.kernel.toLocals([this.compute(value)])[0]);
       }
     }
     return this.known.get(root)!;
@@ -161,6 +209,15 @@ export class ProgramCode {
         );
       case 'input':
         return this.inputs[detail];
+      case 'carried':
+        // A loop in the program makes its own known, so this is OUTER_ROUND.
+        return this.inputs.at(-1)!;
+      case 'last': {
+        const [loop] = value.args;
+        const vectors = loop.args.map(({ type }) => laneBytes(type) / 4);
+        const first = vectors.slice(0, detail).reduce((a, b) => a + b, 0);
+        return this.lanes(loop).slice(first, first + vectors[detail]);
+      }
       case 'row':
         return [i32x4.splat(this.row)];
       case 'col': {
@@ -199,7 +256,9 @@ export class ProgramCode {
       ]);
     }
     const step = stride ? f.int(i32.mul(this.scalar(stride), size)) : size * (record?.width ?? 1);
-    const first = f.int(i32.add(this.origins.get(address)![binding], i32.mul(col, step)));
+    const origin =
+      this.origins.get(address)?.[binding] ?? buffers[binding].at(this.scalar(address));
+    const first = f.int(i32.add(origin, i32.mul(col, step)));
     const field = size * (record?.field ?? 0);
     return LANES.map((lane) => {
       if (!live && typeof step === 'number') return [first, (ahead + lane) * step + field];

@@ -76,6 +76,16 @@ export class FunctionBuilder {
     this.nest([0x03], () => this.emit([code(body()), 0x0d, 0]));
   }
 
+  /** Runs `body` until it calls the function that it gets. */
+  loop(body: (leave: () => void) => void): void {
+    this.block((leave) =>
+      this.repeat(() => {
+        body(leave);
+        return 1;
+      }),
+    );
+  }
+
   while(condition: Code, body: () => void): void {
     this.if(condition, () =>
       this.repeat(() => {

@@ -18,6 +18,8 @@ import type { FormulaBinding } from './formulas.js';
 import { installMethods } from './install-methods.js';
 import type { Kernel, KernelOptions } from './kernel-types.js';
 import { LazyTable, type Evaluate } from './lazy.js';
+import { accumulate, loop } from './loops.js';
+import type { AccumulateOptions, Exprs, LoopOptions, Operands } from './loops.js';
 import type { CancelOption } from './options.js';
 import type { Profile, ProfileOptions } from './profile.js';
 import { assignAll, readAll } from './requests.js';
@@ -146,6 +148,54 @@ export class Context {
     bindings?: Readonly<Record<string, FormulaBinding>>,
   ): Record<string, Expr> {
     return create.formulas(this.#runtime, text, bindings);
+  }
+
+  /**
+   * Repeats a step on a record of arrays, and gives the last state. Where each element needs only its
+   * own state, the whole loop is one kernel. Any other step is one plan replayed.
+   *
+   * - `state`: The initial values. Each takes the shape and dtype that the step settles on.
+   * - `step`: Gives the next state from this one and the round, `i`. It is called now, perhaps more
+   *   than once, and never at run time.
+   * - `times`: The most rounds: a number, or integers that may differ by element.
+   * - `while`: Tested before each round. An element that fails it keeps its state from then on.
+   *
+   * @example
+   * const { n, steps } = cx.loop(
+   *   { n: cx.tensor([6, 7], [2], 'int32'), steps: 0 },
+   *   (s) => ({ n: cx.formula('where(n % 2, 3 * n + 1, n // 2)', s), steps: s.steps.add(1) }),
+   *   { times: 1000, while: (s) => s.n.gt(1) },
+   * );
+   * await steps.read(); // [8, 16]
+   */
+  loop<S extends Operands<S>>(
+    state: S,
+    step: (state: Exprs<S>, i: Expr<'int32'>) => Operands<NoInfer<S>>,
+    options: LoopOptions<NoInfer<S>>,
+  ): Exprs<S> {
+    return loop(this.#runtime, state, step, options) as Exprs<S>;
+  }
+
+  /**
+   * Runs a recurrence along an axis, and gives every state. Each result has that axis in its place.
+   *
+   * - `state`: The initial values, as for `loop`.
+   * - `step`: Gives the next state from this one, the arrays' slices and the round, `i`.
+   * - `over`: The arrays. The step gets their slices, without `axis`.
+   * - `axis`: The axis to run along. By default 0.
+   * - `reverse`: Runs from the last slice to the first. `i` still counts from 0.
+   *
+   * @example
+   * const x = cx.tensor([4, 0, 8]);
+   * const { y } = cx.accumulate({ y: 0 }, ({ y }, { x }) => ({ y: y.add(x).div(2) }), { over: { x } });
+   * await y.read(); // [2, 1, 4.5]
+   */
+  accumulate<S extends Operands<S>, O extends Operands<O>>(
+    state: S,
+    step: (state: Exprs<S>, slices: Exprs<O>, i: Expr<'int32'>) => Operands<NoInfer<S>>,
+    options: AccumulateOptions<O>,
+  ): Exprs<S> {
+    return accumulate(this.#runtime, state, step, options) as Exprs<S>;
   }
 
   /**

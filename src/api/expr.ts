@@ -205,6 +205,8 @@ export interface View<D extends DType = DType> extends Expr<D> {
   /** On a view of a tensor, it gives a view. @inheritDoc */
   slice(...axes: Slice[]): View<D>;
   /** On a view of a tensor, it gives a view. @inheritDoc */
+  slice(...axes: (Slice | Expr)[]): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
   transpose(axes?: readonly number[]): View<D>;
   /** On a view of a tensor, it gives a view. @inheritDoc */
   reshape(shape: readonly (number | null)[]): View<D>;

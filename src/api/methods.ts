@@ -233,7 +233,8 @@ export interface Methods<D extends DType> {
    * Selects along the leading axes, as NumPy's `x[...]` does. In a formula, write `x[1:, ::-2]`.
    *
    * - `axes`: For each axis an index, `[start, stop, step]`, `null` for a new axis, or `'...'`. Or
-   *   NumPy's text for several, such as `'1:, ::-2'`.
+   *   NumPy's text for several, such as `'1:, ::-2'`. An index may be an expression, such as the
+   *   round of a loop. The result is then not a view.
    *
    * @example
    * const x = cx.tensor([[1, 2, 3], [4, 5, 6]]);
@@ -241,6 +242,20 @@ export interface Methods<D extends DType> {
    * await x.slice([], 0).toArray(); // [1, 4]
    */
   slice(...axes: Slice[]): Expr<D>;
+
+  /**
+   * Selects along the leading axes, as NumPy's `x[...]` does. In a formula, write `x[1:, ::-2]`.
+   *
+   * - `axes`: For each axis an index, `[start, stop, step]`, `null` for a new axis, or `'...'`. Or
+   *   NumPy's text for several, such as `'1:, ::-2'`. An index may be an expression, such as the
+   *   round of a loop. The result is then not a view.
+   *
+   * @example
+   * const x = cx.tensor([[1, 2, 3], [4, 5, 6]]);
+   * await x.slice('1:, ::-2').toArray(); // [[6, 4]]
+   * await x.slice([], 0).toArray(); // [1, 4]
+   */
+  slice(...axes: (Slice | Expr)[]): Expr<D>;
 
   /**
    * Permutes the axes. `x.T` reverses them.

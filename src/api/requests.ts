@@ -1,10 +1,9 @@
 // Turns calls on expressions into requests, and hands them to the runtime.
 import { checkOptions } from '../expr/arguments.js';
-import { lift, type Node, type NodeOf } from '../expr/node.js';
+import { lift, type Node, type NodeOf, type Output } from '../expr/node.js';
 import { castMeant } from '../expr/ops/shadow.js';
 import { broadcastTo, reshape } from '../expr/ops/views.js';
 import { cast } from '../expr/promotion.js';
-import type { Output } from '../plan/graph.js';
 import type { HostArray } from '../runtime/evaluate.js';
 import type { Request } from '../runtime/request.js';
 import type { Runtime } from '../runtime/runtime.js';

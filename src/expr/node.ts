@@ -56,7 +56,29 @@ export type Probe =
       readonly typical: readonly number[];
       /** If the nodes are on the GPU, the answer is no numbers. */
       readonly optional?: boolean;
-    };
+    }
+  /** Answered with the number of rounds that ran. */
+  | { readonly replay: Replay };
+
+/** A value to compute, into a view of a tensor or else into a fresh buffer. */
+export interface Output {
+  readonly node: Node;
+  readonly target?: NodeOf<'input'>;
+}
+
+/** Assignments that are run over and over. Even and odd rounds swap two copies of the state. */
+export interface Replay {
+  readonly phases: readonly {
+    readonly outputs: readonly Output[];
+    /** A stored bool that says whether to run them. */
+    readonly goesOn?: Node;
+  }[];
+  readonly rounds: number;
+  /** A round changes nothing once `goesOn` is false, so that need not be read every time. */
+  readonly mayOvershoot: boolean;
+  /** Why it is not one kernel, in words. */
+  readonly reason: string;
+}
 
 export type Staged<T> = Generator<Probe, T, readonly unknown[]>;
 
@@ -78,6 +100,75 @@ export type Padding =
   | { role: 'elementwise' }
   /** Its last input is padded, and its result is not. */
   | { role: 'reader'; resolve: (inputs: readonly Node[], count: Node) => Node };
+
+/** For each axis of an array, the axis of a loop's elements that it runs along, if any. */
+export type ElementAxes = readonly (number | undefined)[];
+
+/**
+ * A loop that runs inside a kernel. Its node's inputs are `times`, the initial state, the arrays that
+ * it runs over, and all else that the step uses. The body reads input n as variable n, but for the
+ * round, which is variable 0.
+ */
+export interface Loop {
+  /** Equal for loops of one structure. */
+  readonly key: string;
+  /** Of the elements, each of which runs on its own. A state's other axes are held in registers. */
+  readonly shape: Shape;
+  readonly next: readonly Node[];
+  readonly condition?: Node;
+  /** Those of the body's nodes. */
+  readonly siblings: Siblings;
+  /** For each input. */
+  readonly axes: readonly ElementAxes[];
+  /** The inputs that the step gathers from, in every round. */
+  readonly tables: readonly number[];
+  /** Whether the body can raise a fault. */
+  readonly checks: boolean;
+  readonly usesFloat64: boolean;
+  readonly demand: Demand;
+  /** Set if every state is kept. */
+  readonly history?: {
+    /** How many arrays it runs over. They have the rounds as their first axis. */
+    readonly arrays: number;
+    /** Where each result has the rounds. */
+    readonly axes: readonly number[];
+    readonly reverse: boolean;
+  };
+  /** What it may do in one kernel, where it is the outermost loop. */
+  readonly ration: Ration;
+  /** The same results by way of several kernels, for when its ration proves too small. */
+  readonly inSlices: () => readonly Node[];
+}
+
+/** What one element of a loop asks for. */
+export interface Demand {
+  /** The most rounds. */
+  readonly rounds: number;
+  /** It may end sooner, so it is worth starting even if all the rounds would be too many. */
+  readonly isOpen: boolean;
+  /** A round in additions, and as code, without the loops inside it. */
+  readonly cost: number;
+  readonly code: number;
+  /** Those loops, each as often as a round runs it. */
+  readonly inner: readonly Demand[];
+}
+
+export interface Ration {
+  /** The most rounds for the loop and for each inside it. With a history, those of one dispatch. */
+  readonly limits: ReadonlyMap<Demand, number>;
+  /** Whether an element may need more than those. */
+  readonly mayOverrun: boolean;
+  /** A round of one element, in additions: a guess, and the most. */
+  readonly work: number;
+  readonly mostWork: number;
+  /** A guess at how many there are. */
+  readonly rounds: number;
+}
+
+/**
+ * For each part of a multi-output computation, all of its parts that are in use, by part number.
+ */
+export type Siblings = ReadonlyMap<Node, readonly (Node | undefined)[]>;
 
 export type Metric = 'product' | 'squaredDifference';
 export type Update = 'set' | 'sum' | 'min' | 'max';
@@ -116,6 +207,12 @@ type Kinds =
   | { kind: 'distribute'; chunk: number; bins: number; part: number }
   /** [base, addresses, values, when]. No two enabled addresses are equal. */
   | { kind: 'put'; update: Update }
+  /** `part` picks a state. */
+  | { kind: 'loop'; loop: Loop; part: number }
+  /** A leaf of a loop's body. */
+  | { kind: 'variable'; index: number }
+  /** Its inputs, as the one answer of a deferred node that has several results. */
+  | { kind: 'tuple' }
   /** Becomes other nodes when it is planned. `name` must tell all that `expand` depends on. */
   | { kind: 'recipe'; name: string; expand: (inputs: readonly Node[], traits: Traits) => Node }
   /** Becomes other nodes when it is evaluated. */
@@ -123,6 +220,8 @@ type Kinds =
       kind: 'deferred';
       resolve: (inputs: readonly Node[]) => Node | Staged<Node>;
       padding?: Padding;
+      /** Set for a loop's variable while its step is recorded: what errors call it. */
+      variable?: string;
     };
 
 export type NumberMap = (number: number) => number;
@@ -203,7 +302,13 @@ export function recipe(
   return makeNode({ kind: 'recipe', name, shape, dtype, expand }, inputs);
 }
 
-export const canFault = (node: Node): boolean => node.kind === 'apply' && !!node.operation.checks;
+export const mayOverrun = (node: Node): boolean =>
+  node.kind === 'loop' && node.loop.ration.mayOverrun;
+
+export const canFault = (node: Node): boolean =>
+  node.kind === 'loop'
+    ? node.loop.checks || mayOverrun(node)
+    : node.kind === 'apply' && !!node.operation.checks;
 
 /** Each node once, inputs first. */
 export function inOrder(

@@ -35,8 +35,8 @@ const CHECKPOINT = { probes: 16, elements: 2 ** 24 };
 const NEVER = NaN;
 
 /** A stored copy would lose these marks. */
-const isPlainValue = ({ weak, shadow, logical, coordinatesIn }: Node): boolean =>
-  !(weak ?? shadow ?? logical ?? coordinatesIn);
+export const isPlainValue = ({ kind, weak, shadow, logical, coordinatesIn }: Node): boolean =>
+  kind !== 'tuple' && !(weak ?? shadow ?? logical ?? coordinatesIn);
 
 export function* resolveAll(roots: readonly Node[]): Staged<Node[]> {
   const order = inOrder(roots, ({ dynamic, inputs }) => (dynamic ? inputs : []));

@@ -35,6 +35,9 @@ const faults = {
       `formula: ${value} is not 0 or 1, but it meets a comparison that has no brackets. ` +
       'Write (a & b) == c to test bits, or a & (b == c) to combine masks.',
   ],
+  times: ['shape', (value) => `loop: times must be 0 or more, but an element's is ${value}.`],
+  // The runtime catches this one, and runs the loop again in slices.
+  overrun: ['limit', () => 'loop: it needs more rounds than one kernel may run.'],
 } satisfies Record<string, [ErrorCode, (badValue: number, bound: number) => string]>;
 
 export type FaultName = keyof typeof faults;
@@ -50,6 +53,19 @@ export function check(
 ): Value {
   return new Value('check', value.type, [value, ok, badValue, bound], names.indexOf(fault) + 1);
 }
+
+/** A check that is raised only where `enabled` is true, and whose value is `value`. */
+export function onlyWhere(enabled: Value, { args, detail }: Value, value = args[0]): Value {
+  return new Value(
+    'check',
+    value.type,
+    [value, args[1].or(enabled.not()), ...args.slice(2)],
+    detail,
+  );
+}
+
+export const isOverrun = (error: unknown): boolean =>
+  error instanceof LaneworkError && error.message === faults.overrun[1]();
 
 /** The error in a status record, if any. Kind 0 means none. */
 export function faultError([kind, badValue, bound]: Int32Array): LaneworkError | undefined {

@@ -1,5 +1,5 @@
 import { reachable, rootsOf, type Program } from './program.js';
-import { load, locationOf, type Routine, type Value } from './value.js';
+import { load, locationOf, type Carried, type Routine, type Value } from './value.js';
 
 /** A program as text, one value to a line. */
 export function listing(program: Program): string {
@@ -12,6 +12,8 @@ export function listing(program: Program): string {
     const { op, args, detail } = value;
     if (op === 'load')
       return `buffer${locationOf(value).binding}.${locationOf(value).kind}(${list(args)})`;
+    if (op === 'carried') return (detail as Carried).name;
+    if (op === 'last') return `${list(args)}.${detail}`;
     if (args.length === 0) return `${op}${detail ?? ''}`;
     return `${op === 'call' ? (detail as Routine).name : op}(${list(args)})`;
   };

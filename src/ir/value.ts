@@ -47,8 +47,12 @@ export type Op =
   | 'call'
   // check(value, ok, badValue, bound) is `value`, and raises its fault where `ok` is false.
   | 'check'
-  // also(value, other) is `value`. It keeps the checks in `other` from being dropped as unused.
-  | 'also'
+  // after(other, value) is `value`, once the checks in `other` have run.
+  | 'after'
+  // A loop, one of its variables, and a variable's last value. See loop.ts.
+  | 'loop'
+  | 'carried'
+  | 'last'
   | 'add'
   | 'sub'
   | 'mul'
@@ -91,12 +95,22 @@ export type Op =
 /** A number stands for a constant of the other operand's type. */
 export type Operand = Value | number;
 
-type Detail = number | Pick<Location, 'binding' | 'kind' | 'aligned' | 'record'> | Routine;
+/** Variable `index` of the loop at nesting `level`. Variable 0 is the round. */
+export interface Carried {
+  readonly name: string;
+  readonly level: number;
+  readonly index: number;
+}
+
+type Detail =
+  number | Pick<Location, 'binding' | 'kind' | 'aligned' | 'record'> | Routine | Carried;
 
 export class Value {
   readonly varies: number;
   /** Whether computing it can raise a fault. */
   readonly checks: boolean;
+  /** A bit for each level of loop in whose rounds it changes. */
+  readonly loops: number;
 
   constructor(
     readonly op: Op,
@@ -106,9 +120,19 @@ export class Value {
   ) {
     this.checks = op === 'check' || args.some((arg) => arg.checks);
     const walksColumns = op === 'load' && (detail as Location).kind !== 'indexed';
-    if (op === 'col' || op === 'input' || walksColumns) this.varies = Varies.byLane;
+    const isState = op === 'loop' || (op === 'carried' && (detail as Carried).index > 0);
+    if (op === 'col' || op === 'input' || walksColumns || isState) this.varies = Varies.byLane;
     else if (op === 'row') this.varies = Varies.byRow;
     else this.varies = Math.max(Varies.never, ...args.map((arg) => arg.varies));
+
+    this.loops = args.reduce((bits, arg) => bits | arg.loops, 0);
+    if (op === 'carried') this.loops = 1 << (detail as Carried).level;
+    if (op === 'loop') this.loops &= ~(1 << (detail as number));
+  }
+
+  /** This value, once the checks in `other` have run. */
+  after(other: Value): Value {
+    return other.checks ? new Value('after', this.type, [other, this]) : this;
   }
 
   like(operand: Operand): Value {

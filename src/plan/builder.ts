@@ -8,6 +8,7 @@ import { freshView, type Draft, type Write } from './draft.js';
 import { emitReduce } from './folds.js';
 import { codeSize, fusedDepth, isFusable, reducedLength, takesEpilogue } from './fusion.js';
 import type { View } from './lower.js';
+import { emitLoop } from './loops.js';
 import { mapStep, putStep } from './map.js';
 import { emitMatmul } from './matmul.js';
 import { emitScan } from './scans.js';
@@ -70,7 +71,9 @@ export class Builder {
     if (node.inputs.length === 0 || this.draft.stored.has(node)) return;
     if (!inline && node.kind === 'concat') return;
     const parts = this.draft.siblings.get(node)?.flatMap((part) => [part!]) ?? [node];
-    const written = parts.map(({ dtype, shape }) => ({ dtype, length: sizeOf(shape) }));
+    // A loop that has too many arrays packs them.
+    const outputs = node.kind === 'loop' ? [] : parts;
+    const written = outputs.map(({ dtype, shape }) => ({ dtype, length: sizeOf(shape) }));
     const hasWorkspace = node.kind === 'select' || node.kind === 'tally';
     // A reduction's first pass writes its partial results or its totals, but never both.
     const extra =
@@ -116,7 +119,7 @@ export class Builder {
     const needed = this.draft.views(this.draft.region(roots)).map((view) => view.source);
     const reserved = Math.max(ALGORITHM_BINDINGS, parts.length);
     const bindings = this.draft.bindingsFor([...written, ...needed]) + reserved;
-    if (bindings <= this.draft.target.maxBuffers) return producer;
+    if (bindings <= this.draft.target.maxBuffers || producer.kind === 'loop') return producer;
     this.store(producer);
     return undefined;
   }
@@ -126,6 +129,7 @@ export class Builder {
     if (producer?.kind === 'matmul') emitMatmul(this.draft, producer, writes);
     else if (producer?.kind === 'reduce') emitReduce(this.draft, producer, writes);
     else if (producer?.kind === 'scan') emitScan(this.draft, producer, writes);
+    else if (producer?.kind === 'loop') emitLoop(this.draft, producer, writes);
     else mapStep(this.draft, writes).emit();
   }
 

@@ -4,9 +4,10 @@ import { canFault, type Node, type NodeOf } from '../expr/node.js';
 import { COMPACTION_TILE } from '../expr/ops/compaction.js';
 import { programOf, type Program } from '../ir/program.js';
 import { ceilDiv, range, sizeOf } from '../tensor/shape.js';
+import { positionsAlong } from '../tensor/layout.js';
 import { freshView, iteratedAxes, type Draft } from './draft.js';
 import { storable, type Lowering, type View } from './lower.js';
-import { mapStep, positionsAlong } from './map.js';
+import { mapStep } from './map.js';
 import { inRows, lookBackWords } from './plan.js';
 import type { StepBuilder } from './step-builder.js';
 

@@ -1,10 +1,9 @@
 import { inputOf } from '../expr/leaves.js';
-import { inOrder, type Node, type Source } from '../expr/node.js';
+import { inOrder, type Node, type NodeOf, type Siblings, type Source } from '../expr/node.js';
 import type { Value } from '../ir/value.js';
 import { bytesPerElement, type DType } from '../tensor/dtype.js';
 import { rowMajor } from '../tensor/layout.js';
 import { ceilDiv, range, sizeOf, type Shape } from '../tensor/shape.js';
-import type { Siblings } from './graph.js';
 import { StepBuilder } from './step-builder.js';
 import { Lowering, type View } from './lower.js';
 import { UNALLOCATED, type Slot, type Step, type Target } from './plan.js';
@@ -15,6 +14,10 @@ export interface Write {
   readonly node: Node;
   readonly to: View;
 }
+
+/** The state of a loop whose shape a write has. It is either one of the results, or an epilogue. */
+export const stateWritten = ({ node }: Write, producer: NodeOf<'loop'>): number =>
+  (node.kind === 'loop' && node.loop.key === producer.loop.key ? node : producer).part;
 
 /** The axes that a step iterates over. A vector keeps its axis, so length 1 needs no new code. */
 export const iteratedAxes = (shape: Shape): number[] =>

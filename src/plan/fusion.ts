@@ -1,7 +1,7 @@
 // Decides which values are stored, and which are computed inside the steps that read them.
-import { inOrder, type Node } from '../expr/node.js';
+import { inOrder, type Node, type Siblings } from '../expr/node.js';
 import { pick, sameShape, sizeOf } from '../tensor/shape.js';
-import { intern, type Siblings } from './graph.js';
+import { intern } from './graph.js';
 
 /** Up to this cost, recomputing a value is as cheap as storing and loading it. */
 const MAX_RECOMPUTE_COST = 10;
@@ -39,7 +39,7 @@ export function isFusable(node: Node): boolean {
 
 /** Whether a step of this kind can fuse the elementwise work that follows it as an epilogue. */
 export const takesEpilogue = (node: Node): boolean =>
-  node.kind === 'matmul' || node.kind === 'scan' || (node.kind === 'reduce' && !isFusable(node));
+  ['matmul', 'scan', 'loop', 'reduce'].includes(node.kind) && !isFusable(node);
 
 export function ownCost(node: Node): number {
   if (node.kind === 'apply') return node.operation.cost;
@@ -116,6 +116,16 @@ function mergesTotals({ inputs }: Node, siblings: Siblings): boolean {
   return !!parts && parts.includes(inputs[1]) && parts.every((part) => inputs.includes(part!));
 }
 
+/** How many elements a step asks of one of its node's inputs. */
+function elementsRead(node: Node, input: number): number {
+  const size = sizeOf(node.inputs[input].shape);
+  // A product reads each operand once for every tile in the other direction.
+  if (node.kind !== 'loop') return size * (node.kind === 'matmul' ? 4 : 1);
+  const { shape, tables, history, ration } = node.loop;
+  const rounds = history || tables.includes(input) ? ration.rounds : 1;
+  return Math.max(size, sizeOf(shape) * rounds);
+}
+
 export function fuse(roots: readonly Node[], siblings: Siblings): Fusion {
   const order = inOrder(roots);
   const estimates = estimate(order, siblings);
@@ -131,9 +141,8 @@ export function fuse(roots: readonly Node[], siblings: Siblings): Fusion {
   for (const node of order.toReversed()) {
     const size = sizeOf(node.shape);
     if (!isFusable(node)) {
-      for (const input of node.inputs) {
-        // A product reads each operand once for every tile in the other direction.
-        const count = sizeOf(input.shape) * (node.kind === 'matmul' ? 4 : 1);
+      for (const [i, input] of node.inputs.entries()) {
+        const count = elementsRead(node, i);
         const direct = node.kind === 'pin';
         addUse(input, { path: name(siblings.get(node) ?? node), count, direct });
       }

@@ -3,19 +3,16 @@ import { constant, inputOf } from '../expr/leaves.js';
 import {
   inOrder,
   makeNode,
+  type Loop,
   type Node,
   type NodeOf,
+  type Output,
+  type Siblings,
   type Source,
   type Traits,
 } from '../expr/node.js';
 import { sizeOf } from '../tensor/shape.js';
 import type { Slot } from './plan.js';
-
-/** A value to compute, into a view of a tensor or else into a fresh buffer. */
-export interface Output {
-  readonly node: Node;
-  readonly target?: NodeOf<'input'>;
-}
 
 export interface Graph {
   /** Holds the operations and the shapes, but no data and no constant. */
@@ -25,6 +22,7 @@ export interface Graph {
   /** For each source, whether any value is read from it. */
   readonly reads: readonly boolean[];
   readonly usesFloat64: boolean;
+  readonly loops: readonly Loop[];
   /** The outputs again, over slots and parameters in place of sources and constants. */
   abstract(): Output[];
 }
@@ -37,7 +35,10 @@ function settingsOf(node: Node, idOf: (source: Source) => number): unknown {
     case 'constant':
       return Object.is(node.value, -0) ? '-0' : node.value;
     case 'parameter':
+    case 'variable':
       return node.index;
+    case 'loop':
+      return node.loop.key;
     case 'apply':
       return node.operation.name;
     case 'view':
@@ -109,6 +110,16 @@ const withInputs = (node: Node, inputs: readonly Node[]): Node => ({
   shadow: undefined,
 });
 
+export const usesFloat64 = (node: Node): boolean =>
+  node.dtype === 'float64' || (node.kind === 'loop' && node.loop.usesFloat64);
+
+/** The structure of a graph that has no sources. */
+export function structureOf(roots: readonly Node[]): string {
+  const { list, of } = distinct(roots, new Map());
+  const lines = list.map(({ siblingKey, tail }) => siblingKey + tail);
+  return `{${lines.join(';')}|${roots.map((root) => of.get(root)!.id)}}`;
+}
+
 export function graphOf(outputs: readonly Output[]): Graph {
   const ids = new Map<Source, number>();
   const { list, of } = distinct(
@@ -139,7 +150,8 @@ export function graphOf(outputs: readonly Output[]): Graph {
     sources,
     constants,
     reads: sources.map((_, id) => id < readCount),
-    usesFloat64: list.some(({ node }) => node.dtype === 'float64'),
+    usesFloat64: list.some(({ node }) => usesFloat64(node)),
+    loops: list.flatMap(({ node }) => (node.kind === 'loop' ? node.loop : [])),
     abstract() {
       const slots = sources.map(({ dtype, length, unpadded }, buffer): Slot => ({
         dtype,
@@ -171,21 +183,16 @@ export function graphOf(outputs: readonly Output[]): Graph {
   };
 }
 
-/**
- * For each part of a multi-output computation, all of its parts that are in use, by part number.
- */
-export type Siblings = ReadonlyMap<Node, readonly (Node | undefined)[]>;
-
-/** Expands recipes for one back end, and merges common subexpressions. */
+/** Merges common subexpressions. With `traits`, it first expands recipes for that back end. */
 export function expand(
   roots: readonly Node[],
-  traits: Traits,
+  traits?: Traits,
 ): { roots: Node[]; siblings: Siblings } {
   const expanded = new Map<Node, Node>();
   for (const node of inOrder(roots)) {
     const inputs = node.inputs.map((input) => expanded.get(input)!);
     if (sizeOf(node.shape) === 0) expanded.set(node, constant(0, node.dtype, node.shape));
-    else if (node.kind === 'recipe') expanded.set(node, node.expand(inputs, traits));
+    else if (node.kind === 'recipe' && traits) expanded.set(node, node.expand(inputs, traits));
     else expanded.set(node, withInputs(node, inputs));
   }
   const whole = roots.map((root) => expanded.get(root)!);

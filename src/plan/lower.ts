@@ -1,12 +1,14 @@
 // Lowers the value of a node at a position to IR. Views only transform the index, so they cost
 // nothing, and whatever is not stored is computed inline.
-import type { Node, NodeOf } from '../expr/node.js';
+import type { Demand, Node, NodeOf, Siblings } from '../expr/node.js';
+import { iterate } from '../ir/loop.js';
 import { monoid, type Monoid } from '../ir/monoid.js';
 import type { Store } from '../ir/program.js';
 import { literal, scalarType, select, type Value } from '../ir/value.js';
 import { isContiguous, rowMajor } from '../tensor/layout.js';
 import { pick, range, sameShape, sizeOf, type Shape } from '../tensor/shape.js';
-import { intern, type Siblings } from './graph.js';
+import { intern } from './graph.js';
+import { Registers } from './registers.js';
 import type { Index, Space } from './space.js';
 
 export type View = NodeOf<'input'>;
@@ -26,8 +28,18 @@ export function monoidOf(node: NodeOf<'reduce'>, siblings: Siblings): Monoid {
   return monoid(node.monoid, siblings.get(node)!.length > types.length ? [...types, 'i32'] : types);
 }
 
+/** What the body of a loop is lowered with. */
+export interface Scope {
+  variable(index: number, at: readonly Index[]): Value;
+  /** The lanes that are still running. */
+  enabled?: Value;
+  /** The outermost loop's, for all the loops inside it. */
+  readonly limits: ReadonlyMap<Demand, number>;
+}
+
 export class Lowering {
-  private readonly values = new Map<Node, Map<string, Value>>();
+  private readonly loops = new Map<unknown, Map<string, Value[]>>();
+  private readonly values = new Map<unknown, Map<string, Value>>();
   private readonly dynamicIds = new Map<Value | undefined, number>();
 
   constructor(
@@ -36,20 +48,26 @@ export class Lowering {
     private readonly siblings: Siblings,
     /** What the step's own algorithm supplies. */
     private readonly given: ReadonlyMap<Node, Value> = new Map(),
+    private readonly scope?: Scope,
   ) {}
 
   value(node: Node, position: Position = this.space.here()): Value {
-    const indices = isFlat(position) ? [position] : position;
-    const parts = indices.map(
-      (i) => `${i.offset} ${i.strides} ${intern(this.dynamicIds, i.dynamic)}`,
+    return this.once(
+      this.values,
+      node,
+      position,
+      () => this.given.get(node) ?? this.compute(this.stored.get(node) ?? node, position),
     );
-    const key = `${isFlat(position)} ${parts.join(';')}`;
-    if (!this.values.has(node)) this.values.set(node, new Map());
-    const known = this.values.get(node)!;
-    if (!known.has(key)) {
-      known.set(key, this.given.get(node) ?? this.compute(this.stored.get(node) ?? node, position));
-    }
-    return known.get(key)!;
+  }
+
+  /** A lowering in the same space, with these values supplied. */
+  giving(given: ReadonlyMap<Node, Value>): Lowering {
+    return new Lowering(this.space, this.stored, this.siblings, given);
+  }
+
+  /** A lowering for the body of one of this one's loops. */
+  inside({ loop }: NodeOf<'loop'>, scope: Scope): Lowering {
+    return new Lowering(this.space, new Map(), loop.siblings, undefined, scope);
   }
 
   store(view: View, value: Value, position: Position = this.space.here(), when?: Value): Store {
@@ -63,6 +81,23 @@ export class Lowering {
     if (monoidOf(node, this.siblings).types.length === state.length) return state;
     const rank = this.flat(pick(at, node.axes), pick(node.inputs[0].shape, node.axes));
     return [...state, this.space.value(rank)];
+  }
+
+  private once<T>(
+    cache: Map<unknown, Map<string, T>>,
+    subject: unknown,
+    position: Position,
+    compute: () => T,
+  ): T {
+    const indices = isFlat(position) ? [position] : position;
+    const parts = indices.map(
+      (i) => `${i.offset} ${i.strides} ${intern(this.dynamicIds, i.dynamic)}`,
+    );
+    const key = `${isFlat(position)} ${parts.join(';')}`;
+    if (!cache.has(subject)) cache.set(subject, new Map());
+    const known = cache.get(subject)!;
+    if (!known.has(key)) known.set(key, compute());
+    return known.get(key)!;
   }
 
   private axes(position: Position, shape: Shape): readonly Index[] {
@@ -113,9 +148,61 @@ export class Lowering {
         return this.concatenated(node, this.axes(position, node.shape));
       case 'reduce':
         return this.unrolled(node, this.axes(position, node.shape));
+      case 'variable':
+        return this.scope!.variable(node.index, this.axes(position, node.shape));
+      case 'loop':
+        return this.looped(node, this.axes(position, node.shape));
       default:
         throw new Error(`A ${node.kind} must be stored before it is read.`);
     }
+  }
+
+  /** All the results of one element come from one run. */
+  private looped(node: NodeOf<'loop'>, at: readonly Index[]): Value {
+    const axes = node.loop.axes[1 + node.part];
+    const element = node.loop.shape.map((_, axis) => at[axes.indexOf(axis)]);
+    const registers = new Registers(node, this.space, element);
+    const run = (): Value[] => this.iterated(node, registers, element);
+    return registers.read(
+      this.once(this.loops, this.siblings.get(node), element, run),
+      node.part,
+      at,
+    );
+  }
+
+  private iterated(node: NodeOf<'loop'>, registers: Registers, element: readonly Index[]): Value[] {
+    const { loop, inputs } = node;
+    const { step } = this.space;
+    const { limits, enabled } = this.scope ?? { limits: loop.ration.limits, enabled: undefined };
+    const limit = limits.get(loop.demand)!;
+    const count = this.value(inputs[0], element);
+    const initial = registers.each((state, at) => this.value(inputs[1 + state], at));
+
+    let current: { state: readonly Value[]; round: Value };
+    const scope: Scope = {
+      limits,
+      variable: (index, at) => {
+        if (index > loop.next.length) return this.value(inputs[index], at);
+        return index === 0 ? current.round : registers.read(current.state, index - 1, at);
+      },
+    };
+    const body = this.inside(node, scope);
+    const inRound =
+      <T>(lower: () => T) =>
+      (state: readonly Value[], round: Value, lanes: Value): T => {
+        [current, scope.enabled] = [{ state, round }, lanes];
+        return lower();
+      };
+    const results = iterate({
+      level: ++step.openLoops,
+      times: enabled ? select(enabled, count, 0) : count,
+      limit: limit < loop.demand.rounds ? step.word(limit) : undefined,
+      initial,
+      condition: loop.condition && inRound(() => body.value(loop.condition!, element)),
+      step: inRound(() => registers.each((state, at) => body.value(loop.next[state], at))),
+    });
+    step.openLoops--;
+    return results;
   }
 
   private broadcast(operand: Node, shape: Shape, position: Position): Value {
@@ -140,7 +227,7 @@ export class Lowering {
     const picked = this.space.fixed(0, index);
     const value = this.value(source, at?.toSpliced(axis, rank, picked) ?? [picked]);
     // A constant source ignores the index, which must be checked all the same.
-    return index.checks ? value.apply('also', index) : value;
+    return value.after(index);
   }
 
   private concatenated({ axis, inputs }: NodeOf<'concat'>, at: readonly Index[]): Value {

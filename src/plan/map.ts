@@ -3,8 +3,8 @@ import type { NodeOf } from '../expr/node.js';
 import { castValue } from '../expr/promotion.js';
 import { monoid } from '../ir/monoid.js';
 import { reachable, type Program } from '../ir/program.js';
-import { rowMajor } from '../tensor/layout.js';
-import { pick, range, sizeOf, type Shape } from '../tensor/shape.js';
+import { positionsAlong, type Layout } from '../tensor/layout.js';
+import { pick, sizeOf, type Shape } from '../tensor/shape.js';
 import { iteratedAxes, type Draft, type Write } from './draft.js';
 import { codeSize } from './fusion.js';
 import type { Lowering, View } from './lower.js';
@@ -25,8 +25,8 @@ export interface MapLayout {
   readonly tiled: boolean;
 }
 
-function chooseLayout(
-  to: View,
+export function chooseLayout(
+  to: Omit<Layout, 'offset'>,
   accesses: readonly Access[],
   widest: number,
   { coalesces }: Target,
@@ -55,16 +55,6 @@ function chooseLayout(
   const last = lastRun(axes.length);
   // A warp spans several rows, so it coalesces however short they are.
   return layout(!coalesces && size(last) < 8 && longest !== undefined ? [longest] : last);
-}
-
-/** Every position along `axes`, as coordinates for all of `shape`. */
-export function positionsAlong(shape: Shape, axes: readonly number[]): number[][] {
-  const { strides } = rowMajor(pick(shape, axes));
-  return range(sizeOf(pick(shape, axes))).map((flat) =>
-    shape.map((n, axis) =>
-      axes.includes(axis) ? Math.floor(flat / strides[axes.indexOf(axis)]) % n : 0,
-    ),
-  );
 }
 
 export function writeAll(

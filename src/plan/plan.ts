@@ -73,6 +73,26 @@ export interface Tiling {
   readonly downward: readonly boolean[];
 }
 
+/**
+ * Rounds `first` to `end` of a recurrence along a sweep. `start`, `body` and `save` run for each
+ * element: at (outer, inner) in the `columns` layout, and at (0, outer) in `rows`.
+ */
+export interface AccumulateAlgorithm extends Sweep, Record<'first' | 'end', number> {
+  readonly kind: 'accumulate';
+  /** The rounds go from the last position to the first. */
+  readonly reverse: boolean;
+  /** Gives the state. Its input is whether earlier rounds have saved one. */
+  readonly start: Program;
+  /** Gives the slices at each position. */
+  readonly source: Program;
+  /** Takes the state, the slices and OUTER_ROUND, and gives the next state. */
+  readonly body: Program;
+  /** Takes the state at each position. */
+  readonly sink: Program;
+  /** Takes the last state. */
+  readonly save: Program;
+}
+
 /** Writes rows of `row` elements, up to `capacity` of them. */
 type Packing = Chunked & Record<'row' | 'output' | 'capacity', number>;
 
@@ -89,6 +109,8 @@ export type Algorithm =
     } & {
       tiling?: Tiling;
       fills?: readonly Program[];
+      /** For a loop on the CPU: how many vectors run it together. */
+      interleave?: number;
     })
   /** The sink runs for each chunk. `search`: an extremum in rows, whose index is the column. */
   | ({ kind: 'reduce'; search: boolean } & Fold)
@@ -103,6 +125,7 @@ export type Algorithm =
   /** A whole scan in rows, whose chunks find their carries by looking back. */
   | ({ kind: 'chained-scan'; exclusive: boolean; workspace: number } & Fold)
   | MatmulAlgorithm
+  | AccumulateAlgorithm
   | ({ kind: 'mark'; source: Program; bits: number; counts: number } & Chunked)
   /** On the CPU the source gives a whole row of the result, and on the GPU one element of one. */
   | ({ kind: 'pack'; source: Program; bits: number; ends: number } & Packing)
@@ -135,6 +158,8 @@ export type Step = Readonly<Algorithm> & {
   /** Estimates: arithmetic cost in additions, and bytes read and written. */
   readonly work: number;
   readonly bytes: number;
+  /** Set for a loop, whose `work` is a guess: the most that it can be. */
+  readonly mostWork?: number;
 };
 
 export type StepOf<K extends Step['kind']> = Extract<Step, { kind: K }>;

@@ -10,6 +10,7 @@ import { Draft, freshView, type Write } from './draft.js';
 import { stateByPart } from './folds.js';
 import { fuse, isFusable, takesEpilogue } from './fusion.js';
 import { expand, type Graph } from './graph.js';
+import { loopAccesses } from './loops.js';
 import type { Lowering, View } from './lower.js';
 import { emitChecks, mapStep, putStep, writeAll } from './map.js';
 import type { Plan, Target } from './plan.js';
@@ -44,6 +45,8 @@ function hasHazard(draft: Draft, to: View, writes: readonly Write[], producer?: 
     draft.views(draft.region(roots)).some((view) => overlap(view, to));
   if (!reads(writes.map(({ node }) => node))) return false;
   if (!producer) return !readsOnlyWhereItWrites(to, mapStep(draft, writes).accesses);
+  if (producer.kind === 'loop' && !producer.loop.history)
+    return !readsOnlyWhereItWrites(to, loopAccesses(draft, producer, writes));
   if (producer.kind !== 'scan' && reads(producer.inputs)) return true;
   const placeholders = (draft.siblings.get(producer) ?? [producer]).map((x) =>
     input(0, scalarType(x!.dtype)),
@@ -95,8 +98,10 @@ function emitWrites(builder: Builder, writes: readonly Write[], guarded: boolean
   const emit = (group: Write[], producer?: Node): void =>
     guarded ? mapStep(draft, group).emit(true) : builder.emit(group, producer);
   groups.forEach((group, i) => {
-    const producer = builder.producerFor(group);
     const later = groups.slice(i + 1).flatMap((others) => others.map(({ node }) => node));
+    // A loop runs once, however many steps its readers take.
+    const sharesLoop = draft.region(later).some((x) => x.kind === 'loop' && !draft.stored.has(x));
+    const producer = builder.producerFor(group, !sharesLoop);
     const stillRead = draft.views(draft.region(later));
     const isUnsafe = (write: Write, current: Write[]): boolean =>
       [...stillRead, ...writes.filter((w) => w !== write).map((w) => w.to)].some((view) =>

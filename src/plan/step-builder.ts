@@ -24,7 +24,10 @@ export function programsOf(algorithm: Algorithm): Program[] {
 }
 
 function costOf(...programs: Program[]): number {
-  const values = reachable(programs.flatMap(rootsOf));
+  // A loop's rounds are counted by whoever emits it.
+  const values = reachable(programs.flatMap(rootsOf), ({ op, args }) =>
+    op === 'loop' ? [] : args,
+  );
   return values.reduce(
     (sum, { op, varies }) => sum + (varies < Varies.byLane ? 0 : op === 'call' ? CALL_COST : 1),
     1,
@@ -48,12 +51,15 @@ function workOf(algorithm: Algorithm): [elements: number, work: number] {
     select: 6,
     tally: 10,
     distribute: 20,
+    accumulate: 2,
   };
   return [elements, elements * (overhead[algorithm.kind] + costOf(...programsOf(algorithm)))];
 }
 
 /** Collects the buffers and the run-time parameters of one step. */
 export class StepBuilder {
+  /** How many loops are being lowered, one inside another. */
+  openLoops = 0;
   private readonly bindings: Binding[] = [];
   private readonly words: number[] = [];
   private readonly patches: Patch[] = [];

@@ -1,6 +1,8 @@
 // The jobs that evaluate a request: into storage on either side, or into arrays on the host.
 import { wait, type Coroutine, type MaybePromise } from '../coroutine.js';
-import type { Node, NodeOf } from '../expr/node.js';
+import type { Node, NodeOf, Replay } from '../expr/node.js';
+import { isOverrun } from '../ir/faults.js';
+import { withoutOverruns } from '../loops/lower.js';
 import { bytesOf, newArray, type TypedArray } from '../tensor/dtype.js';
 import { isWhole } from '../tensor/layout.js';
 import type { Shape } from '../tensor/shape.js';
@@ -21,8 +23,71 @@ export function evaluate(
   options: RunOptions,
 ): Coroutine<Result[]> {
   return request.resolved
-    ? executor.run(request.resolved, options)
+    ? run(executor, request.resolved, options)
     : evaluateInStages(executor, request, options);
+}
+
+const run = (
+  executor: Executor,
+  request: ResolvedRequest,
+  options: RunOptions,
+): Coroutine<Result[]> =>
+  request.mayOverrun ? tryInOneKernel(executor, request, options) : executor.run(request, options);
+
+/** Most loops that could be long are not. One that is raises a fault, which leaves all as it was. */
+function* tryInOneKernel(
+  executor: Executor,
+  request: ResolvedRequest,
+  options: RunOptions,
+): Coroutine<Result[]> {
+  if (!request.sliced) {
+    // Only the first fault is recorded, and an earlier one would hide the overrun.
+    yield* executor.hardware.throwGpuFault();
+    let results: Result[] = [];
+    try {
+      results = yield* executor.run(request, options);
+      yield* executor.hardware.throwGpuFault();
+      return results;
+    } catch (error) {
+      executor.free(results);
+      if (!isOverrun(error)) throw error;
+    }
+    const nodes = withoutOverruns(request.outputs.map(({ node }) => node));
+    request.sliced = new Request(
+      request.outputs.map(({ target }, i) => ({ node: nodes[i], target })),
+    );
+  }
+  return yield* evaluate(executor, request.sliced, options);
+}
+
+/** The GPU is never further ahead of the host than this, so that a loop can be cancelled. */
+const MOST_ROUNDS_AHEAD = 256;
+/** The rounds between two read-backs of a condition: about a quarter of those so far, in this range. */
+const ROUNDS_UNTESTED = { least: 16, most: 64 };
+
+/** Gives the number of rounds that ran. */
+function* replay(
+  executor: Executor,
+  { phases, rounds, mayOvershoot }: Replay,
+  options: RunOptions,
+): Coroutine<number> {
+  const { hardware, host, registry } = executor;
+  const requests = phases.map(({ outputs }) => new Request(outputs));
+  let [round, nextTest] = [0, mayOvershoot ? ROUNDS_UNTESTED.least : 0];
+  for (; round < rounds; round++) {
+    const flag = phases[round % 2].goesOn as NodeOf<'input'> | undefined;
+    if (flag && !isOnGpuOnly(executor, flag)) {
+      if (!host.bytesOf(registry.storageOf(flag.source))[0]) break;
+    } else if (flag && round >= nextTest) {
+      if (!(yield* readNumbers(executor, [flag], options))[0]) break;
+      const { least, most } = ROUNDS_UNTESTED;
+      if (mayOvershoot) nextTest = round + Math.min(Math.max(round / 4, least), most);
+    } else if (round % MOST_ROUNDS_AHEAD === 0 && round > 0) yield* wait(hardware.gpu?.idle());
+    if (hardware.timeSlice.expired) yield hardware.timeSlice.yieldToEventLoop();
+    yield* evaluate(executor, requests[round % 2], options);
+  }
+  yield* hardware.throwGpuFault();
+  return round;
 }
 
 /** For shapes that depend on data: runs what each probe asks for, and then the rest. */
@@ -41,15 +106,17 @@ function* evaluateInStages(
       if ('numbers' in probe) {
         const waits = probe.optional && probe.numbers.some((node) => isOnGpuOnly(executor, node));
         stage = stages.next(waits ? [] : yield* readNumbers(executor, probe.numbers, options));
+      } else if ('replay' in probe) {
+        stage = stages.next([yield* replay(executor, probe.replay, { signal })]);
       } else {
-        const stored = yield* executor.run(ResolvedRequest.of(probe.store), { signal });
+        const stored = yield* run(executor, ResolvedRequest.of(probe.store), { signal });
         temporaries.push(...stored);
         stage = stages.next(
           stored.map(({ storage, shape }) => storedAs(new Handle(storage), shape)),
         );
       }
     }
-    return yield* executor.run(stage.value, options);
+    return yield* run(executor, stage.value, options);
   } finally {
     executor.free(temporaries);
   }

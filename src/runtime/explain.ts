@@ -1,11 +1,12 @@
 import type { KernelReport } from '../backend.js';
 import { LaneworkError } from '../errors.js';
+import type { Loop, Probe } from '../expr/node.js';
 import { textOf, type Message, type Spelling } from '../notes.js';
 import type { Side } from '../schedule/cost.js';
 import type { Choice } from '../schedule/side.js';
 import { sizeOf } from '../tensor/shape.js';
 import type { Executor } from './executor.js';
-import { ResolvedRequest, storedAs, type Request } from './request.js';
+import { Request, ResolvedRequest, storedAs } from './request.js';
 import { Handle, Storage } from './storage.js';
 
 /** Where and how a job would run now. It prints as a table. */
@@ -16,7 +17,9 @@ export interface Explanation {
   readonly reason: string;
   /** Each dispatch in order, with its grid, its block and its source. */
   readonly kernels: readonly KernelReport[];
-  /** The side and the reason, and then a row for each dispatch. */
+  /** If there are loops: how each runs, and why. A replayed one has one round in `kernels`. */
+  readonly loops?: readonly string[];
+  /** The side and the reason, a line for each loop, and then a row for each dispatch. */
   toString(): string;
   /** @internal */
   toString(spell: Spelling): string;
@@ -44,17 +47,23 @@ export function explanation(
   backend: Side,
   reason: Message,
   kernels: readonly KernelReport[],
+  loops: readonly string[] = [],
 ): Explanation {
   const toString = (spell?: Spelling): string =>
-    [`${backend}: ${textOf(reason, spell)}`, ...formatTable(backend, kernels)].join('\n');
-  return Object.defineProperty({ backend, reason: textOf(reason), kernels }, 'toString', {
-    value: toString,
-  });
+    [`${backend}: ${textOf(reason, spell)}`, ...loops, ...formatTable(backend, kernels)].join('\n');
+  const fields = { backend, reason: textOf(reason), kernels, ...(loops.length > 0 && { loops }) };
+  return Object.defineProperty(fields, 'toString', { value: toString });
+}
+
+function describeKernelLoop({ history, ration }: Loop): string {
+  const line = `${history ? 'accumulate' : 'loop'}: inside one kernel, since each element needs only its own state`;
+  return ration.mayOverrun ? `${line}. If one runs long, it starts again in slices` : line;
 }
 
 /** Runs nothing. Where a length depends on data, it plans for the most that there could be. */
 export function explain(executor: Executor, request: Request): Explanation {
   const dispatches: KernelReport[] = [];
+  const loops: string[] = [];
   let first: Choice | undefined;
   const describe = (stage: ResolvedRequest): void => {
     const storages = stage.graph.sources.map((source) =>
@@ -65,25 +74,29 @@ export function explain(executor: Executor, request: Request): Explanation {
     const backend = executor.hardware[side]!;
     for (const step of executor.plans.planFor(stage, backend.target).steps)
       dispatches.push(...backend.describe(step));
+    for (const loop of new Set(stage.graph.loops)) loops.push(describeKernelLoop(loop));
+  };
+  const answer = (probe: Probe): readonly unknown[] => {
+    if ('numbers' in probe) return probe.optional && first?.side === 'gpu' ? [] : probe.typical;
+    if ('replay' in probe) {
+      loops.push(`loop: one plan replayed, since ${probe.replay.reason}`);
+      describeStages(new Request(probe.replay.phases[0].outputs));
+      return [0];
+    }
+    describe(ResolvedRequest.of(probe.store));
+    return probe.store.map(({ dtype, shape }) => storedAs({ dtype, length: sizeOf(shape) }, shape));
+  };
+  const describeStages = (whole: Request): void => {
+    const stages = whole.stages();
+    let stage = stages.next([]);
+    while (!stage.done) stage = stages.next(answer(stage.value));
+    describe(stage.value);
   };
   try {
-    const stages = request.stages();
-    let stage = stages.next([]);
-    while (!stage.done) {
-      const probe = stage.value;
-      if ('numbers' in probe) {
-        stage = stages.next(probe.optional && first?.side === 'gpu' ? [] : probe.typical);
-      } else {
-        describe(ResolvedRequest.of(probe.store));
-        stage = stages.next(
-          probe.store.map(({ dtype, shape }) => storedAs({ dtype, length: sizeOf(shape) }, shape)),
-        );
-      }
-    }
-    describe(stage.value);
+    describeStages(request);
   } catch (error) {
     // A guessed length need not fit what follows it, and the stages up to there are still true.
     if (!first || !(error instanceof LaneworkError) || error.code === 'dtype') throw error;
   }
-  return explanation(first!.side, first!.reason, dispatches);
+  return explanation(first!.side, first!.reason, dispatches, loops);
 }

@@ -1,8 +1,9 @@
 // What one call asks for, and what is cached for the next time that it is made.
 import { inputOf } from '../expr/leaves.js';
-import { inOrder, type Node, type Source, type Staged } from '../expr/node.js';
+import { inOrder, type Node, type Output, type Source, type Staged } from '../expr/node.js';
 import { resolveAll } from '../expr/staging.js';
-import { graphOf, type Graph, type Output } from '../plan/graph.js';
+import { usedOutside } from '../loops/tape.js';
+import { graphOf, type Graph } from '../plan/graph.js';
 import type { Plan, Target } from '../plan/plan.js';
 import { bytesPerElement } from '../tensor/dtype.js';
 import { isWhole, rowMajor } from '../tensor/layout.js';
@@ -20,8 +21,12 @@ export class ResolvedRequest {
   readonly results: readonly Node[];
   readonly resultBytes: readonly number[];
   readonly plans = new Map<Target, Plan>();
+  /** Whether one of its loops may need more rounds than a kernel may run. */
+  readonly mayOverrun: boolean;
+  /** Set once one has: the same work, with those loops in slices. */
+  sliced?: Request;
 
-  constructor(outputs: readonly Output[]) {
+  constructor(readonly outputs: readonly Output[]) {
     const { sources, reads } = (this.graph = graphOf(outputs));
     const targets = outputs.flatMap(({ target }) =>
       target && sizeOf(target.shape) > 0 ? [target] : [],
@@ -31,6 +36,7 @@ export class ResolvedRequest {
       (source, i) =>
         reads[i] || !targets.some((view) => view.source === source && isWhole(view, source.length)),
     );
+    this.mayOverrun = this.graph.loops.some(({ ration }) => ration.mayOverrun);
     this.results = outputs.filter(({ target }) => !target).map(({ node }) => node);
     this.resultBytes = this.results.map(
       ({ shape, dtype }) => sizeOf(shape) * bytesPerElement(dtype),
@@ -45,6 +51,13 @@ export class ResolvedRequest {
 /** The answer to a `store` probe: a node that reads the stored result. */
 export const storedAs = (source: Source, shape: Shape): Node => inputOf(source, rowMajor(shape));
 
+function sourcesOf(outputs: readonly Output[]): unknown[] {
+  const nodes = inOrder(outputs.flatMap(({ node, target }) => (target ? [node, target] : [node])));
+  for (const node of nodes)
+    if (node.kind === 'deferred' && node.variable) throw usedOutside(node.variable);
+  return nodes.map((node) => node.kind === 'input' && node.source);
+}
+
 export class Request {
   /** Undefined if a shape depends on data. `stages` then resolves it, on each run. */
   readonly resolved?: ResolvedRequest;
@@ -52,11 +65,7 @@ export class Request {
 
   constructor(readonly outputs: readonly Output[]) {
     if (!outputs.some(({ node }) => node.dynamic)) this.resolved = new ResolvedRequest(outputs);
-    const sources =
-      this.resolved?.graph.sources ??
-      inOrder(outputs.flatMap(({ node, target }) => (target ? [node, target] : [node]))).map(
-        (node) => node.kind === 'input' && node.source,
-      );
+    const sources = this.resolved?.graph.sources ?? sourcesOf(outputs);
     this.handles = sources.filter((source) => source instanceof Handle);
   }
 

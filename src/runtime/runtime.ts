@@ -65,8 +65,8 @@ export class Runtime {
 
   assign(request: Request, options: RunOptions): void {
     if (request.resolved?.graph.usesFloat64) checkFloat64(this.hardware);
-    // Finding a length reads the GPU's status, and an earlier job's fault must not fail this one.
-    if (!request.resolved) this.issue(this.hardware.throwGpuFault());
+    // Such a job reads the GPU's status, and an earlier job's fault must not fail this one.
+    if (request.resolved?.mayOverrun ?? true) this.issue(this.hardware.throwGpuFault());
     this.issue(evaluate(this.executor, request, options));
   }
 

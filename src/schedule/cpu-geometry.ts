@@ -30,11 +30,17 @@ const TILE = { rows: 256, cols: 32 };
 export const MICRO_ROWS = 4;
 export const PANEL_BYTES = 32;
 
+/** The elements of a recurrence that run together, and for `rows`, the rounds fetched at a time. */
+export const RECURRENCE_TILE = { columns: 256, rows: 16, rounds: 64 };
+
 /** Below this much work, waking a thread costs more than it saves. */
 const SMALLEST_SHARED_WORK = 200_000;
 const LONG_WORK = 50_000_000;
 /** The work in one task: long enough to hide its claim, short enough to balance and to yield. */
 const TASK_WORK = { least: 40_000, most: 2_000_000 };
+
+/** For loops, whose elements may differ widely: the tasks for each thread, and the most work in one. */
+const LOOP_TASKS = { each: 32, mostWork: 2 ** 26 };
 
 /** Multiply-adds in a product's tile. Unoptimised wasm is ten times slower, and a task cannot yield. */
 const TILE_WORK = { warm: 2 ** 26, cold: 2 ** 24 };
@@ -93,6 +99,16 @@ function cut(step: Step, taskWork: number, threads: number, warm: boolean): Cut 
         { m, k, n, width, height, depth, across, down },
       ];
     }
+    case 'accumulate': {
+      const { layout, outer, length, inner, first, end } = step;
+      const [lines, elements] = layout === 'rows' ? [1, outer] : [outer, inner];
+      const fitting = (taskWork * outer * inner) / step.work;
+      const widest = layout === 'rows' ? RECURRENCE_TILE.rows : RECURRENCE_TILE.columns;
+      const width = evenPart(elements, Math.min(Math.max(fitting, 16), widest), 16);
+      const across = ceilDiv(elements, width);
+      const sizes = { length, first, end, elements, width, across };
+      return [lines * across, Math.min(width, elements), sizes];
+    }
     default: {
       const { outer, length, inner, chunk } = step;
       const chunks = chunksOf(step);
@@ -116,9 +132,14 @@ function cut(step: Step, taskWork: number, threads: number, warm: boolean): Cut 
 export function cpuGeometry(step: Step, threads: number, warm = true): CpuGeometry {
   // Moving a byte takes about as long as an addition.
   const load = Math.max(step.work, step.bytes);
+  const { mostWork = 0 } = step;
   const large = load >= SMALLEST_SHARED_WORK;
-  const share = Math.min(Math.max(load / (8 * threads), TASK_WORK.least), TASK_WORK.most);
-  const taskWork = large ? (share * step.work) / load : Infinity;
+  const wanted = (mostWork > step.work ? LOOP_TASKS.each : 8) * threads;
+  const share = Math.min(Math.max(load / wanted, TASK_WORK.least), TASK_WORK.most);
+  const taskWork = Math.min(
+    large ? (share * step.work) / load : Infinity,
+    (LOOP_TASKS.mostWork * step.work) / mostWork,
+  );
   const [units, elements, sizes] = cut(step, Math.min(taskWork, step.work), threads, warm);
   const batch = Math.min(units, Math.max(1, Math.floor((taskWork * units) / step.work)));
   const tasks = ceilDiv(units, batch);

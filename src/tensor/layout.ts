@@ -1,4 +1,4 @@
-import { sizeOf, type Shape } from './shape.js';
+import { pick, range, sizeOf, type Shape } from './shape.js';
 
 /** Where a view's elements lie in flat storage, counted in elements. */
 export interface Layout {
@@ -9,6 +9,16 @@ export interface Layout {
 
 export function rowMajor(shape: Shape): Layout {
   return { shape, strides: shape.map((_, axis) => sizeOf(shape.slice(axis + 1))), offset: 0 };
+}
+
+/** Every position along `axes`, as coordinates for all of `shape`. */
+export function positionsAlong(shape: Shape, axes: readonly number[]): number[][] {
+  const { strides } = rowMajor(pick(shape, axes));
+  return range(sizeOf(pick(shape, axes))).map((flat) =>
+    shape.map((n, axis) =>
+      axes.includes(axis) ? Math.floor(flat / strides[axes.indexOf(axis)]) % n : 0,
+    ),
+  );
 }
 
 export function isContiguous({ shape, strides }: Layout): boolean {

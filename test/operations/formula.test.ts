@@ -75,7 +75,7 @@ test.each([
   'sum(axis=0, x)',
   'sum(n, axis=0, axis=1)',
   '1..2',
-  'x = 1',
+  'x + 1 = 2',
   'x && x',
   'x[',
   'read(x)',

@@ -6,9 +6,8 @@ import { sameShape, type Shape } from '../../tensor/shape.js';
 import { inOrder, type Node } from '../node.js';
 import { dtypeError } from '../promotion.js';
 
-const SETTINGS = 'kind shape dtype strides offset value axes axis start step operation name'.split(
-  ' ',
-);
+const SETTINGS =
+  'kind shape dtype strides offset value index axes axis start step operation name'.split(' ');
 
 const sourceOf = (node: Node): unknown => node.kind === 'input' && node.source;
 const isAlike = (a: Node, b: Node): boolean =>

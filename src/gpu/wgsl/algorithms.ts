@@ -1,5 +1,6 @@
 // For each kind of step, its .wgsl files and the prelude that they expect.
 import type { Step } from '../../plan/plan.js';
+import { accumulateKernel } from './kernels/accumulate.js';
 import { markKernel, packKernel, selectKernel } from './kernels/compaction.js';
 import { foldKernel } from './kernels/folds.js';
 import { mapKernel } from './kernels/map.js';
@@ -12,6 +13,8 @@ export function algorithmParts(step: Step, prelude: Prelude): string[] {
   switch (step.kind) {
     case 'map':
       return mapKernel(step, prelude);
+    case 'accumulate':
+      return accumulateKernel(step, prelude);
     case 'matmul':
       return matmulKernel(step, prelude);
     case 'mark':

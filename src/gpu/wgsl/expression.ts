@@ -1,4 +1,5 @@
 // Writes programs as WGSL functions. A value that differs from lane to lane is a vec4.
+import { partsOf } from '../../ir/loop.js';
 import { rootsOf, simplify, type Program, type Store } from '../../ir/program.js';
 import {
   input,
@@ -174,8 +175,9 @@ export class FunctionWriter {
 
   private name(value: Value): string {
     if (!this.names.has(value)) {
-      const name =
-        value.op === 'unlikely' ? this.branch(value) : this.define('let', this.compute(value));
+      let name: string;
+      if (value.op === 'unlikely') name = this.branch(value);
+      else name = value.op === 'loop' ? this.loop(value) : this.define('let', this.compute(value));
       this.names.set(value, name);
     }
     return this.names.get(value)!;
@@ -206,6 +208,13 @@ export class FunctionWriter {
       }
       case 'input':
         return this.inputName(detail as number) + (this.width > 1 ? '' : '.x');
+      case 'carried':
+        // A loop in the program names its own, so this is OUTER_ROUND.
+        return 'inputs.round';
+      case 'last': {
+        const variable = `${this.name(value.args[0])}_${detail}`;
+        return detail === 0 && this.width > 1 ? `vec4(${variable})` : variable;
+      }
       case 'row':
         return 'i32(row)';
       case 'col':
@@ -216,8 +225,11 @@ export class FunctionWriter {
         return this.window(value);
       case 'call':
         return this.call(this.library.routine(detail as Routine, value.args, this.quick), value);
+      case 'after':
+        this.name(value.args[0]);
+        return this.operand(value, value.args[1]);
       case 'check': {
-        const [ok, badValue, bound] = value.args.slice(1).map((arg) => this.vector(arg));
+        const [, ok, badValue, bound] = value.args.map((arg) => this.vector(arg));
         this.lines.push(`check(${ok} | !liveLanes(live), ${detail}, ${badValue}, ${bound});`);
         return this.operand(value, value.args[0]);
       }
@@ -238,8 +250,6 @@ export class FunctionWriter {
       .map((arg) => this.operand(value, arg));
     const typed = (scalar: string): string => (this.isVector(value) ? `vec4<${scalar}>` : scalar);
     switch (op) {
-      case 'also':
-        return a;
       case 'select':
         return `select(${c}, ${b}, ${a})`;
       case 'convert':
@@ -282,6 +292,28 @@ export class FunctionWriter {
     this.names = names;
     this.lines.push('}');
     return result;
+  }
+
+  /** Gives the prefix of its variables' names. Only the first, the round, is not one for each lane. */
+  private loop(loop: Value): string {
+    const { initial, proceed, next, invariants, variables } = partsOf(loop);
+    const named = (values: readonly Value[]): string[] =>
+      values.map((value, i) => (i === 0 ? this.name(value) : this.operand(loop, value)));
+    const first = named(initial);
+    invariants.forEach((value) => this.name(value));
+    const prefix = `loop${this.lines.length}`;
+    this.lines.push(...first.map((text, i) => `var ${prefix}_${i} = ${text};`), 'loop {');
+
+    const { names } = this;
+    this.names = new Map(names);
+    for (const [i, variable] of variables)
+      this.names.set(variable, this.define('let', `${prefix}_${i}`));
+    const goesOn = this.name(proceed);
+    this.lines.push(`if (!any(${goesOn})) { break; }`);
+    const values = named(next);
+    this.lines.push(...values.map((text, i) => `${prefix}_${i} = ${text};`), '}');
+    this.names = names;
+    return prefix;
   }
 
   private window({ type, args: [cell] }: Value): string {

@@ -23,6 +23,8 @@ const forms: Partial<Record<Op, number>> = {
   convert: INTEGER,
   call: ARITHMETIC,
   input: ARITHMETIC,
+  carried: ARITHMETIC,
+  last: ARITHMETIC,
 };
 
 /** These hide their arguments. Any other operation without a form, such as `select`, shows them. */

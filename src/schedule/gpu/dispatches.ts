@@ -10,8 +10,8 @@ const BYTE_COST = 4;
 const BOOKKEEPING = ['clear', 'report'];
 
 /** What a step asks of the device, in additions: its arithmetic and its traffic. */
-export const loadOf = ({ work, bytes }: Pick<Step, 'work' | 'bytes'>): number =>
-  work + BYTE_COST * bytes;
+export const loadOf = (step: Pick<Step, 'work' | 'mostWork' | 'bytes'>): number =>
+  (step.mostWork ?? step.work) + BYTE_COST * step.bytes;
 
 /** A range of workgroups that is one dispatch. The grid may hold a few more than `count`. */
 export interface Slice {

@@ -1,6 +1,7 @@
 // Grid and block for each step, from its shape, the policy and the device's limits.
 import { COMPACTION_TILE } from '../../expr/ops/compaction.js';
 import type { Step, Target } from '../../plan/plan.js';
+import { accumulateGeometry } from './accumulate.js';
 import { compactionGeometry } from './compaction.js';
 import {
   chainedScanGeometry,
@@ -36,6 +37,8 @@ export function gpuGeometry(step: Step, setup: GpuSetup): GpuGeometry {
   switch (step.kind) {
     case 'map':
       return mapGeometry(step, setup);
+    case 'accumulate':
+      return accumulateGeometry(step, setup);
     case 'matmul':
       return matmulGeometry(step, setup);
     case 'reduce':

@@ -37,9 +37,12 @@ export function mapGeometry(step: StepOf<'map'>, setup: GpuSetup): GpuGeometry {
   const { policy, limits } = setup;
   const { block, vectors } = policy.map;
   const constants = accessConstants(step, block, limits.maxComputeWorkgroupStorageSize);
+  // A loop is long enough for an invocation, and on hardware a lane of its own leaves it sooner.
+  const isLoop = step.mostWork !== undefined;
+  if (isLoop && coalesces(block)) constants.WIDTH = 1;
   const perRow = ceilDiv(step.cols, constants.WIDTH);
   const count = step.rows * perRow;
-  const most = (4 * vectors * block) / constants.WIDTH;
+  const most = isLoop ? block : (4 * vectors * block) / constants.WIDTH;
   // Much work on few elements is spread thinly, unless each workgroup would have to copy a table.
   const spreads = coalesces(block) && step.work >= SPREAD_WORK && !hasTables(constants);
   const perGroup = spreads ? filling(most, WARP, (calls) => ceilDiv(count, calls)) : most;
