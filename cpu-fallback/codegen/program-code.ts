@@ -159,10 +159,17 @@ export class ProgramCode {
       for (const [index, variable] of variables) known.set(variable, held[i][index]);
       return { ...frame, known };
     });
+    const inStep = (roots: readonly Value[]): void => {
+      const isNew = (value: Value): boolean => !inner[0].known.has(value);
+      for (const value of reachable(roots.filter(isNew), (v) => eagerArgs(v).filter(isNew)))
+        for (const frame of inner) within(frame, () => this.lanes(value));
+    };
     kernel.f.loop((leave) => {
+      inStep([proceed]);
       const masks = inner.map((frame) => within(frame, () => this.lanes(proceed)[0]));
       kernel.f.if(i32.eqz(v128.anyTrue(masks.reduce((a, b) => v128.or(a, b)))), leave);
       // Copies, since one variable may take the value of another.
+      inStep(next);
       const values = inner.map((frame) => within(frame, () => kernel.toLocals(all(next))));
       held.forEach((state, i) => kernel.update(state, values[i]));
     });

@@ -5,7 +5,8 @@
 // and knows nothing of masks. Lanes that have finished are dealt with here, in the scalar language.
 import { postOrder } from '../walk.js';
 import { check, onlyWhere } from './faults.js';
-import { literal, select, Value, Varies, type Carried, type ScalarType } from './value.js';
+import { reachable } from './program.js';
+import { literal, select, Value, Varies, type Carried, type Op, type ScalarType } from './value.js';
 
 export function carried(level: number, index: number, type: ScalarType): Value {
   return new Value('carried', type, [], { name: `loop${level}.${index}`, level, index });
@@ -92,13 +93,18 @@ export interface Recurrence {
   /** If `times` may be past this, an element that is still running there is an overrun. */
   readonly limit?: Value;
   readonly initial: readonly Value[];
+  /** For each state, whether its last value is used. */
+  readonly isRead: readonly boolean[];
   /** Each is also given the lanes that it is computed for. */
   readonly condition?: (state: readonly Value[], round: Value, enabled: Value) => Value;
   readonly step: (state: readonly Value[], round: Value, enabled: Value) => readonly Value[];
 }
 
+const MAY_BE_SLOW: readonly Op[] = ['call', 'unlikely', 'fmod', 'load', 'loop'];
+
 /** The last state. A lane that has finished keeps its state, and raises no fault. */
-export function iterate({ level, times, limit, initial, condition, step }: Recurrence): Value[] {
+export function iterate(recurrence: Recurrence): Value[] {
+  const { level, times, limit, initial, isRead, condition, step } = recurrence;
   const [[count]] = new CheckRemover().remove([times]);
   const remover = new CheckRemover();
   const round = carried(level, 0, 'i32');
@@ -114,10 +120,13 @@ export function iterate({ level, times, limit, initial, condition, step }: Recur
     active = awake.and(remover.remove([holds])[0][0]);
   }
   const stepped = remover.masked(step(state, round, active), active);
-  const kept =
-    active.varies === Varies.byLane
-      ? stepped.map((value, i) => select(active, value, state[i]))
-      : stepped;
+  // What nothing reads afterwards may run on in a finished lane, unless that could be slow.
+  const mayRunOn = !reachable(stepped).some(({ op, loops }) => loops && MAY_BE_SLOW.includes(op));
+  const kept = stepped.map((value, i) =>
+    active.varies !== Varies.byLane || (mayRunOn && !isRead[i])
+      ? value
+      : select(active, value, state[i]),
+  );
 
   const first = [literal(0, 'i32'), ...initial.with(0, initial[0].after(times))];
   const next = [round.add(1), ...kept];

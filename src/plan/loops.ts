@@ -28,12 +28,13 @@ export const loopAccesses = (draft: Draft, node: Loop, writes: readonly Write[])
 
 /** A round waits for the one before it, so one vector alone would leave most of a core idle. */
 function vectorsTogether({ loop, inputs: [times] }: Loop): number {
-  if (process.env.IL) return Number(process.env.IL);
   // Neighbours that have their own counts of rounds would mostly wait for each other.
-  const isRagged = inOrder([times]).some(
-    ({ kind, shape }) => kind === 'input' && sizeOf(shape) > 1,
-  );
-  return isRagged || loop.demand.inner.length > 0 || loop.demand.code > 1000 ? 1 : 2;
+  const isRagged = inOrder([times]).some((x) => x.kind === 'input' && sizeOf(x.shape) > 1);
+  const { inner, code } = loop.demand;
+  if (isRagged || inner.length > 0) return 1;
+  // More state than this would not stay in registers, and more code has parallelism of its own.
+  const registers = loop.next.reduce((sum, { shape }) => sum + sizeOf(shape), 0) / sizeOf(loop.shape);
+  return registers <= 4 && code <= 1000 ? 4 : registers <= 8 && code <= 3000 ? 2 : 1;
 }
 
 function emitMap(draft: Draft, node: Loop, writes: readonly Write[]): void {

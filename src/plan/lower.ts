@@ -175,6 +175,7 @@ export class Lowering {
     const { step } = this.space;
     const { limits, enabled } = this.scope ?? { limits: loop.ration.limits, enabled: undefined };
     const limit = limits.get(loop.demand)!;
+    const parts = this.siblings.get(node)!;
     const count = this.value(inputs[0], element);
     const initial = registers.each((state, at) => this.value(inputs[1 + state], at));
 
@@ -198,6 +199,7 @@ export class Lowering {
       times: enabled ? select(enabled, count, 0) : count,
       limit: limit < loop.demand.rounds ? step.word(limit) : undefined,
       initial,
+      isRead: loop.next.flatMap((_, state) => registers.positionsOf(state).map(() => !!parts[state])),
       condition: loop.condition && inRound(() => body.value(loop.condition!, element)),
       step: inRound(() => registers.each((state, at) => body.value(loop.next[state], at))),
     });

@@ -2,7 +2,7 @@ import { LaneworkError } from '../../errors.js';
 import { check, type FaultName } from '../../ir/faults.js';
 import { divideByKnown, reciprocalOf } from '../../ir/math/division.js';
 import { nearestInteger, highWord } from '../../ir/math/float.js';
-import { select, fastPath, type Value } from '../../ir/value.js';
+import { fastPath, type Value } from '../../ir/value.js';
 import { isFloat } from '../../tensor/dtype.js';
 import { checkAxis, formatShape, shapeError, sizeOf } from '../../tensor/shape.js';
 import { constant } from '../leaves.js';
@@ -59,12 +59,11 @@ const checking = (fault: FaultName, fromEnd: boolean): Operation => ({
   cost: 4,
   checks: true,
   lower(index, length) {
-    const placed = fromEnd
-      ? select(index.lt(0), index.add(length.bitcast(index.type)), index)
-      : index;
-    const ok = placed.bitcast('u32').lt(length.bitcast('u32'));
+    const isSigned = fromEnd && index.type === 'i32';
+    const placed = (isSigned ? index.add(index.shr(31).and(length)) : index).bitcast('u32');
+    const safe = placed.min(length.sub(1).bitcast('u32'));
     const reported = index.type === 'u32' ? index.min(2 ** 31 - 1).bitcast('i32') : index;
-    return check(fault, clamp(placed, length), ok, reported, length);
+    return check(fault, safe.bitcast('i32'), safe.eq(placed), reported, length);
   },
 });
 
