@@ -63,7 +63,6 @@ export class CpuBackend implements Backend<Block> {
   readonly workers: Workers;
   private readonly pool: Pool;
   private readonly compiled = new Lru<string, CompiledKernel>(512);
-  private readonly launches = new WeakMap<Step, Launch>();
 
   constructor(
     platform: Platform,
@@ -98,7 +97,7 @@ export class CpuBackend implements Backend<Block> {
     while (run.begun < run.steps.length) {
       const step = run.steps[run.begun];
       if (timeSlice.expired) yield timeSlice.yieldToEventLoop();
-      const launch = this.launches.get(step) ?? this.launchFor(step);
+      const launch = (step.launch as Launch | undefined) ?? this.launchFor(step);
       // Compiling may have used up the slice.
       if (timeSlice.expired) yield timeSlice.yieldToEventLoop();
       run.signal?.throwIfAborted();
@@ -125,7 +124,7 @@ export class CpuBackend implements Backend<Block> {
     const isFirstLong = geometry.long && !kernel.isWarm;
     if (isFirstLong) geometry = cpuGeometry(step, this.threads, false);
     const launch = { kernel, geometry, sizes: Object.values(geometry.sizes) };
-    if (!isFirstLong) this.launches.set(step, launch);
+    if (!isFirstLong) step.launch = launch;
     return launch;
   }
 

@@ -61,9 +61,10 @@ const interfaceFile = (head: string, operations: Operation[], ...directives: str
   ].join('\n');
 
 const viewMethodsOf = ({ name, signatures }: Operation): string[] =>
-  signatures.map(
-    (signature) =>
-      `/** On a view of a tensor, it gives a view. @inheritDoc */\n${name}${signature.replace(/Expr<D>$/, 'View<D>')};`,
+  signatures.map((signature) =>
+    /Expr\b.*\): /.test(signature)
+      ? `/** With an expression for an index, it gives no view. @inheritDoc */\n${name}${signature};`
+      : `/** On a view of a tensor, it gives a view. @inheritDoc */\n${name}${signature.replace(/Expr<D>$/, 'View<D>')};`,
   );
 
 /** The parameters of the last overload that come before any object of options. */

@@ -204,8 +204,8 @@ export interface View<D extends DType = DType> extends Expr<D> {
   // generated: view methods
   /** On a view of a tensor, it gives a view. @inheritDoc */
   slice(...axes: Slice[]): View<D>;
-  /** On a view of a tensor, it gives a view. @inheritDoc */
-  slice(...axes: (Slice | Expr)[]): View<D>;
+  /** With an expression for an index, it gives no view. @inheritDoc */
+  slice(...axes: (Slice | Expr)[]): Expr<D>;
   /** On a view of a tensor, it gives a view. @inheritDoc */
   transpose(axes?: readonly number[]): View<D>;
   /** On a view of a tensor, it gives a view. @inheritDoc */
@@ -316,10 +316,12 @@ export function nodeOf(runtime: Runtime, operation: string, value: unknown): Nod
 
 /** Replaces each expression in an argument, lists included, by its node. */
 export function unwrap(runtime: Runtime, operation: string, value: unknown, depth = 0): unknown {
-  if (isExpr(value)) return nodeOf(runtime, operation, value);
-  if (!Array.isArray(value)) return value;
+  if (typeof value === 'number') return value;
+  if (!Array.isArray(value)) return isExpr(value) ? nodeOf(runtime, operation, value) : value;
   if (depth > MAX_RANK + 1)
     throw new LaneworkError('limit', `${operation}: arrays are nested past rank ${MAX_RANK}.`);
   nestedSizes(operation, value);
-  return Array.from(value, (item) => unwrap(runtime, operation, item, depth + 1));
+  const items: unknown[] = [];
+  for (const item of value) items.push(unwrap(runtime, operation, item, depth + 1));
+  return items;
 }

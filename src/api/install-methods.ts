@@ -14,9 +14,13 @@ function invoke(runtime: Runtime, name: string, declaration: Declaration, given:
   if (args.length < operands.length) {
     throw shapeError(name, `an operand is missing. It takes ${operands.length - 1}.`);
   }
-  const arrays = args.splice(0, operands.length);
-  if (positional === 'rest') return call(name, arrays, { [options[0]]: args });
+  if (args.length === operands.length && positional !== 'rest') return call(name, args);
   const values: Record<string, unknown> = {};
+  if (positional === 'rest') {
+    values[options[0]] = args.slice(operands.length);
+    return call(name, args.slice(0, operands.length), values);
+  }
+  const arrays = args.splice(0, operands.length);
   for (const option of options.slice(0, positional)) values[option] = args.shift();
   for (const [option, value] of Object.entries(checkOptions(name, args, options.slice(positional))))
     values[option] = unwrap(runtime, name, value);

@@ -8,7 +8,7 @@ import type { HostArray } from '../runtime/evaluate.js';
 import type { Request } from '../runtime/request.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
-import { differ, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
+import { differ, range, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
 import type { CancelOption } from './options.js';
 
 const NO_OPTIONS: CancelOption = {};
@@ -28,14 +28,16 @@ function checked(runtime: Runtime, operation: string, request: Request): Request
 }
 
 export function evaluation(runtime: Runtime, operation: string, nodes: readonly Node[]): Request {
-  const outputs = (): Output[] => nodes.map((node) => ({ node: cast(node, node.dtype) }));
+  const outputs = (): Output[] =>
+    nodes.map((node) => ({ node: cast(node, node.dtype), target: undefined }));
   return checked(runtime, operation, runtime.evaluations.obtain(nodes, outputs));
 }
 
 function checkTarget(node: Node): NodeOf<'input'> {
   if (node.kind !== 'input' || !(node.source instanceof Handle)) {
     const hint =
-      'A reshape of a transposed or strided view is no longer one: reshape the value instead.';
+      'A reshape of a transposed or strided view is no longer one: reshape the value instead. ' +
+      'To assign at indices that are expressions, use scatter.';
     throw shapeError('assign', `the target must be a tensor or a view of one. ${hint}`);
   }
   if (node.shape.some((n, axis) => n > 1 && node.strides[axis] === 0) && sizeOf(node.shape) > 0) {
@@ -55,10 +57,10 @@ function broadcastToTarget(value: Node, { shape, dtype }: Node): Node {
 /** `nodes` is a target, its value, the next target and so on. */
 export function assignment(runtime: Runtime, nodes: readonly Node[]): Request {
   const outputs = (): Output[] =>
-    nodes.flatMap((value, i) => {
-      if (i % 2 === 0) return [];
-      const target = checkTarget(nodes[i - 1]);
-      return [{ node: lift([value], ([known]) => broadcastToTarget(known, target)), target }];
+    range(nodes.length / 2).map((pair) => {
+      const target = checkTarget(nodes[2 * pair]);
+      const node = lift([nodes[2 * pair + 1]], (known) => broadcastToTarget(known[0], target));
+      return { node, target };
     });
   return checked(runtime, 'assign', runtime.assignments.obtain(nodes, outputs));
 }

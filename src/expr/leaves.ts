@@ -2,7 +2,7 @@ import { holds, type DType } from '../tensor/dtype.js';
 import { castNumber, castValues, type Flat } from '../tensor/host-data.js';
 import { rowMajor, type Layout } from '../tensor/layout.js';
 import type { Shape } from '../tensor/shape.js';
-import { makeNode, type Node, type NodeOf, type Source } from './node.js';
+import { makeNode, type Node, type NodeOf, type Source, type Typed } from './node.js';
 
 export function inputOf(source: Source, { shape, strides, offset }: Layout): NodeOf<'input'> {
   const node = makeNode({ kind: 'input', source, shape, strides, offset, dtype: source.dtype });
@@ -29,8 +29,9 @@ export function numbersAs(values: readonly number[], shape: Shape, dtype: DType)
 }
 
 export function weakNumbers(values: readonly number[], shape: Shape = []): Node {
-  const dtype = defaultDType(values);
-  return { ...numbersAs(values, shape, dtype), weak: values };
+  const node = numbersAs(values, shape, defaultDType(values));
+  (node as Typed).weak = values;
+  return node;
 }
 
 export function iota(shape: Shape): Node {

@@ -262,17 +262,32 @@ export interface Typed {
   coordinatesIn?: Shape;
 }
 
-export type Node = Readonly<Kinds & Typed & { inputs: readonly Node[]; dynamic: boolean }>;
+export interface Links {
+  inputs: readonly Node[];
+  /** It is deferred, or reads a node that is. */
+  dynamic: boolean;
+}
+
+export type Node = Readonly<Kinds & Typed & Links>;
 export type NodeOf<K extends Node['kind']> = Extract<Node, { kind: K }>;
 
+const NO_INPUTS: readonly Node[] = [];
+
+function anyDynamic(nodes: readonly Node[]): boolean {
+  for (const node of nodes) if (node.dynamic) return true;
+  return false;
+}
+
 /** `fields` becomes the node, so it must be a new object. */
-export function makeNode(fields: Kinds & Typed, inputs: readonly Node[] = []): Node {
-  const dynamic = fields.kind === 'deferred' || inputs.some((input) => input.dynamic);
-  return Object.assign(fields, { inputs, dynamic });
+export function makeNode(fields: Kinds & Typed, inputs = NO_INPUTS): Node {
+  const node = fields as Kinds & Typed & Links;
+  node.inputs = inputs;
+  node.dynamic = fields.kind === 'deferred' || anyDynamic(inputs);
+  return node;
 }
 
 export function isNode(value: unknown): value is Node {
-  return typeof value === 'object' && value !== null && 'kind' in value && 'inputs' in value;
+  return typeof value === 'object' && !!(value as Node | null)?.inputs && !!(value as Node).kind;
 }
 
 /** Runs `build` now for its checks and its shape, and again once unknown lengths are known. */
@@ -282,7 +297,7 @@ export function lift(
   padding?: Padding,
 ): Node {
   const node = build(inputs);
-  if (!inputs.some((input) => input.dynamic)) return node;
+  if (!anyDynamic(inputs)) return node;
   const { shape, dtype, weak, retyped, logical, coordinatesIn } = node;
   const as = (type: DType, change?: NumberMap): Node =>
     lift(inputs, (known) => build(known).retyped!(type, change));

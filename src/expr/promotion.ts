@@ -50,6 +50,12 @@ const covers = (a: DType, b: DType): boolean =>
 
 /** The narrowest operand dtype that holds all the operands, or else int32 or float32. */
 export function commonDType(operation: string, operands: readonly Node[]): DType {
+  if (operands.length === 2) {
+    // The usual cases, quickly.
+    const [a, b] = operands;
+    if (!a.weak && (b.weak ? isFloat(a.dtype) : a.dtype === b.dtype)) return a.dtype;
+    if (a.weak && !b.weak && isFloat(b.dtype)) return b.dtype;
+  }
   const numbers = operands.flatMap((node) => node.weak ?? []);
   const typed = operands.filter((node) => !node.weak).map((node) => node.dtype);
   if (typed.length === 0) return defaultDType(numbers);

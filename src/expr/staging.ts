@@ -1,5 +1,5 @@
 // Removes deferred nodes from a graph, asking its driver for whatever data that takes.
-import { checkLimits, sizeOf } from '../tensor/shape.js';
+import { checkLimits, MAX_UNSTORED, sizeOf } from '../tensor/shape.js';
 import {
   canFault,
   inOrder,
@@ -70,7 +70,7 @@ export function* resolveAll(roots: readonly Node[]): Staged<Node[]> {
     let result: Node;
     if (node.kind === 'deferred') {
       [result] = yield* resolveAll([yield* resolve(node, inputs)]);
-      checkLimits('The result', result.shape);
+      checkLimits('The result', result.shape, MAX_UNSTORED);
       if (!node.retyped) result = cast(result, node.dtype);
     } else result = makeNode({ ...node }, inputs);
 

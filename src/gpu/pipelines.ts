@@ -35,7 +35,6 @@ export interface Launch extends Compiled {
 
 export class Pipelines {
   private readonly compiled = new Lru<string, Promise<Compiled>>(512);
-  private readonly launches = new WeakMap<Step, Launch>();
   private readonly windowBytes: number;
 
   constructor(
@@ -48,7 +47,7 @@ export class Pipelines {
   }
 
   ready(step: Step): Launch | undefined {
-    return this.launches.get(step);
+    return step.launch as Launch | undefined;
   }
 
   source(step: Step): string {
@@ -86,7 +85,7 @@ export class Pipelines {
     const key = `${step.key}|${Object.entries(geometry.constants)}|${step.bindings.map(({ slot }) => ceilDiv(slotBytes(slot), this.windowBytes))}`;
     try {
       const compiled = await this.compiled.obtain(key, () => this.compile(step, geometry, windows));
-      this.launches.set(step, { ...compiled, geometry, dispatches, windows, parameterBytes });
+      step.launch = { ...compiled, geometry, dispatches, windows, parameterBytes };
     } catch (cause) {
       this.compiled.delete(key);
       throw new LaneworkError(

@@ -11,7 +11,8 @@ import {
 } from '../expr/node.js';
 import { view } from '../expr/ops/views.js';
 import { codeSize, fusedDepth, ownCost, reducedLength } from '../plan/fusion.js';
-import { expand, structureOf, usesFloat64 } from '../plan/graph.js';
+import { expand, structureOf } from '../plan/distinct.js';
+import { usesFloat64 } from '../plan/graph.js';
 import { pick, range, sizeOf, type Shape } from '../tensor/shape.js';
 import { traceAxes } from './axes.js';
 import { findElements, REGISTERS, type Elements } from './elements.js';

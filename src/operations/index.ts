@@ -2,7 +2,7 @@
 import { operand } from '../expr/arguments.js';
 import { isNode, lift, type Node } from '../expr/node.js';
 import { dtypeOf, isFloat, type TypedArray } from '../tensor/dtype.js';
-import { checkLimits } from '../tensor/shape.js';
+import { checkLimits, MAX_UNSTORED } from '../tensor/shape.js';
 import { counting } from './counting.js';
 import { creation } from './creation.js';
 import { casts, elementwise, fromRows } from './elementwise.js';
@@ -35,6 +35,11 @@ export const functions: ReadonlyMap<string, Declaration> = new Map(
 );
 
 const pointwise = { ...fromRows, ...elementwise, ...casts };
+/** These need not store their operands or their results, which may therefore be larger. */
+const fusing = new Set([
+  ...[pointwise, views, reductions].flatMap(Object.keys),
+  ...['matmul', 'dot', 'sqdist', 'take', 'lookup', 'stack'],
+]);
 const ELEMENTWISE = { role: 'elementwise' } as const;
 
 /** Applies `change` to each node in an argument, lists included. */
@@ -49,7 +54,41 @@ export function call(
   args: readonly unknown[],
   given: Record<string, unknown> = {},
 ): Node {
-  const { build, padded, operands: names, options = [] } = functions.get(name)!;
+  const declaration = functions.get(name)!;
+  const isPlain =
+    !needsCare(args) && !declaration.options?.some((option) => needsCare(given[option]));
+  const result = isPlain ? built(name, declaration, args, given) : callWithCare(name, args, given);
+  checkLimits(name, result.shape, fusing.has(name) ? MAX_UNSTORED : undefined);
+  return result;
+}
+
+/** Whether an argument holds a node that is not yet known or has a shadow, or an array that may change. */
+const needsCare = (value: unknown): boolean =>
+  Array.isArray(value)
+    ? value.some(needsCare)
+    : isNode(value)
+      ? value.dynamic || !!value.shadow
+      : ArrayBuffer.isView(value);
+
+/** With a `count`, the last operand is padded past that many rows. */
+function built(
+  name: string,
+  { build, padded }: Declaration,
+  args: readonly unknown[],
+  given: Arguments,
+  count?: Node,
+): Node {
+  const o = new Options(name, given);
+  const operands = args.map((value) => operand(name, value));
+  if (!fusing.has(name)) for (const { shape } of operands) checkLimits(name, shape);
+  const node = count ? padded!(o, count, ...operands) : build(o, ...operands);
+  const logical = operands[0]?.logical;
+  return logical && name in views ? { ...node, logical } : node;
+}
+
+function callWithCare(name: string, args: readonly unknown[], given: Arguments): Node {
+  const declaration = functions.get(name)!;
+  const { padded, operands: names, options = [] } = declaration;
   const nodes: Node[] = [];
   // The copy keeps a deferred node safe from later changes to the caller's arrays.
   const values = mapNodes([args, options.map((option) => given[option])], (node) => {
@@ -61,13 +100,14 @@ export function call(
     const [arrays, settings] = mapNodes(values, () => known[next++]) as unknown[][];
     const byName = Object.fromEntries(options.map((option, i) => [option, settings[i]]));
     names.forEach((parameter, i) => (byName[parameter] = arrays[i]));
-    const run = (all: Arguments): Node => {
-      const o = new Options(name, all);
-      const operands = names.map((parameter) => operand(name, all[parameter]));
-      const node = count ? padded!(o, count, ...operands) : build(o, ...operands);
-      const logical = name in views && operands[0]?.logical;
-      return logical ? { ...node, logical } : node;
-    };
+    const run = (all: Arguments): Node =>
+      built(
+        name,
+        declaration,
+        names.map((parameter) => all[parameter]),
+        all,
+        count,
+      );
     return known.some(hasShadow) ? withShadows(name, byName, run) : run(byName);
   };
   const isPointwise = name in pointwise;
@@ -76,7 +116,6 @@ export function call(
   const hasList = arrays.some((value) => Array.isArray(value) || dtypeOf(value));
   const padding = isPointwise ? ELEMENTWISE : padded && ({ role: 'reader', resolve } as const);
   const result = lift(nodes, resolve, hasList ? undefined : padding);
-  checkLimits(name, result.shape);
   // A shadow's check would find fault with the padding.
   const mayCheck = result.kind === 'deferred' && !isFloat(result.dtype) && nodes.some(hasShadow);
   return mayCheck && result.dtype !== 'bool' ? { ...result, padding: undefined } : result;

@@ -1,6 +1,6 @@
 import { subscript, type Subscript } from '../expr/ops/indexing.js';
 import { broadcastTo, flip, reshapeTo, transpose } from '../expr/ops/views.js';
-import { checkShape } from '../tensor/shape.js';
+import { checkShape, MAX_UNSTORED } from '../tensor/shape.js';
 import type { Declarations } from './operation.js';
 
 export const views: Declarations = {
@@ -21,7 +21,10 @@ export const views: Declarations = {
     options: ['axes'],
     positional: 'rest',
     view: true,
-    build: (o, x) => subscript(x, [o.get('axes') ?? []].flat(1) as Subscript[]),
+    build(o, x) {
+      const axes = o.get('axes') ?? [];
+      return subscript(x, (Array.isArray(axes) ? axes : [axes]) as Subscript[]);
+    },
   },
   /**
    * Permutes the axes. `x.T` reverses them.
@@ -72,6 +75,6 @@ export const views: Declarations = {
     operands: ['x'],
     options: ['shape'],
     positional: 1,
-    build: (o, x) => broadcastTo(x, checkShape(o.operation, o.get('shape'))),
+    build: (o, x) => broadcastTo(x, checkShape(o.operation, o.get('shape'), MAX_UNSTORED)),
   },
 };

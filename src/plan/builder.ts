@@ -1,7 +1,7 @@
 // Turns nodes into steps, splitting whatever is too large for one step.
 import type { Node, Source } from '../expr/node.js';
 import { narrow } from '../expr/ops/views.js';
-import { sameShape, sizeOf } from '../tensor/shape.js';
+import { checkLimits, sameShape, sizeOf } from '../tensor/shape.js';
 import { emitDistribute, emitTally } from './bins.js';
 import { emitMark, emitPack, emitSelect } from './compaction.js';
 import { freshView, type Draft, type Write } from './draft.js';
@@ -143,6 +143,7 @@ export class Builder {
   store(node: Node): void {
     const { draft } = this;
     if (draft.stored.has(node)) return;
+    checkLimits('A part of the expression that is too long or too large to fuse', node.shape);
     const [first] = node.inputs;
     if (node.kind === 'pin' && (first.kind === 'input' || draft.stored.has(first))) {
       draft.stored.set(node, draft.views([first])[0]);

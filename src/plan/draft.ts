@@ -6,7 +6,7 @@ import { rowMajor } from '../tensor/layout.js';
 import { ceilDiv, range, sizeOf, type Shape } from '../tensor/shape.js';
 import { StepBuilder } from './step-builder.js';
 import { Lowering, type View } from './lower.js';
-import { UNALLOCATED, type Slot, type Step, type Target } from './plan.js';
+import { UNALLOCATED, wholeOf, type Extent, type Slot, type Step, type Target } from './plan.js';
 import { Space, type Access } from './space.js';
 
 /** A value and where it goes. */
@@ -32,11 +32,25 @@ export function freshView(dtype: DType, shape: Shape, buffer = UNALLOCATED): Vie
 export class Draft {
   readonly steps: Step[] = [];
   readonly stored: Map<Node, View> = new Map();
+  /** False once an address or a layout depends on a moving length. */
+  canBeCut = true;
 
   constructor(
     readonly target: Target,
     readonly siblings: Siblings,
+    /** The lengths that may be cut when the plan runs. */
+    readonly moving: readonly number[] = [],
   ) {}
+
+  /** Which of a step's extents move. Each is a group of axes, of which only the first may. */
+  leading(shape: Shape, extents: Partial<Record<Extent, readonly number[]>>): Step['leading'] {
+    return Object.entries(extents).flatMap(([extent, [first, ...others]]) => {
+      if (others.some((axis) => this.moving.includes(shape[axis]))) this.canBeCut = false;
+      return this.moving.includes(shape[first])
+        ? { extent: extent as Extent, leading: shape[first] }
+        : [];
+    });
+  }
 
   newStep(): StepBuilder {
     return new StepBuilder(this.target.side === 'gpu');
@@ -84,9 +98,9 @@ export class Draft {
     return this.views([node])[0].source as Slot;
   }
 
-  bindingsFor(sources: Iterable<Source>): number {
+  bindingsFor(sources: readonly Source[]): number {
     let count = 0;
-    for (const { length, dtype } of new Set(sources)) {
+    for (const { length, dtype } of new Set(sources.map(wholeOf))) {
       count += Math.max(1, ceilDiv(length * bytesPerElement(dtype), this.target.maxBindingBytes));
     }
     return count;

@@ -7,7 +7,7 @@ import type { Program } from '../ir/program.js';
 import { input, select, type ScalarType, type Value } from '../ir/value.js';
 import type { DType } from '../tensor/dtype.js';
 import { rowMajor } from '../tensor/layout.js';
-import { ceilDiv, pick, range, sizeOf, type Shape } from '../tensor/shape.js';
+import { ceilDiv, isUnstorable, pick, range, sizeOf, type Shape } from '../tensor/shape.js';
 import { iteratedAxes, type Draft, type Write } from './draft.js';
 import type { StepBuilder } from './step-builder.js';
 import { monoidOf, type Lowering, type View } from './lower.js';
@@ -50,7 +50,8 @@ export function chooseTraversal(
   const along = iteratedAxes(shape).filter((axis) => axes.includes(axis));
   if (anyOrder) along.sort((a, b) => totalStride(b) - totalStride(a));
   const rows = { shape, outer: kept, along, inner: [], state };
-  if (kept.length === 0) return rows;
+  // In columns, one int32 would have to count the segments and the positions together.
+  if (kept.length === 0 || isUnstorable(shape)) return rows;
 
   const stridedCount = (group: number[]): number =>
     indices.filter(({ strides }) => Math.abs(strides[group.at(-1)!]) > 1).length;
@@ -87,6 +88,7 @@ export class Partials {
     chunk: number,
   ) {
     const shape = [sweep.outer, ceilDiv(sweep.length, chunk), sweep.inner];
+    if (draft.moving.some((moving) => shape.some((n) => n % moving === 0))) draft.canBeCut = false;
     // One chunk to spare, which `next` loads and discards.
     const length = sizeOf(shape) + sweep.inner;
     this.views = types.map((type) =>
@@ -135,6 +137,10 @@ export function foldOf(
   const results = traversal.state(draft.lowering(step, traversal.shape, groupsOf(traversal)));
   const state = monoid.types.map((type, i) => input(i, type));
   const sweep = sweepOf(traversal);
+  const { shape, outer, along, inner } = traversal;
+  // In the columns layout a row's number counts both the segments and the positions.
+  draft.leading(shape, { rows: groupsOf(traversal)[0] });
+  step.leading = draft.leading(shape, { outer, length: along, inner });
   const fold = {
     ...sweep,
     chunk,
@@ -162,6 +168,9 @@ export function reducePass(
   draft.steps.push(step.finish(name, { kind: 'reduce', search, ...fold }, [variant, search]));
 }
 
+/** For a table of all pairs, whose partial results would otherwise be a large array themselves. */
+const LONG_CHUNK = 2 ** 17;
+
 function reduceAll(
   draft: Draft,
   traversal: Traversal,
@@ -170,7 +179,9 @@ function reduceAll(
   first: boolean,
 ): void {
   const sweep = sweepOf(traversal);
-  const chunk = draft.target.chunk({ kind: 'reduce', sweep, fields: monoid.types.length, first });
+  const chunk = isUnstorable(traversal.shape)
+    ? LONG_CHUNK
+    : draft.target.chunk({ kind: 'reduce', sweep, fields: monoid.types.length, first });
   const search =
     first && sweep.layout === 'rows' && (monoid.name === 'min' || monoid.name === 'max');
   if (!needsPartials(sweep, chunk, first))

@@ -1,7 +1,7 @@
 // Decides which values are stored, and which are computed inside the steps that read them.
 import { inOrder, type Node, type Siblings } from '../expr/node.js';
-import { pick, sameShape, sizeOf } from '../tensor/shape.js';
-import { intern } from './graph.js';
+import { isUnstorable, pick, sameShape, sizeOf } from '../tensor/shape.js';
+import { intern } from './distinct.js';
 
 /** Up to this cost, recomputing a value is as cheap as storing and loading it. */
 const MAX_RECOMPUTE_COST = 10;
@@ -13,6 +13,8 @@ const SHORT_AXIS = 8;
 /** Short reductions that are unrolled inside each other multiply their code. */
 const MAX_UNROLLED = SHORT_AXIS ** 2;
 
+const HUGE = 2 ** 28;
+
 export const reducedLength = (node: Node): number =>
   node.kind === 'reduce' ? sizeOf(pick(node.inputs[0].shape, node.axes)) : 1;
 
@@ -20,6 +22,8 @@ export const reducedLength = (node: Node): number =>
 export function isFusable(node: Node): boolean {
   switch (node.kind) {
     case 'reduce':
+      // What would take gigabytes to store is worth more code.
+      if (sizeOf(node.shape) > HUGE) return reducedLength(node) <= MAX_UNROLLED;
       return reducedLength(node) <= SHORT_AXIS && sizeOf(node.shape) > 1;
     case 'concat':
       return node.shape[node.axis] <= SHORT_AXIS;
@@ -162,7 +166,9 @@ export function fuse(roots: readonly Node[], siblings: Siblings): Fusion {
     const unrollsTooFar =
       reducedLength(node) > 1 && !isAllPairs && paths.some((use) => unrolled(use) > MAX_UNROLLED);
     const isEpilogue = paths.length === 1 && paths[0].direct;
-    if (isRepeated || unrollsTooFar || (!isEpilogue && mergesTotals(node, siblings))) {
+    const isWorthStoring =
+      isRepeated || unrollsTooFar || (!isEpilogue && mergesTotals(node, siblings));
+    if (isWorthStoring && !isUnstorable(node.shape)) {
       stored.add(node);
       paths = [{ path: name(node), count: size, direct: true }];
     }

@@ -1,220 +1,189 @@
 // Reduces a request to its structure, so that equal requests share a plan.
-import { constant, inputOf } from '../expr/leaves.js';
+import { inputOf } from '../expr/leaves.js';
 import {
-  inOrder,
   makeNode,
   type Loop,
   type Node,
   type NodeOf,
   type Output,
-  type Siblings,
   type Source,
-  type Traits,
 } from '../expr/node.js';
-import { sizeOf } from '../tensor/shape.js';
+import type { Shape } from '../tensor/shape.js';
+import { addSettings, distinct, intern, partOf, withInputs, type Distinct } from './distinct.js';
+import type { View } from './lower.js';
+import { findMovement, type Movement } from './moving.js';
 import type { Slot } from './plan.js';
+import { Signature } from './signature.js';
 
-export interface Graph {
-  /** Holds the operations and the shapes, but no data and no constant. */
-  readonly key: string;
-  readonly sources: readonly Source[];
-  readonly constants: readonly number[];
-  /** For each source, whether any value is read from it. */
-  readonly reads: readonly boolean[];
-  readonly usesFloat64: boolean;
-  readonly loops: readonly Loop[];
-  /** The outputs again, over slots and parameters in place of sources and constants. */
-  abstract(): Output[];
+/** What a plan takes for granted about a graph's moving offsets and lengths. */
+export interface Fit {
+  /** For each moving length, the one that the plan is made for. It is no less. */
+  readonly lengths: readonly number[];
+  /** The plan knows each offset modulo this. */
+  readonly alignment: number;
 }
-
-/** What tells two nodes of one kind apart, besides their inputs, shape, dtype and part. */
-function settingsOf(node: Node, idOf: (source: Source) => number): unknown {
-  switch (node.kind) {
-    case 'input':
-      return `${idOf(node.source)} ${node.strides} ${node.offset}`;
-    case 'constant':
-      return Object.is(node.value, -0) ? '-0' : node.value;
-    case 'parameter':
-    case 'variable':
-      return node.index;
-    case 'loop':
-      return node.loop.key;
-    case 'apply':
-      return node.operation.name;
-    case 'view':
-      return node.axes.map(({ start, step, axis }) => `${start}:${step}:${axis}`);
-    case 'gather':
-    case 'concat':
-      return node.axis;
-    case 'reduce':
-      return [node.monoid, node.shape.length, node.axes];
-    case 'scan':
-      return [node.monoid, node.axis, node.exclusive];
-    case 'matmul':
-      return [node.metric, node.argmin];
-    case 'pack':
-      return node.zeroFill;
-    case 'tally':
-      return [node.monoid, node.chunk];
-    case 'distribute':
-      return [node.bins, node.chunk];
-    case 'put':
-      return node.update;
-    case 'recipe':
-      return node.name;
-    default:
-      return '';
-  }
-}
-
-export function intern<T>(ids: Map<T, number>, item: T): number {
-  if (!ids.has(item)) ids.set(item, ids.size);
-  return ids.get(item)!;
-}
-
-interface Distinct {
-  readonly node: Node;
-  readonly head: string;
-  readonly tail: string;
-  readonly inputs: readonly Distinct[];
-  readonly id: number;
-  /** Shared by the parts of one computation, such as a minimum and its index. */
-  readonly siblingKey: string;
-}
-
-/** Finds the nodes that are equal in structure and in value. The list has inputs first. */
-function distinct(
-  roots: readonly Node[],
-  sources: Map<Source, number>,
-): { list: Distinct[]; of: Map<Node, Distinct> } {
-  const of = new Map<Node, Distinct>();
-  const byKey = new Map<string, Distinct>();
-  const idOf = (source: Source): number => intern(sources, source);
-  for (const node of inOrder(roots)) {
-    const inputs = node.inputs.map((input) => of.get(input)!);
-    const head = `${node.kind} ${settingsOf(node, idOf)}`;
-    const tail = `${'part' in node ? node.part : ''} ${node.dtype} ${node.shape}`;
-    const siblingKey = `${head}(${inputs.map((input) => input.id)})`;
-    const key = siblingKey + tail;
-    if (!byKey.has(key)) byKey.set(key, { node, head, tail, inputs, siblingKey, id: byKey.size });
-    of.set(node, byKey.get(key)!);
-  }
-  return { list: [...byKey.values()], of };
-}
-
-const withInputs = (node: Node, inputs: readonly Node[]): Node => ({
-  ...node,
-  inputs,
-  weak: undefined,
-  retyped: undefined,
-  shadow: undefined,
-});
 
 export const usesFloat64 = (node: Node): boolean =>
   node.dtype === 'float64' || (node.kind === 'loop' && node.loop.usesFloat64);
 
-/** The structure of a graph that has no sources. */
-export function structureOf(roots: readonly Node[]): string {
-  const { list, of } = distinct(roots, new Map());
-  const lines = list.map(({ siblingKey, tail }) => siblingKey + tail);
-  return `{${lines.join(';')}|${roots.map((root) => of.get(root)!.id)}}`;
-}
+export class Graph {
+  /** Holds the operations and the shapes, but no data, no constant and nothing that moves. */
+  readonly signature = new Signature();
+  readonly sources: readonly Source[];
+  /** The first this many sources have values read from them. */
+  readonly readCount: number;
+  /** The value of each parameter: first the offsets that move, and then the constants. */
+  readonly constants: number[] = [];
+  readonly movement: Movement;
+  readonly usesFloat64: boolean;
+  private readonly loopParts: Distinct[] = [];
+  /** All but the constants. Each use of one is a parameter, so two that happen to be equal change nothing. */
+  private readonly computed: Distinct[] = [];
+  private readonly roots: readonly Distinct[];
+  /** Those that are read, and then the targets. */
+  private readonly views: View[] = [];
 
-export function graphOf(outputs: readonly Output[]): Graph {
-  const ids = new Map<Source, number>();
-  const { list, of } = distinct(
-    outputs.map(({ node }) => node),
-    ids,
-  );
-  const readCount = ids.size;
-  const computed = list.filter(({ node }) => node.kind !== 'constant');
-  const lines = new Map(computed.map((entry, line) => [entry, line]));
+  constructor(private readonly outputs: readonly Output[]) {
+    const { signature, computed, views } = this;
+    const ids = new Map<Source, number>();
+    const nodes = outputs.map(({ node }) => node);
+    const { list, of } = distinct(nodes, ids);
+    this.roots = nodes.map((node) => of.get(node)!);
+    this.readCount = ids.size;
+    this.usesFloat64 = list.some(({ node }) => usesFloat64(node));
+    for (const entry of list) {
+      const { node } = entry;
+      if (node.kind !== 'constant') computed.push(entry);
+      if (node.kind === 'input') views.push(node);
+      if (node.kind === 'loop') this.loopParts.push(entry);
+    }
 
-  // Each use of a constant is a parameter of its own, so two that happen to be equal change nothing.
-  const constants: number[] = [];
-  const reference = (entry: Distinct): string | number => {
-    if (entry.node.kind !== 'constant') return lines.get(entry)!;
-    constants.push(entry.node.value);
-    return `#${entry.tail}`;
-  };
-  const body = computed.map(({ head, tail, inputs }) => `${head}(${inputs.map(reference)})${tail}`);
-  const results = outputs.map(
-    ({ node, target }) =>
-      `${reference(of.get(node)!)}>${target ? settingsOf(target, (s) => intern(ids, s)) : ''}`,
-  );
-  const sources = [...ids.keys()];
-  const memory = sources.map(({ dtype, length, unpadded }) => [dtype, length, unpadded]);
+    const firstTarget = views.length;
+    const results: Node[] = [];
+    for (const { node, target } of outputs) {
+      if (target) views.push(target);
+      else results.push(node);
+    }
+    const all = computed.map(({ node }) => node);
+    const { clusters, clusterOf } = (this.movement = findMovement(
+      views,
+      firstTarget,
+      all,
+      results,
+    ));
+    for (const { first, base, overlaps } of clusters) {
+      const { dtype, length, unpadded } = first.source;
+      signature.addTag(dtype);
+      signature.add(intern(ids, first.source));
+      signature.add(length);
+      signature.add((unpadded ? 2 : 0) + (base === undefined ? 0 : 1));
+      signature.addList(overlaps);
+      if (base !== undefined) this.constants.push(base);
+    }
+    views.forEach(({ offset, strides }, i) => {
+      signature.add(clusterOf[i]);
+      signature.add(offset - (clusters[clusterOf[i]].base ?? 0));
+      signature.addList(strides);
+    });
+    this.sources = [...ids.keys()];
 
-  return {
-    key: [body.join(';'), results.join(';'), memory].join('|'),
-    sources,
-    constants,
-    reads: sources.map((_, id) => id < readCount),
-    usesFloat64: list.some(({ node }) => usesFloat64(node)),
-    loops: list.flatMap(({ node }) => (node.kind === 'loop' ? node.loop : [])),
-    abstract() {
-      const slots = sources.map(({ dtype, length, unpadded }, buffer): Slot => ({
-        dtype,
-        length,
-        unpadded,
-        buffer,
-      }));
-      const onSlot = (node: NodeOf<'input'>): NodeOf<'input'> =>
-        inputOf(slots[ids.get(node.source)!], node);
-      const built = new Map<Distinct, Node>();
-      let index = 0;
-      const use = (entry: Distinct): Node =>
-        built.get(entry) ??
-        makeNode({
-          kind: 'parameter',
-          index: index++,
-          shape: entry.node.shape,
-          dtype: entry.node.dtype,
-        });
-      for (const entry of computed) {
-        const { node, inputs } = entry;
-        built.set(entry, node.kind === 'input' ? onSlot(node) : withInputs(node, inputs.map(use)));
-      }
-      return outputs.map(({ node, target }) => ({
-        node: use(of.get(node)!),
-        target: target && onSlot(target),
-      }));
-    },
-  };
-}
-
-/** Merges common subexpressions. With `traits`, it first expands recipes for that back end. */
-export function expand(
-  roots: readonly Node[],
-  traits?: Traits,
-): { roots: Node[]; siblings: Siblings } {
-  const expanded = new Map<Node, Node>();
-  for (const node of inOrder(roots)) {
-    const inputs = node.inputs.map((input) => expanded.get(input)!);
-    if (sizeOf(node.shape) === 0) expanded.set(node, constant(0, node.dtype, node.shape));
-    else if (node.kind === 'recipe' && traits) expanded.set(node, node.expand(inputs, traits));
-    else expanded.set(node, withInputs(node, inputs));
+    const lines: number[] = [];
+    const addUse = ({ node, id }: Distinct): void => {
+      if (node.kind !== 'constant') return signature.add(lines[id]);
+      this.constants.push(node.value);
+      this.addType(node);
+    };
+    computed.forEach((entry, line) => {
+      const { node, inputs, id } = entry;
+      lines[id] = line;
+      addSettings(signature, node);
+      signature.add(inputs.length);
+      const first = this.firstPart(entry);
+      signature.add(lines[first.id]);
+      if (first === entry) inputs.forEach(addUse);
+      signature.add(partOf(node) ?? 0);
+      this.addType(node);
+    });
+    this.roots.forEach((root, i) => {
+      signature.addTag(outputs[i].target ? 'assign' : 'result');
+      addUse(root);
+    });
   }
-  const whole = roots.map((root) => expanded.get(root)!);
-  const { list, of } = distinct(whole, new Map());
 
-  const merged: Node[] = [];
-  const bySiblingKey = new Map<string, Node[]>();
-  const siblings = new Map<Node, Node[]>();
-  for (const { node, inputs, siblingKey, id } of list) {
-    merged[id] = withInputs(
-      node,
-      inputs.map((input) => merged[input.id]),
+  get loops(): Loop[] {
+    return this.loopParts.map(({ node }) => (node as NodeOf<'loop'>).loop);
+  }
+
+  /** The outputs again, over slots and parameters in place of sources and constants. */
+  abstract({ lengths, alignment }: Fit): Output[] {
+    const { clusters, clusterOf, lengths: moving } = this.movement;
+    const fitted = (shape: Shape): Shape => shape.map((n) => lengths[moving.indexOf(n)] ?? n);
+    const tensors = this.sources.map(({ dtype, length, unpadded }, buffer): Slot => ({
+      dtype,
+      length,
+      unpadded,
+      buffer,
+    }));
+    let parameters = 0;
+    const slots = clusters.map(({ first, base }): Slot => {
+      const whole = tensors[this.sources.indexOf(first.source)];
+      if (base === undefined) return whole;
+      return { ...whole, moves: { whole, parameter: parameters++, known: base % alignment } };
+    });
+    clusters.forEach(
+      ({ overlaps }, i) => (slots[i].overlaps = overlaps.map((other) => slots[other])),
     );
-    if (!('part' in node)) continue;
-    if (!bySiblingKey.has(siblingKey)) bySiblingKey.set(siblingKey, []);
-    bySiblingKey.get(siblingKey)![node.part] = merged[id];
-    siblings.set(merged[id], bySiblingKey.get(siblingKey)!);
+    const views = this.views.map(({ shape, strides, offset }, i) => {
+      const slot = slots[clusterOf[i]];
+      const shift = (clusters[clusterOf[i]].base ?? 0) - (slot.moves?.known ?? 0);
+      return inputOf(slot, { shape: fitted(shape), strides, offset: offset - shift });
+    });
+
+    let nextView = 0;
+    const built = new Map<Distinct, Node>();
+    const use = (entry: Distinct): Node => {
+      const { shape, dtype } = entry.node;
+      return (
+        built.get(entry) ??
+        makeNode({ kind: 'parameter', index: parameters++, shape: fitted(shape), dtype })
+      );
+    };
+    for (const entry of this.computed) {
+      const { node, inputs } = entry;
+      const used = built.get(this.firstPart(entry))?.inputs ?? inputs.map(use);
+      built.set(
+        entry,
+        node.kind === 'input' ? views[nextView++] : withInputs(node, used, fitted(node.shape)),
+      );
+    }
+    return this.roots.map((root, i) => ({
+      node: use(root),
+      target: this.outputs[i].target && views[nextView++],
+    }));
   }
-  // The fields of a sum are independent, so those after the last that is read need not be computed.
-  for (const [node, parts] of siblings) {
-    if (node.kind === 'reduce' && node.monoid === 'sum')
-      Object.assign(node, { inputs: node.inputs.slice(0, parts.length) });
+
+  /** Whether some array has an axis of this length. */
+  hasLength(length: number): boolean {
+    const has = ({ node }: Distinct): boolean => node.shape.includes(length);
+    return this.roots.some(has) || this.computed.some(({ inputs }) => inputs.some(has));
   }
-  return { roots: whole.map((root) => merged[of.get(root)!.id]), siblings };
+
+  /** The results of a loop must have one parameter for each constant, or each would run it again. */
+  private firstPart(entry: Distinct): Distinct {
+    const { node, inputs } = entry;
+    if (node.kind !== 'loop') return entry;
+    return this.loopParts.find(
+      (other) =>
+        (other.node as typeof node).loop.key === node.loop.key &&
+        other.inputs.every((input, i) => input === inputs[i]),
+    )!;
+  }
+
+  /** A moving length is written as its negative number. */
+  private addType({ dtype, shape }: Node): void {
+    const { signature, movement } = this;
+    signature.addTag(dtype);
+    signature.add(shape.length);
+    for (const length of shape) signature.add(-1 - movement.lengths.indexOf(length) || length);
+  }
 }

@@ -7,7 +7,7 @@ import type { Store } from '../ir/program.js';
 import { literal, scalarType, select, type Value } from '../ir/value.js';
 import { isContiguous, rowMajor } from '../tensor/layout.js';
 import { pick, range, sameShape, sizeOf, type Shape } from '../tensor/shape.js';
-import { intern } from './graph.js';
+import { intern } from './distinct.js';
 import { Registers } from './registers.js';
 import type { Index, Space } from './space.js';
 
@@ -199,7 +199,9 @@ export class Lowering {
       times: enabled ? select(enabled, count, 0) : count,
       limit: limit < loop.demand.rounds ? step.word(limit) : undefined,
       initial,
-      isRead: loop.next.flatMap((_, state) => registers.positionsOf(state).map(() => !!parts[state])),
+      isRead: loop.next.flatMap((_, state) =>
+        registers.positionsOf(state).map(() => !!parts[state]),
+      ),
       condition: loop.condition && inRound(() => body.value(loop.condition!, element)),
       step: inRound(() => registers.each((state, at) => body.value(loop.next[state], at))),
     });

@@ -8,7 +8,7 @@ import { pick, sizeOf, type Shape } from '../tensor/shape.js';
 import { iteratedAxes, type Draft, type Write } from './draft.js';
 import { codeSize } from './fusion.js';
 import type { Lowering, View } from './lower.js';
-import type { Target } from './plan.js';
+import { wholeOf, type Target } from './plan.js';
 import { runsOf, type Access } from './space.js';
 import { openWindows } from './windows.js';
 
@@ -93,6 +93,8 @@ function build(
   const { rows, cols, accesses } = lowering.space;
   const emit = (guarded = false): void => {
     const algorithm = { kind: 'map', rows, cols, body, tiled, guarded, ...windows } as const;
+    step.leading = draft.leading(shape, { rows: groups[0], cols: groups[1] });
+    if (windows && step.leading.length > 0) draft.canBeCut = false;
     draft.steps.push(step.finish(name, algorithm, [guarded, groups[0].length > 0]));
   };
   return { accesses, body, emit };
@@ -112,7 +114,10 @@ export function mapStep(draft: Draft, writes: readonly Write[], name = 'map'): M
   const pins = positionsAlong(to.shape, layout.unrolled);
   const reads =
     target.coalesces && pins.length === 1
-      ? accesses.filter(({ view }) => writes.every((write) => write.to.source !== view?.source))
+      ? accesses.filter(
+          ({ view }) =>
+            view && writes.every(({ to }) => wholeOf(to.source) !== wholeOf(view.source)),
+        )
       : [];
   return build(
     draft,

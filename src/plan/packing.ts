@@ -7,7 +7,7 @@ import { roundUp, sizeOf } from '../tensor/shape.js';
 import type { Draft, Write } from './draft.js';
 import type { View } from './lower.js';
 import { mapStep } from './map.js';
-import { UNALLOCATED, type Slot } from './plan.js';
+import { UNALLOCATED, wholeOf, type Slot } from './plan.js';
 
 const flatView = (source: Source, length: number, offset = 0): View =>
   inputOf(source, { shape: [length], strides: [1], offset });
@@ -33,7 +33,7 @@ export function withinBindings(
   emit: (writes: readonly Write[]) => void,
 ): void {
   const inMemory = draft.region(roots).filter((node) => draft.views([node]).length > 0);
-  const read = (): Source[] => draft.views(inMemory).map(({ source }) => source);
+  const read = (): Source[] => draft.views(inMemory).map(({ source }) => wholeOf(source));
   const fits = (): boolean =>
     draft.bindingsFor([...read(), ...writes.map(({ to }) => to.source)]) + reserved <=
     draft.target.maxBuffers;
@@ -47,8 +47,10 @@ export function withinBindings(
   );
   for (const node of inMemory) {
     const [view] = draft.views([node]);
-    const { source, offset } = copies[sources.indexOf(view.source)];
-    draft.stored.set(node, inputOf(source, { ...view, offset: offset + view.offset }));
+    const { source, offset } = copies[sources.indexOf(wholeOf(view.source))];
+    const { moves } = view.source as Slot;
+    const slot = moves ? { ...source, moves: { ...moves, whole: source } } : source;
+    draft.stored.set(node, inputOf(slot, { ...view, offset: offset + view.offset }));
   }
 
   if (fits()) emit(writes);

@@ -42,7 +42,14 @@ export interface Target extends Traits {
 /** Flat memory that a plan uses. `buffer` indexes the buffers of one run. */
 export interface Slot extends Source {
   buffer: number;
+  /** Set for views of a tensor whose offsets are counted from a parameter, less its `known` part. */
+  readonly moves?: { readonly whole: Slot; readonly parameter: number; readonly known: number };
+  /** The other slots of its tensor that it shares elements with, where either is assigned to. */
+  overlaps?: readonly Slot[];
 }
+
+/** The slot that is bound for a source. */
+export const wholeOf = (source: Source): Slot => (source as Slot).moves?.whole ?? (source as Slot);
 
 export const UNALLOCATED = -1;
 
@@ -143,7 +150,11 @@ export interface Patch {
   readonly word: number;
   readonly constant: number;
   readonly type: ScalarType;
+  readonly less: number;
 }
+
+/** A field of a step that counts its elements in one direction. */
+export type Extent = 'rows' | 'cols' | 'outer' | 'length' | 'inner';
 
 export type Step = Readonly<Algorithm> & {
   readonly name: string;
@@ -152,6 +163,8 @@ export type Step = Readonly<Algorithm> & {
   readonly bindings: readonly Binding[];
   readonly words: Int32Array;
   readonly patches: readonly Patch[];
+  /** The extents that begin with an axis of a moving length, and that length. */
+  readonly leading: readonly { readonly extent: Extent; readonly leading: number }[];
   readonly checks: boolean;
   /** It reads a buffer that it writes, so it cannot simply be run again. */
   readonly inPlace: boolean;
@@ -160,6 +173,8 @@ export type Step = Readonly<Algorithm> & {
   readonly bytes: number;
   /** Set for a loop, whose `work` is a guess: the most that it can be. */
   readonly mostWork?: number;
+  /** Its back end's record of how to launch it. A weak map would slow the steps that run once. */
+  launch?: unknown;
 };
 
 export type StepOf<K extends Step['kind']> = Extract<Step, { kind: K }>;
@@ -168,6 +183,8 @@ export type StepOf<K extends Step['kind']> = Extract<Step, { kind: K }>;
 export interface Plan {
   readonly steps: readonly Step[];
   readonly scratchBytes: readonly number[];
+  /** Set if its moving lengths can be cut: the results that begin with one, and that length. */
+  readonly results?: ReadonlyMap<Slot, number>;
 }
 
 export const chunksOf = ({ length, chunk }: Chunked): number => Math.ceil(length / chunk);
@@ -203,7 +220,7 @@ export function writeParameters(
   at: number,
 ): void {
   for (let i = 0; i < step.words.length; i++) words[at + i] = step.words[i];
-  for (const { word, constant, type } of step.patches) {
-    encodeWord(words, at + word, constants[constant], type);
+  for (const { word, constant, type, less } of step.patches) {
+    encodeWord(words, at + word, constants[constant] - less, type);
   }
 }

@@ -6,18 +6,22 @@ import { input, scalarType } from '../ir/value.js';
 import { isContiguous, isWhole, mayOverlap, rowMajor } from '../tensor/layout.js';
 import { sameShape, sizeOf } from '../tensor/shape.js';
 import { Builder } from './builder.js';
+import { expand } from './distinct.js';
 import { Draft, freshView, type Write } from './draft.js';
 import { stateByPart } from './folds.js';
 import { fuse, isFusable, takesEpilogue } from './fusion.js';
-import { expand, type Graph } from './graph.js';
+import type { Fit, Graph } from './graph.js';
 import { loopAccesses } from './loops.js';
 import type { Lowering, View } from './lower.js';
 import { emitChecks, mapStep, putStep, writeAll } from './map.js';
-import type { Plan, Target } from './plan.js';
+import { wholeOf, type Plan, type Slot, type Target } from './plan.js';
 import { allocateScratch } from './scratch.js';
 import type { Access } from './space.js';
 
-const overlap = (a: View, b: View): boolean => a.source === b.source && mayOverlap(a, b);
+const overlap = (a: View, b: View): boolean =>
+  a.source === b.source
+    ? mayOverlap(a, b)
+    : !!(a.source as Slot).overlaps?.includes(b.source as Slot);
 
 const sameView = (a: Node, b: View): boolean =>
   a.kind === 'input' &&
@@ -32,7 +36,7 @@ function readsOnlyWhereItWrites(to: View, accesses: readonly Access[]): boolean 
     (access) =>
       !access.view ||
       !overlap(access.view, to) ||
-      (!access.index.dynamic && written.has(name(access))),
+      (access.view.source === to.source && !access.index.dynamic && written.has(name(access))),
   );
 }
 
@@ -132,9 +136,9 @@ function withoutReshape<T extends Write>(write: T, alone: boolean): T {
   return withoutReshape({ ...write, node: inner, to: inputOf(to.source, layout) }, alone);
 }
 
-export function plan(graph: Graph, target: Target): Plan {
+export function plan(graph: Graph, target: Target, fit: Fit): Plan {
   let buffers = graph.sources.length;
-  const requested = graph.abstract().map(({ node, target: to }) => ({
+  const requested = graph.abstract(fit).map(({ node, target: to }) => ({
     node,
     // A copy of the view, so that a write through it is distinct from a read of the same elements.
     to: to ? { ...to } : freshView(node.dtype, node.shape, buffers++),
@@ -150,7 +154,7 @@ export function plan(graph: Graph, target: Target): Plan {
     .map((output) => withoutReshape(output, wanted.length === 1));
   const roots = outputs.map(({ node }) => node);
   const { order, stored, deferred } = fuse(roots, siblings);
-  const draft = new Draft(target, siblings);
+  const draft = new Draft(target, siblings, fit.lengths);
   const builder = new Builder(draft);
 
   const guarded = outputs.some(({ fresh }) => !fresh) && order.some(canFault);
@@ -158,9 +162,9 @@ export function plan(graph: Graph, target: Target): Plan {
     order.filter(({ inputs }) => inputs.includes(node)).length +
     roots.filter((root) => root === node).length;
   const writesTo = (source: Source): number =>
-    outputs.filter(({ to }) => to.source === source).length;
+    outputs.filter(({ to }) => wholeOf(to.source) === wholeOf(source)).length;
   const isRead = (source: Source): boolean =>
-    order.some((x) => x.kind === 'input' && x.source === source);
+    order.some((x) => x.kind === 'input' && wholeOf(x.source) === source);
   const inPlace = outputs.filter(
     ({ node, to }) =>
       node.kind === 'put' &&
@@ -169,7 +173,8 @@ export function plan(graph: Graph, target: Target): Plan {
       writesTo(to.source) === 1,
   );
   for (const { node, to, fresh } of outputs) {
-    const untouched = !guarded && !isRead(to.source) && writesTo(to.source) === 1;
+    const untouched =
+      !guarded && !(to.source as Slot).moves && !isRead(to.source) && writesTo(to.source) === 1;
     if (fresh || (untouched && isWhole(to, to.source.length))) builder.destinations.set(node, to);
   }
 
@@ -186,5 +191,12 @@ export function plan(graph: Graph, target: Target): Plan {
   const copies = emitWrites(builder, rest, guarded);
   for (const { node, to } of inPlace) putStep(draft, node as NodeOf<'put'>, to).emit(guarded);
   for (const copy of copies) mapStep(draft, [copy], 'copy').emit(guarded);
-  return { steps: draft.steps, scratchBytes: allocateScratch(draft.steps, buffers) };
+  const results = requested
+    .filter(({ fresh, to }) => fresh && fit.lengths.includes(to.shape[0]))
+    .map(({ to }) => [to.source as Slot, to.shape[0]] as const);
+  return {
+    steps: draft.steps,
+    scratchBytes: allocateScratch(draft.steps, buffers),
+    results: draft.canBeCut ? new Map(results) : undefined,
+  };
 }

@@ -123,22 +123,25 @@ export class Space {
     this.accesses.push({ index, view });
     const slot = view.source as Slot;
     const binding = this.step.bind(slot, written);
+    const addressOf = (at: Index, withColumns = false): Value =>
+      this.step.moved(slot, this.address(at, withColumns));
     const stride = index.strides[this.colAxes.at(-1)!] ?? 0;
     const even = runsOf(this.shape, this.colAxes, [index]).length === 1;
     if (!even || stride === 0 || index.dynamic?.varies === Varies.byLane) {
-      return { binding, kind: 'indexed', address: this.address(index, true) };
+      return { binding, kind: 'indexed', address: addressOf(index, true) };
     }
     if (stride > 1 && stride <= MAX_RECORD_WIDTH && this.cols >= MIN_RECORDS) {
       // The fields of a record share one address, and lie at fixed distances from it.
       const record = { width: stride, field: index.offset % stride };
-      const address = this.address({ ...index, offset: index.offset - record.field }, false);
+      const address = addressOf({ ...index, offset: index.offset - record.field });
       if (record.field >= 0) return { binding, kind: 'strided', address, record };
     }
-    const address = this.address(index, false);
+    const address = addressOf(index);
     if (stride !== 1) return { binding, kind: 'strided', address, stride: this.step.word(stride) };
 
     const starts = [index.offset, ...pick(index.strides, this.rowAxes)];
-    const endsInPadding = this.rows === 1 && index.offset + this.cols === slot.length;
+    const endsInPadding =
+      !slot.moves && this.rows === 1 && index.offset + this.cols === slot.length;
     const canOverrunTail = this.cols % 4 === 0 || (!slot.unpadded && (!written || endsInPadding));
     const aligned =
       this.step.alignsVectors &&

@@ -6,6 +6,7 @@ import { matmulWork } from './matmul-step.js';
 import {
   encodeWord,
   UNALLOCATED,
+  wholeOf,
   type Algorithm,
   type Binding,
   type Patch,
@@ -60,6 +61,7 @@ function workOf(algorithm: Algorithm): [elements: number, work: number] {
 export class StepBuilder {
   /** How many loops are being lowered, one inside another. */
   openLoops = 0;
+  leading: Step['leading'] = [];
   private readonly bindings: Binding[] = [];
   private readonly words: number[] = [];
   private readonly patches: Patch[] = [];
@@ -68,7 +70,8 @@ export class StepBuilder {
   /** `alignsVectors`: the back end has faster access for four lanes that are one aligned vector. */
   constructor(readonly alignsVectors: boolean) {}
 
-  bind(slot: Slot, written = false): number {
+  bind(source: Slot, written = false): number {
+    const slot = wholeOf(source);
     let index = this.bindings.findIndex((binding) => binding.slot === slot);
     if (index < 0) index = this.bindings.push({ slot, written }) - 1;
     this.bindings[index].written ||= written;
@@ -91,10 +94,15 @@ export class StepBuilder {
     return new Value('param', type, [], this.words.push(...encoded) - encoded.length);
   }
 
+  /** An address within `slot` as one within its buffer. */
+  moved({ moves }: Slot, address: Value): Value {
+    return moves ? this.constant(moves.parameter, 'i32', moves.known).add(address) : address;
+  }
+
   /** One of the run's constants. */
-  constant(index: number, type: ScalarType): Value {
+  constant(index: number, type: ScalarType, less = 0): Value {
     if (!this.patched.has(index)) {
-      this.patches.push({ word: this.words.length, constant: index, type });
+      this.patches.push({ word: this.words.length, constant: index, type, less });
       this.patched.set(index, this.word(0, type));
     }
     return this.patched.get(index)!;
@@ -115,6 +123,8 @@ export class StepBuilder {
       ),
       bindings,
       patches,
+      leading: this.leading,
+      launch: undefined,
       words: Int32Array.from(this.words),
       checks: values.some((value) => value.checks),
       inPlace: values.some(

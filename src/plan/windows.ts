@@ -91,7 +91,7 @@ function fillOf(window: Window, planes: Space): Program {
     strides,
   });
   const address = [input(0, 'i32'), new Value('col', 'i32')]
-    .reduce((sum, along, i) => sum.add(along.mul(step.word(steps[i]))), corner)
+    .reduce((sum, along, i) => sum.add(along.mul(step.word(steps[i]))), step.moved(slot, corner))
     // The corners of a halo may lie outside the array. Nothing reads them.
     .max(0)
     .min(step.word(slot.length - 1));

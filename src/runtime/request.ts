@@ -3,44 +3,50 @@ import { inputOf } from '../expr/leaves.js';
 import { inOrder, type Node, type Output, type Source, type Staged } from '../expr/node.js';
 import { resolveAll } from '../expr/staging.js';
 import { usedOutside } from '../loops/tape.js';
-import { graphOf, type Graph } from '../plan/graph.js';
+import { Graph } from '../plan/graph.js';
 import type { Plan, Target } from '../plan/plan.js';
+import type { Side } from '../schedule/cost.js';
 import { bytesPerElement } from '../tensor/dtype.js';
 import { isWhole, rowMajor } from '../tensor/layout.js';
-import { sizeOf, type Shape } from '../tensor/shape.js';
+import { checkLimits, sizeOf, type Shape } from '../tensor/shape.js';
 import { Handle } from './storage.js';
 
 /** A request whose shapes are all known. */
 export class ResolvedRequest {
   readonly graph: Graph;
   /** The indices of the sources that are assigned to. */
-  readonly written: readonly number[];
+  readonly written: number[] = [];
   /** For each source, whether its values before the run matter. */
-  readonly needsValues: readonly boolean[];
+  readonly needsValues: boolean[];
   /** The outputs that have no target. */
-  readonly results: readonly Node[];
-  readonly resultBytes: readonly number[];
-  readonly plans = new Map<Target, Plan>();
+  readonly results: Node[] = [];
+  readonly resultBytes: number[] = [];
+  /** The last plan that it had on each side. */
+  readonly plans: Partial<Record<Side, { target: Target; plan: Plan }>> = {
+    cpu: undefined,
+    gpu: undefined,
+  };
   /** Whether one of its loops may need more rounds than a kernel may run. */
   readonly mayOverrun: boolean;
   /** Set once one has: the same work, with those loops in slices. */
   sliced?: Request;
 
   constructor(readonly outputs: readonly Output[]) {
-    const { sources, reads } = (this.graph = graphOf(outputs));
-    const targets = outputs.flatMap(({ target }) =>
-      target && sizeOf(target.shape) > 0 ? [target] : [],
-    );
-    this.written = [...new Set(targets.map(({ source }) => sources.indexOf(source)))];
-    this.needsValues = sources.map(
-      (source, i) =>
-        reads[i] || !targets.some((view) => view.source === source && isWhole(view, source.length)),
-    );
-    this.mayOverrun = this.graph.loops.some(({ ration }) => ration.mayOverrun);
-    this.results = outputs.filter(({ target }) => !target).map(({ node }) => node);
-    this.resultBytes = this.results.map(
-      ({ shape, dtype }) => sizeOf(shape) * bytesPerElement(dtype),
-    );
+    const { sources, readCount, loops } = (this.graph = new Graph(outputs));
+    this.needsValues = sources.map(() => true);
+    this.mayOverrun = loops.some(({ ration }) => ration.mayOverrun);
+    for (const { node, target } of outputs) {
+      if (!target) {
+        checkLimits('The result', node.shape);
+        this.results.push(node);
+        this.resultBytes.push(sizeOf(node.shape) * bytesPerElement(node.dtype));
+      } else if (sizeOf(target.shape) > 0) {
+        const source = sources.indexOf(target.source);
+        if (!this.written.includes(source)) this.written.push(source);
+        if (source >= readCount && isWhole(target, target.source.length))
+          this.needsValues[source] = false;
+      }
+    }
   }
 
   static of(results: readonly Node[]): ResolvedRequest {
@@ -94,12 +100,15 @@ interface Branch {
 /** Remembers requests by the identity of their nodes, for as long as those live. */
 export class RequestCache {
   private readonly root: Branch = {};
-  private readonly seen = new WeakSet<Node>();
 
   obtain(nodes: readonly Node[], outputs: () => Output[]): Request {
-    // Most nodes are used once, and an entry for each would make them slow to collect.
-    const isNew = (node: Node): unknown => !this.seen.has(node) && this.seen.add(node);
-    if (nodes.filter(isNew).length > 0) return new Request(outputs());
+    // Most nodes are used once, and a weak entry for each would make them slow to collect.
+    let isNew = false;
+    for (const node of nodes as readonly (Node & { wasRequested?: boolean })[]) {
+      isNew ||= !node.wasRequested;
+      node.wasRequested = true;
+    }
+    if (isNew) return new Request(outputs());
     let branch = this.root;
     for (const node of nodes) {
       const children = (branch.children ??= new WeakMap());

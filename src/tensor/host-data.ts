@@ -85,7 +85,7 @@ export function nestedSizes(operation: string, data: unknown): number[] {
   for (let item = data; isList(item) && sizes.length <= MAX_RANK; item = item[0]) {
     sizes.push(item.length);
   }
-  if (sizeOf(sizes.filter(Boolean)) <= MAX_LISTED) return sizes;
+  if ((sizeOf(sizes) || sizeOf(sizes.filter(Boolean))) <= MAX_LISTED) return sizes;
   const message = `${formatShape(sizes)} is past the limit of ${MAX_LISTED} for plain arrays.`;
   throw new LaneworkError('limit', `${operation}: ${message} Make a tensor from one typed array.`);
 }
@@ -134,7 +134,7 @@ function flattenStrided(operation: string, view: Strided): Flat {
   const size = sizeOf(shape);
   if (size === 0) return { values: newArray(dtype, 0), shape, dtype };
 
-  const [low, high] = extentOf(layout);
+  const { first: low, last: high } = extentOf(layout);
   const whole = [...layout.strides, layout.offset].every(Number.isInteger);
   if (!whole || layout.strides.length !== shape.length || low < 0 || high >= data.length) {
     const given = `strides ${formatShape(layout.strides)} and offset ${layout.offset}`;

@@ -35,9 +35,13 @@ export function isWhole(layout: Layout, length: number): boolean {
 }
 
 /** The lowest and the highest element that a non-empty view touches. */
-export function extentOf({ shape, strides, offset }: Layout): [number, number] {
-  const extent: [number, number] = [offset, offset];
-  strides.forEach((stride, axis) => (extent[stride < 0 ? 0 : 1] += stride * (shape[axis] - 1)));
+export function extentOf({ shape, strides, offset }: Layout): { first: number; last: number } {
+  const extent = { first: offset, last: offset };
+  for (let axis = 0; axis < shape.length; axis++) {
+    const reach = strides[axis] * (shape[axis] - 1);
+    if (strides[axis] < 0) extent.first += reach;
+    else extent.last += reach;
+  }
   return extent;
 }
 
@@ -45,9 +49,9 @@ const gcd = (a: number, b: number): number => (b === 0 ? Math.abs(a) : gcd(b, a 
 
 /** False only when the two views certainly share no element. */
 export function mayOverlap(a: Layout, b: Layout): boolean {
-  const [aLow, aHigh] = extentOf(a);
-  const [bLow, bHigh] = extentOf(b);
-  if (aHigh < bLow || bHigh < aLow) return false;
+  const ofA = extentOf(a);
+  const ofB = extentOf(b);
+  if (ofA.last < ofB.first || ofB.last < ofA.first) return false;
   const moving = ({ shape, strides }: Layout): number[] => strides.filter((_, i) => shape[i] > 1);
   const period = [...moving(a), ...moving(b)].reduce(gcd, 0);
   return period === 0 || (a.offset - b.offset) % period === 0;

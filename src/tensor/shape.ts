@@ -10,21 +10,36 @@ export const UNKNOWN = NaN;
 export const MAX_RANK = 8;
 /** Indices are int32. */
 export const MAX_ELEMENTS = 2 ** 31 - 1;
+/** For an expression that is only reduced, such as a table of all pairs. No index counts them all. */
+export const MAX_UNSTORED = 2 ** 40;
 
-export const sizeOf = (shape: Shape): number => shape.reduce((size, n) => size * n, 1);
+// Every operation calls these, in every round of a user's loop, so they allocate little.
+export function sizeOf(shape: Shape): number {
+  let size = 1;
+  for (let axis = 0; axis < shape.length; axis++) size *= shape[axis];
+  return size;
+}
+
+export function range(length: number): number[] {
+  const numbers: number[] = [];
+  for (let i = 0; i < Math.trunc(length); i++) numbers.push(i);
+  return numbers;
+}
+
 export const ceilDiv = (a: number, b: number): number => Math.ceil(a / b);
 export const roundUp = (a: number, multiple: number): number => ceilDiv(a, multiple) * multiple;
 export const roundDown = (a: number, multiple: number): number => a - (a % multiple);
 export const nextPowerOfTwo = (n: number): number => 2 ** Math.ceil(Math.log2(Math.max(n, 1)));
 export const previousPowerOfTwo = (n: number): number => 2 ** Math.floor(Math.log2(Math.max(n, 1)));
-export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
 export const pick = <T>(list: readonly T[], at: readonly number[]): T[] => at.map((i) => list[i]);
 
 /** Whether two sizes are known to differ. */
 export const differ = (a: number, b: number): boolean => a < b || a > b;
 
 export function sameShape(a: Shape, b: Shape): boolean {
-  return a.length === b.length && a.every((n, axis) => !differ(n, b[axis]));
+  if (a.length !== b.length) return false;
+  for (let axis = 0; axis < a.length; axis++) if (differ(a[axis], b[axis])) return false;
+  return true;
 }
 
 export function formatShape(shape: Shape): string {
@@ -35,15 +50,18 @@ export function shapeError(operation: string, message: string): LaneworkError {
   return new LaneworkError('shape', `${operation}: ${message}`);
 }
 
-export function checkLimits(operation: string, shape: Shape): void {
+export const isUnstorable = (shape: Shape): boolean => sizeOf(shape) > MAX_ELEMENTS;
+
+export function checkLimits(operation: string, shape: Shape, most = MAX_ELEMENTS): void {
   if (shape.length > MAX_RANK) {
     const message = `rank ${shape.length} is past the limit of ${MAX_RANK}.`;
     throw new LaneworkError('limit', `${operation}: ${message}`);
   }
   // Even with a 0 among them, the other sizes multiply into strides.
-  if (sizeOf(shape.filter(Boolean)) > MAX_ELEMENTS) {
-    const message = `${formatShape(shape)} is past the limit of ${MAX_ELEMENTS} elements.`;
-    throw new LaneworkError('limit', `${operation}: ${message} Work on it in parts.`);
+  if ((sizeOf(shape) || sizeOf(shape.filter(Boolean))) > most) {
+    const message = `${formatShape(shape)} is past the limit of ${most} elements.`;
+    const advice = most < MAX_UNSTORED ? 'Reduce it first, or work' : 'Work';
+    throw new LaneworkError('limit', `${operation}: ${message} ${advice} on it in parts.`);
   }
 }
 
@@ -65,14 +83,15 @@ export function checkCount(operation: string, name: string, value: unknown, leas
 }
 
 /** Checks a shape that a user gave. A bare number is a vector's length. */
-export function checkShape(operation: string, given: unknown): Shape {
+export function checkShape(operation: string, given: unknown, most?: number): Shape {
   const sizes: unknown[] = Array.isArray(given) ? given : [given];
   if (Array.isArray(given) && given.includes(null)) {
     const problem = 'the shape has a null, a length that is known only after evaluation.';
     throw shapeError(operation, `${problem} Take the shape of await x.compute().`);
   }
   const shape = Array.from(sizes, (n) => checkCount(operation, 'each size of a shape', n));
-  checkLimits(operation, shape);
+  checkLimits(operation, shape, most);
+  for (const length of shape) checkLimits(operation, [length]);
   return shape;
 }
 
@@ -101,18 +120,19 @@ export function checkAxes(operation: string, given: unknown, shape: Shape): numb
 }
 
 export function broadcastShapes(operation: string, shapes: readonly Shape[]): Shape {
-  const rank = shapes.reduce((most, shape) => Math.max(most, shape.length), 0);
-  const result = new Array<number>(rank).fill(1);
+  const result: number[] = [];
+  for (const shape of shapes) while (result.length < shape.length) result.push(1);
   for (const shape of shapes) {
-    shape.forEach((n, i) => {
-      const axis = rank - shape.length + i;
-      if (n === 1) return;
+    for (let i = 0; i < shape.length; i++) {
+      const n = shape[i];
+      const axis = result.length - shape.length + i;
+      if (n === 1) continue;
       if (result[axis] === 1 || Number.isNaN(result[axis])) result[axis] = n;
       else if (differ(result[axis], n)) {
         const all = shapes.map(formatShape).join(' with ');
         throw shapeError(operation, `cannot broadcast ${all}: ${result[axis]} meets ${n}.`);
       }
-    });
+    }
   }
   return result;
 }

@@ -1,6 +1,6 @@
 // Geometry follows the shape. None of this runs a kernel.
 import { describe, expect, test } from 'vitest';
-import { graphOf } from '../../src/plan/graph.js';
+import { Graph } from '../../src/plan/graph.js';
 import { plan } from '../../src/plan/planner.js';
 import { compact } from '../../src/expr/ops/compaction.js';
 import { inputOf } from '../../src/expr/leaves.js';
@@ -29,7 +29,7 @@ const array = (shape, dtype = 'float32') =>
 function launches(row, node) {
   const { policy, loadPerSubmit } = deviceSettings(row, limits, { supplied: false });
   const setup = { policy, limits, subgroups: true };
-  const [step] = plan(graphOf([{ node }]), gpuTarget(setup)).steps;
+  const [step] = plan(new Graph([{ node }]), gpuTarget(setup), { lengths: [], alignment: 4 }).steps;
   return dispatchesOf(step, gpuGeometry(step, setup), loadPerSubmit, limits).map(
     ({ count }) => count,
   );
@@ -55,7 +55,7 @@ test("a tuned scan's tiles grow until their records fit in one binding", () => {
   const policy = { ...policies.discrete, scan: { block: 4, vectors: 1 } };
   const setup = { policy, limits: { ...limits, maxStorageBufferBindingSize: 2 ** 27 } };
   const node = call('cumsum', [array([2 ** 26 + 1], 'uint8')]);
-  const [step] = plan(graphOf([{ node }]), gpuTarget(setup)).steps;
+  const [step] = plan(new Graph([{ node }]), gpuTarget(setup), { lengths: [], alignment: 4 }).steps;
   expect(4 * step.bindings[step.workspace].slot.length).toBeLessThanOrEqual(2 ** 27);
 });
 

@@ -24,6 +24,10 @@ const isNumbers = (node: Node): boolean => !!node.weak && !node.retyped;
 export const numberIn = (node: Node): number | undefined =>
   node.kind === 'constant' ? node.weak?.[0] : undefined;
 
+const operations = Object.fromEntries(
+  Object.entries(rows).map(([name, row]): [string, Operation] => [name, { name, ...row }]),
+);
+
 function fold(name: RowName, { fold: compute }: Row, operands: Node[]): Node | undefined {
   if (!compute || !operands.every(isNumbers)) return undefined;
   const shape = broadcastShapes(
@@ -69,7 +73,7 @@ function compare(name: RowName, a: Node, b: Node): Node {
   if (parts) return compareParts(name, parts[0], parts[1]);
   const shared = integer(a) && integer(b) ? undefined : floatDType([a, b]);
   const operands = [a, b].map((node) => cast(node, shared ?? widened(node.dtype)));
-  return applied({ name, ...row }, 'bool', operands);
+  return applied(operations[name], 'bool', operands);
 }
 
 /** Small constant exponents multiply, which is faster and exact where it can be. */
@@ -88,7 +92,8 @@ function powerByConstant(base: Node, exponent: number): Node | undefined {
 }
 
 /** A power of two has an exact reciprocal, and a product costs far less than an exact quotient. */
-function quotientByConstant(dividend: Node, divisor = NaN): Node | undefined {
+function quotientByConstant(dividend: Node, divisor?: number): Node | undefined {
+  if (divisor === undefined) return undefined;
   const exponent = Math.round(Math.log2(Math.abs(divisor)));
   const isExact = 2 ** exponent === Math.abs(divisor) && Math.abs(exponent) <= 126;
   return isExact ? op('mul', dividend, constant(1 / divisor, dividend.dtype)) : undefined;
@@ -127,7 +132,8 @@ export function op(name: RowName, ...terms: Term[]): Node {
   if (name === 'not' && (dtype === 'uint8' || dtype === 'uint16')) {
     return op('xor', inputs[0], rangeOf(dtype).max);
   }
-  const result = applied({ name, ...row }, row.rule === 'test' ? 'bool' : dtype, inputs);
+  const result = applied(operations[name], row.rule === 'test' ? 'bool' : dtype, inputs);
+  if (isFloat(dtype)) return result;
   const combines = ['add', 'mul', 'and', 'or', 'xor'].includes(name);
   const isLogical = combines && operands.every((node) => node.logical || node.dtype === 'bool');
   if (!isLogical || dtype === 'bool') return result;

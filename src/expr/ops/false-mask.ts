@@ -23,8 +23,8 @@ function isSame(a: Node, b: Node): boolean {
 /** A test of a tensor's column is a test of that tensor. */
 function isPartOf(node: Node, x: Node): boolean {
   if (node.kind !== 'input' || x.kind !== 'input') return isSame(node, x);
-  const [[first, last], [least, most]] = [node, x].map(extentOf);
-  return node.source === x.source && first >= least && last <= most;
+  const [part, whole] = [node, x].map(extentOf);
+  return node.source === x.source && part.first >= whole.first && part.last <= whole.last;
 }
 
 /** A single number, such as x[0] or mean(x), is a threshold and not what is tested. */

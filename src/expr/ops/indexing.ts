@@ -1,5 +1,5 @@
 // NumPy's subscripts: slices, mixed with arrays of indices or a mask.
-import { differ, formatShape, range, shapeError, sizeOf } from '../../tensor/shape.js';
+import { checkLimits, differ, formatShape, range, shapeError, sizeOf } from '../../tensor/shape.js';
 import { isNode, lift, type Node } from '../node.js';
 import { compact, nonzero } from './compaction.js';
 import { op } from './elementwise.js';
@@ -33,6 +33,8 @@ function positionsOf(mask: Node, length: number): Node {
 }
 
 export function subscript(x: Node, written: readonly Subscript[]): Node {
+  if (!written.some((item) => typeof item === 'string' || isNode(item)))
+    return slice(x, written as Slice[]);
   const given = written.flatMap((item): Subscript[] => (isNode(item) ? [item] : splitText(item)));
   const used = given.reduce<number>((sum, item) => sum + axesUsedBy(item), 0);
   const items = fillEllipsis(x, given, used);
@@ -43,6 +45,7 @@ export function subscript(x: Node, written: readonly Subscript[]): Node {
   const axes = range(kept.length).filter((axis) => isNode(kept[axis]));
   if (axes.length === 0) return sliced;
   for (const axis of axes) refuseFalseMask(x, kept[axis] as Node, sliced.shape.slice(axis));
+  if (kept.some(isMask)) checkLimits('index', sliced.shape);
   if (axes.length === 1 && isMask(kept[0])) return compact(sliced, kept[0] as Node);
 
   // As in NumPy, indices that a slice keeps apart put their axes first.

@@ -4,6 +4,7 @@
 import { byPrecision, formatOf, highWord, isFinite, powerOfTwo } from '../../ir/math/float.js';
 import { select, unlikely, type Value } from '../../ir/value.js';
 import { isFloat } from '../../tensor/dtype.js';
+import { MAX_ELEMENTS, MAX_UNSTORED } from '../../tensor/shape.js';
 import { constant, pin } from '../leaves.js';
 import type { Node, Operation } from '../node.js';
 import { applied, cast, floatDType } from '../promotion.js';
@@ -24,7 +25,7 @@ const sums = (terms: Node[], along: Over): Node[] =>
   terms.map((_, part) => reduce('sum', terms, along, part));
 
 /** More than the elements of any array. */
-const HEADROOM = 2 ** 32;
+const HEADROOM = 2 * MAX_UNSTORED;
 /** Adding this and taking it away drops what would shrink to a subnormal, at which a CPU is slow. */
 const NEGLIGIBLE = 2 ** -60;
 
@@ -60,7 +61,9 @@ function population(x: Node, along: Over, skipsNan: boolean): Node {
   const dtype = floatDType([x]);
   if (along.rows) return cast(op('mul', along.rows, lengthOver(x, along) / x.shape[0]), dtype);
   if (!skipsNan || !isFloat(x.dtype)) return constant(lengthOver(x, along), dtype);
-  return cast(count(op('eq', x, x), along), dtype);
+  const isNumber = op('eq', x, x);
+  if (lengthOver(x, along) <= MAX_ELEMENTS) return cast(count(isNumber, along), dtype);
+  return reduce('sum', [cast(isNumber, dtype)], along);
 }
 
 /** The mean, and the sum of the magnitudes, which is computed only if something reads it. */

@@ -5,6 +5,7 @@ import {
   checkLimits,
   differ,
   formatShape,
+  isUnstorable,
   range,
   shapeError,
   sizeOf,
@@ -60,7 +61,8 @@ function isTiled(a: Node, b: Node): boolean {
   const [[m, k], n] = [a.shape.slice(-2), b.shape.at(-1)!];
   const side = Math.min(m, n);
   const isTiny = Math.max(k, side) <= TINY.side && k * side <= TINY.elements;
-  return !(side === 1 || k === 0 || isTiny || m * n <= FEW_OUTPUTS);
+  const isPairs = [a.shape, b.shape, a.shape.with(-1, n)].some(isUnstorable);
+  return !(isPairs || side === 1 || k === 0 || isTiny || m * n <= FEW_OUTPUTS);
 }
 
 /** [...batch, m, k] with [...batch, k, n], of one dtype. Picks the variant that suits the shape. */
@@ -101,22 +103,22 @@ function contraction(metric: Metric, a: Node, b: Node): Node {
 }
 
 export function matmul(left: Node, right: Node, operation = 'matmul'): Node {
-  const pair = `${formatShape(left.shape)} by ${formatShape(right.shape)}`;
+  const pair = (): string => `${formatShape(left.shape)} by ${formatShape(right.shape)}`;
   if (left.shape.length === 0 || right.shape.length === 0) {
-    throw shapeError(operation, `cannot multiply ${pair}: use mul for a scalar.`);
+    throw shapeError(operation, `cannot multiply ${pair()}: use mul for a scalar.`);
   }
   const [k, inner] = [left.shape.at(-1)!, right.shape.at(-2) ?? right.shape[0]];
   if (differ(k, inner)) {
     const flipped = left.shape.at(-2) === inner ? 'a.T' : right.shape.at(-1) === k && 'b.T';
     const hint = flipped ? ` Did you mean ${flipped}?` : '';
     const sizes = `the inner sizes are ${k} and ${inner}.`;
-    throw shapeError(operation, `cannot multiply ${pair}: ${sizes}${hint}`);
+    throw shapeError(operation, `cannot multiply ${pair()}: ${sizes}${hint}`);
   }
   const dtype = widened(commonDType(operation, [left, right]));
   const [a, b] = [cast(left, dtype), cast(right, dtype)];
   if (b.shape.length === 1) return sumAlong(op('mul', a, b), a.shape.length - 1);
   if (a.shape.length === 1) return sumAlong(op('mul', insertAxis(a, 1), b), b.shape.length - 2);
-  const batch = broadcastShapes(`${operation} of ${pair}`, [
+  const batch = broadcastShapes(`${operation} of ${pair()}`, [
     a.shape.slice(0, -2),
     b.shape.slice(0, -2),
   ]);

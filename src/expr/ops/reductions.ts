@@ -1,7 +1,16 @@
 import { check } from '../../ir/faults.js';
 import type { MonoidName } from '../../ir/monoid.js';
 import { isFloat, rangeOf, type DType } from '../../tensor/dtype.js';
-import { checkAxes, checkAxis, formatShape, pick, shapeError, sizeOf } from '../../tensor/shape.js';
+import {
+  checkAxes,
+  checkAxis,
+  checkLimits,
+  formatShape,
+  MAX_ELEMENTS,
+  pick,
+  shapeError,
+  sizeOf,
+} from '../../tensor/shape.js';
 import { constant } from '../leaves.js';
 import { makeNode, type Node, type Operation } from '../node.js';
 import { applied, cast, widened } from '../promotion.js';
@@ -25,12 +34,23 @@ export const lengthOver = (x: Node, { axes }: Over): number => sizeOf(pick(x.sha
 /** One field of the monoid's total over `state`. */
 export function reduce(monoid: MonoidName, state: Node[], along: Over, part = 0): Node {
   const { axes, keepdims } = along;
-  const shape = state[0].shape.flatMap((n, axis) =>
-    axes.includes(axis) ? (keepdims ? [1] : []) : [n],
-  );
+  const whole = state[0].shape;
+  const shape = keepdims
+    ? whole.map((n, axis) => (axes.includes(axis) ? 1 : n))
+    : whole.filter((_, axis) => !axes.includes(axis));
   const dtype = state[part]?.dtype ?? 'int32';
-  if (lengthOver(state[0], along) === 0) return constant(Number(monoid === 'prod'), dtype, shape);
+  const length = lengthOver(state[0], along);
+  if (length === 0) return constant(Number(monoid === 'prod'), dtype, shape);
+  if (length > MAX_ELEMENTS)
+    return reduce(monoid, alongLongestAxis(monoid, state, axes), along, part);
   return makeNode({ kind: 'reduce', monoid, axes, part, shape, dtype }, state);
+}
+
+/** A position in a segment is an int32, so a longer one is reduced an axis at a time. */
+function alongLongestAxis(monoid: MonoidName, state: Node[], axes: readonly number[]): Node[] {
+  const [{ shape }] = state;
+  const longest = axes.reduce((best, axis) => (shape[axis] >= shape[best] ? axis : best));
+  return state.map((_, part) => reduce(monoid, state, { axes: [longest], keepdims: true }, part));
 }
 
 export const wide = (x: Node): Node => cast(x, widened(x.dtype));
@@ -53,7 +73,9 @@ const narrowTotal = (dtype: DType): Operation => ({
 });
 
 export function sum(x: Node, along: Over): Node {
-  const safe = x.dtype === 'bool' || rangeOf(x.dtype).max * lengthOver(x, along) < 2 ** 30;
+  const length = lengthOver(x, along);
+  const safe =
+    x.dtype === 'bool' ? !(length > MAX_ELEMENTS) : rangeOf(x.dtype).max * length < 2 ** 30;
   if (isFloat(x.dtype) || safe) return reduce('sum', [wide(x)], along);
   const dtype = widened(x.dtype);
   return applied(narrowTotal(dtype), dtype, wideSum(wide(x), along));
@@ -61,8 +83,15 @@ export function sum(x: Node, along: Over): Node {
 
 export const prod = (x: Node, along: Over): Node => reduce('prod', [wide(x)], along);
 export const count = (x: Node, along: Over): Node => sum(cast(x, 'bool'), along);
-export const any = (x: Node, along: Over): Node => op('gt', count(x, along), 0);
-export const all = (x: Node, along: Over): Node => op('eq', count(op('eq', x, 0), along), 0);
+
+/** Not zero if any element is not. A count could overflow. */
+const someOf = (x: Node, along: Over): Node =>
+  lengthOver(x, along) > MAX_ELEMENTS
+    ? reduce('max', [wide(cast(x, 'bool'))], along)
+    : count(x, along);
+
+export const any = (x: Node, along: Over): Node => op('gt', someOf(x, along), 0);
+export const all = (x: Node, along: Over): Node => op('eq', someOf(op('eq', x, 0), along), 0);
 
 export const replaceNan = (x: Node, by: number): Node =>
   isFloat(x.dtype) ? where(op('isnan', x), by, x) : x;
@@ -83,6 +112,7 @@ export function extremum(name: string, x: Node, along: Over): Node {
   const monoid = `${skipsNan ? 'nan' : ''}${name.slice(-3)}` as MonoidName;
   const [value, index] = [0, 1].map((part) => reduce(monoid, [wide(x)], along, part));
   if (!name.includes('arg')) return cast(value, x.dtype);
+  checkLimits(name, pick(x.shape, along.axes));
   return skipsNan ? applied(indexUnlessNan, 'int32', [index, value]) : index;
 }
 

@@ -30,37 +30,44 @@ function checkWhole(value: unknown): number {
   throw shapeError('slice', `${String(value)} is not a whole number.`);
 }
 
-function resolveRange(bounds: readonly Bound[], length: number): [number, number, number] {
+function place(bound: Bound, length: number, step: number, isStart: boolean): number {
+  const low = step > 0 ? 0 : -1;
+  if (bound === null || bound === undefined) return step > 0 === isStart ? low : low + length;
+  return Math.min(Math.max(checkWhole(bound) < 0 ? bound + length : bound, low), low + length);
+}
+
+function resolveRange(
+  bounds: readonly Bound[],
+  length: number,
+): Record<'start' | 'count' | 'step', number> {
   if (bounds.length > 3) {
     const message = `a range is [start, stop, step], not ${bounds.length} numbers.`;
     throw shapeError('slice', `${message} To pick elements by index, use take.`);
   }
   const step = checkWhole(bounds[2] ?? 1);
   if (step === 0) throw shapeError('slice', 'the step cannot be 0.');
-  const [low, high] = step > 0 ? [0, length] : [-1, length - 1];
-  const place = (bound: Bound, otherwise: number): number => {
-    if (bound === null || bound === undefined) return otherwise;
-    return Math.min(Math.max(checkWhole(bound) < 0 ? bound + length : bound, low), high);
-  };
-  const start = place(bounds[0], step > 0 ? low : high);
-  const stop = place(bounds[1], step > 0 ? high : low);
+  const start = place(bounds[0], length, step, true);
+  const stop = place(bounds[1], length, step, false);
   const count = Math.max(0, Math.ceil((stop - start) / step));
-  return count <= 1 ? [Math.max(start, 0), count, 1] : [start, count, step];
+  return count <= 1 ? { start: Math.max(start, 0), count, step: 1 } : { start, count, step };
 }
 
 /** Puts whole-axis slices in place of `...`, or at the end, until `used` axes become all. */
 export function fillEllipsis<T>(x: Node, items: readonly T[], used: number): (T | [])[] {
   const at = items.indexOf('...' as T);
-  if (at !== items.lastIndexOf('...' as T)) throw shapeError('slice', `only one '...' is allowed.`);
+  if (at >= 0 && at !== items.lastIndexOf('...' as T))
+    throw shapeError('slice', `only one '...' is allowed.`);
   if (used > x.shape.length) {
     throw shapeError('slice', `${used} indices are too many for ${formatShape(x.shape)}.`);
   }
-  const whole = new Array<[]>(x.shape.length - used).fill([]);
-  return at < 0 ? [...items, ...whole] : [...items.slice(0, at), ...whole, ...items.slice(at + 1)];
+  const filled: (T | [])[] = at < 0 ? items.slice() : items.slice(0, at);
+  for (let axis = used; axis < x.shape.length; axis++) filled.push([]);
+  return at < 0 ? filled : filled.concat(items.slice(at + 1));
 }
 
 export function slice(x: Node, items: readonly Slice[]): Node {
-  const used = items.filter((item) => item !== null && item !== '...').length;
+  let used = 0;
+  for (const item of items) if (item !== null && item !== '...') used++;
   const shape: number[] = [];
   const axes: AxisMap[] = [];
   for (const item of fillEllipsis(x, items, used)) {
@@ -68,7 +75,7 @@ export function slice(x: Node, items: readonly Slice[]): Node {
     if (item === null) {
       shape.push(1);
     } else if (Array.isArray(item)) {
-      const [start, count, step] = resolveRange(item, length);
+      const { start, count, step } = resolveRange(item, length);
       axes.push({ start, step, axis: shape.length });
       shape.push(count);
     } else {
@@ -77,7 +84,7 @@ export function slice(x: Node, items: readonly Slice[]): Node {
         const where = `axis ${axes.length} of ${formatShape(x.shape)}`;
         throw new LaneworkError('index', `slice: index ${index} is out of range for ${where}.`);
       }
-      axes.push({ start: index < 0 ? index + length : index, step: 0 });
+      axes.push({ start: index < 0 ? index + length : index, step: 0, axis: undefined });
     }
   }
   return view(x, shape, axes);

@@ -5,6 +5,7 @@ import {
   broadcastShapes,
   checkAxes,
   checkAxis,
+  checkLimits,
   checkShape,
   differ,
   formatShape,
@@ -21,8 +22,8 @@ import { cast, commonDType } from '../promotion.js';
 
 /** A view of a constant list stays weakly typed, so that it keeps its full precision. */
 function withLayout(x: NodeOf<'input'>, layout: Layout): Node {
+  if (!x.weak || !(sizeOf(layout.shape) <= x.weak.length)) return inputOf(x.source, layout);
   const { shape, strides: stride, offset } = layout;
-  if (!x.weak || !(sizeOf(shape) <= x.weak.length)) return inputOf(x.source, layout);
   return weakNumbers(
     Array.from(flattenData('view', { data: x.weak, shape, stride, offset }).values),
     shape,
@@ -76,6 +77,7 @@ export function insertAxis(x: Node, at: number): Node {
 }
 
 export function broadcastTo(x: Node, shape: Shape, operation = 'broadcastTo'): Node {
+  if (!x.dynamic && sameShape(x.shape, shape) && sizeOf(shape) >= 0) return x;
   const added = shape.length - x.shape.length;
   if (added < 0 || x.shape.some((n, axis) => differ(n, 1) && differ(n, shape[axis + added]))) {
     const message = `cannot broadcast ${formatShape(x.shape)} to ${formatShape(shape)}.`;
@@ -103,6 +105,7 @@ export function flip(x: Node, axis: unknown): Node {
 
 export function reshape(x: Node, shape: Shape): Node {
   if (!x.dynamic && sameShape(x.shape, shape)) return x;
+  checkLimits('reshape', x.shape);
   const layout = x.kind === 'input' && reshapeLayout(x, shape);
   if (layout) return withLayout(x, layout);
   const source = x.kind === 'reshape' ? x.inputs[0] : cast(x, x.dtype);
