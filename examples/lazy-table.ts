@@ -3,10 +3,16 @@ import type { Context, Expr, LazyTable } from 'lanework';
 
 /** The mean of `terms` sinc waves. At position 0 it is NaN, which is remembered like any value. */
 export function ripple(cx: Context, frequency: number, terms: number): (positions: Expr) => Expr {
-  const harmonics = cx.arange(1, terms + 1).mul(frequency);
   return (positions) => {
-    const phase = cx.formula('positions[:, None] * harmonics', { positions, harmonics });
-    return phase.sin().div(phase).mean({ axis: 1 });
+    const { sum } = cx.loop(
+      { sum: 0 },
+      ({ sum }, i) => {
+        const phase = positions.mul(i.add(1).mul(frequency));
+        return { sum: sum.add(phase.sin().div(phase)) };
+      },
+      { times: terms },
+    );
+    return sum.div(terms);
   };
 }
 

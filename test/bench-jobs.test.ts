@@ -5,6 +5,7 @@ import { jobs } from '../bench/jobs/index.js';
 import { runsOn } from '../bench/jobs/job.js';
 import { findJob, jobsDeclaring, soleJobDeclaring } from '../bench/jobs/select.js';
 import { verify } from '../bench/jobs/support/check.js';
+import { inputsOf } from '../bench/jobs/support/formula.js';
 import { runOnce } from '../bench/jobs/support/runners.js';
 import { onEachBackend } from './support/contexts.js';
 
@@ -60,9 +61,15 @@ describe('the registry', () => {
     },
   );
 
-  test.each(['native', 'counts', 'start', 'replay'])('gives %s a formula for each job', (name) => {
+  test.each(['counts', 'start', 'replay'])('gives %s a formula for each job', (name) => {
     for (const { job } of jobsDeclaring(name)) {
       expect(job.create(job.sizes.test).formula, job.id).toBeDefined();
+    }
+  });
+
+  test('gives native the inputs of each job', () => {
+    for (const { job } of jobsDeclaring('native')) {
+      expect(inputsOf(job.create(job.sizes.test)), job.id).not.toEqual({});
     }
   });
 

@@ -23,6 +23,14 @@ const demos = {
   expand: { filled: [7, 0, 8, 0, 9] },
   'k-means': { centres: [0, 1, 10, 2] },
   ensemble: { state: [1, 1, 1, 0, 0, 0] },
+  mandelbrot: { counts: [50, 50, 5, 2, 3, 50, 2, 2] },
+  pendulums: { afterHalfAPeriod: [0, -0.1, 0.05] },
+  ragged: { sums: [3, 0, 12, 6] },
+  boids: { steering: [3 / 28, -3, 0, 0, -3 / 28, 3] },
+  smoothing: { smoothed: [1, 1.9, 2.71, 1, 0.9, 0.81] },
+  tridiagonal: { x: [1, 2, 3] },
+  converge: { inner: [3, 3, 1, 1] },
+  'n-body': { accelerations: [0, 6, 8, 0, -3, -4] },
 };
 /** These two only approach their values, through a filter's prior and through noise. */
 const approximate = ['kalman', 'ensemble'];
@@ -48,6 +56,8 @@ onEachBackend('examples', (get) => {
   test.each([
     ['lookup', 1],
     ['multipole', 1],
+    ['mandelbrot', 1],
+    ['smoothing', 1],
   ])('%s is %i kernel', async (name, kernels) => {
     const job = exampleJob(name);
     const runner = job.create(job.sizes.test).lanework(get());

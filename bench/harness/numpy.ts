@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { findJob } from '../jobs/select.js';
 import { verify } from '../jobs/support/check.js';
-import { formulaOf } from '../jobs/support/formula.js';
+import { inputsOf } from '../jobs/support/formula.js';
 import { peersPath } from './contenders.js';
 import type { Trial, TrialResult } from './probes/trial.js';
 import { summarise, WARM_UP_MS } from './timing.js';
@@ -31,7 +31,7 @@ export async function runNumpy(
   if (!python) throw new Error('no Python has NumPy with OpenBLAS');
   const job = findJob(trial.jobId);
   const problem = job.create(trial.size);
-  const inputs = Object.entries(formulaOf(problem).inputs);
+  const inputs = Object.entries(inputsOf(problem));
   const dtype = inputs[0][1].data instanceof Float32Array ? 'float32' : 'float64';
   const request = {
     job: job.name.split('/')[0],

@@ -1,7 +1,9 @@
 // The registry. Tables list their jobs in this order.
 import { countedJobs } from './counts.js';
+import { boids } from './examples/boids.js';
 import { centroids } from './examples/centroids.js';
 import { collisions } from './examples/collisions.js';
+import { converge } from './examples/converge.js';
 import { ensemble } from './examples/ensemble.js';
 import { expand } from './examples/expand.js';
 import { filter } from './examples/filter.js';
@@ -9,16 +11,23 @@ import { kMeans } from './examples/k-means.js';
 import { kalman } from './examples/kalman.js';
 import { lazyTable } from './examples/lazy-table.js';
 import { lookupInPlace } from './examples/lookup.js';
+import { mandelbrot } from './examples/mandelbrot.js';
 import { minIndex } from './examples/min-index.js';
 import { multipole } from './examples/multipole.js';
+import { nBody } from './examples/n-body.js';
+import { pendulums } from './examples/pendulums.js';
 import { pixels } from './examples/pixels.js';
 import { pointCloud } from './examples/point-cloud.js';
+import { ragged } from './examples/ragged.js';
 import { relaxSteps } from './examples/relax.js';
+import { smoothing } from './examples/smoothing.js';
+import { tridiagonal } from './examples/tridiagonal.js';
 import { vectors } from './examples/vectors.js';
 import type { Job } from './job.js';
 import { matmul } from './kernels/matmul.js';
 import { relax } from './kernels/relax.js';
 import { argmin, compact, copy, lookup, scan, wave } from './kernels/streaming.js';
+import { movingIndex } from './moving-index.js';
 import { primitives } from './primitives.js';
 import { shapes } from './shapes.js';
 
@@ -39,6 +48,14 @@ export const exampleJobs: Job[] = [
   expand,
   ...kMeans,
   ensemble,
+  mandelbrot,
+  pendulums,
+  ragged,
+  boids,
+  smoothing,
+  tridiagonal,
+  converge,
+  nBody,
 ];
 
 export const jobs: Job[] = [
@@ -51,6 +68,7 @@ export const jobs: Job[] = [
   ...relax,
   wave,
   ...exampleJobs,
+  ...movingIndex,
   ...primitives,
   ...shapes,
   ...countedJobs,

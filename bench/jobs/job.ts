@@ -38,6 +38,8 @@ export type Problem = Check & {
   loop(): Runner;
   lanework(cx: Context): Runner;
   formula?: Formula;
+  /** What a peer is given, where the program is not one formula. */
+  inputs?: Inputs;
 };
 
 /** The least that one run must do: bytes read and written, and floating-point operations. */

@@ -30,7 +30,7 @@ export interface Measurements<S> {
     timesCopy?: number;
   };
   /** A whole program's least speed-up over its loop, on the CPU. */
-  workloads?: { speedUp: number };
+  workloads?: { speedUp?: number };
   /** One operation's least speed-up over its loop on the CPU, and a bound on its scratch memory. */
   primitives?: { speedUp?: number; scratchMb?: number };
   /** Ten times the size `from` may take at most `factor` times as long. */
@@ -50,8 +50,10 @@ export interface Measurements<S> {
   cliffs?: { shareOfLimit: number };
   /** Under the discrete row, at `size` or else the full size. Needs `work` and a formula. */
   counts?: CountTargets & { size?: S };
-  /** The most time on the CPU, as a multiple of NumPy's. Needs a formula. */
+  /** The most time on the CPU, as a multiple of NumPy's. Needs a formula, or `inputs`. */
   native?: { timesNumpy: number };
+  /** A bound on the CPU time of each round of a host loop, of which a run has `rounds`. */
+  perRound?: { rounds: number; microseconds: number };
   /** The least speed-up over the loop at each size, with default options. */
   smallSizes?: { sizes: (S & number)[]; speedUp: number };
   /** The most time with four threads a core, as a multiple of that with one. */

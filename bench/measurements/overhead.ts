@@ -4,6 +4,7 @@ import type { ContextOptions } from 'lanework';
 import type { Harness, Section } from '../harness/harness.js';
 import { inNode } from '../harness/node.js';
 import type { Outcome } from '../harness/outcome.js';
+import { describeTrial, type Trial } from '../harness/probes/trial.js';
 import { column, type Goal, goal, ratio, type Table } from '../harness/table.js';
 import { summarise } from '../harness/timing.js';
 import { jobsDeclaring, soleJobDeclaring } from '../jobs/select.js';
@@ -55,6 +56,24 @@ async function replay(harness: Harness): Promise<Rows> {
       row(`objects created by ${replays}`, count('created'), '', '<=', spec.objectsCreated),
       row(`submits for ${replays}`, count('submits'), '', '<=', spec.submits),
     );
+  }
+  return rows;
+}
+
+async function hostLoops(harness: Harness): Promise<Rows> {
+  const { sampleMs } = harness.settings;
+  const rows: Rows = [];
+  for (const { job, spec } of harness.jobsFor('perRound')) {
+    const trial: Trial = {
+      jobId: job.id,
+      size: job.sizes.full,
+      backend: 'cpu',
+      contender: 'lanework',
+      sampleMs,
+    };
+    const { value, failure } = await harness.requiredProbe(describeTrial(trial), 'runTrial', trial);
+    const cost = value ? { value: (1000 * value.medianMs) / spec.rounds } : { failure };
+    rows.push(row(`a round of ${job.name}`, cost, ' µs', '<=', spec.microseconds));
   }
   return rows;
 }
@@ -116,6 +135,7 @@ export const overhead: Section = async function* (harness) {
   for (const [name, measureCost] of Object.entries(costs)) {
     if (harness.wantsJob(name)) rows.push(...(await measureCost(harness)));
   }
+  if (harness.wantsCpu) rows.push(...(await hostLoops(harness)));
   yield {
     id: 'overhead/fixed',
     title: 'Fixed costs',

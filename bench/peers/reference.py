@@ -75,7 +75,32 @@ def wave(x):
     return run
 
 
-JOBS = {job.__name__: job for job in (copy, lookup, argmin, scan, compact, matmul, relax, wave)}
+def floyd_warshall(edges):
+    d, through = np.empty_like(edges), np.empty_like(edges)
+
+    def run():
+        np.copyto(d, edges)
+        for k in range(len(d)):
+            np.minimum(d, np.add(d[:, k, None], d[k], out=through), out=d)
+        return d
+
+    return run
+
+
+def substitution(L, right):
+    b = np.empty_like(right)
+
+    def run():
+        np.copyto(b, right)
+        for i in range(len(b)):
+            b[i] = (b[i] - L[i, :i] @ b[:i]) / L[i, i]
+        return b
+
+    return run
+
+
+RACE = (copy, lookup, argmin, scan, compact, matmul, relax, wave)
+JOBS = {job.__name__.replace("_", "-"): job for job in (*RACE, floyd_warshall, substitution)}
 
 
 def sample(run, duration_ms, at_least):

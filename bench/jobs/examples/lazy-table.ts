@@ -3,7 +3,7 @@ import { defineJob, type Problem } from '../job.js';
 import { integers } from '../support/random.js';
 import { fetching, returning } from '../support/runners.js';
 
-const terms = 64;
+const terms = 1000;
 const frequencies = [1e-5, 3e-5];
 
 function rippleAt(position: number, frequency: number): number {

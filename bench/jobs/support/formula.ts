@@ -33,5 +33,7 @@ export function formulaOf({ formula }: Problem): Formula {
   return formula;
 }
 
+export const inputsOf = (problem: Problem): Inputs => problem.inputs ?? formulaOf(problem).inputs;
+
 export const largestInput = ({ inputs }: Formula): Inputs[string] =>
   Object.values(inputs).reduce((a, b) => (b.data.length > a.data.length ? b : a));
