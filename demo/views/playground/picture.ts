@@ -1,5 +1,6 @@
-import type { Context, Expr, Tensor } from 'lanework';
+import type { Context, Expr, Operand, Tensor } from 'lanework';
 import { createColourMap } from '../../ui/colour.js';
+import { mandelbrot } from './mandelbrot.js';
 
 export const side = 384;
 const maxSide = 2048;
@@ -18,9 +19,12 @@ export function createPictureBuilder(cx: Context, t: Tensor): (text: string) => 
   const axis = cx.formula('(2 * arange(side) + 1) / side - 1', { side });
   const x = axis.broadcastTo([side, side]);
   const y = x.T.neg();
+  const functions = {
+    mandelbrot: (re: Operand, im: Operand, { times = 256 } = {}) => mandelbrot(cx, re, im, times),
+  };
 
   return (text) => {
-    const formula = cx.formula(text, { x, y, r: x.hypot(y), t });
+    const formula = cx.formula(text, { ...functions, x, y, r: x.hypot(y), t });
     const shape = imageShape(formula.shape);
     const values = cx.zeros(shape);
     const finite = values.isfinite().where(values, NaN);

@@ -28,7 +28,7 @@ export function start(session: Session): void {
     session.redraw();
   };
   editor.addEventListener('input', () => edit(editor.value));
-  const help = `x and y are [${side}, ${side}] arrays from -1 to 1, r is the distance from the centre and t the time. Functions and indexing are NumPy’s.`;
+  const help = `x and y are [${side}, ${side}] arrays from -1 to 1, r is the distance from the centre and t the time. Functions and indexing are NumPy’s, and assignments may come before the last line. mandelbrot(x, y, times=256) gives escape times, and NaN inside the set.`;
   const examples = Object.entries(presets).map(([name, text]) =>
     button(name, () => edit((editor.value = text))),
   );

@@ -42,6 +42,33 @@ export function playgroundTests(open: OpenView, backend: string) {
     await expectQuadrants(page);
   });
 
+  test('a formula may have statements, and an error gives its line', async () => {
+    const page = await open('playground');
+    expect(await type(page, 'right = x > 0  # a mask\nup = y > 0\nright + 2 * up - 1')).toBe('');
+    await expectQuadrants(page);
+    expect(await type(page, 'a = x\nb = sqr(a)\nb')).toContain('line 2, column 5');
+  });
+
+  test('mandelbrot tells the set from what escapes', async () => {
+    const page = await open('playground');
+    // Of 0, 1, i and 1 + i, the first and the third are in the set.
+    const escapes = 'isfinite(mandelbrot(x > 0, y > 0, times=20))';
+    expect(await type(page, `(${escapes}) + 2 * (y > 0) - 1`)).toBe('');
+    await expectQuadrants(page);
+  });
+
+  test('the Mandelbrot preset zooms, and at its deepest still resolves each pixel', async () => {
+    const page = await open('playground');
+    await page.getByRole('button', { name: 'Mandelbrot' }).click();
+    const logOfQuickestEscape = () => numberIn(page, 'Least');
+    expect(await logOfQuickestEscape()).toBeLessThan(Math.log(5));
+    const deepest = `t = 5 * pi\n${presets.Mandelbrot}`;
+    expect(await type(page, deepest)).toBe('');
+    expect(await logOfQuickestEscape()).toBeGreaterThan(Math.log(50));
+    expect(await type(page, deepest.replace(/log.*$/, 're[:, 1:] > re[:, :-1]'))).toBe('');
+    expect(await numberIn(page, 'Least')).toBe(1);
+  });
+
   test('every preset draws a picture of many colours', async () => {
     const page = await open('playground');
     for (const name of Object.keys(presets)) {
