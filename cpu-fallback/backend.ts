@@ -140,8 +140,11 @@ export class CpuBackend implements Backend<Block> {
   private dispatch(step: Step, { kernel, geometry }: Launch, signal?: AbortSignal): MaybePromise {
     this.metrics.dispatches++;
     if (geometry.tasks === 1) {
-      this.timeSlice.spentMs += 0.001 + step.work / WORK_PER_MS;
-      return this.pool.runHere(kernel.entry, 0, geometry.units);
+      // Only the clock knows how long a loop ran.
+      const start = step.mostWork && performance.now();
+      this.pool.runHere(kernel.entry, 0, geometry.units);
+      this.timeSlice.spentMs += start ? performance.now() - start : 0.001 + step.work / WORK_PER_MS;
+      return;
     }
     const pending = this.pool.run(kernel, geometry, signal);
     if (!pending || step.inPlace) return pending;

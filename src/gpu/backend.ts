@@ -101,10 +101,15 @@ export class GpuBackend implements Backend<GPUBuffer> {
 
   /** Compiles what `steps` need. It must come before `run`. */
   prepare(steps: readonly Step[]): Promise<unknown> | undefined {
-    const missing = steps.filter((step) => !this.pipelines.ready(step));
-    return missing.length > 0
-      ? Promise.all(missing.map((step) => this.pipelines.prepare(step)))
-      : undefined;
+    const compiling: Promise<void>[] = [];
+    for (const step of steps) {
+      const pending = this.pipelines.ready(step) ? undefined : this.pipelines.prepare(step);
+      if (!pending) continue;
+      // It is awaited below, unless a later step is refused first.
+      pending.catch(() => undefined);
+      compiling.push(pending);
+    }
+    return compiling.length > 0 ? Promise.all(compiling) : undefined;
   }
 
   *run(run: Run<GPUBuffer>): Coroutine {

@@ -1,5 +1,6 @@
 // Compiles steps, off the calling thread, and caches the pipelines.
 import type { Metrics } from '../backend.js';
+import { isPromise, type MaybePromise } from '../coroutine.js';
 import { LaneworkError, messageOf } from '../errors.js';
 import { Lru } from '../lru.js';
 import type { Step } from '../plan/plan.js';
@@ -34,7 +35,7 @@ export interface Launch extends Compiled {
 }
 
 export class Pipelines {
-  private readonly compiled = new Lru<string, Promise<Compiled>>(512);
+  private readonly compiled = new Lru<string, { value: MaybePromise<Compiled> }>(512);
   private readonly windowBytes: number;
 
   constructor(
@@ -60,7 +61,8 @@ export class Pipelines {
     return { geometry, dispatches };
   }
 
-  async prepare(step: Step): Promise<void> {
+  /** It waits only if the step's kernel is new. */
+  prepare(step: Step): MaybePromise {
     const { geometry, dispatches } = this.dispatches(step);
     const windows = step.bindings.flatMap(({ slot, written }) =>
       range(ceilDiv(slotBytes(slot), this.windowBytes)).map((i) => {
@@ -83,17 +85,19 @@ export class Pipelines {
     }
     const parameterBytes = 4 * (wordsStart(geometry) + roundUp(step.words.length || 1, 4));
     const key = `${step.key}|${Object.entries(geometry.constants)}|${step.bindings.map(({ slot }) => ceilDiv(slotBytes(slot), this.windowBytes))}`;
-    try {
-      const compiled = await this.compiled.obtain(key, () => this.compile(step, geometry, windows));
+    const entry = this.compiled.obtain(key, () => ({
+      value: this.compile(step, geometry, windows),
+    }));
+    const use = (compiled: Compiled): void => {
+      entry.value = compiled;
       step.launch = { ...compiled, geometry, dispatches, windows, parameterBytes };
-    } catch (cause) {
+    };
+    if (!isPromise(entry.value)) return use(entry.value);
+    return entry.value.then(use, (cause) => {
       this.compiled.delete(key);
-      throw new LaneworkError(
-        'shader',
-        `The ${step.name} shader did not compile: ${messageOf(cause)}`,
-        { cause },
-      );
-    }
+      const message = `The ${step.name} shader did not compile: ${messageOf(cause)}`;
+      throw new LaneworkError('shader', message, { cause });
+    });
   }
 
   private async compile(

@@ -150,7 +150,7 @@ export interface Patch {
   readonly word: number;
   readonly constant: number;
   readonly type: ScalarType;
-  readonly less: number;
+  readonly plus?: number;
 }
 
 /** A field of a step that counts its elements in one direction. */
@@ -220,7 +220,7 @@ export function writeParameters(
   at: number,
 ): void {
   for (let i = 0; i < step.words.length; i++) words[at + i] = step.words[i];
-  for (const { word, constant, type, less } of step.patches) {
-    encodeWord(words, at + word, constants[constant] - less, type);
+  for (const { word, constant, type, plus } of step.patches) {
+    encodeWord(words, at + word, plus ? constants[constant] + plus : constants[constant], type);
   }
 }

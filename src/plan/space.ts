@@ -123,20 +123,22 @@ export class Space {
     this.accesses.push({ index, view });
     const slot = view.source as Slot;
     const binding = this.step.bind(slot, written);
-    const addressOf = (at: Index, withColumns = false): Value =>
-      this.step.moved(slot, this.address(at, withColumns));
     const stride = index.strides[this.colAxes.at(-1)!] ?? 0;
     const even = runsOf(this.shape, this.colAxes, [index]).length === 1;
     if (!even || stride === 0 || index.dynamic?.varies === Varies.byLane) {
-      return { binding, kind: 'indexed', address: addressOf(index, true) };
+      return { binding, kind: 'indexed', address: this.addressIn(slot, index, true) };
     }
     if (stride > 1 && stride <= MAX_RECORD_WIDTH && this.cols >= MIN_RECORDS) {
       // The fields of a record share one address, and lie at fixed distances from it.
       const record = { width: stride, field: index.offset % stride };
-      const address = addressOf({ ...index, offset: index.offset - record.field });
+      const address = this.addressIn(
+        slot,
+        { ...index, offset: index.offset - record.field },
+        false,
+      );
       if (record.field >= 0) return { binding, kind: 'strided', address, record };
     }
-    const address = addressOf(index);
+    const address = this.addressIn(slot, index, false);
     if (stride !== 1) return { binding, kind: 'strided', address, stride: this.step.word(stride) };
 
     const starts = [index.offset, ...pick(index.strides, this.rowAxes)];
@@ -149,6 +151,13 @@ export class Space {
       canOverrunTail &&
       starts.every((n) => n % 4 === 0);
     return { binding, kind: 'unit', address, aligned };
+  }
+
+  /** An index into `slot` as an address in its buffer. */
+  addressIn({ moves }: Slot, index: Index, withColumns: boolean): Value {
+    if (!moves) return this.address(index, withColumns);
+    const start = this.step.constant(moves.parameter, 'i32', index.offset - moves.known);
+    return this.address({ ...index, offset: 0 }, withColumns, start);
   }
 
   private cached<T extends Value | undefined>(key: string, compute: () => T): T {
@@ -184,13 +193,13 @@ export class Space {
     return [this.fixed(0, quotient), this.fixed(0, value.sub(this.times(quotient, divisor)!))];
   }
 
-  private address(index: Index, withColumns: boolean): Value {
+  private address(index: Index, withColumns: boolean, start?: Value): Value {
     const { offset, strides, dynamic } = index;
     const byRow = this.cached(`start ${offset} ${pick(strides, this.rowAxes)}`, () =>
       sum([offset === 0 ? undefined : this.step.word(offset), this.coordinateTerm('row', index)]),
     );
     const byColumn = withColumns ? this.coordinateTerm('col', index) : undefined;
-    return sum([byRow, dynamic, byColumn]) ?? literal(0, 'i32');
+    return sum([start, byRow, dynamic, byColumn]) ?? literal(0, 'i32');
   }
 
   /** The part of an index that one of the step's two coordinates gives. */

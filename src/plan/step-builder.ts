@@ -65,7 +65,7 @@ export class StepBuilder {
   private readonly bindings: Binding[] = [];
   private readonly words: number[] = [];
   private readonly patches: Patch[] = [];
-  private readonly patched = new Map<number, Value>();
+  private readonly patched = new Map<string, Value>();
 
   /** `alignsVectors`: the back end has faster access for four lanes that are one aligned vector. */
   constructor(readonly alignsVectors: boolean) {}
@@ -94,18 +94,14 @@ export class StepBuilder {
     return new Value('param', type, [], this.words.push(...encoded) - encoded.length);
   }
 
-  /** An address within `slot` as one within its buffer. */
-  moved({ moves }: Slot, address: Value): Value {
-    return moves ? this.constant(moves.parameter, 'i32', moves.known).add(address) : address;
-  }
-
-  /** One of the run's constants. */
-  constant(index: number, type: ScalarType, less = 0): Value {
-    if (!this.patched.has(index)) {
-      this.patches.push({ word: this.words.length, constant: index, type, less });
-      this.patched.set(index, this.word(0, type));
+  /** One of the run's constants, with `plus` added if it is an offset. */
+  constant(index: number, type: ScalarType, plus?: number): Value {
+    const key = `${index} ${plus}`;
+    if (!this.patched.has(key)) {
+      this.patches.push({ word: this.words.length, constant: index, type, plus });
+      this.patched.set(key, this.word(0, type));
     }
-    return this.patched.get(index)!;
+    return this.patched.get(key)!;
   }
 
   /** `variant` lists whatever, outside the programs, changes the generated code. */

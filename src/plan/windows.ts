@@ -86,12 +86,10 @@ function fillOf(window: Window, planes: Space): Program {
   const { slot, strides, steps, shifts } = window;
   const { step } = planes;
   const [[top, left]] = boundsOf([...shifts.values()]);
-  const corner = planes.value({
-    offset: window.offset + top * steps[0] + left * steps[1],
-    strides,
-  });
+  const offset = window.offset + top * steps[0] + left * steps[1];
+  const corner = planes.addressIn(slot, { offset, strides }, true);
   const address = [input(0, 'i32'), new Value('col', 'i32')]
-    .reduce((sum, along, i) => sum.add(along.mul(step.word(steps[i]))), step.moved(slot, corner))
+    .reduce((sum, along, i) => sum.add(along.mul(step.word(steps[i]))), corner)
     // The corners of a halo may lie outside the array. Nothing reads them.
     .max(0)
     .min(step.word(slot.length - 1));
