@@ -114,3 +114,24 @@ describe('jobs of the same kinds', () => {
     });
   });
 });
+
+describe('a recurrence', () => {
+  const get = contextUnder('discrete');
+
+  test.for([
+    [[96, 256], 0, false],
+    [[96, 256], 1, false],
+    [[96, 256], 1, true],
+    [[8, 48, 64], 1, true],
+  ])('over %j along axis %i, with reverse %s, is coalesced', ([shape, axis, reverse]) =>
+    withTensors(get(), [new Random().reals('float32', shape, 0, 1)], async (x) => {
+      const step = (s, { x }) => ({ y: s.y.mul(0.9).add(x) });
+      const { y } = get().accumulate({ y: 0 }, step, { over: { x }, axis, reverse });
+      const { kernels } = await get().profile(() => y.read(), { counters: true });
+      const least = 8 * sizeOf(shape);
+      expect(kernels.map(({ counters }) => counters)).toMatchObject([
+        { footprint: least, sectors: least, bankConflicts: 1 },
+      ]);
+    }),
+  );
+});

@@ -99,6 +99,23 @@ describe.each(rows)('under the %s row', (row) => {
   );
 
   test.for([
+    [0, false],
+    [1, false],
+    [1, true],
+  ])('accumulate along axis %i, with reverse %s, has no hazard', ([axis, reverse]) =>
+    withTensors(get(), uniform([[67, 71]]), async (x) => {
+      const step = (s, { x }) => ({ y: s.y.mul(x).add(s.z), z: s.y });
+      const { y, z } = get().accumulate({ y: 0, z: 1 }, step, { over: { x }, axis, reverse });
+      expect(await hazardsOf(get(), () => get().read([y, z]))).toEqual([]);
+    }),
+  );
+
+  test.for([
+    [
+      'a loop',
+      'float32',
+      (x) => x.assign(get().loop({ x }, (s) => ({ x: s.x.mul(s.x) }), { times: 3 }).x),
+    ],
     ['a map', 'float32', (x) => x.assign(x.mul(2))],
     ['a map of bytes', 'uint8', (x) => x.slice([1, -1]).assign(x.slice([1, -1]).add(1))],
     ['an unaligned scan', 'float32', (x) => x.slice([1, null]).assign(x.slice([1, null]).cumsum())],
