@@ -20,7 +20,7 @@ import {
 } from '../tensor/shape.js';
 import { lower } from './lower.js';
 import { deferAll, resultsOf, tuple, type Recurrence, type Result } from './recurrence.js';
-import { neverSettles, settle, type Pass } from './settle.js';
+import { changes, neverSettles, settle, type Pass } from './settle.js';
 import { placeholder, Tape } from './tape.js';
 
 const MOST_ROUNDS = 2 ** 31 - 1;
@@ -89,8 +89,15 @@ const slicesOf = (over: readonly Node[], axis: number): Result[] =>
 const castState = (node: Node, dtype: DType): Node =>
   (node.dtype === dtype ? cast : castMeant)(node, dtype);
 
-const asState = (node: Node, { shape, dtype }: Result): Node =>
-  lift([node], ([known]) => broadcastTo(castState(known, dtype), shape, 'loop'));
+/** A length that depends on data is first seen here, in the round that gives it. */
+const asState = (operation: string, name: string, node: Node, state: Result): Node =>
+  lift([node], ([known]) => {
+    const { shape, dtype } = state;
+    const added = shape.length - known.shape.length;
+    if (known.shape.some((length, axis) => length !== 1 && differ(length, shape[added + axis])))
+      throw neverSettles(operation, name, changes(state, known));
+    return broadcastTo(castState(known, dtype), shape, operation);
+  });
 
 /** The results, in the order of the initial state. */
 export function buildLoop(call: LoopCall): Node[] {
@@ -143,13 +150,14 @@ export function buildLoop(call: LoopCall): Node[] {
     const length = along ? lengthAlong(arrays, overNames, axis) : 0;
     const place = (rank: number): number =>
       Math.max(0, Math.min(axis < 0 ? axis + rank + 1 : axis, rank));
+    const asStates = (nodes: readonly Node[]): Node[] =>
+      nodes.map((node, i) => asState(operation, names[i], node, state[i]));
     return {
       ...(along ? { times: constant(length, 'int32'), rounds: length } : countOf(count)),
-      initial: start.map((node, i) => asState(node, state[i])),
+      initial: asStates(start),
       active: isFixed ? undefined : broadcastShapes(operation, masks),
       captures: rest,
-      step: (now, round, captures) =>
-        tape.play(next, [round, ...now], captures).map((node, i) => asState(node, state[i])),
+      step: (now, round, captures) => asStates(tape.play(next, [round, ...now], captures)),
       condition:
         test &&
         ((now, round, captures) =>

@@ -21,7 +21,7 @@ function neededWhere(active: Node, shape: Shape, axes: ElementAxes): Node {
 }
 
 function masked(node: Node, inputs: readonly Node[], active: Node, axes: ElementAxes): Node {
-  if (node.kind === 'loop' && !node.loop.history) {
+  if (node.kind === 'loop' && (!node.loop.history || canFault(node))) {
     const [times] = inputs;
     const along = matchingAxes(node, 0).map((axis) => axes[axis!]);
     const rounds = where(neededWhere(active, times.shape, along), times, 0);

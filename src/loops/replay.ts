@@ -16,7 +16,7 @@ import { op, where } from '../expr/ops/elementwise.js';
 import { gather } from '../expr/ops/gather.js';
 import { put } from '../expr/ops/sort.js';
 import { broadcastTo, flatten, moveAxis } from '../expr/ops/views.js';
-import { isPlainValue, store } from '../expr/staging.js';
+import { isPlainValue, resolveAll, store } from '../expr/staging.js';
 import { isFusable, ownCost } from '../plan/fusion.js';
 import { sizeOf } from '../tensor/shape.js';
 import { anyOf, maskFaults } from './mask.js';
@@ -107,8 +107,9 @@ function phase(
     ...histories.map((history, i) => record(history as Stored, position, after.state[i])),
   ];
   const others = outputs.filter(({ target }) => target !== to.round);
+  // A deferred node may come to read the round, although that is not among its inputs.
   const countsRounds = inOrder(others.map(({ node }) => node)).some(
-    (node) => node.kind === 'input' && node.source === (round as Stored).source,
+    (node) => node.dynamic || (node.kind === 'input' && node.source === (round as Stored).source),
   );
   return countsRounds ? outputs : others;
 }
@@ -128,7 +129,9 @@ function* run(given: Recurrence, reason: string, testsEachRound: boolean): Stage
     running,
     goesOn,
   });
-  const even = variablesOf(first.state, yield* store(listOf(first).slice(count)));
+  // The condition may have a part that is evaluated in stages, such as another replayed loop.
+  const flags = yield* resolveAll(listOf(first).slice(count));
+  const even = variablesOf(first.state, yield* store(flags));
   const spare = yield* store(listOf(even).map(blank));
   const copies = [even, variablesOf(spare.slice(0, count), spare.slice(count))];
   const histories = history
@@ -143,10 +146,7 @@ function* run(given: Recurrence, reason: string, testsEachRound: boolean): Stage
   const mayOvershoot =
     !testsEachRound &&
     !inOrder(phases[0].outputs.map(({ node }) => node)).some(
-      (node) =>
-        node.dynamic ||
-        mayOverrun(node) ||
-        (node.kind === 'loop' && node.loop.history && node.loop.checks),
+      (node) => node.dynamic || mayOverrun(node),
     );
   const replay: Replay = { phases, rounds, mayOvershoot, reason };
   const [done] = (yield { replay }) as number[];

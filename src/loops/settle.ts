@@ -35,6 +35,9 @@ export function neverSettles(operation: string, name: string, why: string): Lane
   return shapeError(operation, `the state ${name} never settles: ${why}`);
 }
 
+export const changes = (from: Result, to: Result): string =>
+  `the step takes it as ${describe(from)}, and gives it as ${describe(to)}.`;
+
 /** `run` calls the step on state of these types. Its last answer is the one for the settled state. */
 export function settle<P extends Pass>(
   operation: string,
@@ -62,10 +65,7 @@ export function settle<P extends Pass>(
       const next = pass.next[i];
       const dtype = joinedDType(old.dtype, initial[i], next);
       let shape = attempt(() => broadcastShapes('', [old.shape, next.shape]));
-      if (!dtype || !shape) {
-        const change = `the step takes it as ${describe(old)}, and gives it as ${describe(next)}.`;
-        throw neverSettles(operation, names[i], change);
-      }
+      if (!dtype || !shape) throw neverSettles(operation, names[i], changes(old, next));
       for (const [option, mask] of Object.entries(pass.masks)) {
         const own: Shape = shape;
         shape = attempt(() => broadcastShapes('', [own, mask]));

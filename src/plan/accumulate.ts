@@ -1,14 +1,14 @@
 // The steps of a loop that keeps every state.
 import { inputOf } from '../expr/leaves.js';
-import type { NodeOf } from '../expr/node.js';
-import { OUTER_ROUND } from '../ir/loop.js';
+import { inOrder, type NodeOf } from '../expr/node.js';
+import { iterate, OUTER_ROUND } from '../ir/loop.js';
 import { programOf, type Program } from '../ir/program.js';
 import { input, scalarType, select, type Value } from '../ir/value.js';
 import { rowMajor } from '../tensor/layout.js';
 import { ceilDiv, range, sameShape, sizeOf } from '../tensor/shape.js';
 import { stateWritten, type Draft, type Write } from './draft.js';
 import { chooseTraversal, groupsOf, sweepOf, type Traversal } from './folds.js';
-import { storable, type Lowering, type View } from './lower.js';
+import { storable, type Lowering, type Scope, type View } from './lower.js';
 import { UNALLOCATED, type Slot } from './plan.js';
 import { Registers } from './registers.js';
 import type { Index } from './space.js';
@@ -29,6 +29,10 @@ function registerInputs({ loop }: Loop, registers: Registers): Value[] {
   return registers.each((state) => input(count++, scalarType(loop.next[state].dtype)));
 }
 
+/** An enclosing loop gives no rounds to the elements that it has finished with. */
+const isMasked = ({ inputs: [times] }: Loop): boolean =>
+  inOrder([times]).some(({ kind }) => kind === 'apply');
+
 /** One round for the element at the lowering's position, and the slices that it needs fetched. */
 function lowerBody(lowering: Lowering, node: Loop): { body: Program; slices: Slice[] } {
   const { loop, inputs } = node;
@@ -48,7 +52,7 @@ function lowerBody(lowering: Lowering, node: Loop): { body: Program; slices: Sli
     const position = reverse ? space.step.word(last).sub(OUTER_ROUND) : OUTER_ROUND;
     return lowering.value(inputs[index], [space.fixed(0, position), ...at]);
   };
-  const inside = lowering.inside(node, {
+  const scope: Scope = {
     limits: loop.ration.limits,
     variable(index, at) {
       if (index === 0) return OUTER_ROUND;
@@ -57,8 +61,24 @@ function lowerBody(lowering: Lowering, node: Loop): { body: Program; slices: Sli
         ? slice(index, at)
         : lowering.value(inputs[index], at);
     },
+  };
+  const inside = lowering.inside(node, scope);
+  const step = (): Value[] => registers.each((i, at) => inside.value(loop.next[i], at));
+  if (!isMasked(node)) return { body: programOf(step()), slices };
+
+  // As a loop of one round or none, so that the elements that are left out raise no fault.
+  const next = iterate({
+    level: ++space.step.openLoops,
+    times: lowering.value(inputs[0]).min(1),
+    initial: state,
+    isRead: state.map(() => true),
+    step(_state, _round, enabled) {
+      scope.enabled = enabled;
+      return step();
+    },
   });
-  return { body: programOf(registers.each((i, at) => inside.value(loop.next[i], at))), slices };
+  space.step.openLoops--;
+  return { body: programOf(next), slices };
 }
 
 /** `lowering` has the elements' axes, and then the rounds. */
