@@ -1,43 +1,28 @@
-import { test } from 'vitest';
-import { asFormula, asMethod, Spelt } from '../oracle/calls.js';
-import { expectData, expectResult, expectType, mapArrays, upload } from '../oracle/compare.js';
+import { expect, test } from 'vitest';
+import { expectData, expectResult, expectType, upload } from '../oracle/compare.js';
 import { range } from '../oracle/plain.js';
 import { astype } from '../oracle/promotion.js';
 import { dtypesOn, Random, runs, seed } from '../oracle/sampling.js';
 import { broadcastTo } from '../oracle/views.js';
 import { onEachPlanner } from '../support/contexts.js';
+import { LoopProgram } from './loop-programs.js';
+import { listing, play, productOn } from './playback.js';
 import { Program, type Step } from './programs.js';
 
-function listing(steps: Step[]) {
-  const nameOf = (value) => new Spelt(`v${steps.findIndex((step) => step.value === value)}`);
-  return steps.map(({ value, name, args }) =>
-    name ? asFormula(name, mapArrays(args, nameOf)) : `input(${value.data.slice(0, 12)})`,
-  );
-}
-
 function build(cx, steps: Step[], asText) {
-  const built = new Map();
-  const texts = listing(steps);
-  steps.forEach(({ value, name, args }, i) => {
-    const bindings = Object.fromEntries([...built.values()].map((expr, j) => [`v${j}`, expr]));
-    if (!name) built.set(value, upload(cx, value));
-    else if (asText) built.set(value, cx.formula(texts[i], bindings));
-    else
-      built.set(
-        value,
-        asMethod(
-          cx,
-          name,
-          mapArrays(args, (operand) => built.get(operand)),
-        ),
-      );
-    expectType(built.get(value), value, `v${i}`);
-  });
+  const inputs = steps.filter((step) => !step.name);
+  const built = play(
+    steps,
+    new Map(inputs.map(({ value }) => [value, upload(cx, value)])),
+    productOn(cx, asText),
+  );
+  steps.forEach(({ value }, i) => expectType(built.get(value), value, `v${i}`));
   return built;
 }
 
 /** Assigns each output to an input that it broadcasts to, all at once, and compares every input. */
-async function expectAssigns(cx, built, inputs, outputs) {
+async function expectAssigns(cx, built, steps: Step[], outputs) {
+  const inputs = steps.filter((step) => !step.name).map((step) => step.value);
   const fitsIn = (target, value) =>
     value.shape.length <= target.shape.length &&
     value.shape.every(
@@ -55,31 +40,31 @@ async function expectAssigns(cx, built, inputs, outputs) {
       built.get(input),
       expected,
       {},
-      `v${[...built.keys()].indexOf(input)} after the assign`,
+      `v${steps.findIndex((step) => step.value === input)} after the assign`,
     );
   }
 }
 
-async function check(cx, random, dtypes) {
-  const { steps } = new Program(random, dtypes, random.integer(2, 9));
+/** `inspect` is given each expression that is a result of a loop. */
+async function check(cx, random, { steps }: Program, inspect?) {
   const results = steps.filter((step) => step.name && step.kind !== 'inexact');
-  const outputs = results.filter((step) => step === results.at(-1) || random.chance(0.2)).reverse();
+  const outputs = results
+    .filter((step) => step === results.at(-1) || random.chance(step.loop ? 0.7 : 0.2))
+    .reverse();
   const inputs = steps.filter((step) => !step.name).map((step) => step.value);
   const assigns = random.chance(0.35);
   let built;
   try {
     built = build(cx, steps, random.chance(0.3));
-    if (assigns) await expectAssigns(cx, built, inputs, outputs);
+    for (const { value, loop } of outputs) if (loop) inspect(built.get(value), loop);
+    if (assigns) await expectAssigns(cx, built, steps, outputs);
     const read = assigns ? [] : await cx.read(outputs.map(({ value }) => built.get(value)));
     read.forEach((data, i) =>
       expectData(data, outputs[i].value, {}, `v${steps.indexOf(outputs[i])}`),
     );
   } catch (error) {
-    const lines = listing(steps).map(
-      (text, i) => `v${i}: ${steps[i].value.dtype}[${steps[i].value.shape}] = ${text}`,
-    );
     const wanted = outputs.map((step) => `v${steps.indexOf(step)}`);
-    error.message += `\n${lines.join('\n')}\n${assigns ? 'assign' : 'read'} ${wanted}`;
+    error.message += `\n${listing(steps).join('\n')}\n${assigns ? 'assign' : 'read'} ${wanted}`;
     throw error;
   } finally {
     for (const input of inputs) built?.get(input).dispose();
@@ -92,6 +77,30 @@ onEachPlanner('random programs', (get, backend) => {
 
   test.each(seeds)('program %i agrees with the plain evaluator', (programSeed) => {
     const random = new Random(programSeed);
-    return check(get(), random, random.pick(mixes));
+    const program = new Program(random, random.pick(mixes)).begin(random.integer(2, 9));
+    return check(get(), random, program);
+  });
+
+  const loopSeeds = range(runs(backend === 'cpu' ? 50 : 3)).map((i) => seed * 1_000_000 + i);
+  const lowerings = new Set();
+
+  test.each(loopSeeds)('program %i with loops agrees with the plain evaluator', (programSeed) => {
+    const random = new Random(programSeed);
+    const program = new LoopProgram(random, random.pick(mixes)).withLoops();
+    return check(get(), random, program, (result, { name }) => {
+      const { loops } = result.explain();
+      if (loops?.length === 1)
+        lowerings.add(`${name} ${loops[0].includes('replayed') ? 'replayed' : 'in a kernel'}`);
+    });
+  });
+
+  // The choice does not depend on the back end, and the GPU has time for only a few programs.
+  test.runIf(backend === 'cpu')('the programs with loops reach both lowerings', () => {
+    expect([...lowerings].sort()).toEqual([
+      'accumulate in a kernel',
+      'accumulate replayed',
+      'loop in a kernel',
+      'loop replayed',
+    ]);
   });
 });

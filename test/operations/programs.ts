@@ -5,6 +5,7 @@ import { outcomeOf } from '../oracle/calls.js';
 import { oracle } from '../oracle/index.js';
 import { isFloat, isPlain, range, sizeOf, type Plain } from '../oracle/plain.js';
 import type { Random } from '../oracle/sampling.js';
+import type { Loop } from './playback.js';
 
 /** An input has no `name`. The arrays in `args` are the values of earlier steps. */
 export interface Step {
@@ -13,6 +14,8 @@ export interface Step {
   args?: unknown[];
   /** Neither kind is offered to later moves, and an inexact one is not compared. */
   kind?: 'inexact' | 'unknown length';
+  /** The loop that it is a result of. Then `args` is all that the loop uses. */
+  loop?: Loop;
 }
 
 const notableShapes = [
@@ -27,7 +30,10 @@ const notableShapes = [
   [12, 10, 3],
 ];
 const maxElements = 20_000;
-const words = (text) => text.split(' ');
+export const words = (text) => text.split(' ');
+const binaryNames = words(
+  'add add sub sub mul mul floorDiv mod minimum maximum lt le gt ge eq ne and or xor shl shr',
+);
 
 const isTame = ({ dtype, data }) =>
   data.every((value) =>
@@ -36,19 +42,52 @@ const isTame = ({ dtype, data }) =>
       : Math.abs(value) <= 1000,
   );
 
+function isPinned(name, [x, other]) {
+  // The sign of a float zero is not pinned, and dividing by one would show it.
+  if (name === 'floorDiv' && (isPlain(other) ? other.data.includes(0) : other === 0)) return false;
+  // A number beside a narrow dtype that cannot hold it has no one obvious result dtype.
+  return !(
+    binaryNames.includes(name) &&
+    typeof other === 'number' &&
+    (x.dtype === 'bool' || (other < 0 && x.dtype.startsWith('u')))
+  );
+}
+
+/** The result of a call, unless it is an error, large or inexact. */
+export function exactResult(name, args) {
+  const value = isPinned(name, args) && outcomeOf(name, args);
+  const isKept =
+    isPlain(value) && value.data.length <= maxElements && value.shape.length <= 6 && isTame(value);
+  return isKept ? value : undefined;
+}
+
+/** The result of a call that is about to be rounded, unless an element is close to a half. */
+export function roundableResult(name, args) {
+  const value = oracle[name](...args);
+  return value.data.some((each) => Math.abs((Math.abs(each) % 1) - 0.5) < 0.01) ? undefined : value;
+}
+
 export class Program {
   readonly steps: Step[] = [];
 
   constructor(
-    private readonly random: Random,
-    private readonly dtypes: string[],
-    length: number,
-  ) {
+    protected readonly random: Random,
+    protected readonly dtypes: string[],
+  ) {}
+
+  /** Draws an input, and then `length` moves. */
+  begin(length: number) {
+    const { random } = this;
     const lengths = [1, 2, 3, 3, 4, 4, 5, 7, 8, 9, 16, 33];
     const shape = random.chance(0.4)
       ? random.pick(notableShapes)
       : range(random.integer(1, 4)).map(() => (random.chance(0.02) ? 0 : random.pick(lengths)));
     this.input(sizeOf(shape) > maxElements ? shape.slice(2) : shape);
+    return this.extend(length);
+  }
+
+  extend(length: number, moves = this.moves) {
+    const { random } = this;
     for (let made = 0; made < length;) {
       const before = this.steps.length;
       const latest = this.offered().at(-1).value;
@@ -56,26 +95,27 @@ export class Program {
       const x = continues
         ? latest
         : random.pick([this.steps[0], random.pick(this.offered())]).value;
-      if (random.pick(this.moves)(x)) made++;
+      if (random.pick(moves)(x)) made++;
       else this.steps.length = before;
     }
+    return this;
   }
 
-  private offered() {
+  protected offered() {
     return this.steps.filter((step) => !step.kind);
   }
 
-  private mark(kind, value) {
+  protected mark(kind, value) {
     if (value) this.steps.at(-1).kind = kind;
     return value;
   }
 
-  private keep(value) {
+  protected keep(value) {
     this.steps.push({ value });
     return value;
   }
 
-  private input(shape, dtype = this.random.pick(this.dtypes)) {
+  protected input(shape, dtype = this.random.pick(this.dtypes)) {
     const { random } = this;
     const value = random.small(dtype, shape);
     if (isFloat(dtype) && random.chance(0.3))
@@ -86,22 +126,16 @@ export class Program {
   }
 
   /** Adds a step, unless the call is an error or its result is large or inexact. */
-  private call(name, ...args) {
+  protected call(name, ...args) {
     if (args.includes(undefined)) return undefined;
-    const value = outcomeOf(name, args);
-    if (
-      !isPlain(value) ||
-      value.data.length > maxElements ||
-      value.shape.length > 6 ||
-      !isTame(value)
-    )
-      return undefined;
+    const value = exactResult(name, args);
+    if (!value) return undefined;
     this.steps.push({ value: { ...value }, name, args });
     return this.steps.at(-1).value;
   }
 
   /** An array of this shape: an earlier result, or an input that is often a view. */
-  private shaped(shape, dtype?) {
+  protected shaped(shape, dtype?) {
     const { random } = this;
     const earlier = this.offered().filter(
       ({ value }) => `${value.shape}` === `${shape}` && (!dtype || value.dtype === dtype),
@@ -119,7 +153,7 @@ export class Program {
     );
   }
 
-  private partner({ shape }) {
+  protected partner({ shape }) {
     const { random } = this;
     if (random.chance(0.25)) return random.pick([0, 1, 2, 3, -1, -2, 0.5]);
     if (random.chance(0.5)) return this.shaped(shape);
@@ -128,19 +162,19 @@ export class Program {
     return this.shaped(shape.slice(random.integer(0, shape.length)).map(stretched));
   }
 
-  private axis({ shape }) {
+  protected axis({ shape }) {
     return this.random.integer(-shape.length, shape.length - 1);
   }
 
-  private indices(length, shape = this.random.pick([[], [1], [5], [2, 3], [37]])) {
+  protected indices(length, shape = this.random.pick([[], [1], [5], [2, 3], [37]])) {
     return this.keep(this.random.integers('int32', shape, -length, length - 1));
   }
 
-  private mask({ shape }) {
+  protected mask({ shape }) {
     return this.call('gt', this.shaped(shape.slice(0, this.random.integer(1, shape.length))), 0);
   }
 
-  private selector(length) {
+  protected selector(length) {
     const { random } = this;
     if (length > 0 && random.chance(0.2)) return random.integer(-length, length - 1);
     const step = random.pick([1, 1, 1, -1, -1, 2, -2, 3]);
@@ -151,23 +185,14 @@ export class Program {
     return length < 3 ? [null, null, step] : step > 0 ? [low, high, step] : [high, low, step];
   }
 
-  private elementwise = (x) => {
-    const names = words(
-      'add add sub sub mul mul floorDiv mod minimum maximum lt le gt ge eq ne and or xor shl shr',
-    );
-    const [name, other] = [this.random.pick(names), this.partner(x)];
-    // The sign of a float zero is not pinned, and dividing by one would show it.
-    if (name === 'floorDiv' && (isPlain(other) ? other.data.includes(0) : other === 0))
-      return undefined;
-    // A number beside a narrow dtype that cannot hold it has no one obvious result dtype.
-    if (typeof other === 'number' && (x.dtype === 'bool' || (other < 0 && x.dtype.startsWith('u'))))
-      return undefined;
+  protected elementwise = (x) => {
+    const [name, other] = [this.random.pick(binaryNames), this.partner(x)];
     return isPlain(other) && this.random.chance(0.5)
       ? this.call(name, other, x)
       : this.call(name, x, other);
   };
 
-  private unary = (x) => {
+  protected unary = (x) => {
     const name = this.random.pick(
       words('neg abs sign not floor ceil round trunc isnan isfinite astype astype astype pow'),
     );
@@ -175,13 +200,13 @@ export class Program {
     return name === 'pow' ? this.call(name, x, 2) : this.call(name, x);
   };
 
-  private choose = (x) =>
+  protected choose = (x) =>
     this.random.chance(0.3)
       ? this.call('clip', x, this.shaped([], x.dtype), this.shaped(x.shape.slice(1), x.dtype))
       : this.call('where', this.call('lt', x, this.partner(x)), x, this.shaped(x.shape.slice(1)));
 
   /** A costly function, rounded to a whole number if no element is close to a half. */
-  private rounded = (x) => {
+  protected rounded = (x) => {
     const { random } = this;
     const [name, ...args] =
       x.shape.length > 0 && random.chance(0.4)
@@ -191,13 +216,13 @@ export class Program {
             { axis: this.axis(x), keepdims: random.chance(0.5) },
           ]
         : [random.pick(words('exp sin cos tanh atan sqrt log1p')), x];
-    const value = oracle[name](...args);
-    if (value.data.some((each) => Math.abs((Math.abs(each) % 1) - 0.5) < 0.01)) return undefined;
+    const value = roundableResult(name, args);
+    if (!value) return undefined;
     this.steps.push({ value, name, args, kind: 'inexact' });
     return this.call('round', value);
   };
 
-  private view = (x) => {
+  protected view = (x) => {
     const { random } = this;
     const { shape } = x;
     const move = random.pick(words('slice slice transpose reshape flip broadcastTo'));
@@ -232,7 +257,7 @@ export class Program {
     );
   };
 
-  private reduce = (x) => {
+  protected reduce = (x) => {
     const { random } = this;
     const name = random.pick(
       words('sum sum sum min max argmin argmax nansum nanmax all any count'),
@@ -246,7 +271,7 @@ export class Program {
     });
   };
 
-  private alongAxis = (x) => {
+  protected alongAxis = (x) => {
     if (x.shape.length === 0) return undefined;
     const name = this.random.pick(words('cumsum cumsum cummin cummax sort argsort topk argtopk'));
     const axis = this.axis(x);
@@ -258,7 +283,7 @@ export class Program {
     );
   };
 
-  private product = (x) => {
+  protected product = (x) => {
     const { random } = this;
     if (x.shape.length === 0 || x.dtype === 'bool') return undefined;
     const width = random.pick([[], [1], [3], [4], [19]]);
@@ -268,7 +293,7 @@ export class Program {
     return this.call('matmul', x, this.shaped([...batch, x.shape.at(-1), ...width]));
   };
 
-  private join = (x) => {
+  protected join = (x) => {
     if (x.shape.length === 0 || this.random.chance(0.5)) {
       const parts = range(this.random.integer(1, 3)).map(() => this.shaped(x.shape, x.dtype));
       return this.call('stack', [x, ...parts], { axis: this.random.integer(-1, x.shape.length) });
@@ -279,7 +304,7 @@ export class Program {
     });
   };
 
-  private index = (x) => {
+  protected index = (x) => {
     const { random } = this;
     if (x.shape.length === 0 || x.data.length === 0) return undefined;
     const move = random.pick(words('lookup take take scatter compact expand'));
@@ -309,7 +334,7 @@ export class Program {
   };
 
   /** `x[mask]` inside a larger expression. */
-  private masked = (x) => {
+  protected masked = (x) => {
     if (x.shape.length === 0) return undefined;
     const mask = this.mask(x);
     const kept = () =>
@@ -322,7 +347,7 @@ export class Program {
     return this.call(this.random.pick(words('sum max argmin count')), combined, { axis: 0 });
   };
 
-  private readonly moves = [
+  protected readonly moves = [
     ...range(5).map(() => this.elementwise),
     ...range(3).flatMap(() => [this.view, this.reduce]),
     ...[
