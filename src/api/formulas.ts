@@ -2,6 +2,7 @@
 import type { Node } from '../expr/node.js';
 import type { Item } from '../formula/item.js';
 import type { Host } from '../formula/scope.js';
+import { tokenize, type Token } from '../formula/tokens.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Expr, unwrap, type Operand } from './expr.js';
 
@@ -30,6 +31,10 @@ export class FormulaHost implements Host {
     runtime.checkOpen(operation);
     if (!bindings) return;
     for (const name of Object.keys(bindings)) this.bindings.set(name, this.toItem(bindings[name]));
+  }
+
+  tokensOf(text: string): readonly Token[] {
+    return this.runtime.tokens.obtain(text, () => tokenize(text));
   }
 
   toItem(value: unknown): Item {

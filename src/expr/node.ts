@@ -76,8 +76,8 @@ export interface Replay {
   readonly rounds: number;
   /** A round changes nothing once `goesOn` is false, so that need not be read every time. */
   readonly mayOvershoot: boolean;
-  /** Why it is not one kernel, in words. */
-  readonly reason: string;
+  /** Its line in an explanation. */
+  readonly note: string;
 }
 
 export type Staged<T> = Generator<Probe, T, readonly unknown[]>;

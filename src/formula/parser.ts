@@ -22,7 +22,7 @@ export class Parser implements Parsing {
   private nesting = 0;
 
   constructor(text: string, host: Host) {
-    this.reader = new Reader(text);
+    this.reader = new Reader(text, (checked) => host.tokensOf(checked));
     this.builder = new Builder(this.reader);
     this.scope = new Scope(this.reader, host);
     this.brackets = new Brackets(this.reader, this.builder);

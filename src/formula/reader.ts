@@ -1,7 +1,7 @@
 // A place in a formula's tokens, and the errors that point there.
 import { LaneworkError, type ErrorCode } from '../errors.js';
 import { errorAt } from './errors.js';
-import { tokenize, type Token } from './tokens.js';
+import type { Token } from './tokens.js';
 
 export const MAX_LENGTH = 10_000;
 export const MAX_NESTING = 100;
@@ -14,13 +14,16 @@ export class Reader {
   readonly tokens: readonly Token[];
   position = 0;
 
-  constructor(private readonly text: string) {
+  constructor(
+    private readonly text: string,
+    tokensOf: (text: string) => readonly Token[],
+  ) {
     if (typeof text !== 'string') throw new LaneworkError('formula', 'formula: expected a string.');
     if (text.length > MAX_LENGTH) {
       const message = `${text.length} characters are past the limit of ${MAX_LENGTH}.`;
       throw new LaneworkError('limit', `formula: ${message}`);
     }
-    this.tokens = tokenize(text);
+    this.tokens = tokensOf(text);
   }
 
   get next(): Token {

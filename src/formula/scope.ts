@@ -9,6 +9,7 @@ import type { Token } from './tokens.js';
 
 /** The caller's side of a formula. It has expressions where the parser has nodes. */
 export interface Host {
+  tokensOf(text: string): readonly Token[];
   /** With a node in the place of each expression, except inside a record. */
   readonly bindings: ReadonlyMap<string, unknown>;
   toItem(value: unknown): Item;

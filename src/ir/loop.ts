@@ -87,7 +87,10 @@ class CheckRemover {
   }
 }
 
-export interface Recurrence {
+export const checkedOnlyWhere = (enabled: Value, values: readonly Value[]): Value[] =>
+  new CheckRemover().masked(values, enabled);
+
+export interface Iteration {
   readonly level: number;
   readonly times: Value;
   /** If `times` may be past this, an element that is still running there is an overrun. */
@@ -103,8 +106,8 @@ export interface Recurrence {
 const MAY_BE_SLOW: readonly Op[] = ['call', 'unlikely', 'fmod', 'load', 'loop'];
 
 /** The last state. A lane that has finished keeps its state, and raises no fault. */
-export function iterate(recurrence: Recurrence): Value[] {
-  const { level, times, limit, initial, isRead, condition, step } = recurrence;
+export function iterate(iteration: Iteration): Value[] {
+  const { level, times, limit, initial, isRead, condition, step } = iteration;
   const [[count]] = new CheckRemover().remove([times]);
   const remover = new CheckRemover();
   const round = carried(level, 0, 'i32');

@@ -49,7 +49,9 @@ function obstacle(node: Node): string | undefined {
   switch (node.kind) {
     case 'reduce': {
       const length = reducedLength(node);
-      return length > REGISTERS.state ? `a reduction over ${length} elements` : undefined;
+      return length > REGISTERS.state
+        ? `a reduction or a product over ${length} elements`
+        : undefined;
     }
     case 'matmul':
       return 'a matrix product';

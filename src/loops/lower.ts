@@ -60,9 +60,13 @@ export function lower(loop: Recurrence, isSlice = false): Node[] {
   const candidates = candidatesFor(loop);
   if (typeof candidates === 'string') return replayed(loop, candidates);
 
-  const length = Math.min(...candidates.map(({ budget, loop }) => budget.roundsIn(loop.demand)));
-  const canSlice = !isSlice && !loop.history && length > 1 && length < loop.rounds;
-  const otherwise = (): Node[] => (canSlice ? inSlices(loop, length) : replayed(loop, TOO_LONG));
+  const [longest, length] = (['mostRoundsIn', 'roundsIn'] as const).map((measure) =>
+    Math.min(...candidates.map(({ budget, loop }) => budget[measure](loop.demand))),
+  );
+  // A slice that overruns is cut again, to leave more room for the loops inside it.
+  const slice = [longest, length].find((n) => n > 1 && n * (isSlice ? 4 : 1) < loop.rounds);
+  const otherwise = (): Node[] =>
+    slice && !loop.history ? inSlices(loop, slice) : replayed(loop, TOO_LONG);
   const isAdmitted = loop.history
     ? length > 0
     : isSlice || candidates.every(({ budget, loop }) => budget.admits(loop.demand));

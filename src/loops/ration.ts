@@ -30,6 +30,11 @@ export class Budget {
     return Math.min(loop.rounds, Math.floor(allowance / round));
   }
 
+  /** How many of the loop's rounds fit if the loops inside it prove short. */
+  mostRoundsIn(loop: Demand): number {
+    return Math.floor(1 / this.roundShare(loop, LEAST_TRIED));
+  }
+
   /** `rounds`: those of one dispatch, if the loop is cut into several and so cannot overrun. */
   ration(outermost: Demand, rounds?: number): Ration {
     const limits = new Map<Demand, number>();
@@ -55,7 +60,7 @@ export class Budget {
       mayOverrun: [...limits].some(([loop, limit]) => loop.isOpen && limit < loop.rounds),
       work: work(outermost, typical),
       mostWork: work(outermost, (loop) => limits.get(loop)!),
-      rounds: typical(outermost),
+      rounds: rounds ?? typical(outermost),
     };
   }
 

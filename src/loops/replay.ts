@@ -148,7 +148,8 @@ function* run(given: Recurrence, reason: string, testsEachRound: boolean): Stage
     !inOrder(phases[0].outputs.map(({ node }) => node)).some(
       (node) => node.dynamic || mayOverrun(node),
     );
-  const replay: Replay = { phases, rounds, mayOvershoot, reason };
+  const note = `${history ? 'accumulate' : 'loop'}: one plan replayed, since ${reason}`;
+  const replay: Replay = { phases, rounds, mayOvershoot, note };
   const [done] = (yield { replay }) as number[];
   if (!history) return tuple(copies[done % 2].state);
   return tuple(histories.map((all, i) => moveAxis(all, 0, history.axes[i])));

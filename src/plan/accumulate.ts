@@ -1,7 +1,7 @@
 // The steps of a loop that keeps every state.
 import { inputOf } from '../expr/leaves.js';
 import { inOrder, type NodeOf } from '../expr/node.js';
-import { iterate, OUTER_ROUND } from '../ir/loop.js';
+import { checkedOnlyWhere, OUTER_ROUND } from '../ir/loop.js';
 import { programOf, type Program } from '../ir/program.js';
 import { input, scalarType, select, type Value } from '../ir/value.js';
 import { rowMajor } from '../tensor/layout.js';
@@ -16,7 +16,7 @@ import type { Index } from './space.js';
 type Loop = NodeOf<'loop'>;
 
 /** The most values that the algorithm fetches for a round. The body loads any others itself. */
-export const MOST_SLICES = 16;
+const MOST_SLICES = 16;
 
 /** A position in one of the node's inputs, less the round. */
 interface Slice {
@@ -28,10 +28,6 @@ function registerInputs({ loop }: Loop, registers: Registers): Value[] {
   let count = 0;
   return registers.each((state) => input(count++, scalarType(loop.next[state].dtype)));
 }
-
-/** An enclosing loop gives no rounds to the elements that it has finished with. */
-const isMasked = ({ inputs: [times] }: Loop): boolean =>
-  inOrder([times]).some(({ kind }) => kind === 'apply');
 
 /** One round for the element at the lowering's position, and the slices that it needs fetched. */
 function lowerBody(lowering: Lowering, node: Loop): { body: Program; slices: Slice[] } {
@@ -62,23 +58,13 @@ function lowerBody(lowering: Lowering, node: Loop): { body: Program; slices: Sli
         : lowering.value(inputs[index], at);
     },
   };
+  // An enclosing loop gives no rounds to the elements that it has finished with.
+  const [times] = inputs;
+  if (inOrder([times]).some(({ kind }) => kind === 'apply'))
+    scope.enabled = lowering.value(times).gt(0);
   const inside = lowering.inside(node, scope);
-  const step = (): Value[] => registers.each((i, at) => inside.value(loop.next[i], at));
-  if (!isMasked(node)) return { body: programOf(step()), slices };
-
-  // As a loop of one round or none, so that the elements that are left out raise no fault.
-  const next = iterate({
-    level: ++space.step.openLoops,
-    times: lowering.value(inputs[0]).min(1),
-    initial: state,
-    isRead: state.map(() => true),
-    step(_state, _round, enabled) {
-      scope.enabled = enabled;
-      return step();
-    },
-  });
-  space.step.openLoops--;
-  return { body: programOf(next), slices };
+  const next = registers.each((i, at) => inside.value(loop.next[i], at));
+  return { body: programOf(scope.enabled ? checkedOnlyWhere(scope.enabled, next) : next), slices };
 }
 
 /** `lowering` has the elements' axes, and then the rounds. */

@@ -83,11 +83,11 @@ export function distinct(
   const list: Distinct[] = [];
   const of = new Map<Node, Distinct>();
   const byHash = new Map<number, Distinct>();
-  const signature = new Signature();
-  const { words } = signature;
-  for (const node of inOrder(roots)) {
+  const order = inOrder(roots);
+  const signature = new Signature(10 * order.length);
+  for (const node of order) {
     const inputs = node.inputs.map((input) => of.get(input)!);
-    const start = words.length;
+    const start = signature.length;
     signature.hash = 0;
     addSettings(signature, node);
     if (node.kind === 'input') {
@@ -97,37 +97,37 @@ export function distinct(
     }
     signature.add(inputs.length);
     for (const { id } of inputs) signature.add(id);
-    const shared = words.length;
+    const shared = signature.length;
     signature.add(partOf(node) ?? 0);
     signature.addTag(node.dtype);
     signature.addList(node.shape);
 
     const collision = byHash.get(signature.hash);
     let entry = collision;
-    while (entry && !isRepeat(words, entry, start)) entry = entry.collision;
-    if (entry) words.length = start;
+    while (entry && !isRepeat(signature, entry, start)) entry = entry.collision;
+    if (entry) signature.length = start;
     else {
-      entry = { node, inputs, id: list.length, start, shared, end: words.length, collision };
+      entry = { node, inputs, id: list.length, start, shared, end: signature.length, collision };
       list.push(entry);
       byHash.set(signature.hash, entry);
     }
     of.set(node, entry);
   }
-  return { list, of, words };
+  return { list, of, words: signature.words };
 }
 
 export const partOf = (node: Node): number | undefined => (node as { part?: number }).part;
 
 /** Whether the words from `from` on are those of `entry`. */
-function isRepeat(words: readonly unknown[], { start, end }: Distinct, from: number): boolean {
+function isRepeat({ words, length }: Signature, { start, end }: Distinct, from: number): boolean {
   for (let i = 0; i < end - start; i++) if (words[start + i] !== words[from + i]) return false;
-  return words.length - from === end - start;
+  return length - from === end - start;
 }
 
 /** The structure of a graph that has no sources. */
 export function structureOf(roots: readonly Node[]): string {
-  const { of, words } = distinct(roots);
-  return `{${words}|${roots.map((root) => of.get(root)!.id)}}`;
+  const { list, of, words } = distinct(roots);
+  return `{${words.slice(0, list.at(-1)!.end)}|${roots.map((root) => of.get(root)!.id)}}`;
 }
 
 export const withInputs = (node: Node, inputs: readonly Node[], shape = node.shape): Node => ({

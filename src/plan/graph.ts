@@ -28,13 +28,15 @@ export const usesFloat64 = (node: Node): boolean =>
 
 export class Graph {
   /** Holds the operations and the shapes, but no data, no constant and nothing that moves. */
-  readonly signature = new Signature();
+  readonly signature: Signature;
   readonly sources: readonly Source[];
   /** The first this many sources have values read from them. */
   readonly readCount: number;
   /** The value of each parameter: first the offsets that move, and then the constants. */
   readonly constants: number[] = [];
   readonly movement: Movement;
+  /** If any length moves: that of every axis. */
+  readonly lengths: number[] = [];
   readonly usesFloat64: boolean;
   private readonly loopParts: Distinct[] = [];
   /** All but the constants. Each use of one is a parameter, so two that happen to be equal change nothing. */
@@ -44,12 +46,13 @@ export class Graph {
   private readonly views: View[] = [];
 
   constructor(private readonly outputs: readonly Output[]) {
-    const { signature, computed, views } = this;
+    const { computed, views } = this;
     const ids = new Map<Source, number>();
     const nodes = outputs.map(({ node }) => node);
     const { list, of } = distinct(nodes, ids);
     this.roots = nodes.map((node) => of.get(node)!);
     this.readCount = ids.size;
+    const signature = (this.signature = new Signature(16 * list.length + 16));
     this.usesFloat64 = list.some(({ node }) => usesFloat64(node));
     for (const entry of list) {
       const { node } = entry;
@@ -162,12 +165,6 @@ export class Graph {
     }));
   }
 
-  /** Whether some array has an axis of this length. */
-  hasLength(length: number): boolean {
-    const has = ({ node }: Distinct): boolean => node.shape.includes(length);
-    return this.roots.some(has) || this.computed.some(({ inputs }) => inputs.some(has));
-  }
-
   /** The results of a loop must have one parameter for each constant, or each would run it again. */
   private firstPart(entry: Distinct): Distinct {
     const { node, inputs } = entry;
@@ -184,6 +181,9 @@ export class Graph {
     const { signature, movement } = this;
     signature.addTag(dtype);
     signature.add(shape.length);
-    for (const length of shape) signature.add(-1 - movement.lengths.indexOf(length) || length);
+    for (const length of shape) {
+      signature.add(-1 - movement.lengths.indexOf(length) || length);
+      if (movement.lengths.length > 0 && !this.lengths.includes(length)) this.lengths.push(length);
+    }
   }
 }

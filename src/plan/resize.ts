@@ -21,7 +21,7 @@ export function fitOf(graph: Graph, { side }: Target, grain: (length: number) =>
     let top = roundUp(length, grain(length));
     top -= (top - length) % alignment;
     // The planner tells which axes move by their lengths.
-    while (top > length && (lengths.includes(top) || graph.hasLength(top))) top -= alignment;
+    while (top > length && (lengths.includes(top) || graph.lengths.includes(top))) top -= alignment;
     lengths.push(top);
   }
   return { lengths, alignment };

@@ -1,11 +1,18 @@
 /** A list of words that is compared by value. It is several times quicker to build than a string. */
 export class Signature {
-  readonly words: (string | number)[] = [];
+  readonly words: (string | number)[];
+  /** The words in use. */
+  length = 0;
   /** A small integer, so that it makes a cheap key. */
   hash = 0;
 
+  /** `room`: about how many words it will hold, since an array is slow to grow. */
+  constructor(room: number) {
+    this.words = new Array(room);
+  }
+
   add(word: number): void {
-    this.words.push(word);
+    this.words[this.length++] = word;
     this.mix(word);
   }
 
@@ -15,19 +22,19 @@ export class Signature {
   }
 
   addText(text: string): void {
-    this.words.push(text);
+    this.words[this.length++] = text;
     for (let i = 0; i < text.length; i++) this.mix(text.charCodeAt(i));
   }
 
   /** For one of a few names, such as a dtype, which its length and its ends tell apart. */
   addTag(tag: string): void {
-    this.words.push(tag);
+    this.words[this.length++] = tag;
     this.mix((tag.length << 16) | (tag.charCodeAt(0) << 8) | tag.charCodeAt(tag.length - 1));
   }
 
-  equals({ words, hash }: Signature): boolean {
-    if (hash !== this.hash || words.length !== this.words.length) return false;
-    for (let i = 0; i < words.length; i++) if (words[i] !== this.words[i]) return false;
+  equals({ words, length, hash }: Signature): boolean {
+    if (hash !== this.hash || length !== this.length) return false;
+    for (let i = 0; i < length; i++) if (words[i] !== this.words[i]) return false;
     return true;
   }
 

@@ -79,7 +79,7 @@ export function explain(executor: Executor, request: Request): Explanation {
   const answer = (probe: Probe): readonly unknown[] => {
     if ('numbers' in probe) return probe.optional && first?.side === 'gpu' ? [] : probe.typical;
     if ('replay' in probe) {
-      loops.push(`loop: one plan replayed, since ${probe.replay.reason}`);
+      loops.push(probe.replay.note);
       describeStages(new Request(probe.replay.phases[0].outputs));
       return [0];
     }

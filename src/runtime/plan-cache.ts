@@ -17,7 +17,7 @@ interface Entry {
 
 /** Finds a plan on the request itself, or else by the structure of its graph, or else makes one. */
 export class PlanCache {
-  private readonly byTarget = new WeakMap<Target, Lru<number, Entry>>();
+  private byTarget = new WeakMap<Target, Lru<number, Entry>>();
 
   constructor(private readonly timeSlice: TimeSlice) {}
 
@@ -30,9 +30,13 @@ export class PlanCache {
     return plans[target.side]!.plan;
   }
 
+  clear(): void {
+    this.byTarget = new WeakMap();
+  }
+
   private planAt(graph: Graph, target: Target, given: Fit): Plan {
     const structure = graph.signature;
-    const fit = new Signature();
+    const fit = new Signature(2 + given.lengths.length + graph.movement.clusters.length);
     fit.add(structure.hash);
     fit.addList(given.lengths);
     for (const { base = 0 } of graph.movement.clusters) fit.add(base % given.alignment);

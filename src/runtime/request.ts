@@ -68,6 +68,7 @@ export class Request {
   /** Undefined if a shape depends on data. `stages` then resolves it, on each run. */
   readonly resolved?: ResolvedRequest;
   readonly handles: readonly Handle[];
+  wasAssigned = false;
 
   constructor(readonly outputs: readonly Output[]) {
     if (!outputs.some(({ node }) => node.dynamic)) this.resolved = new ResolvedRequest(outputs);
@@ -99,7 +100,11 @@ interface Branch {
 
 /** Remembers requests by the identity of their nodes, for as long as those live. */
 export class RequestCache {
-  private readonly root: Branch = {};
+  private root: Branch = {};
+
+  clear(): void {
+    this.root = {};
+  }
 
   obtain(nodes: readonly Node[], outputs: () => Output[]): Request {
     // Most nodes are used once, and a weak entry for each would make them slow to collect.

@@ -2,6 +2,8 @@
 // before it and nothing after. A request goes one way: here, evaluate.ts, executor.ts, a back end.
 import { coroutineOf, type Coroutine, type MaybePromise } from '../coroutine.js';
 import { LaneworkError } from '../errors.js';
+import type { Token } from '../formula/tokens.js';
+import { Lru } from '../lru.js';
 import { checkFloat64 } from '../schedule/side.js';
 import { bytesPerElement, formatBytes, type DType } from '../tensor/dtype.js';
 import type { Shape } from '../tensor/shape.js';
@@ -28,6 +30,8 @@ const gpuErrorHandler =
     errors.recordGpuError(error);
   };
 
+const SHORT_JOB_MS = 0.02;
+
 type Read = Coroutine<MaybePromise<HostArray[]>>;
 /** What a read saw when it ran, which is later than when it was issued. */
 type Versions = { versions?: number };
@@ -38,6 +42,8 @@ export class Runtime {
   readonly queue: Queue;
   readonly assignments = new RequestCache();
   readonly evaluations = new RequestCache();
+  /** Those of recent formulas, since a loop may parse one text in every round. */
+  readonly tokens = new Lru<string, readonly Token[]>(32);
   /** The bytes of undisposed tensors. */
   liveBytes = 0;
   private readonly host: HostMemory;
@@ -48,6 +54,7 @@ export class Runtime {
     this.free(storage);
   });
   private disposal?: Promise<void>;
+  private lastAssignMs = 0;
 
   constructor(readonly hardware: Hardware) {
     this.host = new HostMemory(hardware.cpu?.heap ?? plainAllocator(), hardware.timeSlice);
@@ -67,7 +74,17 @@ export class Runtime {
     if (request.resolved?.graph.usesFloat64) checkFloat64(this.hardware);
     // Such a job reads the GPU's status, and an earlier job's fault must not fail this one.
     if (request.resolved?.mayOverrun ?? true) this.issue(this.hardware.throwGpuFault());
-    this.issue(evaluate(this.executor, request, options));
+    const job = evaluate(this.executor, request, options);
+    if (request.wasAssigned) return this.issue(job);
+    request.wasAssigned = true;
+    // A short job costs its caller less than building it did, and far less than keeping it queued. So
+    // it runs now even if the time slice has expired, which the next wait then makes up for.
+    const { timeSlice } = this.hardware;
+    const excused = this.queue.empty && this.lastAssignMs < SHORT_JOB_MS ? timeSlice.spentMs : 0;
+    const before = (timeSlice.spentMs -= excused);
+    this.issue(job);
+    this.lastAssignMs = timeSlice.spentMs - before;
+    timeSlice.spentMs += excused;
   }
 
   read(request: Request, options: RunOptions): Promise<HostArray[]> {
@@ -217,7 +234,8 @@ export class Runtime {
   private async close(): Promise<void> {
     await Promise.allSettled(this.errors.inFlight);
     this.registry.freeAll();
-    // The user may keep the disposed context, which must not keep the heap.
+    // The user may keep the disposed context, which must not keep the heap, or kernels that hold it.
+    for (const cache of [this.assignments, this.evaluations, this.executor.plans]) cache.clear();
     this.host.allocator = plainAllocator();
     await this.hardware.close();
   }

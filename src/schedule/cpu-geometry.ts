@@ -114,15 +114,12 @@ function cut(step: Step, taskWork: number, threads: number, warm: boolean): Cut 
       const chunks = chunksOf(step);
       const width = evenPart(inner, STRIP, 16);
       const across = ceilDiv(inner, width);
-      const sizes = { outer, length, inner, chunk, chunks, width, across };
-      const more = {
-        bins: 'bins' in step ? step.bins : 0,
-        capacity: 'capacity' in step ? step.capacity : 0,
-      };
+      const bins = 'bins' in step ? step.bins : 0;
+      const capacity = 'capacity' in step ? step.capacity : 0;
       return [
         outer * chunks * across,
         Math.min(chunk, length) * Math.min(width, inner),
-        { ...sizes, ...more },
+        { outer, length, inner, chunk, chunks, width, across, bins, capacity },
       ];
     }
   }

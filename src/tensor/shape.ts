@@ -119,7 +119,11 @@ export function checkAxes(operation: string, given: unknown, shape: Shape): numb
   return axes;
 }
 
+const isEqual = (a: Shape, b: Shape): boolean => sameShape(a, b) && sizeOf(a) === sizeOf(b);
+
 export function broadcastShapes(operation: string, shapes: readonly Shape[]): Shape {
+  const [first, second] = shapes;
+  if (shapes.length <= 2 && first && (!second?.length || isEqual(first, second))) return first;
   const result: number[] = [];
   for (const shape of shapes) while (result.length < shape.length) result.push(1);
   for (const shape of shapes) {

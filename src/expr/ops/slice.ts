@@ -66,25 +66,32 @@ export function fillEllipsis<T>(x: Node, items: readonly T[], used: number): (T 
 }
 
 export function slice(x: Node, items: readonly Slice[]): Node {
-  let used = 0;
-  for (const item of items) if (item !== null && item !== '...') used++;
-  const shape: number[] = [];
-  const axes: AxisMap[] = [];
-  for (const item of fillEllipsis(x, items, used)) {
-    const length = x.shape[axes.length];
+  let [used, picks] = [0, 0];
+  for (const item of items) {
+    if (item !== null && item !== '...') used++;
+    if (typeof item === 'number') picks++;
+  }
+  const filled =
+    used === x.shape.length && !items.includes('...') ? items : fillEllipsis(x, items, used);
+  // Made at their full lengths, since an array that grows takes room for 17.
+  const shape = new Array<number>(filled.length - picks);
+  const axes = new Array<AxisMap>(x.shape.length);
+  let [own, from] = [0, 0];
+  for (const item of filled) {
+    const length = x.shape[from];
     if (item === null) {
-      shape.push(1);
+      shape[own++] = 1;
     } else if (Array.isArray(item)) {
       const { start, count, step } = resolveRange(item, length);
-      axes.push({ start, step, axis: shape.length });
-      shape.push(count);
+      axes[from++] = { start, step, axis: own };
+      shape[own++] = count;
     } else {
       const index = checkWhole(item);
       if (index >= length || index < -length) {
-        const where = `axis ${axes.length} of ${formatShape(x.shape)}`;
+        const where = `axis ${from} of ${formatShape(x.shape)}`;
         throw new LaneworkError('index', `slice: index ${index} is out of range for ${where}.`);
       }
-      axes.push({ start: index < 0 ? index + length : index, step: 0, axis: undefined });
+      axes[from++] = { start: index < 0 ? index + length : index, step: 0, axis: undefined };
     }
   }
   return view(x, shape, axes);
