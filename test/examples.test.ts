@@ -57,6 +57,7 @@ onEachBackend('examples', (get) => {
     ['lookup', 1],
     ['multipole', 1],
     ['mandelbrot', 1],
+    ['pendulums', 1],
     ['smoothing', 1],
   ])('%s is %i kernel', async (name, kernels) => {
     const job = exampleJob(name);

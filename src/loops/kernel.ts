@@ -44,8 +44,16 @@ function close(
   const { body, captures } = splitAt(own, roots);
   const leaves = [...own, ...captures];
   const closed = new Map(leaves.map((node, index) => [node, variable(node, index)]));
+  // Equal bounds share a variable, so that an index into several arrays of one length is checked once.
+  const bounds = new Map<string, Node>();
+  const asBound = (input: Node): Node => {
+    if (input.kind !== 'constant') return input;
+    const key = `${input.value} ${input.dtype} ${input.shape}`;
+    return bounds.get(key) ?? (bounds.set(key, input), input);
+  };
   for (const node of body) {
-    const inputs = node.inputs.map((input) => closed.get(input)!);
+    const isCheck = node.kind === 'apply' && canFault(node);
+    const inputs = node.inputs.map((input) => closed.get(isCheck ? asBound(input) : input)!);
     closed.set(node, node.kind === 'pin' ? inputs[0] : makeNode({ ...node }, inputs));
   }
   const merged = expand(roots.map((root) => closed.get(root)!));

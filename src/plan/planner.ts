@@ -65,6 +65,29 @@ function hasHazard(draft: Draft, to: View, writes: readonly Write[], producer?: 
   );
 }
 
+/** Below this size, a second pass over a target costs less than one more dispatch. */
+const LEAST_SPARED = 1024;
+
+/**
+ * Where a map reads only a little of its target out of place, such as one row and one column, those
+ * are copied first. The target then needs no scratch.
+ */
+function copySmallReads(builder: Builder, group: readonly Write[]): void {
+  const { draft } = builder;
+  const size = sizeOf(group[0].to.shape);
+  if (size < LEAST_SPARED) return;
+  const region = draft.region(group.map(({ node }) => node));
+  const isHazard = (node: Node): boolean =>
+    node.kind === 'input' &&
+    !draft.stored.has(node) &&
+    group.some(({ to }) => overlap(node, to) && !sameView(node, to));
+  const reads = region.filter(isHazard);
+  const bound = [...draft.views(region), ...group.map(({ to }) => to)].map(({ source }) => source);
+  const hasRoom = draft.bindingsFor(bound) + reads.length <= draft.target.maxBuffers;
+  if (hasRoom && reads.reduce((sum, { shape }) => sum + sizeOf(shape), 0) <= size / 4)
+    for (const node of reads) builder.store(node);
+}
+
 /** Earlier groups take no more outputs, or grouping thousands would take quadratic time. */
 const OPEN_GROUPS = 16;
 
@@ -106,6 +129,7 @@ function emitWrites(builder: Builder, writes: readonly Write[], guarded: boolean
     // A loop runs once, however many steps its readers take.
     const sharesLoop = draft.region(later).some((x) => x.kind === 'loop' && !draft.stored.has(x));
     const producer = builder.producerFor(group, !sharesLoop);
+    if (!producer) copySmallReads(builder, group);
     const stillRead = draft.views(draft.region(later));
     const isUnsafe = (write: Write, current: Write[]): boolean =>
       [...stillRead, ...writes.filter((w) => w !== write).map((w) => w.to)].some((view) =>
