@@ -1,25 +1,17 @@
 // Writes a program into a kernel's loops. Each value is hoisted as far as possible: computed once
 // per task, once per row, or for each group of four columns.
-import { eagerArgs, fastPathArgs, partsOf } from '../../src/ir/loop.js';
-import { divideByReciprocal } from '../../src/ir/math/division.js';
+import { eagerArgs, fastPathArgs } from '../../src/ir/loop.js';
 import { reachable, rootsOf, simplify, type Program, type Store } from '../../src/ir/program.js';
-import {
-  isFloatType,
-  locationOf,
-  Varies,
-  type Location,
-  type Routine,
-  type Value,
-} from '../../src/ir/value.js';
+import { locationOf, Varies, type Location, type Value } from '../../src/ir/value.js';
 import { range } from '../../src/tensor/shape.js';
 import { Control } from '../memory-map.js';
 import type { Local } from '../wasm/function.js';
 import { i32, i32x4, i64x2, minU, v128, type Code, type Term } from '../wasm/instructions.js';
 import { arithmetic } from './arithmetic.js';
+import { inline } from './inline.js';
 import type { Group, KernelCode } from './kernel-code.js';
 import {
   blend,
-  laneBytes,
   LANES,
   liveMask,
   loadEach,
@@ -33,31 +25,7 @@ import {
   type Address,
   type Lanes,
 } from './lanes.js';
-
-/**
- * On x64, wasm's own take eight instructions, most of them to tidy a NaN's bits. Each of `atMost` and
- * `atLeast` keeps its first operand at a NaN or at two zeros, so both orders are merged.
- */
-function extreme({ op, args: [a, b] }: Value): Value {
-  if (op === 'min') return a.atMost(b).or(b.atMost(a));
-  return a.neg().atMost(b.neg()).or(b.neg().atMost(a.neg())).neg();
-}
-
-function inline(value: Value): Value {
-  const { op, type, args } = value;
-  if (op === 'divideByKnown') return divideByReciprocal(args);
-  // V8 builds the mask for these anew at each use. As a constant, it is hoisted.
-  if (op === 'neg' && isFloatType(type)) return args[0].xor(-0);
-  if (op === 'abs' && isFloatType(type)) return args[0].and(value.like(-0).not());
-  if ((op === 'min' || op === 'max') && isFloatType(type)) return extreme(value);
-  return op === 'call' ? (value.detail as Routine).body(...args) : value;
-}
-
-/** What has been computed for one group of columns. */
-interface Frame {
-  readonly group: Group;
-  readonly known: Map<Value, Lanes>;
-}
+import { lastValue, writeLoop, type Frame } from './loop-code.js';
 
 /** For programs that have no columns of their own. */
 export const ONE_LANE: Group = { col: 0, ahead: 0, live: 1 };
@@ -151,40 +119,13 @@ export class ProgramCode {
     for (const value of this.fastPath) if (value.varies <= level && !value.loops) this.lanes(value);
   }
 
-  /** Leaves the last value of each variable in the frames, as the loop's lanes, end to end. */
   private runLoop(loop: Value, frames: readonly Frame[]): void {
-    const { kernel } = this;
-    const { initial, proceed, next, invariants, variables } = partsOf(loop);
-    const within = <T>({ group, known }: Frame, compute: () => T): T => {
-      [this.group, this.known] = [group, known];
-      return compute();
-    };
-    const all = (values: readonly Value[]): Lanes[] => values.map((value) => this.lanes(value));
-    const held = frames.map((frame) => within(frame, () => kernel.toLocals(all(initial))));
-    // They have one round between them.
-    for (const state of held) state[0] = held[0][0];
-    const inner = frames.map((frame, i) => {
-      within(frame, () => all(invariants));
-      const known = new Map(frame.known);
-      for (const [index, variable] of variables) known.set(variable, held[i][index]);
-      return { ...frame, known };
+    const { group, known } = this;
+    writeLoop(this.kernel, loop, frames, (frame, value) => {
+      [this.group, this.known] = [frame.group, frame.known];
+      return this.lanes(value);
     });
-    const inStep = (roots: readonly Value[]): void => {
-      const isNew = (value: Value): boolean => !inner[0].known.has(value);
-      for (const value of reachable(roots.filter(isNew), (v) => eagerArgs(v).filter(isNew)))
-        for (const frame of inner) within(frame, () => this.lanes(value));
-    };
-    kernel.f.loop((leave) => {
-      inStep([proceed]);
-      const masks = inner.map((frame) => within(frame, () => this.lanes(proceed)[0]));
-      kernel.f.if(i32.eqz(v128.anyTrue(masks.reduce((a, b) => v128.or(a, b)))), leave);
-      // Copies, since one variable may take the value of another.
-      inStep(next);
-      const values = inner.map((frame) => within(frame, () => kernel.toLocals(all(next))));
-      held.forEach((state, i) => kernel.update(state, values[i]));
-    });
-    frames.forEach((frame, i) => frame.known.set(loop, held[i].flat()));
-    within(frames[0], () => undefined);
+    [this.group, this.known] = [group, known];
   }
 
   /** What `body` computes is forgotten after it, since other paths have not computed it. */
@@ -229,12 +170,8 @@ export class ProgramCode {
       case 'carried':
         // A loop in the program makes its own known, so this is OUTER_ROUND.
         return this.inputs.at(-1)!;
-      case 'last': {
-        const [loop] = value.args;
-        const vectors = loop.args.map(({ type }) => laneBytes(type) / 4);
-        const first = vectors.slice(0, detail).reduce((a, b) => a + b, 0);
-        return this.lanes(loop).slice(first, first + vectors[detail]);
-      }
+      case 'last':
+        return lastValue(value, this.lanes(value.args[0]));
       case 'row':
         return [i32x4.splat(this.row)];
       case 'col': {

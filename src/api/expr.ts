@@ -202,10 +202,10 @@ export interface View<D extends DType = DType> extends Expr<D> {
   /** The transpose, with the axes in reverse order. It can be assigned to. */
   get T(): View<D>;
   // generated: view methods
+  /** With an expression for an index, it gives no view. @inheritDoc */
+  slice<A extends (Slice | Expr)[]>(...axes: A extends Slice[] ? never : A): Expr<D>;
   /** On a view of a tensor, it gives a view. @inheritDoc */
   slice(...axes: Slice[]): View<D>;
-  /** With an expression for an index, it gives no view. @inheritDoc */
-  slice(...axes: (Slice | Expr)[]): Expr<D>;
   /** On a view of a tensor, it gives a view. @inheritDoc */
   transpose(axes?: readonly number[]): View<D>;
   /** On a view of a tensor, it gives a view. @inheritDoc */

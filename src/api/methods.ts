@@ -241,7 +241,7 @@ export interface Methods<D extends DType> {
    * await x.slice('1:, ::-2').toArray(); // [[6, 4]]
    * await x.slice([], 0).toArray(); // [1, 4]
    */
-  slice(...axes: Slice[]): Expr<D>;
+  slice<A extends (Slice | Expr)[]>(...axes: A extends Slice[] ? never : A): Expr<D>;
 
   /**
    * Selects along the leading axes, as NumPy's `x[...]` does. In a formula, write `x[1:, ::-2]`.
@@ -255,7 +255,7 @@ export interface Methods<D extends DType> {
    * await x.slice('1:, ::-2').toArray(); // [[6, 4]]
    * await x.slice([], 0).toArray(); // [1, 4]
    */
-  slice(...axes: (Slice | Expr)[]): Expr<D>;
+  slice(...axes: Slice[]): Expr<D>;
 
   /**
    * Permutes the axes. `x.T` reverses them.

@@ -3,7 +3,7 @@ import type { Demand, Ration } from '../expr/node.js';
 
 /** In additions. Few elements may each take longer, since together they still do little. */
 const BUDGET = { total: 2 ** 33, least: 2 ** 17, most: 2 ** 22 };
-/** For one invocation. Mesa's software drivers silently leave their loops after 65,535 rounds. */
+/** A round may wait for memory. Some versions of llvmpipe also leave a longer loop early, silently. */
 const MOST_ROUNDS = 2 ** 15;
 /** A loop that may end early is tried in one kernel if this many of its rounds fit. */
 const LEAST_TRIED = 16;

@@ -9,8 +9,8 @@ export const views: Declarations = {
    * - `axes`: For each axis an index, `[start, stop, step]`, `null` for a new axis, or `'...'`. Or
    *   NumPy's text for several, such as `'1:, ::-2'`. An index may be an expression, such as the
    *   round of a loop. The result is then not a view.
+   * @method <A extends (Slice | Expr)[]>(...axes: A extends Slice[] ? never : A): Expr<D>
    * @method (...axes: Slice[]): Expr<D>
-   * @method (...axes: (Slice | Expr)[]): Expr<D>
    * @example
    * const x = cx.tensor([[1, 2, 3], [4, 5, 6]]);
    * await x.slice('1:, ::-2').toArray(); // [[6, 4]]

@@ -2,91 +2,17 @@
 // order that lets every right side see the old values.
 import { inputOf } from '../expr/leaves.js';
 import { canFault, type Node, type NodeOf, type Source } from '../expr/node.js';
-import { input, scalarType } from '../ir/value.js';
-import { isContiguous, isWhole, mayOverlap, rowMajor } from '../tensor/layout.js';
+import { isContiguous, isWhole, rowMajor } from '../tensor/layout.js';
 import { sameShape, sizeOf } from '../tensor/shape.js';
 import { Builder } from './builder.js';
 import { expand } from './distinct.js';
 import { Draft, freshView, type Write } from './draft.js';
-import { stateByPart } from './folds.js';
 import { fuse, isFusable, takesEpilogue } from './fusion.js';
 import type { Fit, Graph } from './graph.js';
-import { loopAccesses } from './loops.js';
-import type { Lowering, View } from './lower.js';
-import { emitChecks, mapStep, putStep, writeAll } from './map.js';
+import { copySmallReads, hasHazard, overlap, sameView } from './hazards.js';
+import { emitChecks, mapStep, putStep } from './map.js';
 import { wholeOf, type Plan, type Slot, type Target } from './plan.js';
 import { allocateScratch } from './scratch.js';
-import type { Access } from './space.js';
-
-const overlap = (a: View, b: View): boolean =>
-  a.source === b.source
-    ? mayOverlap(a, b)
-    : !!(a.source as Slot).overlaps?.includes(b.source as Slot);
-
-const sameView = (a: Node, b: View): boolean =>
-  a.kind === 'input' &&
-  a.source === b.source &&
-  `${a.offset} ${a.strides} ${a.shape}` === `${b.offset} ${b.strides} ${b.shape}`;
-
-/** Whether each element of `to` is read only in the loop iteration that writes it. */
-function readsOnlyWhereItWrites(to: View, accesses: readonly Access[]): boolean {
-  const name = ({ index }: Access): string => `${index.offset} ${index.strides}`;
-  const written = new Set(accesses.filter(({ view }) => view === to).map(name));
-  return accesses.every(
-    (access) =>
-      !access.view ||
-      !overlap(access.view, to) ||
-      (access.view.source === to.source && !access.index.dynamic && written.has(name(access))),
-  );
-}
-
-/**
- * Whether a step has a write-after-read hazard: it could overwrite an element of `to` that it has
- * yet to read.
- */
-function hasHazard(draft: Draft, to: View, writes: readonly Write[], producer?: Node): boolean {
-  const reads = (roots: readonly Node[]): boolean =>
-    draft.views(draft.region(roots)).some((view) => overlap(view, to));
-  if (!reads(writes.map(({ node }) => node))) return false;
-  if (!producer) return !readsOnlyWhereItWrites(to, mapStep(draft, writes).accesses);
-  if (producer.kind === 'loop' && !producer.loop.history)
-    return !readsOnlyWhereItWrites(to, loopAccesses(draft, producer, writes));
-  if (producer.kind !== 'scan' && reads(producer.inputs)) return true;
-  const placeholders = (draft.siblings.get(producer) ?? [producer]).map((x) =>
-    input(0, scalarType(x!.dtype)),
-  );
-  const use = (lowering: Lowering): void => {
-    writeAll(lowering, writes);
-    if (producer.kind === 'scan') producer.inputs.forEach((x) => lowering.value(x));
-  };
-  return !readsOnlyWhereItWrites(
-    to,
-    draft.probe(to.shape, use, stateByPart(draft, producer, placeholders)),
-  );
-}
-
-/** Below this size, a second pass over a target costs less than one more dispatch. */
-const LEAST_SPARED = 1024;
-
-/**
- * Where a map reads only a little of its target out of place, such as one row and one column, those
- * are copied first. The target then needs no scratch.
- */
-function copySmallReads(builder: Builder, group: readonly Write[]): void {
-  const { draft } = builder;
-  const size = sizeOf(group[0].to.shape);
-  if (size < LEAST_SPARED) return;
-  const region = draft.region(group.map(({ node }) => node));
-  const isHazard = (node: Node): boolean =>
-    node.kind === 'input' &&
-    !draft.stored.has(node) &&
-    group.some(({ to }) => overlap(node, to) && !sameView(node, to));
-  const reads = region.filter(isHazard);
-  const bound = [...draft.views(region), ...group.map(({ to }) => to)].map(({ source }) => source);
-  const hasRoom = draft.bindingsFor(bound) + reads.length <= draft.target.maxBuffers;
-  if (hasRoom && reads.reduce((sum, { shape }) => sum + sizeOf(shape), 0) <= size / 4)
-    for (const node of reads) builder.store(node);
-}
 
 /** Earlier groups take no more outputs, or grouping thousands would take quadratic time. */
 const OPEN_GROUPS = 16;

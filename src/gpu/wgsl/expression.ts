@@ -4,7 +4,6 @@ import { rootsOf, simplify, type Program, type Store } from '../../ir/program.js
 import {
   input,
   locationOf,
-  select,
   Varies,
   type Location,
   type Op,
@@ -12,6 +11,7 @@ import {
   type Value,
 } from '../../ir/value.js';
 import { range } from '../../tensor/shape.js';
+import { rewrite } from './rewrite.js';
 
 const operators: Partial<Record<Op, string>> = {
   add: '+',
@@ -63,31 +63,6 @@ function constantText(value: number, type: string): string {
   // WGSL has no constant NaN or infinity.
   const [bits] = new Uint32Array(Float32Array.of(single).buffer);
   return `bitcast<f32>(0x${bits.toString(16)}u | params.zero)`;
-}
-
-const isPositiveNumber = ({ op, detail }: Value): boolean =>
-  op === 'const' && (detail as number) > 0;
-
-/** Magnitudes are in the order of their bits, with NaN last, so a range check needs no ordered key. */
-function compareMagnitudes({ op, args }: Value): Value | undefined {
-  const isMagnitude = (x: Value): boolean =>
-    x.type === 'f32' && (x.op === 'abs' || isPositiveNumber(x));
-  if ((op !== 'lt' && op !== 'le') || !args.every(isMagnitude)) return undefined;
-  const [a, b] = args.map((x) => x.bitcast('i32'));
-  return isPositiveNumber(args[1]) ? a[op](b) : a[op](b).and(b.le(0x7f800000));
-}
-
-function rewrite(value: Value): Value {
-  const [x, count] = value.args;
-  const comparison = compareMagnitudes(value);
-  if (comparison) return comparison;
-  const isFastPath = value.op === 'unlikely' && value.detail;
-  if (isFastPath) return value.args[1];
-  // These rewrites of shifts cost a GPU nothing, and a software adapter shifts one lane at a time.
-  if (count?.op !== 'const') return value;
-  if (value.op === 'shl') return x.mul(2 ** (count.detail as number));
-  const isSignMask = value.op === 'shr' && value.type === 'i32' && count.detail === 31;
-  return isSignMask ? select(x.lt(0), x.like(-1), 0) : value;
 }
 
 /** How a shader uses one of its step's buffers. */
