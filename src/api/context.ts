@@ -19,7 +19,7 @@ import { installMethods } from './install-methods.js';
 import type { Kernel, KernelOptions } from './kernel-types.js';
 import { LazyTable, type Evaluate } from './lazy.js';
 import { accumulate, loop } from './loops.js';
-import type { AccumulateOptions, Exprs, LoopOptions, Operands } from './loops.js';
+import type { AccumulateOptions, Exprs, LoopOptions, NextState, Operands } from './loops.js';
 import type { CancelOption } from './options.js';
 import type { Profile, ProfileOptions } from './profile.js';
 import { assignAll, readAll } from './requests.js';
@@ -168,9 +168,9 @@ export class Context {
    * );
    * await steps.read(); // [8, 16]
    */
-  loop<S extends Operands<S>>(
+  loop<S extends Operands<S>, R>(
     state: S,
-    step: (state: Exprs<S>, i: Expr<'int32'>) => Operands<NoInfer<S>>,
+    step: (state: Exprs<S>, i: Expr<'int32'>) => NextState<NoInfer<S>, R>,
     options: LoopOptions<NoInfer<S>>,
   ): Exprs<S> {
     return loop(this.#runtime, state, step, options) as Exprs<S>;
@@ -190,9 +190,9 @@ export class Context {
    * const { y } = cx.accumulate({ y: 0 }, ({ y }, { x }) => ({ y: y.add(x).div(2) }), { over: { x } });
    * await y.read(); // [2, 1, 4.5]
    */
-  accumulate<S extends Operands<S>, O extends Operands<O>>(
+  accumulate<S extends Operands<S>, O extends Operands<O>, R>(
     state: S,
-    step: (state: Exprs<S>, slices: Exprs<O>, i: Expr<'int32'>) => Operands<NoInfer<S>>,
+    step: (state: Exprs<S>, slices: Exprs<O>, i: Expr<'int32'>) => NextState<NoInfer<S>, R>,
     options: AccumulateOptions<O>,
   ): Exprs<S> {
     return accumulate(this.#runtime, state, step, options) as Exprs<S>;

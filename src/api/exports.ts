@@ -19,7 +19,7 @@ export type { Expr, Operand, Tensor, View } from './expr.js';
 export type { FormulaBinding } from './formulas.js';
 export type * from './kernel-types.js';
 export type { Evaluate, LazyTable, Values } from './lazy.js';
-export type { AccumulateOptions, Exprs, LoopOptions, Operands } from './loops.js';
+export type { AccumulateOptions, Exprs, LoopOptions, NextState, Operands } from './loops.js';
 export type { Methods } from './methods.js';
 export type * from './options.js';
 export type { Profile, ProfileOptions } from './profile.js';

@@ -13,6 +13,9 @@ export type Exprs<S> = { readonly [Name in keyof S]: Expr };
 /** An operand for each name in the record `S`. */
 export type Operands<S> = { readonly [Name in keyof S]: Operand };
 
+/** What a step may give, if `R` is its type: the state `S`, or what `cx.formulas` gives. */
+export type NextState<S, R> = string extends keyof R ? R : Operands<S>;
+
 /** The options of `cx.loop`, whose state is the record `S`. */
 export interface LoopOptions<S> {
   /** The most rounds: a number, or integers that may differ by element. */
@@ -85,7 +88,7 @@ class Conversions {
     ];
     const problem = isRecord(returned)
       ? `its result ${problems.filter(Boolean).join(', and ')}`
-      : 'its result is not a record. An arrow function needs brackets around one: (s) => ({ ... })';
+      : 'its result is not a record. It cannot be async, and an arrow function needs brackets: (s) => ({ ... })';
     throw shapeError(
       this.operation,
       `the step must return { ${names.join(', ')} }, but ${problem}.`,

@@ -20,7 +20,7 @@ import {
 } from '../tensor/shape.js';
 import { lower } from './lower.js';
 import { deferAll, resultsOf, tuple, type Recurrence, type Result } from './recurrence.js';
-import { changes, neverSettles, settle, type Pass } from './settle.js';
+import { changes, neverSettles, settle, type Pass, type Settled } from './settle.js';
 import { placeholder, Tape } from './tape.js';
 
 const MOST_ROUNDS = 2 ** 31 - 1;
@@ -116,11 +116,7 @@ export function buildLoop(call: LoopCall): Node[] {
   else checkTimes(times);
   const axis = along?.axis as number;
 
-  const passOf = (count: Node, next: Node[], test?: Node): Pass => ({
-    next,
-    masks: { times: count.shape, ...(test && { while: test.shape }) },
-  });
-  const recorded = settle(operation, names, initial, (types) => {
+  const recorded = settle({ operation, names, initial, times: times.shape }, (types) => {
     const state = new Map(
       names.map((name, i) => [name, placeholder(`the state ${name}`, types[i])]),
     );
@@ -131,19 +127,19 @@ export function buildLoop(call: LoopCall): Node[] {
       ]),
     );
     const round = placeholder('the round i', { shape: [], dtype: 'int32' });
-    const [next, test] = [call.step(state, slices, round), call.condition?.(state, round)];
-    const variables = [round, ...state.values(), ...slices.values()];
-    return { ...passOf(times, next, test), test, variables };
+    return {
+      next: call.step(state, slices, round),
+      condition: () => call.condition?.(state, round),
+      variables: [round, ...state.values(), ...slices.values()],
+    };
   });
-  const { next, test, variables } = recorded.pass;
+  const { test } = recorded;
+  const { next, variables } = recorded.pass;
   const tape = new Tape(variables, test ? [...next, test] : next);
 
   /** `inputs` are `times`, the initial state, the arrays and the captures. */
-  function recurrenceOf(
-    inputs: readonly Node[],
-    state: readonly Result[],
-    masks: Shape[],
-  ): Recurrence {
+  function recurrenceOf(inputs: readonly Node[], settled: Settled<Pass>): Recurrence {
+    const { state } = settled;
     const [count, ...rest] = inputs;
     const [start, arrays] = [rest.splice(0, names.length), rest.splice(0, over.length)];
     const isFixed = along || (!test && numberIn(count) !== undefined);
@@ -155,7 +151,9 @@ export function buildLoop(call: LoopCall): Node[] {
     return {
       ...(along ? { times: constant(length, 'int32'), rounds: length } : countOf(count)),
       initial: asStates(start),
-      active: isFixed ? undefined : broadcastShapes(operation, masks),
+      active: isFixed
+        ? undefined
+        : broadcastShapes(operation, [count.shape, settled.test?.shape ?? []]),
       captures: rest,
       step: (now, round, captures) => asStates(tape.play(next, [round, ...now], captures)),
       condition:
@@ -174,30 +172,32 @@ export function buildLoop(call: LoopCall): Node[] {
 
   /** Lengths that were unknown when the step was recorded are settled here, from the tape. */
   function resolve(inputs: readonly Node[]): Node[] {
-    let { state, pass }: { state: readonly Result[]; pass: Pass } = recorded;
+    let settled: Settled<Pass> = recorded;
     const isOpen = ({ shape }: Pick<Result, 'shape'>): boolean => shape.some(Number.isNaN);
-    if (state.some(isOpen)) {
+    if (recorded.state.some(isOpen)) {
       const [count, ...rest] = inputs;
       const [start, arrays] = [rest.splice(0, names.length), rest.splice(0, over.length)];
-      const types = start.map(({ shape }, i) => constant(0, state[i].dtype, shape));
-      ({ state, pass } = settle(operation, names, types, (now) => {
+      const types = start.map(({ shape }, i) => constant(0, recorded.state[i].dtype, shape));
+      settled = settle({ operation, names, initial: types, times: count.shape }, (now) => {
         const blanks = [variables[0], ...now, ...slicesOf(arrays, axis)].map(({ shape, dtype }) =>
           constant(0, dtype, shape),
         );
-        const played = tape.play(test ? [...next, test] : next, blanks, rest);
-        return passOf(count, played, played[next.length]);
-      }));
+        return {
+          next: tape.play(next, blanks, rest),
+          condition: () => test && tape.play([test], blanks, rest)[0],
+        };
+      });
     }
-    const open = state.findIndex(isOpen);
+    const open = settled.state.findIndex(isOpen);
     if (open >= 0)
       throw neverSettles(operation, names[open], 'its length depends on its own values.');
-    const recurrence = recurrenceOf(inputs, state, Object.values(pass.masks));
+    const recurrence = recurrenceOf(inputs, settled);
     for (const { shape } of resultsOf(recurrence)) checkLimits(operation, shape);
     return lower(recurrence);
   }
 
   const inputs = [times, ...initial, ...over, ...tape.captures];
   if (!inputs.some(({ dynamic }) => dynamic)) return resolve(inputs);
-  const results = resultsOf(recurrenceOf(inputs, recorded.state, []));
+  const results = resultsOf(recurrenceOf(inputs, recorded));
   return deferAll(results, inputs, (known) => tuple(resolve(known)));
 }

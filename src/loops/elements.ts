@@ -60,7 +60,7 @@ function obstacle(node: Node): string | undefined {
     case 'loop':
       return node.loop.history && 'an accumulate';
     case 'recipe':
-      return `a step of its own for ${node.name}`;
+      return `a kernel of its own for ${node.name.split(' ')[0]}`;
     default:
       return /constant|variable|apply|view|reshape|gather|concat|pin/.test(node.kind)
         ? undefined

@@ -9,6 +9,7 @@ import {
   type Node,
   type Siblings,
 } from '../expr/node.js';
+import { asReduction } from '../expr/ops/products.js';
 import { view } from '../expr/ops/views.js';
 import { codeSize, fusedDepth, ownCost, reducedLength } from '../plan/fusion.js';
 import { expand, structureOf } from '../plan/distinct.js';
@@ -36,6 +37,13 @@ export interface Candidate {
 const variable = ({ shape, dtype }: Result, index: number): Node =>
   makeNode({ kind: 'variable', index, shape, dtype });
 
+/** `node` on other inputs, in a form that needs no memory if it has one. */
+function inRegisters(node: Node, inputs: readonly Node[]): Node {
+  if (node.kind === 'pin') return inputs[0];
+  const isShort = node.kind === 'matmul' && inputs[0].shape.at(-1)! <= REGISTERS.state;
+  return isShort ? asReduction(node.metric, inputs[0], inputs[1]) : makeNode({ ...node }, inputs);
+}
+
 /** `roots` over numbered variables alone: first `own`, and then one for each capture. */
 function close(
   own: readonly Node[],
@@ -54,7 +62,7 @@ function close(
   for (const node of body) {
     const isCheck = node.kind === 'apply' && canFault(node);
     const inputs = node.inputs.map((input) => closed.get(isCheck ? asBound(input) : input)!);
-    closed.set(node, node.kind === 'pin' ? inputs[0] : makeNode({ ...node }, inputs));
+    closed.set(node, inRegisters(node, inputs));
   }
   const merged = expand(roots.map((root) => closed.get(root)!));
   const variables = leaves.map((node) => closed.get(node)!);

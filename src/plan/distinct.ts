@@ -168,10 +168,25 @@ export function expand(
     bySiblingKey.get(siblingKey)![node.part] = merged[id];
     siblings.set(merged[id], bySiblingKey.get(siblingKey)!);
   }
-  // The fields of a sum are independent, so those after the last that is read need not be computed.
-  for (const [node, parts] of siblings) {
-    if (node.kind === 'reduce' && node.monoid === 'sum')
-      Object.assign(node, { inputs: node.inputs.slice(0, parts.length) });
+  const results = whole.map((root) => merged[of.get(root)!.id]);
+  dropUnreadSums(results, siblings);
+  return { roots: results, siblings };
+}
+
+/** The fields of a sum are independent, so those after the last that is read need not be computed. */
+function dropUnreadSums(roots: readonly Node[], siblings: Map<Node, Node[]>): void {
+  const isTooLong = ([node, parts]: [Node, Node[]]): boolean =>
+    node.kind === 'reduce' && node.monoid === 'sum' && node.inputs.length > parts.length;
+  // What a dropped field read may be a part of another computation, which is then not read either.
+  for (let sums; (sums = [...siblings].filter(isTooLong)).length > 0;) {
+    for (const [node, { length }] of sums)
+      Object.assign(node, { inputs: node.inputs.slice(0, length) });
+    const read = new Set(inOrder(roots));
+    for (const [node, parts] of siblings) {
+      if (read.has(node)) continue;
+      siblings.delete(node);
+      delete parts[partOf(node)!];
+      parts.length = parts.findLastIndex(Boolean) + 1;
+    }
   }
-  return { roots: whole.map((root) => merged[of.get(root)!.id]), siblings };
 }

@@ -55,7 +55,8 @@ function emitWrites(builder: Builder, writes: readonly Write[], guarded: boolean
     // A loop runs once, however many steps its readers take.
     const sharesLoop = draft.region(later).some((x) => x.kind === 'loop' && !draft.stored.has(x));
     const producer = builder.producerFor(group, !sharesLoop);
-    if (!producer) copySmallReads(builder, group);
+    // Later groups were fitted without the copies' bindings.
+    if (!producer && later.length === 0) copySmallReads(builder, group);
     const stillRead = draft.views(draft.region(later));
     const isUnsafe = (write: Write, current: Write[]): boolean =>
       [...stillRead, ...writes.filter((w) => w !== write).map((w) => w.to)].some((view) =>

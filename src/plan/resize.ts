@@ -3,18 +3,20 @@ import { ceilDiv, previousPowerOfTwo, roundUp } from '../tensor/shape.js';
 import type { Fit, Graph } from './graph.js';
 import { chunksOf, type Binding, type Extent, type Plan, type Step, type Target } from './plan.js';
 
+export type Grain = (length: number) => number;
+
+const coarse: Grain = (length) => Math.min(previousPowerOfTwo(length) / 4, 16_384);
+const fine: Grain = (length) => Math.min(coarse(length), 64);
+const exact: Grain = () => 1;
+
 /**
- * The multiples that a length is rounded up to, tried in turn. The first wastes at most a quarter
- * of any scratch. The second keeps the number of a reduction's chunks, and the last always fits.
+ * The multiples that a length is rounded up to, tried in turn. The first adds at most a quarter to
+ * it, the second keeps the number of a reduction's chunks, and the last always fits.
  */
-export const GRAINS: readonly ((length: number) => number)[] = [
-  (length) => (length <= 32 ? 32 : Math.min(Math.max(previousPowerOfTwo(length) / 4, 64), 16_384)),
-  (length) => (length <= 32 ? 32 : 64),
-  () => 1,
-];
+export const GRAINS: readonly Grain[] = [coarse, fine, exact];
 
 /** Only a GPU has aligned vectors, for which it must know offsets and lengths modulo 4. */
-export function fitOf(graph: Graph, { side }: Target, grain: (length: number) => number): Fit {
+export function fitOf(graph: Graph, { side }: Target, grain: Grain): Fit {
   const alignment = side === 'gpu' ? 4 : 1;
   const lengths: number[] = [];
   for (const length of graph.movement.lengths) {

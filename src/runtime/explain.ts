@@ -65,6 +65,7 @@ export function explain(executor: Executor, request: Request): Explanation {
   const dispatches: KernelReport[] = [];
   const loops: string[] = [];
   let first: Choice | undefined;
+  let hasGuessed = false;
   const describe = (stage: ResolvedRequest): void => {
     const storages = stage.graph.sources.map((source) =>
       source instanceof Handle ? source.storage : new Storage(source.dtype, source.length),
@@ -77,6 +78,7 @@ export function explain(executor: Executor, request: Request): Explanation {
     for (const loop of new Set(stage.graph.loops)) loops.push(describeKernelLoop(loop));
   };
   const answer = (probe: Probe): readonly unknown[] => {
+    hasGuessed ||= 'numbers' in probe;
     if ('numbers' in probe) return probe.optional && first?.side === 'gpu' ? [] : probe.typical;
     if ('replay' in probe) {
       loops.push(probe.replay.note);
@@ -96,7 +98,8 @@ export function explain(executor: Executor, request: Request): Explanation {
     describeStages(request);
   } catch (error) {
     // A guessed length need not fit what follows it, and the stages up to there are still true.
-    if (!first || !(error instanceof LaneworkError) || error.code === 'dtype') throw error;
+    if (!first || !hasGuessed || !(error instanceof LaneworkError) || error.code === 'dtype')
+      throw error;
   }
   return explanation(first!.side, first!.reason, dispatches, loops);
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { range } from '../oracle/plain.js';
-import { onEach, onEachBackend, plainDevice } from '../support/contexts.js';
+import { codeOf, onEach, onEachBackend, plainDevice } from '../support/contexts.js';
 import { after, ints, kernelsOf, listOf, listsOf, rolled, rolledList } from './loop-support.js';
 
 onEachBackend("a loop's state", (get, backend) => {
@@ -35,6 +35,61 @@ onEachBackend("a loop's state", (get, backend) => {
     });
     expect(typeOf(n)).toBe('int32[2,3]');
     expect(await listOf(n)).toEqual([0, 1, 1, 0, 2, 5]);
+  });
+
+  test('starts as uint32 where a whole number needs to, and leaves the others int32', async () => {
+    const cx = get();
+    const bytes = cx.tensor(Uint32Array.of(97, 98));
+    const { fnv, sum, n, least } = cx.loop(
+      { fnv: 2166136261, sum: 0, n: 0, least: 3e9 },
+      (s, i) => ({
+        fnv: s.fnv.xor(bytes.take(i)).mul(16777619),
+        sum: s.sum.add(bytes.take(i)),
+        n: s.n.add(-1),
+        least: s.least.minimum(cx.tensor(0.5)),
+      }),
+      { times: 2 },
+    );
+    expect([fnv, sum, n, least].map(({ dtype }) => dtype).join()).toBe(
+      'uint32,uint32,int32,float32',
+    );
+    const hash = [97, 98].reduce((h, byte) => Math.imul(h ^ byte, 16777619) >>> 0, 2166136261);
+    expect(await listsOf(cx, [fnv, sum, n, least])).toEqual([[hash], [195], [-2], [0.5]]);
+  });
+
+  test('has the axes of times in the step, and those of the step in while', async () => {
+    const cx = get();
+    const d = cx.tensor([1, 0, 0, 2], [2, 2]);
+    const { p } = cx.loop({ p: 0 }, (s) => ({ p: s.p.add(d) }), {
+      times: 5,
+      while: (s) => s.p.norm({ axis: -1, keepdims: true }).lt(3),
+    });
+    const { t } = cx.loop({ t: 1 }, (s) => ({ t: s.t.add(s.t.slice(0)) }), {
+      times: ints(cx, [2, 1]),
+    });
+    expect(await listsOf(cx, [p, t])).toEqual([
+      [3, 0, 0, 4],
+      [4, 2],
+    ]);
+    const early = () => cx.loop({ t: 1 }, (s) => ({ t: s.t.slice(0) }), { times: 2 });
+    expect(early).toThrow(/t is int32 \[\]/);
+  });
+
+  test('may index an empty table in rounds that never run', async () => {
+    const cx = get();
+    const sums = (times) =>
+      cx.loop({ sum: 0 }, (s, i) => ({ sum: s.sum.add(cx.zeros([0]).take(i)) }), { times }).sum;
+    expect(await listsOf(cx, [sums(0), sums(ints(cx, [0, 0]))])).toEqual([[0], [0, 0]]);
+    expect(await codeOf(() => sums(ints(cx, [0, 1])).read())).toBe('index');
+  });
+
+  test('stays in one kernel through a product with a small matrix', async () => {
+    const cx = get();
+    const rows = range(50).map((row) => range(8).map((col) => row + col));
+    const shift = range(8).map((from) => range(8).map((to) => Number(to === (from + 1) % 8)));
+    const { h } = cx.loop({ h: cx.tensor(rows) }, (s) => ({ h: s.h.matmul(shift) }), { times: 3 });
+    expect(kernelsOf(h)).toEqual(['loop']);
+    expect(await listOf(h)).toEqual(rows.flatMap((row) => row.map((_, col) => row[(col + 5) % 8])));
   });
 
   test('settles although no round runs', async () => {
@@ -174,7 +229,9 @@ onEachBackend("a loop's results", (get) => {
     expect(loopsOf((v) => v.add(1))).toEqual(only(/^loop: inside one kernel[^.]*$/));
     expect(loopsOf((v) => v.flip())).toEqual(only(/replayed.*mixes the elements.*\[40\]/));
     expect(loopsOf((v) => m.matmul(m.add(v)).slice(0))).toEqual(only(/replayed.*a matrix product/));
-    expect(loopsOf((v) => v.sub(v.sum()))).toEqual(only(/replayed.*reduction over 40/));
+    expect(loopsOf((v) => v.sub(v.sum()))).toEqual(
+      only(/replayed.*reduction or a product over 40/),
+    );
     const open = { times: 1e9, while: (s) => s.v.lt(3) };
     expect(loopsOf((v) => v.add(1), open)).toEqual(only(/one kernel.*again in slices/));
     expect(x.add(1).explain().loops).toBeUndefined();

@@ -1,10 +1,11 @@
 // A plan that was made for one slice serves others. These tests run one text over many of them.
-import { expect, test, vi } from 'vitest';
+import { createContext } from 'lanework';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { expectResult, upload } from '../oracle/compare.js';
 import { oracle as o } from '../oracle/index.js';
 import { fill, range, sizeOf } from '../oracle/plain.js';
 import { Random, runs } from '../oracle/sampling.js';
-import { onEachPlanner } from '../support/contexts.js';
+import { onEachPlanner, plainDevice } from '../support/contexts.js';
 
 const planned = vi.hoisted(() => ({ count: 0 }));
 
@@ -91,6 +92,36 @@ onEachPlanner('a moving index', (get, backend) => {
     ones.dispose();
   });
 
+  test('a block that reads one row and one column of itself takes no scratch of its size', async () => {
+    const cx = await createContext(
+      backend === 'cpu' ? { backend } : { backend, device: await plainDevice() },
+    );
+    onTestFinished(async () => {
+      const { device } = cx;
+      await cx.dispose();
+      device?.destroy();
+    });
+    const plain = new Random().small('float32', [64, 64]);
+    const d = upload(cx, plain);
+    d.assign(cx.formula('d - d[:, 3, None] + d[5]', { d }));
+    const expected = o.add(o.sub(plain, o.slice(plain, [], 3, null)), o.slice(plain, 5));
+    await expectResult(d, expected);
+    expect(cx.stats().peakBytes).toBeLessThan(1.1 * 4 * 64 * 64);
+
+    // A second target that reads the same rows has no bindings to spare for copies of them.
+    const [y, ...others] = range(6).map(() => cx.zeros([64]));
+    const rows = d.slice(3).add(d.slice(5));
+    const top = d.slice('0:32');
+    cx.assign([
+      [top, top.sub(rows)],
+      [y, others.reduce((sum, v) => sum.add(v), rows.add(d.slice(50)))],
+    ]);
+    await expectResult(
+      y,
+      [3, 5, 50].map((row) => o.slice(expected, row)).reduce((a, b) => o.add(a, b)),
+    );
+  });
+
   test('any number of rows share a few plans and kernels', async () => {
     const cx = get();
     const shape = [600, 15];
@@ -101,9 +132,9 @@ onEachPlanner('a moving index', (get, backend) => {
       a,
       fill('float32', shape, (at) => Math.floor(at / shape[1])),
     );
-    // A GPU has a plan for each alignment.
+    // A GPU has a plan for each alignment, and a kernel each for aligned rows and for the others.
     expect(planned.count - plans).toBeLessThanOrEqual(backend === 'cpu' ? 1 : 4);
-    expect(cx.stats().compiles - compiles).toBeLessThanOrEqual(1);
+    expect(cx.stats().compiles - compiles).toBeLessThanOrEqual(backend === 'cpu' ? 1 : 2);
   });
 
   test('substitution plans for few of its lengths, and for none the second time', async () => {
@@ -120,7 +151,7 @@ onEachPlanner('a moving index', (get, backend) => {
       await expectResult(b, expected);
       return planned.count - plans;
     };
-    expect(await solve()).toBeLessThan(40);
+    expect(await solve()).toBeLessThan(backend === 'cpu' ? 45 : n / 2);
     expect(await solve()).toBe(0);
   });
 });

@@ -38,6 +38,20 @@ onEachBackend('a table of more than 2^31 pairs', (get) => {
     expect(await codeOf(() => x.slice(0).broadcastTo([2 ** 31]))).toBe('limit');
   });
 
+  test('can be planned with any reduction, on any axes', () => {
+    const cx = get();
+    const bindings = { p: cx.zeros([n, 3]), x: cx.zeros([250]) };
+    const texts = [
+      'sum(std(p[:, None] - p, axis=2))',
+      'nanmean(sqrt(sqdist(p, p)))',
+      'var(p @ p.T)',
+      'a = x[:, None] + x; b = a[..., None, None] + a; max(b[..., None] + x)',
+    ];
+    for (const text of texts) expect(cx.formula(text, bindings).explain().kernels).not.toEqual([]);
+    const wide = cx.zeros([n, 100]);
+    expect(() => wide.sqdist(wide).min({ axis: 1 }).explain()).toThrow(/too large to fuse/);
+  });
+
   test('the forces on 100,000 bodies are planned as one pass with no scratch', () => {
     const cx = get();
     const { kernels } = cx

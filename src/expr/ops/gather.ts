@@ -2,11 +2,11 @@ import { LaneworkError } from '../../errors.js';
 import { check, type FaultName } from '../../ir/faults.js';
 import { divideByKnown, reciprocalOf } from '../../ir/math/division.js';
 import { nearestInteger, highWord } from '../../ir/math/float.js';
-import { fastPath, type Value } from '../../ir/value.js';
+import { fastPath, literal, type Value } from '../../ir/value.js';
 import { isFloat } from '../../tensor/dtype.js';
 import { checkAxis, formatShape, shapeError, sizeOf } from '../../tensor/shape.js';
 import { constant } from '../leaves.js';
-import { makeNode, type Node, type Operation } from '../node.js';
+import { inOrder, makeNode, type Node, type Operation } from '../node.js';
 import { applied, cast, checkInteger, dtypeError } from '../promotion.js';
 import { op } from './elementwise.js';
 import { flatten } from './views.js';
@@ -67,10 +67,23 @@ const checking = (fault: FaultName, fromEnd: boolean): Operation => ({
   },
 });
 
+const refusing = (fault: FaultName): Operation => ({
+  name: `refuse ${fault} index`,
+  cost: 1,
+  checks: true,
+  lower: (index) => check(fault, index.like(0), literal(0, 'bool'), index, index.like(0)),
+});
+
+const isLoopVariable = (node: Node): boolean =>
+  node.kind === 'variable' || (node.kind === 'deferred' && !!node.variable);
+
 /** Brings indices into range for an axis of `length`, as int32. */
 export function inRange(fault: FaultName, given: Node, length: number, mode: IndexMode): Node {
   checkInteger(fault, 'indices', given);
   if (length === 0 && sizeOf(given.shape) > 0) {
+    // A loop may have no rounds, as one over rows that are all empty has.
+    if (inOrder([given]).some(isLoopVariable))
+      return applied(refusing(fault), 'int32', [cast(given, 'int32')]);
     throw new LaneworkError('index', `${fault}: there is nothing to index on an axis of length 0.`);
   }
   const indices = cast(given, given.dtype === 'uint32' ? 'uint32' : 'int32');

@@ -56,6 +56,12 @@ function inPieces(metric: Metric, a: Node, b: Node, piece: number): Node {
   return op('add', total, contract(metric, rest[0], rest[1]));
 }
 
+/** [...batch, m, k] with [...batch, k, n], as a sum over the table of its terms. */
+export function asReduction(metric: Metric, a: Node, b: Node): Node {
+  const at = a.shape.length - 2;
+  return sumAlong(term(metric, insertAxis(a, at + 2), insertAxis(b, at)), at + 1);
+}
+
 /** Whether the product runs in tiles, and not as a reduction. */
 function isTiled(a: Node, b: Node): boolean {
   const [[m, k], n] = [a.shape.slice(-2), b.shape.at(-1)!];
@@ -68,9 +74,7 @@ function isTiled(a: Node, b: Node): boolean {
 /** [...batch, m, k] with [...batch, k, n], of one dtype. Picks the variant that suits the shape. */
 function contract(metric: Metric, a: Node, b: Node): Node {
   const at = a.shape.length - 2;
-  if (!isTiled(a, b)) {
-    return sumAlong(term(metric, insertAxis(a, at + 2), insertAxis(b, at)), at + 1);
-  }
+  if (!isTiled(a, b)) return asReduction(metric, a, b);
   const [k, n] = b.shape.slice(at);
   const shape = a.shape.with(at + 1, n);
   if (k >= 2 * INNER_PIECE && (sizeOf(shape) <= 2 ** 16 || k >= 2 ** 16)) {

@@ -41,16 +41,18 @@ export function reduce(monoid: MonoidName, state: Node[], along: Over, part = 0)
   const dtype = state[part]?.dtype ?? 'int32';
   const length = lengthOver(state[0], along);
   if (length === 0) return constant(Number(monoid === 'prod'), dtype, shape);
-  if (length > MAX_ELEMENTS)
-    return reduce(monoid, alongLongestAxis(monoid, state, axes), along, part);
+  if (length > MAX_ELEMENTS) return reduce(monoid, alongSomeAxes(monoid, state, axes), along, part);
   return makeNode({ kind: 'reduce', monoid, axes, part, shape, dtype }, state);
 }
 
-/** A position in a segment is an int32, so a longer one is reduced an axis at a time. */
-function alongLongestAxis(monoid: MonoidName, state: Node[], axes: readonly number[]): Node[] {
+/** A position in a segment is an int32, so of a longer one the axes that fit are reduced first. */
+function alongSomeAxes(monoid: MonoidName, state: Node[], axes: readonly number[]): Node[] {
   const [{ shape }] = state;
-  const longest = axes.reduce((best, axis) => (shape[axis] >= shape[best] ? axis : best));
-  return state.map((_, part) => reduce(monoid, state, { axes: [longest], keepdims: true }, part));
+  const taken: number[] = [];
+  for (const axis of axes.toSorted((a, b) => shape[b] - shape[a] || b - a))
+    if (sizeOf(pick(shape, [...taken, axis])) <= MAX_ELEMENTS) taken.push(axis);
+  const first = { axes: axes.filter((axis) => taken.includes(axis)), keepdims: true };
+  return state.map((_, part) => reduce(monoid, state, first, part));
 }
 
 export const wide = (x: Node): Node => cast(x, widened(x.dtype));

@@ -1,6 +1,6 @@
 import { LaneworkError } from '../../errors.js';
 import { formatShape, shapeError } from '../../tensor/shape.js';
-import type { AxisMap, Node } from '../node.js';
+import { isNode, type AxisMap, type Node } from '../node.js';
 import { view } from './views.js';
 
 /** A start, a stop or a step. `null` and `undefined` mean the default. */
@@ -27,7 +27,8 @@ export function splitText(given: Slice): Slice[] {
 
 function checkWhole(value: unknown): number {
   if (Number.isInteger(value)) return value as number;
-  throw shapeError('slice', `${String(value)} is not a whole number.`);
+  const given = isNode(value) ? 'a bound that is an expression' : String(value);
+  throw shapeError('slice', `${given} is not a whole number.`);
 }
 
 function place(bound: Bound, length: number, step: number, isStart: boolean): number {

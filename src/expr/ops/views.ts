@@ -9,6 +9,7 @@ import {
   checkShape,
   differ,
   formatShape,
+  isUnstorable,
   pick,
   range,
   sameShape,
@@ -103,9 +104,23 @@ export function flip(x: Node, axis: unknown): Node {
   );
 }
 
+/** A table of pairs has no flat index, so it can only gain and lose axes of length 1. */
+function withUnitAxes(x: Node, shape: Shape): Node {
+  const long = (of: Shape): number[] => range(of.length).filter((axis) => of[axis] !== 1);
+  const [from, to] = [long(x.shape), long(shape)];
+  if (!sameShape(pick(x.shape, from), pick(shape, to)))
+    checkLimits('To merge or split axes', x.shape);
+  const axes = x.shape.map((n, axis) => ({
+    start: 0,
+    step: Number(n !== 1),
+    axis: to[from.indexOf(axis)],
+  }));
+  return view(x, shape, axes);
+}
+
 export function reshape(x: Node, shape: Shape): Node {
   if (!x.dynamic && sameShape(x.shape, shape)) return x;
-  checkLimits('reshape', x.shape);
+  if (isUnstorable(x.shape)) return withUnitAxes(x, shape);
   const layout = x.kind === 'input' && reshapeLayout(x, shape);
   if (layout) return withLayout(x, layout);
   const source = x.kind === 'reshape' ? x.inputs[0] : cast(x, x.dtype);
