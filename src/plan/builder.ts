@@ -66,14 +66,18 @@ export class Builder {
   }
 
   /** Stores the largest inputs of `node` until it fits in one step. */
-  splitToFit(node: Node): void {
+  splitToFit(node: Node, isStored = !isFusable(node)): void {
     const inline = isFusable(node);
     if (node.inputs.length === 0 || this.draft.stored.has(node)) return;
     if (!inline && node.kind === 'concat') return;
     const parts = this.draft.siblings.get(node)?.flatMap((part) => [part!]) ?? [node];
     // A loop that has too many arrays packs them.
     const outputs = node.kind === 'loop' ? [] : parts;
-    const written = outputs.map(({ dtype, shape }) => ({ dtype, length: sizeOf(shape) }));
+    // A table of pairs would take more bindings than there are, so one is kept until it is stored.
+    const written = outputs.map(({ dtype, shape }) => ({
+      dtype,
+      length: isStored ? sizeOf(shape) : 1,
+    }));
     const hasWorkspace = node.kind === 'select' || node.kind === 'tally';
     // A reduction's first pass writes its partial results or its totals, but never both.
     const extra =
@@ -135,7 +139,7 @@ export class Builder {
 
   private write(node: Node, to: View): void {
     // What was stored since `node` was last fitted may have added to its bindings.
-    this.splitToFit(node);
+    this.splitToFit(node, true);
     const writes = [{ node, to }];
     this.emit(writes, this.producerFor(writes));
   }

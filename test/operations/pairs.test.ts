@@ -2,22 +2,23 @@
 import { createContext } from 'lanework';
 import { expect, onTestFinished, test } from 'vitest';
 import { range } from '../oracle/plain.js';
-import { codeOf, onEachBackend } from '../support/contexts.js';
+import { codeOf, onEachBackend, onEachPlanner } from '../support/contexts.js';
 
 /** The least whose square is past 2^31. */
 const n = 46_341;
 
 onEachBackend('a table of more than 2^31 pairs', (get) => {
   test('is reduced along an axis, in a few megabytes', async () => {
-    const cx = await createContext({ backend: get().info.adapter ? 'gpu' : 'cpu' });
-    onTestFinished(() => cx.dispose());
+    const cx = get();
     const x = cx.tensor(Float32Array.from(range(n), (i) => i % 7));
     const total = range(n).reduce((sum, i) => sum + (i % 7), 0);
     const sums = await cx.formula('sum(x[:, None] * x, axis=0)', { x }).read();
     expect(sums.findIndex((sum, i) => sum !== total * (i % 7))).toBe(-1);
     expect(cx.stats().peakBytes).toBeLessThan(2e6);
   });
+});
 
+onEachPlanner('a table of more than 2^31 pairs', (get) => {
   test('is refused wherever it would be stored, or counted by an index', async () => {
     const cx = get();
     const x = cx.zeros([n]);
@@ -52,11 +53,11 @@ onEachBackend('a table of more than 2^31 pairs', (get) => {
     expect(() => wide.sqdist(wide).min({ axis: 1 }).explain()).toThrow(/too large to fuse/);
   });
 
-  test('the forces on 100,000 bodies are planned as one pass with no scratch', () => {
+  test.for([30_000, 100_000])('the forces on %i bodies are planned as one pass', (bodies) => {
     const cx = get();
     const { kernels } = cx
       .formula('d = p - p[:, None]; sum(d / (sum(d * d, axis=2, keepdims=True) + 1), axis=1)', {
-        p: cx.zeros([100_000, 3]),
+        p: cx.zeros([bodies, 3]),
       })
       .explain();
     expect([...new Set(kernels.map(({ name }) => name))]).toEqual(['reduce rows']);
