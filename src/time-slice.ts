@@ -9,11 +9,22 @@ const UNTIMED_BYTES = 2 ** 16;
 /** Counts the time spent on the calling thread, so that long work does not block the event loop. */
 export class TimeSlice {
   spentMs = 0;
+  private isHeld = false;
 
   constructor(private readonly nextTask: () => Promise<void>) {}
 
   get expired(): boolean {
-    return this.spentMs >= SLICE_MS;
+    return this.spentMs >= SLICE_MS && !this.isHeld;
+  }
+
+  /** The time that `work` takes still counts, so whatever comes next may yield for it. */
+  withoutYielding(work: () => void): void {
+    this.isHeld = true;
+    try {
+      work();
+    } finally {
+      this.isHeld = false;
+    }
   }
 
   async yieldToEventLoop(): Promise<void> {

@@ -11,7 +11,7 @@ import {
 import type { Shape } from '../tensor/shape.js';
 import { addSettings, distinct, intern, partOf, withInputs, type Distinct } from './distinct.js';
 import type { View } from './lower.js';
-import { findMovement, type Movement } from './moving.js';
+import { findMovement, isSimple, type Movement } from './moving.js';
 import type { Slot } from './plan.js';
 import { Signature } from './signature.js';
 
@@ -22,6 +22,8 @@ export interface Fit {
   /** The plan knows each offset modulo this. */
   readonly alignment: number;
 }
+
+const SMALL = { nodes: 32, elements: 2 ** 13 };
 
 export const usesFloat64 = (node: Node): boolean =>
   node.dtype === 'float64' || (node.kind === 'loop' && node.loop.usesFloat64);
@@ -111,6 +113,14 @@ export class Graph {
       signature.addTag(outputs[i].target ? 'assign' : 'result');
       addUse(root);
     });
+  }
+
+  /** Whether it is a few maps and reductions of short arrays, which take microseconds. */
+  get isSmall(): boolean {
+    const { computed } = this;
+    return (
+      computed.length <= SMALL.nodes && computed.every(({ node }) => isSimple(node, SMALL.elements))
+    );
   }
 
   get loops(): Loop[] {

@@ -17,7 +17,7 @@ const MOST_VIEWS = 32;
 /** Beside the work on a larger array, a new plan costs nothing. */
 const MOST_ELEMENTS = 2 ** 24;
 /** No address in these depends on a length. */
-const CUTTABLE: readonly Node['kind'][] = ['input', 'apply', 'reduce', 'view', 'gather', 'pin'];
+const SIMPLE: readonly Node['kind'][] = ['input', 'apply', 'reduce', 'view', 'gather', 'pin'];
 
 /** Views of one tensor that move together. A plan knows their distances from each other. */
 export interface Cluster {
@@ -42,9 +42,9 @@ function isCut({ shape, strides, source }: View, axis: number): boolean {
   return span < source.length && !strides.includes(span) && !strides.includes(-span);
 }
 
-const canBeCut = ({ kind, shape }: Node): boolean =>
-  sizeOf(shape) <= MOST_ELEMENTS &&
-  (CUTTABLE.includes(kind) || (kind === 'iota' && shape.length === 1));
+export const isSimple = ({ kind, shape }: Node, mostElements: number): boolean =>
+  sizeOf(shape) <= mostElements &&
+  (SIMPLE.includes(kind) || (kind === 'iota' && shape.length === 1));
 
 function movingLengths(
   views: readonly View[],
@@ -60,7 +60,7 @@ function movingLengths(
       if (!list.includes(length)) list.push(length);
     });
   }
-  if (cut.length === 0 || !nodes.every(canBeCut)) return [];
+  if (cut.length === 0 || !nodes.every((node) => isSimple(node, MOST_ELEMENTS))) return [];
   // A new array is laid out by all its lengths but the first.
   return cut.filter(
     (n) => !whole.includes(n) && !results.some(({ shape }) => shape.includes(n, 1)),

@@ -30,8 +30,6 @@ const gpuErrorHandler =
     errors.recordGpuError(error);
   };
 
-const SHORT_JOB_MS = 0.02;
-
 type Read = Coroutine<MaybePromise<HostArray[]>>;
 /** What a read saw when it ran, which is later than when it was issued. */
 type Versions = { versions?: number };
@@ -54,7 +52,6 @@ export class Runtime {
     this.free(storage);
   });
   private disposal?: Promise<void>;
-  private lastAssignMs = 0;
 
   constructor(readonly hardware: Hardware) {
     this.host = new HostMemory(hardware.cpu?.heap ?? plainAllocator(), hardware.timeSlice);
@@ -75,16 +72,13 @@ export class Runtime {
     // Such a job reads the GPU's status, and an earlier job's fault must not fail this one.
     if (request.resolved?.mayOverrun ?? true) this.issue(this.hardware.throwGpuFault());
     const job = evaluate(this.executor, request, options);
-    if (request.wasAssigned) return this.issue(job);
+    // A small job takes its caller less time than building it did, so it runs now even if the time
+    // slice has expired. A loop's worth of them in the queue would outlive a collection, and the
+    // engine would then allocate all later ones as long-lived, at twice the cost.
+    const isUrgent = !request.wasAssigned && this.queue.empty && request.resolved?.graph.isSmall;
     request.wasAssigned = true;
-    // A short job costs its caller less than building it did, and far less than keeping it queued. So
-    // it runs now even if the time slice has expired, which the next wait then makes up for.
-    const { timeSlice } = this.hardware;
-    const excused = this.queue.empty && this.lastAssignMs < SHORT_JOB_MS ? timeSlice.spentMs : 0;
-    const before = (timeSlice.spentMs -= excused);
-    this.issue(job);
-    this.lastAssignMs = timeSlice.spentMs - before;
-    timeSlice.spentMs += excused;
+    if (isUrgent) this.hardware.timeSlice.withoutYielding(() => this.issue(job));
+    else this.issue(job);
   }
 
   read(request: Request, options: RunOptions): Promise<HostArray[]> {
