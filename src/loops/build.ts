@@ -16,7 +16,6 @@ import {
   differ,
   formatShape,
   shapeError,
-  type Shape,
 } from '../tensor/shape.js';
 import { lower } from './lower.js';
 import { deferAll, resultsOf, tuple, type Recurrence, type Result } from './recurrence.js';
