@@ -95,8 +95,7 @@ export class KernelCode {
   eachGroups(start: Term, end: Term, body: (groups: Group[]) => void, unroll: number): void {
     const groups: Group[] = [];
     const collect = (group: Group): void => {
-      // None of them is finished when one needs a slow path, so all start again.
-      groups.push({ ...group, retry: (groups[0] ?? group).retry });
+      groups.push(group);
       if (!group.retry || groups.length === unroll) body(groups.splice(0));
     };
     this.eachGroup(start, end, collect, unroll);

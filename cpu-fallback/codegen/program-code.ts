@@ -103,14 +103,16 @@ export class ProgramCode {
   /** Like `at` for each group, but their outermost loops run as one, which hides latency. */
   interleaved(groups: readonly Group[]): void {
     const outer = this.known;
-    const frames = groups.map((group) => ({ group, known: new Map(outer) }));
+    // If a loop needs a slow path, none has been stored yet, so all start again.
+    const [{ retry }] = groups;
+    const frames = groups.map((group) => ({ group: { ...group, retry }, known: new Map(outer) }));
     this.inputs = [];
     for (const value of reachable(rootsOf(this.program), eagerArgs))
       if (value.op === 'loop') this.runLoop(value, frames);
-    for (const { group, known } of frames) {
-      this.known = known;
+    groups.forEach((group, i) => {
+      this.known = frames[i].known;
       this.at(group);
-    }
+    });
     this.known = outer;
   }
 

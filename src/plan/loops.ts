@@ -33,7 +33,8 @@ function vectorsTogether({ loop, inputs: [times] }: Loop): number {
   const { inner, code } = loop.demand;
   if (isRagged || inner.length > 0) return 1;
   // More state than this would not stay in registers, and more code has parallelism of its own.
-  const registers = loop.next.reduce((sum, { shape }) => sum + sizeOf(shape), 0) / sizeOf(loop.shape);
+  const registers =
+    loop.next.reduce((sum, { shape }) => sum + sizeOf(shape), 0) / sizeOf(loop.shape);
   return registers <= 4 && code <= 1000 ? 4 : registers <= 8 && code <= 3000 ? 2 : 1;
 }
 

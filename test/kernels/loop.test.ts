@@ -99,6 +99,15 @@ onEachSetup('loop', (get, backend) => {
     });
   });
 
+  test('updates in place once, although its reader takes a slow path', async () => {
+    const cx = get();
+    const starts = range(64).map((i) => (i % 16 === 9 ? 1e6 : i / 64));
+    const x = cx.tensor(starts);
+    x.assign(cx.loop({ x }, (s) => ({ x: s.x.mul(2) }), { times: 3 }).x.sin());
+    const errors = (await x.read()).map((actual, i) => Math.abs(actual - Math.sin(8 * starts[i])));
+    expect(Math.max(...errors)).toBeLessThan(1e-6);
+  });
+
   test('runs more rounds than a driver lets one kernel', async () => {
     const cx = get();
     const ends = [5, 70_001, 0, 99_999, 32_768];
