@@ -58,7 +58,8 @@ describe.each(Object.entries(methods))('%s', (name, { operands, options = [], vi
     if (owner === 'Context') return;
     const { checker } = types;
     const onView = checker.getTypeOfSymbol(types.typeOf('View').getProperty(name));
-    const result = checker.typeToString(onView.getCallSignatures()[0].getReturnType());
+    // Of several overloads, ReturnType sees the last.
+    const result = checker.typeToString(onView.getCallSignatures().at(-1).getReturnType());
     expect(result.startsWith('View<')).toBe(!!view);
   });
 
@@ -77,6 +78,16 @@ describe.each(Object.entries(methods))('%s', (name, { operands, options = [], vi
   test('has an entry in the manual', () => {
     expect(manual).toMatch(new RegExp(`^- \\*\\*\`\\w+\\.${name}\\(.*\`\\. \\S.*\\.$`, 'm'));
   });
+});
+
+test('a slice is typed as a view, unless an index is an expression', () => {
+  const slices = openInEditor(`${header}
+    const fixed = Tensor.slice(0, [1, 2]);
+    const indexed = Tensor.slice(0, Expr);`);
+  const typeOf = (name) => slices.checker.typeToString(slices.typeOf(name));
+  expect(slices.errors()).toEqual([]);
+  expect(typeOf('fixed')).toMatch(/^View</);
+  expect(typeOf('indexed')).toMatch(/^Expr</);
 });
 
 test('the generated files are up to date (npm run operations)', async () => {
