@@ -1,10 +1,11 @@
 // Builds the package into dist/. The source imports shaders and a worker as text, which Node and
 // users' bundlers cannot do, so it ships bundled: for Node as ES modules and as CommonJS, and
 // for browsers.
-import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { build, type Alias, type BuildEnvironmentOptions, type Rolldown } from 'vite';
+import { build, type Alias, type BuildEnvironmentOptions, type Plugin, type Rolldown } from 'vite';
 import { bundleScript, compactShaders, scriptImports } from './script-imports.js';
+import { shortMembers } from './short-members.js';
 import { writeTypes } from './write-types.js';
 
 // Bundled as lazy chunks, so that the core loads from a plain script tag with no import map.
@@ -21,6 +22,7 @@ interface Variant {
   /** Globals to take from a module instead. */
   inject?: Record<string, [module: string, name: string]>;
   license?: BuildEnvironmentOptions['license'];
+  plugins?: Plugin[];
 }
 
 const platformAlias = ([name, replacement]: [string, string]): Alias => ({
@@ -30,13 +32,13 @@ const platformAlias = ([name, replacement]: [string, string]): Alias => ({
 
 function bundle(
   entry: Record<string, string>,
-  { format, output, swap, alsoBundled = [], inject, license }: Variant,
+  { format, output, swap, alsoBundled = [], inject, license, plugins = [] }: Variant,
 ): Promise<unknown> {
   const external = packages.filter((name) => ![...bundled, ...alsoBundled].includes(name));
   return build({
     configFile: false,
     logLevel: 'warn',
-    plugins: [scriptImports(), compactShaders()],
+    plugins: [scriptImports(), compactShaders(), ...plugins],
     resolve: { alias: swap ? [platformAlias(swap)] : [] },
     build: {
       target: 'es2022',
@@ -93,6 +95,9 @@ const commonJs: Variant = {
   license: { fileName: 'bundled-licenses.md' },
 };
 
+const [index, bench, io] = ['src/index.ts', 'src/shader-bench/index.ts', 'src/io/index.ts'];
+const apiReports = readdirSync('api').map((name) => `api/${name}`);
+
 const browser: Variant = {
   format: 'es',
   output: {
@@ -103,9 +108,9 @@ const browser: Variant = {
     codeSplitting: { groups: [{ name: 'core', test: /src[\\/]index\.ts/ }] },
   },
   swap: ['current', 'current.browser'],
+  plugins: [shortMembers([index, bench, 'src/platform/current.browser.ts'], apiReports)],
 };
 
-const [index, bench, io] = ['src/index.ts', 'src/shader-bench/index.ts', 'src/io/index.ts'];
 rmSync('dist', { recursive: true, force: true });
 await bundle({ index, bench, io, cli: 'src/cli/main.ts' }, { format: 'es', output: nodeOutput });
 await bundle({ index, bench, io }, commonJs);
