@@ -1,7 +1,7 @@
 // The CPU side: wasm SIMD generated for each step, over one heap that all threads share.
 import type { Backend, KernelReport, Metrics, Run } from '../src/backend.js';
 import type { Coroutine, MaybePromise } from '../src/coroutine.js';
-import { LaneworkError, messageOf } from '../src/errors.js';
+import { LaneworkError } from '../src/errors.js';
 import { faultError } from '../src/ir/faults.js';
 import { listing } from '../src/ir/listing.js';
 import { Lru } from '../src/lru.js';
@@ -11,6 +11,7 @@ import { writeParameters, type Step } from '../src/plan/plan.js';
 import type { Platform } from '../src/platform/platform.js';
 import { cpuGeometry, cpuTarget, type CpuGeometry } from '../src/schedule/cpu-geometry.js';
 import { KernelCode } from './codegen/kernel-code.js';
+import type { Features } from './features.js';
 import { Heap, type Block } from './heap.js';
 import { accumulate } from './algorithms/accumulate.js';
 import { mark, pack, swizzleTable } from './algorithms/compact.js';
@@ -23,8 +24,6 @@ import { Control, HEADER, MAX_THREADS, SWIZZLE_TABLE } from './memory-map.js';
 import { Workers } from './pool/workers.js';
 import { Pool, type CompiledKernel } from './pool/pool.js';
 import { instantiate } from './pool/tickets.js';
-import { FunctionBuilder } from './wasm/function.js';
-import { f32x4, i32x4, type Instruction } from './wasm/instructions.js';
 
 const algorithms = { map, accumulate, reduce, scan, matmul, mark, pack, tally, distribute };
 
@@ -37,29 +36,9 @@ interface Launch {
   readonly sizes: readonly number[];
 }
 
-function moduleUsing(instruction: Instruction, operands: number): Uint8Array<ArrayBuffer> {
-  const f = new FunctionBuilder(0);
-  f.vector(instruction(...new Array(operands).fill(i32x4.splat(0))));
-  return f.encode();
-}
-
-/** Why this engine cannot run the CPU path, and the remedy. */
-export function cpuProblem(): string | undefined {
-  try {
-    new WebAssembly.Module(moduleUsing(f32x4.add, 2));
-    return undefined;
-  } catch (error) {
-    return (
-      `The CPU path is not available, since WebAssembly SIMD did not compile (${messageOf(error)}). ` +
-      `Under a Content Security Policy, add 'wasm-unsafe-eval' to script-src.`
-    );
-  }
-}
-
 export class CpuBackend implements Backend<Block> {
   readonly target = cpuTarget;
   readonly heap = new Heap();
-  readonly relaxedSimd = WebAssembly.validate(moduleUsing(f32x4.relaxedMulAdd, 3));
   readonly workers: Workers;
   private readonly pool: Pool;
   private readonly compiled = new Lru<string, CompiledKernel>(512);
@@ -67,6 +46,7 @@ export class CpuBackend implements Backend<Block> {
   constructor(
     platform: Platform,
     threads: number,
+    readonly features: Features,
     private readonly timeSlice: TimeSlice,
     private readonly metrics: Metrics,
     onOneThread: (why: string) => void,
@@ -114,7 +94,7 @@ export class CpuBackend implements Backend<Block> {
     let geometry = cpuGeometry(step, this.threads);
     const kernel = this.compiled.obtain(step.key, () => {
       const start = performance.now();
-      const writer = new KernelCode(step, Object.keys(geometry.sizes), this.relaxedSimd);
+      const writer = new KernelCode(step, Object.keys(geometry.sizes), this.features);
       algorithms[step.kind as keyof typeof algorithms](writer, step as never);
       const code = writer.f.encode();
       const entry = instantiate(code, this.heap.memory);

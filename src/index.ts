@@ -15,6 +15,7 @@ export * from './api/exports.js';
  * - `workerUrl`: Where a browser finds `lanework/worker.js`, if blob workers are forbidden.
  * - `tuning`: What `lanework tune` wrote.
  * - `keepHostCopy`: False frees host data once it is on the GPU.
+ * - `engineFlags`: True turns on Node's optional wasm features, for the whole process.
  *
  * @example
  * const cx = await createContext();

@@ -4,7 +4,7 @@ import type { Program } from '../../src/ir/program.js';
 import type { StepOf } from '../../src/plan/plan.js';
 import { RECURRENCE_TILE } from '../../src/schedule/cpu-geometry.js';
 import type { Group, KernelCode } from '../codegen/kernel-code.js';
-import { laneBytes, LANES, loadRun, pickLanes, storeRun, type Lanes } from '../codegen/lanes.js';
+import { laneBytes, LANES, loadRun, storeRun, transposed, type Lanes } from '../codegen/lanes.js';
 import { ProgramCode } from '../codegen/program-code.js';
 import type { Local } from '../wasm/function.js';
 import { i32, i32x4, minU, type Code, type Term } from '../wasm/instructions.js';
@@ -53,14 +53,18 @@ function transpose(
         f.int(i32.add(i32.mul(row, fromPitch), col)),
         f.int(i32.add(i32.mul(col, toPitch), row)),
       ];
-      const pick = (a: Lanes[], b: Lanes[], lanes: number[]): Lanes[] =>
-        a.map((field, i) => pickLanes(field, b[i], lanes).map((half) => f.vector(half)));
-      const [a, b, c, d] = LANES.map((i) => from.get(i32.add(source, i * fromPitch)));
-      for (const half of [0, 2]) {
-        const pairs = [half, half + 4, half + 1, half + 5];
-        const [top, bottom] = [pick(a, b, pairs), pick(c, d, pairs)];
-        to.set(i32.add(target, half * toPitch), pick(top, bottom, [0, 1, 4, 5]));
-        to.set(i32.add(target, (half + 1) * toPitch), pick(top, bottom, [2, 3, 6, 7]));
+      const block = LANES.map((i) => from.get(i32.add(source, i * fromPitch)));
+      const fields = block[0].map((_, field) =>
+        transposed(
+          f,
+          block.map((cells) => cells[field]),
+        ),
+      );
+      for (const i of LANES) {
+        to.set(
+          i32.add(target, i * toPitch),
+          fields.map((rows) => rows[i]),
+        );
       }
     }),
   );

@@ -1,20 +1,31 @@
 import type { StepOf } from '../../src/plan/plan.js';
 import type { KernelCode } from '../codegen/kernel-code.js';
 import { ProgramCode } from '../codegen/program-code.js';
+import type { Features } from '../features.js';
 import { i32 } from '../wasm/instructions.js';
+import { TransposedTiles } from './transposed.js';
+
+/** A pair can be one wide vector. Where it is two, a long body spills registers. */
+function groupsTogether({ weight, locations }: ProgramCode, { wide }: Features): number {
+  // Lanes that lie far apart can all fall in one set of the cache, which holds few.
+  if (weight > (wide ? 400 : 100) || locations.some(({ stride }) => stride)) return 1;
+  return weight <= 24 ? 4 : 2;
+}
 
 /** A unit is a tile of `height` rows by `width` columns. */
 export function map(kernel: KernelCode, step: StepOf<'map'>): void {
   const { f, sizes } = kernel;
-  const body = new ProgramCode(kernel, step.body);
+  const tiles = new TransposedTiles(kernel, step);
+  const body = new ProgramCode(kernel, tiles.program);
+  const count = step.interleave ?? groupsTogether(body, kernel.features);
   kernel.eachUnit((unit) => {
     const [top, bottom] = kernel.part(i32.divU(unit, sizes.across), sizes.height, sizes.rows);
     const [left, right] = kernel.part(i32.remU(unit, sizes.across), sizes.width, sizes.cols);
+    tiles.fill([top, bottom], [left, right]);
     f.forRange(top, bottom, 1, (row) => {
       body.enterRow(row);
-      if (step.interleave)
-        kernel.eachGroups(left, right, (all) => body.interleaved(all), step.interleave);
-      else kernel.eachGroup(left, right, (group) => body.at(group), body.weight <= 24 ? 4 : 1);
+      kernel.eachGroups(left, right, (groups) => body.together(groups), count);
+      tiles.nextRow();
     });
   });
 }

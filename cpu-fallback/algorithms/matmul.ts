@@ -29,7 +29,7 @@ function microkernel(
   const { f } = kernel;
   const { type } = step.left.results[0];
   const size = laneBytes(type);
-  const madd = multiplyAdd(type, kernel.fusedMultiplyAdd);
+  const madd = multiplyAdd(type, kernel.features.fusedMultiplyAdd);
   const addTerm = (sum: Code, a: Code, b: Code): Code => {
     if (step.metric === 'product') return madd(a, b, sum);
     const difference = f.vector(instructionFor('sub', type)(a, b));

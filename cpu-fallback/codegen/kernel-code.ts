@@ -1,6 +1,7 @@
 import type { Step } from '../../src/plan/plan.js';
 import { bytesPerElement, type DType } from '../../src/tensor/dtype.js';
 import { range } from '../../src/tensor/shape.js';
+import type { Features } from '../features.js';
 import { HEADER } from '../memory-map.js';
 import { FunctionBuilder, type Local } from '../wasm/function.js';
 import { i32, minU, type Code, type Term } from '../wasm/instructions.js';
@@ -35,16 +36,18 @@ export class KernelCode {
   constructor(
     step: Step,
     sizeNames: readonly string[],
-    readonly fusedMultiplyAdd: boolean,
+    readonly features: Features,
   ) {
     let word = 0;
     const next = (): Local => this.f.int(i32.load(HEADER + 4 * word++));
     this.sizes = Object.fromEntries(sizeNames.map((name) => [name, next()]));
-    this.buffers = step.bindings.map(({ slot: { dtype } }) => {
-      const [base, size] = [next(), bytesPerElement(dtype)];
-      return { dtype, size, base, at: (index) => i32.add(base, i32.shl(index, Math.log2(size))) };
-    });
+    this.buffers = step.bindings.map(({ slot }) => this.bufferAt(next(), slot.dtype));
     this.parameters = HEADER + 4 * word;
+  }
+
+  bufferAt(base: Local, dtype: DType): Buffer {
+    const size = bytesPerElement(dtype);
+    return { dtype, size, base, at: (index) => i32.add(base, i32.shl(index, Math.log2(size))) };
   }
 
   eachUnit(body: (unit: Local) => void): void {

@@ -3,7 +3,7 @@ import type { ScalarType } from '../../src/ir/value.js';
 import { bytesPerElement, type DType } from '../../src/tensor/dtype.js';
 import { range } from '../../src/tensor/shape.js';
 import type { FunctionBuilder } from '../wasm/function.js';
-import { i16x8, i32x4, v128, type Code, type Term } from '../wasm/instructions.js';
+import { i16x8, i32x4, i64x2, v128, type Code, type Term } from '../wasm/instructions.js';
 
 export type Lanes = readonly Code[];
 
@@ -33,10 +33,25 @@ export function pickLanes(a: Lanes, b: Lanes, lanes: readonly number[]): Lanes {
   const halves = [...a, ...b];
   return [0, 2].map((at) => {
     const [first, second] = [lanes[at], lanes[at + 1]];
+    if (first % 2 === 0 && second === first + 1) return halves[first >> 1];
     const words = [2 * (first % 2), 4 + 2 * (second % 2)].flatMap((word) => [word, word + 1]);
     return pickWords(halves[first >> 1], halves[second >> 1], words);
   });
 }
+
+/** A block of four by four, with its rows as columns. */
+export function transposed(f: FunctionBuilder, [a, b, c, d]: readonly Lanes[]): Lanes[] {
+  const pick = (low: Lanes, high: Lanes, lanes: number[]): Lanes =>
+    pickLanes(low, high, lanes).map((half) => f.vector(half));
+  return [0, 2].flatMap((half) => {
+    const pairs = [half, half + 4, half + 1, half + 5];
+    const [top, bottom] = [pick(a, b, pairs), pick(c, d, pairs)];
+    return [pick(top, bottom, [0, 1, 4, 5]), pick(top, bottom, [2, 3, 6, 7])];
+  });
+}
+
+/** The lanes as scalars. Two 64-bit moves out of a vector are cheaper than four of 32. */
+export const wordsOf = (vector: Code): Code[] => LANES.map((lane) => i64x2.word(vector, lane));
 
 export function blend(mask: Code, whenTrue: Lanes, whenFalse: Lanes): Lanes {
   const maskFor = (half: number): Code =>
@@ -112,7 +127,9 @@ export function storeRecords(
 
 /** Stores keep the low bytes of a narrow lane. */
 export function storeRun(size: number, address: Term, lanes: Lanes, offset = 0): Code {
-  if (size >= 4) return lanes.map((half, i) => v128.store(address, half, offset + 16 * i));
+  // The upper one first, or V8 keeps a second store beside a merged pair, in case that one traps.
+  if (size >= 4)
+    return lanes.map((half, i) => v128.store(address, half, offset + 16 * i)).reverse();
   const lowBytes = range(16).map((byte) => (4 * Math.floor(byte / size) + (byte % size)) % 16);
   return v128.storeLane(4 * size, address, v128.shuffle(lanes[0], lanes[0], lowBytes), 0, offset);
 }

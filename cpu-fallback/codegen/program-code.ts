@@ -6,7 +6,7 @@ import { locationOf, Varies, type Location, type Value } from '../../src/ir/valu
 import { range } from '../../src/tensor/shape.js';
 import { Control } from '../memory-map.js';
 import type { Local } from '../wasm/function.js';
-import { i32, i32x4, i64x2, minU, v128, type Code, type Term } from '../wasm/instructions.js';
+import { i32, i32x4, minU, v128, type Code, type Term } from '../wasm/instructions.js';
 import { arithmetic } from './arithmetic.js';
 import { inline } from './inline.js';
 import type { Group, KernelCode } from './kernel-code.js';
@@ -22,6 +22,7 @@ import {
   storeLane,
   storeRecords,
   storeRun,
+  wordsOf,
   type Address,
   type Lanes,
 } from './lanes.js';
@@ -35,13 +36,15 @@ export class ProgramCode {
   readonly weight: number;
   private readonly program: Program;
   private readonly fastPath: Value[];
-  private readonly locations: Location[];
+  readonly locations: Location[];
   private readonly fixed: Map<Value, Lanes>;
 
   private readonly laneNumbers: Local;
   private known = new Map<Value, Lanes>();
   /** For each start address and buffer, where column 0 of the current row is. */
   private origins = new Map<Value, Local[]>();
+  /** Where the runs of groups that go together begin. V8 pairs accesses only if they share that. */
+  private starts?: Map<Code, Local>;
   private row: Term = 0;
   private group = ONE_LANE;
   private inputs: readonly Lanes[] = [];
@@ -100,20 +103,41 @@ export class ProgramCode {
     });
   }
 
-  /** Like `at` for each group, but their outermost loops run as one, which hides latency. */
-  interleaved(groups: readonly Group[]): void {
+  /**
+   * Like `at` for each group, but a value at a time for all of them. Their loops run as one, which
+   * hides latency, and so do their tests for a slow path. V8 merges only vectors in this order.
+   */
+  together(groups: readonly Group[]): Lanes[][] {
     const outer = this.known;
-    // If a loop needs a slow path, none has been stored yet, so all start again.
+    // Nothing is stored until the end, so for a slow path all start again.
     const [{ retry }] = groups;
     const frames = groups.map((group) => ({ group: { ...group, retry }, known: new Map(outer) }));
+    const inEach = <T>(work: () => T, order = frames): T[] =>
+      order.map((frame) => {
+        [this.group, this.known] = [frame.group, frame.known];
+        return work();
+      });
     this.inputs = [];
-    for (const value of reachable(rootsOf(this.program), eagerArgs))
+    this.starts = new Map();
+    for (const origins of this.origins.values()) {
+      origins.forEach((origin, binding) => {
+        const offset = i32.mul(groups[0].col, this.kernel.buffers[binding].size);
+        this.starts!.set(origin, this.kernel.f.int(i32.add(origin, offset)));
+      });
+    }
+    for (const value of reachable(rootsOf(this.program), eagerArgs)) {
+      if (frames[0].known.has(value)) continue;
       if (value.op === 'loop') this.runLoop(value, frames);
-    groups.forEach((group, i) => {
-      this.known = frames[i].known;
-      this.at(group);
-    });
-    this.known = outer;
+      else if (value.op === 'unlikely' && retry) {
+        const masks = inEach(() => this.lanes(value.args[0])[0]);
+        this.kernel.f.if(v128.anyTrue(masks.reduce((a, b) => v128.or(a, b))), retry);
+        inEach(() => this.known.set(value, this.lanes(value.args[2])));
+      } else inEach(() => this.lanes(value));
+    }
+    for (const store of this.program.stores) inEach(() => this.store(store), frames.toReversed());
+    const results = inEach(() => this.program.results.map((result) => this.lanes(result)));
+    [this.known, this.starts] = [outer, undefined];
+    return results;
   }
 
   private hoist(level: number): void {
@@ -195,7 +219,7 @@ export class ProgramCode {
           kernel.f,
           value,
           value.args.map((arg) => this.lanes(arg)),
-          kernel.fusedMultiplyAdd,
+          kernel.features.fusedMultiplyAdd,
         );
     }
   }
@@ -204,17 +228,13 @@ export class ProgramCode {
     const { f, buffers } = this.kernel;
     const { col, ahead, live } = this.group;
     const { size } = buffers[binding];
-    if (kind === 'indexed') {
-      // Two 64-bit moves out of the vector are cheaper than four of 32.
-      return LANES.map((lane) => [
-        buffers[binding].at(i64x2.word(this.lanes(address)[0], lane)),
-        0,
-      ]);
-    }
+    if (kind === 'indexed')
+      return wordsOf(this.lanes(address)[0]).map((index) => [buffers[binding].at(index), 0]);
     const step = stride ? f.int(i32.mul(this.scalar(stride), size)) : size * (record?.width ?? 1);
     const origin =
       this.origins.get(address)?.[binding] ?? buffers[binding].at(this.scalar(address));
-    const first = f.int(i32.add(origin, i32.mul(col, step)));
+    const first =
+      (kind === 'unit' && this.starts?.get(origin)) || f.int(i32.add(origin, i32.mul(col, step)));
     const field = size * (record?.field ?? 0);
     return LANES.map((lane) => {
       if (!live && typeof step === 'number') return [first, (ahead + lane) * step + field];

@@ -371,13 +371,14 @@ export async function createContextOn(
   checkOptions(
     'createContext',
     [options],
-    ['backend', 'threads', 'device', 'workerUrl', 'tuning', 'keepHostCopy'],
+    ['backend', 'threads', 'device', 'workerUrl', 'tuning', 'keepHostCopy', 'engineFlags'],
   );
-  const { backend = 'auto', threads = 1, device } = options;
+  const { backend = 'auto', threads = 1, device, engineFlags = false } = options;
   if (!['auto', 'gpu', 'cpu'].includes(backend))
     throw refuse(`backend is 'auto', 'gpu' or 'cpu', not ${backend}.`);
   if (!Number.isInteger(threads) || threads < 1)
     throw refuse(`threads is a whole number from 1 up, not ${threads}.`);
+  if (typeof engineFlags !== 'boolean') throw refuse('engineFlags is true or false.');
   if (device && typeof device.createBuffer !== 'function')
     throw refuse('device must be a GPUDevice.');
   return new Context(new Runtime(await Hardware.open(platform, { ...options })));

@@ -10,7 +10,6 @@ import { codeSize } from './fusion.js';
 import type { Lowering, View } from './lower.js';
 import { wholeOf, type Target } from './plan.js';
 import { runsOf, type Access } from './space.js';
-import { openWindows } from './windows.js';
 
 /** In shorter rows, the loop's setup and tail cost more than its body. */
 const MIN_ROW_LENGTH = 16;
@@ -83,19 +82,21 @@ function build(
   shape: Shape,
   { groups, tiled }: Omit<MapLayout, 'unrolled'>,
   program: (lowering: Lowering) => Program,
-  /** Those that may go through windows. */
+  /** Those that may be staged. */
   reads: readonly Access[] = [],
 ): MapStep {
   const step = draft.newStep();
   const lowering = draft.lowering(step, shape, groups);
-  const windows = openWindows(lowering.space, reads);
+  const staging = draft.target.stageReads?.(lowering.space, reads);
   const body = program(lowering);
   const { rows, cols, accesses } = lowering.space;
   const emit = (guarded = false): void => {
-    const algorithm = { kind: 'map', rows, cols, body, tiled, guarded, ...windows } as const;
+    const algorithm = { kind: 'map', rows, cols, body, tiled, guarded, ...staging } as const;
     step.leading = draft.leading(shape, { rows: groups[0], cols: groups[1] });
-    if (windows && step.leading.length > 0) draft.canBeCut = false;
-    draft.steps.push(step.finish(name, algorithm, [guarded, groups[0].length > 0]));
+    if (staging?.tiling && step.leading.length > 0) draft.canBeCut = false;
+    draft.steps.push(
+      step.finish(name, algorithm, [guarded, groups[0].length > 0, staging?.transposed]),
+    );
   };
   return { accesses, body, emit };
 }
@@ -113,7 +114,7 @@ export function mapStep(draft: Draft, writes: readonly Write[], name = 'map'): M
   const layout = chooseLayout(to, accesses, widest, target);
   const pins = positionsAlong(to.shape, layout.unrolled);
   const reads =
-    target.coalesces && pins.length === 1
+    pins.length === 1
       ? accesses.filter(
           ({ view }) =>
             view && writes.every(({ to }) => wholeOf(to.source) !== wholeOf(view.source)),

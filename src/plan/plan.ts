@@ -4,6 +4,7 @@ import type { Monoid } from '../ir/monoid.js';
 import type { Program } from '../ir/program.js';
 import type { ScalarType } from '../ir/value.js';
 import type { MatmulAlgorithm } from './matmul-step.js';
+import type { Access, Space } from './space.js';
 
 /**
  * `outer` independent segments of `length` positions, each `inner` wide. In the `rows` layout the
@@ -37,6 +38,8 @@ export interface Target extends Traits {
   chunk(request: ChunkRequest): number;
   /** The same for `pack`: a multiple of the compaction's tile. */
   readonly packChunk: number;
+  /** Stages those of a map's `reads` that are worth it. None is of an array that the step writes. */
+  stageReads?(space: Space, reads: readonly Access[]): Staging | undefined;
 }
 
 /** Flat memory that a plan uses. `buffer` indexes the buffers of one run. */
@@ -80,6 +83,15 @@ export interface Tiling {
   readonly downward: readonly boolean[];
 }
 
+/** The reads of a map that go through fast memory. */
+export interface Staging {
+  /** On the GPU, `fills` gives the windows of a `tiling`. */
+  readonly tiling?: Tiling;
+  readonly fills?: readonly Program[];
+  /** On the CPU, the bindings whose strided reads are contiguous down the columns. */
+  readonly transposed?: readonly number[];
+}
+
 /**
  * Rounds `first` to `end` of a recurrence along a sweep. `start`, `body` and `save` run for each
  * element: at (outer, inner) in the `columns` layout, and at (0, outer) in `rows`.
@@ -105,20 +117,17 @@ type Packing = Chunked & Record<'row' | 'output' | 'capacity', number>;
 
 /** Numbers named after buffers are indices into `bindings`. */
 export type Algorithm =
-  /** `tiled` is for the CPU's cache. On the GPU, `fills` gives the windows of a `tiling`. */
   | ({
       kind: 'map';
       rows: number;
       cols: number;
       body: Program;
+      /** For the CPU's cache. */
       tiled: boolean;
       guarded: boolean;
-    } & {
-      tiling?: Tiling;
-      fills?: readonly Program[];
       /** For a loop on the CPU: how many vectors run it together. */
       interleave?: number;
-    })
+    } & Staging)
   /** The sink runs for each chunk. `search`: an extremum in rows, whose index is the column. */
   | ({ kind: 'reduce'; search: boolean } & Fold)
   /** A whole argmin or argmax in rows. The sink runs for each row. */

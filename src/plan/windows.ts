@@ -4,7 +4,7 @@ import { programOf, type Program } from '../ir/program.js';
 import { input, load, scalarType, Value } from '../ir/value.js';
 import { bytesPerElement } from '../tensor/dtype.js';
 import { pick, range, sizeOf, type Shape } from '../tensor/shape.js';
-import type { Slot, Tiling } from './plan.js';
+import type { Slot, Staging } from './plan.js';
 import { runsOf, Space, type Access } from './space.js';
 
 const TILE_ELEMENTS = 1024;
@@ -98,14 +98,8 @@ function fillOf(window: Window, planes: Space): Program {
   return programOf([value.bitcast('u32')]);
 }
 
-/**
- * Sends those of `reads` that are worth it through windows, for every later load in `space`.
- * None of them may be of an array that the step writes.
- */
-export function openWindows(
-  space: Space,
-  reads: readonly Access[],
-): { tiling: Tiling; fills: Program[] } | undefined {
+/** Sends those of `reads` that are worth it through windows, for every later load in `space`. */
+export function openWindows(space: Space, reads: readonly Access[]): Staging | undefined {
   const { shape, rowAxes, colAxes, cols } = space;
   const found = findWindows(shape, [[...rowAxes], [...colAxes]], reads);
   // A plane is as many of the last row axes as every window can walk as one.

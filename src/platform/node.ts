@@ -2,6 +2,7 @@
 import nodeModule from 'node:module';
 import { messageOf } from '../errors.js';
 import { openDawn } from './dawn.js';
+import { setEngineFlags, type Engine } from './engine-flags.js';
 import type { Platform } from './platform.js';
 
 // Node's own modules take milliseconds to load, and a small job needs none of these.
@@ -54,6 +55,24 @@ async function loadDawn(): Promise<GPU | string> {
   }
 }
 
+const engine: Engine = {
+  versions: process.versions,
+  listFlags() {
+    // The executable of a packaged application would start that application again.
+    if (!/(^|[\\/])node(js)?[-\d.]*(exe)?$/i.test(process.execPath)) return '';
+    const { execFileSync }: typeof import('node:child_process') = require('node:child_process');
+    const env = { ...process.env, NODE_OPTIONS: '' };
+    try {
+      const options = { env, stdio: 'pipe', timeout: 5000, windowsHide: true } as const;
+      return String(execFileSync(process.execPath, ['--v8-options'], options));
+    } catch {
+      return '';
+    }
+  },
+  setFlag: (flag) => require('node:v8').setFlagsFromString(flag),
+};
+let mayMergeVectors: boolean | undefined;
+
 export function nodePlatform(): Platform {
   return {
     cores: os().availableParallelism(),
@@ -68,6 +87,7 @@ export function nodePlatform(): Platform {
       worker.unref();
       return { post: (message) => worker.postMessage(message), stop: () => worker.terminate() };
     },
+    setEngineFlags: () => (mayMergeVectors ??= setEngineFlags(engine)),
     // Not the global one, which jsdom removes and Jest's fake timers stop.
     nextTask: () => new Promise((resolve) => timers().setImmediate(resolve)),
     gpu: loadDawn,

@@ -20,6 +20,8 @@ export interface Platform {
   /** Whether the calling thread may use Atomics.wait. */
   readonly mayBlock: boolean;
   startThread(script: string, events: ThreadEvents): Thread;
+  /** Turns on the engine's optional wasm features. Gives whether 256-bit vectors may be among them. */
+  setEngineFlags?(): boolean;
   /** Lets the event loop turn once. */
   nextTask(): Promise<void>;
   /** WebGPU, or why there is none and the remedy. */

@@ -1,5 +1,6 @@
 // Finds what a context can run on, notes why not where it cannot, and replaces a lost device.
-import { CpuBackend, cpuProblem } from '../../cpu-fallback/backend.js';
+import { CpuBackend } from '../../cpu-fallback/backend.js';
+import { cpuProblem, findFeatures } from '../../cpu-fallback/features.js';
 import type { Metrics } from '../backend.js';
 import type { Coroutine } from '../coroutine.js';
 import { errorWithNote, LaneworkError, messageOf } from '../errors.js';
@@ -55,7 +56,8 @@ export class Hardware implements Machine {
         available: !!cpu,
         threads: cpu?.threads ?? 0,
         simd: !!cpu,
-        relaxedSimd: !!cpu?.relaxedSimd,
+        relaxedSimd: !!cpu?.features.fusedMultiplyAdd,
+        vectorBits: cpu?.features.wide ? 256 : 128,
       },
       notes: this.notes.map(({ message }) => textOf(message)),
     };
@@ -107,7 +109,15 @@ export class Hardware implements Machine {
       threads = 1;
     }
     try {
-      this.cpu = new CpuBackend(platform, threads, this.timeSlice, this.metrics, onOneThread);
+      const features = await findFeatures(this.options.engineFlags && platform.setEngineFlags?.());
+      this.cpu = new CpuBackend(
+        platform,
+        threads,
+        features,
+        this.timeSlice,
+        this.metrics,
+        onOneThread,
+      );
     } catch (error) {
       const why = `The CPU path is not available, since it got no shared memory: ${messageOf(error)}`;
       return this.note('no-cpu', why);

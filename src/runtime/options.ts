@@ -16,6 +16,8 @@ export interface ContextOptions {
   readonly tuning?: Tuning | string;
   /** False frees host data once it is on the GPU. It then does not outlive a lost device. */
   readonly keepHostCopy?: boolean;
+  /** In Node, turns on fused multiply-add and 256-bit vectors where the engine has them, for the whole process. Off by default. */
+  readonly engineFlags?: boolean;
 }
 
 /** What a context runs on. */
@@ -32,6 +34,8 @@ export interface ContextInfo {
     readonly simd: boolean;
     /** Multiply-adds may be fused, so low bits may differ from another engine's. */
     readonly relaxedSimd: boolean;
+    /** The width of its vectors: 256 if `engineFlags` gained that here. It never changes a result. */
+    readonly vectorBits: 128 | 256;
   };
   /** Why anything is unavailable, and the remedy. */
   readonly notes: readonly string[];

@@ -1,6 +1,7 @@
 // How a step is cut into tasks for the CPU's threads.
 import { COMPACTION_TILE } from '../expr/ops/compaction.js';
 import { chunksOf, type Step, type Target } from '../plan/plan.js';
+import { findTransposed } from '../plan/transposed.js';
 import { bytesPerElement } from '../tensor/dtype.js';
 import { ceilDiv, roundUp } from '../tensor/shape.js';
 
@@ -18,14 +19,17 @@ export const cpuTarget: Target = {
   sortChunk: 32768,
   privateWords: 2 ** 22,
   sharedWords: 0,
+  stageReads: findTransposed,
 };
 
 /** Each thread's private memory. */
 export const SCRATCH_BYTES = 2 ** 20;
 /** The columns whose running state one task keeps in its scratch. */
 export const STRIP = 4096;
-/** For a transposed access: few enough streams for the cache, each followed for several lines. */
-const TILE = { rows: 256, cols: 32 };
+/** For a far-strided access: few enough streams for the cache, each followed for several lines. */
+const STRIDED_TILE = { rows: 256, cols: 32 };
+/** The side of a tile that is transposed in scratch. Longer runs gain nothing, and leave the cache. */
+export const TURNED_TILE = 128;
 /** The microkernel's rows, and the bytes of one row of a packed panel. */
 export const MICRO_ROWS = 4;
 export const PANEL_BYTES = 32;
@@ -69,11 +73,10 @@ function cut(step: Step, taskWork: number, threads: number, warm: boolean): Cut 
     case 'map': {
       const { rows, cols } = step;
       const elements = Math.max(16, (taskWork * rows * cols) / step.work);
-      const width = evenPart(cols, step.tiled ? TILE.cols : elements, 16);
-      const height = Math.min(
-        rows,
-        step.tiled ? TILE.rows : Math.max(1, Math.floor(elements / cols)),
-      );
+      const plain = { rows: Math.max(1, Math.floor(elements / cols)), cols: elements };
+      const turned = { rows: TURNED_TILE, cols: TURNED_TILE };
+      const tile = step.transposed ? turned : step.tiled ? STRIDED_TILE : plain;
+      const [width, height] = [evenPart(cols, tile.cols, 16), Math.min(rows, tile.rows)];
       const across = ceilDiv(cols, width);
       return [
         across * ceilDiv(rows, height),

@@ -48,8 +48,8 @@ const wrappingFloat: Operation = {
   cost: 1,
   lower(x, exact, length, reciprocal) {
     const whole = x.apply('trunc');
-    const quotient = whole.add(0.5).rounded().mul(reciprocal).apply('floor');
-    const [, remainder] = nearestInteger(whole.sub(quotient.mul(length)));
+    const quotient = whole.mulAdd(reciprocal, reciprocal.mul(0.5)).apply('floor');
+    const [, remainder] = nearestInteger(quotient.mulAdd(length.neg(), whole));
     return fastPath(highWord(x.abs()).gt(highWord(x.like(SMALL))), exact, remainder);
   },
 };

@@ -1,6 +1,7 @@
 // Grid and block for each step, from its shape, the policy and the device's limits.
 import { COMPACTION_TILE } from '../../expr/ops/compaction.js';
 import type { Step, Target } from '../../plan/plan.js';
+import { openWindows } from '../../plan/windows.js';
 import { accumulateGeometry } from './accumulate.js';
 import { compactionGeometry } from './compaction.js';
 import {
@@ -27,6 +28,7 @@ export function gpuTarget(setup: GpuSetup): Target {
     unroll: 4,
     chunk: (request) => gpuChunk(request, setup),
     packChunk: COMPACTION_TILE,
+    stageReads: coalesces(policy.map.block) ? openWindows : undefined,
     sortChunk: SORT_CHUNK,
     privateWords: privateWords(limits),
     sharedWords: windowBytes(limits) / 4,
