@@ -1,7 +1,7 @@
 // A unit is one tile of the result. For each block of the inner axis it packs the right operand
 // into panels, and runs a register microkernel over every strip of rows and every panel.
 import type { StepOf } from '../../src/plan/plan.js';
-import { MICRO_ROWS, PANEL_BYTES, SCRATCH_BYTES } from '../../src/schedule/cpu-geometry.js';
+import { CACHE_LINE, MICRO_ROWS, SCRATCH_BYTES } from '../../src/schedule/cpu-geometry.js';
 import { range } from '../../src/tensor/shape.js';
 import { instructionFor, multiplyAdd } from '../codegen/arithmetic.js';
 import type { KernelCode } from '../codegen/kernel-code.js';
@@ -13,22 +13,26 @@ import { i32, i32x4, minU, v128, type Code } from '../wasm/instructions.js';
 // The scratch holds the panels, then the tile's sums, then one strip of the left operand.
 const SUMS = (3 * SCRATCH_BYTES) / 8;
 const STRIP = (7 * SCRATCH_BYTES) / 8;
-const STRIP_ROW_BYTES = 8192 + 64;
+const STRIP_ROW_BYTES = 8192 + CACHE_LINE;
 
-const VECTORS = range(PANEL_BYTES / 16);
 const ZERO = i32x4.of(0, 0, 0, 0);
 
-/** MICRO_ROWS by two vectors of sums. Any larger block spills registers in V8. */
+/** A row of a panel is two registers. Any more would spill the sums. */
+const panelBytesOf = ({ features }: KernelCode): number => (features.wide ? 64 : 32);
+
+/** MICRO_ROWS by a panel's width of sums. Each adds its terms in order, whatever that width is. */
 function microkernel(
   kernel: KernelCode,
   step: StepOf<'matmul'>,
   rows: Local[],
-  panel: Local,
+  start: Local,
   depth: Local,
 ): Local[][] {
   const { f } = kernel;
   const { type } = step.left.results[0];
   const size = laneBytes(type);
+  const panelBytes = panelBytesOf(kernel);
+  const vectors = range(panelBytes / 16);
   const madd = multiplyAdd(type, kernel.features.fusedMultiplyAdd);
   const addTerm = (sum: Code, a: Code, b: Code): Code => {
     if (step.metric === 'product') return madd(a, b, sum);
@@ -36,20 +40,26 @@ function microkernel(
     return madd(difference, difference, sum);
   };
 
-  const sums = kernel.toLocals(rows.map(() => VECTORS.map(() => ZERO)));
-  const lefts = rows.map((row) => f.int(row));
-  const end = f.int(i32.add(panel, i32.mul(depth, PANEL_BYTES)));
-  // Not unrolled: V8 would move every load to the top of the block, and spill the sums.
-  f.repeat(() => {
-    const right = VECTORS.map((v) => f.vector(v128.load(panel, 16 * v)));
-    lefts.forEach((left, r) => {
-      const a = f.vector(v128.loadSplat(size, left));
-      for (const v of VECTORS) f.set(sums[r][v], addTerm(sums[r][v], a, right[v]));
-      f.advance(left, size);
-    });
-    f.advance(panel, PANEL_BYTES);
-    return i32.ltU(panel, end);
-  });
+  const sums = kernel.toLocals(rows.map(() => vectors.map(() => ZERO)));
+  const [panel, ...lefts] = [start, ...rows].map((address) => f.int(address));
+  const end = f.int(i32.add(panel, i32.mul(depth, panelBytes)));
+  // A round covers a cache line of the panel. Without the branch between its steps, V8 would move
+  // every load to the top, and spill the sums.
+  f.block((leave) =>
+    f.repeat(() => {
+      for (const k of range(CACHE_LINE / panelBytes)) {
+        if (k > 0) f.if(i32.eq(i32.add(panel, k * panelBytes), end), leave);
+        const right = vectors.map((v) => f.vector(v128.load(panel, k * panelBytes + 16 * v)));
+        lefts.forEach((left, r) => {
+          const a = f.vector(v128.loadSplat(size, left, k * size));
+          for (const v of vectors) f.set(sums[r][v], addTerm(sums[r][v], a, right[v]));
+        });
+      }
+      for (const left of lefts) f.advance(left, (size * CACHE_LINE) / panelBytes);
+      f.advance(panel, CACHE_LINE);
+      return i32.ltU(panel, end);
+    }),
+  );
   return sums;
 }
 
@@ -60,8 +70,11 @@ export function matmul(kernel: KernelCode, step: StepOf<'matmul'>): void {
   );
   const { type } = step.left.results[0];
   const size = laneBytes(type);
-  const panelWidth = PANEL_BYTES / size;
+  const panelBytes = panelBytesOf(kernel);
+  const panelWidth = panelBytes / size;
   const sumRowBytes = f.int(i32.mul(sizes.width, size));
+  // A spare cache line keeps the panels in different cache sets.
+  const panelPitch = f.int(i32.add(i32.mul(sizes.depth, panelBytes), CACHE_LINE));
 
   kernel.eachUnit((unit) => {
     const band = f.int(i32.divU(unit, sizes.across));
@@ -73,18 +86,23 @@ export function matmul(kernel: KernelCode, step: StepOf<'matmul'>): void {
       f.int(i32.add(scratch, i32.mul(i32.sub(i, top), sumRowBytes)));
 
     const packPanels = (from: Local, to: Local): void => {
-      const panelBytes = f.int(i32.mul(i32.sub(to, from), PANEL_BYTES));
       f.forRange(from, to, 1, (k) => {
-        const line = f.int(i32.add(scratch, i32.mul(i32.sub(k, from), PANEL_BYTES)));
-        const panelAt = (across: Code): Code =>
-          i32.add(line, i32.mul(i32.divU(across, panelWidth), panelBytes));
-        // The last panel may be half empty, and stale bytes there could be slow subnormals.
-        f.emit(v128.store(panelAt(i32.sub(i32.sub(last, first), 1)), ZERO, 16));
+        const line = f.int(i32.add(scratch, i32.mul(i32.sub(k, from), panelBytes)));
         right.enterRow(f.int(i32.add(i32.mul(batch, sizes.k), k)));
-        kernel.eachGroup(first, last, (group) => {
-          const across = f.int(i32.sub(group.col, first));
-          const address = i32.add(panelAt(across), i32.mul(i32.remU(across, panelWidth), size));
-          f.emit(storeRun(size, f.int(address), right.at(group)[0]));
+        const col = f.int(first);
+        f.while(i32.le(col, i32.sub(last, panelWidth)), () => {
+          const groups = range(panelWidth / 4).map((i) => ({ col, ahead: 4 * i }));
+          f.emit(storeRun(size, line, right.together(groups).flat(2)));
+          f.advance(col, panelWidth);
+          f.advance(line, panelPitch);
+        });
+        f.if(i32.lt(col, last), () => {
+          // Stale bytes in the empty part of the last panel could be slow subnormals.
+          for (const v of range(panelBytes / 16)) f.emit(v128.store(line, ZERO, 16 * v));
+          kernel.eachGroup(col, last, (group) => {
+            f.emit(storeRun(size, line, right.at(group)[0]));
+            f.advance(line, 4 * size);
+          });
         });
       });
     };
@@ -111,16 +129,15 @@ export function matmul(kernel: KernelCode, step: StepOf<'matmul'>): void {
         f.forRange(first, last, panelWidth, () => {
           const sums = microkernel(kernel, step, rows, panel, depth);
           const addresses = rows.map((_, r) => f.int(i32.add(target, i32.mul(sumRowBytes, r))));
-          const eachSum = (body: (sum: Local, address: Local, offset: number) => void): void =>
-            sums.forEach((row, r) =>
-              row.forEach((sum, v) => body(sum, addresses[r], SUMS + 16 * v)),
-            );
           const add = instructionFor('add', type);
           f.if(from, () =>
-            eachSum((sum, address, offset) => f.set(sum, add(sum, v128.load(address, offset)))),
+            sums.forEach((row, r) =>
+              row.forEach((sum, v) => f.set(sum, add(sum, v128.load(addresses[r], SUMS + 16 * v)))),
+            ),
           );
-          eachSum((sum, address, offset) => f.emit(v128.store(address, sum, offset)));
-          f.advance(target, PANEL_BYTES);
+          sums.forEach((row, r) => f.emit(storeRun(size, addresses[r], row, SUMS)));
+          f.advance(target, panelBytes);
+          f.advance(panel, panelPitch);
         });
       });
     });

@@ -3,7 +3,7 @@
 import { programOf, simplify, type Program } from '../../src/ir/program.js';
 import { literal, load, locationOf, type Location, type Value } from '../../src/ir/value.js';
 import type { StepOf } from '../../src/plan/plan.js';
-import { SCRATCH_BYTES, TURNED_TILE } from '../../src/schedule/cpu-geometry.js';
+import { CACHE_LINE, SCRATCH_BYTES, TURNED_TILE } from '../../src/schedule/cpu-geometry.js';
 import type { Buffer, KernelCode } from '../codegen/kernel-code.js';
 import { LANES, loadRun, storeRun, transposed } from '../codegen/lanes.js';
 import { ONE_LANE, ProgramCode } from '../codegen/program-code.js';
@@ -11,7 +11,7 @@ import type { Local } from '../wasm/function.js';
 import { i32, i32x4, minU, type Code, type Term } from '../wasm/instructions.js';
 
 /** Of any dtype, with room for the rows that a last block of four spills into. */
-const TILE_BYTES = (TURNED_TILE + 4) * (8 * TURNED_TILE + 64);
+const TILE_BYTES = (TURNED_TILE + 4) * (8 * TURNED_TILE + CACHE_LINE);
 const MOST_TILES = Math.floor(SCRATCH_BYTES / TILE_BYTES);
 
 interface Tile {
@@ -40,7 +40,11 @@ export class TransposedTiles {
       const isTurned = value.op === 'load' && source.stride && transposed!.includes(source.binding);
       if (!isTurned || value.checks || value.loops || tiles.length === MOST_TILES) return value;
       const buffer = kernel.bufferAt(f.int(0), value.type === 'f64' ? 'float64' : 'int32');
-      tiles.push({ source, buffer, pitch: f.int(i32.add(i32.mul(sizes.width, buffer.size), 64)) });
+      tiles.push({
+        source,
+        buffer,
+        pitch: f.int(i32.add(i32.mul(sizes.width, buffer.size), CACHE_LINE)),
+      });
       const binding = buffers.push(buffer) - 1;
       return load({ binding, kind: 'unit', address: literal(0, 'i32') }, value.type);
     };

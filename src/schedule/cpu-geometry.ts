@@ -30,9 +30,9 @@ export const STRIP = 4096;
 const STRIDED_TILE = { rows: 256, cols: 32 };
 /** The side of a tile that is transposed in scratch. Longer runs gain nothing, and leave the cache. */
 export const TURNED_TILE = 128;
-/** The microkernel's rows, and the bytes of one row of a packed panel. */
+/** The rows of a product's microkernel. */
 export const MICRO_ROWS = 4;
-export const PANEL_BYTES = 32;
+export const CACHE_LINE = 64;
 
 /** The elements of a recurrence that run together, and for `rows`, the rounds fetched at a time. */
 export const RECURRENCE_TILE = { columns: 256, rows: 16, rounds: 64 };
@@ -88,7 +88,8 @@ function cut(step: Step, taskWork: number, threads: number, warm: boolean): Cut 
       const { batch, m, k, n } = step;
       const size = bytesPerElement(step.left.results[0].type === 'f64' ? 'float64' : 'float32');
       // A block of packed panels and a tile of sums stay in the second-level cache together.
-      const width = evenPart(n, 1024 / size, PANEL_BYTES / size);
+      // `depth` fixes the order of additions, so it follows neither the threads nor the vectors' width.
+      const width = evenPart(n, 1024 / size, CACHE_LINE / size);
       const depth = evenPart(k, Math.min(1024, 2 ** 18 / (width * size)), 4);
       const across = ceilDiv(n, width);
       const shares = step.work < SMALLEST_SHARED_WORK ? 1 : ceilDiv(2 * threads, batch * across);
