@@ -83,12 +83,14 @@ export class KernelCode {
           f.advance(col, 4 * unroll);
         }),
       );
-      const oneGroup = (): void => {
-        body({ col, ahead: 0 });
-        f.advance(col, 4);
-      };
-      if (retries) f.if(hasRoom(1), oneGroup);
-      else if (unroll > 1) f.while(hasRoom(1), oneGroup);
+      // Where one group needs a slow path its neighbours often do, so a round's worth goes this way.
+      if (retries || unroll > 1) {
+        const stop = f.int(i32.add(col, 4 * unroll));
+        f.while(i32.and(hasRoom(1), i32.ltU(col, stop)), () => {
+          body({ col, ahead: 0 });
+          f.advance(col, 4);
+        });
+      }
       return retries ? hasRoom(1) : 0;
     });
     f.if(i32.lt(col, end), () => body({ col, ahead: 0, live: f.int(i32.sub(end, col)) }));

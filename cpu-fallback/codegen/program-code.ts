@@ -127,11 +127,16 @@ export class ProgramCode {
     }
     for (const value of reachable(rootsOf(this.program), eagerArgs)) {
       if (frames[0].known.has(value)) continue;
-      if (value.op === 'loop') this.runLoop(value, frames);
-      else if (value.op === 'unlikely' && retry) {
-        const masks = inEach(() => this.lanes(value.args[0])[0]);
-        this.kernel.f.if(v128.anyTrue(masks.reduce((a, b) => v128.or(a, b))), retry);
-        inEach(() => this.known.set(value, this.lanes(value.args[2])));
+      const { op, args } = value;
+      const all = (of: Value): Code[] => inEach(() => this.lanes(of)[0]);
+      if (op === 'loop') this.runLoop(value, frames);
+      else if (retry && (op === 'unlikely' || op === 'check')) {
+        const fails =
+          op === 'check'
+            ? v128.not(all(args[1]).reduce((a, b) => v128.and(a, b)))
+            : all(args[0]).reduce((a, b) => v128.or(a, b));
+        this.kernel.f.if(v128.anyTrue(fails), retry);
+        inEach(() => this.known.set(value, this.lanes(args[op === 'check' ? 0 : 2])));
       } else inEach(() => this.lanes(value));
     }
     for (const store of this.program.stores) inEach(() => this.store(store), frames.toReversed());

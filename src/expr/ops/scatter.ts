@@ -18,9 +18,7 @@ const asRow = (x: Node): Node => insertAxis(x, 0);
 
 /** Rows up to this wide are updated whole. Wider ones are updated an element at a time. */
 const WIDEST_ROW = 4;
-/** Up to this many bins, each lane gets its own, so that equal keys form no dependency chain. */
-const LANE_BINS = 4096;
-/** The same on the GPU, where it only thins out the atomics that meet in one bin. */
+/** Up to this many bins, a GPU's lanes share four copies, to thin out the atomics that meet. */
 const WARP_BINS = 32;
 
 /** The updates that share a table of `words`. There are at most 1,024 tables. */
@@ -28,7 +26,8 @@ function chunkFor(count: number, words: number, traits: Traits): number {
   if (words > traits.privateWords) return count;
   // Hardware wants a hundred workgroups, even if their tables are then much of the traffic.
   const filling = Math.max(words, 2048, Math.min(16 * words, Math.floor(count / 128)));
-  const least = traits.coalesces ? filling : Math.max(16 * words, traits.sortChunk);
+  const sparing = traits.side === 'cpu' ? Math.min(64 * words, Math.floor(count / 16)) : 0;
+  const least = traits.coalesces ? filling : Math.max(16 * words, sparing, traits.sortChunk);
   return roundUp(Math.max(least, ceilDiv(count, 1024)), traits.coalesces ? 32 : 4);
 }
 
@@ -41,7 +40,7 @@ function throughTables(base: Node, keys: Node, values: Node, update: Update, tra
   const [count, width] = values.shape;
   const size = sizeOf(base.shape);
   const onCpu = traits.side === 'cpu';
-  const copies = size <= (onCpu ? LANE_BINS : WARP_BINS) && count >= 64 * size ? 4 : 1;
+  const copies = !onCpu && size <= WARP_BINS && count >= 64 * size ? 4 : 1;
   const chunk = chunkFor(count, copies * size * wordsPerBin(update, base.dtype, traits), traits);
   const lane = op('mul', op('and', iota([count]), copies - 1), size / width);
   const bin = copies === 1 ? keys : op('add', keys, lane);
