@@ -14,19 +14,31 @@ import { KernelCode } from './codegen/kernel-code.js';
 import type { Features } from './features.js';
 import { Heap, type Block } from './heap.js';
 import { accumulate } from './algorithms/accumulate.js';
-import { mark, pack, swizzleTable } from './algorithms/compact.js';
+import { mark, pack, select, swizzleTable } from './algorithms/compact.js';
 import { distribute } from './algorithms/distribute.js';
 import { map } from './algorithms/map.js';
 import { matmul } from './algorithms/matmul.js';
 import { reduce } from './algorithms/reduce.js';
-import { scan } from './algorithms/scan.js';
+import { chainedScan, scan } from './algorithms/scan.js';
 import { tally } from './algorithms/tally.js';
 import { Control, HEADER, MAX_THREADS, SWIZZLE_TABLE } from './memory-map.js';
 import { Workers } from './pool/workers.js';
 import { Pool, type CompiledKernel } from './pool/pool.js';
 import { instantiate } from './pool/tickets.js';
 
-const algorithms = { map, accumulate, reduce, scan, matmul, mark, pack, tally, distribute };
+const algorithms = {
+  map,
+  accumulate,
+  reduce,
+  scan,
+  'chained-scan': chainedScan,
+  matmul,
+  mark,
+  pack,
+  select,
+  tally,
+  distribute,
+};
 
 /** A slow machine's rate, for charging small steps to the time slice without reading the clock. */
 const WORK_PER_MS = 4e6;
@@ -115,6 +127,10 @@ export class CpuBackend implements Backend<Block> {
     for (let i = 0; i < sizes.length; i++) words[at++] = sizes[i];
     for (const { slot } of step.bindings) words[at++] = buffers[slot.buffer].address;
     writeParameters(step, constants, words, at);
+    if ('workspace' in step) {
+      const { slot } = step.bindings[step.workspace];
+      this.heap.bytes(buffers[slot.buffer], 4 * slot.length).fill(0);
+    }
     if (step.checks) words.fill(0, Control.status, Control.status + 4);
   }
 

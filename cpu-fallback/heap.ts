@@ -75,6 +75,12 @@ export class Heap {
     else gaps.splice(at, 0, { address, size });
   }
 
+  shrink({ address, size }: Block, bytes: number): Block {
+    const kept = roundUp(bytes || 1, ALIGNMENT);
+    if (kept < size) this.release({ address: address + kept, size: size - kept });
+    return { address, size: kept };
+  }
+
   bytes(block: Block, length: number): Uint8Array {
     return new Uint8Array(this.memory.buffer, block.address, length);
   }

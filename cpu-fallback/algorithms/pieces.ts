@@ -13,7 +13,7 @@ export interface Piece {
   readonly end: Local;
 }
 
-function pieceAt(kernel: KernelCode, index: Local): Piece {
+export function pieceAt(kernel: KernelCode, index: Local): Piece {
   const { f, sizes } = kernel;
   // Segments that interleave in memory, as the columns of [n, 3] do, then share cache lines.
   const chunk = f.int(i32.divU(index, sizes.outer));

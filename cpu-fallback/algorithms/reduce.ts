@@ -1,5 +1,5 @@
 import { isFloatType } from '../../src/ir/value.js';
-import type { StepOf } from '../../src/plan/plan.js';
+import type { Fold, StepOf } from '../../src/plan/plan.js';
 import { range } from '../../src/tensor/shape.js';
 import { instructionFor, lowWords } from '../codegen/arithmetic.js';
 import type { Group, KernelCode } from '../codegen/kernel-code.js';
@@ -8,23 +8,39 @@ import { MonoidCode, type State } from '../codegen/monoid-code.js';
 import { ONE_LANE, ProgramCode } from '../codegen/program-code.js';
 import type { Local } from '../wasm/function.js';
 import { i32, i32x4, v128, type Code } from '../wasm/instructions.js';
-import { eachBlock, eachPiece, eachRowOf, eachStrip, rowAt } from './pieces.js';
+import { eachBlock, eachPiece, eachRowOf, eachStrip, rowAt, type Piece } from './pieces.js';
 
 /** Several accumulators hide the latency of an addition, where the source does not already. */
 const accumulatorCount = (source: ProgramCode): number => (source.weight <= 12 ? 4 : 1);
 
 /** Adds up short blocks, and then the blocks, which keeps rounding errors small. */
-function alongRows(kernel: KernelCode, step: StepOf<'reduce'>): void {
-  const [source, sink] = [step.source, step.sink].map(
-    (program) => new ProgramCode(kernel, program),
-  );
-  const monoid = new MonoidCode(kernel, step.monoid);
-  const count =
-    step.monoid.types.length === 1 || step.monoid.name === 'sum' ? accumulatorCount(source) : 1;
-  eachPiece(kernel, (piece) => {
-    source.enterRow(piece.segment);
-    const total = monoid.newAccumulator();
-    eachBlock(kernel, piece, Math.max(256, 128 * count), (from, to) => {
+export class RowSum {
+  /** The columns of a block. */
+  private readonly block: number;
+  private readonly source: ProgramCode;
+  private readonly monoid: MonoidCode;
+  private readonly count: number;
+  private total: Local[][] = [];
+
+  constructor(
+    private readonly kernel: KernelCode,
+    { source, monoid }: Fold,
+  ) {
+    this.source = new ProgramCode(kernel, source);
+    this.monoid = new MonoidCode(kernel, monoid);
+    this.count =
+      monoid.types.length === 1 || monoid.name === 'sum' ? accumulatorCount(this.source) : 1;
+    this.block = Math.max(256, 128 * this.count);
+  }
+
+  start(segment: Local): void {
+    this.source.enterRow(segment);
+    this.total = this.monoid.newAccumulator();
+  }
+
+  add(columns: Pick<Piece, 'start' | 'end'>): void {
+    const { kernel, source, monoid, count } = this;
+    eachBlock(kernel, columns, this.block, (from, to) => {
       const partials = range(count).map(() => monoid.newAccumulator());
       const add = (group: Group): void =>
         monoid.accumulate(partials[group.ahead / 4], monoid.padded(source.at(group), group));
@@ -32,9 +48,22 @@ function alongRows(kernel: KernelCode, step: StepOf<'reduce'>): void {
       for (let half = count / 2; half >= 1; half /= 2) {
         for (const i of range(half)) monoid.accumulate(partials[i], partials[i + half]);
       }
-      monoid.accumulate(total, partials[0]);
+      monoid.accumulate(this.total, partials[0]);
     });
-    sink.enterRow(piece.number).at(ONE_LANE, monoid.acrossLanes(total));
+  }
+
+  /** In every lane. */
+  result(): State {
+    return this.monoid.acrossLanes(this.total);
+  }
+}
+
+function alongRows(kernel: KernelCode, step: StepOf<'reduce'>): void {
+  const [sum, sink] = [new RowSum(kernel, step), new ProgramCode(kernel, step.sink)];
+  eachPiece(kernel, (piece) => {
+    sum.start(piece.segment);
+    sum.add(piece);
+    sink.enterRow(piece.number).at(ONE_LANE, sum.result());
   });
 }
 

@@ -1,34 +1,21 @@
-// The last pass of a scan. Short runs are summed from zero and only then added to what came
-// before, so small terms are not lost against a large total.
-// A float sum is monotone, in the terms of src/plan/scans.ts. Lanes, groups and blocks are nested:
-// each adds its own sums to the very value that the one before it ended on. The chunks of a row are
-// bounded, so their totals may be summed in any order that keeps within ROUNDINGS.
-import { twoSum } from '../../src/ir/math/float.js';
-import { isMonotone } from '../../src/ir/monoid.js';
-import { locationsOf } from '../../src/ir/program.js';
-import { input, select, type Value } from '../../src/ir/value.js';
+// Scans: down columns, along rows that are one piece, and along longer rows in a single pass.
+import { isMonotone, type Monoid } from '../../src/ir/monoid.js';
+import { input } from '../../src/ir/value.js';
 import type { StepOf } from '../../src/plan/plan.js';
-import type { Group, KernelCode } from '../codegen/kernel-code.js';
-import type { Lanes } from '../codegen/lanes.js';
-import { MonoidCode, type State } from '../codegen/monoid-code.js';
-import { ONE_LANE, ProgramCode } from '../codegen/program-code.js';
-import type { Local } from '../wasm/function.js';
-import { i32, i32x4, type Code } from '../wasm/instructions.js';
-import { eachBlock, eachPiece, eachRowOf, eachStrip, type Piece } from './pieces.js';
-
-/** The columns of a block, for each group of an unrolled round. */
-const BLOCK = 256;
-/** A term passes through under 300 additions on its way to a result, or to its chunk's total. */
-const ROUNDINGS = 1024;
-
-const compute = (kernel: KernelCode, results: Value[], inputs: State): State =>
-  new ProgramCode(kernel, { results, stores: [] }).at(ONE_LANE, inputs);
-
-const programsIn = (kernel: KernelCode, step: StepOf<'scan'>): ProgramCode[] =>
-  [step.source, step.carry, step.sink].map((program) => new ProgramCode(kernel, program));
+import type { KernelCode } from '../codegen/kernel-code.js';
+import { blend, splatConstant } from '../codegen/lanes.js';
+import { MonoidCode } from '../codegen/monoid-code.js';
+import { ProgramCode } from '../codegen/program-code.js';
+import { i32, i32x4, minU, select, type Code } from '../wasm/instructions.js';
+import { LookBack, type Carrying } from './look-back.js';
+import { eachPiece, eachRowOf, eachStrip, pieceAt } from './pieces.js';
+import { RowSum } from './reduce.js';
+import { compute, RowScan, splitSum } from './row-scan.js';
 
 function downColumns(kernel: KernelCode, step: StepOf<'scan'>): void {
-  const [source, carry, sink] = programsIn(kernel, step);
+  const [source, carry, sink] = [step.source, step.carry, step.sink].map(
+    (program) => new ProgramCode(kernel, program),
+  );
   const monoid = new MonoidCode(kernel, step.monoid);
   const { types } = step.monoid;
   eachStrip(kernel, (piece, first, last) => {
@@ -56,118 +43,80 @@ function downColumns(kernel: KernelCode, step: StepOf<'scan'>): void {
   });
 }
 
-/** A result cannot pass its chunk's `end` while the terms still to come are worth more than this. */
-function marginOf(start: Value, end: Value, total: Value): Value {
-  const overshoot = start.sub(end).add(total).atLeast(0);
-  return overshoot.mul(2).add(total.mul(ROUNDINGS * 2 ** (total.type === 'f32' ? -24 : -53)));
+export function scan(kernel: KernelCode, step: StepOf<'scan'>): void {
+  if (step.layout === 'columns') return downColumns(kernel, step);
+  const rows = new RowScan(kernel, step);
+  eachPiece(kernel, (piece) => rows.scan(piece, rows.monoid.identity));
+}
+
+/** A float sum's carry keeps its rounding error, since there may be a hundred thousand pieces. */
+function carryingOf(kernel: KernelCode, monoid: Monoid, code: MonoidCode): Carrying {
+  const { types: totalTypes } = monoid;
+  const { identity } = code;
+  if (!isMonotone(monoid))
+    return {
+      totalTypes,
+      carryTypes: totalTypes,
+      initial: identity,
+      append: (a, b) => code.combine(a, b),
+    };
+  const [sum, error, total] = [0, 1, 2].map((i) => input(i, totalTypes[0]));
+  return {
+    totalTypes,
+    carryTypes: [sum.type, error.type],
+    initial: [...identity, ...identity],
+    append: (a, b) => compute(kernel, splitSum(sum, error.add(total)), [...a, ...b]),
+  };
 }
 
 /**
- * Searches a chunk backwards, usually for a few elements. Gives the column from which its sums might
- * pass `end`, and the one from which they must equal it. It stops short of a negative term.
+ * A unit sums its own piece, from memory, while it scans the one `lag` before, from the cache. By
+ * then the same thread has probably summed that one, and the others those before it.
  */
-function findTail(
-  kernel: KernelCode,
-  step: StepOf<'scan'>,
-  source: ProgramCode,
-  piece: Piece,
-  carried: State,
-): Local[] {
-  const { f } = kernel;
-  const monoid = new MonoidCode(kernel, step.monoid);
-  const [x, y, z] = [0, 1, 2].map((i) => input(i, step.monoid.types[0]));
-  const [, end] = carried;
-  const margin = compute(kernel, [marginOf(x, y, z)], carried);
-  const lanesWhere = (test: Value, inputs: State): Code =>
-    i32x4.bitmask(compute(kernel, [test], inputs)[0][0]);
+export function chainedScan(kernel: KernelCode, step: StepOf<'chained-scan'>): void {
+  const { f, sizes } = kernel;
+  const { types } = step.monoid;
+  const [rows, sum] = [new RowScan(kernel, step), new RowSum(kernel, step)];
+  const lookBack = new LookBack(
+    kernel,
+    step.workspace,
+    carryingOf(kernel, step.monoid, rows.monoid),
+  );
+  // A segment's last piece needs no total, and a piece past that does not exist.
+  const isInner = (chunk: Code): Code => i32.lt(i32.add(chunk, 1), sizes.chunks);
 
-  const [near, zeros] = [f.int(piece.end), f.int(piece.end)];
-  const rest = monoid.newAccumulator();
-  f.block((stop) => {
-    // A last chunk's end is NaN, so only whole groups are searched.
-    f.if(lanesWhere(x.isNan(), [end]), stop);
-    f.while(i32.gt(near, piece.start), () => {
-      const col = f.int(i32.sub(near, 4));
-      const terms = source.at({ col, ahead: 0 });
-      f.if(lanesWhere(x.lt(0), terms), stop);
-      f.if(i32.eq(zeros, near), () =>
-        f.set(zeros, i32.add(col, i32.sub(32, i32.clz(lanesWhere(x.ne(0), terms))))),
-      );
-      f.set(near, col);
-      monoid.accumulate(rest, terms);
-      f.if(lanesWhere(x.gt(y), [...monoid.acrossLanes(rest), ...margin]), stop);
+  kernel.eachUnit((unit) => {
+    const piece = pieceAt(kernel, f.int(i32.sub(unit, minU(unit, sizes.lag))));
+    const scans = f.int(i32.le(sizes.lag, unit));
+    const first = f.int(i32.sub(piece.number, piece.chunk));
+    const end = f.int(i32.add(piece.number, i32.and(scans, isInner(piece.chunk))));
+    // A round in which a total is late sums that piece instead, and scans nothing.
+    f.repeat(() => {
+      const late = lookBack.fold(first, end);
+      const isReady = f.int(i32.eq(late, end));
+      const lateUnit = i32.add(i32.mul(i32.sub(late, first), sizes.outer), piece.segment);
+      const summed = pieceAt(kernel, f.int(select(unit, lateUnit, isReady)));
+      const start = f.int(select(summed.start, summed.end, isInner(summed.chunk)));
+      const sumSome = (columns: number): Code => {
+        const stop = f.int(i32.add(start, minU(columns, i32.sub(summed.end, start))));
+        sum.add({ start, end: stop });
+        f.set(start, stop);
+        return i32.ltU(start, summed.end);
+      };
+      sum.start(summed.segment);
+
+      const [before, after] = [piece.number, end].map((at) => lookBack.carryInto(first, at));
+      const hasEnd = i32x4.splat(i32.sub(piece.number, end));
+      const bounds = isMonotone(step.monoid)
+        ? kernel.toLocals([
+            blend(hasEnd, after[0], splatConstant(NaN, types[0])),
+            ...lookBack.totalOf(piece.number),
+          ])
+        : undefined;
+      const stop = f.int(select(piece.end, piece.start, i32.and(scans, isReady)));
+      rows.scan({ ...piece, end: stop }, before.slice(0, types.length), bounds, sumSome);
+      f.if(isInner(summed.chunk), () => lookBack.publish(summed.number, sum.result()));
+      return i32.eqz(isReady);
     });
   });
-  // An inclusive sum reaches its end at the last nonzero term, and an exclusive one after it.
-  return [near, step.exclusive ? zeros : f.int(i32.sub(zeros, i32.gt(zeros, near)))];
-}
-
-function alongRows(kernel: KernelCode, step: StepOf<'scan'>): void {
-  const [source, carry, sink] = programsIn(kernel, step);
-  const monoid = new MonoidCode(kernel, step.monoid);
-  const { types } = step.monoid;
-  const [a, b] = [0, 1].map((i) => input(i, types[0]));
-  const { loads, stores } = locationsOf([step.source, step.sink]);
-  // Rounds of several groups pay only where the additions are most of the work.
-  const isLight =
-    source.weight + sink.weight <= 12 && [...loads, ...stores].every(({ kind }) => kind === 'unit');
-  const unroll = isLight ? 4 : 1;
-  eachPiece(kernel, (piece) => {
-    source.enterRow(piece.segment);
-    sink.enterRow(piece.segment);
-    const carried = carry.enterRow(piece.number).at(ONE_LANE);
-    const [before, end] = [carried.slice(0, types.length), carried.at(types.length)];
-    const base = kernel.toLocals(before);
-    const [blocks, running] = [monoid.newAccumulator(), monoid.newAccumulator()];
-
-    const startBlock = (): void => {
-      if (isMonotone(step.monoid)) {
-        // The base becomes the last result. The run starts from what that lost in rounding, which
-        // is too little to move it.
-        const [sum, error] = twoSum(a, b);
-        const rebased = [sum, select(error.isNan(), 0, error)];
-        kernel.update([...base, ...running], compute(kernel, rebased, [...base, ...running]));
-      } else {
-        monoid.accumulate(blocks, running);
-        kernel.update(
-          [...base, ...running],
-          [...monoid.combine(before, blocks), ...monoid.identity],
-        );
-      }
-    };
-    /** The scan of a group, after `earlier` ones of its round. Gives the round's total so far. */
-    const scanGroup = (group: Group, earlier?: State, ceiling?: Lanes): State => {
-      const own = monoid.scanLanes(source.at(group));
-      const prefix = earlier ? monoid.combine(earlier, own) : own;
-      const local = step.exclusive ? monoid.shift(prefix, 1, earlier) : prefix;
-      const sums = monoid.combine(base, monoid.combine(running, local));
-      sink.at(group, ceiling ? compute(kernel, [a.atMost(b)], [...sums, ceiling]) : sums);
-      return monoid.permute(prefix, [3, 3, 3, 3]);
-    };
-    const scanRange = (start: Local, stop: Local, groups: number, ceiling?: Lanes): void =>
-      eachBlock(kernel, { start, end: stop }, BLOCK * groups, (from, to) => {
-        kernel.f.if(i32.gt(from, piece.start), startBlock);
-        // The groups of a round are scanned as one, which shortens the chain of additions to
-        // `running`. So only the first may leave for a slow path.
-        let round: State;
-        const inRound = (group: Group): void => {
-          const { col, ahead, retry } = group;
-          round = ahead
-            ? scanGroup({ col, ahead }, round, ceiling)
-            : scanGroup(group, undefined, ceiling);
-          if (!retry || ahead === 4 * (groups - 1)) monoid.accumulate(running, round);
-        };
-        kernel.eachGroup(from, to, inRound, groups);
-      });
-
-    if (!end) return scanRange(piece.start, piece.end, unroll);
-    const [near, settled] = findTail(kernel, step, source, piece, carried);
-    scanRange(piece.start, near, unroll);
-    scanRange(near, settled, 1, end);
-    kernel.eachGroup(settled, piece.end, (group) => sink.at(group, [end]));
-  });
-}
-
-export function scan(kernel: KernelCode, step: StepOf<'scan'>): void {
-  (step.layout === 'rows' ? alongRows : downColumns)(kernel, step);
 }

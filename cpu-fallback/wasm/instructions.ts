@@ -54,12 +54,18 @@ export const i32 = {
   ...family(plain, {
     eqz: 0x45, eq: 0x46, lt: 0x48, ltU: 0x49, gt: 0x4a, gtU: 0x4b, le: 0x4c, leU: 0x4d,
     clz: 0x67, ctz: 0x68, popcnt: 0x69, add: 0x6a, sub: 0x6b, mul: 0x6c, divU: 0x6e, remU: 0x70,
-    and: 0x71, or: 0x72, shl: 0x74, shr: 0x75, shrU: 0x76,
+    and: 0x71, or: 0x72, shl: 0x74, shr: 0x75, shrU: 0x76, rotr: 0x78,
   }),
   load: loading(0x28),
   store: storing(0x36),
+  atomicLoad: (address: Term): Code => [code(address), 0xfe, 0x10, 2, 0],
   atomicExchange: (address: Term, value: Term): Code => [code(address), code(value), 0xfe, 0x41, 2, 0],
 };
+
+export const atomicFence: Code = [0xfe, 0x03, 0];
+
+/** Each takes the target, the source or a byte, and the length. */
+export const memory = { copy: plain(0xfc, 10, 0, 0), fill: plain(0xfc, 11, 0) };
 
 /** whenTrue, whenFalse, condition. */
 export const select = plain(0x1b);
@@ -87,7 +93,8 @@ export const v128 = {
     [storing(...prefixed(0x58 + Math.log2(size)))(address, vector, offset), lane],
 };
 
-export const i16x8 = family(simd, { extendLow: 0x87, extendLowU: 0x89 });
+export const i8x16 = family(simd, { bitmask: 0x64, narrow: 0x65 });
+export const i16x8 = family(simd, { narrow: 0x85, extendLow: 0x87, extendLowU: 0x89 });
 export const i64x2 = {
   ...family(simd, { shl: 0xcb, mulLowU: 0xde, mulHighU: 0xdf }),
   /** One of the four 32-bit words, by way of its 64-bit lane. */

@@ -57,6 +57,8 @@ export type Probe =
       /** If the nodes are on the GPU, the answer is no numbers. */
       readonly optional?: boolean;
     }
+  /** Answered with the side that would compute them. Nothing runs. */
+  | { readonly sideFor: readonly Node[] }
   /** Answered with the number of rounds that ran. */
   | { readonly replay: Replay };
 
@@ -198,9 +200,9 @@ type Kinds =
   /** [mask]. Part 0 is the mask as bits, and part 1 counts them in each tile. */
   | { kind: 'mark'; part: number }
   /** [values, bits, running tile counts]: the marked rows, in order. */
-  | { kind: 'pack'; zeroFill: boolean }
-  /** [values, mask]: the marked rows in order, cut or padded with zeros. Only on the GPU. */
-  | { kind: 'select' }
+  | { kind: 'pack' }
+  /** [values, mask]: the marked rows in order, cut or padded with zeros. Part 1 counts them, on the CPU. */
+  | { kind: 'select'; capacity: number; part: number }
   /** [bin, ...values], each [rows, length]: a table of bins for each chunk of each row. */
   | { kind: 'tally'; monoid: MonoidName; chunk: number }
   /** [digit, offsets, ...payloads]: one stable radix pass. `part` picks a payload. */

@@ -1,4 +1,4 @@
-// The steps of a compaction: `mark` and then `pack`, or on the GPU one `select` if the size is given.
+// The steps of a compaction: `mark` and then `pack`, or one `select` if there is a size to fill.
 import { constant } from '../expr/leaves.js';
 import { canFault, type Node, type NodeOf } from '../expr/node.js';
 import { COMPACTION_TILE } from '../expr/ops/compaction.js';
@@ -47,9 +47,10 @@ export function emitMark(
   draft.steps.push(step.finish('compact: mark', { kind: 'mark', source, bits, counts, ...sweep }));
 }
 
+const emitClear = (draft: Draft, to: View): void =>
+  mapStep(draft, [{ node: constant(0, to.dtype, to.shape), to }], 'compact: clear').emit();
+
 export function emitPack(draft: Draft, node: NodeOf<'pack'>, [to]: readonly View[]): void {
-  if (node.zeroFill)
-    mapStep(draft, [{ node: constant(0, to.dtype, to.shape), to }], 'compact: clear').emit();
   const [x, bits, ends] = node.inputs;
   const rank = x.shape.length - (node.shape.length - 1);
   const step = draft.newStep();
@@ -66,25 +67,32 @@ export function emitPack(draft: Draft, node: NodeOf<'pack'>, [to]: readonly View
   draft.steps.push(step.finish('compact: pack', algorithm));
 }
 
-export function emitSelect(draft: Draft, node: NodeOf<'select'>, [to]: readonly View[]): void {
+export function emitSelect(draft: Draft, node: NodeOf<'select'>, to: readonly View[]): void {
   const [x, mask] = node.inputs;
-  const [length, capacity, row] = [sizeOf(mask.shape), node.shape[0], sizeOf(node.shape.slice(1))];
+  const { capacity } = node;
+  const [length, rank] = [sizeOf(mask.shape), mask.shape.length];
+  const row = sizeOf(x.shape.slice(rank));
+  const onCpu = draft.target.side === 'cpu';
+  const output = to[0] ?? freshView(x.dtype, [capacity, row]);
+  // The CPU's kernel pads only as far as the mask is long.
+  if (onCpu && capacity > length) emitClear(draft, output);
   const step = draft.newStep();
-  const lowering = alongMask(draft, step, mask, mask.shape.length);
+  const lowering = alongMask(draft, step, mask, rank);
   const results = [lowering.value(mask)];
   // A value that can fault is computed only if its row is kept.
-  const staged = row === 1 && !draft.region([x]).some(canFault);
+  const staged = !onCpu && row === 1 && !draft.region([x]).some(canFault);
   if (staged) results.push(storable(lowering.value(x)));
-  const tiles = ceilDiv(Math.max(length, capacity), COMPACTION_TILE);
+  const chunk = draft.target.packChunk;
   const algorithm = {
     kind: 'select',
     source: programOf(results),
-    values: staged ? undefined : rowElements(draft, step, x, mask.shape.length),
+    values: staged ? undefined : (onCpu ? wholeRows : rowElements)(draft, step, x, rank),
     row,
-    output: step.bindOutput(to),
-    workspace: step.bindWorkspace(lookBackWords(tiles, 1)),
+    output: step.bindOutput(output),
+    count: to[1] && step.bindOutput(to[1]),
+    workspace: step.bindWorkspace(lookBackWords(ceilDiv(Math.max(length, capacity), chunk), 1)),
     capacity,
-    ...inRows(1, length, COMPACTION_TILE),
+    ...inRows(1, length, chunk),
   } as const;
   draft.steps.push(step.finish('compact', algorithm));
 }

@@ -42,8 +42,8 @@ export function addSettings(to: Signature, node: Node): void {
       return to.addText(`${node.monoid} ${node.axis} ${node.exclusive}`);
     case 'matmul':
       return to.addText(`${node.metric} ${node.argmin}`);
-    case 'pack':
-      return to.add(Number(node.zeroFill));
+    case 'select':
+      return to.add(node.capacity);
     case 'tally':
       return to.addText(`${node.monoid} ${node.chunk}`);
     case 'distribute':

@@ -133,9 +133,8 @@ export type Algorithm =
   /** A whole argmin or argmax in rows. The sink runs for each row. */
   | ({ kind: 'min-index'; workspace: number } & Fold)
   /**
-   * The sink runs for each element. In rows, `carry` gives the state before each chunk, and for a
-   * float sum may also give the one after it, or NaN, and the chunk's total. In columns it gives any
-   * values, which the sink takes after the state since the start of the chunk.
+   * The sink runs for each element. Rows are one chunk each. In columns `carry` gives any values for
+   * each chunk, which the sink takes after the state since the chunk's start.
    */
   | ({ kind: 'scan'; exclusive: boolean; carry: Program } & Fold)
   /** A whole scan in rows, whose chunks find their carries by looking back. */
@@ -145,8 +144,17 @@ export type Algorithm =
   | ({ kind: 'mark'; source: Program; bits: number; counts: number } & Chunked)
   /** On the CPU the source gives a whole row of the result, and on the GPU one element of one. */
   | ({ kind: 'pack'; source: Program; bits: number; ends: number } & Packing)
-  /** The source gives the mask. It also gives the value, unless `values` does for the kept rows. */
-  | ({ kind: 'select'; source: Program; values?: Program; workspace: number } & Packing)
+  /**
+   * The source gives the mask. It also gives the value, unless `values` does for the kept rows, as it
+   * always does on the CPU. Only the CPU can store their `count`.
+   */
+  | ({
+      kind: 'select';
+      source: Program;
+      values?: Program;
+      workspace: number;
+      count?: number;
+    } & Packing)
   /** `shared`: there is one table, in the output, and the `limbs` of its float sums lie beside it. */
   | ({ kind: 'tally'; monoid: Monoid; source: Program; shared: boolean; limbs?: number } & Chunked &
       Record<'bins' | 'output', number>)
@@ -206,7 +214,7 @@ export const inRows = (outer: number, length: number, chunk: number): Chunked =>
   chunk,
 });
 
-/** The workspace of shaders/block/look-back.wgsl. */
+/** The workspace of shaders/block/look-back.wgsl, and of the CPU's look-back. */
 export const lookBackWords = (tiles: number, fields: number): number => (tiles + 1) * 8 * fields;
 
 const double = new Float64Array(1);

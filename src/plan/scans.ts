@@ -1,5 +1,5 @@
-// Scans. The GPU scans rows in one pass. The rest is reduce-then-scan: reduce each chunk, scan the
-// totals, then scan each chunk.
+// Scans. Rows take one pass. Columns are reduce-then-scan: reduce each chunk, scan the totals, then
+// scan each chunk.
 //
 // A float sum is monotone: with no negative term it never falls, and does not move at a zero.
 // Rounding is monotone, so `carry + local` is such a scan if `local` is one. What must be arranged is
@@ -138,17 +138,6 @@ function scanBoundedColumns(scan: Scan, sink: Sink): void {
   scanChunks(counting, bounded, carryOf);
 }
 
-/** On the CPU, where the kernel bounds a float sum by the next carry, with the chunk's total to hand. */
-function scanRows(scan: Scan, sink: Sink): void {
-  if (!isChunked(scan)) return scanChunks(scan, sink);
-  const totals = reduceChunks(scan);
-  const carries = carriesOf(scan, totals.traversal);
-  scanChunks(scan, sink, (step) => [
-    ...carries.carry(step),
-    ...(isMonotone(scan.monoid) ? [carries.next(step), ...totals.carry(step)] : []),
-  ]);
-}
-
 function scanChained({ draft, traversal, monoid, exclusive, chunk }: Scan, sink: Sink): void {
   const { step, fold, variant } = foldOf(draft, traversal, monoid, chunk, sink);
   const tiles = fold.length > chunk ? fold.outer * chunksOf(fold) : 0;
@@ -159,7 +148,8 @@ function scanChained({ draft, traversal, monoid, exclusive, chunk }: Scan, sink:
 
 function scanAll(scan: Scan, sink: Sink): void {
   const onGpu = scan.draft.target.side === 'gpu';
-  if (scan.traversal.inner.length === 0) (onGpu ? scanChained : scanRows)(scan, sink);
+  if (scan.traversal.inner.length === 0)
+    (onGpu || isChunked(scan) ? scanChained : scanChunks)(scan, sink);
   else if (onGpu && isMonotone(scan.monoid) && isChunked(scan)) scanBoundedColumns(scan, sink);
   else scanNestedColumns(scan, sink);
 }

@@ -5,7 +5,7 @@ import { isOverrun } from '../ir/faults.js';
 import { withoutOverruns } from '../loops/lower.js';
 import { bytesOf, newArray, type TypedArray } from '../tensor/dtype.js';
 import { isWhole } from '../tensor/layout.js';
-import type { Shape } from '../tensor/shape.js';
+import { sizeOf, type Shape } from '../tensor/shape.js';
 import type { Executor, RunOptions } from './executor.js';
 import type { Result } from './plan-run.js';
 import { Request, ResolvedRequest, storedAs } from './request.js';
@@ -106,6 +106,8 @@ function* evaluateInStages(
       if ('numbers' in probe) {
         const waits = probe.optional && probe.numbers.some((node) => isOnGpuOnly(executor, node));
         stage = stages.next(waits ? [] : yield* readNumbers(executor, probe.numbers, options));
+      } else if ('sideFor' in probe) {
+        stage = stages.next([yield* executor.sideFor(ResolvedRequest.of(probe.sideFor))]);
       } else if ('replay' in probe) {
         stage = stages.next([yield* replay(executor, probe.replay, { signal })]);
       } else {
@@ -116,10 +118,27 @@ function* evaluateInStages(
         );
       }
     }
-    return yield* run(executor, stage.value, options);
+    return (
+      handOver(executor, stage.value, temporaries) ?? (yield* run(executor, stage.value, options))
+    );
   } finally {
     executor.free(temporaries);
   }
+}
+
+/** A sole result that is the start of a temporary on the host takes its memory, and is not copied. */
+function handOver(
+  { registry }: Executor,
+  { outputs }: ResolvedRequest,
+  temporaries: readonly Result[],
+): Result[] | undefined {
+  const [{ node, target }] = outputs;
+  if (outputs.length > 1 || target || node.kind !== 'input') return undefined;
+  const { shape, source } = node;
+  const storage = (source as Handle).storage;
+  const isOurs = temporaries.some((each) => each.storage === storage) && !storage.device;
+  if (!isOurs || !storage.host || !isWhole(node, sizeOf(shape))) return undefined;
+  return [{ storage: registry.takeStart(storage, sizeOf(shape)), shape }];
 }
 
 const isOnGpuOnly = ({ host, registry }: Executor, node: Node): boolean =>

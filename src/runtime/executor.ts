@@ -4,6 +4,7 @@ import type { Backend } from '../backend.js';
 import { wait, type Coroutine } from '../coroutine.js';
 import type { LaneworkError } from '../errors.js';
 import type { GpuBackend } from '../gpu/backend.js';
+import type { Side } from '../schedule/cost.js';
 import { allowsCpu, chooseSide, type Choice } from '../schedule/side.js';
 import type { Hardware } from './hardware.js';
 import { PlanRun, type Result } from './plan-run.js';
@@ -53,6 +54,11 @@ export class Executor {
       }
     }
     return yield* this.runOn(cpu!, this.host, request, storages, signal);
+  }
+
+  *sideFor(request: ResolvedRequest): Coroutine<Side> {
+    while (this.hardware.reopening) yield this.hardware.reopening;
+    return this.choose(request, this.storagesOf(request)).side;
   }
 
   /** Gathers the facts for the scheduler, and changes nothing. */

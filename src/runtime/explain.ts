@@ -66,13 +66,15 @@ export function explain(executor: Executor, request: Request): Explanation {
   const loops: string[] = [];
   let first: Choice | undefined;
   let hasGuessed = false;
-  const describe = (stage: ResolvedRequest): void => {
+  const sideFor = (stage: ResolvedRequest): Side => {
     const storages = stage.graph.sources.map((source) =>
       source instanceof Handle ? source.storage : new Storage(source.dtype, source.length),
     );
     first ??= executor.choose(stage, storages);
-    const { side } = stage.graph.usesFloat64 ? executor.choose(stage, storages) : first;
-    const backend = executor.hardware[side]!;
+    return (stage.graph.usesFloat64 ? executor.choose(stage, storages) : first).side;
+  };
+  const describe = (stage: ResolvedRequest): void => {
+    const backend = executor.hardware[sideFor(stage)]!;
     for (const step of executor.plans.planFor(stage, backend.target).steps)
       dispatches.push(...backend.describe(step));
     for (const loop of new Set(stage.graph.loops)) loops.push(describeKernelLoop(loop));
@@ -80,6 +82,7 @@ export function explain(executor: Executor, request: Request): Explanation {
   const answer = (probe: Probe): readonly unknown[] => {
     hasGuessed ||= 'numbers' in probe;
     if ('numbers' in probe) return probe.optional && first?.side === 'gpu' ? [] : probe.typical;
+    if ('sideFor' in probe) return [sideFor(ResolvedRequest.of(probe.sideFor))];
     if ('replay' in probe) {
       loops.push(probe.replay.note);
       describeStages(new Request(probe.replay.phases[0].outputs));

@@ -27,6 +27,8 @@ export interface HostAllocator {
   readonly capacity: number;
   allocate(bytes: number): Block;
   release(block: Block): void;
+  /** Releases all but a block's first `bytes`. */
+  shrink(block: Block, bytes: number): Block;
   bytes(block: Block, length: number): Uint8Array;
 }
 
@@ -37,6 +39,7 @@ export function plainAllocator(): HostAllocator {
     capacity: 2 ** 31,
     allocate: (size): Plain => ({ address: 0, size, data: newArray('uint8', size) }),
     release() {},
+    shrink: (block) => block,
     bytes: (block, length) => (block as Plain).data.subarray(0, length),
   };
 }

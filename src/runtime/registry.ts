@@ -43,6 +43,16 @@ export class StorageRegistry {
     return storage;
   }
 
+  /** Frees a storage on the host, but for its first `length` elements, which become a new one. */
+  takeStart(whole: Storage, length: number): Storage {
+    const block = whole.host!;
+    whole.host = undefined;
+    this.free(whole);
+    const storage = this.create(whole.dtype, length);
+    storage.host = this.host.allocator.shrink(block, storage.bytes);
+    return storage;
+  }
+
   /** Counts bytes towards the peak. Negative when they are freed. */
   countBytes(bytes: number): void {
     this.currentBytes += bytes;

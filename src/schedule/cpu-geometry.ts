@@ -1,6 +1,6 @@
 // How a step is cut into tasks for the CPU's threads.
 import { COMPACTION_TILE } from '../expr/ops/compaction.js';
-import { chunksOf, type Step, type Target } from '../plan/plan.js';
+import type { Step, StepOf, Target } from '../plan/plan.js';
 import { findTransposed } from '../plan/transposed.js';
 import { bytesPerElement } from '../tensor/dtype.js';
 import { ceilDiv, roundUp } from '../tensor/shape.js';
@@ -14,7 +14,7 @@ export const cpuTarget: Target = {
   unroll: 16,
   // Chunks fix the order of additions, so they never depend on the number of threads.
   chunk: ({ sweep }) => (sweep.layout === 'rows' ? 16384 : 256),
-  // The last few rows of a chunk take a slower path.
+  // The widest rows of a chunk fill half of the scratch.
   packChunk: 4 * COMPACTION_TILE,
   sortChunk: 32768,
   privateWords: 2 ** 22,
@@ -36,6 +36,9 @@ export const CACHE_LINE = 64;
 
 /** The elements of a recurrence that run together, and for `rows`, the rounds fetched at a time. */
 export const RECURRENCE_TILE = { columns: 256, rows: 16, rounds: 64 };
+
+/** What a task can read and still find in the second-level cache, with its next input and its output. */
+const CACHED_BYTES = 2 ** 18;
 
 /** Below this much work, waking a thread costs more than it saves. */
 const SMALLEST_SHARED_WORK = 200_000;
@@ -67,6 +70,16 @@ type Cut = [units: number, elements: number, sizes: Record<string, number>];
 /** Cuts `length` into equal parts of at most about `most`, each a multiple of `multiple`. */
 const evenPart = (length: number, most: number, multiple: number): number =>
   roundUp(ceilDiv(length, ceilDiv(length, most)), multiple);
+
+/** No result depends on it, so it is a task, as far as its rows stay in the cache until they are placed. */
+function selectChunk(
+  { chunk, length, work, row, bindings, output }: StepOf<'select'>,
+  taskWork: number,
+): number {
+  const rowBytes = row * bytesPerElement(bindings[output].slot.dtype);
+  const wanted = Math.min((taskWork * length) / work, CACHED_BYTES / rowBytes);
+  return chunk * Math.max(1, Math.floor(wanted / chunk));
+}
 
 function cut(step: Step, taskWork: number, threads: number, warm: boolean): Cut {
   switch (step.kind) {
@@ -114,8 +127,9 @@ function cut(step: Step, taskWork: number, threads: number, warm: boolean): Cut 
       return [lines * across, Math.min(width, elements), sizes];
     }
     default: {
-      const { outer, length, inner, chunk } = step;
-      const chunks = chunksOf(step);
+      const { outer, length, inner } = step;
+      const chunk = step.kind === 'select' ? selectChunk(step, taskWork) : step.chunk;
+      const chunks = ceilDiv(length, chunk);
       const width = evenPart(inner, STRIP, 16);
       const across = ceilDiv(inner, width);
       const bins = 'bins' in step ? step.bins : 0;
@@ -141,8 +155,24 @@ export function cpuGeometry(step: Step, threads: number, warm = true): CpuGeomet
     large ? (share * step.work) / load : Infinity,
     (LOOP_TASKS.mostWork * step.work) / mostWork,
   );
-  const [units, elements, sizes] = cut(step, Math.min(taskWork, step.work), threads, warm);
-  const batch = Math.min(units, Math.max(1, Math.floor((taskWork * units) / step.work)));
+  const [pieces, elements, sizes] = cut(step, Math.min(taskWork, step.work), threads, warm);
+  let batch = Math.min(pieces, Math.max(1, Math.floor((taskWork * pieces) / step.work)));
+  let units = pieces;
+  // The next task would wait for the last of a batch of counts.
+  if (step.kind === 'select' && batch < pieces) batch = 1;
+  if (step.kind === 'chained-scan') {
+    const isShared = batch < pieces;
+    if (isShared) batch = Math.min(batch, CACHED_BYTES / (4 * step.chunk));
+    units += sizes.lag = isShared ? Math.min(batch * threads, pieces) : 1;
+    if (!isShared) batch = units;
+  }
   const tasks = ceilDiv(units, batch);
-  return { units, batch, tasks, block: batch * elements, long: load >= LONG_WORK, sizes };
+  return {
+    units,
+    batch,
+    tasks,
+    block: Math.min(batch, pieces) * elements,
+    long: load >= LONG_WORK,
+    sizes,
+  };
 }

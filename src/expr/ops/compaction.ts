@@ -1,5 +1,6 @@
 import { check } from '../../ir/faults.js';
 import { unlikely } from '../../ir/value.js';
+import { bytesPerElement } from '../../tensor/dtype.js';
 import {
   ceilDiv,
   formatShape,
@@ -8,6 +9,7 @@ import {
   sizeOf,
   UNKNOWN,
   range,
+  roundUp,
 } from '../../tensor/shape.js';
 import { constant, iota, pin } from '../leaves.js';
 import {
@@ -25,13 +27,19 @@ import { applied, cast } from '../promotion.js';
 import { numbers, store } from '../staging.js';
 import { op, where } from './elementwise.js';
 import { gather } from './gather.js';
-import { cumulative, scan } from './reductions.js';
+import { cumulative, scan, sum } from './reductions.js';
 import { flatten, narrow, placeAxes, reshape, stack } from './views.js';
 
 /** The elements in a tile. It is the same on both sides, so either can pack what the other marked. */
 export const COMPACTION_TILE = 2048;
 /** Wider rows are gathered through their packed positions. */
 const WIDEST_PACKED_ROW = 8;
+/**
+ * A result of unknown length is made in one pass if it can be given room for every row, or if it is
+ * long enough to pay for a sample of its mask. Between the two, a second pass finds it in the cache.
+ */
+const ONE_PASS = { mostBytes: 2 ** 19, leastSampled: 2 ** 22 };
+const SAMPLES = 2 ** 14;
 
 function checkMask(operation: string, x: Node, mask: Node): void {
   if (mask.shape.length === 0 || !sameShape(mask.shape, x.shape.slice(0, mask.shape.length))) {
@@ -57,38 +65,60 @@ function mark(mask: Node): Node[] {
 
 const totalOf = (ends: Node): Node => narrow(ends, 0, ends.shape[0] - 1, 1);
 
-function pack(
-  x: Node,
-  mask: Node,
-  marks: readonly Node[],
-  length: number,
-  zeroFill: boolean,
-): Node {
+function pack(x: Node, mask: Node, marks: readonly Node[], length: number): Node {
   const row = x.shape.slice(mask.shape.length);
-  const shape = [length, ...row];
-  if (sizeOf(row) <= WIDEST_PACKED_ROW) {
-    return makeNode({ kind: 'pack', zeroFill, shape, dtype: x.dtype }, [x, ...marks]);
-  }
-  const positions = pack(iota(mask.shape), mask, marks, length, zeroFill);
-  const rows = gather(reshape(x, [sizeOf(mask.shape), ...row]), positions);
-  if (!zeroFill) return rows;
-  const filled = alongLeadingAxes(op('lt', iota([length]), totalOf(marks[1])), shape.length);
-  return where(filled, rows, constant(0, x.dtype));
+  if (sizeOf(row) <= WIDEST_PACKED_ROW)
+    return makeNode({ kind: 'pack', shape: [length, ...row], dtype: x.dtype }, [x, ...marks]);
+  const positions = pack(iota(mask.shape), mask, marks, length);
+  return gather(reshape(x, [sizeOf(mask.shape), ...row]), positions);
 }
 
-/** `pack` with zero fill, in one pass. */
-function select(x: Node, mask: Node, length: number): Node {
+/** `mark` and `pack` in one pass, cut or padded with zeros. Part 1 is the count of marked rows. */
+function select(x: Node, mask: Node, capacity: number, part = 0): Node {
   const row = x.shape.slice(mask.shape.length);
-  const shape = [length, ...row];
+  const shape = [capacity, ...row];
   if (sizeOf(row) <= WIDEST_PACKED_ROW) {
     const values = sizeOf(row) === 1 ? reshape(x, mask.shape) : x;
-    return makeNode({ kind: 'select', shape, dtype: x.dtype }, [values, mask]);
+    const result = part ? ({ shape: [1], dtype: 'int32' } as const) : { shape, dtype: x.dtype };
+    return makeNode({ kind: 'select', capacity, part, ...result }, [values, mask]);
   }
   // Counted from 1, so that the padding can be told from the first row.
-  const places = select(op('add', iota(mask.shape), 1), mask, length);
+  const places = select(op('add', iota(mask.shape), 1), mask, capacity);
   const positions = op('maximum', op('sub', places, 1), 0);
   const rows = gather(reshape(x, [sizeOf(mask.shape), ...row]), positions);
   return where(alongLeadingAxes(op('gt', places, 0), shape.length), rows, constant(0, x.dtype));
+}
+
+/** About as many rows as the mask keeps, and rarely fewer. It is rounded, so that plans are reused. */
+function* likelyCapacity(mask: Node): Staged<number> {
+  const most = sizeOf(mask.shape);
+  // An odd step does not keep to one phase of a pattern whose period is a power of two.
+  const step = Math.floor(most / SAMPLES) | 1;
+  const samples = narrow(flatten(mask), 0, 0, Math.floor(most / step), step);
+  const [hits] = yield* numbers([sum(samples, { axes: [0] })], [most]);
+  // The margin is four standard deviations of the estimate, or more.
+  return Math.min(most, roundUp(hits * step + ceilDiv(most, 64), ceilDiv(most, 128)));
+}
+
+/** On the CPU, which can give back the room that a result turns out not to need. */
+function* inOnePass(x: Node, mask: Node): Staged<Node | undefined> {
+  const [most, bytes] = [sizeOf(mask.shape), sizeOf(x.shape) * bytesPerElement(x.dtype)];
+  const isSmall = bytes <= ONE_PASS.mostBytes;
+  const suits = isSmall || most >= ONE_PASS.leastSampled;
+  if (!suits || sizeOf(x.shape) > most * WIDEST_PACKED_ROW) return undefined;
+  const [side] = yield { sideFor: mark(mask) };
+  if (side !== 'cpu') return undefined;
+  const capacity = isSmall ? most : yield* likelyCapacity(mask);
+  const counted = recipe(
+    `count ${capacity}`,
+    { shape: [1], dtype: 'int32' },
+    [x, mask],
+    ([x, mask], { side }) =>
+      side === 'cpu' ? select(x, mask, capacity, 1) : totalOf(mark(mask)[1]),
+  );
+  const [kept, count] = yield* store([select(x, mask, capacity), counted]);
+  const [length] = yield* numbers([count], [capacity]);
+  return length <= capacity ? narrow(kept, 0, 0, length) : select(x, mask, length);
 }
 
 function* measure(mask: Node, mayPad = true): Staged<Kept> {
@@ -102,7 +132,7 @@ function* measure(mask: Node, mayPad = true): Staged<Kept> {
 }
 
 const packKept = ([x, mask]: readonly Node[], { marks, length }: Kept): Node =>
-  pack(x, mask, marks, length, false);
+  pack(x, mask, marks, length);
 
 export function compact(given: Node, givenMask: Node, size?: number): Node {
   checkMask('compact', given, givenMask);
@@ -111,13 +141,14 @@ export function compact(given: Node, givenMask: Node, size?: number): Node {
   const row = given.shape.slice(givenMask.shape.length);
   if (size !== undefined) {
     if (sizeOf(givenMask.shape) === 0) return constant(0, dtype, [size, ...row]);
-    return recipe('compact', { shape: [size, ...row], dtype }, inputs, ([x, mask], { side }) =>
-      side === 'gpu' ? select(x, mask, size) : pack(x, mask, mark(mask), size, true),
+    return recipe('compact', { shape: [size, ...row], dtype }, inputs, ([x, mask]) =>
+      select(x, mask, size),
     );
   }
   function* resolve(known: readonly Node[]): Staged<Node> {
     if (sizeOf(known[1].shape) === 0) return constant(0, dtype, [0, ...row]);
-    return packKept(known, yield* measure(known[1], false));
+    const packed = yield* inOnePass(known[0], known[1]);
+    return packed ?? packKept(known, yield* measure(known[1], false));
   }
   const padding = { role: 'source', measure, pack: packKept } as const;
   return makeNode({ kind: 'deferred', shape: [UNKNOWN, ...row], dtype, resolve, padding }, inputs);
