@@ -16,7 +16,7 @@ import type { Local } from '../wasm/function.js';
 import { i32, i32x4, minU, type Code } from '../wasm/instructions.js';
 import { eachBlock, type Piece } from './pieces.js';
 
-/** The columns of a block, for each group of an unrolled round. */
+/** The columns of a block. Longer turns overlap less of the other work's wait for memory. */
 const BLOCK = 256;
 /** A term passes through under 300 additions on its way to a result, or to its chunk's total. */
 const ROUNDINGS = 1024;
@@ -153,11 +153,11 @@ export class RowScan {
     const [near, settled] = bounds
       ? findTail(kernel, step, source, piece, [...before, ...bounds])
       : [piece.end];
-    const [from, columns] = [f.int(piece.start), BLOCK * this.unroll];
+    const from = f.int(piece.start);
     f.repeat(() => {
-      const hasMore = alongside?.(columns) ?? 0;
+      const hasMore = alongside?.(BLOCK) ?? 0;
       f.if(i32.lt(from, near), () => {
-        const to = f.int(minU(i32.add(from, columns), near));
+        const to = f.int(minU(i32.add(from, BLOCK), near));
         scanBlock(from, to, this.unroll);
         f.set(from, to);
       });
