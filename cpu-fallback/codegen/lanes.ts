@@ -129,7 +129,10 @@ export function storeRecords(
 export function storeRun(size: number, address: Term, lanes: Lanes, offset = 0): Code {
   // The upper one first, or V8 keeps a second store beside a merged pair, in case that one traps.
   if (size >= 4)
-    return lanes.map((half, i) => v128.store(address, half, offset + 16 * i)).reverse();
+    return lanes
+      .map((half, i) => v128.store(address, half, offset + 16 * i))
+      .reverse()
+      .join('');
   const lowBytes = range(16).map((byte) => (4 * Math.floor(byte / size) + (byte % size)) % 16);
   return v128.storeLane(4 * size, address, v128.shuffle(lanes[0], lanes[0], lowBytes), 0, offset);
 }

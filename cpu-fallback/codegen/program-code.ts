@@ -36,6 +36,8 @@ export class ProgramCode {
   readonly weight: number;
   private readonly program: Program;
   private readonly fastPath: Value[];
+  /** What a group computes outside its loops and slow paths, arguments first. */
+  private readonly inOrder: Value[];
   readonly locations: Location[];
   private readonly fixed: Map<Value, Lanes>;
 
@@ -56,6 +58,7 @@ export class ProgramCode {
     this.program = simplify(program, inline);
     const roots = rootsOf(this.program);
     this.fastPath = reachable(roots, fastPathArgs);
+    this.inOrder = reachable(roots, eagerArgs);
     const loads = reachable(roots).filter(({ op }) => op === 'load');
     this.locations = [
       ...loads.map(locationOf),
@@ -97,7 +100,7 @@ export class ProgramCode {
   at(group: Group, inputs: readonly Lanes[] = []): Lanes[] {
     [this.group, this.inputs] = [group, inputs];
     return this.scoped(() => {
-      rootsOf(this.program).forEach((root) => this.lanes(root));
+      for (const value of this.inOrder) this.lanes(value);
       this.program.stores.forEach((store) => this.store(store));
       return this.program.results.map((result) => this.lanes(result));
     });
@@ -125,7 +128,7 @@ export class ProgramCode {
         this.starts!.set(origin, this.kernel.f.int(i32.add(origin, offset)));
       });
     }
-    for (const value of reachable(rootsOf(this.program), eagerArgs)) {
+    for (const value of this.inOrder) {
       if (frames[0].known.has(value)) continue;
       const { op, args } = value;
       const all = (of: Value): Code[] => inEach(() => this.lanes(of)[0]);
@@ -170,13 +173,13 @@ export class ProgramCode {
 
   /** Arguments come first, so that `compute` finds them known and a long chain does not recurse. */
   private lanes(root: Value): Lanes {
-    const isNew = (value: Value): boolean => !this.known.has(value);
-    if (isNew(root)) {
-      for (const value of reachable([root], (v) => eagerArgs(v).filter(isNew))) {
-        if (!isNew(value)) continue;
-        if (value.op === 'loop') this.runLoop(value, [{ group: this.group, known: this.known }]);
-        else this.known.set(value, this.kernel.toLocals([this.compute(value)])[0]);
-      }
+    const known = this.known.get(root);
+    if (known) return known;
+    const missing = (value: Value): Value[] => eagerArgs(value).filter((x) => !this.known.has(x));
+    for (const value of missing(root).length > 0 ? reachable([root], missing) : [root]) {
+      if (this.known.has(value)) continue;
+      if (value.op === 'loop') this.runLoop(value, [{ group: this.group, known: this.known }]);
+      else this.known.set(value, this.kernel.toLocals([this.compute(value)])[0]);
     }
     return this.known.get(root)!;
   }

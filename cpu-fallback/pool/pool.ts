@@ -2,7 +2,7 @@
 import type { MaybePromise } from '../../src/coroutine.js';
 import { LaneworkError, messageOf } from '../../src/errors.js';
 import { SLICE_MS, type TimeSlice } from '../../src/time-slice.js';
-import { SCRATCH_BYTES, type CpuGeometry } from '../../src/schedule/cpu-geometry.js';
+import { LONG_WORK, SCRATCH_BYTES, type CpuGeometry } from '../../src/schedule/cpu-geometry.js';
 import type { Block, Heap } from '../heap.js';
 import { Control } from '../memory-map.js';
 import type { Workers } from './workers.js';
@@ -24,6 +24,7 @@ export class Pool {
   /** The address of the calling thread's scratch memory. */
   private readonly scratch: number;
   private readonly control: Int32Array;
+  private sharedWork = 0;
   private code?: { block: Block; bytes: Uint8Array };
 
   constructor(
@@ -70,10 +71,14 @@ export class Pool {
     }
   }
 
-  private publish({ id, code }: CompiledKernel, { units, batch, tasks, long }: CpuGeometry): void {
+  private publish(
+    { id, code }: CompiledKernel,
+    { units, batch, tasks, long, work }: CpuGeometry,
+  ): void {
     const { control, workers, heap } = this;
     workers.crash = undefined;
-    workers.startMissing();
+    // A start takes milliseconds from this thread, which a short program would never win back.
+    if ((this.sharedWork += work) >= LONG_WORK) workers.startMissing();
     if (control[Control.kernel] !== id) {
       if (!this.code || this.code.block.size < code.length) {
         const block = heap.allocate(Math.max(2 ** 16, 2 * code.length));

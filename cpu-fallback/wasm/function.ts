@@ -1,34 +1,23 @@
 // Builds a module of one function, in terms that read like the loops that they emit.
-import { code, i32, unsignedLeb, type Code, type Term } from './instructions.js';
+import { bytes, code, i32, unsignedLeb, type Code, type Term } from './instructions.js';
 
 export const MAX_PAGES = 65536;
 
-const valueTypes = { i32: 0x7f, v128: 0x7b };
+const I32 = bytes(0x7f);
+const V128 = bytes(0x7b);
 
-/** A local variable. Used as code, it is its own `local.get`. */
-export type Local = Code & { readonly index: number };
+/** A local variable, as its own `local.get`. */
+export type Local = Code & { readonly isLocal: true };
 
-const localAt = (index: number): Local => Object.assign([0x20, unsignedLeb(index)], { index });
+const localAt = (index: number): Local => (bytes(0x20) + unsignedLeb(index)) as Local;
 
-function bytesOf(nested: Code, into: number[] = []): number[] {
-  for (const item of nested) {
-    if (typeof item === 'number') into.push(item);
-    else bytesOf(item, into);
-  }
-  return into;
-}
-
-function sized(content: Code): Code {
-  const bytes = bytesOf(content);
-  return [unsignedLeb(bytes.length), bytes];
-}
-
-const name = (text: string): Code => sized([...text].map((letter) => letter.charCodeAt(0)));
+const sized = (content: Code): Code => unsignedLeb(content.length) + content;
 
 export class FunctionBuilder {
   readonly params: Local[];
-  private readonly types: number[] = [];
-  private readonly body: Code[] = [];
+  private locals = 0;
+  private declarations = '';
+  private body = '';
   private depth = 0;
 
   /** The parameters are i32, and there is no result. */
@@ -37,19 +26,19 @@ export class FunctionBuilder {
   }
 
   emit(statement: Code): void {
-    this.body.push(statement);
+    this.body += statement;
   }
 
   int(value: Term): Local {
-    return this.local('i32', value);
+    return this.local(I32, value);
   }
 
   vector(value: Code): Local {
-    return this.local('v128', value);
+    return this.local(V128, value);
   }
 
   set(local: Local, value: Term): void {
-    this.emit([code(value), 0x21, unsignedLeb(local.index)]);
+    this.emit(code(value) + bytes(0x21) + local.slice(1));
   }
 
   advance(local: Local, by: Term): void {
@@ -57,10 +46,10 @@ export class FunctionBuilder {
   }
 
   if(condition: Term, then: () => void, otherwise?: () => void): void {
-    this.nest([code(condition), 0x04], () => {
+    this.nest(code(condition) + bytes(0x04), () => {
       then();
       if (!otherwise) return;
-      this.emit([0x05]);
+      this.emit(bytes(0x05));
       otherwise();
     });
   }
@@ -68,12 +57,14 @@ export class FunctionBuilder {
   /** `body` gets a function that leaves the block. */
   block(body: (leave: () => void) => void): void {
     const { depth } = this;
-    this.nest([0x02], () => body(() => this.emit([0x0c, unsignedLeb(this.depth - depth - 1)])));
+    this.nest(bytes(0x02), () =>
+      body(() => this.emit(bytes(0x0c) + unsignedLeb(this.depth - depth - 1))),
+    );
   }
 
   /** `body` returns the condition for another iteration. */
   repeat(body: () => Term): void {
-    this.nest([0x03], () => this.emit([code(body()), 0x0d, 0]));
+    this.nest(bytes(0x03), () => this.emit(code(body()) + bytes(0x0d, 0)));
   }
 
   /** Runs `body` until it calls the function that it gets. */
@@ -106,31 +97,31 @@ export class FunctionBuilder {
 
   /** A module that imports a shared memory as env.memory, and exports the function as run. */
   encode(): Uint8Array<ArrayBuffer> {
-    const section = (id: number, entry: Code): Code => [id, sized([1, entry])];
-    const locals = [unsignedLeb(this.types.length), this.types.map((type) => [1, type])];
-    return Uint8Array.from(
-      bytesOf([
-        [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
-        section(1, [0x60, this.params.length, this.params.map(() => valueTypes.i32), 0]),
-        section(2, [name('env'), name('memory'), 2, 3, 1, unsignedLeb(MAX_PAGES)]),
-        section(3, [0]),
-        section(7, [name('run'), 0, 0]),
-        section(10, sized([locals, this.body, 0x0b])),
-      ]),
-    );
+    const section = (id: number, entry: Code): Code => bytes(id) + sized(bytes(1) + entry);
+    const module =
+      bytes(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0) +
+      section(1, bytes(0x60) + sized(I32.repeat(this.params.length)) + bytes(0)) +
+      section(2, sized('env') + sized('memory') + bytes(2, 3, 1) + unsignedLeb(MAX_PAGES)) +
+      section(3, bytes(0)) +
+      section(7, sized('run') + bytes(0, 0)) +
+      section(10, sized(unsignedLeb(this.locals) + this.declarations + this.body + bytes(0x0b)));
+    const binary = new Uint8Array(module.length);
+    for (let i = 0; i < binary.length; i++) binary[i] = module.charCodeAt(i);
+    return binary;
   }
 
-  private local(type: keyof typeof valueTypes, value: Term): Local {
-    const local = localAt(this.params.length + this.types.push(valueTypes[type]) - 1);
+  private local(type: Code, value: Term): Local {
+    const local = localAt(this.params.length + this.locals++);
+    this.declarations += bytes(1) + type;
     this.set(local, value);
     return local;
   }
 
   private nest(opening: Code, body: () => void): void {
-    this.emit([opening, 0x40]);
+    this.emit(opening + bytes(0x40));
     this.depth++;
     body();
     this.depth--;
-    this.emit([0x0b]);
+    this.emit(bytes(0x0b));
   }
 }

@@ -1,29 +1,31 @@
 // The WebAssembly instructions that the kernels use, as functions from operands to code.
 
-/** Bytes, nested freely. */
-export type Code = readonly (number | Code)[];
+/** Bytes, one to a character. A kernel is written once, by cold code, and strings join natively. */
+export type Code = string;
 /** A number stands for an i32 constant. */
 export type Term = Code | number;
 
-export function unsignedLeb(value: number): number[] {
-  return value < 128 ? [value] : [(value & 127) | 128, ...unsignedLeb(value >>> 7)];
-}
+export const bytes = String.fromCharCode;
 
-function signedLeb(value: number): number[] {
-  return value >= -64 && value < 64
-    ? [value & 127]
-    : [(value & 127) | 128, ...signedLeb(value >> 7)];
-}
+export const unsignedLeb = (value: number): Code =>
+  value < 128 ? bytes(value) : bytes((value & 127) | 128) + unsignedLeb(value >>> 7);
+
+const signedLeb = (value: number): Code =>
+  value >= -64 && value < 64
+    ? bytes(value & 127)
+    : bytes((value & 127) | 128) + signedLeb(value >> 7);
 
 export const code = (term: Term): Code =>
-  typeof term === 'number' ? [0x41, signedLeb(term | 0)] : term;
+  typeof term === 'number' ? `\x41${signedLeb(term | 0)}` : term;
 
 export type Instruction = (...operands: Term[]) => Code;
-const plain =
-  (...opcode: number[]): Instruction =>
-  (...operands) => [operands.map(code), opcode];
-const prefixed = (opcode: number): number[] => [0xfd, ...unsignedLeb(opcode)];
-const simd = (opcode: number): Instruction => plain(...prefixed(opcode));
+const operator =
+  (opcode: Code): Instruction =>
+  (a = '', b = '', c = '') =>
+    code(a) + code(b) + code(c) + opcode;
+const plain = (...opcode: number[]): Instruction => operator(bytes(...opcode));
+const prefixed = (opcode: number): Code => `\xfd${unsignedLeb(opcode)}`;
+const simd = (opcode: number): Instruction => operator(prefixed(opcode));
 
 function family<K extends string>(
   make: (opcode: number) => Instruction,
@@ -33,21 +35,21 @@ function family<K extends string>(
   return Object.fromEntries(entries) as Record<K, Instruction>;
 }
 
+/** A memory instruction with no promise of alignment. `operand` follows the address. */
+const access = (opcode: Code, address: Term, operand: Term, offset: number): Code =>
+  `${code(address)}${code(operand)}${opcode}\0${unsignedLeb(offset)}`;
 const loading =
-  (...opcode: number[]) =>
-  (address: Term, offset = 0): Code => [code(address), opcode, 0, unsignedLeb(offset)];
+  (opcode: Code) =>
+  (address: Term, offset = 0): Code =>
+    access(opcode, address, '', offset);
 const storing =
-  (...opcode: number[]) =>
-  (address: Term, value: Term, offset = 0): Code => [
-    code(address),
-    code(value),
-    opcode,
-    0,
-    unsignedLeb(offset),
-  ];
+  (opcode: Code) =>
+  (address: Term, value: Term, offset = 0): Code =>
+    access(opcode, address, value, offset);
 const extracting =
   (opcode: number) =>
-  (vector: Code, lane: number): Code => [vector, prefixed(opcode), lane];
+  (vector: Code, lane: number): Code =>
+    vector + prefixed(opcode) + bytes(lane);
 
 // prettier-ignore
 export const i32 = {
@@ -56,13 +58,13 @@ export const i32 = {
     clz: 0x67, ctz: 0x68, popcnt: 0x69, add: 0x6a, sub: 0x6b, mul: 0x6c, divU: 0x6e, remU: 0x70,
     and: 0x71, or: 0x72, shl: 0x74, shr: 0x75, shrU: 0x76, rotr: 0x78,
   }),
-  load: loading(0x28),
-  store: storing(0x36),
-  atomicLoad: (address: Term): Code => [code(address), 0xfe, 0x10, 2, 0],
-  atomicExchange: (address: Term, value: Term): Code => [code(address), code(value), 0xfe, 0x41, 2, 0],
+  load: loading(bytes(0x28)),
+  store: storing(bytes(0x36)),
+  atomicLoad: plain(0xfe, 0x10, 2, 0),
+  atomicExchange: plain(0xfe, 0x41, 2, 0),
 };
 
-export const atomicFence: Code = [0xfe, 0x03, 0];
+export const atomicFence = bytes(0xfe, 0x03, 0);
 
 /** Each takes the target, the source or a byte, and the length. */
 export const memory = { copy: plain(0xfc, 10, 0, 0), fill: plain(0xfc, 11, 0) };
@@ -71,26 +73,26 @@ export const memory = { copy: plain(0xfc, 10, 0, 0), fill: plain(0xfc, 11, 0) };
 export const select = plain(0x1b);
 
 // prettier-ignore
-export const f32 = { ...family(plain, { add: 0x92, min: 0x96, max: 0x97 }), load: loading(0x2a), store: storing(0x38) };
+export const f32 = { ...family(plain, { add: 0x92, min: 0x96, max: 0x97 }), load: loading(bytes(0x2a)), store: storing(bytes(0x38)) };
 // prettier-ignore
-export const f64 = { ...family(plain, { add: 0xa0, min: 0xa4, max: 0xa5 }), load: loading(0x2b), store: storing(0x39) };
+export const f64 = { ...family(plain, { add: 0xa0, min: 0xa4, max: 0xa5 }), load: loading(bytes(0x2b)), store: storing(bytes(0x39)) };
 
 // prettier-ignore
 export const v128 = {
   ...family(simd, { not: 0x4d, and: 0x4e, andNot: 0x4f, or: 0x50, xor: 0x51, bitselect: 0x52, anyTrue: 0x53, swizzle: 0x0e }),
-  load: loading(...prefixed(0x00)),
-  store: storing(...prefixed(0x0b)),
-  constant: (lanes: ArrayBufferView): Code => [prefixed(0x0c), [...new Uint8Array(lanes.buffer)]],
-  shuffle: (a: Code, b: Code, bytes: readonly number[]): Code => [a, b, prefixed(0x0d), bytes],
+  load: loading(prefixed(0x00)),
+  store: storing(prefixed(0x0b)),
+  constant: (lanes: ArrayBufferView): Code => prefixed(0x0c) + bytes(...new Uint8Array(lanes.buffer)),
+  shuffle: (a: Code, b: Code, picks: readonly number[]): Code => a + b + prefixed(0x0d) + bytes(...picks),
   // The rest move lanes of `size` bytes.
   loadSplat: (size: number, address: Term, offset = 0): Code =>
-    loading(...prefixed(0x07 + Math.log2(size)))(address, offset),
+    access(prefixed(0x07 + Math.log2(size)), address, '', offset),
   loadLow: (size: number, address: Term, offset = 0): Code =>
-    loading(...prefixed(size === 4 ? 0x5c : 0x5d))(address, offset),
+    access(prefixed(size === 4 ? 0x5c : 0x5d), address, '', offset),
   loadLane: (size: number, address: Term, vector: Code, lane: number, offset = 0): Code =>
-    [storing(...prefixed(0x54 + Math.log2(size)))(address, vector, offset), lane],
+    access(prefixed(0x54 + Math.log2(size)), address, vector, offset) + bytes(lane),
   storeLane: (size: number, address: Term, vector: Code, lane: number, offset = 0): Code =>
-    [storing(...prefixed(0x58 + Math.log2(size)))(address, vector, offset), lane],
+    access(prefixed(0x58 + Math.log2(size)), address, vector, offset) + bytes(lane),
 };
 
 export const i8x16 = family(simd, { bitmask: 0x64, narrow: 0x65 });
@@ -98,11 +100,8 @@ export const i16x8 = family(simd, { narrow: 0x85, extendLow: 0x87, extendLowU: 0
 export const i64x2 = {
   ...family(simd, { shl: 0xcb, mulLowU: 0xde, mulHighU: 0xdf }),
   /** One of the four 32-bit words, by way of its 64-bit lane. */
-  word: (vector: Code, word: number): Code => [
-    extracting(0x1d)(vector, word >> 1),
-    word % 2 ? [0x42, 32, 0x88] : [],
-    0xa7,
-  ],
+  word: (vector: Code, word: number): Code =>
+    extracting(0x1d)(vector, word >> 1) + (word % 2 ? bytes(0x42, 32, 0x88, 0xa7) : bytes(0xa7)),
 };
 
 // prettier-ignore
@@ -114,7 +113,7 @@ export const i32x4 = {
     fromF32: 0xf8, fromF32U: 0xf9, fromF64: 0xfc, fromF64U: 0xfd,
   }),
   lane: extracting(0x1b),
-  withLane: (vector: Code, lane: number, value: Term): Code => [vector, code(value), prefixed(0x1c), lane],
+  withLane: (vector: Code, lane: number, value: Term): Code => vector + code(value) + prefixed(0x1c) + bytes(lane),
   of: (...lanes: number[]): Code => v128.constant(Int32Array.from(lanes)),
 };
 

@@ -42,7 +42,7 @@ const CACHED_BYTES = 2 ** 18;
 
 /** Below this much work, waking a thread costs more than it saves. */
 const SMALLEST_SHARED_WORK = 200_000;
-const LONG_WORK = 50_000_000;
+export const LONG_WORK = 50_000_000;
 /** The work in one task: long enough to hide its claim, short enough to balance and to yield. */
 const TASK_WORK = { least: 40_000, most: 2_000_000 };
 
@@ -59,6 +59,8 @@ export interface CpuGeometry {
   readonly tasks: number;
   /** Elements in a task. */
   readonly block: number;
+  /** The most that the step may take, in additions. */
+  readonly work: number;
   /** Worth waking threads that must share a core. */
   readonly long: boolean;
   /** What the kernel reads from its header, by name. */
@@ -172,6 +174,7 @@ export function cpuGeometry(step: Step, threads: number, warm = true): CpuGeomet
     batch,
     tasks,
     block: Math.min(batch, pieces) * elements,
+    work: Math.max(load, mostWork),
     long: load >= LONG_WORK,
     sizes,
   };
