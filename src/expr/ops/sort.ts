@@ -61,7 +61,8 @@ function digitOf(keys: Node, bit: number, bins: number, descending: boolean): No
         .xor(flip)
         .and(bins - 1),
   };
-  const settings = [bit % 32, descending ? -1 : 0].map((value) => constant(value, 'int32'));
+  // Not 0 for no flip, which would be merged with the first pass's shift, in kernels of its own.
+  const settings = [bit % 32, descending ? -1 : -bins].map((value) => constant(value, 'int32'));
   return applied(operation, 'int32', [keys, ...settings]);
 }
 
