@@ -1,7 +1,8 @@
 // npm run bench
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
+import { installed } from '../scripts/runtimes/installed.js';
 import { drawChart } from './harness/chart.js';
 import { contenders } from './harness/contenders.js';
 import { Harness, type Settings } from './harness/harness.js';
@@ -10,17 +11,34 @@ import { describeMachine, emptyReport, summariseGoals } from './harness/report.j
 import { formatTable } from './harness/table.js';
 import { cliffs } from './measurements/cliffs.js';
 import { counts } from './measurements/counts.js';
+import { first } from './measurements/first-run.js';
 import { memory } from './measurements/memory.js';
 import { native } from './measurements/native.js';
 import { overhead } from './measurements/overhead.js';
 import { primitives } from './measurements/primitives.js';
 import { browser, race } from './measurements/race.js';
+import { streaming } from './measurements/streaming.js';
 import { workloads } from './measurements/workloads.js';
 
-const sections = { race, browser, workloads, primitives, memory, overhead, cliffs, native, counts };
+const sections = {
+  race,
+  browser,
+  streaming,
+  workloads,
+  primitives,
+  memory,
+  overhead,
+  first,
+  cliffs,
+  native,
+  counts,
+};
 type SectionName = keyof typeof sections;
 const sectionNames = Object.keys(sections) as SectionName[];
 const contenderNames = contenders.map(({ name }) => name);
+
+const FIRST_RELEASE = 'fd7832f';
+const newerNode = installed('node-24', 'bin/node');
 
 const listOf = (choices?: string[]) => (text: string) => {
   const names = text.split(',');
@@ -53,7 +71,13 @@ const program = new Command('npm run bench --')
     listOf(['cpu', 'gpu']),
   )
   .option('--sample-ms <ms>', 'how long to sample each figure, after the warm-up', positive, 400)
-  .option('--limit <seconds>', 'the time limit of one contender on one job', positive, 15)
+  .option('--limit <seconds>', 'the time limit of one turn of a contender', positive, 15)
+  .option(
+    '--node <path>',
+    'the Node for the figures with engine flags',
+    existsSync(newerNode) ? relative('.', newerNode) : process.execPath,
+  )
+  .option('--against <commit>', 'what first runs are compared with', FIRST_RELEASE)
   .option(
     '--json <file>',
     'where the results go',
@@ -82,6 +106,8 @@ function save(path: string, text: string): void {
 
 const { json, docs, ...settings } = program.opts<Settings & { json: string; docs?: boolean }>();
 const harness = new Harness(settings);
+// The default would skip the handlers that end suspended contenders.
+process.on('SIGINT', () => process.exit(130)).on('SIGTERM', () => process.exit(143));
 const report = emptyReport(settings);
 const start = performance.now();
 console.log(`${describeMachine(report)}, load average ${report.loadAverage.toFixed(1)}\n`);

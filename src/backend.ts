@@ -1,6 +1,7 @@
 // What the runtime asks of the CPU and the GPU alike.
 import type { Coroutine } from './coroutine.js';
-import type { Step, Target } from './plan/plan.js';
+import type { Step } from './plan/plan.js';
+import type { Target } from './plan/target.js';
 
 /** One dispatch of a kernel, as `explain` shows it. */
 export interface KernelReport {

@@ -5,13 +5,13 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname, join, sep } from 'node:path';
 import { buildSync } from 'esbuild';
-import type { Browser } from 'playwright-core';
+import type { Browser, Page } from 'playwright-core';
 import { launchChromium } from '../../scripts/chromium.js';
 import { isPeer, peersPath } from './contenders.js';
 import type { Harness } from './harness.js';
 import { repositoryPath } from './isolate.js';
-import { attempt } from './outcome.js';
-import { describeTrial, type RunTrial, type Trial, type TrialResult } from './probes/trial.js';
+import type { Trial } from './probes/trial.js';
+import { inRounds, type RunTrials, type Session } from './rounds.js';
 
 const contentTypes: Record<string, string> = {
   '.js': 'text/javascript',
@@ -58,35 +58,43 @@ function routes(peers: string[]): Map<string, () => string | Uint8Array> {
   return table;
 }
 
-async function runInPage(
-  browser: Browser,
-  origin: string,
-  trial: Trial,
-  limitMs: number,
-): Promise<TrialResult> {
-  const context = await browser.newContext();
-  let timer: NodeJS.Timeout | undefined;
-  try {
-    const tab = await context.newPage();
-    await tab.goto(origin);
-    if (!(await tab.evaluate('crossOriginIsolated'))) throw new Error('the page is not isolated');
+function pageSession(browser: Browser, origin: string, trial: Trial, limitMs: number): Session {
+  const opened = browser.newContext();
+  let tab: Page;
+  async function call<T>(name: string, argument: unknown): Promise<T> {
+    let timer: NodeJS.Timeout | undefined;
     const timeout = new Promise<never>((_, reject) => {
       timer = setTimeout(() => reject(new Error(`over the ${limitMs / 1000} s limit`)), limitMs);
     });
-    const script = `import('/trial.js').then(({ runTrial }) => runTrial(${JSON.stringify(trial)}))`;
-    return await Promise.race([tab.evaluate<TrialResult>(script), timeout]).catch((error) => {
-      throw new Error(error.message.replace(/^page\.evaluate: (Error: )?/, ''));
-    });
-  } finally {
-    clearTimeout(timer);
-    await context.close();
+    const script = `import('/trial.js').then((trial) => trial.${name}(${JSON.stringify(argument)}))`;
+    try {
+      return await Promise.race([tab.evaluate<T>(script), timeout]);
+    } catch (error) {
+      // A page that is still at work would slow the others.
+      await tab.close();
+      throw new Error((error as Error).message.replace(/^page\.evaluate: (Error: )?/, ''), {
+        cause: error,
+      });
+    } finally {
+      clearTimeout(timer);
+    }
   }
+  return {
+    async begin() {
+      tab = await (await opened).newPage();
+      await tab.goto(origin);
+      if (!(await tab.evaluate('crossOriginIsolated'))) throw new Error('the page is not isolated');
+      return call('beginTrial', trial);
+    },
+    sample: (ms) => call('sampleTrial', ms),
+    close: async () => (await opened).close(),
+  };
 }
 
 export async function openChromium(
   harness: Harness,
   contenders: string[],
-): Promise<{ run: RunTrial; version: string; close(): Promise<void> }> {
+): Promise<{ run: RunTrials; version: string; close(): Promise<void> }> {
   const table = routes(contenders.filter(isPeer));
   const browser = await launchChromium({ webgpu: false });
   const server = createServer(({ url = '' }, response) => {
@@ -101,16 +109,10 @@ export async function openChromium(
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
 
-  const run: RunTrial = async (trial) => {
-    const label = `${describeTrial(trial)} in Chromium`;
-    harness.progress(label);
+  const run = inRounds(harness, (trial) => {
     const contender = isPeer(trial.contender) ? `/peers/${trial.contender}.js` : trial.contender;
-    const limitMs = harness.settings.limit * 1000;
-    const outcome = await attempt(() =>
-      runInPage(browser, origin, { ...trial, contender }, limitMs),
-    );
-    return contender === 'lanework' ? harness.require(label, outcome) : outcome;
-  };
+    return pageSession(browser, origin, { ...trial, contender }, harness.settings.limit * 1000);
+  });
   async function close(): Promise<void> {
     await browser.close();
     server.close();

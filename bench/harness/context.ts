@@ -3,8 +3,8 @@ import type { Context, ContextOptions } from 'lanework';
 export type Backend = 'cpu' | 'gpu';
 
 /** Imports lanework only now: a peer's process never loads it, and the import can be timed. */
-export async function openContext(options?: ContextOptions): Promise<Context> {
-  const { createContext } = await import('lanework');
+export async function openContext(options?: ContextOptions, from = 'lanework'): Promise<Context> {
+  const { createContext }: typeof import('lanework') = await import(from);
   return createContext(options);
 }
 
@@ -18,5 +18,6 @@ export function describeAdapter(
 
 export function describeBackend({ info: { adapter, cpu } }: Context, backend: Backend): string {
   if (backend === 'gpu' && adapter) return describeAdapter(adapter, adapter.class === 'software');
-  return `wasm, ${cpu.threads} ${cpu.threads === 1 ? 'thread' : 'threads'}`;
+  const vectors = `${cpu.vectorBits}-bit${cpu.relaxedSimd ? ' with FMA' : ''}`;
+  return `wasm, ${vectors}, ${cpu.threads} ${cpu.threads === 1 ? 'thread' : 'threads'}`;
 }

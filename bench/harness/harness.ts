@@ -1,9 +1,10 @@
 // What a section is given: the user's filters, and a way to run probes.
+import { execFileSync } from 'node:child_process';
 import { runsOn } from '../jobs/job.js';
 import { type Declared, jobsDeclaring, type MeasurementName } from '../jobs/select.js';
 import type { Backend } from './context.js';
-import { isolate, type ProbeResult, type Probes } from './isolate.js';
-import type { Outcome } from './outcome.js';
+import { Isolate, type ProbeResult, type Probes } from './isolate.js';
+import { attempt, type Outcome } from './outcome.js';
 import type { Table } from './table.js';
 
 export interface Settings {
@@ -11,8 +12,12 @@ export interface Settings {
   only?: string[];
   backend?: Backend[];
   sampleMs: number;
-  /** Seconds that one process may take. */
+  /** Seconds that one turn of a process may take. */
   limit: number;
+  /** The executable for the figures with engine flags. */
+  node: string;
+  /** The commit that first runs are compared with. */
+  against: string;
 }
 
 export type Section = (harness: Harness) => AsyncIterable<Table>;
@@ -58,6 +63,13 @@ export class Harness {
     }
   }
 
+  /** What to call the engine of a figure. */
+  engineName(withFlags = false): string {
+    if (!withFlags) return `Node ${process.versions.node}`;
+    const version = execFileSync(this.settings.node, ['-p', 'process.versions.node']);
+    return `Node ${String(version).trim()} with flags`;
+  }
+
   progress(text: string): void {
     if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
   }
@@ -68,7 +80,10 @@ export class Harness {
     ...args: Parameters<Probes[Name]>
   ): Promise<Outcome<ProbeResult<Name>>> {
     this.progress(label);
-    return isolate(name, args, this.settings.limit * 1000);
+    const isolate = new Isolate(this.settings.limit * 1000);
+    const outcome = await attempt(() => isolate.call(name, ...args));
+    await isolate.close();
+    return outcome;
   }
 
   /** Records an outcome's failure as a failure of the whole run. */

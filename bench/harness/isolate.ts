@@ -1,12 +1,13 @@
-// Runs a probe in a process of its own, so that no contender inherits another's heap, compiled
+// Runs probes in a process of their own, so that no contender inherits another's heap, compiled
 // code or spinning workers, and one that hangs can be stopped.
-import { fork } from 'node:child_process';
+import { fork, type ChildProcess } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import type * as probes from './probes/index.js';
 import type { Outcome } from './outcome.js';
+import { TurnTaker } from './turns.js';
 
 export type Probes = typeof probes;
 export type ProbeResult<Name extends keyof Probes> = Awaited<ReturnType<Probes[Name]>>;
@@ -38,32 +39,34 @@ function bundleChild(): string {
   return join(folder, 'child.js');
 }
 
-export function isolate<Name extends keyof Probes>(
-  name: Name,
-  args: Parameters<Probes[Name]>,
-  limitMs: number,
-): Promise<Outcome<ProbeResult<Name>>> {
-  const child = fork((childScript ??= bundleChild()), [name, JSON.stringify(args)], {
-    execArgv: [],
-    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-  });
-  let outcome: Outcome<ProbeResult<Name>> | undefined;
-  let stderr = '';
-  const stop = (result: typeof outcome): void => {
-    outcome ??= result;
-    child.kill('SIGKILL');
-  };
-  const timer = setTimeout(() => stop({ failure: `over the ${limitMs / 1000} s limit` }), limitMs);
-  child.stderr?.on('data', (text) => (stderr += text));
-  child.on('message', (message) => stop(message as typeof outcome));
-  return new Promise((resolve, reject) => {
-    child.on('error', reject);
-    child.on('close', (code, signal) => {
-      clearTimeout(timer);
-      const errorLine = stderr.split('\n').find((line) => /error/i.test(line)) ?? '';
-      resolve(
-        outcome ?? { failure: `ended with ${signal ?? `status ${code}`} ${errorLine}`.trim() },
-      );
+export class Isolate {
+  private readonly child: ChildProcess;
+  private readonly turns: TurnTaker;
+
+  constructor(limitMs: number, execPath = process.execPath) {
+    this.child = fork((childScript ??= bundleChild()), {
+      execPath,
+      execArgv: [],
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });
-  });
+    this.turns = new TurnTaker(this.child, limitMs);
+  }
+
+  async call<Name extends keyof Probes>(
+    name: Name,
+    ...args: Parameters<Probes[Name]>
+  ): Promise<ProbeResult<Name>> {
+    const { value, failure } = await this.turns.turn(
+      () =>
+        new Promise<Outcome<ProbeResult<Name>>>((resolve) =>
+          this.child.once('message', resolve).send([name, args]),
+        ),
+    );
+    if (failure !== undefined) throw new Error(failure);
+    return value;
+  }
+
+  close(): Promise<void> {
+    return this.turns.close();
+  }
 }

@@ -2,20 +2,22 @@
 import { pathToFileURL } from 'node:url';
 import { isPeer, peersPath } from './contenders.js';
 import type { Harness } from './harness.js';
-import { runNumpy } from './numpy.js';
-import { attempt } from './outcome.js';
-import { describeTrial, type RunTrial } from './probes/trial.js';
+import { Isolate } from './isolate.js';
+import { numpySession } from './numpy.js';
+import { inRounds, type RunTrials } from './rounds.js';
 
-export const inNode =
-  (harness: Harness): RunTrial =>
-  (trial) => {
-    const label = describeTrial(trial);
-    if (trial.contender === 'numpy') {
-      harness.progress(label);
-      return attempt(() => runNumpy(trial, harness.settings.limit * 1000));
-    }
-    if (trial.contender === 'lanework') return harness.requiredProbe(label, 'runTrial', trial);
-    if (!isPeer(trial.contender)) return harness.probe(label, 'runTrial', trial);
+export const inNode = (harness: Harness): RunTrials =>
+  inRounds(harness, (trial) => {
+    const { limit, node } = harness.settings;
+    if (trial.contender === 'numpy') return numpySession(trial, limit * 1000);
+    const isolate = new Isolate(limit * 1000, trial.withFlags ? node : undefined);
     const contender = pathToFileURL(peersPath(`${trial.contender}.js`)).href;
-    return harness.probe(label, 'runPeerTrial', { ...trial, contender });
-  };
+    return {
+      begin: () =>
+        isPeer(trial.contender)
+          ? isolate.call('beginPeerTrial', { ...trial, contender })
+          : isolate.call('beginTrial', trial),
+      sample: (ms) => isolate.call('sampleTrial', ms),
+      close: () => isolate.close(),
+    };
+  });

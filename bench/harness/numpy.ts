@@ -1,11 +1,15 @@
 // NumPy with OpenBLAS as a native reference. It times itself, and its answer is checked here.
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
 import { findJob } from '../jobs/select.js';
 import { verify } from '../jobs/support/check.js';
 import { inputsOf } from '../jobs/support/formula.js';
 import { peersPath } from './contenders.js';
-import type { Trial, TrialResult } from './probes/trial.js';
-import { summarise, WARM_UP_MS } from './timing.js';
+import type { Trial, TrialSetup } from './probes/trial.js';
+import type { Session } from './rounds.js';
+import { WARM_UP_MS } from './timing.js';
+import { TurnTaker } from './turns.js';
 
 const script = peersPath('reference.py');
 const arrayTypes = { float32: Float32Array, float64: Float64Array };
@@ -22,35 +26,46 @@ function findPython(): string | undefined {
   return found.python;
 }
 
-export async function runNumpy(
-  trial: Trial,
-  limitMs: number,
-  env = process.env,
-): Promise<TrialResult> {
-  const python = findPython();
-  if (!python) throw new Error('no Python has NumPy with OpenBLAS');
-  const job = findJob(trial.jobId);
-  const problem = job.create(trial.size);
-  const inputs = Object.entries(inputsOf(problem));
-  const dtype = inputs[0][1].data instanceof Float32Array ? 'float32' : 'float64';
-  const request = {
-    job: job.name.split('/')[0],
-    dtype,
-    shapes: Object.fromEntries(inputs.map(([name, { shape }]) => [name, shape])),
-    warmUpMs: WARM_UP_MS,
-    sampleMs: trial.sampleMs,
-  };
-  const { stdout, stderr, status, error } = spawnSync(python, [script, JSON.stringify(request)], {
-    input: Buffer.concat(inputs.map(([, { data }]) => new Uint8Array(data.buffer))),
-    maxBuffer: 2 ** 30,
-    timeout: limitMs,
-    env,
-  });
-  if (status !== 0) throw error ?? new Error(String(stderr).trim().split('\n').at(-1));
+const blasVariables = {
+  AVX2: { OPENBLAS_CORETYPE: 'Haswell' },
+  widest: { OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined },
+};
 
-  const lineEnd = stdout.indexOf('\n');
-  const { samplesMs, setup } = JSON.parse(String(stdout.subarray(0, lineEnd)));
-  const answer = new arrayTypes[dtype](new Uint8Array(stdout.subarray(lineEnd + 1)).buffer);
-  await verify(problem, [answer]);
-  return { ...summarise(samplesMs), setup };
+export function numpySession(trial: Trial, limitMs: number): Session {
+  let turns: TurnTaker | undefined;
+  let ask: <Reply>(question: string | Buffer) => Promise<Reply>;
+
+  async function begin(): Promise<TrialSetup> {
+    const python = findPython();
+    if (!python) throw new Error('no Python has NumPy with OpenBLAS');
+    const job = findJob(trial.jobId);
+    const problem = job.create(trial.size);
+    const inputs = Object.entries(inputsOf(problem));
+    const dtype = inputs[0][1].data instanceof Float32Array ? 'float32' : 'float64';
+    const request = {
+      job: job.name.split('/')[0],
+      dtype,
+      shapes: Object.fromEntries(inputs.map(([name, { shape }]) => [name, shape])),
+      warmUpMs: WARM_UP_MS,
+    };
+    const env = { ...process.env, ...(trial.blas && blasVariables[trial.blas]) };
+    const child = spawn(python, [script, JSON.stringify(request)], { env });
+    // Its turn reports why it ended.
+    child.stdin.on('error', () => undefined);
+    const lines = createInterface(child.stdout);
+    turns = new TurnTaker(child, limitMs);
+    ask = (question) =>
+      turns!.turn(async () => {
+        child.stdin.write(question);
+        return JSON.parse((await once(lines, 'line'))[0]);
+      });
+
+    const { setup, result } = await ask<{ setup: string; result: string }>(
+      Buffer.concat(inputs.map(([, { data }]) => new Uint8Array(data.buffer))),
+    );
+    const bytes = new Uint8Array(Buffer.from(result, 'base64'));
+    await verify(problem, [new arrayTypes[dtype](bytes.buffer)]);
+    return { setup };
+  }
+  return { begin, sample: (ms) => ask(`${ms}\n`), close: async () => turns?.close() };
 }

@@ -9,6 +9,8 @@ export interface Timing {
 
 /** Long enough for V8 to optimise JavaScript and wasm, and for workers to start. */
 export const WARM_UP_MS = 250;
+/** The turns that each contender gets, among which its sampling time is shared. */
+export const ROUNDS = 10;
 /** Quick runs are timed in batches this long, so that the clock's resolution does not matter. */
 const BATCH_MS = 2;
 
@@ -33,15 +35,14 @@ async function timeBatch(runner: Runner, runs: number): Promise<number> {
   return (performance.now() - start) / runs;
 }
 
-/**
- * Verifies the first run's answer, warms up, then samples for `sampleMs`. Slow contenders get fewer
- * samples, so that they give a figure within the time limit.
- */
-export async function measure(
+/** Takes samples for about `ms`, and at least one. */
+export type Sampler = (ms: number) => Promise<number[]>;
+
+/** Verifies the first run's answer, and warms up. */
+export async function warmUp(
   runner: Runner,
   verify: ((outputs: Outputs) => Promise<void>) | undefined,
-  sampleMs: number,
-): Promise<Timing> {
+): Promise<Sampler> {
   let runMs = await timeBatch(runner, 1);
   await verify?.(await runner.read());
 
@@ -51,13 +52,29 @@ export async function measure(
     runMs = await timeBatch(runner, batch);
     if (runMs * batch < BATCH_MS) batch *= 2;
   }
+  return async (ms) => {
+    // Another contender has had the caches since the last round.
+    if (runMs < ms) await timeBatch(runner, batch);
+    const samples: number[] = [];
+    const until = performance.now() + ms;
+    do samples.push(await timeBatch(runner, batch));
+    while (performance.now() < until);
+    return samples;
+  };
+}
 
+/** Slow contenders get fewer samples, so that they give a figure within the time limit. */
+export const roundsFor = (runMs = 0): number => (runMs > 1000 ? 1 : runMs > 150 ? 3 : ROUNDS);
+
+/** For a figure that is compared with no other. */
+export async function measure(
+  runner: Runner,
+  verify: Parameters<typeof warmUp>[1],
+  sampleMs: number,
+): Promise<Timing> {
+  const sample = await warmUp(runner, verify);
   const samples: number[] = [];
-  const sampleUntil = performance.now() + sampleMs;
-  const enough = (): number => (runMs > 1000 ? 1 : runMs > 150 ? 3 : 5);
-  do {
-    runMs = await timeBatch(runner, batch);
-    samples.push(runMs);
-  } while (samples.length < enough() || performance.now() < sampleUntil);
+  for (let round = 0; round < roundsFor(samples.at(-1)); round++)
+    samples.push(...(await sample(sampleMs / ROUNDS)));
   return summarise(samples);
 }

@@ -26,7 +26,7 @@ import { vectors } from './examples/vectors.js';
 import type { Job } from './job.js';
 import { matmul } from './kernels/matmul.js';
 import { relax } from './kernels/relax.js';
-import { argmin, compact, copy, lookup, scan, wave } from './kernels/streaming.js';
+import { argmin, compact, copy, lookup, scan, transpose, wave } from './kernels/streaming.js';
 import { movingIndex } from './moving-index.js';
 import { primitives } from './primitives.js';
 import { shapes } from './shapes.js';
@@ -67,6 +67,7 @@ export const jobs: Job[] = [
   matmul,
   ...relax,
   wave,
+  transpose,
   ...exampleJobs,
   ...movingIndex,
   ...primitives,

@@ -28,7 +28,13 @@ export interface Measurements<S> {
     overFastest?: Partial<Record<Backend, number>>;
     /** The most time on the GPU, as a multiple of the `memoryLimit` job's. */
     timesCopy?: number;
+    /** It also runs on the CPU with engine flags. */
+    withFlags?: { overFastest?: number };
   };
+  /** The most time on the CPU, as a multiple of the `memoryLimit` job's. */
+  streaming?: { timesCopy: number };
+  /** The most time of a first run, at `size` or else the full size, as a share of an earlier commit's. */
+  firstRun?: { size?: S; share: number };
   /** A whole program's least speed-up over its loop, on the CPU. */
   workloads?: { speedUp?: number };
   /** One operation's least speed-up over its loop on the CPU, and a bound on its scratch memory. */
@@ -50,8 +56,8 @@ export interface Measurements<S> {
   cliffs?: { shareOfLimit: number };
   /** Under the discrete row, at `size` or else the full size. Needs `work` and a formula. */
   counts?: CountTargets & { size?: S };
-  /** The most time on the CPU, as a multiple of NumPy's. Needs a formula, or `inputs`. */
-  native?: { timesNumpy: number };
+  /** The most time on the CPU, as a multiple of NumPy's, with no engine flags and with them. Needs a formula, or `inputs`. */
+  native?: { timesNumpy?: number; withFlags?: number };
   /** A bound on the CPU time of each round of a host loop, of which a run has `rounds`. */
   perRound?: { rounds: number; microseconds: number };
   /** The least speed-up over the loop at each size, with default options. */

@@ -152,6 +152,8 @@ function sparse(n: number): Problem {
 /** Linear growth is 10x. Half as much again allows for the larger size falling out of a cache. */
 const linearFrom = (from: number) => ({ from, factor: 10 * 1.5 });
 
+const firstRun = { size: 100_000, share: 0.5 };
+
 export const primitives = [
   defineJob({
     name: 'sort',
@@ -159,6 +161,7 @@ export const primitives = [
     work: (n) => ({ bytes: 8 * n }),
     measurements: {
       primitives: { speedUp: 6 },
+      firstRun,
       growth: linearFrom(2 ** 20),
       counts: { size: 2 ** 16, footprint: 7.5, sectors: 10, dispatches: 14 },
     },
@@ -173,13 +176,13 @@ export const primitives = [
   defineJob({
     name: 'histogram',
     sizes: { full: 2 ** 24, test: 100_003 },
-    measurements: { primitives: { speedUp: 2 }, growth: linearFrom(2 ** 22) },
+    measurements: { primitives: { speedUp: 3 }, firstRun, growth: linearFrom(2 ** 22) },
     create: histogram,
   }),
   defineJob({
     name: 'scatter/spread',
     sizes: { full: 2 ** 22, test: 30_011 },
-    measurements: { primitives: {}, growth: linearFrom(2 ** 21) },
+    measurements: { primitives: { speedUp: 1.5 }, growth: linearFrom(2 ** 21) },
     create: (n: number) => scatterAdd(n, 4096),
   }),
   defineJob({
@@ -197,13 +200,13 @@ export const primitives = [
   defineJob({
     name: 'topk',
     sizes: { full: 2 ** 22, test: 30_011 },
-    measurements: { primitives: {}, growth: linearFrom(2 ** 21) },
+    measurements: { primitives: {}, firstRun, growth: linearFrom(2 ** 21) },
     create: topk,
   }),
   defineJob({
     name: 'unique',
     sizes: { full: 2 ** 20, test: 30_011 },
-    measurements: { primitives: {}, growth: linearFrom(2 ** 20) },
+    measurements: { primitives: {}, firstRun, growth: linearFrom(2 ** 20) },
     create: unique,
   }),
   defineJob({

@@ -31,7 +31,12 @@ function transposeLoop(
 }
 
 /** `flipped` names the operands that are stored transposed and go in as views. */
-function matmul(m: number, k: number, n: number, { batch = 1, flipped = '' } = {}): Job {
+function matmul(
+  m: number,
+  k: number,
+  n: number,
+  { batch = 1, flipped = '', native = false } = {},
+): Job {
   const size = `${batch > 1 ? `${batch} of ` : ''}${m}x${k}x${n}`;
   return defineJob<number[]>({
     name: `matmul/${size}${flipped && `, ${flipped} transposed`}`,
@@ -40,12 +45,13 @@ function matmul(m: number, k: number, n: number, { batch = 1, flipped = '' } = {
       bytes: 4 * batch * (m * k + k * n + m * n),
       flops: 2 * batch * m * k * n,
     }),
-    measurements,
+    measurements: { ...measurements, ...(native && { native: { timesNumpy: 1, withFlags: 1 } }) },
     create([batch, m, k, n]: number[]) {
       const [a, b] = [uniform(batch * m * k, 1), uniform(batch * k * n, 2)];
       return {
         // The loop adds in float32, one term after another.
         tolerance: 1e-4,
+        inputs: { A: { data: a, shape: [batch, m, k] }, B: { data: b, shape: [batch, k, n] } },
         loop() {
           const out = new Float32Array(batch * m * n);
           const part = (x: Float32Array, i: number) =>
@@ -145,7 +151,7 @@ export const shapes: Job[] = [
   matmul(2048, 4096, 1, { flipped: 'A' }),
   matmul(1, 4096, 2048),
   matmul(4, 4, 4, { batch: 200_000 }),
-  matmul(32, 32, 32, { batch: 1000 }),
+  ...[8, 16, 32].map((n) => matmul(n, n, n, { batch: 4096, native: true })),
   ...(['sum', 'argmin'] as const).flatMap((op) => [
     ...overEachAxis(op, cube),
     ...overEachAxis(op, [2 ** 21, 3]),

@@ -26,7 +26,7 @@ export const cliffs: Section = async function* (harness) {
     const rows: Table['rows'] = [];
     for (const { job, spec } of chosen) {
       const [size, work] = [sizeOn(job, backend), workOn(job, backend)];
-      const { value, failure } = await run({
+      const [{ value, failure }] = await run({
         jobId: job.id,
         size,
         backend,

@@ -1,6 +1,7 @@
 // How lanework's time grows at ten times the size.
 import type { Backend } from '../harness/context.js';
 import type { Harness } from '../harness/harness.js';
+import { inNode } from '../harness/node.js';
 import { column, goal, ratio, type Table } from '../harness/table.js';
 
 export async function growthTable(
@@ -12,9 +13,10 @@ export async function growthTable(
   const rows: Table['rows'] = [];
   for (const { job, spec } of harness.jobsFor('growth', backend)) {
     const trial = { jobId: job.id, backend, contender: 'lanework', sampleMs };
-    const time = (size: number) =>
-      harness.requiredProbe(`${job.name}: ${size}`, 'runTrial', { ...trial, size });
-    const [small, large] = [await time(spec.from), await time(10 * spec.from)];
+    const [small, large] = await inNode(harness)(
+      { ...trial, size: spec.from },
+      { ...trial, size: 10 * spec.from },
+    );
     const [smallMs, largeMs] = [small.value?.medianMs, large.value?.medianMs];
     const factor = ratio(largeMs, smallMs);
     rows.push({

@@ -1,7 +1,7 @@
 // The roofline: the rates that no kernel can beat on this machine, measured in the same run.
 import { availableParallelism } from 'node:os';
 import type { Backend } from '../harness/context.js';
-import type { RunTrial } from '../harness/probes/trial.js';
+import type { RunTrials } from '../harness/rounds.js';
 import { column, formatNumber, ratio } from '../harness/table.js';
 import { sizeOn, type Work, workOn } from '../jobs/job.js';
 import { soleJobDeclaring } from '../jobs/select.js';
@@ -26,25 +26,25 @@ export function shareOfLimit(rates: Rates, limits: Rates): number | undefined {
 
 /** In GB/s, on all threads or on the adapter. */
 export async function memoryLimit(
-  run: RunTrial,
+  run: RunTrials,
   backend: Backend,
   sampleMs: number,
 ): Promise<number | undefined> {
   const { job } = soleJobDeclaring('memoryLimit');
   const size = sizeOn(job, backend);
-  const { value } = await run({ jobId: job.id, size, backend, contender: 'lanework', sampleMs });
+  const [{ value }] = await run({ jobId: job.id, size, backend, contender: 'lanework', sampleMs });
   return ratesOf(workOn(job, backend), value?.medianMs).gbPerSecond;
 }
 
 /** In GFLOP/s on the CPU: the best rate on one thread, times the cores. */
 export async function arithmeticLimit(
-  run: RunTrial,
+  run: RunTrials,
   sampleMs: number,
 ): Promise<number | undefined> {
   const { job, spec } = soleJobDeclaring('arithmeticLimit');
   const rates: number[] = [];
   for (const size of spec.sizes) {
-    const { value } = await run({
+    const [{ value }] = await run({
       jobId: job.id,
       size,
       backend: 'cpu',

@@ -4,7 +4,7 @@ import type { ContextOptions } from 'lanework';
 import type { Harness, Section } from '../harness/harness.js';
 import { inNode } from '../harness/node.js';
 import type { Outcome } from '../harness/outcome.js';
-import { describeTrial, type Trial } from '../harness/probes/trial.js';
+import type { Trial } from '../harness/probes/trial.js';
 import { column, type Goal, goal, ratio, type Table } from '../harness/table.js';
 import { summarise } from '../harness/timing.js';
 import { jobsDeclaring, soleJobDeclaring } from '../jobs/select.js';
@@ -71,7 +71,7 @@ async function hostLoops(harness: Harness): Promise<Rows> {
       contender: 'lanework',
       sampleMs,
     };
-    const { value, failure } = await harness.requiredProbe(describeTrial(trial), 'runTrial', trial);
+    const [{ value, failure }] = await inNode(harness)(trial);
     const cost = value ? { value: (1000 * value.medianMs) / spec.rounds } : { failure };
     rows.push(row(`a round of ${job.name}`, cost, ' µs', '<=', spec.microseconds));
   }
@@ -105,16 +105,15 @@ async function oversubscription(harness: Harness): Promise<Rows> {
   const cores = availableParallelism();
   const rows: Rows = [];
   for (const { job, spec } of jobsDeclaring('threads')) {
-    const time = (threads: number) =>
-      inNode(harness)({
-        jobId: job.id,
-        size: spec.size,
-        backend: 'cpu',
-        contender: 'lanework',
-        sampleMs: harness.settings.sampleMs / 2,
-        options: { backend: 'cpu', threads },
-      });
-    const [matched, over] = [await time(cores), await time(4 * cores)];
+    const trial = (threads: number): Trial => ({
+      jobId: job.id,
+      size: spec.size,
+      backend: 'cpu',
+      contender: 'lanework',
+      sampleMs: harness.settings.sampleMs / 2,
+      options: { backend: 'cpu', threads },
+    });
+    const [matched, over] = await inNode(harness)(trial(cores), trial(4 * cores));
     const value = ratio(over.value?.medianMs, matched.value?.medianMs);
     const label = `time of ${job.name} with ${4 * cores} threads on ${cores} cores`;
     rows.push(row(label, { value }, 'x', '<=', spec.slowdown));

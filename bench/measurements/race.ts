@@ -4,7 +4,8 @@ import { type Contender, contenders, installPeers } from '../harness/contenders.
 import type { Backend } from '../harness/context.js';
 import type { Harness, Section } from '../harness/harness.js';
 import { inNode } from '../harness/node.js';
-import type { RunTrial } from '../harness/probes/trial.js';
+import type { RunTrials } from '../harness/rounds.js';
+import type { Table } from '../harness/table.js';
 import { sizeOn, workOn } from '../jobs/job.js';
 import { arithmeticLimit, memoryLimit, type Rates, ratesOf } from './limits.js';
 import {
@@ -27,7 +28,7 @@ function chosenContenders(harness: Harness, backend: Backend): Contender[] {
 
 /** Measures only the limits that lanework's results are compared with. */
 async function measureLimits(
-  run: RunTrial,
+  run: RunTrials,
   backend: Backend,
   sampleMs: number,
   results: Result[],
@@ -44,22 +45,52 @@ async function measureLimits(
   return limits;
 }
 
-async function runAll(
+async function runJobs(
   harness: Harness,
-  run: RunTrial,
+  run: RunTrials,
   backend: Backend,
   chosen: Contender[],
-): Promise<Pick<Comparison, 'backend' | 'results' | 'limits'>> {
+  withFlags = false,
+): Promise<Result[]> {
   const { sampleMs } = harness.settings;
   const results: Result[] = [];
   for (const { job, spec } of harness.jobsFor('race', backend)) {
-    const trial = { jobId: job.id, size: sizeOn(job, backend), backend, sampleMs };
-    for (const contender of chosen) {
-      const outcome = await run({ ...trial, contender: contender.name });
-      results.push({ ...outcome, job, spec, contender });
-    }
+    if (withFlags && !spec.withFlags) continue;
+    const trial = { jobId: job.id, size: sizeOn(job, backend), backend, sampleMs, withFlags };
+    const outcomes = await run(...chosen.map(({ name }) => ({ ...trial, contender: name })));
+    results.push(
+      ...outcomes.map((outcome, i) => ({ ...outcome, job, spec, contender: chosen[i] })),
+    );
   }
-  return { backend, results, limits: await measureLimits(run, backend, sampleMs, results) };
+  return results;
+}
+
+async function runAll(
+  harness: Harness,
+  run: RunTrials,
+  backend: Backend,
+  chosen: Contender[],
+): Promise<Pick<Comparison, 'backend' | 'results' | 'limits'>> {
+  const results = await runJobs(harness, run, backend, chosen);
+  const limits = await measureLimits(run, backend, harness.settings.sampleMs, results);
+  return { backend, results, limits };
+}
+
+/** The rivals run in the same Node, with no flags. */
+async function* raceWithFlags(harness: Harness): AsyncIterable<Table> {
+  const chosen = chosenContenders(harness, 'cpu').filter(({ role }) => role !== 'reference');
+  const results = await runJobs(harness, inNode(harness), 'cpu', chosen, true);
+  const platform = `${harness.engineName(true)}, CPU`;
+  const comparison: Comparison = {
+    id: 'race/flags',
+    platform,
+    backend: 'cpu',
+    results,
+    limits: {},
+  };
+  yield timesTable(comparison);
+  if (chosen.some(({ library }) => library))
+    yield leadOverFastestTable(comparison, ({ withFlags }) => withFlags?.overFastest);
 }
 
 export const race: Section = async function* (harness) {
@@ -67,12 +98,17 @@ export const race: Section = async function* (harness) {
   for await (const [backend, device] of harness.backends('cpu', 'gpu')) {
     const chosen = chosenContenders(harness, backend);
     const measured = await runAll(harness, inNode(harness), backend, chosen);
-    const comparison = { id: `race/${backend}`, platform: `Node, ${device}`, ...measured };
+    const comparison = {
+      id: `race/${backend}`,
+      platform: `${harness.engineName()}, ${device}`,
+      ...measured,
+    };
     yield timesTable(comparison);
     yield backend === 'cpu' ? leadOverLoopTable(comparison) : copyKernelTable(comparison);
     if (chosen.some(({ library }) => library)) {
       yield leadOverFastestTable(comparison, ({ overFastest }) => overFastest?.[backend]);
     }
+    if (backend === 'cpu') yield* raceWithFlags(harness);
   }
 };
 

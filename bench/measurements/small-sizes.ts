@@ -13,8 +13,10 @@ export async function smallSizesTable(
   const rows: Table['rows'] = [];
   for (const size of spec.sizes) {
     const trial = { jobId: job.id, size, backend: 'cpu', sampleMs } as const;
-    const loop = await run({ ...trial, contender: 'loop' });
-    const ours = await run({ ...trial, contender: 'lanework', options: {} });
+    const [loop, ours] = await run(
+      { ...trial, contender: 'loop' },
+      { ...trial, contender: 'lanework', options: {} },
+    );
     const [loopUs, laneworkUs] = [loop, ours].map(({ value }) => value && 1000 * value.medianMs);
     const speedUp = ratio(loopUs, laneworkUs);
     rows.push({

@@ -1,7 +1,7 @@
 // lanework against the plain loop: the row that the workloads and the primitives share.
 import type { Backend } from '../harness/context.js';
 import type { Harness } from '../harness/harness.js';
-import { describeTrial, type Trial } from '../harness/probes/trial.js';
+import { inNode } from '../harness/node.js';
 import { column, goal, ratio, type Table } from '../harness/table.js';
 import { type Job, sizeOn } from '../jobs/job.js';
 
@@ -14,20 +14,15 @@ export async function speedUpRow(
   backend: Backend,
   target: number | undefined,
 ): Promise<SpeedUpRow> {
-  async function time(contender: 'loop' | 'lanework') {
-    if (!harness.wantsContender(contender)) return undefined;
-    const trial: Trial = {
-      jobId: job.id,
-      size: sizeOn(job, backend),
-      backend,
-      contender,
-      sampleMs: harness.settings.sampleMs,
-      skipCheck: contender === 'loop',
-    };
-    return harness.requiredProbe(describeTrial(trial), 'runTrial', trial);
-  }
-  const loop = await time('loop');
-  const ours = await time('lanework');
+  const names = ['loop', 'lanework'].filter((name) => harness.wantsContender(name));
+  const { sampleMs } = harness.settings;
+  const trial = { jobId: job.id, size: sizeOn(job, backend), backend, sampleMs };
+  const outcomes = await inNode(harness)(
+    ...names.map((contender) => ({ ...trial, contender, skipCheck: contender === 'loop' })),
+  );
+  const [loop, ours] = ['loop', 'lanework'].map(
+    (name) => outcomes[names.indexOf(name)] as (typeof outcomes)[0] | undefined,
+  );
   const speedUp = ratio(loop?.value?.medianMs, ours?.value?.medianMs);
   const judged = target !== undefined && backend === 'cpu' && loop && ours;
   return {

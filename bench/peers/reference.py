@@ -1,10 +1,12 @@
 """Times one job in NumPy, writing into arrays that exist already wherever NumPy can.
 
-The request is JSON in the first argument, and the inputs' bytes come on standard input. The reply
-is one line of JSON, then the result's bytes. With no argument, the exit status tells whether this
+The request is JSON in the first argument, and the inputs' bytes come on standard input. The first
+reply has the result. Each later line of input is a time in milliseconds, and its reply is samples
+taken for that long. A reply is a line of JSON. With no argument, the exit status tells whether this
 NumPy uses OpenBLAS.
 """
 
+import base64
 import contextlib
 import io
 import json
@@ -103,10 +105,10 @@ RACE = (copy, lookup, argmin, scan, compact, matmul, relax, wave)
 JOBS = {job.__name__.replace("_", "-"): job for job in (*RACE, floyd_warshall, substitution)}
 
 
-def sample(run, duration_ms, at_least):
+def sample(run, duration_ms):
     samples = []
     until = time.perf_counter() + duration_ms / 1000
-    while len(samples) < at_least or time.perf_counter() < until:
+    while not samples or time.perf_counter() < until:
         start = time.perf_counter()
         run()
         samples.append(1000 * (time.perf_counter() - start))
@@ -121,14 +123,15 @@ def main(request):
         inputs[name] = np.frombuffer(raw, dtype).reshape(shape).copy()
     run = JOBS[request["job"]](**inputs)
     result = np.asarray(run(), dtype).tobytes()
-    sample(run, request["warmUpMs"], 1)
+    run_ms = sample(run, request["warmUpMs"])[-1]
     pinned = os.environ.get("OPENBLAS_CORETYPE")
     blas = f"OpenBLAS held to {pinned}" if pinned else "OpenBLAS"
-    reply = {
-        "samplesMs": sample(run, request["sampleMs"], 5),
-        "setup": f"native, NumPy {np.__version__}, {blas}, Python {sys.version.split()[0]}",
-    }
-    sys.stdout.buffer.write(json.dumps(reply).encode() + b"\n" + result)
+    setup = f"native, NumPy {np.__version__}, {blas}, Python {sys.version.split()[0]}"
+    print(json.dumps({"setup": setup, "result": base64.b64encode(result).decode()}), flush=True)
+    for line in sys.stdin.buffer:
+        if run_ms < float(line):
+            run()  # Another contender has had the caches.
+        print(json.dumps(sample(run, float(line))), flush=True)
 
 
 if len(sys.argv) > 1:

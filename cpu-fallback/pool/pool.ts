@@ -2,7 +2,7 @@
 import type { MaybePromise } from '../../src/coroutine.js';
 import { LaneworkError, messageOf } from '../../src/errors.js';
 import { SLICE_MS, type TimeSlice } from '../../src/time-slice.js';
-import { LONG_WORK, SCRATCH_BYTES, type CpuGeometry } from '../../src/schedule/cpu-geometry.js';
+import { SCRATCH_BYTES, type CpuGeometry } from '../../src/schedule/cpu-geometry.js';
 import type { Block, Heap } from '../heap.js';
 import { Control } from '../memory-map.js';
 import type { Workers } from './workers.js';
@@ -19,12 +19,19 @@ export interface CompiledKernel {
 /** A task takes milliseconds, so a worker that holds one for this long has hung. */
 const STALL_MS = 20_000;
 const CALLER_SPIN_MS = 1;
+/**
+ * A worker takes about this long to start, on a core that the engine needs to optimise the first
+ * kernels. So they start once as much has been spent without them, or for a step that is far longer.
+ */
+const START_MS = 25;
+const WORK_WORTH_A_START = 2e9;
 
 export class Pool {
   /** The address of the calling thread's scratch memory. */
   private readonly scratch: number;
   private readonly control: Int32Array;
-  private sharedWork = 0;
+  /** The time that the calling thread has spent on tasks. */
+  private workedMs = 0;
   private code?: { block: Block; bytes: Uint8Array };
 
   constructor(
@@ -77,8 +84,7 @@ export class Pool {
   ): void {
     const { control, workers, heap } = this;
     workers.crash = undefined;
-    // A start takes milliseconds from this thread, which a short program would never win back.
-    if ((this.sharedWork += work) >= LONG_WORK) workers.startMissing();
+    if (workers.wereStarted || work >= WORK_WORTH_A_START) workers.startMissing();
     if (control[Control.kernel] !== id) {
       if (!this.code || this.code.block.size < code.length) {
         const block = heap.allocate(Math.max(2 ** 16, 2 * code.length));
@@ -108,6 +114,8 @@ export class Pool {
     for (let task; now < deadline && (task = claim(control)) >= 0; now = performance.now()) {
       runTask(control, task, entry, this.scratch);
     }
+    if ((this.workedMs += now - start) > START_MS && !this.workers.wereStarted)
+      this.workers.startMissing();
     const spinUntil = this.mayBlock
       ? now + (this.workers.oversubscribed > 0 ? CALLER_SPIN_MS / 20 : CALLER_SPIN_MS)
       : Infinity;

@@ -13,6 +13,7 @@ const TIMEOUT_MS = 3000;
 export class Workers {
   /** Why a worker died while it ran a task. The pool clears it. */
   crash?: string;
+  wereStarted = false;
   /** The workers beyond one for each spare core. They never spin, and wake only for long work. */
   readonly oversubscribed: number;
   private readonly threads: (Thread | undefined)[];
@@ -33,6 +34,7 @@ export class Workers {
 
   /** Each begins to claim tasks as soon as it is ready. */
   startMissing(onReady?: () => void): void {
+    this.wereStarted = true;
     for (let index = 0; this.missing > 0 && index < this.size; index++) {
       if (!this.threads[index]) this.start(index, onReady);
     }

@@ -6,7 +6,8 @@ import { rowMajor } from '../tensor/layout.js';
 import { ceilDiv, range, sizeOf, type Shape } from '../tensor/shape.js';
 import { StepBuilder } from './step-builder.js';
 import { Lowering, type View } from './lower.js';
-import { UNALLOCATED, wholeOf, type Extent, type Slot, type Step, type Target } from './plan.js';
+import { UNALLOCATED, wholeOf, type Extent, type Slot, type Step } from './plan.js';
+import type { Target } from './target.js';
 import { Space, type Access } from './space.js';
 
 /** A value and where it goes. */

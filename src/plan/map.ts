@@ -8,7 +8,8 @@ import { pick, sizeOf, type Shape } from '../tensor/shape.js';
 import { iteratedAxes, type Draft, type Write } from './draft.js';
 import { codeSize } from './fusion.js';
 import type { Lowering, View } from './lower.js';
-import { wholeOf, type Target } from './plan.js';
+import { wholeOf } from './plan.js';
+import type { Target } from './target.js';
 import { runsOf, type Access } from './space.js';
 
 /** In shorter rows, the loop's setup and tail cost more than its body. */

@@ -1,10 +1,9 @@
 // What the planner hands to a back end.
-import type { Source, Traits } from '../expr/node.js';
+import type { Source } from '../expr/node.js';
 import type { Monoid } from '../ir/monoid.js';
 import type { Program } from '../ir/program.js';
 import type { ScalarType } from '../ir/value.js';
 import type { MatmulAlgorithm } from './matmul-step.js';
-import type { Access, Space } from './space.js';
 
 /**
  * `outer` independent segments of `length` positions, each `inner` wide. In the `rows` layout the
@@ -16,30 +15,6 @@ export interface Sweep {
   readonly outer: number;
   readonly length: number;
   readonly inner: number;
-}
-
-export interface ChunkRequest {
-  readonly kind: 'reduce' | 'scan';
-  readonly sweep: Sweep;
-  /** The fields of the monoid's state. */
-  readonly fields: number;
-  /** False for a pass over the partial results of another. */
-  readonly first: boolean;
-}
-
-/** All that the planner knows of the back end that will run the plan. */
-export interface Target extends Traits {
-  readonly maxBuffers: number;
-  /** A larger buffer takes several bindings. */
-  readonly maxBindingBytes: number;
-  /** The widest short axis that is unrolled. */
-  readonly unroll: number;
-  /** How much of a segment one task or workgroup takes. */
-  chunk(request: ChunkRequest): number;
-  /** The same for `pack`: a multiple of the compaction's tile. */
-  readonly packChunk: number;
-  /** Stages those of a map's `reads` that are worth it. None is of an array that the step writes. */
-  stageReads?(space: Space, reads: readonly Access[]): Staging | undefined;
 }
 
 /** Flat memory that a plan uses. `buffer` indexes the buffers of one run. */

@@ -11,7 +11,8 @@ import { fuse, isFusable, takesEpilogue } from './fusion.js';
 import type { Fit, Graph } from './graph.js';
 import { copySmallReads, hasHazard, overlap, sameView } from './hazards.js';
 import { emitChecks, mapStep, putStep } from './map.js';
-import { wholeOf, type Plan, type Slot, type Target } from './plan.js';
+import { wholeOf, type Plan, type Slot } from './plan.js';
+import type { Target } from './target.js';
 import { allocateScratch } from './scratch.js';
 
 /** Earlier groups take no more outputs, or grouping thousands would take quadratic time. */

@@ -1,7 +1,8 @@
 // One plan serves a range of lengths. It is made for the longest, and its steps are cut short.
 import { ceilDiv, previousPowerOfTwo, roundUp } from '../tensor/shape.js';
 import type { Fit, Graph } from './graph.js';
-import { chunksOf, type Binding, type Extent, type Plan, type Step, type Target } from './plan.js';
+import { chunksOf, type Binding, type Extent, type Plan, type Step } from './plan.js';
+import type { Target } from './target.js';
 
 export type Grain = (length: number) => number;
 

@@ -1,6 +1,7 @@
 import { Lru } from '../lru.js';
 import type { Fit, Graph } from '../plan/graph.js';
-import type { Plan, Target } from '../plan/plan.js';
+import type { Plan } from '../plan/plan.js';
+import type { Target } from '../plan/target.js';
 import { plan } from '../plan/planner.js';
 import { fitOf, GRAINS, resized } from '../plan/resize.js';
 import { Signature } from '../plan/signature.js';

@@ -4,7 +4,8 @@ import { inOrder, type Node, type Output, type Source, type Staged } from '../ex
 import { resolveAll } from '../expr/staging.js';
 import { usedOutside } from '../loops/tape.js';
 import { Graph } from '../plan/graph.js';
-import type { Plan, Target } from '../plan/plan.js';
+import type { Plan } from '../plan/plan.js';
+import type { Target } from '../plan/target.js';
 import type { Side } from '../schedule/cost.js';
 import { bytesPerElement } from '../tensor/dtype.js';
 import { isWhole, rowMajor } from '../tensor/layout.js';

@@ -1,6 +1,7 @@
 // How a step is cut into tasks for the CPU's threads.
 import { COMPACTION_TILE } from '../expr/ops/compaction.js';
-import type { Step, StepOf, Target } from '../plan/plan.js';
+import type { Step, StepOf } from '../plan/plan.js';
+import type { Target } from '../plan/target.js';
 import { findTransposed } from '../plan/transposed.js';
 import { bytesPerElement } from '../tensor/dtype.js';
 import { ceilDiv, roundUp } from '../tensor/shape.js';
@@ -42,7 +43,7 @@ const CACHED_BYTES = 2 ** 18;
 
 /** Below this much work, waking a thread costs more than it saves. */
 const SMALLEST_SHARED_WORK = 200_000;
-export const LONG_WORK = 50_000_000;
+const LONG_WORK = 50_000_000;
 /** The work in one task: long enough to hide its claim, short enough to balance and to yield. */
 const TASK_WORK = { least: 40_000, most: 2_000_000 };
 
@@ -59,7 +60,7 @@ export interface CpuGeometry {
   readonly tasks: number;
   /** Elements in a task. */
   readonly block: number;
-  /** The most that the step may take, in additions. */
+  /** An estimate, in additions, with the bytes moved. */
   readonly work: number;
   /** Worth waking threads that must share a core. */
   readonly long: boolean;
@@ -174,7 +175,7 @@ export function cpuGeometry(step: Step, threads: number, warm = true): CpuGeomet
     batch,
     tasks,
     block: Math.min(batch, pieces) * elements,
-    work: Math.max(load, mostWork),
+    work: load,
     long: load >= LONG_WORK,
     sizes,
   };

@@ -50,6 +50,8 @@ export const onEach = (table) => (name, body) => {
       beforeAll(async () => {
         options = await makeOptions();
         cx = await createContext(options);
+        // Left alone, they would miss a file's first tests.
+        if (options.threads) cx.runtime.hardware.cpu.workers.startMissing();
         const setAside = cx.info.notes.find((note) => note.includes('tuning'));
         if (setAside) throw new Error(setAside);
       });

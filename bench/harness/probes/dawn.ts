@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { type Backend, describeAdapter } from '../context.js';
-import { runTrial, type Trial, type TrialResult } from './trial.js';
+import { beginTrial, type Trial, type TrialSetup } from './trial.js';
 
 async function loadDawn(): Promise<GPU> {
   const { create, globals } = await import('webgpu');
@@ -18,9 +18,9 @@ export async function provideNavigator(backend: Backend): Promise<GPU | undefine
   return gpu;
 }
 
-export async function runPeerTrial(trial: Trial): Promise<TrialResult> {
+export async function beginPeerTrial(trial: Trial): Promise<TrialSetup> {
   await provideNavigator(trial.backend);
-  return runTrial(trial);
+  return beginTrial(trial);
 }
 
 export async function adapterName(): Promise<string> {

@@ -83,6 +83,18 @@ export async function firstResultMs(options: ContextOptions): Promise<number> {
   return elapsed;
 }
 
+/** It includes making the tensors and the expression. `library` is what to import lanework from. */
+export async function firstRunMs(jobId: string, size: Size, library: string): Promise<number> {
+  const problem = findJob(jobId).create(size);
+  const cx = await openContext({ backend: 'cpu' }, library);
+  const start = performance.now();
+  const runner = problem.lanework(cx);
+  await runner.run();
+  const elapsed = performance.now() - start;
+  await verify(problem, await runner.read());
+  return elapsed;
+}
+
 /** The share of one core that the process uses in the second after its workers were busy. */
 export async function idleCpuShare(jobId: string, size: Size): Promise<number> {
   const problem = findJob(jobId).create(size);

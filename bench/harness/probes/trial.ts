@@ -5,31 +5,33 @@ import { findJob } from '../../jobs/select.js';
 import { verify } from '../../jobs/support/check.js';
 import { formulaOf } from '../../jobs/support/formula.js';
 import { type Backend, describeBackend, openContext } from '../context.js';
-import type { Outcome } from '../outcome.js';
-import { measure, type Timing } from '../timing.js';
+import { warmUp, type Sampler, type Timing } from '../timing.js';
 
 export interface Trial {
   jobId: string;
   size: Size;
   backend: Backend;
-  /** A contender's name. `runTrial` takes a peer as the URL of its module. */
+  /** A contender's name. `beginTrial` takes a peer as the URL of its module. */
   contender: string;
   sampleMs: number;
   /** For lanework, in place of the trial's back end. */
   options?: ContextOptions;
+  /** Runs it in the benchmark's newer Node, and lanework with `engineFlags`. */
+  withFlags?: boolean;
+  /** For NumPy: holds OpenBLAS to its 256-bit kernels, or frees it. Else the environment decides. */
+  blas?: 'AVX2' | 'widest';
   /** For a slow loop, which a check would only run a second time. */
   skipCheck?: boolean;
 }
 
-export interface TrialResult extends Timing {
+export interface TrialSetup {
   /** How the contender ran, such as on how many threads. */
   setup: string;
   /** lanework's peak memory beyond the tensors that are still live. */
   scratchBytes?: number;
 }
 
-/** Runs a trial in isolation: in Node, or in Chromium. */
-export type RunTrial = (trial: Trial) => Promise<Outcome<TrialResult>>;
+export type TrialResult = Timing & TrialSetup;
 
 type Prepared = Runner & { setup: string; scratchBytes?(): number };
 
@@ -45,7 +47,7 @@ async function prepare(trial: Trial, jobName: string, problem: Problem): Promise
   const { contender, backend, options = { backend } } = trial;
   if (contender === 'loop') return { ...problem.loop(), setup: 'JavaScript, 1 thread' };
   if (contender === 'lanework') {
-    const cx = await openContext(options);
+    const cx = await openContext({ ...options, engineFlags: !!trial.withFlags });
     const runner = problem.lanework(cx);
     return {
       ...runner,
@@ -57,11 +59,15 @@ async function prepare(trial: Trial, jobName: string, problem: Problem): Promise
   return peer.prepare(jobName, formulaOf(problem).inputs, backend);
 }
 
-export async function runTrial(trial: Trial): Promise<TrialResult> {
+let sample: Sampler;
+
+export async function beginTrial(trial: Trial): Promise<TrialSetup> {
   const job = findJob(trial.jobId);
   const problem = job.create(trial.size);
   const runner = await prepare(trial, job.name, problem);
   const check = trial.skipCheck ? undefined : (outputs: Outputs) => verify(problem, outputs);
-  const timing = await measure(runner, check, trial.sampleMs);
-  return { ...timing, setup: runner.setup, scratchBytes: runner.scratchBytes?.() };
+  sample = await warmUp(runner, check);
+  return { setup: runner.setup, scratchBytes: runner.scratchBytes?.() };
 }
+
+export const sampleTrial: Sampler = (ms) => sample(ms);

@@ -43,6 +43,6 @@ function create([height, width, count]: [number, number, number]): Problem {
 export const centroids = defineJob({
   name: 'centroids',
   sizes: { full: [2048, 2048, 1000], test: [211, 333, 90] },
-  measurements: { workloads: { speedUp: 1.5 } },
+  measurements: { workloads: { speedUp: 1.5 }, firstRun: { share: 0.5 } },
   create,
 });

@@ -61,6 +61,7 @@ export const collisions = defineJob({
   sizes: { full: 4000, test: 701 },
   measurements: {
     workloads: { speedUp: 2 },
+    firstRun: { share: 0.5 },
     // So many pairs take a software adapter too long.
     memory: { peakMb: 10, size: manyDiscs, backends: ['cpu'], remark: `${manyDiscs} discs` },
   },

@@ -56,6 +56,6 @@ function create([sites, trajectories, steps]: [number, number, number]): Problem
 export const ensemble = defineJob({
   name: 'ensemble',
   sizes: { full: [1024, 256, 4], test: [301, 67, 5] },
-  measurements: { workloads: { speedUp: 1.5 } },
+  measurements: { workloads: { speedUp: 1.5 }, firstRun: { share: 0.5 } },
   create,
 });

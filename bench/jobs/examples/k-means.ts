@@ -62,7 +62,7 @@ export const kMeans = [
   defineJob({
     name: 'k-means/step',
     sizes: { full: [65_536, 256], test: [2003, 19] },
-    measurements: { workloads: { speedUp: 1.5 } },
+    measurements: { workloads: { speedUp: 1.5 }, firstRun: { share: 0.5 } },
     create: lloydStep,
   }),
   defineJob({

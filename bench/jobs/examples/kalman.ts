@@ -80,6 +80,6 @@ function create([tracks, steps]: [number, number]): Problem {
 export const kalman = defineJob({
   name: 'kalman',
   sizes: { full: [10_000, 10], test: [1003, 5] },
-  measurements: { workloads: { speedUp: 2 } },
+  measurements: { workloads: { speedUp: 2 }, firstRun: { share: 0.5 } },
   create,
 });

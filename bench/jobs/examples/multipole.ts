@@ -46,6 +46,6 @@ function create(n: number): Problem {
 export const multipole = defineJob({
   name: 'multipole',
   sizes: { full: 2 ** 20, test: 100_003 },
-  measurements: { workloads: { speedUp: 2 } },
+  measurements: { workloads: { speedUp: 2 }, firstRun: { share: 0.5 } },
   create,
 });

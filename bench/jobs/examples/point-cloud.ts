@@ -51,6 +51,6 @@ function create([height, width]: [number, number]): Problem {
 export const pointCloud = defineJob({
   name: 'point-cloud',
   sizes: { full: [700, 1200], test: [211, 333] },
-  measurements: { workloads: { speedUp: 3 } },
+  measurements: { workloads: { speedUp: 3 }, firstRun: { share: 0.5 } },
   create,
 });

@@ -37,7 +37,7 @@ export const relaxSteps = [
   defineJob({
     name: 'relax/float32',
     sizes: { full: [700, 30, 4], test: [37, 7, 1000] },
-    measurements: { workloads: { speedUp: 10 } },
+    measurements: { workloads: { speedUp: 10 }, firstRun: { share: 0.5 } },
     create: (size: RelaxSize) => create('float32', size),
   }),
   defineJob({

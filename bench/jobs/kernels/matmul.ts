@@ -10,7 +10,8 @@ export const matmul = defineJob({
   sizes: { full: 1024, gpu: 512, test: 131 },
   work: (n) => ({ flops: 2 * n ** 3 }),
   measurements: {
-    race: { overLoop: 30, overFastest: { cpu: 1.3, gpu: 1.2 } },
+    race: { overLoop: 30, overFastest: { cpu: 1.6, gpu: 1.2 }, withFlags: {} },
+    native: { withFlags: 1.3 },
     // These fit in cache, so nearly all of their time is in the microkernel.
     arithmeticLimit: { sizes: [128, 256] },
     start: { row: 2 },

@@ -29,7 +29,8 @@ export const relax = [
     sizes,
     work,
     measurements: {
-      race: { overFastest: { cpu: 1.6, gpu: 1.1 } },
+      race: { overFastest: { cpu: 1.6, gpu: 1.1 }, withFlags: {} },
+      native: { withFlags: 1 },
       threads: { size: sizes.full, slowdown: 1.5 },
     },
     create: (species: number) => rate('float32', species),
@@ -39,7 +40,7 @@ export const relax = [
     sizes,
     cpuOnly: true,
     work,
-    measurements: { native: { timesNumpy: 1.5 } },
+    measurements: { native: { timesNumpy: 1.5, withFlags: 1.4 } },
     create: (species: number) => rate('float64', species),
   }),
 ];

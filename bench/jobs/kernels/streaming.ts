@@ -45,6 +45,7 @@ export const lookup = defineJob({
   work: readAndWrite,
   measurements: {
     race: { overLoop: 6, overFastest: { cpu: 5, gpu: 3 }, timesCopy: 2 },
+    streaming: { timesCopy: 1.25 },
     memory,
     smallSizes: { sizes: [12, 13, 14, 15, 16, 18, 20, 22].map((log) => 2 ** log), speedUp: 1 },
     threads: { size: 2 ** 20, slowdown: 1.5 },
@@ -55,7 +56,11 @@ export const lookup = defineJob({
   },
   create(n: number) {
     const [x, table] = [uniform(n, 1, 0, 1000), uniform(100, 2)];
-    return sameLength('5 * lookup(T, x) - 3', x, (out) => loops.lookupLoop(table, x, out), {
+    // At its quickest: with a constant length, the engine needs no division.
+    const loop = (out: Float32Array): void => {
+      for (let i = 0; i < x.length; i++) out[i] = 5 * table[(x[i] | 0) % 100] - 3;
+    };
+    return sameLength('5 * lookup(T, x) - 3', x, loop, {
       inputs: { T: vector(table) },
     });
   },
@@ -87,6 +92,7 @@ export const scan = defineJob({
   work: readAndWrite,
   measurements: {
     race: { overLoop: 3.5, overFastest: { cpu: 3.5, gpu: 1 } },
+    streaming: { timesCopy: 1.25 },
     memory,
     counts: { size: countedLength, footprint: 1.05, sectors: 1.15, dispatches: 2 },
     start: { row: 3 },
@@ -105,6 +111,7 @@ export const compact = defineJob({
   work: (n) => ({ bytes: 6 * n }),
   measurements: {
     race: { overLoop: 20, overFastest: { cpu: 20, gpu: 1 } },
+    streaming: { timesCopy: 1.15 },
     memory,
     counts: { size: countedLength, footprint: 1.75, sectors: 2, dispatches: 3 },
     start: { row: 4 },
@@ -122,11 +129,31 @@ export const compact = defineJob({
   },
 });
 
+export const transpose = defineJob({
+  name: 'transpose',
+  id: 'transpose/streaming',
+  sizes: { full: 4096, test: 317 },
+  measurements: { streaming: { timesCopy: 2.5 } },
+  create(n: number) {
+    const a = uniform(n * n, 1);
+    return {
+      ...fromFormula('a.T + 1', { a: { data: a, shape: [n, n] } }),
+      tolerance: 0,
+      loop() {
+        const out = new Float32Array(n * n);
+        return filling([out], () => {
+          for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) out[i * n + j] = a[j * n + i] + 1;
+        });
+      },
+    };
+  },
+});
+
 export const wave = defineJob({
   name: 'wave',
   sizes,
   work: readAndWrite,
-  measurements: { race: { overFastest: { cpu: 8, gpu: 1 } } },
+  measurements: { race: { overFastest: { cpu: 8, gpu: 1 }, withFlags: { overFastest: 12 } } },
   create(n: number) {
     const x = uniform(n, 1, 0, 6);
     // WGSL's own cos, which the peers use, is good to 2^-11.

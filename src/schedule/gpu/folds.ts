@@ -1,6 +1,7 @@
 // The chunks and the geometry of reductions, scans and min-index.
 import { locationsOf } from '../../ir/program.js';
-import { lookBackWords, type ChunkRequest, type StepOf, type Sweep } from '../../plan/plan.js';
+import { lookBackWords, type StepOf, type Sweep } from '../../plan/plan.js';
+import type { ChunkRequest } from '../../plan/target.js';
 import { ceilDiv, nextPowerOfTwo, previousPowerOfTwo } from '../../tensor/shape.js';
 import { accessConstants } from './access.js';
 import { blockConstants, lookBackGroups, roomBeside } from './block.js';

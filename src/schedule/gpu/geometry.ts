@@ -1,6 +1,7 @@
 // Grid and block for each step, from its shape, the policy and the device's limits.
 import { COMPACTION_TILE } from '../../expr/ops/compaction.js';
-import type { Step, Target } from '../../plan/plan.js';
+import type { Step } from '../../plan/plan.js';
+import type { Target } from '../../plan/target.js';
 import { openWindows } from '../../plan/windows.js';
 import { accumulateGeometry } from './accumulate.js';
 import { compactionGeometry } from './compaction.js';
