@@ -5,7 +5,7 @@ import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { resolve } from 'node:path';
 import { build, type Alias, type BuildEnvironmentOptions, type Plugin, type Rolldown } from 'vite';
 import { bundleScript, compactShaders, scriptImports } from './script-imports.js';
-import { shortMembers } from './short-members.js';
+import { declarationsIn, shortMembers } from './short-members.js';
 import { writeTypes } from './write-types.js';
 
 // Bundled as lazy chunks, so that the core loads from a plain script tag with no import map.
@@ -96,7 +96,8 @@ const commonJs: Variant = {
 };
 
 const [index, bench, io] = ['src/index.ts', 'src/shader-bench/index.ts', 'src/io/index.ts'];
-const apiReports = readdirSync('api').map((name) => `api/${name}`);
+const worker = bundleScript('cpu-fallback/pool/worker.ts');
+const publicTypes = readdirSync('api').map((name) => declarationsIn(`api/${name}`));
 
 const browser: Variant = {
   format: 'es',
@@ -108,7 +109,9 @@ const browser: Variant = {
     codeSplitting: { groups: [{ name: 'core', test: /src[\\/]index\.ts/ }] },
   },
   swap: ['current', 'current.browser'],
-  plugins: [shortMembers([index, bench, 'src/platform/current.browser.ts'], apiReports)],
+  plugins: [
+    shortMembers([index, bench, 'src/platform/current.browser.ts'], [...publicTypes, worker]),
+  ],
 };
 
 rmSync('dist', { recursive: true, force: true });
@@ -120,6 +123,6 @@ await bundle({ browser: index, 'browser-bench': bench }, browser);
 for (const name of ['index', 'bench', 'io']) {
   writeFileSync(`dist/commonjs/${name}.cjs`, `module.exports = require('./node/${name}.cjs');\n`);
 }
-writeFileSync('dist/worker.js', bundleScript('cpu-fallback/pool/worker.ts'));
+writeFileSync('dist/worker.js', worker);
 chmodSync('dist/cli.js', 0o755);
 writeTypes();

@@ -2,10 +2,26 @@ import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { shortNames } from '../scripts/short-members.js';
 
-const parse = (text) => ts.createSourceFile('file.ts', text, ts.ScriptTarget.Latest, true);
-const owner = 'export class Pool { constructor(readonly heap) {} launch() {} }';
-const namesWith = ({ own = '', foreign = '', publicText = '' }) =>
-  shortNames([parse(owner), parse(own)], [parse(foreign)], publicText);
+const owner = `
+  class Pool { constructor(readonly heap: number) {} launch() {} }
+  interface Job { launch(): void }
+  declare const pool: Pool, job: Job, key: string;`;
+
+function namesWith({ own = '', dom = '', library = '', outside = '' }) {
+  const files = {
+    '/own.ts': `${owner}\n${own}`,
+    '/lib.dom.d.ts': dom,
+    '/lib.d.ts': `declare const Object: { keys(of: object): string[] };\n${library}`,
+  };
+  const host = {
+    ...ts.createCompilerHost({}),
+    getSourceFile: (name) => ts.createSourceFile(name, files[name], ts.ScriptTarget.Latest, true),
+  };
+  const options = { noLib: true, types: [], strict: true };
+  return shortNames(ts.createProgram(Object.keys(files), options, host), [outside]);
+}
+
+const dom = 'interface Device { launch(): void } declare const device: Device;';
 
 test('the member that is used most gets the first name', () => {
   expect([...namesWith({ own: 'pool.launch();' })]).toEqual([
@@ -15,23 +31,42 @@ test('the member that is used most gets the first name', () => {
 });
 
 test.each([
+  ['a key of one of our types', { own: 'const made: Job = { launch() {} }; made.launch();' }],
+  ['destructured', { own: 'const { launch } = job;' }],
+  ['an unrelated function', { own: 'function launch() {} launch();' }],
+  ['a member of the DOM that we never use', { dom }],
+  ['a parameter in the API', { outside: 'declare function start(launch: number): void;' }],
+])('a member is renamed though it is also %s', (_, sources) => {
+  expect([...namesWith(sources).keys()].sort()).toEqual(['heap', 'launch']);
+});
+
+test.each([
   ['a string', { own: "pool['launch']();" }],
-  ['a key', { own: 'postMessage({ launch: 1 });' }],
-  ['a shorthand key', { own: 'const table = { launch };' }],
-  ['an exported function', { own: 'export function launch() {}' }],
-  ['an exported constant', { own: 'export const launch = 1;' }],
-  ['a renamed export', { own: 'export { start as launch };' }],
-  ["a platform's member", { foreign: 'interface Device { launch(): void }' }],
-  ["a package's member", { foreign: 'declare class Parser { launch(): void }' }],
-  ['public', { publicText: 'launch(): void;' }],
+  ['the key of a table', { own: 'const table: { [name: string]: number } = { launch: 1 };' }],
+  ['spread into a table', { own: 'const table: { [name: string]: () => void } = { ...job };' }],
+  ['looked up by a computed key', { own: 'job[key];' }],
+  ['one of the keys that a type allows', { own: 'declare const which: keyof Job; job[which];' }],
+  ['listed', { own: 'Object.keys(job);' }],
+  ['walked', { own: 'for (const name in job);' }],
+  ['read from a value of no type', { own: 'declare const parsed: any; parsed.launch;' }],
+  ['expected of an unknown value', { own: 'declare const given: unknown; given as Job;' }],
+  ["a namespace's export", { own: 'namespace all { export function launch() {} } all.launch();' }],
+  ['read from the DOM', { dom, own: 'device.launch();' }],
+  ['destructured from the DOM', { dom, own: 'const { launch } = device;' }],
+  ['given to the DOM', { dom, own: 'const made: Device = job;' }],
+  ['taken from the DOM', { dom, own: 'const made: Job = device;' }],
+  ["the language's or a package's", { library: 'declare class Parser { launch(): void }' }],
+  ['public', { outside: 'interface Context { launch(): void }' }],
+  [
+    'used by code that is built apart',
+    { outside: 'onmessage = ({ data: { launch } }) => launch;' },
+  ],
 ])('a member keeps a name that is also %s', (_, sources) => {
   expect([...namesWith(sources).keys()]).toEqual(['heap']);
 });
 
 test('a short name is never that of a property that stays', () => {
-  const own = 'const point = { a: 1 }; point.b; class Pair { c = 1; } "c";';
-  expect([...namesWith({ own, foreign: 'interface Matrix { d: number }' }).values()]).toEqual([
-    'e',
-    'f',
-  ]);
+  const own = 'const point = { a: 1 }; (point as any).b; class Pair { c = 1; } "c";';
+  const names = namesWith({ own, library: 'interface Matrix { d: number }' });
+  expect([...names.values()]).toEqual(['e', 'f']);
 });

@@ -5,6 +5,7 @@ export type Code = string;
 /** A number stands for an i32 constant. */
 export type Term = Code | number;
 
+/** Never a literal, which a minifier would write raw, at the mercy of a page's encoding. */
 export const bytes = String.fromCharCode;
 
 export const unsignedLeb = (value: number): Code =>
@@ -16,7 +17,7 @@ const signedLeb = (value: number): Code =>
     : bytes((value & 127) | 128) + signedLeb(value >> 7);
 
 export const code = (term: Term): Code =>
-  typeof term === 'number' ? `\x41${signedLeb(term | 0)}` : term;
+  typeof term === 'number' ? bytes(0x41) + signedLeb(term | 0) : term;
 
 export type Instruction = (...operands: Term[]) => Code;
 const operator =
@@ -24,7 +25,7 @@ const operator =
   (a = '', b = '', c = '') =>
     code(a) + code(b) + code(c) + opcode;
 const plain = (...opcode: number[]): Instruction => operator(bytes(...opcode));
-const prefixed = (opcode: number): Code => `\xfd${unsignedLeb(opcode)}`;
+const prefixed = (opcode: number): Code => bytes(0xfd) + unsignedLeb(opcode);
 const simd = (opcode: number): Instruction => operator(prefixed(opcode));
 
 function family<K extends string>(
@@ -37,7 +38,7 @@ function family<K extends string>(
 
 /** A memory instruction with no promise of alignment. `operand` follows the address. */
 const access = (opcode: Code, address: Term, operand: Term, offset: number): Code =>
-  `${code(address)}${code(operand)}${opcode}\0${unsignedLeb(offset)}`;
+  code(address) + code(operand) + opcode + bytes(0) + unsignedLeb(offset);
 const loading =
   (opcode: Code) =>
   (address: Term, offset = 0): Code =>

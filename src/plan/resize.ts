@@ -49,7 +49,7 @@ export function resized(plan: Plan, fit: Fit, lengths: readonly number[]): Plan 
       steps.push(whole);
       continue;
     }
-    const step = { ...whole } as unknown as Changed;
+    const step = { ...whole } as Partial<Changed> as Changed;
     step.launch = undefined;
     for (const { extent, leading } of whole.leading) {
       const before = step[extent];
@@ -65,7 +65,7 @@ export function resized(plan: Plan, fit: Fit, lengths: readonly number[]): Plan 
         return { slot: leading ? { ...slot, length: cut(slot.length, leading) } : slot, written };
       });
     }
-    steps.push(step as unknown as Step);
+    steps.push(step as Partial<Changed> as Step);
   }
   return { steps, scratchBytes, results };
 }

@@ -80,8 +80,9 @@ export function nodePlatform(): Platform {
     mayBlock: true,
     startThread(script, events) {
       const source = `const self = require('node:worker_threads').parentPort;${script}`;
-      // The application's loaders and flags would only slow the thread's start.
-      const worker = new (threads().Worker)(source, { eval: true, execArgv: [], env: {} });
+      // The application's loaders and flags would only slow the start, as would piping its output.
+      const options = { eval: true, execArgv: [], env: {}, stdout: true, stderr: true };
+      const worker = new (threads().Worker)(source, options);
       worker.on('message', events.ready).on('error', events.failed);
       worker.on('exit', (code) => events.failed(`it ended with code ${code}`));
       worker.unref();
