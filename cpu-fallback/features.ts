@@ -28,11 +28,5 @@ export function cpuProblem(): string | undefined {
   }
 }
 
-let isWide: boolean | undefined;
-
-export async function findFeatures(mayBeWide = false): Promise<Features> {
-  return {
-    fusedMultiplyAdd: WebAssembly.validate(moduleUsing(f32x4.relaxedMulAdd, 3)),
-    wide: mayBeWide && (isWide ??= (await import('./vector-probe.js')).mergesVectors()),
-  };
-}
+export const hasFusedMultiplyAdd = (): boolean =>
+  WebAssembly.validate(moduleUsing(f32x4.relaxedMulAdd, 3));

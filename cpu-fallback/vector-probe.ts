@@ -35,7 +35,7 @@ function probeModule(): Uint8Array<ArrayBuffer> {
   return f.encode();
 }
 
-export function mergesVectors(): boolean {
+function probe(): boolean {
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
   const run = instantiate(probeModule(), memory);
   const time = (isApart: number): number => {
@@ -53,3 +53,8 @@ export function mergesVectors(): boolean {
   }
   return gains === TRIALS;
 }
+
+let merges: boolean | undefined;
+
+/** It is measured once in a process, after the flags are set. */
+export const mergesVectors = (): boolean => (merges ??= probe());

@@ -93,7 +93,8 @@ export function exposedNames(
   for (const file of files) {
     visit(file, (node) => {
       const name = nameOf(node);
-      if (ts.isStringLiteralLike(node)) exposed.add(node.text);
+      if (ts.isStringLiteralLike(node) && !ts.isLiteralTypeNode(node.parent))
+        exposed.add(node.text);
       if (name && ts.isPropertyAccessExpression(node)) checkUse(name, node.expression);
       if (name && ts.isBindingElement(node) && ts.isObjectBindingPattern(node.parent))
         checkUse(name, node.parent);

@@ -33,6 +33,7 @@ test('the member that is used most gets the first name', () => {
 test.each([
   ['a key of one of our types', { own: 'const made: Job = { launch() {} }; made.launch();' }],
   ['destructured', { own: 'const { launch } = job;' }],
+  ['picked by a type', { own: "type Launch = Job['launch'];" }],
   ['an unrelated function', { own: 'function launch() {} launch();' }],
   ['a member of the DOM that we never use', { dom }],
   ['a parameter in the API', { outside: 'declare function start(launch: number): void;' }],

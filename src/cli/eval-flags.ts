@@ -16,6 +16,7 @@ export interface EvalFlags extends Pick<CsvOptions, Hint> {
   explain?: boolean;
   backend: 'auto' | 'gpu' | 'cpu';
   threads?: number;
+  engineFlags: boolean;
   tuning?: string;
   dtype?: DTypes;
   steps?: number;

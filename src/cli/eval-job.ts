@@ -86,10 +86,11 @@ function warnOfNarrowing(name: string, held: DType, given: DType): void {
   );
 }
 
-async function openContext({ backend, threads, tuning: path }: EvalFlags): Promise<Context> {
-  if (path === undefined) return createContext({ backend, threads });
+async function openContext(flags: EvalFlags): Promise<Context> {
+  const { backend, threads, engineFlags, tuning: path } = flags;
+  if (path === undefined) return createContext({ backend, threads, engineFlags });
   const tuning = await readDocument(path, 'a tuning file');
-  const cx = await createContext({ backend, threads, tuning });
+  const cx = await createContext({ backend, threads, engineFlags, tuning });
   const problem = cx.device
     ? cx.runtime.hardware.notes.find(({ topic }) => topic === 'tuning')?.message
     : 'No GPU is in use, so it changes nothing.';

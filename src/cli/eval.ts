@@ -54,6 +54,7 @@ export function addEvalCommand(program: Command): void {
         .default('auto'),
     )
     .option('--threads <n>', 'CPU threads (default: one per core)', count)
+    .option('--no-engine-flags', "leave Node's fused multiply-add and 256-bit vectors off")
     .option('--tuning <file>', 'a file from lanework tune')
     .option(
       '--dtype <[name=]dtype>',

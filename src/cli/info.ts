@@ -49,6 +49,7 @@ function cpuLines({ cpu }: Context['info']): Line[] {
     ['threads', String(cpu.threads)],
     ['SIMD', cpu.simd ? 'yes' : 'no'],
     ['relaxed SIMD', cpu.relaxedSimd ? 'yes' : 'no'],
+    ['vector width', `${cpu.vectorBits} bits`],
   ];
 }
 
@@ -60,9 +61,12 @@ function section(title: string, lines: string[]): string {
   return lines.length > 0 ? `\n${title}\n${lines.map((line) => `  ${line}\n`).join('')}` : '';
 }
 
-async function info(version: string | undefined, flags: { json?: boolean }): Promise<void> {
+async function info(
+  version: string | undefined,
+  flags: { json?: boolean; engineFlags: boolean },
+): Promise<void> {
   const { createContext } = await import('../index.js');
-  const cx = await createContext();
+  const cx = await createContext({ engineFlags: flags.engineFlags });
   const notes = cx.runtime.hardware.notes.map(({ message }) => textOf(message, asFlags));
   const info = { ...cx.info, notes };
   const usesGpu = cx.device !== null;
@@ -93,6 +97,7 @@ export function addInfoCommand(program: Command): void {
     .summary('show the GPU adapter, its limits, threads and SIMD')
     .description('Show what this machine offers, and what to do about anything missing.')
     .option('--json', 'print it as JSON, with every limit and feature')
+    .option('--no-engine-flags', 'show the CPU as a program has it by default')
     .addHelpText('after', help)
     .action((flags) => info(program.version(), flags));
 }

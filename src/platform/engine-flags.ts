@@ -2,7 +2,9 @@
 
 export interface Engine {
   readonly versions: Readonly<Record<string, string | undefined>>;
-  /** What `node --v8-options` prints, or nothing if it cannot be asked. */
+  /** Whether V8 was built with its pass that merges vectors. */
+  readonly hasRevectorizer: boolean;
+  /** What `node --v8-options` prints, or nothing if it cannot be asked. It takes a new process. */
   listFlags(): string;
   setFlag(flag: string): void;
 }
@@ -14,6 +16,8 @@ const REVECTORIZE = '--experimental-wasm-revectorize';
 const LAST_WITHOUT_RELAXED_SIMD = 11;
 /** Earlier engines have the flag, but for a pass that is unfinished and that our tests do not cover. */
 const FIRST_TO_REVECTORIZE = 13;
+/** A later one may have renamed the flag, so it is asked. */
+const LAST_KNOWN_TO_REVECTORIZE = 13;
 
 /** Gives whether the engine was asked to merge pairs of vectors. Only a probe can tell if it does. */
 export function setEngineFlags(engine: Engine): boolean {
@@ -24,7 +28,9 @@ export function setEngineFlags(engine: Engine): boolean {
   if (major <= LAST_WITHOUT_RELAXED_SIMD) engine.setFlag(RELAXED_SIMD);
   // V8 complains of an unknown flag from native code, where it cannot be silenced.
   const revectorizes =
-    major >= FIRST_TO_REVECTORIZE && engine.listFlags().includes(` ${REVECTORIZE} `);
+    engine.hasRevectorizer &&
+    major >= FIRST_TO_REVECTORIZE &&
+    (major <= LAST_KNOWN_TO_REVECTORIZE || engine.listFlags().includes(` ${REVECTORIZE} `));
   if (revectorizes) engine.setFlag(REVECTORIZE);
   return revectorizes;
 }

@@ -57,6 +57,9 @@ async function loadDawn(): Promise<GPU | string> {
 
 const engine: Engine = {
   versions: process.versions,
+  get hasRevectorizer() {
+    return !!Reflect.get(process.config?.variables ?? {}, 'v8_enable_wasm_simd256_revec');
+  },
   listFlags() {
     // The executable of a packaged application would start that application again.
     if (!/(^|[\\/])node(js)?[-\d.]*(exe)?$/i.test(process.execPath)) return '';

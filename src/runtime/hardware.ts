@@ -1,6 +1,6 @@
 // Finds what a context can run on, notes why not where it cannot, and replaces a lost device.
 import { CpuBackend } from '../../cpu-fallback/backend.js';
-import { cpuProblem, findFeatures } from '../../cpu-fallback/features.js';
+import { cpuProblem, hasFusedMultiplyAdd } from '../../cpu-fallback/features.js';
 import type { Metrics } from '../backend.js';
 import type { Coroutine } from '../coroutine.js';
 import { errorWithNote, LaneworkError, messageOf } from '../errors.js';
@@ -109,7 +109,10 @@ export class Hardware implements Machine {
       threads = 1;
     }
     try {
-      const features = await findFeatures(this.options.engineFlags && platform.setEngineFlags?.());
+      const wide =
+        !!(this.options.engineFlags && platform.setEngineFlags?.()) &&
+        (await import('../../cpu-fallback/vector-probe.js')).mergesVectors();
+      const features = { wide, fusedMultiplyAdd: hasFusedMultiplyAdd() };
       this.cpu = new CpuBackend(
         platform,
         threads,
