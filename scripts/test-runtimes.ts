@@ -47,9 +47,10 @@ async function testOn(name: string, site: Site): Promise<Result> {
   let files = suites[runtime.backend].files.filter(isChosen);
   // After a crash or a hang, a new process goes on with the next file.
   while (files.length > 0) {
+    const plan = { files, setups, filter: options.tests, engineFlags: !!runtime.flaggedBits };
     const ending = await supervise({
       command,
-      args: runtime.argumentsFor(JSON.stringify({ files, setups, filter: options.tests }), site),
+      args: runtime.argumentsFor(JSON.stringify(plan), site),
       variables: { ...runtime.variables, ...(isGpu && lavapipeVariables(site.folder)) },
       staysOpen: runtime.isBrowser,
       patienceMs: PATIENCE_MS,
@@ -101,6 +102,6 @@ try {
 console.log();
 for (const name of names) {
   const { ok, summary } = results.get(name)!;
-  console.log(`${ok ? '    ' : 'FAIL'} ${name.padEnd(9)} ${summary}`);
+  console.log(`${ok ? '    ' : 'FAIL'} ${name.padEnd(13)} ${summary}`);
   if (!ok) process.exitCode = 1;
 }

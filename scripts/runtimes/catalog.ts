@@ -24,6 +24,8 @@ export interface Runtime {
   isBrowser?: boolean;
   /** Its adapter is known to have subgroups, so a run without them has lost coverage. */
   hasSubgroups?: boolean;
+  /** It runs with `engineFlags`, which must give it fused multiply-add and vectors this wide. */
+  flaggedBits?: 128 | 256;
 }
 
 const ifExists = (path: string) => () => (existsSync(path) ? path : undefined);
@@ -40,6 +42,15 @@ const deno = (engine: string, path: string): Runtime => ({
     ...['--allow-read', '--allow-env', '--allow-sys'],
   ),
   variables: { DENO_NO_UPDATE_CHECK: '1', DENO_WEBGPU_BACKEND: 'vulkan' },
+});
+
+const nodeWithFlags = (major: 20 | 24, flaggedBits: Runtime['flaggedBits']): Runtime => ({
+  backend: 'cpu',
+  engine: `Node ${major}.`,
+  find: ifExists(installed(`node-${major}`, 'bin/node')),
+  // Only optimised code has wide vectors, and most tests would end before theirs came.
+  argumentsFor: script('--no-liftoff'),
+  flaggedBits,
 });
 
 /** Slowest first, since two run at a time. */
@@ -62,6 +73,8 @@ export const runtimes: Record<string, Runtime> = {
   },
   'deno-2.8': deno('Deno 2.8.', installed('deno-2.8', 'bin/deno')),
   'deno-2.9': deno('Deno 2.9.', installed('deno-2.9', 'node_modules/.bin/deno')),
+  'node-24-flags': nodeWithFlags(24, process.arch === 'x64' ? 256 : 128),
+  'node-20-flags': nodeWithFlags(20, 128),
   'node-24': {
     backend: 'cpu',
     engine: 'Node 24.',
@@ -109,7 +122,7 @@ export const suites = {
     setups: { backend: [rows[0]], planner: rows, setup: rows },
   },
   cpu: {
-    files: [...testsIn('kernels'), ...numerics],
+    files: [...testsIn('kernels'), ...testsIn('cpu'), ...numerics, 'operations/loops'],
     setups: { backend: [threads[1]], planner: [threads[1]], setup: threads },
   },
 };

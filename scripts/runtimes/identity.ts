@@ -7,6 +7,9 @@ import type { Ending, SetupIdentity } from './supervise.js';
 function setupProblem(runtime: Runtime, setup: SetupIdentity): string | undefined {
   const { label, backend, threads, block, hasSubgroups, usesSubgroups } = setup;
   if (backend !== runtime.backend) return `ran on the ${backend}`;
+  const { flaggedBits } = runtime;
+  if (flaggedBits && !setup.relaxedSimd) return 'had no fused multiply-add';
+  if (setup.vectorBits !== (flaggedBits ?? 128)) return `had vectors of ${setup.vectorBits} bits`;
   if (backend === 'cpu')
     return label.includes(` ${threads} thread`) ? undefined : `had ${threads} threads`;
   const row = /(\w+) row/.exec(label)![1] as AdapterClass;
@@ -29,7 +32,8 @@ export function identityProblems(runtime: Runtime, { identity, drivers }: Ending
 }
 
 export function describeIdentity({ engine, setups }: NonNullable<Ending['identity']>): string {
-  const [{ backend, adapter, usesSubgroups }] = setups;
-  if (backend === 'cpu') return `${engine}, on ${setups.map(({ threads }) => threads)} threads`;
+  const [{ backend, adapter, usesSubgroups, vectorBits }] = setups;
+  if (backend === 'cpu')
+    return `${engine}, on ${setups.map(({ threads }) => threads)} threads, with ${vectorBits}-bit vectors`;
   return `${engine}, on ${adapter || 'lavapipe'}, ${usesSubgroups ? 'with' : 'without'} subgroups`;
 }

@@ -4,6 +4,7 @@ import { repository } from './bundle.js';
 
 export const packages = {
   lavapipe: { conda: ['mesa-lavapipe=26.2.3', 'libvulkan-loader=1.4.357.0'] },
+  'node-20': { conda: ['nodejs=20.20.2'] },
   'node-24': { conda: ['nodejs=24.16.0'] },
   'deno-2.8': { conda: ['deno=2.8.0'] },
   'deno-2.9': { npm: ['deno@2.9.6'] },

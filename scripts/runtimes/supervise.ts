@@ -7,6 +7,8 @@ export interface SetupIdentity {
   label: string;
   backend: string;
   threads: number;
+  relaxedSimd: boolean;
+  vectorBits: number;
   adapter: string;
   hasSubgroups: boolean;
   usesSubgroups: boolean;

@@ -221,6 +221,20 @@ describe("the core's advice is given in the command line's terms", () => {
   });
 });
 
+test('eval sets the engine flags, unless they are turned off', async ({ folder }) => {
+  const preload = `const v8 = process.getBuiltinModule('node:v8');
+    const set = v8.setFlagsFromString;
+    v8.setFlagsFromString = (flag) => (console.error('set ' + flag), set(flag))`;
+  const run = (flags) =>
+    folder.eval('sum(arange(4))', `--backend cpu ${flags}`.trim(), { preload });
+  const [on, off] = [await run(''), await run('--no-engine-flags')];
+  const major = parseInt(process.versions.v8);
+  const hasFlags = major <= 11 || (major >= 13 && process.arch === 'x64');
+  expect(on).toMatchObject({ status: 0, stdout: '6\n' });
+  expect(on.stderr.includes('set --experimental-wasm-')).toBe(hasFlags);
+  expect(off).toMatchObject({ status: 0, stdout: '6\n', stderr: '' });
+});
+
 describe('info', () => {
   test('shows the adapter, its limits, threads and SIMD', async ({ folder }) => {
     const { status, stdout } = await folder.run(['info']);
@@ -228,6 +242,17 @@ describe('info', () => {
     expect(stdout).toMatch(/adapter +\S.*\((software|integrated|discrete)\)/);
     expect(stdout).not.toMatch(/backend:? '/);
     expect(stdout).toMatch(/largest buffer +[\d.]+ [MG]iB\n[^]*threads +\d+\n +SIMD +yes/);
+  });
+
+  test('shows the engine flags on, unless they are turned off', async ({ folder }) => {
+    const cpuWith = async (...flags) => {
+      const { stdout, stderr } = await folder.run(['info', '--json', ...flags]);
+      expect(stderr).not.toMatch(/flag/i);
+      return JSON.parse(stdout).cpu;
+    };
+    expect(await cpuWith()).toMatchObject({ relaxedSimd: true });
+    const relaxedSimd = parseInt(process.versions.v8) > 11;
+    expect(await cpuWith('--no-engine-flags')).toMatchObject({ relaxedSimd, vectorBits: 128 });
   });
 
   test.runIf(process.platform === 'linux')('says what to do with no driver', async ({ folder }) => {

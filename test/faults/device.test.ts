@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { codeOf, plainDevice, tuningWith } from '../support/contexts.js';
-import { heapOf } from '../support/heap.js';
+import { heapBytes } from '../support/heap.js';
 import { eagerCosts, firstWrong, open, ramp } from './support.js';
 
 const owners = {
@@ -79,11 +79,13 @@ describe.each(Object.keys(owners))('losing %s', (owner) => {
 
 test('keepHostCopy: false frees the host copy, which a loss then takes with it', async () => {
   const cx = await open({ backend: 'gpu', keepHostCopy: false });
-  const heap = heapOf(cx);
-  const empty = heap.top;
   const x = cx.tensor(ramp(N));
   expect(await x.max().item()).toBe(999);
-  expect(heap.top).toBe(empty);
+  const withOne = heapBytes(cx);
+  cx.tensor(ramp(N));
+  expect(heapBytes(cx)).toBe(withOne);
+  cx.tensor(ramp(N));
+  expect(heapBytes(cx)).toBeGreaterThan(withOne);
   cx.device.destroy();
   expect(await codeOf(() => x.read())).toBe('device-lost');
 });

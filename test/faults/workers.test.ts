@@ -81,6 +81,18 @@ test.each(Object.keys(fates))(
   },
 );
 
+test.each([
+  ['a scan', (x) => x.mul(0).exp().cumsum(), (i) => i + 1],
+  ['a compaction', (x) => x.compact(costly(x).ge(500), { size: 2 ** 20 }), (i) => 500 + (i % 500)],
+])('%s in one pass is redone when a worker dies', async (_, build, expected) => {
+  const { cx, log } = await withDoomedWorker(fates.exits);
+  const x = (await started(cx)).tensor(ramp(N));
+  for (let round = 0; log.started < 2 && round < 20; round++) {
+    expect(firstWrong(await build(x).read(), expected)).toBe(-1);
+  }
+  expect(log.started).toBe(2);
+});
+
 test('a worker that stops answering is ended, and its work is redone', async () => {
   const forever = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)';
   const { cx, log } = await withDoomedWorker(forever);
@@ -98,8 +110,11 @@ test('workers that cannot start leave one thread and a note', async () => {
     createContextOn({ ...platform, startThread }, options),
   );
   const x = cx.tensor(ramp(N));
-  expect(await x.max().item()).toBe(999);
-  await expect.poll(() => cx.info.cpu.threads, { timeout: 20_000 }).toBe(1);
+  const threadsAfterWork = async () => {
+    expect(await x.max().item()).toBe(999);
+    return cx.info.cpu.threads;
+  };
+  await expect.poll(threadsAfterWork, { timeout: 20_000, interval: 0 }).toBe(1);
   expect(cx.info.notes.join()).toContain('no room');
   expect(await x.min().item()).toBe(0);
 });
@@ -111,6 +126,21 @@ test('small work starts no worker, and a worker gets one message in its life', a
   const x = (await started(cx)).tensor(ramp(N));
   await cx.read([x.sum(), x.cumsum(), x.sort(), costly(x)]);
   expect(log).toEqual({ started: 2, ready: 2, posted: 2 });
+});
+
+test('workers start once steps that could be shared have added up, or for one that is very long', async () => {
+  const [many, one] = [await withDoomedWorker(), await withDoomedWorker()];
+  const x = many.cx.tensor(ramp(2 ** 18));
+  expect(x.add(1).explain().kernels[0].threads).toBe(2);
+  for (let round = 0; many.log.started === 0 && round < 1e5; round++) await x.add(1).read();
+  expect(many.log.started).toBe(1);
+
+  const square = one.cx.zeros([1400, 1400]);
+  const control = new AbortController();
+  const product = square.matmul(square).read({ signal: control.signal });
+  await expect.poll(() => one.log.started).toBe(1);
+  control.abort();
+  await product.catch(() => undefined);
 });
 
 test('workers take tasks, and sleep when there are none', async () => {

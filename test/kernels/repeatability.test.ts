@@ -2,7 +2,7 @@ import { createContext } from 'lanework';
 import { expect, test } from 'vitest';
 import { expectData, withTensors } from '../oracle/compare.js';
 import { Random } from '../oracle/sampling.js';
-import { onEachBackend } from '../support/contexts.js';
+import { onEachBackend, startWorkers } from '../support/contexts.js';
 
 // Each of these rounds differently if its additions are regrouped.
 const texts = [
@@ -18,6 +18,7 @@ const texts = [
   'x @ x[0]',
   'x[0] @ x[:701]',
   'mean(x[x > 0])',
+  'bincount(int32(abs(x) ** 9 * 2000), weights=x, length=2001)',
   'sum(x * normal([1201, 701], seed=3))',
 ];
 
@@ -41,6 +42,7 @@ test.each(['float32', 'float64'])(
     const results = [];
     for (const threads of [1, 2, 5]) {
       const cx = await createContext({ backend: 'cpu', threads });
+      startWorkers(cx);
       results.push(await evaluateAll(cx, dtype).finally(() => cx.dispose()));
     }
     for (const other of results.slice(1)) expectSameBits(other, results[0], dtype);

@@ -39,6 +39,8 @@ async function identify(label) {
     label,
     backend,
     threads: cpu.threads,
+    relaxedSimd: cpu.relaxedSimd,
+    vectorBits: cpu.vectorBits,
     adapter: adapter?.description ?? '',
     hasSubgroups: !!adapter?.features.includes('subgroups'),
     usesSubgroups: kernels.some(({ source }) => source.includes('enable subgroups')),
@@ -60,6 +62,8 @@ if (document) {
   addEventListener('unhandledrejection', ({ reason }) => reportError(reason));
 }
 
+for (const [label, makeOptions] of Object.entries(setups))
+  setups[label] = async () => ({ ...(await makeOptions()), engineFlags: plan.engineFlags });
 chooseSetups(plan.setups);
 await attempt('start-up', async () => {
   const found = [];

@@ -36,10 +36,17 @@ const onGpu = {
   label: 'gpu, discrete row',
   backend: 'gpu',
   block: 256,
+  vectorBits: 128,
   hasSubgroups: true,
   usesSubgroups: true,
 };
-const onCpu = { label: 'cpu, 2 threads', backend: 'cpu', threads: 2 };
+const onCpu = {
+  label: 'cpu, 2 threads',
+  backend: 'cpu',
+  threads: 2,
+  vectorBits: 128,
+  relaxedSimd: true,
+};
 
 test.each([
   ['dawn', {}, ''],
@@ -50,6 +57,9 @@ test.each([
   ['dawn', { hasSubgroups: false, usesSubgroups: false }, 'no subgroups'],
   ['deno-2.8', { engine: 'Deno 2.9.6' }, 'It is Deno 2.9.6'],
   ['bun', { threads: 1 }, 'had 1 threads'],
+  ['node-20-flags', {}, ''],
+  ['node-20-flags', { relaxedSimd: false }, 'no fused multiply-add'],
+  ['node-24', { vectorBits: 256 }, 'vectors of 256 bits'],
 ])('a run on %s that differs by %j is told apart', (name, changes, problem) => {
   const runtime = runtimes[name];
   const { engine = `${runtime.engine}0`, driver = '/lib/libvulkan_lvp.so', ...rest } = changes;

@@ -43,6 +43,10 @@ export const setups = {
   }),
 };
 
+/** In Node they would miss a short test. A browser has started them, and has other names for these. */
+export const startWorkers = (cx) =>
+  globalThis.document ?? cx.runtime.hardware.cpu.workers.startMissing();
+
 export const onEach = (table) => (name, body) => {
   for (const [label, makeOptions] of Object.entries(table)) {
     describe(`${name} (${label})`, () => {
@@ -50,8 +54,7 @@ export const onEach = (table) => (name, body) => {
       beforeAll(async () => {
         options = await makeOptions();
         cx = await createContext(options);
-        // Left alone, they would miss a file's first tests.
-        if (options.threads) cx.runtime.hardware.cpu.workers.startMissing();
+        if (options.threads) startWorkers(cx);
         const setAside = cx.info.notes.find((note) => note.includes('tuning'));
         if (setAside) throw new Error(setAside);
       });
