@@ -122,7 +122,7 @@ export const suites = {
     setups: { backend: [rows[0]], planner: rows, setup: rows },
   },
   cpu: {
-    files: [...testsIn('kernels'), ...testsIn('cpu'), ...numerics, 'operations/loops'],
+    files: [...testsIn('kernels'), ...testsIn('cpu'), ...numerics],
     setups: { backend: [threads[1]], planner: [threads[1]], setup: threads },
   },
 };

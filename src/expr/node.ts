@@ -49,7 +49,7 @@ export interface Traits {
 /** A part of a graph that must be evaluated early, since a shape or a meaning depends on its data. */
 export type Probe =
   /** Answered with nodes that read the stored results, which last until the evaluation ends. */
-  | { readonly store: readonly Node[] }
+  | { readonly store: readonly Node[]; readonly onCpu?: boolean }
   /** Answered with the last element of each. `typical` is used where nothing may run, as in explain. */
   | {
       readonly numbers: readonly Node[];

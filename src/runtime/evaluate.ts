@@ -111,7 +111,10 @@ function* evaluateInStages(
       } else if ('replay' in probe) {
         stage = stages.next([yield* replay(executor, probe.replay, { signal })]);
       } else {
-        const stored = yield* run(executor, ResolvedRequest.of(probe.store), { signal });
+        const stored = yield* run(executor, ResolvedRequest.of(probe.store), {
+          signal,
+          onCpu: probe.onCpu,
+        });
         temporaries.push(...stored);
         stage = stages.next(
           stored.map(({ storage, shape }) => storedAs(new Handle(storage), shape)),

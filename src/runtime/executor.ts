@@ -18,6 +18,8 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
   /** The results will be read back to the host. */
   readonly readsBack?: boolean;
+  /** The work is of a kind that only the CPU has. */
+  readonly onCpu?: boolean;
 }
 
 export class Executor {
@@ -33,7 +35,7 @@ export class Executor {
   }
 
   /** Gives the results that have no target, which the caller must free. */
-  *run(request: ResolvedRequest, { signal, readsBack }: RunOptions): Coroutine<Result[]> {
+  *run(request: ResolvedRequest, { signal, readsBack, onCpu }: RunOptions): Coroutine<Result[]> {
     const { hardware } = this;
     while (hardware.reopening) yield hardware.reopening;
     signal?.throwIfAborted();
@@ -44,7 +46,7 @@ export class Executor {
     if (regret) storages[regret.array].regretMs = regret.ms;
 
     const { cpu, gpu } = hardware;
-    if (gpu && side === 'gpu') {
+    if (gpu && side === 'gpu' && !onCpu) {
       try {
         return yield* this.runOn(gpu, this.memoryOf(gpu), request, storages, signal);
       } catch (error) {

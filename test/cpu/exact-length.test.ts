@@ -8,17 +8,23 @@ const N = 2 ** 22;
 const STEP = 257;
 
 test.each([
-  ['a fair sample', 'i % 2 == 0', N / 2, (at) => 2 * at, 1],
+  ['a fair sample', 'i % 2 == 0', N / 2, (at) => 2 * at, false],
   [
     'a sample that misses every kept row',
     `i % ${STEP} > 0`,
     N - Math.ceil(N / STEP),
     (at) => at + 1 + Math.floor(at / (STEP - 1)),
-    2,
+    true,
   ],
-  ['a sample of kept rows alone', `i % ${STEP} == 0`, Math.ceil(N / STEP), (at) => STEP * at, 1],
-  ['no kept row', 'i < 0', 0, () => NaN, 1],
-])('a long one is right after %s', async (_, mask, length, expected, passes) => {
+  [
+    'a sample of kept rows alone',
+    `i % ${STEP} == 0`,
+    Math.ceil(N / STEP),
+    (at) => STEP * at,
+    false,
+  ],
+  ['no kept row', 'i < 0', 0, () => NaN, false],
+])('a long one is right after %s', async (_, mask, length, expected, overflows) => {
   const { cx, cpu } = await openCpu(2);
   const i = await cx.arange(N).astype('int32').compute();
   const before = cx.stats().liveBytes;
@@ -27,7 +33,8 @@ test.each([
     kept = await cx.formula(`compact(i, ${mask})`, { i }).compute();
   });
   const names = kernels.map(({ name }) => name).filter((name) => !name.startsWith('reduce'));
-  expect(names).toEqual(Array(passes).fill('compact'));
+  const inTwoPasses = ['compact: mark', 'scan rows', 'compact: pack'];
+  expect(names).toEqual(['compact', ...(overflows ? inTwoPasses : [])]);
   expect(kept.shape).toEqual([length]);
   expect(cx.stats().liveBytes - before).toBe(4 * length);
 

@@ -100,25 +100,19 @@ function* likelyCapacity(mask: Node): Staged<number> {
   return Math.min(most, roundUp(hits * step + ceilDiv(most, 64), ceilDiv(most, 128)));
 }
 
-/** On the CPU, which can give back the room that a result turns out not to need. */
+/** For the CPU, which can give back the room that a result does not need. Undefined if it needs more. */
 function* inOnePass(x: Node, mask: Node): Staged<Node | undefined> {
   const [most, bytes] = [sizeOf(mask.shape), sizeOf(x.shape) * bytesPerElement(x.dtype)];
   const isSmall = bytes <= ONE_PASS.mostBytes;
   const suits = isSmall || most >= ONE_PASS.leastSampled;
-  if (!suits || sizeOf(x.shape) > most * WIDEST_PACKED_ROW) return undefined;
-  const [side] = yield { sideFor: mark(mask) };
+  if (!suits || bytes === 0 || sizeOf(x.shape) > most * WIDEST_PACKED_ROW) return undefined;
+  const [side] = yield { sideFor: [select(x, mask, most)] };
   if (side !== 'cpu') return undefined;
   const capacity = isSmall ? most : yield* likelyCapacity(mask);
-  const counted = recipe(
-    `count ${capacity}`,
-    { shape: [1], dtype: 'int32' },
-    [x, mask],
-    ([x, mask], { side }) =>
-      side === 'cpu' ? select(x, mask, capacity, 1) : totalOf(mark(mask)[1]),
-  );
-  const [kept, count] = yield* store([select(x, mask, capacity), counted]);
+  const parts = [0, 1].map((part) => select(x, mask, capacity, part));
+  const [kept, count] = (yield { store: parts, onCpu: true }) as Node[];
   const [length] = yield* numbers([count], [capacity]);
-  return length <= capacity ? narrow(kept, 0, 0, length) : select(x, mask, length);
+  return length <= capacity ? narrow(kept, 0, 0, length) : undefined;
 }
 
 function* measure(mask: Node, mayPad = true): Staged<Kept> {
