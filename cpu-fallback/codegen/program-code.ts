@@ -133,6 +133,7 @@ export class ProgramCode {
       const { op, args } = value;
       const all = (of: Value): Code[] => inEach(() => this.lanes(of)[0]);
       if (op === 'loop') this.runLoop(value, frames);
+      else if (op === 'shortcut') this.takeShortcut(value, frames);
       else if (retry && (op === 'unlikely' || op === 'check')) {
         const fails =
           op === 'check'
@@ -153,13 +154,32 @@ export class ProgramCode {
     for (const value of this.fastPath) if (value.varies <= level && !value.loops) this.lanes(value);
   }
 
-  private runLoop(loop: Value, frames: readonly Frame[]): void {
+  private lanesIn(frame: Frame, value: Value): Lanes {
     const { group, known } = this;
-    writeLoop(this.kernel, loop, frames, (frame, value) => {
-      [this.group, this.known] = [frame.group, frame.known];
-      return this.lanes(value);
-    });
-    [this.group, this.known] = [group, known];
+    this.group = frame.group;
+    this.known = frame.known;
+    const lanes = this.lanes(value);
+    this.group = group;
+    this.known = known;
+    return lanes;
+  }
+
+  private runLoop(loop: Value, frames: readonly Frame[]): void {
+    writeLoop(this.kernel, loop, frames, (frame, value) => this.lanesIn(frame, value));
+  }
+
+  private takeShortcut(value: Value, frames: readonly Frame[]): void {
+    const { kernel } = this;
+    const [fails, exact, quick] = value.args;
+    const results = kernel.toLocals(frames.map((frame) => this.lanesIn(frame, quick)));
+    const masks = frames.map((frame) => this.lanesIn(frame, fails)[0]);
+    kernel.f.if(v128.anyTrue(masks.reduce((a, b) => v128.or(a, b))), () =>
+      kernel.update(
+        results,
+        frames.map(({ group, known }) => this.lanesIn({ group, known: new Map(known) }, exact)),
+      ),
+    );
+    frames.forEach(({ known }, i) => known.set(value, results[i]));
   }
 
   /** What `body` computes is forgotten after it, since other paths have not computed it. */
@@ -179,6 +199,8 @@ export class ProgramCode {
     for (const value of missing(root).length > 0 ? reachable([root], missing) : [root]) {
       if (this.known.has(value)) continue;
       if (value.op === 'loop') this.runLoop(value, [{ group: this.group, known: this.known }]);
+      else if (value.op === 'shortcut')
+        this.takeShortcut(value, [{ group: this.group, known: this.known }]);
       else this.known.set(value, this.kernel.toLocals([this.compute(value)])[0]);
     }
     return this.known.get(root)!;

@@ -28,8 +28,11 @@ export interface LoopParts {
 const variableCount = (loop: Value): number => (loop.args.length - 1) / 2;
 
 /** The arguments that must be computed before a value is. A loop computes the rest of its own. */
-export const eagerArgs = (value: Value): readonly Value[] =>
-  value.op === 'loop' ? value.args.slice(0, variableCount(value)) : fastPathArgs(value);
+export function eagerArgs(value: Value): readonly Value[] {
+  const { op, args } = value;
+  if (op === 'loop') return args.slice(0, variableCount(value));
+  return op === 'unlikely' || op === 'shortcut' ? [args[0], args[2]] : args;
+}
 
 /** Leaves out the slow side of an `unlikely`, which is computed only inside its branch. */
 export const fastPathArgs = ({ op, args }: Value): readonly Value[] =>

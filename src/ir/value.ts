@@ -83,6 +83,7 @@ export type Op =
   | 'eq'
   | 'select'
   | 'unlikely'
+  | 'shortcut'
   | 'convert'
   | 'bitcast'
   | 'rounded'
@@ -277,6 +278,11 @@ export function unlikely(condition: Value, slow: Value, usual: Value): Value {
 /** An `unlikely` whose `exact` side is valid for every input. Only wasm takes the `quick` path. */
 export function fastPath(fails: Value, exact: Value, quick: Value): Value {
   return new Value('unlikely', exact.type, [fails, exact, quick], 1);
+}
+
+/** A `fastPath` that some inputs always miss, so `exact` stays in the hot loop. Both give the same bits. */
+export function shortcut(fails: Value, exact: Value, quick: Value): Value {
+  return new Value('shortcut', exact.type, [fails, exact, quick]);
 }
 
 /** Makes `body` a named function: a real one in WGSL, and inlined in wasm. */

@@ -2,7 +2,7 @@ import { LaneworkError } from '../../errors.js';
 import { check, type FaultName } from '../../ir/faults.js';
 import { divideByKnown, reciprocalOf } from '../../ir/math/division.js';
 import { nearestInteger, highWord } from '../../ir/math/float.js';
-import { fastPath, literal, type Value } from '../../ir/value.js';
+import { fastPath, literal, shortcut, type Value } from '../../ir/value.js';
 import { isFloat } from '../../tensor/dtype.js';
 import { checkAxis, formatShape, shapeError, sizeOf } from '../../tensor/shape.js';
 import { constant } from '../leaves.js';
@@ -36,7 +36,8 @@ const wrapping: Operation = {
     const negative = index.shr(31);
     const folded = index.xor(negative);
     const remainder = folded.sub(divideByKnown(folded, length, multiplier, shift).mul(length));
-    return remainder.xor(negative).add(length.and(negative));
+    const wrapped = remainder.xor(negative).add(length.and(negative));
+    return shortcut(index.bitcast('u32').ge(length.bitcast('u32')), wrapped, index);
   },
 };
 

@@ -17,7 +17,7 @@ export function rewrite(value: Value): Value {
   const [x, count] = value.args;
   const comparison = compareMagnitudes(value);
   if (comparison) return comparison;
-  const isFastPath = value.op === 'unlikely' && value.detail;
+  const isFastPath = value.op === 'shortcut' || (value.op === 'unlikely' && value.detail);
   if (isFastPath) return value.args[1];
   // These rewrites of shifts cost a GPU nothing, and a software adapter shifts one lane at a time.
   if (count?.op !== 'const') return value;
