@@ -129,7 +129,7 @@ export class CpuBackend implements Backend<Block> {
     writeParameters(step, constants, words, at);
     if ('workspace' in step) {
       const { slot } = step.bindings[step.workspace];
-      this.heap.bytes(buffers[slot.buffer], 4 * slot.length).fill(0);
+      this.heap.clear(buffers[slot.buffer], 0, 4 * slot.length);
     }
     if (step.checks) words.fill(0, Control.status, Control.status + 4);
   }

@@ -1,6 +1,6 @@
 import { LaneworkError } from '../src/errors.js';
 import { formatBytes } from '../src/tensor/dtype.js';
-import { roundUp } from '../src/tensor/shape.js';
+import { ceilDiv, roundUp } from '../src/tensor/shape.js';
 import { HEAP_START } from './memory-map.js';
 import { MAX_PAGES } from './wasm/function.js';
 
@@ -83,6 +83,11 @@ export class Heap {
 
   bytes(block: Block, length: number): Uint8Array {
     return new Uint8Array(this.memory.buffer, block.address, length);
+  }
+
+  /** V8 fills shared memory an element at a time, so wide elements are several times faster. */
+  clear({ address }: Block, start: number, end: number): void {
+    new Float64Array(this.memory.buffer, address + start, ceilDiv(end - start, 8)).fill(0);
   }
 
   private extend(size: number): Block {

@@ -107,7 +107,7 @@ function* evaluateInStages(
         const waits = probe.optional && probe.numbers.some((node) => isOnGpuOnly(executor, node));
         stage = stages.next(waits ? [] : yield* readNumbers(executor, probe.numbers, options));
       } else if ('sideFor' in probe) {
-        stage = stages.next([yield* executor.sideFor(ResolvedRequest.of(probe.sideFor))]);
+        stage = stages.next([yield* executor.sideFor(probe.sideFor)]);
       } else if ('replay' in probe) {
         stage = stages.next([yield* replay(executor, probe.replay, { signal })]);
       } else {

@@ -3,6 +3,7 @@
 import type { Backend } from '../backend.js';
 import { wait, type Coroutine } from '../coroutine.js';
 import type { LaneworkError } from '../errors.js';
+import type { Node } from '../expr/node.js';
 import type { GpuBackend } from '../gpu/backend.js';
 import type { Side } from '../schedule/cost.js';
 import { allowsCpu, chooseSide, type Choice } from '../schedule/side.js';
@@ -11,7 +12,7 @@ import { PlanRun, type Result } from './plan-run.js';
 import { DeviceMemory, fetchAll, type HostMemory, type Memory } from './memory.js';
 import { PlanCache } from './plan-cache.js';
 import type { StorageRegistry } from './registry.js';
-import type { ResolvedRequest } from './request.js';
+import { ResolvedRequest } from './request.js';
 import type { Storage } from './storage.js';
 
 export interface RunOptions {
@@ -58,8 +59,12 @@ export class Executor {
     return yield* this.runOn(cpu!, this.host, request, storages, signal);
   }
 
-  *sideFor(request: ResolvedRequest): Coroutine<Side> {
-    while (this.hardware.reopening) yield this.hardware.reopening;
+  *sideFor(nodes: readonly Node[]): Coroutine<Side> {
+    const { hardware } = this;
+    while (hardware.reopening) yield hardware.reopening;
+    // The run that follows reports a context that has no side at all.
+    if (!hardware.gpu) return 'cpu';
+    const request = ResolvedRequest.of(nodes);
     return this.choose(request, this.storagesOf(request)).side;
   }
 

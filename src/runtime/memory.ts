@@ -30,6 +30,8 @@ export interface HostAllocator {
   /** Releases all but a block's first `bytes`. */
   shrink(block: Block, bytes: number): Block;
   bytes(block: Block, length: number): Uint8Array;
+  /** Zeroes a block's bytes from `start`, which is a multiple of 8, to `end` or a little beyond. */
+  clear(block: Block, start: number, end: number): void;
 }
 
 /** Replaces the shared heap where wasm is forbidden. */
@@ -40,6 +42,7 @@ export function plainAllocator(): HostAllocator {
     allocate: (size): Plain => ({ address: 0, size, data: newArray('uint8', size) }),
     release() {},
     shrink: (block) => block,
+    clear: (block, start, end) => void (block as Plain).data.fill(0, start, end),
     bytes: (block, length) => (block as Plain).data.subarray(0, length),
   };
 }
@@ -82,7 +85,9 @@ export class HostMemory implements Memory<Block> {
         const download = yield* device.owner.download(device.buffer, bytes);
         yield download;
       } else if (!block.untouched) {
-        yield* this.timeSlice.inChunks(bytes.length, (start, end) => bytes.fill(0, start, end));
+        yield* this.timeSlice.inChunks(bytes.length, (start, end) =>
+          this.allocator.clear(block, start, end),
+        );
       }
     } catch (error) {
       this.release(block);
