@@ -17,7 +17,7 @@ import { accumulate } from './algorithms/accumulate.js';
 import { mark, pack, select, swizzleTable } from './algorithms/compact.js';
 import { distribute } from './algorithms/distribute.js';
 import { map } from './algorithms/map.js';
-import { matmul } from './algorithms/matmul.js';
+import { isNarrowProduct, matmul } from './algorithms/matmul.js';
 import { reduce } from './algorithms/reduce.js';
 import { chainedScan, scan } from './algorithms/scan.js';
 import { tally } from './algorithms/tally.js';
@@ -105,9 +105,11 @@ export class CpuBackend implements Backend<Block> {
 
   private launchFor(step: Step): Launch {
     let geometry = cpuGeometry(step, this.threads);
-    const kernel = this.compiled.obtain(step.key, () => {
+    const isNarrow = this.features.wide && isNarrowProduct(step);
+    const kernel = this.compiled.obtain(isNarrow ? `narrow ${step.key}` : step.key, () => {
       const start = performance.now();
-      const writer = new KernelCode(step, Object.keys(geometry.sizes), this.features);
+      const features = isNarrow ? { ...this.features, wide: false } : this.features;
+      const writer = new KernelCode(step, Object.keys(geometry.sizes), features);
       algorithms[step.kind as keyof typeof algorithms](writer, step as never);
       const code = writer.f.encode();
       const entry = instantiate(code, this.heap.memory);

@@ -1,6 +1,6 @@
 // A unit is one tile of the result. For each block of the inner axis it packs the right operand
 // into panels, and runs a register microkernel over every strip of rows and every panel.
-import type { StepOf } from '../../src/plan/plan.js';
+import type { Step, StepOf } from '../../src/plan/plan.js';
 import { CACHE_LINE, MICRO_ROWS, SCRATCH_BYTES } from '../../src/schedule/cpu-geometry.js';
 import { range } from '../../src/tensor/shape.js';
 import { instructionFor, multiplyAdd } from '../codegen/arithmetic.js';
@@ -8,7 +8,7 @@ import type { KernelCode } from '../codegen/kernel-code.js';
 import { laneBytes, loadRun, storeRun } from '../codegen/lanes.js';
 import { ProgramCode } from '../codegen/program-code.js';
 import type { Local } from '../wasm/function.js';
-import { i32, i32x4, minU, v128, type Code } from '../wasm/instructions.js';
+import { i32, i32x4, minU, select, v128, type Code } from '../wasm/instructions.js';
 
 // The scratch holds the panels, then the tile's sums, then one strip of the left operand.
 const SUMS = (3 * SCRATCH_BYTES) / 8;
@@ -19,6 +19,10 @@ const ZERO = i32x4.of(0, 0, 0, 0);
 
 /** A row of a panel is two registers. Any more would spill the sums. */
 const panelBytesOf = ({ features }: KernelCode): number => (features.wide ? 64 : 32);
+
+/** Half of a wide panel would be empty. */
+export const isNarrowProduct = (step: Step): boolean =>
+  step.kind === 'matmul' && step.n * laneBytes(step.left.results[0].type) <= 32;
 
 /** MICRO_ROWS by a panel's width of sums. Each adds its terms in order, whatever that width is. */
 function microkernel(
@@ -81,9 +85,19 @@ export function matmul(kernel: KernelCode, step: StepOf<'matmul'>): void {
     const batch = f.int(i32.divU(band, sizes.down));
     const [top, bottom] = kernel.part(i32.remU(band, sizes.down), sizes.height, sizes.m);
     const [first, last] = kernel.part(i32.remU(unit, sizes.across), sizes.width, sizes.n);
-    const rowOf = (i: Code): Local => f.int(i32.add(i32.mul(batch, sizes.m), i));
-    const sumsOf = (i: Code): Local =>
-      f.int(i32.add(scratch, i32.mul(i32.sub(i, top), sumRowBytes)));
+    /** A strip that passes the tile's end repeats the last row. */
+    const rowOf = (i: Code): Local =>
+      f.int(i32.add(i32.mul(batch, sizes.m), minU(i, i32.sub(bottom, 1))));
+    const sumsOf = (i: Code): Code =>
+      i32.add(i32.add(scratch, SUMS), i32.mul(i32.sub(i, top), sumRowBytes));
+    // With no epilogue and no partial panel, the sums are made in the result itself.
+    const isPlain = !!sink.enterRow(0).contiguousRun();
+    const isDirect = f.int(isPlain ? i32.eqz(i32.and(last, panelWidth - 1)) : 0);
+    const targetRow = (i: Code): Code => {
+      if (!isPlain) return sumsOf(i);
+      const inResult = i32.add(sink.enterRow(rowOf(i)).contiguousRun()!, i32.mul(first, size));
+      return select(inResult, sumsOf(i), isDirect);
+    };
 
     const packPanels = (from: Local, to: Local): void => {
       f.forRange(from, to, 1, (k) => {
@@ -109,7 +123,7 @@ export function matmul(kernel: KernelCode, step: StepOf<'matmul'>): void {
 
     /** Where a row of the left operand is: in place if it is contiguous, and else packed. */
     const leftRow = (i: Local, r: number, from: Local, to: Local): Local => {
-      const run = left.enterRow(rowOf(minU(i32.add(i, r), i32.sub(bottom, 1)))).contiguousRun();
+      const run = left.enterRow(rowOf(i32.add(i, r))).contiguousRun();
       if (run) return f.int(i32.add(run, i32.mul(from, size)));
       const packed = f.int(i32.add(scratch, STRIP + r * STRIP_ROW_BYTES));
       kernel.eachGroup(from, to, (group) => {
@@ -125,29 +139,29 @@ export function matmul(kernel: KernelCode, step: StepOf<'matmul'>): void {
       packPanels(from, to);
       f.forRange(top, bottom, MICRO_ROWS, (i) => {
         const rows = range(MICRO_ROWS).map((r) => leftRow(i, r, from, to));
-        const [panel, target] = [f.int(scratch), sumsOf(i)];
+        const targets = rows.map((_, r) => f.int(targetRow(i32.add(i, r))));
+        const panel = f.int(scratch);
         f.forRange(first, last, panelWidth, () => {
           const sums = microkernel(kernel, step, rows, panel, depth);
-          const addresses = rows.map((_, r) => f.int(i32.add(target, i32.mul(sumRowBytes, r))));
           const add = instructionFor('add', type);
           f.if(from, () =>
             sums.forEach((row, r) =>
-              row.forEach((sum, v) => f.set(sum, add(sum, v128.load(addresses[r], SUMS + 16 * v)))),
+              row.forEach((sum, v) => f.set(sum, add(sum, v128.load(targets[r], 16 * v)))),
             ),
           );
-          sums.forEach((row, r) => f.emit(storeRun(size, addresses[r], row, SUMS)));
-          f.advance(target, panelBytes);
+          sums.forEach((row, r) => f.emit(storeRun(size, targets[r], row)));
+          for (const target of targets) f.advance(target, panelBytes);
           f.advance(panel, panelPitch);
         });
       });
     });
 
-    f.forRange(top, bottom, 1, (i) => {
-      const sums = sumsOf(i);
+    f.forRange(select(bottom, top, isDirect), bottom, 1, (i) => {
+      const sums = f.int(sumsOf(i));
       sink.enterRow(rowOf(i));
       kernel.eachGroup(first, last, (group) => {
         const address = f.int(i32.add(sums, i32.mul(i32.sub(group.col, first), size)));
-        sink.at(group, [loadRun(size === 8 ? 'float64' : 'int32', address, SUMS)]);
+        sink.at(group, [loadRun(size === 8 ? 'float64' : 'int32', address)]);
       });
     });
   });

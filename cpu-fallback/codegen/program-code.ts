@@ -86,12 +86,15 @@ export class ProgramCode {
   }
 
   /**
-   * If the one result is a contiguous load of 32- or 64-bit elements, where this row's run starts.
+   * Where this row's run starts, if the program only loads its result or stores its input, as
+   * contiguous 32- or 64-bit elements.
    */
   contiguousRun(): Local | undefined {
-    const [result] = this.program.results;
-    if (result.op !== 'load') return undefined;
-    const { kind, address, binding } = locationOf(result);
+    const { results, stores } = this.program;
+    const isPlain =
+      stores.length === 1 ? stores[0].value.op === 'input' : results[0]?.op === 'load';
+    if (!isPlain) return undefined;
+    const { kind, address, binding } = stores[0]?.location ?? locationOf(results[0]);
     const isContiguous = kind === 'unit' && this.kernel.buffers[binding].size >= 4;
     return isContiguous ? this.origins.get(address)![binding] : undefined;
   }

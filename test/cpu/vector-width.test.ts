@@ -9,6 +9,8 @@ const texts = [
   'x.T @ x',
   'x[:, :299] @ x[:37, :299].T + 1',
   'reshape(x[:, :1100], [137, 11, 10, 10]) @ reshape(x[:, 1:], [137, 11, 10, 10])',
+  'x @ x[:4].T',
+  'x @ x[:48].T',
   'sqdist(x, x[:21])',
   'tanh(x) * sin(x * 1e6 ** x) + log(abs(x)) * cos(x)',
   'abs(x) ** x',

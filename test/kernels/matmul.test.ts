@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { expectCall } from '../oracle/calls.js';
 import { expectResult, withTensors } from '../oracle/compare.js';
 import { oracle } from '../oracle/index.js';
-import { isFloat, plain } from '../oracle/plain.js';
+import { fill, isFloat, plain } from '../oracle/plain.js';
 import { around, forAll, Random, wideDTypesOn } from '../oracle/sampling.js';
 import { onEachBackend, onEachSetup } from '../support/contexts.js';
 
@@ -70,6 +70,37 @@ onEachSetup('matmul', (get, backend) => {
   ])('treats %j @ %j as NumPy does', (left, right) =>
     expectProduct(new Random(), 'float32', left, right),
   );
+
+  // Whole panels are summed in the result itself, over several blocks of a long inner axis.
+  test.each([
+    [[3, 7, 8], 8],
+    [[2, 5, 2100], 32],
+    [[6, 600], 264],
+  ])('writes %j times %i columns into a view, and nothing beside it', (shape, n) => {
+    const random = new Random();
+    const batch = shape.slice(0, -2);
+    const [a, b] = [shape, [...batch, shape.at(-1), n]].map((of) => random.small('float32', of));
+    const product = oracle.matmul(a, b);
+    const framed = [...batch, shape.at(-2) + 2, n + 2];
+    const expected = fill('float32', framed, (i) => {
+      const [line, column] = [Math.floor(i / (n + 2)), (i % (n + 2)) - 1];
+      const [matrix, row] = [Math.floor(line / framed.at(-2)), (line % framed.at(-2)) - 1];
+      const isInside = row >= 0 && row < shape.at(-2) && column >= 0 && column < n;
+      return isInside ? product.data[(matrix * shape.at(-2) + row) * n + column] : 7;
+    });
+    return withTensors(get(), [a, b, fill('float32', framed, () => 7)], (x, y, out) => {
+      out.slice('..., 1:-1, 1:-1').assign(x.matmul(y));
+      return expectResult(out, expected);
+    });
+  });
+
+  test('may be assigned to its own operand', () => {
+    const a = new Random().small('float32', [5, 16, 16]);
+    return withTensors(get(), [a], (x) => {
+      x.assign(x.matmul(x));
+      return expectResult(x, oracle.matmul(a, a));
+    });
+  });
 
   test('reads transposed operands and carries an epilogue', () => {
     const random = new Random();
