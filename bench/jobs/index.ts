@@ -26,7 +26,16 @@ import { vectors } from './examples/vectors.js';
 import type { Job } from './job.js';
 import { matmul } from './kernels/matmul.js';
 import { relax } from './kernels/relax.js';
-import { argmin, compact, copy, lookup, scan, transpose, wave } from './kernels/streaming.js';
+import {
+  argmin,
+  compact,
+  copy,
+  lookup,
+  lookupInRange,
+  scan,
+  transpose,
+  wave,
+} from './kernels/streaming.js';
 import { movingIndex } from './moving-index.js';
 import { primitives } from './primitives.js';
 import { shapes } from './shapes.js';
@@ -61,6 +70,7 @@ export const exampleJobs: Job[] = [
 export const jobs: Job[] = [
   copy,
   lookup,
+  lookupInRange,
   argmin,
   scan,
   compact,

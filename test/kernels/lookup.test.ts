@@ -68,6 +68,15 @@ onEachSetup('lookup', (get, backend) => {
     },
   );
 
+  test('wraps one position among many that are in range, wherever it lies', async () => {
+    const table = fill('float32', [100], (i) => i);
+    for (const stray of [100, -1, 2 ** 31 - 1, -(2 ** 31)]) {
+      // 37 is odd, so the stray visits every lane of every vector in a round.
+      const x = fill('int32', [37 * 32 + 3], (i) => (i % 37 === 0 ? stray : i % 100));
+      await expectCall(get(), 'lookup', [table, x]);
+    }
+  });
+
   test('refuses an empty table and changes nothing', () => {
     const x = plain('float32', [1, 2, 3]);
     return withTensors(get(), [plain('float32', []), x], async (table, tensor) => {

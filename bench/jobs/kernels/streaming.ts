@@ -2,7 +2,7 @@
 import { defineJob, type Inputs, type Problem, type Work } from '../job.js';
 import { fromFormula } from '../support/formula.js';
 import * as loops from '../support/loops.js';
-import { uniform } from '../support/random.js';
+import { integers, uniform } from '../support/random.js';
 import { filling, returning } from '../support/runners.js';
 
 const sizes = { full: 2 ** 24, gpu: 2 ** 22, test: 100_003 };
@@ -63,6 +63,26 @@ export const lookup = defineJob({
     return sameLength('5 * lookup(T, x) - 3', x, loop, {
       inputs: { T: vector(table) },
     });
+  },
+});
+
+/** As in a palette, no position wraps. */
+export const lookupInRange = defineJob({
+  name: 'lookup/in-range',
+  sizes,
+  measurements: { streaming: { timesCopy: 1.25 } },
+  create(n: number) {
+    const [k, table] = [integers(n, 1, 100), uniform(100, 2)];
+    return {
+      ...fromFormula('5 * lookup(T, k) - 3', { T: vector(table), k: { data: k, shape: [n] } }),
+      tolerance: 1e-5,
+      loop() {
+        const out = new Float32Array(n);
+        return filling([out], () => {
+          for (let i = 0; i < n; i++) out[i] = 5 * table[k[i] % 100] - 3;
+        });
+      },
+    };
   },
 });
 
