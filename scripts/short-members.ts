@@ -6,8 +6,10 @@ import ts from 'typescript';
 import type { Plugin } from 'vite';
 import { declaresMember, exposedNames, nameOf, visit } from './renamable.js';
 
-const LETTERS = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ'];
-const NAMES = [...LETTERS, ...LETTERS.flatMap((a) => LETTERS.map((b) => a + b))];
+/** The commonest in minified code come first, since gzip gives those the shortest codes. */
+const LETTERS = [...'etnriaoslcudpfhmgybvxwkEATSMCIjNzRDPLOBFqUWGHVKYXJQZ'];
+const PAIRS = LETTERS.flatMap((a, i) => LETTERS.map((b, j) => ({ name: a + b, rank: i + j })));
+const NAMES = [...LETTERS, ...PAIRS.sort((a, b) => a.rank - b.rank).map(({ name }) => name)];
 
 /**
  * The language calls some members itself, and a package's objects can lie deep in ours, so all their

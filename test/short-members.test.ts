@@ -25,8 +25,8 @@ const dom = 'interface Device { launch(): void } declare const device: Device;';
 
 test('the member that is used most gets the first name', () => {
   expect([...namesWith({ own: 'pool.launch();' })]).toEqual([
-    ['launch', 'a'],
-    ['heap', 'b'],
+    ['launch', 'e'],
+    ['heap', 't'],
   ]);
 });
 
