@@ -1,5 +1,6 @@
 // npm run bench
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { constants } from 'node:os';
 import { dirname, relative } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
 import { installed } from '../scripts/runtimes/installed.js';
@@ -107,7 +108,8 @@ function save(path: string, text: string): void {
 const { json, docs, ...settings } = program.opts<Settings & { json: string; docs?: boolean }>();
 const harness = new Harness(settings);
 // The default would skip the handlers that end suspended contenders.
-process.on('SIGINT', () => process.exit(130)).on('SIGTERM', () => process.exit(143));
+for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const)
+  process.on(name, () => process.exit(128 + constants.signals[name]));
 const report = emptyReport(settings);
 const start = performance.now();
 console.log(`${describeMachine(report)}, load average ${report.loadAverage.toFixed(1)}\n`);

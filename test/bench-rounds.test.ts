@@ -31,6 +31,11 @@ test('a machine that slows down steadily does not change a ratio', async () => {
   expect(loop.medianMs / ours.medianMs).toBeCloseTo(2, 1);
 });
 
+test('one stalled sample is not taken for the figure', async () => {
+  const { outcomes } = await race({ lanework: (turn) => (turn === 1 ? 1100 : 100) });
+  expect(outcomes[0].value).toMatchObject({ medianMs: 100, samples: 6 });
+});
+
 test("a slow rival gets fewer turns, and only lanework's failure fails the run", async () => {
   const fails = () => {
     throw new Error('wrong answer');
@@ -40,7 +45,7 @@ test("a slow rival gets fewer turns, and only lanework's failure fails the run",
     tfjs: fails,
     loop: () => 2000,
   });
-  expect(turns).toEqual(['lanework', 'tfjs', 'loop']);
+  expect(turns).toEqual(['lanework', 'tfjs', 'loop', 'loop', 'loop']);
   expect(outcomes.map(({ failure }) => failure)).toEqual([
     'wrong answer',
     'wrong answer',

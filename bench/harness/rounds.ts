@@ -2,7 +2,7 @@
 import type { Harness } from './harness.js';
 import { attempt, type Outcome } from './outcome.js';
 import { describeTrial, type Trial, type TrialResult, type TrialSetup } from './probes/trial.js';
-import { ROUNDS, roundsFor, summarise, type Sampler } from './timing.js';
+import { ROUNDS, summarise, takesTurn, type Sampler } from './timing.js';
 
 /** A contender in a process or a page of its own, which waits between its turns. */
 export interface Session {
@@ -34,7 +34,7 @@ export const inRounds =
         // Back and forth, so that none always follows the same rival.
         for (const entry of round % 2 ? entries.toReversed() : entries) {
           const { trial, session, samples } = entry;
-          if (entry.failure || round >= roundsFor(samples.at(-1))) continue;
+          if (entry.failure || !takesTurn(round, samples)) continue;
           const { value = [], failure } = await attempt(() =>
             session.sample(trial.sampleMs / ROUNDS),
           );

@@ -13,6 +13,7 @@ export const WARM_UP_MS = 250;
 export const ROUNDS = 10;
 /** Quick runs are timed in batches this long, so that the clock's resolution does not matter. */
 const BATCH_MS = 2;
+const SLOW_MS = 150;
 
 export function summarise(samplesMs: number[]): Timing {
   const sorted = samplesMs.toSorted((a, b) => a - b);
@@ -63,8 +64,9 @@ export async function warmUp(
   };
 }
 
-/** Slow contenders get fewer samples, so that they give a figure within the time limit. */
-export const roundsFor = (runMs = 0): number => (runMs > 1000 ? 1 : runMs > 150 ? 3 : ROUNDS);
+/** A slow contender runs only in the first round, a middle one and the last. */
+export const takesTurn = (round: number, samplesMs: readonly number[]): boolean =>
+  [0, ROUNDS / 2, ROUNDS - 1].includes(round) || samplesMs.some((ms) => ms <= SLOW_MS);
 
 /** For a figure that is compared with no other. */
 export async function measure(
@@ -74,7 +76,7 @@ export async function measure(
 ): Promise<Timing> {
   const sample = await warmUp(runner, verify);
   const samples: number[] = [];
-  for (let round = 0; round < roundsFor(samples.at(-1)); round++)
-    samples.push(...(await sample(sampleMs / ROUNDS)));
+  for (let round = 0; round < ROUNDS; round++)
+    if (takesTurn(round, samples)) samples.push(...(await sample(sampleMs / ROUNDS)));
   return summarise(samples);
 }
