@@ -1,5 +1,6 @@
 // Not by name, which would clash with the banner that many bundles declare createRequire in.
 import nodeModule from 'node:module';
+import { mergesVectors } from '../../cpu-fallback/vector-probe.js';
 import { messageOf } from '../errors.js';
 import { openDawn } from './dawn.js';
 import { setEngineFlags, type Engine } from './engine-flags.js';
@@ -57,6 +58,7 @@ async function loadDawn(): Promise<GPU | string> {
 
 const engine: Engine = {
   versions: process.versions,
+  options: process.execArgv,
   get hasRevectorizer() {
     return !!Reflect.get(process.config?.variables ?? {}, 'v8_enable_wasm_simd256_revec');
   },
@@ -74,7 +76,8 @@ const engine: Engine = {
   },
   setFlag: (flag) => require('node:v8').setFlagsFromString(flag),
 };
-let mayMergeVectors: boolean | undefined;
+/** Like the flags, it holds for the whole process. */
+let isWide: boolean | undefined;
 
 export function nodePlatform(): Platform {
   return {
@@ -91,7 +94,7 @@ export function nodePlatform(): Platform {
       worker.unref();
       return { post: (message) => worker.postMessage(message), stop: () => worker.terminate() };
     },
-    setEngineFlags: () => (mayMergeVectors ??= setEngineFlags(engine)),
+    setEngineFlags: () => (isWide ??= setEngineFlags(engine) && mergesVectors()),
     // Not the global one, which jsdom removes and Jest's fake timers stop.
     nextTask: () => new Promise((resolve) => timers().setImmediate(resolve)),
     gpu: loadDawn,

@@ -109,9 +109,7 @@ export class Hardware implements Machine {
       threads = 1;
     }
     try {
-      const wide =
-        !!(this.options.engineFlags && platform.setEngineFlags?.()) &&
-        (await import('../../cpu-fallback/vector-probe.js')).mergesVectors();
+      const wide = !!(this.options.engineFlags && platform.setEngineFlags?.());
       const features = { wide, fusedMultiplyAdd: hasFusedMultiplyAdd() };
       this.cpu = new CpuBackend(
         platform,
