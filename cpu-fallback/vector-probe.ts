@@ -51,8 +51,7 @@ export function showsGain(time: (spacing: number) => number): boolean {
   return false;
 }
 
-/** The flags must have been set. */
-export function mergesVectors(): boolean {
+function probe(): boolean {
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
   const run = instantiate(probeModule(), memory);
   return showsGain((spacing) => {
@@ -61,3 +60,8 @@ export function mergesVectors(): boolean {
     return performance.now() - start;
   });
 }
+
+let merges: boolean | undefined;
+
+/** It is measured once in a process, after the flags are set. */
+export const mergesVectors = (): boolean => (merges ??= probe());

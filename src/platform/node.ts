@@ -1,6 +1,5 @@
 // Not by name, which would clash with the banner that many bundles declare createRequire in.
 import nodeModule from 'node:module';
-import { mergesVectors } from '../../cpu-fallback/vector-probe.js';
 import { messageOf } from '../errors.js';
 import { openDawn } from './dawn.js';
 import { setEngineFlags, type Engine } from './engine-flags.js';
@@ -76,8 +75,7 @@ const engine: Engine = {
   },
   setFlag: (flag) => require('node:v8').setFlagsFromString(flag),
 };
-/** Like the flags, it holds for the whole process. */
-let isWide: boolean | undefined;
+let mayMergeVectors: boolean | undefined;
 
 export function nodePlatform(): Platform {
   return {
@@ -94,7 +92,7 @@ export function nodePlatform(): Platform {
       worker.unref();
       return { post: (message) => worker.postMessage(message), stop: () => worker.terminate() };
     },
-    setEngineFlags: () => (isWide ??= setEngineFlags(engine) && mergesVectors()),
+    setEngineFlags: () => (mayMergeVectors ??= setEngineFlags(engine)),
     // Not the global one, which jsdom removes and Jest's fake timers stop.
     nextTask: () => new Promise((resolve) => timers().setImmediate(resolve)),
     gpu: loadDawn,

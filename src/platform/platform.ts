@@ -20,7 +20,7 @@ export interface Platform {
   /** Whether the calling thread may use Atomics.wait. */
   readonly mayBlock: boolean;
   startThread(script: string, events: ThreadEvents): Thread;
-  /** Turns on the engine's optional wasm features. Gives whether its vectors then have 256 bits. */
+  /** Turns on the engine's optional wasm features. Gives whether 256-bit vectors may be among them. */
   setEngineFlags?(): boolean;
   /** Lets the event loop turn once. */
   nextTask(): Promise<void>;

@@ -109,7 +109,9 @@ export class Hardware implements Machine {
       threads = 1;
     }
     try {
-      const wide = !!(this.options.engineFlags && platform.setEngineFlags?.());
+      const wide =
+        !!(this.options.engineFlags && platform.setEngineFlags?.()) &&
+        (await import('../../cpu-fallback/vector-probe.js')).mergesVectors();
       const features = { wide, fusedMultiplyAdd: hasFusedMultiplyAdd() };
       this.cpu = new CpuBackend(
         platform,
