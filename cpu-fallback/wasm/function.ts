@@ -17,6 +17,9 @@ export class FunctionBuilder {
   readonly params: Local[];
   private locals = 0;
   private declarations = '';
+  /** The locals that are in scope, and by type those that can be used again. */
+  private readonly inScope: [type: Code, local: Local][] = [];
+  private readonly free = { [I32]: [] as Local[], [V128]: [] as Local[] };
   private body = '';
   private depth = 0;
 
@@ -45,12 +48,13 @@ export class FunctionBuilder {
     this.set(local, i32.add(local, by));
   }
 
+  /** The locals that a branch makes end with it, since an engine allows a function only 50,000. */
   if(condition: Term, then: () => void, otherwise?: () => void): void {
     this.nest(code(condition) + bytes(0x04), () => {
-      then();
+      this.scoped(then);
       if (!otherwise) return;
       this.emit(bytes(0x05));
-      otherwise();
+      this.scoped(otherwise);
     });
   }
 
@@ -111,10 +115,20 @@ export class FunctionBuilder {
   }
 
   private local(type: Code, value: Term): Local {
-    const local = localAt(this.params.length + this.locals++);
-    this.declarations += bytes(1) + type;
+    let local = this.free[type].pop();
+    if (!local) {
+      local = localAt(this.params.length + this.locals++);
+      this.declarations += bytes(1) + type;
+    }
+    this.inScope.push([type, local]);
     this.set(local, value);
     return local;
+  }
+
+  private scoped(body: () => void): void {
+    const { length } = this.inScope;
+    body();
+    for (const [type, local] of this.inScope.splice(length)) this.free[type].push(local);
   }
 
   private nest(opening: Code, body: () => void): void {

@@ -83,7 +83,9 @@ export class Builder {
     const extra =
       node.kind === 'reduce' ? 1 + ALGORITHM_BINDINGS - parts.length : ALGORITHM_BINDINGS;
     const reserved = takesEpilogue(node) ? extra : Number(hasWorkspace);
-    const repeats = inline ? reducedLength(node) : 1;
+    // On the CPU a compaction has the code of its values once for each element of a row.
+    const row = node.kind === 'select' || node.kind === 'pack' ? node.shape.slice(1) : [];
+    const repeats = inline ? reducedLength(node) : sizeOf(row);
     const storable = (x: Node): boolean => x.inputs.length > 0 && !this.draft.stored.has(x);
     while (!this.fits(node.inputs, written, reserved, repeats)) {
       const candidates = node.inputs.filter(storable);
