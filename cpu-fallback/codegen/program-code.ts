@@ -4,7 +4,7 @@ import { eagerArgs, fastPathArgs } from '../../src/ir/loop.js';
 import { reachable, rootsOf, simplify, type Program, type Store } from '../../src/ir/program.js';
 import { locationOf, Varies, type Location, type Value } from '../../src/ir/value.js';
 import { range } from '../../src/tensor/shape.js';
-import { Control } from '../memory-map.js';
+import * as Control from '../control.js';
 import type { Local } from '../wasm/function.js';
 import { i32, i32x4, minU, v128, type Code, type Term } from '../wasm/instructions.js';
 import { arithmetic } from './arithmetic.js';

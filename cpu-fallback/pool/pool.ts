@@ -4,7 +4,7 @@ import { LaneworkError, messageOf } from '../../src/errors.js';
 import { SLICE_MS, type TimeSlice } from '../../src/time-slice.js';
 import { SCRATCH_BYTES, type CpuGeometry } from '../../src/schedule/cpu-geometry.js';
 import type { Block, Heap } from '../heap.js';
-import { Control } from '../memory-map.js';
+import * as Control from '../control.js';
 import type { Workers } from './workers.js';
 import { claim, runTask, type Entry } from './tickets.js';
 

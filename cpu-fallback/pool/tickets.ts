@@ -1,5 +1,5 @@
 // The claiming of tasks, which is the same for the calling thread and for the workers.
-import { Control } from '../memory-map.js';
+import * as Control from '../control.js';
 
 /** Runs units `first` to `end` of the step in the header, with `scratch` for its own use. */
 export type Entry = (first: number, end: number, scratch: number) => void;

@@ -1,6 +1,6 @@
 // A worker's main loop. Dispatches and their wasm code reach it through the shared memory.
 import { Lru } from '../../src/lru.js';
-import { Control } from '../memory-map.js';
+import * as Control from '../control.js';
 import { busyWord, claim, instantiate, runTask, type Entry, type WorkerSetup } from './tickets.js';
 
 /** Long enough to bridge the gap between two steps of a loop. */

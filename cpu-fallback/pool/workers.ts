@@ -3,7 +3,7 @@ import { messageOf } from '../../src/errors.js';
 import type { Platform, Thread } from '../../src/platform/platform.js';
 import { SCRATCH_BYTES } from '../../src/schedule/cpu-geometry.js';
 import type { Heap } from '../heap.js';
-import { Control } from '../memory-map.js';
+import * as Control from '../control.js';
 import { busyWord, type WorkerSetup } from './tickets.js';
 import script from './worker.ts?script';
 

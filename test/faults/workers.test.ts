@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Control } from '../../cpu-fallback/memory-map.js';
+import * as Control from '../../cpu-fallback/control.js';
 import { busyWord } from '../../cpu-fallback/pool/tickets.js';
 import { createContextOn } from '../../src/api/context.js';
 import { nodePlatform } from '../../src/platform/node.js';
