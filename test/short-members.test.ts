@@ -67,7 +67,7 @@ test.each([
 });
 
 test('a short name is never that of a property that stays', () => {
-  const own = 'const point = { a: 1 }; (point as any).b; class Pair { c = 1; } "c";';
-  const names = namesWith({ own, library: 'interface Matrix { d: number }' });
-  expect([...names.values()]).toEqual(['e', 'f']);
+  const own = 'const point = { e: 1 }; (point as any).t; class Pair { n = 1; } "n";';
+  const names = namesWith({ own, library: 'interface Matrix { r: number }' });
+  expect([...names.values()]).toEqual(['i', 'a']);
 });
