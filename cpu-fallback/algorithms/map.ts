@@ -5,11 +5,12 @@ import type { Features } from '../features.js';
 import { i32 } from '../wasm/instructions.js';
 import { TransposedTiles } from './transposed.js';
 
-/** A pair can be one wide vector. Where it is two, a long body spills registers. */
+/** A pair can be one wide vector. Where it is two, a long body or many operands spill registers. */
 function groupsTogether({ weight, locations }: ProgramCode, { wide }: Features): number {
-  // Lanes that lie far apart can all fall in one set of the cache, which holds few.
-  if (weight > (wide ? 400 : 100) || locations.some(({ stride }) => stride)) return 1;
-  return weight <= 24 ? 4 : 2;
+  // Each lane of these is an access of its own, and far ones can all fall in one set of the cache.
+  if (locations.some(({ kind }) => kind === 'strided')) return 1;
+  if (weight <= 24) return 4;
+  return (wide ? weight <= 400 : weight <= 100 && locations.length <= 3) ? 2 : 1;
 }
 
 /** A unit is a tile of `height` rows by `width` columns. */
