@@ -1,5 +1,6 @@
 // The words at the start of the shared memory through which the threads work together, as indices
 // of i32. Those that threads contend for have a cache line each.
+// They are separate constants, which a bundler can inline, as it does not an object's fields.
 
 /** Tickets count on from dispatch to dispatch. One below `end` is a task that nobody has claimed. */
 export const next = 16;
