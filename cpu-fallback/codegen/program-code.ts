@@ -2,7 +2,7 @@
 // per task, once per row, or for each group of four columns.
 import { eagerArgs, fastPathArgs } from '../../src/ir/loop.js';
 import { reachable, rootsOf, simplify, type Program, type Store } from '../../src/ir/program.js';
-import { locationOf, Varies, type Location, type Value } from '../../src/ir/value.js';
+import { isWalk, locationOf, Varies, type Location, type Value } from '../../src/ir/value.js';
 import { range } from '../../src/tensor/shape.js';
 import * as Control from '../control.js';
 import type { Local } from '../wasm/function.js';
@@ -41,12 +41,14 @@ export class ProgramCode {
   readonly locations: Location[];
   private readonly fixed: Map<Value, Lanes>;
 
-  private readonly laneNumbers: Local;
+  private laneNumbers: Code;
   private known = new Map<Value, Lanes>();
   /** For each start address and buffer, where column 0 of the current row is. */
   private origins = new Map<Value, Local[]>();
   /** Where the runs of groups that go together begin. V8 pairs accesses only if they share that. */
   private starts?: Map<Code, Local>;
+  /** For the column of each `walk`, where it is contiguous: what stands in for the groups' `col`. */
+  private walks = new Map<Value, Local>();
   private row: Term = 0;
   private group = ONE_LANE;
   private inputs: readonly Lanes[] = [];
@@ -77,8 +79,9 @@ export class ProgramCode {
     this.known = new Map(this.fixed);
     this.hoist(Varies.byRow);
     this.origins = new Map();
-    for (const { kind, address, binding } of this.locations) {
-      if (kind === 'indexed' || address.loops) continue;
+    for (const { kind, address: whole, binding } of this.locations) {
+      const address = isWalk(whole) ? whole.args[0] : whole;
+      if ((kind === 'indexed' && address === whole) || address.loops) continue;
       if (!this.origins.has(address)) this.origins.set(address, []);
       this.origins.get(address)![binding] ??= f.int(buffers[binding].at(this.scalar(address)));
     }
@@ -102,6 +105,7 @@ export class ProgramCode {
   /** Computes the results for one group, and does its stores. */
   at(group: Group, inputs: readonly Lanes[] = []): Lanes[] {
     [this.group, this.inputs] = [group, inputs];
+    this.findWalks([group]);
     return this.scoped(() => {
       for (const value of this.inOrder) this.lanes(value);
       this.program.stores.forEach((store) => this.store(store));
@@ -124,6 +128,7 @@ export class ProgramCode {
         return work();
       });
     this.inputs = [];
+    this.findWalks(groups);
     this.starts = new Map();
     for (const origins of this.origins.values()) {
       origins.forEach((origin, binding) => {
@@ -150,6 +155,26 @@ export class ProgramCode {
     const results = inEach(() => this.program.results.map((result) => this.lanes(result)));
     [this.known, this.starts] = [outer, undefined];
     return results;
+  }
+
+  /** Groups that meet an edge start again, in code that loads each lane on its own. */
+  private findWalks(groups: readonly Group[]): void {
+    const { f } = this.kernel;
+    const [{ ahead, retry }] = groups;
+    const { laneNumbers } = this;
+    const last = 4 * groups.length - 1;
+    this.walks = new Map();
+    if (!retry || this.inputs.length > 0) return;
+    this.group = groups[0];
+    this.laneNumbers = i32x4.of(0, last, 0, 0);
+    for (const { address } of this.locations) {
+      const [, column] = address.args;
+      if (!isWalk(address) || this.walks.has(column)) continue;
+      const [start, end] = wordsOf(this.scoped(() => this.lanes(column))[0]);
+      f.if(i32.sub(i32.sub(end, start), last), retry);
+      this.walks.set(column, f.int(i32.sub(start, ahead)));
+    }
+    this.laneNumbers = laneNumbers;
   }
 
   private hoist(level: number): void {
@@ -286,7 +311,13 @@ export class ProgramCode {
 
   private load(location: Location): Lanes {
     const { kind, address, binding, record } = location;
-    const { dtype, at } = this.kernel.buffers[binding];
+    const { dtype, size, at } = this.kernel.buffers[binding];
+    const [start, column] = address.args;
+    if (isWalk(address) && this.walks.has(column)) {
+      const origin = this.origins.get(start)?.[binding] ?? at(this.scalar(start));
+      const first = i32.add(origin, i32.mul(this.walks.get(column)!, size));
+      return loadRun(dtype, first, size * this.group.ahead);
+    }
     if (kind === 'indexed' && address.varies !== Varies.byLane)
       return loadSplat(dtype, at(this.scalar(address)));
     const addresses = this.addresses(location);

@@ -62,9 +62,9 @@ const interfaceFile = (head: string, operations: Operation[], ...directives: str
 
 const viewMethodsOf = ({ name, signatures }: Operation): string[] =>
   signatures.map((signature) =>
-    /Expr\b.*\): /.test(signature)
+    /\bExpr\b.*\): /.test(signature)
       ? `/** With an expression for an index, it gives no view. @inheritDoc */\n${name}${signature};`
-      : `/** On a view of a tensor, it gives a view. @inheritDoc */\n${name}${signature.replace(/Expr<D>$/, 'View<D>')};`,
+      : `/** On a view of a tensor, it gives a view. @inheritDoc */\n${name}${signature.replace(/Expr(?=<[^:]*$)/, 'View')};`,
   );
 
 /** The parameters of the last overload that come before any object of options. */
@@ -83,17 +83,25 @@ function manualEntry(operation: Operation): string {
     operands,
     options = [],
     positional = 0,
+    variadic,
+    keywordsFrom,
     summary,
     ownOptions,
     allOptions,
   } = operation;
-  const keywords = positional === 'rest' ? [] : options.slice(positional);
-  const args = [...positionalParameters(operation)];
+  const keywords = positional === 'rest' ? [] : options.slice(positional + Number(!!variadic));
+  const spelt = (name: string): string => (name === variadic ? `...${name}` : name);
+  const args = variadic
+    ? options.slice(0, options.indexOf(variadic) + 1).map(spelt)
+    : positionalParameters(operation);
   if (keywords.length > 0) args.push(`{ ${keywords.join(', ')} }`);
   const receiver = operands.length === 0 ? 'cx' : args.includes(operands[0]) ? 'a' : operands[0];
-  const inFormula = `${name}(${[...operands, ...options].join(', ')})`;
+  const parameters = [...(operation.inFormula ?? operands), ...options].flatMap((parameter) =>
+    parameter === keywordsFrom ? ['*', parameter] : spelt(parameter),
+  );
+  const inFormula = `${name}(${parameters.join(', ')})`;
   // The section's own text describes the options that all its entries share.
-  const described = operation.family === 'reductions' ? ownOptions : allOptions;
+  const described = /reductions|statistics/.test(operation.family) ? ownOptions : allOptions;
   return [
     `- **\`${receiver}.${name}(${args.join(', ')})\`**, \`${inFormula}\`. ${summary}`,
     ...bullets(described).map((bullet) => `  ${bullet}`),
@@ -124,7 +132,7 @@ export async function renderOperations(): Promise<Map<string, string>> {
     [
       'src/api/methods.ts',
       interfaceFile(
-        '/** The operations on an expression. In a formula each is the function of the same name. */\nexport interface Methods<D extends DType>',
+        '/** The operations on an expression. In a formula each is the function of the same name. */\nexport interface Methods<D extends AnyDType>',
         operations.filter(({ operands }) => operands.length > 0),
         '/* eslint-disable import-x/no-cycle -- This is part of the type of Expr. */',
       ),

@@ -8,18 +8,26 @@ import { Hardware } from '../runtime/hardware.js';
 import type { ContextInfo, ContextOptions } from '../runtime/options.js';
 import { Runtime } from '../runtime/runtime.js';
 import type { Tuning } from '../schedule/tuning.js';
-import type { DType } from '../tensor/dtype.js';
+import type { AnyDType, DType } from '../tensor/dtype.js';
 import type { HostData } from '../tensor/host-data.js';
 import { checkCount, shapeError } from '../tensor/shape.js';
 import type { ContextMethods } from './context-methods.js';
 import * as create from './create.js';
-import { isExpr, nodeOf, type Expr, type Operand, type Tensor, type View } from './expr.js';
+import {
+  isExpr,
+  nodeOf,
+  type AnyOperand,
+  type Expr,
+  type Operand,
+  type Tensor,
+  type View,
+} from './expr.js';
 import type { FormulaBinding } from './formulas.js';
 import { installMethods } from './install-methods.js';
 import type { Kernel, KernelOptions } from './kernel-types.js';
 import { LazyTable, type Evaluate } from './lazy.js';
 import { accumulate, loop } from './loops.js';
-import type { AccumulateOptions, Exprs, LoopOptions, NextState, Operands } from './loops.js';
+import type { AccumulateOptions, AnyOperands, Exprs, LoopOptions, NextState } from './loops.js';
 import type { CancelOption } from './options.js';
 import type { Profile, ProfileOptions } from './profile.js';
 import { assignAll, readAll } from './requests.js';
@@ -76,6 +84,21 @@ export class Context {
    */
   tensor<T extends HostData>(data: T, shape?: readonly (number | null)[]): Tensor<DTypeOfData<T>>;
   /**
+   * Copies data into a tensor of any dtype. For a complex one the data is pairs, each real part and
+   * then its imaginary part: a flat list of them, or arrays whose last axis is 2.
+   *
+   * - `shape`: The shape of the tensor, which counts a pair as one, or `undefined` for the data's own.
+   * - `dtype`: The dtype of the tensor.
+   *
+   * @example
+   * await cx.tensor([3, 4, 0, 1], undefined, 'complex64').abs().read(); // [5, 1]
+   */
+  tensor<D extends AnyDType>(
+    data: HostData,
+    shape: readonly (number | null)[] | undefined,
+    dtype: D,
+  ): Tensor<D>;
+  /**
    * Copies data into a tensor, and casts it as `astype` would.
    *
    * - `shape`: The shape to give the values, or `undefined` for the data's own.
@@ -89,20 +112,40 @@ export class Context {
     shape: readonly (number | null)[] | undefined,
     dtype: D,
   ): Tensor<D>;
-  tensor(data: HostData, shape?: readonly (number | null)[], dtype?: DType): Tensor {
+  tensor(data: HostData, shape?: readonly (number | null)[], dtype?: AnyDType): Tensor<AnyDType> {
     return create.tensor(this.#runtime, data, shape, dtype);
   }
 
+  /**
+   * A tensor of zeros, real or complex. It takes no memory until it is used.
+   *
+   * - `shape`: The length of each axis.
+   * - `dtype`: The dtype of the tensor.
+   */
+  zeros<D extends AnyDType>(shape: readonly (number | null)[], dtype: D): Tensor<D>;
   /**
    * A tensor of zeros. It takes no memory until it is used.
    *
    * - `shape`: The length of each axis. It may be an expression's, but a `null` in it is an error.
    * - `dtype`: By default float32.
    */
-  zeros<D extends DType = 'float32'>(shape: readonly (number | null)[], dtype?: D): Tensor<D> {
+  zeros<D extends DType = 'float32'>(shape: readonly (number | null)[], dtype?: D): Tensor<D>;
+  zeros(shape: readonly (number | null)[], dtype?: AnyDType): Tensor<AnyDType> {
     return create.zeros(this.#runtime, shape, dtype);
   }
 
+  /**
+   * The application's buffer as a tensor, real or complex, with no copy.
+   *
+   * - `buffer`: From this context's device, with STORAGE, COPY_SRC and COPY_DST usage.
+   * - `shape`: The shape of its contents. A complex element is a `vec2f`.
+   * - `dtype`: The dtype of the tensor.
+   */
+  wrap<D extends AnyDType>(
+    buffer: GPUBuffer,
+    shape: readonly (number | null)[],
+    dtype: D,
+  ): Tensor<D>;
   /**
    * The application's buffer as a tensor, with no copy. It is never destroyed here.
    *
@@ -114,7 +157,8 @@ export class Context {
     buffer: GPUBuffer,
     shape: readonly (number | null)[],
     dtype?: D,
-  ): Tensor<D> {
+  ): Tensor<D>;
+  wrap(buffer: GPUBuffer, shape: readonly (number | null)[], dtype?: AnyDType): Tensor<AnyDType> {
     return create.wrap(this.#runtime, buffer, shape, dtype);
   }
 
@@ -168,7 +212,7 @@ export class Context {
    * );
    * await steps.read(); // [8, 16]
    */
-  loop<S extends Operands<S>, R>(
+  loop<S extends AnyOperands<S>, R>(
     state: S,
     step: (state: Exprs<S>, i: Expr<'int32'>) => NextState<NoInfer<S>, R>,
     options: LoopOptions<NoInfer<S>>,
@@ -190,7 +234,7 @@ export class Context {
    * const { y } = cx.accumulate({ y: 0 }, ({ y }, { x }) => ({ y: y.add(x).div(2) }), { over: { x } });
    * await y.read(); // [2, 1, 4.5]
    */
-  accumulate<S extends Operands<S>, O extends Operands<O>, R>(
+  accumulate<S extends AnyOperands<S>, O extends AnyOperands<O>, R>(
     state: S,
     step: (state: Exprs<S>, slices: Exprs<O>, i: Expr<'int32'>) => NextState<NoInfer<S>, R>,
     options: AccumulateOptions<O>,
@@ -257,7 +301,10 @@ export class Context {
    * const [least, at] = await cx.read([x.min(), x.argmin()]);
    * [least[0], at[0]]; // [1, 1]
    */
-  async read<const T extends readonly Expr[]>(list: T, options?: CancelOption): Promise<Arrays<T>> {
+  async read<const T extends readonly Expr<AnyDType>[]>(
+    list: T,
+    options?: CancelOption,
+  ): Promise<Arrays<T>> {
     if (!Array.isArray(list) || !list.every(isExpr)) {
       throw shapeError('read', 'expected a list of expressions.');
     }
@@ -276,7 +323,7 @@ export class Context {
    * await a.read(); // [2]
    */
   assign(
-    pairs: readonly (readonly Operand[] & { readonly 0?: View })[],
+    pairs: readonly (readonly AnyOperand[] & { readonly 0?: View<AnyDType> })[],
     options?: CancelOption,
   ): void;
   /**
@@ -285,7 +332,7 @@ export class Context {
    * - `signal`: Cancels the work.
    */
   assign(pairs: readonly (readonly [target: View, value: Operand])[], options?: CancelOption): void;
-  assign(pairs: readonly (readonly Operand[])[], options?: CancelOption): void {
+  assign(pairs: readonly (readonly AnyOperand[])[], options?: CancelOption): void {
     if (!Array.isArray(pairs) || !pairs.every((pair) => Array.isArray(pair) && pair.length === 2)) {
       throw shapeError('assign', 'expected a list of [target, value] pairs.');
     }

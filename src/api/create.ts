@@ -1,14 +1,16 @@
 // Makes tensors and formulas from what a user gave.
+import { notReal } from '../expr/promotion.js';
 import { parseFormula, parseFormulas } from '../formula/statements.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { importBuffer } from '../runtime/shared-buffers.js';
-import { checkDType, type DType } from '../tensor/dtype.js';
-import { castValues, flatten, withShape, type HostData } from '../tensor/host-data.js';
-import { checkShape, shapeError, sizeOf } from '../tensor/shape.js';
+import { anyDTypes, checkDType, complexDType, isComplexDType, realDType } from '../tensor/dtype.js';
+import type { AnyDType, DType } from '../tensor/dtype.js';
+import { asPairs, castValues, flatten, withShape, type HostData } from '../tensor/host-data.js';
+import { checkShape, shapeError, sizeOf, type Shape } from '../tensor/shape.js';
 import { Expr, isExpr, tensorOf, type Tensor } from './expr.js';
 import { FormulaHost, type Bindings } from './formulas.js';
 
-export function tensor<D extends DType>(
+export function tensor<D extends AnyDType = DType>(
   runtime: Runtime,
   data: HostData,
   shape?: unknown,
@@ -17,29 +19,46 @@ export function tensor<D extends DType>(
   if (isExpr(data)) throw shapeError('tensor', 'to copy an expression, use compute().');
   if (typeof shape === 'string') throw shapeError('tensor', 'the dtype is the third argument.');
   const given = flatten('tensor', data);
-  const flat = shape === undefined ? given : withShape('tensor', given, shape);
-  const type = checkDType('tensor', dtype ?? flat.dtype);
+  const own = given.isComplex ? complexDType(given.dtype) : given.dtype;
+  const asked = checkDType('tensor', dtype ?? own, anyDTypes);
+  let flat = given;
+  if (isComplexDType(asked)) flat = asPairs('tensor', given, shape);
+  else if (given.isComplex) throw notReal('tensor', `${asked} has no imaginary part`);
+  else if (shape !== undefined) flat = withShape('tensor', given, shape);
+  const type = realDType(asked);
   runtime.checkFits('tensor', type, flat.values.length);
   const storage = runtime.registry.createFrom(type, castValues(flat, type));
-  return tensorOf(runtime, runtime.track(storage), flat.shape);
+  return tensorOf(runtime, runtime.track(storage), flat.shape, asked);
 }
 
-export function zeros<D extends DType>(runtime: Runtime, shape: unknown, dtype?: D): Tensor<D> {
-  const [sizes, type] = [checkShape('zeros', shape), checkDType('zeros', dtype ?? 'float32')];
+/** The shape and the dtype of a new tensor's storage. */
+function storageFor(operation: string, shape: unknown, dtype: unknown): [Shape, DType] {
+  const sizes = checkShape(operation, shape);
+  const asked = checkDType(operation, dtype ?? 'float32', anyDTypes);
+  return [isComplexDType(asked) ? checkShape(operation, [...sizes, 2]) : sizes, realDType(asked)];
+}
+
+export function zeros<D extends AnyDType>(runtime: Runtime, shape: unknown, dtype?: D): Tensor<D> {
+  const [sizes, type] = storageFor('zeros', shape, dtype);
   runtime.checkFits('zeros', type, sizeOf(sizes));
-  return tensorOf(runtime, runtime.track(runtime.registry.create(type, sizeOf(sizes))), sizes);
+  return tensorOf(
+    runtime,
+    runtime.track(runtime.registry.create(type, sizeOf(sizes))),
+    sizes,
+    dtype,
+  );
 }
 
-export function wrap<D extends DType>(
+export function wrap<D extends AnyDType>(
   runtime: Runtime,
   buffer: GPUBuffer,
   shape: unknown,
   dtype?: D,
 ): Tensor<D> {
-  const [sizes, type] = [checkShape('wrap', shape), checkDType('wrap', dtype ?? 'float32')];
+  const [sizes, type] = storageFor('wrap', shape, dtype);
   runtime.checkOpen('wrap');
   const storage = importBuffer(runtime.executor, buffer, sizes, type);
-  return tensorOf(runtime, runtime.track(storage, true), sizes);
+  return tensorOf(runtime, runtime.track(storage, true), sizes, dtype);
 }
 
 export function formula(runtime: Runtime, text: string, bindings?: Bindings): Expr {

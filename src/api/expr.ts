@@ -2,13 +2,17 @@
 import type { NdArray } from 'ndarray';
 import { LaneworkError } from '../errors.js';
 import { operand } from '../expr/arguments.js';
+import { asStored, dtypeOfNode, fromPairs } from '../expr/complex/parts.js';
 import { inputOf } from '../expr/leaves.js';
+import { isComplex } from '../expr/lift.js';
 import type { Node, NodeOf } from '../expr/node.js';
 import type { Slice } from '../expr/ops/slice.js';
+import { notReal } from '../expr/promotion.js';
 import { explain, type Explanation } from '../runtime/explain.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
-import type { ArrayOf, DType, OwnArrayOf, TypedArray } from '../tensor/dtype.js';
+import { isComplexDType, type AnyDType, type ArrayOf } from '../tensor/dtype.js';
+import type { DType, OwnArrayOf, TypedArray } from '../tensor/dtype.js';
 import { nestedSizes, type HostData, type NestedNumbers } from '../tensor/host-data.js';
 import { rowMajor } from '../tensor/layout.js';
 import { checkNestable, nest } from '../tensor/nest.js';
@@ -17,23 +21,27 @@ import { bufferOfTensor, mapTensor, writeTensor } from './host-access.js';
 // eslint-disable-next-line import-x/no-cycle -- The generated part of this class's own type.
 import type { Methods } from './methods.js';
 import type { CancelOption, ReduceOptions } from './options.js';
+import type { RealOf } from './result-types.js';
 import { assignAll, assignment, computeNode, evaluation, readAll } from './requests.js';
 
 /** An expression or a constant. A JavaScript number takes the dtype of the expression it meets. */
 export type Operand = Expr | NestedNumbers | TypedArray;
+
+/** An operand, real or complex. */
+export type AnyOperand = Expr<AnyDType> | NestedNumbers | TypedArray;
 
 const brand = Symbol.for('lanework.Expr');
 
 const orNull = (size: number): number | null => (Number.isNaN(size) ? null : size);
 
 /** Each operation is a method. */
-export interface Expr<D extends DType = DType> extends Methods<D> {}
+export interface Expr<D extends AnyDType = DType> extends Methods<D> {}
 
 /**
  * An immutable description of an array. It owns no memory, and reads its tensors each time that it
  * is evaluated. Built once and used in a loop, it keeps its plan.
  */
-export class Expr<D extends DType = DType> {
+export class Expr<D extends AnyDType = DType> {
   readonly #runtime: Runtime;
   readonly #node: Node;
 
@@ -76,7 +84,7 @@ export class Expr<D extends DType = DType> {
 
   /** The type of the elements. */
   get dtype(): D {
-    return this.#node.dtype as D;
+    return dtypeOfNode(this.#node) as D;
   }
 
   /** The transpose, with the axes in reverse order. */
@@ -85,7 +93,8 @@ export class Expr<D extends DType = DType> {
   }
 
   /**
-   * Evaluates into a flat typed array, in row-major order, on an ArrayBuffer of its own.
+   * Evaluates into a flat typed array, in row-major order, on an ArrayBuffer of its own. A complex
+   * element is two numbers in it, the real part first.
    *
    * - `signal`: Cancels the work.
    */
@@ -95,7 +104,8 @@ export class Expr<D extends DType = DType> {
   }
 
   /**
-   * Evaluates an expression of exactly one element into a number. A bool gives 0 or 1.
+   * Evaluates an expression of exactly one element into a number. A bool gives 0 or 1, and a
+   * complex one is a `dtype` error.
    *
    * - `signal`: Cancels the work.
    *
@@ -107,6 +117,8 @@ export class Expr<D extends DType = DType> {
       if (differ(sizeOf(shape), 1))
         throw shapeError('item', `${formatShape(shape)} is not one value. Use read().`);
     };
+    if (isComplex(this.#node))
+      throw notReal('item', 'it gives one number, where toArray gives [re, im]');
     check(this.#node.shape);
     const [{ data, shape }] = await readAll(this.#runtime, [this.#node], options);
     check(shape);
@@ -115,7 +127,7 @@ export class Expr<D extends DType = DType> {
 
   /**
    * Evaluates into nested plain arrays, as NumPy's `tolist` does. A bool gives `true` or `false`,
-   * and an expression with no axes gives its one value. Types do not know the depth, so annotate
+   * a complex number `[re, im]`, and an expression with no axes gives its one value. Types do not know the depth, so annotate
    * the result. For large results, use `read`.
    *
    * - `signal`: Cancels the work.
@@ -128,11 +140,11 @@ export class Expr<D extends DType = DType> {
     checkNestable('toArray', this.#node.shape);
     const [{ data, shape }] = await readAll(this.#runtime, [this.#node], options);
     checkNestable('toArray', shape);
-    return nest(data, shape, this.dtype) as T;
+    return nest(data, shape, this.#node.dtype) as T;
   }
 
   /**
-   * Evaluates into an array of the `ndarray` package.
+   * Evaluates into an array of the `ndarray` package. A complex one gets a last axis for its parts.
    *
    * - `signal`: Cancels the work.
    */
@@ -148,8 +160,9 @@ export class Expr<D extends DType = DType> {
    * - `signal`: Cancels the work.
    */
   async toImageData(options?: CancelOption): Promise<ImageData> {
+    if (isComplex(this.#node)) throw notReal('toImageData');
     const [array] = await readAll(this.#runtime, [this.#node], options);
-    return (await import('./image.js')).toImageData(array, this.dtype);
+    return (await import('./image.js')).toImageData(array, this.#node.dtype);
   }
 
   /**
@@ -159,7 +172,7 @@ export class Expr<D extends DType = DType> {
    */
   async compute(options?: CancelOption): Promise<Tensor<D>> {
     const { handle, shape } = await computeNode(this.#runtime, this.#node, options);
-    return tensorOf(this.#runtime, handle, shape);
+    return tensorOf(this.#runtime, handle, shape, this.dtype);
   }
 
   /**
@@ -194,7 +207,7 @@ export class Expr<D extends DType = DType> {
 }
 
 /** A view's shape is known, and the operations that only rearrange it give a view again. */
-export interface View<D extends DType = DType> extends Expr<D> {
+export interface View<D extends AnyDType = DType> extends Expr<D> {
   /** The length of each axis. */
   get shape(): readonly number[];
   /** The number of elements. */
@@ -212,11 +225,35 @@ export interface View<D extends DType = DType> extends Expr<D> {
   reshape(shape: readonly (number | null)[]): View<D>;
   /** On a view of a tensor, it gives a view. @inheritDoc */
   flip(options?: Pick<ReduceOptions, 'axis'>): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  moveaxis(source: number | readonly number[], destination: number | readonly number[]): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  swapaxes(axis1: number, axis2: number): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  matrixTranspose(): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  squeeze(options?: Pick<ReduceOptions, 'axis'>): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  expandDims(axis?: number | readonly number[]): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  ravel(): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  split(indicesOrSections: number | readonly number[], options?: { axis?: number }): View<D>[];
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  unstack(options?: { axis?: number }): View<D>[];
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  rot90(k?: number, options?: { axes?: readonly number[] }): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  diagonal(offset?: number, options?: { axis1?: number; axis2?: number }): View<D>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  real(): View<RealOf<D>>;
+  /** On a view of a tensor, it gives a view. @inheritDoc */
+  imag(): View<RealOf<D>>;
   // end generated
 }
 
 /** Some or all of a tensor's elements. It copies nothing, and can be assigned to. */
-export class View<D extends DType = DType> extends Expr<D> {
+export class View<D extends AnyDType = DType> extends Expr<D> {
   /**
    * Overwrites in place, broadcasting and casting `value`, and returns at once. It is right even
    * when `value` reads this tensor, through any view. A failure rejects the next awaited call.
@@ -228,32 +265,32 @@ export class View<D extends DType = DType> extends Expr<D> {
    * x.slice('1:').assign(x.slice(':-1'));
    * await x.read(); // [1, 1, 2, 3]
    */
-  assign(value: Operand, options?: CancelOption): void {
+  assign(value: AnyOperand, options?: CancelOption): void {
     assignAll(this.runtime, assignedNodes(this, value), options);
   }
 
   /** Where and how `assign(value)` would run, or with no value, a read. Nothing is run. */
-  override explain(value?: Operand): Explanation {
+  override explain(value?: AnyOperand): Explanation {
     if (value === undefined) return super.explain();
     return explain(this.runtime.executor, assignment(this.runtime, assignedNodes(this, value)));
   }
 }
 
-const assignedNodes = (target: View, value: unknown): Node[] => [
+const assignedNodes = (target: View<AnyDType>, value: unknown): Node[] => [
   nodeOf(target.runtime, 'assign', target),
   nodeOf(target.runtime, 'assign', value),
 ];
 
 /** An array that owns its storage, and so the only thing to dispose. */
-export class Tensor<D extends DType = DType> extends View<D> {
+export class Tensor<D extends AnyDType = DType> extends View<D> {
   /** @internal */
   get handle(): Handle {
-    return (this.node as NodeOf<'input'>).source as Handle;
+    return (asStored(this.node) as NodeOf<'input'>).source as Handle;
   }
 
   /** Replaces all the values, and returns at once. `data` may be changed as soon as it has. */
   write(data: HostData): void {
-    writeTensor(this.runtime, this.handle, this.node.shape, data);
+    writeTensor(this.runtime, this.handle, asStored(this.node).shape, data);
   }
 
   /**
@@ -290,12 +327,15 @@ export class Tensor<D extends DType = DType> extends View<D> {
   }
 }
 
-export function tensorOf<D extends DType>(
+/** `shape` is that of the storage, which for a complex `dtype` ends in 2. */
+export function tensorOf<D extends AnyDType>(
   runtime: Runtime,
   handle: Handle,
   shape: Shape,
+  dtype?: AnyDType,
 ): Tensor<D> {
-  return new Tensor(runtime, inputOf(handle, rowMajor(shape)));
+  const stored = inputOf(handle, rowMajor(shape));
+  return new Tensor(runtime, isComplexDType(dtype) ? fromPairs(stored) : stored);
 }
 
 /** True also of another copy of the library's, so that `nodeOf` can refuse it as another context's. */
@@ -310,7 +350,8 @@ export function nodeOf(runtime: Runtime, operation: string, value: unknown): Nod
     const message = 'an operand belongs to another context. Read it there, and make a tensor here.';
     throw new LaneworkError('unavailable', `${operation}: ${message}`);
   }
-  if (node.kind === 'input' && node.source instanceof Handle) node.source.checkAlive(operation);
+  const read = isComplex(node) ? node.inputs[0] : node;
+  if (read.kind === 'input' && read.source instanceof Handle) read.source.checkAlive(operation);
   return node;
 }
 

@@ -4,7 +4,7 @@ import type { Item } from '../formula/item.js';
 import type { Host } from '../formula/scope.js';
 import { tokenize, type Token } from '../formula/tokens.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { Expr, unwrap, type Operand } from './expr.js';
+import { Expr, unwrap, type AnyOperand } from './expr.js';
 
 /**
  * What a name in a formula stands for: an operand, a list or a record of them, or a function. A
@@ -12,9 +12,9 @@ import { Expr, unwrap, type Operand } from './expr.js';
  * trailing object. It gives an operand, a list or a record.
  */
 export type FormulaBinding =
-  | Operand
-  | readonly Operand[]
-  | { readonly [name: string]: Operand }
+  | AnyOperand
+  | readonly AnyOperand[]
+  | { readonly [name: string]: AnyOperand }
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- Only the text knows the arguments.
   | ((...args: any[]) => unknown);
 

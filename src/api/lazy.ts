@@ -1,7 +1,7 @@
 import { LaneworkError } from '../errors.js';
 import { keepUntilSettled } from '../coroutine.js';
 import { constant } from '../expr/leaves.js';
-import { lift } from '../expr/node.js';
+import { lift } from '../expr/lift.js';
 import { put } from '../expr/ops/sort.js';
 import { checkInteger, dtypeError } from '../expr/promotion.js';
 import type { Runtime } from '../runtime/runtime.js';

@@ -1,11 +1,12 @@
 // `cx.loop` and `cx.accumulate`: turns records of expressions into nodes, and back.
 import { checkOptions } from '../expr/arguments.js';
 import type { Node } from '../expr/node.js';
-import { buildLoop, type LoopCall, type Named } from '../loops/build.js';
+import type { LoopCall, Named } from '../loops/build.js';
+import { buildAnyLoop } from '../loops/complex.js';
 import { Options } from '../operations/operation.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { shapeError } from '../tensor/shape.js';
-import { Expr, isExpr, nodeOf, type Operand } from './expr.js';
+import { Expr, isExpr, nodeOf, type AnyOperand, type Operand } from './expr.js';
 
 /** An expression for each name in the record `S`. */
 export type Exprs<S> = { readonly [Name in keyof S]: Expr };
@@ -13,8 +14,11 @@ export type Exprs<S> = { readonly [Name in keyof S]: Expr };
 /** An operand for each name in the record `S`. */
 export type Operands<S> = { readonly [Name in keyof S]: Operand };
 
+/** An operand, real or complex, for each name in the record `S`. */
+export type AnyOperands<S> = { readonly [Name in keyof S]: AnyOperand };
+
 /** What a step may give, if `R` is its type: the state `S`, or what `cx.formulas` gives. */
-export type NextState<S, R> = string extends keyof R ? R : Operands<S>;
+export type NextState<S, R> = string extends keyof R ? R : AnyOperands<S>;
 
 /** The options of `cx.loop`, whose state is the record `S`. */
 export interface LoopOptions<S> {
@@ -96,7 +100,7 @@ class Conversions {
   }
 
   results(call: LoopCall): Record<string, Expr> {
-    const nodes = buildLoop(call);
+    const nodes = buildAnyLoop(call);
     return this.exprs(new Map([...call.initial.keys()].map((name, i) => [name, nodes[i]])));
   }
 }

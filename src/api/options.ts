@@ -14,6 +14,12 @@ export interface SpreadOptions extends ReduceOptions {
   readonly ddof?: number;
 }
 
+/** The options of a quantile or a percentile. */
+export interface QuantileOptions extends ReduceOptions {
+  /** What to give between two elements: `'linear'`, the default, or their `'midpoint'`, which are floats; or the `'lower'`, the `'higher'` or the `'nearest'`, which keep the dtype. */
+  readonly method?: 'linear' | 'lower' | 'higher' | 'nearest' | 'midpoint';
+}
+
 /** The option of an operation along one axis. */
 export interface AxisOption {
   /** The axis, which counts from the end if negative. `null` flattens the array. */

@@ -1,9 +1,9 @@
 // Turns calls on expressions into requests, and hands them to the runtime.
 import { checkOptions } from '../expr/arguments.js';
-import { lift, type Node, type NodeOf, type Output } from '../expr/node.js';
-import { castMeant } from '../expr/ops/shadow.js';
+import { asStored, castTo, componentwise, dtypeOfNode } from '../expr/complex/parts.js';
+import { isComplex, lift } from '../expr/lift.js';
+import type { Node, NodeOf, Output } from '../expr/node.js';
 import { broadcastTo, reshape } from '../expr/ops/views.js';
-import { cast } from '../expr/promotion.js';
 import type { HostArray } from '../runtime/evaluate.js';
 import type { Request } from '../runtime/request.js';
 import type { Runtime } from '../runtime/runtime.js';
@@ -29,7 +29,7 @@ function checked(runtime: Runtime, operation: string, request: Request): Request
 
 export function evaluation(runtime: Runtime, operation: string, nodes: readonly Node[]): Request {
   const outputs = (): Output[] =>
-    nodes.map((node) => ({ node: cast(node, node.dtype), target: undefined }));
+    nodes.map((node) => ({ node: asStored(node), target: undefined }));
   return checked(runtime, operation, runtime.evaluations.obtain(nodes, outputs));
 }
 
@@ -47,19 +47,22 @@ function checkTarget(node: Node): NodeOf<'input'> {
 }
 
 /** As in NumPy, leading axes of length 1 are dropped to make a value fit. */
-function broadcastToTarget(value: Node, { shape, dtype }: Node): Node {
-  const extra = value.shape.length - shape.length;
+function broadcastToTarget(value: Node, target: Node): Node {
+  const extra = value.shape.length - target.shape.length;
   const squeezes = extra > 0 && value.shape.slice(0, extra).every((n) => !differ(n, 1));
-  const typed = castMeant(value, dtype);
-  return broadcastTo(squeezes ? reshape(typed, value.shape.slice(extra)) : typed, shape, 'assign');
+  const fitted = (part: Node): Node =>
+    broadcastTo(squeezes ? reshape(part, value.shape.slice(extra)) : part, target.shape, 'assign');
+  const typed = castTo('assign', value, dtypeOfNode(target));
+  return isComplex(typed) ? asStored(componentwise([typed], fitted)) : fitted(typed);
 }
 
 /** `nodes` is a target, its value, the next target and so on. */
 export function assignment(runtime: Runtime, nodes: readonly Node[]): Request {
   const outputs = (): Output[] =>
     range(nodes.length / 2).map((pair) => {
-      const target = checkTarget(nodes[2 * pair]);
-      const node = lift([nodes[2 * pair + 1]], (known) => broadcastToTarget(known[0], target));
+      const view = nodes[2 * pair];
+      const target = checkTarget(isComplex(view) ? asStored(view) : view);
+      const node = lift([nodes[2 * pair + 1]], (known) => broadcastToTarget(known[0], view));
       return { node, target };
     });
   return checked(runtime, 'assign', runtime.assignments.obtain(nodes, outputs));

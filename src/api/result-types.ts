@@ -1,5 +1,5 @@
 // The dtype of each result, as far as types can tell it. docs/numerics.md has the rules.
-import type { ArrayOf, DType, OwnArrayOf } from '../tensor/dtype.js';
+import type { AnyDType, ArrayOf, ComplexDType, DType, OwnArrayOf } from '../tensor/dtype.js';
 import type { NestedNumbers, Pixels, Strided } from '../tensor/host-data.js';
 
 /** Whether a number literal, or some number in a literal list, is not whole. */
@@ -23,19 +23,37 @@ export type DTypeOf<O> = O extends { readonly dtype: infer D }
       : 'number';
 
 /** The dtype of a float function of `D`. */
-export type Float<D> = D extends 'float64' ? 'float64' : 'float32';
+export type Float<D> = D extends ComplexDType ? D : D extends 'float64' ? 'float64' : 'float32';
+
+/** The dtype of the parts of a complex `D`, and else `D`. */
+export type RealOf<D extends AnyDType> = D extends 'complex64'
+  ? 'float32'
+  : D extends 'complex128'
+    ? 'float64'
+    : D;
+
+/** The complex dtype that holds both `D` and `E`. */
+export type ComplexOf<D, E> = D extends 'float64' | 'complex128'
+  ? 'complex128'
+  : E extends 'float64' | 'complex128'
+    ? 'complex128'
+    : 'complex64';
 
 /** The dtype of a float function of `D` and the operand `O`. */
-export type FloatWith<D, O> = D extends 'float64' ? 'float64' : Float<DTypeOf<O>>;
+export type FloatWith<D, O> = D extends ComplexDType
+  ? ComplexOf<D, DTypeOf<O>>
+  : D extends 'float64'
+    ? 'float64'
+    : Float<DTypeOf<O>>;
 
 /** The dtype of arithmetic on `D` alone, in which narrow integers and bool become int32. */
-export type Wide<D> = D extends 'float32' | 'float64' | 'uint32' ? D : 'int32';
+export type Wide<D> = D extends 'float32' | 'float64' | 'uint32' | ComplexDType ? D : 'int32';
 
 /**
  * The dtype of arithmetic on `D` and the operand `O`. Integers with a fractional literal give
  * float32. Any other result of integers is typed as any dtype.
  */
-export type Promoted<D, O, All = D | DTypeOf<O>> = D extends 'float32' | 'float64'
+export type Promoted<D, O, All = D | DTypeOf<O>> = D extends 'float32' | 'float64' | ComplexDType
   ? FloatWith<D, O>
   : [All] extends [Exclude<DType, 'float64'> | 'fraction' | 'number']
     ? D extends 'fraction'
@@ -61,7 +79,7 @@ export type NestedBooleans = boolean | readonly NestedBooleans[];
 /** The dtype that `cx.tensor` gives to data of type `T`. */
 export type DTypeOfData<T> =
   T extends Strided<infer Data>
-    ? T extends { readonly dtype: infer D extends DType }
+    ? T extends { readonly dtype: infer D extends AnyDType }
       ? D
       : DTypeOfData<Data>
     : T extends Pixels | Uint8ClampedArray | Uint8Array
@@ -73,6 +91,18 @@ export type DTypeOfData<T> =
         : { [D in DType]: T extends ArrayOf[D] ? D : never }[DType];
 
 /** The typed array for each of a list of expressions. */
-export type Arrays<T extends readonly { readonly dtype: DType }[]> = {
+export type Arrays<T extends readonly { readonly dtype: AnyDType }[]> = {
   -readonly [I in keyof T]: OwnArrayOf[T[I]['dtype']];
 };
+
+/** What `uniqueAll` gives: `Values` has the array's dtype, and `Integers` is int32. */
+export interface Unique<Values, Integers> {
+  /** The distinct values, ascending. */
+  readonly values: Values;
+  /** Where each first occurs in the flattened array. */
+  readonly indices: Integers;
+  /** For each element of the array, in its shape, its place in `values`. */
+  readonly inverseIndices: Integers;
+  /** How often each value occurs. */
+  readonly counts: Integers;
+}

@@ -2,7 +2,8 @@
 // reduction kernels then give every block the geometry that suits it, however uneven the rows are.
 import { LaneworkError } from '../errors.js';
 import { constant } from '../expr/leaves.js';
-import { lift, type Node } from '../expr/node.js';
+import { lift } from '../expr/lift.js';
+import type { Node } from '../expr/node.js';
 import { alongLeadingAxes } from '../expr/ops/compaction.js';
 import { op, where } from '../expr/ops/elementwise.js';
 import { gather } from '../expr/ops/gather.js';

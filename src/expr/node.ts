@@ -1,4 +1,5 @@
 // The expression graph. Nodes are immutable and own no memory.
+import type { Boundary } from '../ir/math/boundary.js';
 import type { MonoidName } from '../ir/monoid.js';
 import type { Value } from '../ir/value.js';
 import type { DType, TypedArray } from '../tensor/dtype.js';
@@ -186,6 +187,8 @@ type Kinds =
   | { kind: 'apply'; operation: Operation }
   | { kind: 'view'; axes: readonly AxisMap[] }
   | { kind: 'reshape' }
+  /** Reads along `axis` from `start` on, which may go past either end of its input. */
+  | { kind: 'extend'; axis: number; start: number; boundary: Boundary }
   /** [source, indices]. The indices must be in range whatever the data holds. */
   | { kind: 'gather'; axis: number }
   | { kind: 'concat'; axis: number }
@@ -213,8 +216,10 @@ type Kinds =
   | { kind: 'loop'; loop: Loop; part: number }
   /** A leaf of a loop's body. */
   | { kind: 'variable'; index: number }
-  /** Its inputs, as the one answer of a deferred node that has several results. */
-  | { kind: 'tuple' }
+  /** Its inputs, as the one answer of a call that has several: a list, or with `fields` a record. */
+  | { kind: 'tuple'; fields?: readonly string[] }
+  /** [real parts, imaginary parts], which have its shape. Only they are ever planned. */
+  | { kind: 'complex' }
   /** Becomes other nodes when it is planned. `name` must tell all that `expand` depends on. */
   | { kind: 'recipe'; name: string; expand: (inputs: readonly Node[], traits: Traits) => Node }
   /** Becomes other nodes when it is evaluated. */
@@ -290,24 +295,6 @@ export function makeNode(fields: Kinds & Typed, inputs = NO_INPUTS): Node {
 
 export function isNode(value: unknown): value is Node {
   return typeof value === 'object' && !!(value as Node | null)?.inputs && !!(value as Node).kind;
-}
-
-/** Runs `build` now for its checks and its shape, and again once unknown lengths are known. */
-export function lift(
-  inputs: readonly Node[],
-  build: (inputs: readonly Node[]) => Node,
-  padding?: Padding,
-): Node {
-  const node = build(inputs);
-  if (!anyDynamic(inputs)) return node;
-  const { shape, dtype, weak, retyped, logical, coordinatesIn } = node;
-  const as = (type: DType, change?: NumberMap): Node =>
-    lift(inputs, (known) => build(known).retyped!(type, change));
-  const deferred = makeNode(
-    { kind: 'deferred', shape, dtype, logical, coordinatesIn, resolve: build, padding },
-    inputs,
-  );
-  return retyped ? { ...deferred, weak, retyped: as } : deferred;
 }
 
 export function recipe(

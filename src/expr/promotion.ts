@@ -36,6 +36,7 @@ export function castNumbers(
 
 export function cast(node: Node, dtype: DType): Node {
   if (node.weak) return castNumbers(node, dtype);
+  if (node.kind === 'complex') throw notReal('A cast');
   if (node.dtype === dtype) return node;
   const lower = (value: Value): Value => castValue(value, dtype);
   return applied({ name: `astype ${dtype}`, cost: 1, lower }, dtype, [node]);
@@ -44,6 +45,9 @@ export function cast(node: Node, dtype: DType): Node {
 export function dtypeError(operation: string, message: string): LaneworkError {
   return new LaneworkError('dtype', `${operation}: ${message}`);
 }
+
+export const notReal = (operation: string, why = 'it needs real numbers'): LaneworkError =>
+  dtypeError(operation, `${why}, and this array is complex. Take its real, imag or abs first.`);
 
 const covers = (a: DType, b: DType): boolean =>
   holds(a, rangeOf(b).min) && holds(a, rangeOf(b).max);

@@ -2,7 +2,8 @@
 // our reading is of use. Beside other integers both are, as in flags & 4 == 4, and that is an error.
 import type { LaneworkError } from '../errors.js';
 import { rows, type RowName } from '../expr/elementwise/index.js';
-import { isNode, lift, type Node, type Operation } from '../expr/node.js';
+import { lift } from '../expr/lift.js';
+import { isNode, type Node, type Operation } from '../expr/node.js';
 import { applied } from '../expr/promotion.js';
 import { check } from '../ir/faults.js';
 import { isFloat } from '../tensor/dtype.js';

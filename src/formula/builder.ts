@@ -1,10 +1,12 @@
 // Applies operations to items, and keeps what is known of an item but is not in its value.
+import { isRecord } from '../expr/arguments.js';
 import { rows, type RowName } from '../expr/elementwise/index.js';
-import { isNode, type Node } from '../expr/node.js';
+import { unpacked } from '../expr/lift.js';
+import { isNode, type Node, type NodeOf } from '../expr/node.js';
 import { exactFloat } from '../expr/ops/shadow.js';
 import { operandWithShadow } from '../operations/float-literals.js';
 import { call } from '../operations/index.js';
-import { hasFraction, isRecord, itemOf, type Item } from './item.js';
+import { hasFraction, itemOf, type Item } from './item.js';
 import { MAX_LENGTH, MAX_NESTING, type Reader } from './reader.js';
 import type { Token } from './tokens.js';
 
@@ -20,8 +22,10 @@ export class Builder {
   /** The JavaScript arrays that each array was computed from. They leave no trace in its graph. */
   origins?: Map<Item, Item[]>;
   lists?: Map<Item, Listed>;
-  /** The lists and records that bound functions gave. */
+  /** The lists and records that functions gave. */
   results?: Set<Item>;
+  /** Those of an operation that `stack` would have to broadcast. */
+  ragged?: Set<Item>;
 
   constructor(private readonly reader: Reader) {}
 
@@ -42,6 +46,7 @@ export class Builder {
     } catch (error) {
       throw this.reader.placed(token, error);
     }
+    if (node.kind === 'tuple') return this.several(node);
     const makesFloat = node.weak && (rows[name as RowName]?.rule === 'float' || hasFraction(args));
     const item = itemOf(makesFloat ? exactFloat(node) : node);
     if (node.shape.length > 0) this.trace(item, args);
@@ -86,6 +91,14 @@ export class Builder {
     if (found) (this.origins ??= new Map()).set(item, [...found]);
   }
 
+  private several(node: NodeOf<'tuple'>): Item {
+    const items = unpacked(node, itemOf);
+    (this.results ??= new Set()).add(items);
+    if (node.inputs.some(({ shape }) => `${shape}` !== `${node.inputs[0].shape}`))
+      (this.ragged ??= new Set()).add(items);
+    return items;
+  }
+
   private checkArray(token: Token, item: Item): void {
     if (item === null || typeof item === 'string')
       throw this.reader.fail(token, `${item === null ? 'None' : 'a quoted word'} is not an array.`);
@@ -93,5 +106,10 @@ export class Builder {
       const names = Object.keys(item).join(', ');
       throw this.reader.fail(token, `a record is not an array. Unpack it, as in ${names} = ...`);
     }
+    if (this.ragged?.has(item))
+      throw this.reader.fail(
+        token,
+        'these results differ in shape, so they are not one array. Unpack them, as in a, b = ...',
+      );
   }
 }

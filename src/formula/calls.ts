@@ -1,12 +1,12 @@
 // Calls, of the operations and of bound functions.
 import { LaneworkError } from '../errors.js';
-import { unknownOption } from '../expr/arguments.js';
+import { isRecord, unknownOption } from '../expr/arguments.js';
 import { isNode } from '../expr/node.js';
 import { suggest } from '../expr/suggest.js';
 import { withPlainNumbers } from '../operations/float-literals.js';
 import { functions } from '../operations/index.js';
-import { dtypeOf } from '../tensor/dtype.js';
-import { isRecord, type Item } from './item.js';
+import { anyDTypes, dtypeOf, type AnyDType } from '../tensor/dtype.js';
+import type { Item } from './item.js';
 import type { Parsing } from './parsing.js';
 import type { Reader } from './reader.js';
 import type { BoundFunction } from './scope.js';
@@ -18,6 +18,14 @@ function keywordOf(reader: Reader): string | undefined {
   const { kind, text } = reader.next;
   if (kind !== 'name' || reader.tokens[reader.position + 1].text !== '=') return undefined;
   reader.position += 2;
+  return text;
+}
+
+/** Passes the name of a dtype, as in `dtype=int32`, unless a variable has that name. */
+function bareDType({ reader, scope }: Parsing): string | undefined {
+  const { text } = reader.next;
+  if (!anyDTypes.includes(text as AnyDType) || scope.hasValue(text)) return undefined;
+  reader.position++;
   return text;
 }
 
@@ -33,9 +41,10 @@ export function callOperation(parsing: Parsing, token: Token, receiver: Item[]):
       : suggest(written, [...functions.keys(), ...scope.boundNames(true)]);
     throw reader.fail(token, `unknown function ${written}.${hint}`);
   }
-  const { operands, options = [] } = declaration;
-  const parameters = [...operands, ...options];
+  const { operands, inFormula = operands, options = [], variadic, keywordsFrom } = declaration;
+  const parameters = [...(receiver.length > 0 ? operands : inFormula), ...options];
   const given = new Map(receiver.map((item) => [parameters[0], item]));
+  const rest: Item[] = [];
   let hasKeywords = false;
   for (let isFirst = true; reader.hasItem(')', isFirst); isFirst = false) {
     const start = reader.next;
@@ -47,20 +56,33 @@ export function callOperation(parsing: Parsing, token: Token, receiver: Item[]):
       if (name === 'atan2' && parameter === 'x') {
         throw reader.fail(start, 'atan2 takes the vertical coordinate first. Write atan2(y, x).');
       }
-      if (!parameters.includes(parameter)) {
-        throw reader.fail(start, unknownOption(written, keyword, options));
+      if (!parameters.includes(parameter) || parameter === variadic) {
+        throw reader.fail(
+          start,
+          unknownOption(
+            written,
+            keyword,
+            options.filter((option) => option !== variadic),
+          ),
+        );
       }
     } else if (hasKeywords || parameter === undefined) {
       throw reader.fail(start, `${written} takes (${parameters.join(', ')}), keywords last.`);
+    } else if (parameter === keywordsFrom) {
+      throw reader.fail(
+        start,
+        `${written} takes ${parameter} by keyword only. Write ${parameter}=.`,
+      );
     }
     if (given.has(parameter)) throw reader.fail(start, `${parameter} is given twice.`);
-    given.set(parameter, parsing.expression());
+    const item = (parameter === 'dtype' && bareDType(parsing)) || parsing.expression();
+    if (parameter === variadic) rest.push(item);
+    else given.set(parameter, item);
   }
   const missing = operands.find((parameter) => !given.has(parameter));
   if (missing) throw reader.fail(token, `${written}(${parameters.join(', ')}) needs ${missing}.`);
-  let args: Item[] = operands.map((parameter) => given.get(parameter)!);
-  // On integers ours are bitwise, and NumPy's logical_and and its kin are not.
-  if (written.startsWith('logical')) args = args.map((arg) => builder.apply(token, 'bool', [arg]));
+  if (variadic) given.set(variadic, rest);
+  const args = operands.map((parameter) => given.get(parameter)!);
   return builder.apply(token, name, args, Object.fromEntries(given));
 }
 

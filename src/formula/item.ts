@@ -15,9 +15,6 @@ export function itemOf(node: Node): Item {
   return number === undefined || (node.shadow && Number.isInteger(number)) ? node : number;
 }
 
-export const isRecord = (value: unknown): value is Fields =>
-  !isNode(value) && Object.prototype.toString.call(value) === '[object Object]';
-
 export const hasFraction = (item: Item): boolean =>
   Array.isArray(item)
     ? item.some(hasFraction)

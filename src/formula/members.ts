@@ -1,5 +1,6 @@
 // Takes lists, records and arrays apart.
-import { isRecord, type Item } from './item.js';
+import { isRecord } from '../expr/arguments.js';
+import type { Item } from './item.js';
 import type { Parsing } from './parsing.js';
 import type { Token } from './tokens.js';
 

@@ -1,18 +1,25 @@
 // A precedence-climbing parser of expressions, which builds the graph as it reads.
-import { operand } from '../expr/arguments.js';
+import { isRecord, operand } from '../expr/arguments.js';
+import { complex } from '../expr/complex/parts.js';
 import type { RowName } from '../expr/elementwise/index.js';
 import { exactFloat } from '../expr/ops/shadow.js';
 import { Brackets } from './brackets.js';
 import { Builder } from './builder.js';
 import { callBound, callOperation } from './calls.js';
-import { isRecord, itemOf, type Fields, type Item } from './item.js';
+import { itemOf, type Fields, type Item } from './item.js';
 import { member } from './members.js';
 import { operators, ORDERING_LEVEL } from './operators.js';
 import type { Parsing } from './parsing.js';
 import { MAX_NESTING, Reader } from './reader.js';
 import { Scope, type Host } from './scope.js';
+import { camelCase } from './spellings.js';
 import { subscripts } from './subscripts.js';
 import type { Token } from './tokens.js';
+
+/** The attributes of an array, and the operation that each is. */
+const PROPERTIES = new Map(
+  Object.entries({ T: 'transpose', mT: 'matrixTranspose', real: 'real', imag: 'imag' }),
+);
 
 export class Parser implements Parsing {
   readonly reader: Reader;
@@ -88,6 +95,7 @@ export class Parser implements Parsing {
     if (kind === 'name') return this.named(token);
     if (kind === 'symbol') return this.bracketed(token);
     if (kind === 'word') return text.slice(1, -1);
+    if (/j$/i.test(text)) return complex(0, Number(text.slice(0, -1)));
     const number = Number(text);
     return /^\d*[.e]/i.test(text) ? itemOf(exactFloat(operand('', number))) : number;
   }
@@ -105,7 +113,8 @@ export class Parser implements Parsing {
     const { reader, scope } = this;
     const { text, startsLine } = reader.next;
     // Only a function can be continued by a line that starts with a bracket.
-    if (text !== '(' || (startsLine && !scope.isFunction(token.text))) return scope.value(token);
+    if (text !== '(' || (startsLine && !scope.isCalledAcrossLines(token.text)))
+      return scope.value(token);
     reader.position++;
     const bound = scope.boundFunction(token.text);
     return bound ? callBound(this, token, bound) : callOperation(this, token, []);
@@ -128,10 +137,16 @@ export class Parser implements Parsing {
     if (token.kind !== 'name') throw reader.unexpected('T or a method');
     reader.position++;
     const fields: Fields | undefined = isRecord(item) ? item : undefined;
-    if (fields && Object.hasOwn(fields, name)) return member(this, token, fields[name]);
-    if (name === 'T') return this.builder.apply(token, 'transpose', [item]);
+    const field = fields && [name, camelCase(name)].find((key) => Object.hasOwn(fields, key));
+    if (field) return member(this, token, fields[field]);
+    const property = PROPERTIES.get(name);
+    const { text, startsLine } = reader.next;
+    if (property && (property !== name || text !== '(' || startsLine))
+      return this.builder.apply(token, property, [item]);
     if (reader.accept('(')) return callOperation(this, token, [item]);
-    const known = fields ? `The record has ${Object.keys(fields).join(', ')}` : 'The only one is T';
+    const known = fields
+      ? `The record has ${Object.keys(fields).join(', ')}`
+      : `There are ${[...PROPERTIES.keys()].join(', ')}`;
     throw reader.fail(token, `unknown attribute ${name}. ${known}.`);
   }
 }

@@ -1,7 +1,7 @@
 // What each name means. Values and functions are apart, and a name hides only one of its own kind.
 import type { Node } from '../expr/node.js';
 import { suggest } from '../expr/suggest.js';
-import { functions } from '../operations/index.js';
+import { functions, isOriginal } from '../operations/index.js';
 import type { Item } from './item.js';
 import type { Reader } from './reader.js';
 import { camelCase, ourFunction } from './spellings.js';
@@ -69,6 +69,19 @@ export class Scope {
 
   isFunction(name: string): boolean {
     return functions.has(ourFunction(name)) || !!this.boundFunction(name);
+  }
+
+  hasValue(name: string): boolean {
+    const { bindings } = this.host;
+    return (
+      !!this.assigned?.has(name) || (bindings.has(name) && typeof bindings.get(name) !== 'function')
+    );
+  }
+
+  /** Whether a line that starts with a bracket is a call of the name that ends the line before it. */
+  isCalledAcrossLines(name: string): boolean {
+    if (this.boundFunction(name) || isOriginal(ourFunction(name))) return true;
+    return this.isFunction(name) && !this.hasValue(name);
   }
 
   boundNames(ofFunctions: boolean): string[] {

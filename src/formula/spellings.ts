@@ -13,8 +13,11 @@ const functionNames = table(
   'sub subtract, mul multiply, div divide trueDivide, floorDiv floorDivide, mod remainder, ' +
     'pow power, neg negative, abs absolute, round around rint, trunc fix, ' +
     'lt less, le lessEqual, gt greater, ge greaterEqual, eq equal, ne notEqual, ' +
-    'and bitwiseAnd logicalAnd, or bitwiseOr logicalOr, xor bitwiseXor logicalXor, ' +
-    'not invert bitwiseNot logicalNot, shl leftShift, shr rightShift, ' +
+    'and bitwiseAnd, or bitwiseOr, xor bitwiseXor, ' +
+    'not invert bitwiseNot bitwiseInvert, shl leftShift bitwiseLeftShift, ' +
+    'shr rightShift bitwiseRightShift, asinh arcsinh, acosh arccosh, atanh arctanh, ' +
+    'degrees rad2deg, radians deg2rad, conj conjugate, ravel flatten, integers randint, ' +
+    'zeros empty, zerosLike emptyLike, ' +
     'asin arcsin, acos arccos, atan arctan, atan2 arctan2, ' +
     'min amin, max amax, count countNonzero, concat concatenate, transpose permuteDims',
 );

@@ -1,6 +1,7 @@
 // A formula as a whole: its statements, and what it gives.
+import { isRecord } from '../expr/arguments.js';
 import type { Node } from '../expr/node.js';
-import { isRecord, type Item } from './item.js';
+import type { Item } from './item.js';
 import { unpack } from './members.js';
 import { EQUALITY_LEVEL, operators, ORDERING_LEVEL } from './operators.js';
 import { Parser } from './parser.js';
@@ -152,6 +153,6 @@ export function parseFormulas(text: string, host: Host): [name: string, value: N
   const last = statements(parser);
   if (last) refuseUnused(parser.reader, last);
   return [...(parser.scope.assigned?.values() ?? [])]
-    .filter(({ item }) => isArray(item))
+    .filter(({ item }) => isArray(item) && !parser.builder.ragged?.has(item))
     .map(({ target, item }) => [target.text, parser.builder.node(target, item)]);
 }

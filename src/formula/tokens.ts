@@ -14,7 +14,7 @@ export interface Token {
 }
 
 const patterns: [Token['kind'] | 'blank', RegExp][] = [
-  ['number', /0[xX][\da-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?/y],
+  ['number', /0[xX][\da-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?:[jJ](?![\p{L}\p{N}_$]))?/uy],
   ['symbol', /\.\.\.|\*\*|\/\/|<<|>>|[<>=!]=|&&|\|\||[*/<>&|!.=]/y],
   ['name', /[\p{L}_$][\p{L}\p{N}_$]*/uy],
   ['word', /'[^'\n]*'|"[^"\n]*"/y],

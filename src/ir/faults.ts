@@ -36,6 +36,13 @@ const faults = {
       'Write (a & b) == c to test bits, or a & (b == c) to combine masks.',
   ],
   times: ['shape', (value) => `loop: times must be 0 or more, but an element's is ${value}.`],
+  takeAlongAxis: [
+    'index',
+    (index, length) => `takeAlongAxis: index ${index} is out of range for length ${length}.`,
+  ],
+  quantile: ['shape', () => 'quantile or percentile: q must be from 0 to 1, or from 0 to 100.'],
+  monotonic: ['shape', () => 'digitize: the bins must be ascending or descending.'],
+  edges: ['shape', () => 'histogram: bin edges must be in ascending order.'],
   // The runtime catches this one, and runs the loop again in slices.
   overrun: ['limit', () => 'loop: it needs more rounds than one kernel may run.'],
 } satisfies Record<string, [ErrorCode, (badValue: number, bound: number) => string]>;

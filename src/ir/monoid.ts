@@ -3,7 +3,8 @@
 import type { Program } from './program.js';
 import { input, isFloatType, literal, select, type ScalarType, type Value } from './value.js';
 
-export type MonoidName = 'sum' | 'prod' | 'wideSum' | 'min' | 'max' | 'nanmin' | 'nanmax';
+export type MonoidName =
+  'sum' | 'prod' | 'complex prod' | 'wideSum' | 'min' | 'max' | 'nanmin' | 'nanmax';
 
 export interface Monoid {
   readonly name: string;
@@ -64,6 +65,13 @@ export function monoid(name: MonoidName, types: readonly ScalarType[]): Monoid {
       return each(0, (a, b) => a.map((value, i) => value.add(b[i])));
     case 'prod':
       return each(1, ([a], [b]) => [a.mul(b)]);
+    case 'complex prod':
+      return {
+        name,
+        types,
+        identity: [1, 0].map((part) => literal(part, types[0])),
+        combine: ([a, b], [c, d]) => [a.mul(c).sub(b.mul(d)), a.mul(d).add(b.mul(c))],
+      };
     // A 64-bit total as (low u32, high i32).
     case 'wideSum':
       return each(0, ([aLow, aHigh], [bLow, bHigh]) => {

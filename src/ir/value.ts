@@ -285,6 +285,18 @@ export function shortcut(fails: Value, exact: Value, quick: Value): Value {
   return new Value('shortcut', exact.type, [fails, exact, quick]);
 }
 
+const WALKS = 2;
+
+/**
+ * `start + column`, as an address. `start` is the same in every lane, and `column` rises by at most 1
+ * from lane to lane. So if the ends of a run are as far apart as their lanes, all of it is contiguous.
+ */
+export function walk(start: Value, column: Value): Value {
+  return new Value('add', 'i32', [start, column], WALKS);
+}
+
+export const isWalk = ({ op, detail }: Value): boolean => op === 'add' && detail === WALKS;
+
 /** Makes `body` a named function: a real one in WGSL, and inlined in wasm. */
 export function routine(name: string, body: Routine['body']): Routine['body'] {
   const detail = { name, body };

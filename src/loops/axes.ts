@@ -31,6 +31,7 @@ function counterpart(node: Node, input: number, axis: number): number | undefine
       if (axis === node.axis) return undefined;
       return axis < node.axis ? axis : axis + node.shape.length - shape.length;
     case 'concat':
+    case 'extend':
     case 'scan':
       return axis === node.axis ? undefined : axis;
     case 'reduce':

@@ -1,7 +1,8 @@
 // Checks what a user gives `cx.loop` or `cx.accumulate`, and records the step.
 import { LaneworkError } from '../errors.js';
 import { constant } from '../expr/leaves.js';
-import { lift, type Node, type Operation } from '../expr/node.js';
+import { deferAll, lift, tuple } from '../expr/lift.js';
+import type { Node, Operation } from '../expr/node.js';
 import { numberIn, op } from '../expr/ops/elementwise.js';
 import { castMeant } from '../expr/ops/shadow.js';
 import { broadcastTo, moveAxis } from '../expr/ops/views.js';
@@ -18,7 +19,7 @@ import {
   shapeError,
 } from '../tensor/shape.js';
 import { lower } from './lower.js';
-import { deferAll, resultsOf, tuple, type Recurrence, type Result } from './recurrence.js';
+import { resultsOf, type Recurrence, type Result } from './recurrence.js';
 import { changes, neverSettles, settle, type Pass, type Settled } from './settle.js';
 import { placeholder, Tape } from './tape.js';
 

@@ -62,7 +62,7 @@ function obstacle(node: Node): string | undefined {
     case 'recipe':
       return `a kernel of its own for ${node.name.split(' ')[0]}`;
     default:
-      return /constant|variable|apply|view|reshape|gather|concat|pin/.test(node.kind)
+      return /constant|variable|apply|view|reshape|extend|gather|concat|pin/.test(node.kind)
         ? undefined
         : 'a step that moves elements';
   }

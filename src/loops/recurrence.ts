@@ -1,4 +1,4 @@
-import { makeNode, type Node, type Staged } from '../expr/node.js';
+import type { Node } from '../expr/node.js';
 import type { Shape } from '../tensor/shape.js';
 
 /** `state` is followed by the slices of the arrays that the loop runs over. */
@@ -37,19 +37,4 @@ export function resultsOf({ initial, rounds, history }: Recurrence): Result[] {
     shape: history ? shape.toSpliced(history.axes[i], 0, rounds) : shape,
     dtype,
   }));
-}
-
-export const tuple = (nodes: readonly Node[]): Node =>
-  makeNode({ kind: 'tuple', shape: [], dtype: 'bool' }, nodes);
-
-/** Deferred results that share one call of `resolve`, which gives a tuple. */
-export function deferAll(
-  results: readonly Result[],
-  inputs: readonly Node[],
-  resolve: (inputs: readonly Node[]) => Node | Staged<Node>,
-): Node[] {
-  const all = makeNode({ kind: 'deferred', shape: [], dtype: 'bool', resolve }, inputs);
-  return results.map(({ shape, dtype }, i) =>
-    makeNode({ kind: 'deferred', shape, dtype, resolve: ([known]) => known.inputs[i] }, [all]),
-  );
 }

@@ -1,10 +1,10 @@
 // A loop as one plan that is run for each round. The state is stored twice, and the rounds go back
 // and forth between the copies, so that a stencil needs no third.
 import { constant, iota } from '../expr/leaves.js';
+import { deferAll, lift, tuple } from '../expr/lift.js';
 import {
   canFault,
   inOrder,
-  lift,
   mayOverrun,
   type Node,
   type NodeOf,
@@ -20,7 +20,7 @@ import { isPlainValue, resolveAll, store } from '../expr/staging.js';
 import { isFusable, ownCost } from '../plan/fusion.js';
 import { sizeOf } from '../tensor/shape.js';
 import { anyOf, maskFaults } from './mask.js';
-import { deferAll, resultsOf, tuple, type Recurrence } from './recurrence.js';
+import { resultsOf, type Recurrence } from './recurrence.js';
 
 type Stored = NodeOf<'input'>;
 

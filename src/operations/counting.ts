@@ -1,4 +1,6 @@
-import { bincount, histogram, type Binning } from '../expr/ops/counting.js';
+import type { Node } from '../expr/node.js';
+import { bincount } from '../expr/ops/counting.js';
+import { histogram, type Binning } from '../expr/ops/histogram.js';
 import type { Declarations, Options } from './operation.js';
 
 /** The bins and range of a histogram, or of one axis of a two-dimensional one. */
@@ -9,6 +11,9 @@ function binning(o: Options, axis?: number): Binning {
     plain(axis !== undefined && Array.isArray(value) && value.length === 2 ? value[axis] : value);
   return { bins: forAxis(o.get('bins')) ?? 10, range: forAxis(o.get('range')) };
 }
+
+const counted = (o: Options, samples: Node[], axes: Binning[]): Node =>
+  histogram(o.operation, samples, axes, { weights: o.node('weights'), density: o.flag('density') });
 
 export const counting: Declarations = {
   /**
@@ -28,26 +33,32 @@ export const counting: Declarations = {
   /**
    * The int32 counts of a histogram, with NumPy's edges: each bin holds its left edge, and the last its
    * right edge too. NaN and values outside the range are not counted.
-   * - `bins`: The number of equal bins, 10 by default, or a list of edges.
+   * - `bins`: The number of equal bins, 10 by default, or the edges, as a list or an expression.
    * - `range`: `[low, high]`. By default that of the data, which must then be finite.
-   * @method (options?: { bins?: Bins; range?: readonly number[] }): Expr<'int32'>
+   * - `density`: Gives each bin's share of the total over its width, as floats.
+   * - `weights`: Sums these, which have the shape of `x`, instead of counting. The result is a float.
+   * @method (options: { bins?: Bins | Expr; range?: readonly number[]; density?: boolean; weights?: Operand } & (Record<'density', true> | Record<'weights', Operand>)): Expr<'float32' | 'float64'>
+   * @method (options?: { bins?: Bins | Expr; range?: readonly number[] }): Expr<'int32'>
    * @example await cx.tensor([0.1, 0.2, 1]).histogram({ bins: 2, range: [0, 1] }).read(); // [2, 1]
    */
   histogram: {
     operands: ['x'],
-    options: ['bins', 'range'],
-    build: (o, x) => histogram('histogram', [x], [binning(o)]),
+    options: ['bins', 'range', 'density', 'weights'],
+    build: (o, x) => counted(o, [x], [binning(o)]),
   },
   /**
    * The int32 counts of pairs, with a row for each bin of `x` and a column for each bin of `y`.
    * - `bins`: As for `histogram`, for both axes, or a pair with one for each.
    * - `range`: `[[x0, x1], [y0, y1]]`. By default that of the data.
-   * @method (y: Operand, options?: { bins?: Bins | readonly Bins[]; range?: readonly (readonly number[])[] }): Expr<'int32'>
+   * - `density`: Gives each bin's share of the total over its area, as floats.
+   * - `weights`: Sums these, which have the shape of `x`, instead of counting. The result is a float.
+   * @method (y: Operand, options: { bins?: Bins | Expr | readonly (Bins | Expr)[]; range?: readonly (readonly number[])[]; density?: boolean; weights?: Operand } & (Record<'density', true> | Record<'weights', Operand>)): Expr<'float32' | 'float64'>
+   * @method (y: Operand, options?: { bins?: Bins | Expr | readonly (Bins | Expr)[]; range?: readonly (readonly number[])[] }): Expr<'int32'>
    * @example await cx.tensor([0, 1, 1]).histogram2d([0, 0, 1], { bins: 2 }).toArray(); // [[1, 0], [1, 1]]
    */
   histogram2d: {
     operands: ['x', 'y'],
-    options: ['bins', 'range'],
-    build: (o, x, y) => histogram('histogram2d', [x, y], [binning(o, 0), binning(o, 1)]),
+    options: ['bins', 'range', 'density', 'weights'],
+    build: (o, x, y) => counted(o, [x, y], [binning(o, 0), binning(o, 1)]),
   },
 };

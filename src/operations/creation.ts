@@ -1,9 +1,16 @@
 // The operations with no receiver, which are methods of the context.
 import { operands } from '../expr/arguments.js';
 import { weakNumbers } from '../expr/leaves.js';
-import { arange, random } from '../expr/ops/generators.js';
+import { arange } from '../expr/ops/grids.js';
+import { random, type Stream } from '../expr/ops/random.js';
 import { concat, stack } from '../expr/ops/views.js';
-import type { Declaration, Declarations } from './operation.js';
+import { checkShape } from '../tensor/shape.js';
+import type { Declaration, Declarations, Options } from './operation.js';
+
+export const streamOf = (o: Options): Stream => ({
+  seed: o.number('seed'),
+  counter: o.node('counter') ?? weakNumbers([0]),
+});
 
 const joining = (join: typeof stack): Declaration => ({
   operands: [],
@@ -16,8 +23,7 @@ const sampling = (distribution: 'uniform' | 'normal'): Declaration => ({
   operands: [],
   options: ['shape', 'seed', 'counter'],
   positional: 1,
-  build: (o) =>
-    random(distribution, o.get('shape'), o.number('seed'), o.node('counter') ?? weakNumbers([0])),
+  build: (o) => random(distribution, checkShape(distribution, o.get('shape')), streamOf(o)),
 });
 
 export const creation: Declarations = {
@@ -45,6 +51,7 @@ export const creation: Declarations = {
    * - `arrays`: The parts. They broadcast, so some may be plain numbers.
    * - `axis`: Where the new axis goes. By default 0.
    * @method <D extends Joinable>(arrays: readonly Expr<D>[], options?: { axis?: number }): Expr<D>
+   * @method <D extends ComplexDType>(arrays: readonly Expr<D>[], options?: { axis?: number }): Expr<D>
    * @method (arrays: readonly Operand[], options?: { axis?: number }): Expr
    * @example await cx.stack([cx.tensor([1, 2]), 9], { axis: 1 }).toArray(); // [[1, 9], [2, 9]]
    */
@@ -54,6 +61,7 @@ export const creation: Declarations = {
    * - `arrays`: The parts, which must agree on every other axis.
    * - `axis`: The axis to join along. By default 0.
    * @method <D extends Joinable>(arrays: readonly Expr<D>[], options?: { axis?: number }): Expr<D>
+   * @method <D extends ComplexDType>(arrays: readonly Expr<D>[], options?: { axis?: number }): Expr<D>
    * @method (arrays: readonly Operand[], options?: { axis?: number }): Expr
    * @example await cx.concat([cx.tensor([1, 2]), [3]]).read(); // [1, 2, 3]
    */

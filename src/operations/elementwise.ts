@@ -1,9 +1,9 @@
 // The elementwise operations that take options, or are built from others.
+import { castTo } from '../expr/complex/parts.js';
 import { rows, type RowName } from '../expr/elementwise/index.js';
 import type { Node } from '../expr/node.js';
 import { clip, isclose, op, where } from '../expr/ops/elementwise.js';
-import { castMeant } from '../expr/ops/shadow.js';
-import { checkDType, dtypes } from '../tensor/dtype.js';
+import { anyDTypes } from '../tensor/dtype.js';
 import type { Declaration, Declarations, Options } from './operation.js';
 
 export const fromRows: Declarations = Object.fromEntries(
@@ -15,20 +15,26 @@ export const fromRows: Declarations = Object.fromEntries(
 
 /** `int32(x)` and the like, which are formulas' short forms of `astype`. */
 export const casts: Declarations = Object.fromEntries(
-  dtypes.map((dtype): [string, Declaration] => [
+  anyDTypes.map((dtype): [string, Declaration] => [
     dtype,
-    { operands: ['x'], build: (_, x) => castMeant(x, dtype) },
+    { operands: ['x'], build: (_, x) => castTo(dtype, x, dtype) },
   ]),
 );
 
 export const toleranceOptions = ['rtol', 'atol', 'equalNan'];
-export const closeWithin = (o: Options, x: Node, y: Node): Node =>
-  isclose(x, y, o.number('rtol', 1e-5), o.number('atol', 1e-8), o.flag('equalNan'));
+export const toleranceOf = (o: Options): [rtol: number, atol: number, equalNan: boolean] => [
+  o.number('rtol', 1e-5),
+  o.number('atol', 1e-8),
+  o.flag('equalNan'),
+];
+export const closeWithin = (o: Options, x: Node, y: Node): Node => isclose(x, y, ...toleranceOf(o));
 
 export const elementwise: Declarations = {
   /**
    * The first value where the condition is not zero, and the second elsewhere. The condition is
    * the receiver.
+   * @method <E extends ComplexDType, O extends AnyOperand>(whenTrue: Expr<E>, whenFalse: O): Expr<ComplexOf<E, DTypeOf<O>>>
+   * @method <O extends Operand, E extends ComplexDType>(whenTrue: O, whenFalse: Expr<E>): Expr<ComplexOf<E, DTypeOf<O>>>
    * @method <const A extends Operand, const B extends Operand>(whenTrue: A, whenFalse: B): Expr<Either<A, B>>
    * @example
    * const x = cx.tensor([3, -1, 4]);
@@ -53,14 +59,15 @@ export const elementwise: Declarations = {
   },
   /**
    * Whether `abs(x - y) <= atol + rtol * abs(y)`, for each pair. Equal infinities are close.
-   * @method (other: Operand, options?: Tolerance): Expr<'bool'>
+   * @method (other: AnyOperand, options?: Tolerance): Expr<'bool'>
    * @example await cx.tensor([1, 2]).isclose(1.05, { atol: 0.1 }).read(); // [1, 0]
    */
   isclose: { operands: ['x', 'y'], options: toleranceOptions, build: closeWithin },
   /**
    * Casts to another dtype. Float to integer truncates and saturates, and NaN gives 0. Integer to
-   * integer wraps. A formula can also call the dtype, as in `uint8(x)`.
+   * integer wraps. A complex array casts only to a complex dtype, or to bool. A formula can also call the dtype, as in `uint8(x)`.
    * - `dtype`: The dtype of the result.
+   * @method <E extends AnyDType>(dtype: E): Expr<E>
    * @method <E extends DType>(dtype: E): Expr<E>
    * @example await cx.tensor([-1, 2.9, 300]).astype('uint8').read(); // [0, 2, 255]
    */
@@ -68,6 +75,6 @@ export const elementwise: Declarations = {
     operands: ['x'],
     options: ['dtype'],
     positional: 1,
-    build: (o, x) => castMeant(x, checkDType('astype', o.get('dtype'))),
+    build: (o, x) => castTo('astype', x, o.dtype()),
   },
 };

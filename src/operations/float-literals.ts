@@ -2,6 +2,7 @@
 import { LaneworkError } from '../errors.js';
 import { holdsNode, operand } from '../expr/arguments.js';
 import { rows, type RowName } from '../expr/elementwise/index.js';
+import { tuple } from '../expr/lift.js';
 import { isNode, type Node, type Range, type Shadow } from '../expr/node.js';
 import { numberIn, op, where } from '../expr/ops/elementwise.js';
 import { addend, asWhole, castMeant, compareWrapped, exactFloat } from '../expr/ops/shadow.js';
@@ -11,24 +12,29 @@ import { holds, isFloat, type DType } from '../tensor/dtype.js';
 
 /** Every argument of a call, by its keyword. */
 export type Arguments = Readonly<Record<string, unknown>>;
-type Build = (given: Arguments) => Node;
+export type Build = (given: Arguments) => Node;
 
 const words = (text: string): Set<string> => new Set(text.split(' '));
 
 /** The parameters that hold values, and not indices, masks or settings. */
-const DATA = words('x y a b table base values packed min max');
+const DATA = words('x y a b table base values packed min max prepend append fillValue');
 /** These only move values about. */
 const MOVING = words(
   'where slice transpose reshape flip broadcastTo take lookup compact expand stack concat',
 );
 /** These are right modulo 2^32 if their operands are, so a value may wrap and come back. */
-const MODULAR = words('add sub mul neg pow cumsum prod matmul dot scatter');
+const MODULAR = words(
+  'add sub mul neg pow square cumsum cumprod cumulativeSum cumulativeProd diff prod scatter ' +
+    'matmul dot outer vecdot cross tensordot einsum',
+);
+/** What these give depends on the dtype of their operand, so it becomes the float that it stands for. */
+const FLOATING = words('pad fullLike ptp');
 /** These give one of their operands. */
 const CHOOSING = words('minimum maximum clip floor ceil trunc round');
 /** These ask only whether their operand is zero. */
-const TESTING = words('count any all nonzero');
+const TESTING = words('count any all nonzero logicalAnd logicalOr logicalXor logicalNot');
 /** Positions, counts and casts are integers in NumPy too, whatever the data is. */
-const GIVES_INTEGERS = /arg|count|nonzero|searchsorted|histogram|nearest|astype|int\d/;
+const GIVES_INTEGERS = /arg|count|nonzero|searchsorted|histogram|digitize|nearest|astype|int\d/;
 
 /** Options and lists take their numbers plain. */
 export function withPlainNumbers(value: unknown): unknown {
@@ -86,7 +92,7 @@ function isCongruent(name: string, shadows: readonly Shadow[]): Node {
 function mapData(name: string, given: Arguments, change: (value: unknown) => unknown): Arguments {
   const mapped = ([key, value]: [string, unknown]): unknown => {
     if (key === 'arrays' && Array.isArray(value)) return value.map(change);
-    const isTested = key === 'condition' || key === 'mask' || (key === 'x' && TESTING.has(name));
+    const isTested = key === 'condition' || key === 'mask' || (DATA.has(key) && TESTING.has(name));
     if (isTested && isNode(value) && value.shadow) return castMeant(value, 'bool');
     const isData = DATA.has(key) && (value ?? null) !== null && !(name === 'lookup' && key === 'x');
     return isData ? change(value) : withPlainNumbers(value);
@@ -120,6 +126,9 @@ export function withShadows(name: string, given: Arguments, build: Build): Node 
   const onFloats = (track: 'real' | 'guard' | 'precise'): Node =>
     on((node, i) => (i === 0 || (node.shadow && !node.weak) ? shadowOf(node)[track] : node));
 
+  if (FLOATING.has(name))
+    return on((node, i) => (i === 0 && node.shadow ? castMeant(node, 'float32') : node));
+
   let result: Node;
   try {
     result = build(plain);
@@ -130,6 +139,14 @@ export function withShadows(name: string, given: Arguments, build: Build): Node 
     throw error;
   }
   const { dtype } = result;
+  if (result.kind === 'tuple') {
+    // Of what `unique` gives, only the values stand for floats.
+    const isValues = (i: number): boolean => i === 0 || !name.startsWith('unique');
+    return tuple(
+      result.inputs.map((part, i) => (isValues(i) ? markedIfInteger(part) : part)),
+      result.fields,
+    );
+  }
   if (GIVES_INTEGERS.test(name)) return result;
   if (result.weak) return exactFloat(result);
 

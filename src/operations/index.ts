@@ -1,22 +1,31 @@
 // Every operation by name. Methods and formulas both go through `call`, so they cannot disagree.
 import { operand } from '../expr/arguments.js';
-import { isNode, lift, type Node } from '../expr/node.js';
+import { special } from '../expr/elementwise/special.js';
+import { isComplex, leavesOf, lift } from '../expr/lift.js';
+import { isNode, type Node } from '../expr/node.js';
 import { dtypeOf, isFloat, type TypedArray } from '../tensor/dtype.js';
 import { checkLimits, MAX_UNSTORED } from '../tensor/shape.js';
+import { withComplex } from './complex-rules.js';
+import { complexParts } from './complex.js';
+import { composed } from './composed.js';
+import { contractions } from './contractions.js';
 import { counting } from './counting.js';
 import { creation } from './creation.js';
 import { casts, elementwise, fromRows } from './elementwise.js';
 import { hasShadow, withShadows, type Arguments } from './float-literals.js';
 import { indexing } from './indexing.js';
+import { filledWith, making } from './making.js';
 import { Options, type Declaration, type Declarations } from './operation.js';
 import { ordering } from './ordering.js';
 import { products } from './products.js';
+import { rearranging } from './rearranging.js';
 import { reductions } from './reductions.js';
 import { scans } from './scans.js';
+import { sets } from './sets.js';
+import { statistics } from './statistics.js';
 import { views } from './views.js';
 
-/** Those that are methods, of an expression or of the context. */
-export const methods: Declarations = {
+const first = {
   ...fromRows,
   ...elementwise,
   ...views,
@@ -29,16 +38,36 @@ export const methods: Declarations = {
   ...counting,
 };
 
-/** Those that a formula can call. */
+/** Those that are methods, of an expression or of the context. */
+export const methods: Declarations = {
+  ...first,
+  ...composed,
+  ...rearranging,
+  ...making,
+  ...statistics,
+  ...contractions,
+  ...sets,
+  ...complexParts,
+};
+
+/** Those that a formula can call. The method `zeros` makes a tensor, so it is not declared. */
 export const functions: ReadonlyMap<string, Declaration> = new Map(
-  Object.entries({ ...methods, ...casts }),
+  Object.entries({ ...methods, ...casts, zeros: filledWith(0) }),
 );
 
-const pointwise = { ...fromRows, ...elementwise, ...casts };
+/**
+ * Whether the first release had this function. A formula written for it may use any other name for a
+ * variable, and must not come to be read as a call.
+ */
+export const isOriginal = (name: string): boolean =>
+  (name in first && !(name in special)) || (name in casts && !name.startsWith('complex'));
+
+const pointwise = { ...fromRows, ...elementwise, ...composed, ...casts };
 /** These need not store their operands or their results, which may therefore be larger. */
 const fusing = new Set([
-  ...[pointwise, views, reductions].flatMap(Object.keys),
-  ...['matmul', 'dot', 'sqdist', 'take', 'lookup', 'stack'],
+  ...[pointwise, views, reductions, contractions, complexParts].flatMap(Object.keys),
+  ...['matmul', 'dot', 'sqdist', 'take', 'lookup', 'stack', 'average', 'ptp', 'tril', 'triu'],
+  ...['moveaxis', 'swapaxes', 'squeeze', 'expandDims', 'unstack', 'meshgrid', 'broadcastArrays'],
 ]);
 const ELEMENTWISE = { role: 'elementwise' } as const;
 
@@ -58,16 +87,18 @@ export function call(
   const isPlain =
     !needsCare(args) && !declaration.options?.some((option) => needsCare(given[option]));
   const result = isPlain ? built(name, declaration, args, given) : callWithCare(name, args, given);
-  checkLimits(name, result.shape, fusing.has(name) ? MAX_UNSTORED : undefined);
+  const most = fusing.has(name) ? MAX_UNSTORED : undefined;
+  if (result.kind !== 'tuple') checkLimits(name, result.shape, most);
+  else for (const { shape } of leavesOf(result)) checkLimits(name, shape, most);
   return result;
 }
 
-/** Whether an argument holds a node that is not yet known or has a shadow, or an array that may change. */
+/** Whether an argument holds a node that is not yet known, has a shadow or is complex, or an array that may change. */
 const needsCare = (value: unknown): boolean =>
   Array.isArray(value)
     ? value.some(needsCare)
     : isNode(value)
-      ? value.dynamic || !!value.shadow
+      ? value.dynamic || !!value.shadow || isComplex(value)
       : ArrayBuffer.isView(value);
 
 /** With a `count`, the last operand is padded past that many rows. */
@@ -83,7 +114,8 @@ function built(
   if (!fusing.has(name)) for (const { shape } of operands) checkLimits(name, shape);
   const node = count ? padded!(o, count, ...operands) : build(o, ...operands);
   const logical = operands[0]?.logical;
-  return logical && name in views ? { ...node, logical } : node;
+  const keepsValues = name in views || (name in rearranging && node.kind !== 'tuple');
+  return logical && keepsValues ? { ...node, logical } : node;
 }
 
 function callWithCare(name: string, args: readonly unknown[], given: Arguments): Node {
@@ -108,6 +140,7 @@ function callWithCare(name: string, args: readonly unknown[], given: Arguments):
         all,
         count,
       );
+    if (known.some(isComplex)) return withComplex(name, byName, run);
     return known.some(hasShadow) ? withShadows(name, byName, run) : run(byName);
   };
   const isPointwise = name in pointwise;

@@ -43,7 +43,7 @@ export const indexing: Declarations = {
   /**
    * The inverse of `compact`: the next value of `packed` wherever `mask` is true, and the base
    * elsewhere. Spare values are ignored, and too few are an `index` error.
-   * @method (mask: Operand, packed: Operand): Expr<D>
+   * @method (mask: Operand, packed: AnyOperand): Expr<D>
    * @example
    * const x = cx.tensor([3, -1, 5, -2]);
    * await x.expand(x.lt(0), [10, 20]).read(); // [3, 10, 5, 20]
@@ -68,7 +68,7 @@ export const indexing: Declarations = {
    *   `'add'` adds them all. Small float addends are not lost to a large total, and whole ones
    *   wrap, so -1 subtracts from an unsigned base. `'min'` and `'max'` take the extreme of the old
    *   value and all updates, and propagate NaN.
-   * @method (indices: Operand, values: Operand, options?: IndexOption & { op?: 'set' | 'add' | 'min' | 'max' }): Expr<D>
+   * @method (indices: Operand, values: AnyOperand, options?: IndexOption & { op?: 'set' | 'add' | 'min' | 'max' }): Expr<D>
    * @example await cx.zeros([3]).scatter([2, 0, 2], [1, 5, 10], { op: 'add' }).read(); // [5, 0, 11]
    */
   scatter: {

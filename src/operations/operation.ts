@@ -9,7 +9,8 @@
 import { operand } from '../expr/arguments.js';
 import type { Node } from '../expr/node.js';
 import { dtypeError } from '../expr/promotion.js';
-import { checkCount } from '../tensor/shape.js';
+import { anyDTypes, checkDType, type AnyDType } from '../tensor/dtype.js';
+import { checkCount, checkWhole, shapeError } from '../tensor/shape.js';
 
 export interface Declaration {
   /**
@@ -17,12 +18,19 @@ export interface Declaration {
    * none, the operation is a method of the context.
    */
   readonly operands: readonly string[];
+  /** Their order in a call of the function, where the receiver does not come first. */
+  readonly inFormula?: readonly string[];
   /** The other parameters. A formula takes them by position or by keyword. */
   readonly options?: readonly string[];
   /** How many of the options the method takes by position, before its object of options. */
   readonly positional?: number | 'rest';
+  /** The option that takes all further arguments as a list. Those after it are keywords. */
+  readonly variadic?: string;
+  /** The first option that a formula takes by keyword only, as it does those after it. */
+  readonly keywordsFrom?: string;
   /** On a view of a tensor it gives a view, which can be assigned to. */
   readonly view?: boolean;
+  /** It gives a tuple where the operation has several results. */
   readonly build: (options: Options, ...operands: Node[]) => Node;
   /** `build`, where the last operand has only `count` rows and then padding, which it must ignore. */
   readonly padded?: (options: Options, count: Node, ...operands: Node[]) => Node;
@@ -41,9 +49,29 @@ export class Options {
     return this.given[name];
   }
 
+  has(name: string): boolean {
+    return (this.given[name] ?? undefined) !== undefined;
+  }
+
+  required(name: string): unknown {
+    if (this.has(name)) return this.given[name];
+    throw shapeError(this.operation, `${name} is missing.`);
+  }
+
   node(name: string): Node | undefined {
-    const value = this.given[name] ?? undefined;
-    return value === undefined ? undefined : operand(this.operation, value);
+    return this.has(name) ? this.requiredNode(name) : undefined;
+  }
+
+  requiredNode(name: string): Node {
+    return operand(this.operation, this.required(name));
+  }
+
+  dtype(otherwise?: AnyDType): AnyDType {
+    return checkDType(this.operation, this.given.dtype ?? otherwise, anyDTypes);
+  }
+
+  integer(name: string, otherwise?: number): number {
+    return checkWhole(this.operation, name, this.given[name] ?? otherwise);
   }
 
   number(name: string, otherwise?: number): number {
@@ -57,11 +85,11 @@ export class Options {
   }
 
   optionalCount(name: string): number | undefined {
-    return (this.given[name] ?? undefined) === undefined ? undefined : this.count(name);
+    return this.has(name) ? this.count(name) : undefined;
   }
 
-  flag(name: string): boolean {
-    const value = this.given[name] ?? false;
+  flag(name: string, otherwise = false): boolean {
+    const value = this.given[name] ?? otherwise;
     if (typeof value === 'boolean' || value === 0 || value === 1) return Boolean(value);
     throw dtypeError(this.operation, `${name} must be true or false.`);
   }

@@ -1,12 +1,21 @@
-import { searchsorted, sort, unique } from '../expr/ops/sort.js';
+import { tuple } from '../expr/lift.js';
+import { unique } from '../expr/ops/sets.js';
+import { searchsorted, sort } from '../expr/ops/sort.js';
 import { topk } from '../expr/ops/topk.js';
 import type { Declaration, Declarations } from './operation.js';
 
 const sorting = (indices: boolean): Declaration => ({
   operands: ['x'],
-  options: ['axis'],
-  build: (o, x) => sort(o.operation, x, o.get('axis'), { indices }),
+  options: ['axis', 'descending', 'stable'],
+  keywordsFrom: 'descending',
+  build(o, x) {
+    // Only checked, since every sort is stable.
+    o.flag('stable');
+    return sort(o.operation, x, o.get('axis'), { indices, descending: o.flag('descending') });
+  },
 });
+
+const RETURNS = ['returnIndex', 'returnInverse', 'returnCounts'];
 
 const largest: Declaration = {
   operands: ['x'],
@@ -19,13 +28,17 @@ export const ordering: Declarations = {
   /**
    * The elements in ascending order, with NaN last. The sort is stable.
    * - `axis`: The axis to sort along. By default the last, and `null` flattens.
-   * @method (options?: AxisOption): Expr<D>
+   * - `descending`: Sorts from the largest down, with NaN first.
+   * - `stable`: Accepted, and changes nothing.
+   * @method (options?: AxisOption & { descending?: boolean; stable?: boolean }): Expr<D>
    */
   sort: sorting(false),
   /**
    * The int32 indices that would sort the array. Equal elements keep their order.
    * - `axis`: The axis to sort along. By default the last, and `null` flattens.
-   * @method (options?: AxisOption): Expr<'int32'>
+   * - `descending`: Sorts from the largest down, with NaN first.
+   * - `stable`: Accepted, and changes nothing.
+   * @method (options?: AxisOption & { descending?: boolean; stable?: boolean }): Expr<'int32'>
    * @example await cx.tensor([30, 10, 20]).argsort().read(); // [1, 2, 0]
    */
   argsort: sorting(true),
@@ -46,10 +59,29 @@ export const ordering: Declarations = {
    */
   argtopk: largest,
   /**
-   * The distinct values, flattened and ascending, with at most one NaN.
-   * @method (): Expr<D>
+   * The distinct values, flattened and ascending. With any `return` option it gives a list: the
+   * values, and then those that are asked for, in this order.
+   * - `returnIndex`: Where each first occurs in the flattened array.
+   * - `returnInverse`: For each element, in the array's shape, its place among the values.
+   * - `returnCounts`: How often each occurs.
+   * - `equalNan`: By default all NaN are one value. False keeps them apart.
+   * @method (options: { returnIndex?: boolean; returnInverse?: boolean; returnCounts?: boolean; equalNan?: boolean } & (Record<'returnIndex', true> | Record<'returnInverse', true> | Record<'returnCounts', true>)): [Expr<D>, ...Expr<'int32'>[]]
+   * @method (options?: { equalNan?: boolean }): Expr<D>
+   * @example
+   * const [values, counts] = cx.tensor([7, 5, 7]).unique({ returnCounts: true });
+   * await values.read(); // [5, 7]
+   * await counts.read(); // [1, 2]
    */
-  unique: { operands: ['x'], build: (_, x) => unique(x) },
+  unique: {
+    operands: ['x'],
+    options: [...RETURNS, 'equalNan'],
+    keywordsFrom: 'equalNan',
+    build(o, x) {
+      const wanted = RETURNS.flatMap((option, i) => (o.flag(option) ? i + 1 : []));
+      const results = unique(x, [0, ...wanted], o.flag('equalNan', true));
+      return wanted.length > 0 ? tuple(results) : results[0];
+    },
+  },
   /**
    * The int32 index at which each value would be inserted into a sorted vector, which is the
    * receiver. That it is ascending is not checked. A `cumsum` of weights that are not negative is,

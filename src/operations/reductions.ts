@@ -2,15 +2,17 @@ import type { Node } from '../expr/node.js';
 import { fillPadding } from '../expr/ops/compaction.js';
 import * as moments from '../expr/ops/moments.js';
 import * as reduce from '../expr/ops/reductions.js';
+import { vectorNorm } from '../expr/ops/vector-norm.js';
+import { cast, floatDType } from '../expr/promotion.js';
 import { closeWithin, toleranceOptions } from './elementwise.js';
 import type { Declaration, Declarations, Options } from './operation.js';
 
 type Reduction = (x: Node, along: reduce.Over, options: Options) => Node;
 
-const axesOf = (o: Options, x: Node): reduce.Over =>
+export const axesOf = (o: Options, x: Node): reduce.Over =>
   reduce.over(o.operation, x, o.get('axis'), o.flag('keepdims'));
 
-const reduction = (build: Reduction, ...more: string[]): Declaration => ({
+export const reduction = (build: Reduction, ...more: string[]): Declaration => ({
   operands: ['x'],
   options: ['axis', 'keepdims', ...more],
   build: (o, x) => build(x, axesOf(o, x), o),
@@ -31,6 +33,10 @@ const spread =
   (x, along, o) =>
     moments.spread(x, along, { ddof: o.number('ddof', 0), skipsNan: skipsNan(o), root });
 const [variance, deviation] = [spread(false), spread(true)];
+const norm = reduction(
+  (x, along, o) => (o.has('ord') ? vectorNorm(x, along, o.number('ord')) : moments.norm(x, along)),
+  'ord',
+);
 const extremum: Reduction = (x, along, o) => reduce.extremum(o.operation, x, along);
 
 export const reductions: Declarations = {
@@ -56,12 +62,14 @@ export const reductions: Declarations = {
   },
   /**
    * The variance, or NaN of no elements. It stays accurate on data far from zero.
+   * @method <E extends ComplexDType>(this: Expr<E>, options?: SpreadOptions): Expr<RealOf<E>>
    * @method (options?: SpreadOptions): Expr<Float<D>>
    * @example await cx.tensor([1, 3]).var({ ddof: 1 }).item(); // 2
    */
   var: reduction(variance, 'ddof'),
   /**
    * The standard deviation, which is the square root of `var`.
+   * @method <E extends ComplexDType>(this: Expr<E>, options?: SpreadOptions): Expr<RealOf<E>>
    * @method (options?: SpreadOptions): Expr<Float<D>>
    */
   std: reduction(deviation, 'ddof'),
@@ -150,13 +158,24 @@ export const reductions: Declarations = {
   count: withNeutral(0, reduce.count),
   /**
    * The Euclidean norm: the square root of the sum of squares, or 0 of no elements.
-   * @method (options?: ReduceOptions): Expr<Float<D>>
+   * - `ord`: For `sum(abs(x) ** ord) ** (1 / ord)` instead. `Infinity` gives the greatest magnitude,
+   *   `-Infinity` the least, and 0 the count of those that are not zero. It is for vectors, so with
+   *   two axes to reduce it is a `shape` error. A formula takes it by keyword only.
+   * @method <E extends ComplexDType>(this: Expr<E>, options?: ReduceOptions & { ord?: number }): Expr<RealOf<E>>
+   * @method (options?: ReduceOptions & { ord?: number }): Expr<Float<D>>
    * @example await cx.tensor([[3, 4], [6, 8]]).norm({ axis: 1 }).read(); // [5, 10]
    */
-  norm: withNeutral(0, moments.norm),
+  norm: {
+    ...norm,
+    keywordsFrom: 'ord',
+    padded(o, rows, x) {
+      const neutral = o.number('ord', 2) < 0 ? Infinity : 0;
+      return norm.build(o, fillPadding(neutral ? cast(x, floatDType([x])) : x, rows, neutral));
+    },
+  },
   /**
    * Whether `isclose` holds for every pair, as one value.
-   * @method (other: Operand, options?: Tolerance): Expr<'bool'>
+   * @method (other: AnyOperand, options?: Tolerance): Expr<'bool'>
    * @example await cx.tensor([1, 2]).allclose([1, 2.001], { rtol: 0.01 }).item(); // 1
    */
   allclose: {

@@ -31,6 +31,9 @@ export function addSettings(to: Signature, node: Node): void {
       return to.addText(node.operation.name);
     case 'view':
       return to.addList(node.axes.flatMap(({ start, step, axis = -1 }) => [start, step, axis]));
+    case 'extend':
+      to.addText(node.boundary);
+      return to.addList([node.axis, node.start]);
     case 'gather':
     case 'concat':
       return to.add(node.axis);

@@ -34,6 +34,7 @@ export function isFusable(node: Node): boolean {
     case 'apply':
     case 'view':
     case 'reshape':
+    case 'extend':
     case 'gather':
       return true;
     default:
@@ -59,7 +60,7 @@ export function fusedDepth(node: Node, depths: readonly number[]): number {
   const indexing = 4 * (node.inputs[0]?.shape.length ?? 0);
   if (node.kind === 'gather') return depths[0] + depths[1] + indexing;
   const deepest = Math.max(0, ...depths);
-  if (node.kind === 'reshape') return deepest + indexing;
+  if (node.kind === 'reshape' || node.kind === 'extend') return deepest + indexing;
   if (node.kind === 'concat') return deepest + depths.length;
   // What costs more than this is a call.
   return deepest + (node.kind === 'apply' ? Math.min(ownCost(node), 4) : reducedLength(node));

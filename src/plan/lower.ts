@@ -142,6 +142,14 @@ export class Lowering {
         );
         return this.value(first, moved);
       }
+      case 'extend': {
+        const { axis, start, boundary, shape } = node;
+        const at = this.axes(position, shape);
+        const unfolded = space.combine([at[axis]], [1], start);
+        const reach = [start, start + shape[axis] - 1];
+        const folded = space.fold(unfolded, boundary, first.shape[axis], reach);
+        return this.value(first, at.with(axis, folded));
+      }
       case 'gather':
         return this.gathered(node, position);
       case 'concat':

@@ -1,6 +1,7 @@
 // A step's iteration space: some axes are its rows and others its columns. This file turns
 // positions on those axes into addresses.
 import type { NodeOf } from '../expr/node.js';
+import { foldIndex, foldNumber, type Boundary } from '../ir/math/boundary.js';
 import { divideByKnown, reciprocalOf } from '../ir/math/division.js';
 import {
   input,
@@ -8,6 +9,7 @@ import {
   load,
   Value,
   Varies,
+  walk,
   type Location,
   type ScalarType,
 } from '../ir/value.js';
@@ -20,6 +22,17 @@ export interface Index {
   readonly offset: number;
   readonly strides: readonly number[];
   readonly dynamic?: Value;
+  /** Set where `dynamic` is the sum of these and of nothing else. */
+  readonly folds?: readonly Fold[];
+}
+
+/** `weight` times `value`, which is an affine index that a boundary has brought into range. */
+export interface Fold {
+  readonly unfolded: Index;
+  readonly boundary: Boundary;
+  readonly length: number;
+  readonly weight: number;
+  readonly value: Value;
 }
 
 /** A use of an index, and the view that it addresses, if any. */
@@ -47,6 +60,8 @@ export function runsOf(
 const MAX_RECORD_WIDTH = 16;
 /** With fewer, it is not worth compiling a kernel for each width. */
 const MIN_RECORDS = 64;
+/** Along a shorter axis, most runs of lanes meet an edge. */
+const MIN_WALKED = 32;
 
 const sum = (terms: (Value | undefined)[]): Value | undefined =>
   terms.reduce((total, term) => (total && term ? total.add(term) : (total ?? term)), undefined);
@@ -93,7 +108,47 @@ export class Space {
       offset: offset + total((index) => index.offset),
       strides: this.shape.map((_, axis) => total((index) => index.strides[axis])),
       dynamic: sum(indices.map(({ dynamic }, i) => dynamic && this.times(dynamic, weights[i]))),
+      folds: indices.every(({ dynamic, folds }) => folds ?? !dynamic)
+        ? indices.flatMap(({ folds = [] }, i) =>
+            folds.map((fold) => ({ ...fold, weight: fold.weight * weights[i] })),
+          )
+        : undefined,
     };
+  }
+
+  /** The least and the greatest value of an index, without its dynamic part. */
+  reachOf({ offset, strides }: Index): number[] {
+    return [-1, 1].map((sign) =>
+      strides.reduce(
+        (end, s, axis) => end + (s * sign > 0 ? s * (this.shape[axis] - 1) : 0),
+        offset,
+      ),
+    );
+  }
+
+  /** `index`, which lies within `reach`, brought onto an axis of `length`. */
+  fold(index: Index, boundary: Boundary, length: number, reach: readonly number[]): Index {
+    const [inner, ...others] = index.folds ?? [];
+    const rollsAgain = boundary === 'wrap' && inner?.boundary === 'wrap' && inner.length === length;
+    if (rollsAgain && others.length === 0) {
+      const unfolded = this.combine(
+        [{ ...index, dynamic: undefined, folds: [] }, inner.unfolded],
+        [1, inner.weight],
+      );
+      if (this.reachOf(unfolded).every((end) => Math.abs(end) < 2 ** 30))
+        return this.fold(unfolded, boundary, length, reach);
+    }
+    const word = this.step.word.bind(this.step);
+    if (index.dynamic)
+      return this.fixed(0, foldIndex(this.value(index), boundary, length, reach, word));
+    const [least, most] = this.reachOf(index);
+    if (least >= 0 && most < length) return index;
+    if (least === most) return this.fixed(foldNumber(least, boundary, length));
+    const value = this.cached(`${boundary} ${length} ${index.offset} ${index.strides}`, () =>
+      foldIndex(this.value(index), boundary, length, [least, most], word),
+    );
+    const folds = [{ unfolded: index, boundary, length, weight: 1, value }];
+    return { ...this.fixed(0, value), folds };
   }
 
   /** The row-major coordinates in `shape` of a flat index. They stay affine where they can. */
@@ -126,7 +181,8 @@ export class Space {
     const stride = index.strides[this.colAxes.at(-1)!] ?? 0;
     const even = runsOf(this.shape, this.colAxes, [index]).length === 1;
     if (!even || stride === 0 || index.dynamic?.varies === Varies.byLane) {
-      return { binding, kind: 'indexed', address: this.addressIn(slot, index, true) };
+      const address = this.asWalk(slot, index) ?? this.addressIn(slot, index, true);
+      return { binding, kind: 'indexed', address };
     }
     if (stride > 1 && stride <= MAX_RECORD_WIDTH && this.cols >= MIN_RECORDS) {
       // The fields of a record share one address, and lie at fixed distances from it.
@@ -160,6 +216,20 @@ export class Space {
     return this.address({ ...index, offset: 0 }, withColumns, start);
   }
 
+  /** The address, if its lanes are neighbours everywhere but at the edges of one folded axis. */
+  private asWalk(slot: Slot, index: Index): Value | undefined {
+    const { folds = [], strides } = index;
+    const [across, ...others] = folds.filter(({ value }) => value.varies === Varies.byLane);
+    if (!across || others.length > 0 || across.weight !== 1 || across.length < MIN_WALKED) return;
+    const isUnit = across.unfolded.strides[this.colAxes.at(-1)!] === 1;
+    const isEven = runsOf(this.shape, this.colAxes, [across.unfolded]).length === 1;
+    if (!isUnit || !isEven || pick(strides, this.colAxes).some(Boolean)) return;
+    const dynamic = sum(
+      folds.map((fold) => (fold === across ? undefined : this.times(fold.value, fold.weight))),
+    );
+    return walk(this.addressIn(slot, { ...index, dynamic }, false), across.value);
+  }
+
   private cached<T extends Value | undefined>(key: string, compute: () => T): T {
     if (!this.cache.has(key)) this.cache.set(key, compute());
     return this.cache.get(key) as T;
@@ -179,9 +249,8 @@ export class Space {
     if (divisor === 1) return [index, this.fixed(0)];
     const small = index.strides.map((stride) => (stride % divisor === 0 ? 0 : stride));
     const start = index.offset - Math.floor(index.offset / divisor) * divisor;
-    const extreme = (sign: number): number =>
-      small.reduce((end, s, axis) => end + (s * sign > 0 ? s * (this.shape[axis] - 1) : 0), start);
-    if (!index.dynamic && extreme(-1) >= 0 && extreme(1) < divisor) {
+    const [least, most] = this.reachOf({ offset: start, strides: small });
+    if (!index.dynamic && least >= 0 && most < divisor) {
       const strides = index.strides.map((stride, axis) => (stride - small[axis]) / divisor);
       return [
         { offset: (index.offset - start) / divisor, strides },

@@ -20,13 +20,21 @@ export interface ArrayOf {
   uint8: Uint8Array;
   /** One byte for each element, which is 0 or 1. */
   bool: Uint8Array;
+  /** Pairs of float32: each real part, and then its imaginary part. */
+  complex64: Float32Array;
+  /** Pairs of float64. It runs on the CPU only. */
+  complex128: Float64Array;
 }
 
-/** The type of an array's elements. */
-export type DType = keyof ArrayOf;
+/** The type of a complex array's elements. */
+export type ComplexDType = 'complex64' | 'complex128';
+/** The type of a real array's elements. */
+export type DType = Exclude<keyof ArrayOf, ComplexDType>;
+/** The type of an array's elements, real or complex. */
+export type AnyDType = DType | ComplexDType;
 // Through `slice`, since older versions of TypeScript cannot name a typed array's buffer type.
 /** The typed array of each dtype, on a plain ArrayBuffer, as `read` gives it. */
-export type OwnArrayOf = { [D in DType]: ReturnType<ArrayOf[D]['slice']> };
+export type OwnArrayOf = { [D in AnyDType]: ReturnType<ArrayOf[D]['slice']> };
 /** The typed array of any dtype. */
 export type TypedArray = ArrayOf[DType];
 
@@ -61,11 +69,30 @@ export function holds(dtype: DType, value: number): boolean {
   return isFloat(dtype) || (Number.isInteger(value) && value >= min && value <= max);
 }
 
-export function checkDType(operation: string, dtype: unknown): DType {
-  if (dtypes.includes(dtype as DType)) return dtype as DType;
+export const anyDTypes: readonly AnyDType[] = [...dtypes, 'complex64', 'complex128'];
+
+export const isComplexDType = (dtype: unknown): dtype is ComplexDType =>
+  dtype === 'complex64' || dtype === 'complex128';
+
+/** The dtype of a complex dtype's parts, and else the dtype itself. */
+export const realDType = (dtype: AnyDType): DType =>
+  dtype === 'complex64' ? 'float32' : dtype === 'complex128' ? 'float64' : dtype;
+
+export const complexDType = (part: DType): ComplexDType =>
+  part === 'float64' ? 'complex128' : 'complex64';
+
+export function checkDType<D extends AnyDType = DType>(
+  operation: string,
+  dtype: unknown,
+  allowed = dtypes as readonly D[],
+): D {
+  if (allowed.includes(dtype as D)) return dtype as D;
+  const problem = isComplexDType(dtype)
+    ? 'is complex, and this needs a real dtype'
+    : 'is not a dtype';
   throw new LaneworkError(
     'dtype',
-    `${operation}: ${String(dtype)} is not a dtype. Use one of ${dtypes.join(', ')}.`,
+    `${operation}: ${String(dtype)} ${problem}. Use one of ${allowed.join(', ')}.`,
   );
 }
 

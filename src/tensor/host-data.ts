@@ -4,6 +4,7 @@ import {
   bytesPerElement,
   dtypeOf,
   formatBytes,
+  isComplexDType,
   isFloat,
   newArray,
   rangeOf,
@@ -50,6 +51,8 @@ export interface Flat {
   readonly values: ArrayLike<number>;
   readonly shape: Shape;
   readonly dtype: DType;
+  /** The data says that it is complex. The last axis of `shape` is then the two parts. */
+  readonly isComplex?: boolean;
 }
 
 /** One number by the rules of `astype`, ready to be put in a typed array. */
@@ -124,6 +127,14 @@ function gather(data: ArrayLike<number>, layout: Layout, into: TypedArray): Type
 }
 
 function flattenStrided(operation: string, view: Strided): Flat {
+  if ('dtype' in view && isComplexDType(view.dtype)) {
+    const [shape, stride] = [
+      [...view.shape, 2],
+      [...view.stride.map((step) => 2 * step), 1],
+    ];
+    const pairs = { data: view.data, shape, stride, offset: 2 * (view.offset ?? 0) };
+    return { ...flattenStrided(operation, pairs), isComplex: true };
+  }
   const shape = checkShape(operation, Array.from(view.shape));
   const layout = { shape, strides: Array.from(view.stride), offset: view.offset ?? 0 };
   const typed = dtypeOf(view.data);
@@ -177,4 +188,16 @@ export function withShape(operation: string, flat: Flat, given: unknown): Flat {
     throw shapeError(operation, `${needs}, but the data has ${flat.values.length}.`);
   }
   return { ...flat, shape };
+}
+
+/** Values that are the pairs of a complex array, with its shape and then 2. By default a vector is halved. */
+export function asPairs(operation: string, flat: Flat, given: unknown): Flat {
+  const { length } = flat.values;
+  const own = flat.shape.length === 1 && !flat.isComplex ? [length / 2, 2] : flat.shape;
+  const shape = given === undefined ? own : [...checkShape(operation, given), 2];
+  if (shape.at(-1) === 2 && sizeOf(shape) === length && length % 2 === 0)
+    return withShape(operation, flat, shape);
+  const wanted = given === undefined ? 'a last axis of 2' : `${sizeOf(shape)} numbers`;
+  const problem = `complex data is [re, im] pairs, so it needs ${wanted}, but this is ${formatShape(flat.shape)}.`;
+  throw shapeError(operation, `${problem} To make real values complex, use astype.`);
 }

@@ -82,6 +82,16 @@ export function checkCount(operation: string, name: string, value: unknown, leas
   );
 }
 
+/** Checks a shift or an offset that a user gave. */
+export function checkWhole(operation: string, name: string, value: unknown): number {
+  if (Number.isInteger(value)) return value as number;
+  throw shapeError(operation, `${name} must be a whole number, not ${quote(value)}.`);
+}
+
+/** A list, a typed array or one item, as a list. */
+export const listOf = (given: unknown): unknown[] =>
+  Array.isArray(given) || ArrayBuffer.isView(given) ? Array.from(given as unknown[]) : [given];
+
 /** Checks a shape that a user gave. A bare number is a vector's length. */
 export function checkShape(operation: string, given: unknown, most?: number): Shape {
   const sizes: unknown[] = Array.isArray(given) ? given : [given];

@@ -14,6 +14,7 @@ export class Spelt {
 
 function spell(value) {
   if (value instanceof Spelt) return value.text;
+  if (value === null) return 'None';
   if (typeof value === 'string') return `'${value}'`;
   if (Array.isArray(value)) return `[${value.map(spell).join(', ')}]`;
   if (typeof value !== 'object')

@@ -15,21 +15,25 @@ const flooredRemainder = (a: number, b: number): number =>
 export const arithmetic = {
   /**
    * The sum, `x + y`. Integers wrap.
+   * @method <E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>
    * @method <const O extends Operand>(other: O): Expr<Promoted<D, O>>
    */
   add: binary('arithmetic', (a, b) => a.add(b), (a, b) => a + b),
   /**
    * The difference, `x - y`. Integers wrap.
+   * @method <E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>
    * @method <const O extends Operand>(other: O): Expr<Promoted<D, O>>
    */
   sub: binary('arithmetic', (a, b) => a.sub(b), (a, b) => a - b),
   /**
    * The elementwise product, `x * y`. Integers wrap.
+   * @method <E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>
    * @method <const O extends Operand>(other: O): Expr<Promoted<D, O>>
    */
   mul: binary('arithmetic', (a, b) => a.mul(b), (a, b) => a * b),
   /**
    * The quotient, `x / y`, which is always a float.
+   * @method <E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>
    * @method <O extends Operand>(other: O): Expr<FloatWith<D, O>>
    */
   div: binary('float', (a, b) => a.div(b), (a, b) => a / b, 4),
@@ -47,6 +51,7 @@ export const arithmetic = {
   mod: binary('arithmetic', mod, flooredRemainder, 30),
   /**
    * The power, `x ** y`. Integers wrap, and with them a negative constant exponent is a `dtype` error.
+   * @method <E extends ComplexDType>(exponent: Expr<E>): Expr<ComplexOf<D, E>>
    * @method <const O extends Operand>(exponent: O): Expr<Promoted<D, O>>
    */
   pow: binary('arithmetic', (a, b) => (isFloatType(a.type) ? pow : integerPow)(a, b), Math.pow, 150),
@@ -57,6 +62,7 @@ export const arithmetic = {
   neg: unary('arithmetic', (x) => x.neg(), (x) => -x),
   /**
    * The absolute value.
+   * @method <E extends ComplexDType>(this: Expr<E>): Expr<RealOf<E>>
    * @method (): Expr<Wide<D>>
    */
   abs: unary('arithmetic', (x) => (x.type === 'u32' ? x : x.abs()), Math.abs),

@@ -3,7 +3,8 @@
 import { arithmetic } from './arithmetic.js';
 import { logic } from './logic.js';
 import { math } from './math.js';
+import { special } from './special.js';
 
-export const rows = { ...arithmetic, ...logic, ...math };
+export const rows = { ...arithmetic, ...logic, ...math, ...special };
 
 export type RowName = keyof typeof rows;

@@ -41,12 +41,12 @@ export const logic = {
   ge: binary('compare', comparison((a, b) => a.ge(b), 0, 1), (a, b) => a >= b),
   /**
    * Whether each element equals the other, `x == y`. NaN equals nothing.
-   * @method (other: Operand): Expr<'bool'>
+   * @method (other: AnyOperand): Expr<'bool'>
    */
   eq: binary('compare', comparison((a, b) => a.eq(b), 0, 0), (a, b) => a === b),
   /**
    * Whether each element differs from the other, `x != y`. NaN differs from everything.
-   * @method (other: Operand): Expr<'bool'>
+   * @method (other: AnyOperand): Expr<'bool'>
    */
   ne: binary('compare', comparison((a, b) => a.ne(b), 1, 1), (a, b) => a !== b),
   /**

@@ -12,10 +12,10 @@ import {
   roundUp,
 } from '../../tensor/shape.js';
 import { constant, iota, pin } from '../leaves.js';
+import { lift } from '../lift.js';
 import {
   canFault,
   inOrder,
-  lift,
   makeNode,
   recipe,
   type Kept,

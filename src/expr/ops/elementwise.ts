@@ -19,8 +19,9 @@ import { compareParts, splitIfMixed } from './mixed.js';
 
 export type Term = Node | number;
 
-const asNode = (term: Term): Node => (typeof term === 'number' ? weakNumbers([term]) : term);
-const isNumbers = (node: Node): boolean => !!node.weak && !node.retyped;
+export const asNode = (term: Term): Node => (typeof term === 'number' ? weakNumbers([term]) : term);
+/** Whether a node is JavaScript numbers, on which operations are folded at full precision. */
+export const isNumbers = (node: Node): boolean => !!node.weak && !node.retyped;
 export const numberIn = (node: Node): number | undefined =>
   node.kind === 'constant' ? node.weak?.[0] : undefined;
 

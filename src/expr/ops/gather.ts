@@ -1,15 +1,16 @@
 import { LaneworkError } from '../../errors.js';
 import { check, type FaultName } from '../../ir/faults.js';
-import { divideByKnown, reciprocalOf } from '../../ir/math/division.js';
+import { wrapIndex } from '../../ir/math/boundary.js';
+import { reciprocalOf } from '../../ir/math/division.js';
 import { nearestInteger, highWord } from '../../ir/math/float.js';
 import { fastPath, literal, shortcut, type Value } from '../../ir/value.js';
 import { isFloat } from '../../tensor/dtype.js';
-import { checkAxis, formatShape, shapeError, sizeOf } from '../../tensor/shape.js';
+import { broadcastShapes, checkAxis, formatShape, shapeError, sizeOf } from '../../tensor/shape.js';
 import { constant } from '../leaves.js';
 import { inOrder, makeNode, type Node, type Operation } from '../node.js';
 import { applied, cast, checkInteger, dtypeError } from '../promotion.js';
 import { op } from './elementwise.js';
-import { flatten } from './views.js';
+import { coordinate, flatten } from './views.js';
 
 export type IndexMode = 'raise' | 'wrap' | 'clip';
 
@@ -28,15 +29,11 @@ const clamp = (index: Value, length: Value): Value =>
 
 const clipping: Operation = { name: 'clip index', cost: 2, lower: clamp };
 
-// A negative index is complemented, divided, and counted back from the end.
 const wrapping: Operation = {
   name: 'wrap index',
   cost: 8,
   lower(index, length, multiplier, shift) {
-    const negative = index.shr(31);
-    const folded = index.xor(negative);
-    const remainder = folded.sub(divideByKnown(folded, length, multiplier, shift).mul(length));
-    const wrapped = remainder.xor(negative).add(length.and(negative));
+    const wrapped = wrapIndex(index, length, multiplier, shift);
     return shortcut(index.bitcast('u32').ge(length.bitcast('u32')), wrapped, index);
   },
 };
@@ -101,6 +98,26 @@ export function take(x: Node, indices: Node, axis: unknown, mode: IndexMode): No
   if (axis === undefined || axis === null) return take(flatten(x), indices, 0, mode);
   const along = checkAxis('take', axis, x.shape);
   return gather(x, inRange('take', indices, x.shape[along], mode), along);
+}
+
+/** Picks along one axis. The other axes of `x` and of `indices` match position for position, and broadcast. */
+export function takeAlongAxis(x: Node, indices: Node, axis: unknown): Node {
+  const source = axis === null ? flatten(x) : x;
+  const { shape } = source;
+  const along = checkAxis('takeAlongAxis', axis ?? -1, shape);
+  if (indices.dtype === 'bool')
+    throw dtypeError('takeAlongAxis', 'the indices are bool. Use compact.');
+  if (indices.shape.length !== shape.length) {
+    const pair = `${formatShape(indices.shape)} must have as many axes as ${formatShape(shape)}`;
+    throw shapeError('takeAlongAxis', `the indices ${pair}.`);
+  }
+  broadcastShapes('takeAlongAxis', [shape.with(along, 1), indices.shape]);
+  const flat = shape
+    .map((n, i) =>
+      i === along ? inRange('takeAlongAxis', indices, n, 'raise') : coordinate(shape, i),
+    )
+    .reduce((outer, inner, i) => op('add', op('mul', outer, shape[i] || 0), inner));
+  return gather(flatten(source), flat);
 }
 
 export function lookup(table: Node, x: Node): Node {

@@ -1,6 +1,7 @@
 // NumPy's subscripts: slices, mixed with arrays of indices or a mask.
 import { checkLimits, differ, formatShape, range, shapeError, sizeOf } from '../../tensor/shape.js';
-import { isNode, lift, type Node } from '../node.js';
+import { lift } from '../lift.js';
+import { isNode, type Node } from '../node.js';
 import { compact, nonzero } from './compaction.js';
 import { op } from './elementwise.js';
 import { refuseFalseMask } from './false-mask.js';

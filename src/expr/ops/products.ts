@@ -2,6 +2,7 @@
 import {
   broadcastShapes,
   ceilDiv,
+  checkAxis,
   checkLimits,
   differ,
   formatShape,
@@ -11,11 +12,22 @@ import {
   sizeOf,
   type Shape,
 } from '../../tensor/shape.js';
+import { constant } from '../leaves.js';
 import { makeNode, recipe, type Metric, type Node, type Traits } from '../node.js';
 import { cast, commonDType, floatDType, widened } from '../promotion.js';
+import { unstack } from './axes.js';
 import { op } from './elementwise.js';
 import { extremum, reduce } from './reductions.js';
-import { broadcastTo, concat, insertAxis, moveAxis, narrow, reshape, transpose } from './views.js';
+import {
+  broadcastTo,
+  concat,
+  insertAxis,
+  moveAxis,
+  narrow,
+  reshape,
+  stack,
+  transpose,
+} from './views.js';
 
 /** With so few outputs for each matrix a tile is mostly padding, and a reduction does better. */
 const FEW_OUTPUTS = 16;
@@ -137,6 +149,21 @@ export function dot(a: Node, b: Node): Node {
   const [inner, ...outer] = moveAxis(b, b.shape.length - 2, 0).shape;
   const columns = reshape(moveAxis(b, b.shape.length - 2, 0), [inner, sizeOf(outer)]);
   return reshape(matmul(a, columns, 'dot'), [...a.shape.slice(0, -1), ...outer]);
+}
+
+/** `axes` are those of the vectors in `a`, in `b` and in the result. Vectors of 2 give one number. */
+export function cross(a: Node, b: Node, axes: readonly unknown[]): Node {
+  const dtype = widened(commonDType('cross', [a, b]));
+  const [u, v] = [a, b].map((x, i) => {
+    const axis = checkAxis('cross', axes[i], x.shape);
+    if (x.shape[axis] !== 2 && x.shape[axis] !== 3)
+      throw shapeError('cross', `axis ${axis} of ${formatShape(x.shape)} must have length 2 or 3.`);
+    return unstack(cast(x, dtype), axis);
+  });
+  const product = (i: number, j: number): Node =>
+    u[i] && v[j] ? op('mul', u[i], v[j]) : constant(0, dtype);
+  const minor = (i: number, j: number): Node => op('sub', product(i, j), product(j, i));
+  return u[2] || v[2] ? stack([minor(1, 2), minor(2, 0), minor(0, 1)], axes[2]) : minor(0, 1);
 }
 
 /** Sums squared differences, so nothing cancels however far the data is from the origin. */

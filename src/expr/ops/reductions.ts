@@ -40,7 +40,7 @@ export function reduce(monoid: MonoidName, state: Node[], along: Over, part = 0)
     : whole.filter((_, axis) => !axes.includes(axis));
   const dtype = state[part]?.dtype ?? 'int32';
   const length = lengthOver(state[0], along);
-  if (length === 0) return constant(Number(monoid === 'prod'), dtype, shape);
+  if (length === 0) return constant(Number(monoid.endsWith('prod') && part === 0), dtype, shape);
   if (length > MAX_ELEMENTS) return reduce(monoid, alongSomeAxes(monoid, state, axes), along, part);
   return makeNode({ kind: 'reduce', monoid, axes, part, shape, dtype }, state);
 }
@@ -105,11 +105,14 @@ const indexUnlessNan: Operation = {
   lower: (index, value) => check('allNan', index, value.eq(value), index, index),
 };
 
+export function checkNotEmpty(operation: string, x: Node, along: Over): void {
+  if (lengthOver(x, along) === 0)
+    throw shapeError(operation, `${formatShape(x.shape)} has no element to choose from.`);
+}
+
 /** min, max, argmin, argmax and their nan forms, told apart by name. */
 export function extremum(name: string, x: Node, along: Over): Node {
-  if (lengthOver(x, along) === 0) {
-    throw shapeError(name, `${formatShape(x.shape)} has no element to choose from.`);
-  }
+  checkNotEmpty(name, x, along);
   const skipsNan = name.startsWith('nan') && isFloat(x.dtype);
   const monoid = `${skipsNan ? 'nan' : ''}${name.slice(-3)}` as MonoidName;
   const [value, index] = [0, 1].map((part) => reduce(monoid, [wide(x)], along, part));
@@ -126,5 +129,5 @@ export function scan(monoid: MonoidName, state: Node[], axis: number, exclusive 
 export function cumulative(monoid: MonoidName, x: Node, axis: unknown, exclusive = false): Node {
   if (axis === undefined || axis === null) return cumulative(monoid, flatten(x), 0, exclusive);
   const running = scan(monoid, [wide(x)], checkAxis(`cum${monoid}`, axis, x.shape), exclusive);
-  return monoid === 'sum' ? running : cast(running, x.dtype);
+  return monoid === 'sum' || monoid === 'prod' ? running : cast(running, x.dtype);
 }

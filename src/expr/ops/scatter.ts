@@ -3,7 +3,7 @@ import { isFinite } from '../../ir/math/float.js';
 import { select } from '../../ir/value.js';
 import { isFloat, type DType } from '../../tensor/dtype.js';
 import { castNumber } from '../../tensor/host-data.js';
-import { ceilDiv, range, roundUp, shapeError, sizeOf } from '../../tensor/shape.js';
+import { range, shapeError, sizeOf } from '../../tensor/shape.js';
 import { iota } from '../leaves.js';
 import { recipe, type Node, type Operation, type Traits, type Update } from '../node.js';
 import { applied, cast, castNumbers, dtypeError, widened } from '../promotion.js';
@@ -11,7 +11,7 @@ import { op, where } from './elementwise.js';
 import { gather, inRange, type IndexMode } from './gather.js';
 import { reduce, scan } from './reductions.js';
 import { put, radixSort, runEdges } from './sort.js';
-import { tally, wordsPerBin } from './tally.js';
+import { chunkFor, tally, wordsPerBin } from './tally.js';
 import { broadcastTo, flatten, insertAxis, narrow, reshape } from './views.js';
 
 const asRow = (x: Node): Node => insertAxis(x, 0);
@@ -20,16 +20,6 @@ const asRow = (x: Node): Node => insertAxis(x, 0);
 const WIDEST_ROW = 4;
 /** Up to this many bins, a GPU's lanes share four copies, to thin out the atomics that meet. */
 const WARP_BINS = 32;
-
-/** The updates that share a table of `words`. There are at most 1,024 tables. */
-function chunkFor(count: number, words: number, traits: Traits): number {
-  if (words > traits.privateWords) return count;
-  // Hardware wants a hundred workgroups, even if their tables are then much of the traffic.
-  const filling = Math.max(words, 2048, Math.min(16 * words, Math.floor(count / 128)));
-  const sparing = traits.side === 'cpu' ? Math.min(64 * words, Math.floor(count / 16)) : 0;
-  const least = traits.coalesces ? filling : Math.max(16 * words, sparing, traits.sortChunk);
-  return roundUp(Math.max(least, ceilDiv(count, 1024)), traits.coalesces ? 32 : 4);
-}
 
 /**
  * For many updates to few addresses: each chunk fills a table of its own, and the tables are merged.

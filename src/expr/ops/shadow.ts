@@ -2,15 +2,15 @@
 // But whoever wrote 2.0 expects no wrapping, so the same work is done in float32 beside it, as a
 // shadow that tells whether the integer is right. Only a value that is used as an integer is
 // checked: one that `where` passes over, or that wraps and comes back, raises nothing.
-import { check } from '../../ir/faults.js';
-import { literal } from '../../ir/value.js';
 import { bytesPerElement, rangeOf, type DType } from '../../tensor/dtype.js';
 import { sizeOf } from '../../tensor/shape.js';
 import type { RowName } from '../elementwise/index.js';
 import { pin } from '../leaves.js';
-import { lift, type Node, type Operation, type Range, type Shadow } from '../node.js';
-import { applied, cast, floatDType, widened } from '../promotion.js';
+import { lift } from '../lift.js';
+import type { Node, Range, Shadow } from '../node.js';
+import { cast, floatDType, widened } from '../promotion.js';
 import { clip, op, where } from './elementwise.js';
+import { requiring } from './require.js';
 
 function rangeOfNode({ weak, dtype }: Node): Range {
   if (!weak) return rangeOf(dtype);
@@ -37,14 +37,7 @@ const agrees = (whole: Node, guard: Node): Node =>
 
 export const isExact = ({ whole, guard }: Shadow): Node => agrees(whole, guard);
 
-const checking: Operation = {
-  name: 'check shadow',
-  cost: 1,
-  checks: true,
-  lower: (value, ok) => check('shadow', value, ok, literal(0, 'i32'), literal(0, 'i32')),
-};
-
-const checked = (value: Node, ok: Node): Node => applied(checking, value.dtype, [value, ok]);
+const checked = (value: Node, ok: Node): Node => requiring('shadow', value, ok);
 
 /** Past this, float32 rounds by so much that a difference no longer tells how often it wrapped. */
 const MOST_GUARDED = 2 ** 51;

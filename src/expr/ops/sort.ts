@@ -2,27 +2,10 @@
 import { lowWord, highWord, unless } from '../../ir/math/float.js';
 import { isFloatType, type Value } from '../../ir/value.js';
 import { bytesPerElement, isFloat, rangeOf, type DType } from '../../tensor/dtype.js';
-import {
-  checkAxis,
-  formatShape,
-  roundUp,
-  shapeError,
-  sizeOf,
-  UNKNOWN,
-} from '../../tensor/shape.js';
+import { checkAxis, formatShape, roundUp, shapeError, sizeOf } from '../../tensor/shape.js';
 import { constant, iota, pin } from '../leaves.js';
-import {
-  makeNode,
-  recipe,
-  type Node,
-  type Operation,
-  type Staged,
-  type Traits,
-  type Update,
-} from '../node.js';
+import { makeNode, recipe, type Node, type Operation, type Traits, type Update } from '../node.js';
 import { applied, cast, floatDType, widened } from '../promotion.js';
-import { store } from '../staging.js';
-import { compact } from './compaction.js';
 import { op, where } from './elementwise.js';
 import { gather, take } from './gather.js';
 import { compareParts, splitIfMixed } from './mixed.js';
@@ -31,7 +14,7 @@ import { tally } from './tally.js';
 import { broadcastTo, flatten, insertAxis, moveAxis, reshape, transpose } from './views.js';
 
 /** Many rows this short are sorted by counting, for each element, those that go before it. */
-const LONGEST_RANKED_ROW = 64;
+export const LONGEST_RANKED_ROW = 64;
 
 /** Many rows shorter than this take 4-bit digits on the GPU, or their tables would outweigh them. */
 const SHORT_ROW = 512;
@@ -42,7 +25,7 @@ export function put(base: Node, addresses: Node, values: Node, when: Node, updat
 }
 
 /** One word of an unsigned key that sorts as the value does. */
-function keyWord(x: Value, dtype: DType, upper: boolean): Value {
+export function keyWord(x: Value, dtype: DType, upper: boolean): Value {
   if (!isFloatType(x.type)) return x.convert('i32').sub(rangeOf(dtype).min);
   const negative = highWord(x).shr(31);
   const top = upper || x.type === 'f32';
@@ -140,14 +123,6 @@ export function runEdges(sorted: Node, step: 1 | -1): Node {
   const neighbour = take(sorted, op('add', positions, step), 0, 'clip');
   const differs = step < 0 ? sortsBefore(neighbour, sorted) : sortsBefore(sorted, neighbour);
   return op('or', differs, op('eq', positions, step < 0 ? 0 : sorted.shape[0] - 1));
-}
-
-export function unique(x: Node): Node {
-  function* resolve([source]: readonly Node[]): Staged<Node> {
-    const [sorted] = yield* store([sort('unique', source, null, { indices: false })]);
-    return compact(sorted, runEdges(sorted, -1));
-  }
-  return makeNode({ kind: 'deferred', shape: [UNKNOWN], dtype: x.dtype, resolve }, [x]);
 }
 
 /** `sortsBefore`, for values that are whole or in parts. */

@@ -17,7 +17,7 @@ import {
   sizeOf,
   type Shape,
 } from '../../tensor/shape.js';
-import { inputOf, weakNumbers } from '../leaves.js';
+import { inputOf, iota, weakNumbers } from '../leaves.js';
 import { makeNode, type AxisMap, type Node, type NodeOf } from '../node.js';
 import { cast, commonDType } from '../promotion.js';
 
@@ -54,6 +54,18 @@ export function placeAxes(x: Node, shape: Shape, positions: readonly number[]): 
   );
   return view(x, shape, axes);
 }
+
+/** A vector as an array of `rank` axes that varies only along `axis`. */
+export const alongAxis = (vector: Node, axis: number, rank: number): Node =>
+  placeAxes(
+    vector,
+    range(rank).map((i) => (i === axis ? vector.shape[0] : 1)),
+    [axis],
+  );
+
+/** Each position along one axis of `shape`, to broadcast against it. */
+export const coordinate = (shape: Shape, axis: number): Node =>
+  alongAxis(iota([shape[axis]]), axis, shape.length);
 
 export function transpose(x: Node, given?: unknown): Node {
   const order = checkAxes('transpose', given, x.shape);

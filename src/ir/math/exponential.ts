@@ -68,6 +68,18 @@ export const exp = routine('exp', (x) => {
   );
 });
 
+/** exp(x) / 2, which is finite a little past where exp is. */
+export function halfExp(x: Value): Value {
+  const { k, high, low } = reduceByLn2(clampExponent(x));
+  return scale(reducedExp(high.add(low)), k.sub(1));
+}
+
+export const exp2 = routine('exp2', (x) => {
+  const clamped = x.atLeast(byPrecision(x, -152, -1077)).atMost(byPrecision(x, 129, 1025));
+  const [whole, k] = nearestInteger(clamped);
+  return scale(reducedExp(clamped.sub(whole).rounded().mul(Math.LN2)), k);
+});
+
 /** For x up to 45. */
 function expm1OfModerate(x: Value): Value {
   const { k, high, low } = reduceByLn2(x.atLeast(-60));

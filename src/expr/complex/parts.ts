@@ -1,0 +1,103 @@
+// A complex array is two real ones. It is taken apart here, so no plan or back end ever sees one.
+import { complexDType, isComplexDType, realDType, type AnyDType } from '../../tensor/dtype.js';
+import { broadcastShapes, sameShape, sizeOf } from '../../tensor/shape.js';
+import { constant, inputOf, weakNumbers } from '../leaves.js';
+import { isComplex, leavesOf, lift } from '../lift.js';
+import { makeNode, type Node } from '../node.js';
+import { asNode, isNumbers, numberIn, op, type Term } from '../ops/elementwise.js';
+import { castMeant } from '../ops/shadow.js';
+import { slice } from '../ops/slice.js';
+import { broadcastTo, stack } from '../ops/views.js';
+import { cast, floatDType, notReal } from '../promotion.js';
+
+export const dtypeOfNode = (node: Node): AnyDType =>
+  isComplex(node) ? complexDType(node.dtype) : node.dtype;
+
+/** The parts broadcast. JavaScript numbers stay weakly typed, as in `0.1j`, so they keep their precision. */
+export function complex(real: Term, imaginary: Term): Node {
+  const given = [real, imaginary].map(asNode);
+  const dtype = floatDType(given);
+  const shape = broadcastShapes(
+    'complex',
+    given.map((part) => part.shape),
+  );
+  const asNumbers = (part: Node): Node | undefined => {
+    if (part.weak && sameShape(part.shape, shape)) return { ...part, shadow: undefined };
+    const number = numberIn(part);
+    if (number === undefined || !given.every(isNumbers)) return undefined;
+    return weakNumbers(new Array<number>(sizeOf(shape)).fill(number), shape);
+  };
+  const numbers = given.every((part) => part.weak)
+    ? given.flatMap((part) => asNumbers(part) ?? [])
+    : [];
+  // The parts of a compaction have one unknown length, and a view of them would keep it unknown.
+  const fitted = (part: Node): Node =>
+    `${part.shape}` === `${shape}` ? part : broadcastTo(part, shape);
+  const parts =
+    numbers.length === 2 ? numbers : given.map((part) => fitted(castMeant(part, dtype)));
+  return makeNode({ kind: 'complex', shape, dtype }, parts);
+}
+
+/**
+ * The real and the imaginary part of each operand, as floats of one precision. A real operand has
+ * only the first. If all are single numbers they stay so, and what is done with them is folded.
+ */
+export function partsOf(operands: readonly Node[]): Node[][] {
+  const dtype = floatDType(operands);
+  const folds = operands.flatMap(leavesOf).every((part) => numberIn(part) !== undefined);
+  return operands.map((operand) =>
+    leavesOf(operand).map((part) => (folds ? weakNumbers(part.weak!) : castMeant(part, dtype))),
+  );
+}
+
+/** The imaginary part of a real array. */
+export const zerosFor = ({ weak, dtype, shape }: Node): Node =>
+  weak && shape.length === 0 ? weakNumbers([0]) : constant(0, dtype, shape);
+
+/** A linear function of real arrays, on complex ones too. */
+export function componentwise(operands: readonly Node[], build: (...parts: Node[]) => Node): Node {
+  if (!operands.some(isComplex)) return build(...operands);
+  const parts = partsOf(operands);
+  const [re, im] = [0, 1].map((i) => build(...parts.map((own) => own[i] ?? zerosFor(own[0]))));
+  return complex(re, im);
+}
+
+/** A product of real arrays, on complex ones too. */
+export function bilinear(x: Node, y: Node, times: (a: Node, b: Node) => Node): Node {
+  if (!isComplex(x) && !isComplex(y)) return times(x, y);
+  const [[a, b], [c, d]] = partsOf([x, y]);
+  if (!b || !d) return complex(times(a, c), b ? times(b, c) : times(a, d));
+  return complex(op('sub', times(a, c), times(b, d)), op('add', times(a, d), times(b, c)));
+}
+
+/** `astype`. Only bool may take the place of a complex dtype, so no imaginary part is dropped unseen. */
+export function castTo(operation: string, x: Node, dtype: AnyDType): Node {
+  if (isComplexDType(dtype)) {
+    const [re, im] = leavesOf(x).map((part) => castMeant(part, realDType(dtype)));
+    return complex(re, im ?? zerosFor(re));
+  }
+  if (!isComplex(x)) return castMeant(x, dtype);
+  if (dtype !== 'bool') throw notReal(operation, `${dtype} has no imaginary part`);
+  return op('or', ...x.inputs.map((part) => cast(part, dtype)));
+}
+
+/** Floats whose last axis holds the two parts, as a complex array. */
+export const fromPairs = (pairs: Node): Node =>
+  complex(slice(pairs, ['...', 0]), slice(pairs, ['...', 1]));
+
+/** An array as it is stored: a complex one has a last axis for its two parts. */
+export function asStored(x: Node): Node {
+  if (!isComplex(x)) return cast(x, x.dtype);
+  const [re, im] = x.inputs;
+  if (re.kind === 'input' && im.kind === 'input' && re.source === im.source) {
+    const { source, shape, strides, offset } = re;
+    if (im.offset === offset + 1 && `${im.strides}` === `${strides}`)
+      return inputOf(source, { shape: [...shape, 2], strides: [...strides, 1], offset });
+  }
+  return lift(x.inputs, (parts) =>
+    stack(
+      parts.map((part) => cast(part, x.dtype)),
+      -1,
+    ),
+  );
+}
