@@ -31,6 +31,10 @@ const demos = {
   tridiagonal: { x: [1, 2, 3] },
   converge: { inner: [3, 3, 1, 1] },
   'n-body': { accelerations: [0, 6, 8, 0, -3, -4] },
+  life: { middleColumn: [1, 1, 0, 0, 1], alive: 3 },
+  'reaction-diffusion': { u: [0.75, 1, 1], v: [0.54, 0.04, 0.04] },
+  stretch: { levels: [0.25, 0, 0, 1, 1] },
+  'group-by': { keys: [1999, 2004, 2021], means: [5, 8, 2] },
 };
 /** These two only approach their values, through a filter's prior and through noise. */
 const approximate = ['kalman', 'ensemble'];
@@ -59,6 +63,8 @@ onEachBackend('examples', (get) => {
     ['mandelbrot', 1],
     ['pendulums', 1],
     ['smoothing', 1],
+    ['life', 1],
+    ['reaction-diffusion', 1],
   ])('%s is %i kernel', async (name, kernels) => {
     const job = exampleJob(name);
     const runner = job.create(job.sizes.test).lanework(get());

@@ -12,7 +12,7 @@ import { WARM_UP_MS } from './timing.js';
 import { TurnTaker } from './turns.js';
 
 const script = peersPath('reference.py');
-const arrayTypes = { float32: Float32Array, float64: Float64Array };
+const arrayTypes = { float32: Float32Array, float64: Float64Array, uint8: Uint8Array };
 
 let found: { python?: string } | undefined;
 
@@ -41,7 +41,9 @@ export function numpySession(trial: Trial, limitMs: number): Session {
     const job = findJob(trial.jobId);
     const problem = job.create(trial.size);
     const inputs = Object.entries(inputsOf(problem));
-    const dtype = inputs[0][1].data instanceof Float32Array ? 'float32' : 'float64';
+    const [dtype, ArrayType] = Object.entries(arrayTypes).find(
+      ([, type]) => inputs[0][1].data instanceof type,
+    )!;
     const request = {
       job: job.name.split('/')[0],
       dtype,
@@ -60,11 +62,14 @@ export function numpySession(trial: Trial, limitMs: number): Session {
         return JSON.parse((await once(lines, 'line'))[0]);
       });
 
-    const { setup, result } = await ask<{ setup: string; result: string }>(
+    const { setup, results } = await ask<{ setup: string; results: string[] }>(
       Buffer.concat(inputs.map(([, { data }]) => new Uint8Array(data.buffer))),
     );
-    const bytes = new Uint8Array(Buffer.from(result, 'base64'));
-    await verify(problem, [new arrayTypes[dtype](bytes.buffer)]);
+    const decoded = results.map((text) => new Uint8Array(Buffer.from(text, 'base64')).buffer);
+    await verify(
+      problem,
+      decoded.map((buffer) => new ArrayType(buffer)),
+    );
     return { setup };
   }
   return { begin, sample: (ms) => ask(`${ms}\n`), close: async () => turns?.close() };

@@ -7,9 +7,11 @@ import { converge } from './examples/converge.js';
 import { ensemble } from './examples/ensemble.js';
 import { expand } from './examples/expand.js';
 import { filter } from './examples/filter.js';
+import { groupBy } from './examples/group-by.js';
 import { kMeans } from './examples/k-means.js';
 import { kalman } from './examples/kalman.js';
 import { lazyTable } from './examples/lazy-table.js';
+import { life } from './examples/life.js';
 import { lookupInPlace } from './examples/lookup.js';
 import { mandelbrot } from './examples/mandelbrot.js';
 import { minIndex } from './examples/min-index.js';
@@ -19,8 +21,10 @@ import { pendulums } from './examples/pendulums.js';
 import { pixels } from './examples/pixels.js';
 import { pointCloud } from './examples/point-cloud.js';
 import { ragged } from './examples/ragged.js';
+import { reactionDiffusion } from './examples/reaction-diffusion.js';
 import { relaxSteps } from './examples/relax.js';
 import { smoothing } from './examples/smoothing.js';
+import { stretch } from './examples/stretch.js';
 import { tridiagonal } from './examples/tridiagonal.js';
 import { vectors } from './examples/vectors.js';
 import type { Job } from './job.js';
@@ -65,6 +69,10 @@ export const exampleJobs: Job[] = [
   tridiagonal,
   converge,
   nBody,
+  life,
+  reactionDiffusion,
+  stretch,
+  ...groupBy,
 ];
 
 export const jobs: Job[] = [

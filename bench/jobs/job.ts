@@ -15,7 +15,7 @@ export interface Runner {
   expr?: Expr;
 }
 
-export type Inputs = Record<string, { data: Floats | Int32Array; shape: number[] }>;
+export type Inputs = Record<string, { data: Floats | Int32Array | Uint8Array; shape: number[] }>;
 
 /** A program as text, with named inputs that a peer can be given too. */
 export interface Formula {

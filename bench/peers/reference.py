@@ -1,7 +1,7 @@
 """Times one job in NumPy, writing into arrays that exist already wherever NumPy can.
 
 The request is JSON in the first argument, and the inputs' bytes come on standard input. The first
-reply has the result. Each later line of input is a time in milliseconds, and its reply is samples
+reply has the results. Each later line of input is a time in milliseconds, and its reply is samples
 taken for that long. A reply is a line of JSON. With no argument, the exit status tells whether this
 NumPy uses OpenBLAS.
 """
@@ -101,8 +101,40 @@ def substitution(L, right):
     return run
 
 
+def life(board):
+    def run():
+        columns = board + np.roll(board, 1, 0) + np.roll(board, -1, 0)
+        around = columns + np.roll(columns, 1, 1) + np.roll(columns, -1, 1) - board
+        np.equal(np.bitwise_or(around, board, out=around), 3, out=board.view(bool))
+        return board
+
+    return run
+
+
+def reaction_diffusion(u, v):
+    def laplacian(x):
+        return np.roll(x, 1, 0) + np.roll(x, -1, 0) + np.roll(x, 1, 1) + np.roll(x, -1, 1) - 4 * x
+
+    def run():
+        used = u * v * v
+        return u + 0.16 * laplacian(u) - used + 0.035 * (1 - u), v + 0.08 * laplacian(v) + used - 0.1 * v
+
+    return run
+
+
+def stretch(x):
+    out = np.empty_like(x)
+
+    def run():
+        low, high = np.percentile(x, [2, 98]).astype(x.dtype)
+        return np.clip(np.divide(np.subtract(x, low, out=out), high - low, out=out), 0, 1, out=out)
+
+    return run
+
+
 RACE = (copy, lookup, argmin, scan, compact, matmul, relax, wave)
-JOBS = {job.__name__.replace("_", "-"): job for job in (*RACE, floyd_warshall, substitution)}
+PROGRAMS = (floyd_warshall, substitution, life, reaction_diffusion, stretch)
+JOBS = {job.__name__.replace("_", "-"): job for job in (*RACE, *PROGRAMS)}
 
 
 def sample(run, duration_ms):
@@ -122,12 +154,14 @@ def main(request):
         raw = sys.stdin.buffer.read(int(np.prod(shape)) * dtype.itemsize)
         inputs[name] = np.frombuffer(raw, dtype).reshape(shape).copy()
     run = JOBS[request["job"]](**inputs)
-    result = np.asarray(run(), dtype).tobytes()
+    answer = run()
+    arrays = answer if isinstance(answer, tuple) else [answer]
+    results = [base64.b64encode(np.asarray(x, dtype).tobytes()).decode() for x in arrays]
     run_ms = sample(run, request["warmUpMs"])[-1]
     pinned = os.environ.get("OPENBLAS_CORETYPE")
     blas = f"OpenBLAS held to {pinned}" if pinned else "OpenBLAS"
     setup = f"native, NumPy {np.__version__}, {blas}, Python {sys.version.split()[0]}"
-    print(json.dumps({"setup": setup, "result": base64.b64encode(result).decode()}), flush=True)
+    print(json.dumps({"setup": setup, "results": results}), flush=True)
     for line in sys.stdin.buffer:
         if run_ms < float(line):
             run()  # Another contender has had the caches.

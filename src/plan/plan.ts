@@ -172,7 +172,18 @@ export type Step = Readonly<Algorithm> & {
 export type StepOf<K extends Step['kind']> = Extract<Step, { kind: K }>;
 
 /** A run's buffers are the graph's sources, then its fresh results, then scratch. */
+/**
+ * A whole tensor's new values, which are in scratch since its old ones were still being read. The
+ * tensor takes that buffer for its own. Only if the application holds its buffer is `copy` run.
+ */
+export interface Swap {
+  readonly tensor: Slot;
+  readonly copy: Step;
+}
+
 export interface Plan {
+  /** In the order of the first scratch buffers. */
+  readonly swaps: readonly Swap[];
   readonly steps: readonly Step[];
   readonly scratchBytes: readonly number[];
   /** Set if its moving lengths can be cut: the results that begin with one, and that length. */

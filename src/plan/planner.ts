@@ -10,8 +10,9 @@ import { Draft, freshView, type Write } from './draft.js';
 import { fuse, isFusable, takesEpilogue } from './fusion.js';
 import type { Fit, Graph } from './graph.js';
 import { copySmallReads, hasHazard, overlap, sameView } from './hazards.js';
+import type { View } from './lower.js';
 import { emitChecks, mapStep, putStep } from './map.js';
-import { wholeOf, type Plan, type Slot } from './plan.js';
+import { wholeOf, type Plan, type Slot, type Swap } from './plan.js';
 import type { Target } from './target.js';
 import { allocateScratch } from './scratch.js';
 
@@ -117,6 +118,12 @@ export function plan(graph: Graph, target: Target, fit: Fit): Plan {
     outputs.filter(({ to }) => wholeOf(to.source) === wholeOf(source)).length;
   const isRead = (source: Source): boolean =>
     order.some((x) => x.kind === 'input' && wholeOf(x.source) === source);
+  /** Whether a write replaces all of a tensor, whatever happens. */
+  const ownsAll = (to: View): boolean =>
+    !guarded &&
+    !(to.source as Slot).moves &&
+    writesTo(to.source) === 1 &&
+    isWhole(to, to.source.length);
   const inPlace = outputs.filter(
     ({ node, to }) =>
       node.kind === 'put' &&
@@ -125,9 +132,7 @@ export function plan(graph: Graph, target: Target, fit: Fit): Plan {
       writesTo(to.source) === 1,
   );
   for (const { node, to, fresh } of outputs) {
-    const untouched =
-      !guarded && !(to.source as Slot).moves && !isRead(to.source) && writesTo(to.source) === 1;
-    if (fresh || (untouched && isWhole(to, to.source.length))) builder.destinations.set(node, to);
+    if (fresh || (ownsAll(to) && !isRead(to.source))) builder.destinations.set(node, to);
   }
 
   for (const node of order) {
@@ -142,13 +147,21 @@ export function plan(graph: Graph, target: Target, fit: Fit): Plan {
   const rest = outputs.filter((w) => !inPlace.includes(w) && draft.stored.get(w.node) !== w.to);
   const copies = emitWrites(builder, rest, guarded);
   for (const { node, to } of inPlace) putStep(draft, node as NodeOf<'put'>, to).emit(guarded);
-  for (const copy of copies) mapStep(draft, [copy], 'copy').emit(guarded);
+  const swaps: Swap[] = [];
+  const kept: Slot[] = [];
+  for (const { node, to } of copies) {
+    mapStep(draft, [{ node, to }], 'copy').emit(guarded);
+    if (!ownsAll(to)) continue;
+    swaps.push({ tensor: to.source as Slot, copy: draft.steps.pop()! });
+    kept.push(draft.slotOf(node));
+  }
   const results = requested
     .filter(({ fresh, to }) => fresh && fit.lengths.includes(to.shape[0]))
     .map(({ to }) => [to.source as Slot, to.shape[0]] as const);
   return {
     steps: draft.steps,
-    scratchBytes: allocateScratch(draft.steps, buffers),
+    swaps,
+    scratchBytes: allocateScratch(draft.steps, buffers, kept),
     results: draft.canBeCut ? new Map(results) : undefined,
   };
 }

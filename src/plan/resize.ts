@@ -42,7 +42,7 @@ export function resized(plan: Plan, fit: Fit, lengths: readonly number[]): Plan 
   const cut = (size: number, leading: number): number =>
     ((size / leading) * lengths[fit.lengths.indexOf(leading)]) | 0;
 
-  const { results, scratchBytes } = plan;
+  const { results, scratchBytes, swaps } = plan;
   const steps: Step[] = [];
   for (const whole of plan.steps) {
     if (whole.leading.length === 0 && results.size === 0) {
@@ -67,5 +67,5 @@ export function resized(plan: Plan, fit: Fit, lengths: readonly number[]): Plan 
     }
     steps.push(step as Partial<Changed> as Step);
   }
-  return { steps, scratchBytes, results };
+  return { steps, swaps, scratchBytes, results };
 }

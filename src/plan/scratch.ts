@@ -1,18 +1,28 @@
 import { bytesPerElement } from '../tensor/dtype.js';
 import { UNALLOCATED, type Slot, type Step } from './plan.js';
 
-/** Gives each scratch slot a buffer from `first` on, reusing those whose last reader has run. */
-export function allocateScratch(steps: readonly Step[], first: number): number[] {
+const bytesOf = ({ length, dtype }: Slot): number => length * bytesPerElement(dtype);
+
+/**
+ * Gives each scratch slot a buffer from `first` on, reusing those whose last reader has run. Those
+ * that are `kept` outlive the run, and have buffers of their own.
+ */
+export function allocateScratch(
+  steps: readonly Step[],
+  first: number,
+  kept: readonly Slot[],
+): number[] {
+  kept.forEach((slot, i) => (slot.buffer = first + i));
   const lastUse = new Map<Slot, Step>();
   for (const step of steps) {
     for (const { slot } of step.bindings) if (slot.buffer === UNALLOCATED) lastUse.set(slot, step);
   }
-  const sizes: number[] = [];
+  const sizes = kept.map(bytesOf);
   const free = new Set<number>();
   for (const step of steps) {
     for (const { slot } of step.bindings) {
       if (slot.buffer !== UNALLOCATED) continue;
-      const bytes = slot.length * bytesPerElement(slot.dtype);
+      const bytes = bytesOf(slot);
       const sizeDifference = (buffer: number): number => Math.abs(sizes[buffer] - bytes);
       const [buffer = sizes.length] = [...free].sort(
         (a, b) => sizeDifference(a) - sizeDifference(b),

@@ -6,6 +6,7 @@ import type { Side } from '../schedule/cost.js';
 import type { Choice } from '../schedule/side.js';
 import { sizeOf } from '../tensor/shape.js';
 import type { Executor } from './executor.js';
+import { stepsOf } from './plan-run.js';
 import { Request, ResolvedRequest, storedAs } from './request.js';
 import { Handle, Storage } from './storage.js';
 
@@ -66,16 +67,18 @@ export function explain(executor: Executor, request: Request): Explanation {
   const loops: string[] = [];
   let first: Choice | undefined;
   let hasGuessed = false;
-  const sideFor = (stage: ResolvedRequest): Side => {
-    const storages = stage.graph.sources.map((source) =>
+  const storagesOf = ({ graph }: ResolvedRequest): Storage[] =>
+    graph.sources.map((source) =>
       source instanceof Handle ? source.storage : new Storage(source.dtype, source.length),
     );
+  const sideFor = (stage: ResolvedRequest): Side => {
+    const storages = storagesOf(stage);
     first ??= executor.choose(stage, storages);
     return (stage.graph.usesFloat64 ? executor.choose(stage, storages) : first).side;
   };
   const describe = (stage: ResolvedRequest): void => {
     const backend = executor.hardware[sideFor(stage)]!;
-    for (const step of executor.plans.planFor(stage, backend.target).steps)
+    for (const step of stepsOf(executor.plans.planFor(stage, backend.target), storagesOf(stage)))
       dispatches.push(...backend.describe(step));
     for (const loop of new Set(stage.graph.loops)) loops.push(describeKernelLoop(loop));
   };

@@ -165,6 +165,7 @@ export class DeviceMemory implements Memory<GPUBuffer> {
 
   commit(storage: Storage, buffer: GPUBuffer): void {
     const { batch } = this.gpu.commands;
+    if (storage.device?.buffer !== buffer) dropDeviceCopy(storage);
     (storage.device ??= { owner: this.gpu, buffer, batch }).batch = batch;
     storage.markWritten();
     this.host.drop(storage);

@@ -13,6 +13,13 @@ export interface Result {
   readonly shape: Shape;
 }
 
+/** A plan's steps, and the copy into each tensor that cannot give up its buffer. */
+export function stepsOf({ steps, swaps }: Plan, sources: readonly Storage[]): readonly Step[] {
+  if (swaps.length === 0) return steps;
+  const fixed = swaps.filter(({ tensor }) => sources[tensor.buffer].device?.shared);
+  return [...steps, ...fixed.map(({ copy }) => copy)];
+}
+
 export class PlanRun<Buffer> implements Run<Buffer> {
   readonly steps: readonly Step[];
   readonly constants: readonly number[];
@@ -31,7 +38,7 @@ export class PlanRun<Buffer> implements Run<Buffer> {
     private readonly sources: readonly Storage[],
     readonly signal?: AbortSignal,
   ) {
-    this.steps = plan.steps;
+    this.steps = stepsOf(plan, sources);
     this.constants = request.graph.constants;
   }
 
@@ -77,6 +84,11 @@ export class PlanRun<Buffer> implements Run<Buffer> {
     this.registry.countBytes(-this.scratchBytes);
     let next = sources.length;
     for (const { storage } of results) memory.commit(storage, buffers[next++]);
+    // Their scratch comes first.
+    for (const { tensor, copy } of this.plan.swaps) {
+      if (this.steps.includes(copy)) memory.release(buffers[next++]);
+      else buffers[tensor.buffer] = buffers[next++];
+    }
     while (next < buffers.length) memory.release(buffers[next++]);
     let uploads: Promise<unknown> | undefined;
     for (const i of this.request.written) {

@@ -42,7 +42,7 @@ function create(n: number): Problem {
 
 export const nBody = defineJob({
   name: 'n-body',
-  sizes: { full: 4096, test: 301 },
-  measurements: { workloads: {}, memory: { peakMb: 10, backends: ['cpu'] } },
+  sizes: { full: 8192, test: 301 },
+  measurements: { workloads: { speedUp: 6 }, memory: { peakMb: 10, backends: ['cpu'] } },
   create,
 });
