@@ -68,6 +68,9 @@ function widen(dtype: DType, packed: Code): Code {
   const extend = dtype.startsWith('int') ? 'extendLow' : 'extendLowU';
   const size = bytesPerElement(dtype);
   if (size >= 4) return packed;
+  // One shuffle, where two extensions would be two.
+  if (size === 1 && extend === 'extendLowU')
+    return v128.swizzle(packed, i32x4.of(...LANES.map((lane) => lane - 256)));
   return i32x4[extend](size === 1 ? i16x8[extend](packed) : packed);
 }
 

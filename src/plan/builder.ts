@@ -5,12 +5,12 @@ import { checkLimits, sameShape, sizeOf } from '../tensor/shape.js';
 import { emitDistribute, emitTally } from './bins.js';
 import { emitMark, emitPack, emitSelect } from './compaction.js';
 import { freshView, type Draft, type Write } from './draft.js';
-import { emitReduce } from './folds.js';
 import { codeSize, fusedDepth, isFusable, reducedLength, takesEpilogue } from './fusion.js';
 import type { View } from './lower.js';
 import { emitLoop } from './loops.js';
 import { mapStep, putStep } from './map.js';
 import { emitMatmul } from './matmul.js';
+import { emitReduce } from './reductions.js';
 import { emitScan } from './scans.js';
 
 /** Past these a step's kernel takes long to compile, and gains little from more fusion. */

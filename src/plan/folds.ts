@@ -1,17 +1,16 @@
-// Reductions, and what scans share with them. A long segment is split into chunks whose partial
+// What reductions and scans share. A long segment is split into chunks whose partial
 // results are then combined, in an order that depends only on the shape.
 import { inputOf } from '../expr/leaves.js';
-import type { Node, NodeOf } from '../expr/node.js';
+import type { Node } from '../expr/node.js';
 import type { Monoid } from '../ir/monoid.js';
 import type { Program } from '../ir/program.js';
 import { input, select, type ScalarType, type Value } from '../ir/value.js';
 import type { DType } from '../tensor/dtype.js';
 import { rowMajor } from '../tensor/layout.js';
-import { ceilDiv, isUnstorable, pick, range, sizeOf, type Shape } from '../tensor/shape.js';
-import { iteratedAxes, type Draft, type Write } from './draft.js';
+import { ceilDiv, isUnstorable, pick, sizeOf, type Shape } from '../tensor/shape.js';
+import { iteratedAxes, type Draft } from './draft.js';
 import type { StepBuilder } from './step-builder.js';
-import { monoidOf, type Lowering, type View } from './lower.js';
-import { writeAll } from './map.js';
+import type { Lowering, View } from './lower.js';
 import { chunksOf, UNALLOCATED, type Fold, type Slot, type Sweep } from './plan.js';
 import { runsOf, type Access } from './space.js';
 
@@ -171,7 +170,7 @@ export function reducePass(
 /** For a table of all pairs, whose partial results would otherwise be a large array themselves. */
 const LONG_CHUNK = 2 ** 17;
 
-function reduceAll(
+export function reduceAll(
   draft: Draft,
   traversal: Traversal,
   monoid: Monoid,
@@ -202,24 +201,4 @@ function reduceAll(
 export function stateByPart(draft: Draft, node: Node, state: readonly Value[]): Map<Node, Value> {
   const parts = draft.siblings.get(node) ?? [node];
   return new Map(parts.flatMap((part, i) => [[part!, state[i]] as const]));
-}
-
-export function emitReduce(draft: Draft, node: NodeOf<'reduce'>, writes: readonly Write[]): void {
-  const { shape } = node.inputs[0];
-  const monoid = monoidOf(node, draft.siblings);
-  const state = (lowering: Lowering): Value[] => lowering.state(node, lowering.space.here());
-  const traversal = chooseTraversal(
-    draft,
-    shape,
-    node.axes,
-    state,
-    monoid.types.length === node.inputs.length,
-  );
-  const kept = range(shape.length).filter((axis) => !node.axes.includes(axis));
-  const inResult = (axis: number): number =>
-    node.shape.length === shape.length ? axis : kept.indexOf(axis);
-  const groups = [traversal.outer.map(inResult), traversal.inner.map(inResult)];
-  const sink: Sink = (step, totals) =>
-    writeAll(draft.lowering(step, node.shape, groups, stateByPart(draft, node, totals)), writes);
-  reduceAll(draft, traversal, monoid, sink, true);
 }

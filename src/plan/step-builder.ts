@@ -24,7 +24,7 @@ export function programsOf(algorithm: Algorithm): Program[] {
   return Object.values(algorithm).flat().filter(isProgram);
 }
 
-function costOf(...programs: Program[]): number {
+export function costOf(...programs: Program[]): number {
   // A loop's rounds are counted by whoever emits it.
   const values = reachable(programs.flatMap(rootsOf), ({ op, args }) =>
     op === 'loop' ? [] : args,
