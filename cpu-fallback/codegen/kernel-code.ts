@@ -22,6 +22,8 @@ export interface Group {
   readonly live?: Term;
   /** Writes a jump to where this group starts again, in code that can take a program's slow paths. */
   readonly retry?: () => void;
+  /** Set with `retry`: where the columns of its loop end. */
+  readonly end?: Term;
 }
 
 /** A kernel's function, with the header read into locals. */
@@ -78,7 +80,7 @@ export class KernelCode {
               f.advance(col, 4 * i);
               leave();
             };
-            body({ col, ahead: 4 * i, retry });
+            body({ col, ahead: 4 * i, retry, end });
           }
           f.advance(col, 4 * unroll);
         }),

@@ -27,6 +27,7 @@ import {
   type Lanes,
 } from './lanes.js';
 import { lastValue, writeLoop, type Frame } from './loop-code.js';
+import { Walks } from './walks.js';
 
 /** For programs that have no columns of their own. */
 export const ONE_LANE: Group = { col: 0, ahead: 0, live: 1 };
@@ -47,8 +48,11 @@ export class ProgramCode {
   private origins = new Map<Value, Local[]>();
   /** Where the runs of groups that go together begin. V8 pairs accesses only if they share that. */
   private starts?: Map<Code, Local>;
-  /** For the column of each `walk`, where it is contiguous: what stands in for the groups' `col`. */
-  private walks = new Map<Value, Local>();
+  /** The column of each `walk` that it loads through. */
+  private readonly walked: Value[];
+  private walks?: Walks;
+  /** Whether the groups being written are within the stretch of `walks`. */
+  private isCovered = false;
   private row: Term = 0;
   private group = ONE_LANE;
   private inputs: readonly Lanes[] = [];
@@ -66,7 +70,11 @@ export class ProgramCode {
       ...loads.map(locationOf),
       ...this.program.stores.map(({ location }) => location),
     ];
-    this.weight = this.fastPath.filter(({ varies }) => varies === Varies.byLane).length;
+    this.walked = this.locations.flatMap(({ address }) => (isWalk(address) ? address.args[1] : []));
+    const inHotLoop = reachable(roots, (value) => (isWalk(value) ? [] : fastPathArgs(value)));
+    this.weight = inHotLoop.filter(
+      (value) => value.varies === Varies.byLane && !isWalk(value),
+    ).length;
 
     this.laneNumbers = kernel.f.vector(i32x4.of(...LANES));
     this.hoist(Varies.never);
@@ -78,6 +86,7 @@ export class ProgramCode {
     this.row = row;
     this.known = new Map(this.fixed);
     this.hoist(Varies.byRow);
+    if (this.walked.length > 0) this.walks = new Walks(f, this.walked);
     this.origins = new Map();
     for (const { kind, address: whole, binding } of this.locations) {
       const address = isWalk(whole) ? whole.args[0] : whole;
@@ -105,7 +114,7 @@ export class ProgramCode {
   /** Computes the results for one group, and does its stores. */
   at(group: Group, inputs: readonly Lanes[] = []): Lanes[] {
     [this.group, this.inputs] = [group, inputs];
-    this.findWalks([group]);
+    this.coverWalks([group]);
     return this.scoped(() => {
       for (const value of this.inOrder) this.lanes(value);
       this.program.stores.forEach((store) => this.store(store));
@@ -128,7 +137,7 @@ export class ProgramCode {
         return work();
       });
     this.inputs = [];
-    this.findWalks(groups);
+    this.coverWalks(groups);
     this.starts = new Map();
     for (const origins of this.origins.values()) {
       origins.forEach((origin, binding) => {
@@ -157,23 +166,15 @@ export class ProgramCode {
     return results;
   }
 
-  /** Groups that meet an edge start again, in code that loads each lane on its own. */
-  private findWalks(groups: readonly Group[]): void {
-    const { f } = this.kernel;
-    const [{ ahead, retry }] = groups;
-    const { laneNumbers } = this;
-    const last = 4 * groups.length - 1;
-    this.walks = new Map();
-    if (!retry || this.inputs.length > 0) return;
+  private coverWalks(groups: readonly Group[]): void {
+    const { laneNumbers, walks } = this;
+    this.isCovered = !!walks && !!groups[0].retry && this.inputs.length === 0;
+    if (!this.isCovered) return;
     this.group = groups[0];
-    this.laneNumbers = i32x4.of(0, last, 0, 0);
-    for (const { address } of this.locations) {
-      const [, column] = address.args;
-      if (!isWalk(address) || this.walks.has(column)) continue;
-      const [start, end] = wordsOf(this.scoped(() => this.lanes(column))[0]);
-      f.if(i32.sub(i32.sub(end, start), last), retry);
-      this.walks.set(column, f.int(i32.sub(start, ahead)));
-    }
+    walks!.cover(groups, (column, distances) => {
+      this.laneNumbers = distances;
+      return this.scoped(() => this.lanes(column))[0];
+    });
     this.laneNumbers = laneNumbers;
   }
 
@@ -313,10 +314,11 @@ export class ProgramCode {
     const { kind, address, binding, record } = location;
     const { dtype, size, at } = this.kernel.buffers[binding];
     const [start, column] = address.args;
-    if (isWalk(address) && this.walks.has(column)) {
+    if (this.isCovered && isWalk(address)) {
       const origin = this.origins.get(start)?.[binding] ?? at(this.scalar(start));
-      const first = i32.add(origin, i32.mul(this.walks.get(column)!, size));
-      return loadRun(dtype, first, size * this.group.ahead);
+      const { col, ahead } = this.group;
+      const shifted = i32.add(col, this.walks!.shifts.get(column)!);
+      return loadRun(dtype, i32.add(origin, i32.mul(shifted, size)), size * ahead);
     }
     if (kind === 'indexed' && address.varies !== Varies.byLane)
       return loadSplat(dtype, at(this.scalar(address)));
