@@ -72,6 +72,14 @@ onEachBackend('examples', (get) => {
     await runner.run();
     expect(get().stats().dispatches - before).toBe(kernels);
   });
+
+  test('group-by of codes is at most 20 kernels', async () => {
+    const runner = exampleJob('group-by/codes')
+      .create(2 ** 17)
+      .lanework(get());
+    const { kernels } = await get().profile(() => runner.run());
+    expect(kernels.length).toBeLessThanOrEqual(20);
+  });
 });
 
 test('an ensemble has the same bits on 1, 2 and 5 threads', async () => {

@@ -224,7 +224,7 @@ export interface ContextMethods {
    * @example
    * await cx.full([2], 7, 'uint8').read(); // [7, 7]
    */
-  full<D extends AnyDType>(shape: readonly (number | null)[], fillValue: Expr<D>): Expr<D>;
+  full<X extends Expr<AnyDType>>(shape: readonly (number | null)[], fillValue: X): Expr<X['dtype']>;
 
   /**
    * An array of one value.
@@ -265,13 +265,13 @@ export interface ContextMethods {
    * - `dtype`: Another dtype.
    * - `shape`: Another shape.
    */
-  zerosLike<D extends AnyDType>(
-    x: Expr<D>,
+  zerosLike<X extends Expr<AnyDType>>(
+    x: X,
     options?: {
       /** Another shape. */
       readonly shape?: readonly (number | null)[];
     },
-  ): Expr<D>;
+  ): Expr<X['dtype']>;
 
   /**
    * Ones, with the shape and dtype of another array.
@@ -297,13 +297,13 @@ export interface ContextMethods {
    * - `dtype`: Another dtype.
    * - `shape`: Another shape.
    */
-  onesLike<D extends AnyDType>(
-    x: Expr<D>,
+  onesLike<X extends Expr<AnyDType>>(
+    x: X,
     options?: {
       /** Another shape. */
       readonly shape?: readonly (number | null)[];
     },
-  ): Expr<D>;
+  ): Expr<X['dtype']>;
 
   /**
    * One value, with the shape and dtype of another array.
@@ -332,14 +332,14 @@ export interface ContextMethods {
    * - `dtype`: Another dtype.
    * - `shape`: Another shape.
    */
-  fullLike<D extends AnyDType>(
-    x: Expr<D>,
+  fullLike<X extends Expr<AnyDType>>(
+    x: X,
     fillValue: AnyOperand,
     options?: {
       /** Another shape. */
       readonly shape?: readonly (number | null)[];
     },
-  ): Expr<D>;
+  ): Expr<X['dtype']>;
 
   /**
    * Evenly spaced values, along a new first axis. The ends may be arrays, which broadcast.
@@ -541,13 +541,13 @@ export interface ContextMethods {
    * @example
    * await cx.permutation(4, { seed: 7 }).sort().read(); // [0, 1, 2, 3]
    */
-  permutation<D extends AnyDType>(
-    x: Expr<D>,
+  permutation<X extends Expr<AnyDType>>(
+    x: X,
     options: RandomOptions & {
       /** The axis to shuffle. By default 0. */
       readonly axis?: number;
     },
-  ): Expr<D>;
+  ): Expr<X['dtype']>;
 
   /**
    * Sums products over labelled axes, in Einstein's notation. The operands are contracted two at a

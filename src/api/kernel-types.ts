@@ -3,6 +3,7 @@ import type { Explanation } from '../runtime/explain.js';
 import type { Constants } from '../user-shader/constants.js';
 import type { KernelLaunch } from '../user-shader/geometry.js';
 import type { UniformValue } from '../user-shader/uniforms.js';
+import type { AnyDType } from '../tensor/dtype.js';
 import type { Expr } from './expr.js';
 
 /** The options of `cx.kernel`. */
@@ -25,11 +26,11 @@ export interface KernelOptions {
    * function that builds them all. It runs where there is no GPU, and `check` compares with it.
    */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- Only the shader knows which are tensors.
-  equivalent?: Record<string, string> | ((bindings: any) => Record<string, Expr>);
+  equivalent?: Record<string, string> | ((bindings: any) => Record<string, Expr<AnyDType>>);
 }
 
 /** By variable name: a tensor for each storage buffer, and plain values for each uniform. */
-export type KernelBindings = Record<string, Expr | UniformValue>;
+export type KernelBindings = Record<string, Expr<AnyDType> | UniformValue>;
 
 /** How a shader's output compares with its equivalent's. */
 export interface KernelCheck {

@@ -5,7 +5,7 @@ import { lift } from '../expr/lift.js';
 import { put } from '../expr/ops/sort.js';
 import { checkInteger, dtypeError } from '../expr/promotion.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { dtypeOf, type DType, type TypedArray } from '../tensor/dtype.js';
+import { checkDType, dtypeOf, type DType, type TypedArray } from '../tensor/dtype.js';
 import { formatShape, sameShape, shapeError, type Shape } from '../tensor/shape.js';
 import { BitSet } from './bit-set.js';
 import { tensor, zeros } from './create.js';
@@ -54,7 +54,7 @@ export class LazyTable<D extends DType = DType> {
   /** @internal */
   constructor(runtime: Runtime, length: number, dtype: D, evaluate: Evaluate) {
     this.#evaluate = checkFunction(evaluate);
-    this.#values = zeros(runtime, [length], dtype);
+    this.#values = zeros(runtime, [length], checkDType<D>('lazy', dtype ?? 'float32'));
     this.#claimed = new BitSet(length);
     this.#ready = new BitSet(length);
   }

@@ -1083,6 +1083,30 @@ export interface Methods<D extends AnyDType> {
    * @example
    * await cx.tensor([0.1, 0.2, 1]).histogram({ bins: 2, range: [0, 1] }).read(); // [2, 1]
    */
+  histogram(options: {
+    /** The number of equal bins, 10 by default, or the edges, as a list or an expression. */
+    readonly bins?: Bins | Expr;
+    /** `[low, high]`. By default that of the data, which must then be finite. */
+    readonly range?: readonly number[];
+    /** Gives each bin's share of the total over its width, as floats. */
+    readonly density?: false;
+    /** Sums these, which have the shape of `x`, instead of counting. The result is a float. */
+    readonly weights?: undefined;
+  }): Expr<'int32'>;
+
+  /**
+   * The int32 counts of a histogram, with NumPy's edges: each bin holds its left edge, and the
+   * last its right edge too. NaN and values outside the range are not counted.
+   *
+   * - `bins`: The number of equal bins, 10 by default, or the edges, as a list or an expression.
+   * - `range`: `[low, high]`. By default that of the data, which must then be finite.
+   * - `density`: Gives each bin's share of the total over its width, as floats.
+   * - `weights`: Sums these, which have the shape of `x`, instead of counting. The result is a
+   *   float.
+   *
+   * @example
+   * await cx.tensor([0.1, 0.2, 1]).histogram({ bins: 2, range: [0, 1] }).read(); // [2, 1]
+   */
   histogram(
     options: {
       /** The number of equal bins, 10 by default, or the edges, as a list or an expression. */
@@ -1115,6 +1139,32 @@ export interface Methods<D extends AnyDType> {
     /** `[low, high]`. By default that of the data, which must then be finite. */
     readonly range?: readonly number[];
   }): Expr<'int32'>;
+
+  /**
+   * The int32 counts of pairs, with a row for each bin of `x` and a column for each bin of `y`.
+   *
+   * - `bins`: As for `histogram`, for both axes, or a pair with one for each.
+   * - `range`: `[[x0, x1], [y0, y1]]`. By default that of the data.
+   * - `density`: Gives each bin's share of the total over its area, as floats.
+   * - `weights`: Sums these, which have the shape of `x`, instead of counting. The result is a
+   *   float.
+   *
+   * @example
+   * await cx.tensor([0, 1, 1]).histogram2d([0, 0, 1], { bins: 2 }).toArray(); // [[1, 0], [1, 1]]
+   */
+  histogram2d(
+    y: Operand,
+    options: {
+      /** As for `histogram`, for both axes, or a pair with one for each. */
+      readonly bins?: Bins | Expr | readonly (Bins | Expr)[];
+      /** `[[x0, x1], [y0, y1]]`. By default that of the data. */
+      readonly range?: readonly (readonly number[])[];
+      /** Gives each bin's share of the total over its area, as floats. */
+      readonly density?: false;
+      /** Sums these, which have the shape of `x`, instead of counting. The result is a float. */
+      readonly weights?: undefined;
+    },
+  ): Expr<'int32'>;
 
   /**
    * The int32 counts of pairs, with a row for each bin of `x` and a column for each bin of `y`.
@@ -1773,7 +1823,7 @@ export interface Methods<D extends AnyDType> {
     readonly prepend?: AnyOperand;
     /** The same, after the end. */
     readonly append?: AnyOperand;
-  }): Expr<D extends 'float32' | 'float64' | ComplexDType ? D : DType>;
+  }): Expr<Promoted<D, number>>;
 
   /**
    * Each element less the one before it, so the axis is one shorter. Of bool, whether the two
@@ -1797,7 +1847,7 @@ export interface Methods<D extends AnyDType> {
       /** The same, after the end. */
       readonly append?: AnyOperand;
     },
-  ): Expr<D extends 'float32' | 'float64' | ComplexDType ? D : DType>;
+  ): Expr<Promoted<D, number>>;
 
   /**
    * The slope at each element, by central differences, and by one-sided ones at the ends. For

@@ -18,6 +18,7 @@ import { Program } from '../user-shader/program.js';
 import { checkSource, reflect, type Reflection } from '../user-shader/reflect.js';
 import { zeros } from './create.js';
 import { createEquivalent, findDifference, type Equivalent } from './equivalent.js';
+import { asStored } from '../expr/complex/parts.js';
 import { isExpr, nodeOf, Tensor } from './expr.js';
 import type { Kernel, KernelBindings, KernelCheck, KernelOptions } from './kernel-types.js';
 import { assignAll, readAll } from './requests.js';
@@ -82,7 +83,7 @@ class UserShader implements Kernel {
             copy.assign(value);
             return copy;
           });
-          return { name, dtype: tensor.dtype, pair };
+          return { name, dtype: tensor.handle.dtype, pair };
         });
       const copies = Object.fromEntries(outputs.map(({ name, pair }) => [name, pair[0]]));
       this.dispatch(this.argumentsOf({ ...bindings, ...copies }), options);
@@ -133,8 +134,10 @@ class UserShader implements Kernel {
     const asTensor = (value: unknown): BoundTensor | undefined => {
       if (!isExpr(value)) return undefined;
       // Throws if the tensor is disposed, or another context's.
-      const { shape } = nodeOf(runtime, reflection.label, value);
-      return value instanceof Tensor ? { handle: value.handle, shape } : undefined;
+      const node = nodeOf(runtime, reflection.label, value);
+      return value instanceof Tensor
+        ? { handle: value.handle, shape: asStored(node).shape }
+        : undefined;
     };
     return checkArguments(reflection, bindings, asTensor);
   }

@@ -1,13 +1,13 @@
 // The options of `lanework eval`, and the parsers that only it needs.
 import { InvalidArgumentError } from 'commander';
 import { type CsvOptions, type Hint, isDelimiter } from '../io/text/options.js';
-import { type DType, dtypes } from '../tensor/dtype.js';
+import { type AnyDType, anyDTypes } from '../tensor/dtype.js';
 
 export const formats = ['npy', 'npz', 'csv', 'tsv', 'txt', 'png', 'ply'] as const;
 export type Format = (typeof formats)[number];
 
 /** The dtype for each named binding. The key '' stands for every file. */
-type DTypes = ReadonlyMap<string, DType>;
+type DTypes = ReadonlyMap<string, AnyDType>;
 
 export interface EvalFlags extends Pick<CsvOptions, Hint> {
   output?: string;
@@ -27,8 +27,9 @@ const maxIgnoredLines = 1e6;
 
 export function addDType(text: string, earlier: DTypes | undefined): DTypes {
   const split = text.indexOf('=');
-  const dtype = text.slice(split + 1) as DType;
-  if (!dtypes.includes(dtype)) throw new InvalidArgumentError(`Use one of ${dtypes.join(', ')}.`);
+  const dtype = text.slice(split + 1) as AnyDType;
+  if (!anyDTypes.includes(dtype))
+    throw new InvalidArgumentError(`Use one of ${anyDTypes.join(', ')}.`);
   return new Map(earlier).set(text.slice(0, Math.max(split, 0)), dtype);
 }
 

@@ -3,7 +3,7 @@ import { type Context, createContext, type Expr, type Tensor } from '../index.js
 import { decodedArray } from '../io/array.js';
 import { canRepresent } from '../io/input.js';
 import { textOf } from '../notes.js';
-import { type DType, isFloat } from '../tensor/dtype.js';
+import { type AnyDType, isComplexDType, isFloat, realDType } from '../tensor/dtype.js';
 import { type Binding, parseBindings } from './bindings.js';
 import { type EvalFlags, spellAsFlag } from './eval-flags.js';
 import { UsageError, warn } from './exit.js';
@@ -15,7 +15,7 @@ import { asFlags } from './spelling.js';
 import { checkWritable } from './write-file.js';
 import { checkResultShape, destinationOf, writeResult } from './write-result.js';
 
-type Operand = Expr | number | boolean;
+type Operand = Expr<AnyDType> | number | boolean;
 
 function checkNames(formula: string, bindings: Map<string, Binding>, flags: EvalFlags): void {
   const { steps, into } = flags;
@@ -54,9 +54,22 @@ function numberOperand(
     dtype ??= typeof value === 'boolean' ? 'bool' : (flags.dtype?.get('') ?? float);
   }
   if (!dtype) return typeof value === 'string' ? cx.formula(value) : value;
-  if (!canRepresent(dtype, Number(value)))
+  if (!canRepresent(realDType(dtype), Number(value)))
     throw new UsageError(`${name}=${value} does not fit ${dtype}.`);
-  return cx.tensor(Float64Array.of(Number(value)), [], dtype);
+  return cx.tensor(
+    isComplexDType(dtype) ? [Number(value), 0] : Float64Array.of(Number(value)),
+    [],
+    dtype,
+  );
+}
+
+/** A real file that is asked for as complex gets imaginary parts of 0. */
+async function asAsked(read: Tensor<AnyDType>, dtype?: AnyDType): Promise<Tensor<AnyDType>> {
+  if (!isComplexDType(dtype) || read.dtype === dtype) return read;
+  return read
+    .astype(dtype)
+    .compute()
+    .finally(() => read.dispose());
 }
 
 async function readOperands(
@@ -72,15 +85,26 @@ async function readOperands(
     const dtype = flags.dtype?.get(name) ?? flags.dtype?.get('');
     const operand =
       typeof binding === 'object'
-        ? await reader.read(binding, { ...text, dtype, onWarning: warn })
+        ? await asAsked(
+            await reader.read(binding, {
+              ...text,
+              dtype: dtype && realDType(dtype),
+              onWarning: warn,
+            }),
+            dtype,
+          )
         : numberOperand(cx, name, binding, flags);
     operands.set(name, operand);
   }
   return Object.fromEntries(operands);
 }
 
-function warnOfNarrowing(name: string, held: DType, given: DType): void {
-  if (isFloat(held) || !isFloat(given)) return;
+function checkNarrowing(name: string, held: AnyDType, given: AnyDType): void {
+  if (isComplexDType(given) && !isComplexDType(held))
+    throw new UsageError(
+      `${name} is ${held}, but each step gives ${given}. Add --dtype ${name}=${given}.`,
+    );
+  if (isFloat(realDType(held)) || !isFloat(realDType(given))) return;
   warn(
     `${name} is ${held}, so each step drops its fractions. --dtype ${name}=${given} keeps them.`,
   );
@@ -110,13 +134,11 @@ export async function runEval(formula: string, words: string[], flags: EvalFlags
     const expr: Expr = cx.formula(formula, operands);
     const target = flags.into === undefined ? undefined : (operands[flags.into] as Tensor);
     checkResultShape(destination, (target ?? expr).shape);
+    if (target) checkNarrowing(flags.into!, target.dtype, expr.dtype);
 
     const explain = flags.explain ? (target?.explain(expr) ?? expr.explain()) : undefined;
     if (explain && !flags.json) process.stderr.write(`${explain.toString(asFlags)}\n`);
-    if (target) {
-      warnOfNarrowing(flags.into!, target.dtype, expr.dtype);
-      await iterate(cx, target, expr, flags.steps ?? 1);
-    }
+    if (target) await iterate(cx, target, expr, flags.steps ?? 1);
     const result = target ?? (await expr.compute());
     await result.map((data) => {
       const array = decodedArray(data, result.shape, result.dtype);

@@ -1,20 +1,21 @@
 // A result as text: abridged for a person, or as JSON for a program.
-import type { DecodedArray } from '../io/array.js';
-import { formatNumber } from '../io/text/format-number.js';
-import { formatShape, range } from '../tensor/shape.js';
+import type { AnyArray } from '../io/array.js';
+import { formatAt, formatNumber } from '../io/text/format-number.js';
+import { isComplexDType, realDType } from '../tensor/dtype.js';
+import { formatShape, range, sizeOf } from '../tensor/shape.js';
 
 const maxShown = 200;
 const edgeItems = 3;
 const blockLength = 2 ** 16;
 
-export function formatElement({ data, dtype }: DecodedArray, index: number): string {
-  return dtype === 'bool' ? String(data[index] !== 0) : formatNumber(data[index], dtype);
+export function formatElement(array: AnyArray, index: number): string {
+  return array.dtype === 'bool' ? String(array.data[index] !== 0) : formatAt(array, index);
 }
 
 type Shown = string | Shown[];
 
 /** NumPy's print format: nested brackets, with the middle of each long axis left out. */
-export function abridged(array: DecodedArray, columns: number): string {
+export function abridged(array: AnyArray, columns: number): string {
   const { data, shape, stride, dtype } = array;
   const caption = `${dtype} ${formatShape(shape)}`;
   if (data.length === 0) return `[]\n${caption}\n`;
@@ -31,7 +32,7 @@ export function abridged(array: DecodedArray, columns: number): string {
     }
     const item = (index: number): Shown => gather(axis + 1, start + index * stride[axis]);
     const edge = range(edgeOf(axis));
-    if (data.length <= maxShown || shape[axis] <= 2 * edge.length + 1) {
+    if (sizeOf(shape) <= maxShown || shape[axis] <= 2 * edge.length + 1) {
       return range(shape[axis]).map(item);
     }
     cut = true;
@@ -54,12 +55,15 @@ export function abridged(array: DecodedArray, columns: number): string {
 }
 
 /** JSON has no NaN or infinity, so they are strings that Number() and Python's float() parse. */
-function jsonElement(array: DecodedArray, index: number): string {
-  const value = array.data[index];
-  return Number.isFinite(value) ? formatElement(array, index) : `"${value}"`;
+function jsonElement(array: AnyArray, index: number): string {
+  const { data, dtype } = array;
+  const number = (value: number): string =>
+    Number.isFinite(value) ? formatNumber(value, realDType(dtype)) : `"${value}"`;
+  if (isComplexDType(dtype)) return `[${number(data[2 * index])},${number(data[2 * index + 1])}]`;
+  return dtype === 'bool' ? formatElement(array, index) : number(data[index]);
 }
 
-function* nestedJson(array: DecodedArray, axis: number, start: number): Generator<string> {
+function* nestedJson(array: AnyArray, axis: number, start: number): Generator<string> {
   const { shape, stride } = array;
   let block = '[';
   for (let i = 0; i < shape[axis]; i++) {
@@ -81,7 +85,7 @@ function* nestedJson(array: DecodedArray, axis: number, start: number): Generato
 }
 
 /** `fields` as one JSON object, with the values of `array` as `data`, a block at a time. */
-export function* jsonBlocks(fields: object, array: DecodedArray): Generator<string> {
+export function* jsonBlocks(fields: object, array: AnyArray): Generator<string> {
   yield `${JSON.stringify(fields).slice(0, -1)},"data":`;
   if (array.shape.length === 0) yield jsonElement(array, 0);
   else yield* nestedJson(array, 0, 0);

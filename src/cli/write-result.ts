@@ -1,7 +1,7 @@
 // Where the result of `lanework eval` goes, and in what format.
 import { extname } from 'node:path';
 import type { Explanation } from '../index.js';
-import type { DecodedArray } from '../io/array.js';
+import type { AnyArray } from '../io/array.js';
 import { npyParts } from '../io/npy/encode.js';
 import { tableBlocks } from '../io/text/table-blocks.js';
 import { checkPlyShape, checkPngShape, checkTableShape } from '../io/writable-shapes.js';
@@ -49,7 +49,7 @@ export function checkResultShape(to: Destination, shape: readonly (number | null
   else if (to.format && isTable(to.format)) checkTableShape(nameOf(to), shape);
 }
 
-async function encode(name: string, format: Format, array: DecodedArray): Promise<Parts> {
+async function encode(name: string, format: Format, array: AnyArray): Promise<Parts> {
   if (isTable(format)) return tableBlocks(array, delimiters[format]);
   if (format === 'npy') return npyParts(array);
   if (format === 'png') return [(await import('../io/png/encode.js')).pngBytes(name, array)];
@@ -58,7 +58,7 @@ async function encode(name: string, format: Format, array: DecodedArray): Promis
   return [encodeNpz({ arr_0: array }, { compress: true })];
 }
 
-function defaultText(array: DecodedArray): Parts {
+function defaultText(array: AnyArray): Parts {
   if (array.shape.length === 0) return [`${formatElement(array, 0)}\n`];
   const { isTTY, columns } = process.stdout;
   return isTTY ? [abridged(array, columns || 80)] : tableBlocks(array, '\t');
@@ -66,7 +66,7 @@ function defaultText(array: DecodedArray): Parts {
 
 export async function writeResult(
   to: Destination,
-  array: DecodedArray,
+  array: AnyArray,
   json: { explain?: Explanation } | undefined,
 ): Promise<void> {
   const { shape, dtype } = array;

@@ -5,7 +5,7 @@
  */
 
 export type { DecodedArray, EncodableArray } from './array.js';
-export type { Bytes, ReadOptions } from './input.js';
+export type { Bytes, NpyOptions, ReadOptions } from './input.js';
 export { decodeNpy } from './npy/decode.js';
 export { encodeNpy } from './npy/encode.js';
 export { loadNpy, type OpenFile } from './npy/load.js';

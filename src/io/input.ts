@@ -1,6 +1,15 @@
 // What the readers share: their options, their errors, and their size limits.
 import { isErrorNamed, LaneworkError, messageOf } from '../errors.js';
-import { bytesOf, bytesPerElement, checkDType, type DType, holds } from '../tensor/dtype.js';
+import {
+  type AnyDType,
+  bytesOf,
+  bytesPerElement,
+  checkDType,
+  type DType,
+  holds,
+  isComplexDType,
+  realDType,
+} from '../tensor/dtype.js';
 import { checkLimits, formatShape, type Shape, sizeOf } from '../tensor/shape.js';
 
 /** The contents of a file: a buffer, or a view of one such as a `Uint8Array` or Node's `Buffer`. */
@@ -19,10 +28,21 @@ export interface ReadOptions {
   onWarning?: (message: string) => void;
 }
 
+/** The options of the readers of .npy and .npz files. */
+export interface NpyOptions extends Omit<ReadOptions, 'dtype'> {
+  /**
+   * Converts the values to this dtype, as for any reader. A complex array stays complex: float32 and
+   * complex64 both give complex64. Default: the file's own dtype.
+   */
+  dtype?: AnyDType;
+}
+
 /** The file being read: its name for messages, the requested dtype, and where warnings go. */
 export interface Input {
   name: string;
   dtype: DType | undefined;
+  /** A complex dtype was asked for, and `dtype` is that of its parts. */
+  wantsComplex?: boolean;
   warn(message: string): void;
 }
 
@@ -31,6 +51,12 @@ export const maxArrayBytes = 2 ** 32;
 export function inputOf(fallbackName: string, options: ReadOptions): Input {
   const { name = fallbackName, dtype, onWarning = console.warn } = options;
   return { name, dtype: dtype === undefined ? dtype : checkDType(name, dtype), warn: onWarning };
+}
+
+export function npyInputOf(fallbackName: string, options: NpyOptions): Input {
+  const { dtype } = options;
+  const input = inputOf(fallbackName, { ...options, dtype: dtype && realDType(dtype) });
+  return { ...input, wantsComplex: isComplexDType(dtype) };
 }
 
 export function toBytes(input: Input, bytes: Bytes): Uint8Array {

@@ -1,9 +1,10 @@
 import { LaneworkError } from '../errors.js';
 import { holds } from '../tensor/dtype.js';
-import { type DecodedArray, type EncodableArray, toRowMajor } from './array.js';
+import { type AnyArray, checkReal, type EncodableArray, toRowMajor } from './array.js';
 import { checkPlyShape } from './writable-shapes.js';
 
-export function plyBytes(name: string, array: DecodedArray): Uint8Array<ArrayBuffer> {
+export function plyBytes(name: string, array: AnyArray): Uint8Array<ArrayBuffer> {
+  checkReal(name, array);
   const { data, shape, dtype } = array;
   checkPlyShape(name, shape);
   const [points, columns] = shape;

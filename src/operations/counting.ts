@@ -37,6 +37,7 @@ export const counting: Declarations = {
    * - `range`: `[low, high]`. By default that of the data, which must then be finite.
    * - `density`: Gives each bin's share of the total over its width, as floats.
    * - `weights`: Sums these, which have the shape of `x`, instead of counting. The result is a float.
+   * @method (options: { bins?: Bins | Expr; range?: readonly number[]; density?: false; weights?: undefined }): Expr<'int32'>
    * @method (options: { bins?: Bins | Expr; range?: readonly number[]; density?: boolean; weights?: Operand } & (Record<'density', true> | Record<'weights', Operand>)): Expr<'float32' | 'float64'>
    * @method (options?: { bins?: Bins | Expr; range?: readonly number[] }): Expr<'int32'>
    * @example await cx.tensor([0.1, 0.2, 1]).histogram({ bins: 2, range: [0, 1] }).read(); // [2, 1]
@@ -52,6 +53,7 @@ export const counting: Declarations = {
    * - `range`: `[[x0, x1], [y0, y1]]`. By default that of the data.
    * - `density`: Gives each bin's share of the total over its area, as floats.
    * - `weights`: Sums these, which have the shape of `x`, instead of counting. The result is a float.
+   * @method (y: Operand, options: { bins?: Bins | Expr | readonly (Bins | Expr)[]; range?: readonly (readonly number[])[]; density?: false; weights?: undefined }): Expr<'int32'>
    * @method (y: Operand, options: { bins?: Bins | Expr | readonly (Bins | Expr)[]; range?: readonly (readonly number[])[]; density?: boolean; weights?: Operand } & (Record<'density', true> | Record<'weights', Operand>)): Expr<'float32' | 'float64'>
    * @method (y: Operand, options?: { bins?: Bins | Expr | readonly (Bins | Expr)[]; range?: readonly (readonly number[])[] }): Expr<'int32'>
    * @example await cx.tensor([0, 1, 1]).histogram2d([0, 0, 1], { bins: 2 }).toArray(); // [[1, 0], [1, 1]]

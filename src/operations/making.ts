@@ -86,7 +86,7 @@ export const making: Declarations = {
    * - `fillValue`: The value, which broadcasts.
    * - `dtype`: By default that of the value, and float32 for a number.
    * @method <D extends AnyDType>(shape: readonly (number | null)[], fillValue: AnyOperand, dtype: D): Expr<D>
-   * @method <D extends AnyDType>(shape: readonly (number | null)[], fillValue: Expr<D>): Expr<D>
+   * @method <X extends Expr<AnyDType>>(shape: readonly (number | null)[], fillValue: X): Expr<X['dtype']>
    * @method <T extends NestedNumbers | TypedArray>(shape: readonly (number | null)[], fillValue: T): Expr<DTypeOfData<T>>
    * @example await cx.full([2], 7, 'uint8').read(); // [7, 7]
    */
@@ -97,7 +97,7 @@ export const making: Declarations = {
    * - `dtype`: Another dtype.
    * - `shape`: Another shape.
    * @method <E extends AnyDType>(x: AnyOperand, options: { dtype: E; shape?: readonly (number | null)[] }): Expr<E>
-   * @method <D extends AnyDType>(x: Expr<D>, options?: { shape?: readonly (number | null)[] }): Expr<D>
+   * @method <X extends Expr<AnyDType>>(x: X, options?: { shape?: readonly (number | null)[] }): Expr<X['dtype']>
    */
   zerosLike: filledLike(0),
   /**
@@ -106,7 +106,7 @@ export const making: Declarations = {
    * - `dtype`: Another dtype.
    * - `shape`: Another shape.
    * @method <E extends AnyDType>(x: AnyOperand, options: { dtype: E; shape?: readonly (number | null)[] }): Expr<E>
-   * @method <D extends AnyDType>(x: Expr<D>, options?: { shape?: readonly (number | null)[] }): Expr<D>
+   * @method <X extends Expr<AnyDType>>(x: X, options?: { shape?: readonly (number | null)[] }): Expr<X['dtype']>
    */
   onesLike: filledLike(1),
   /**
@@ -116,7 +116,7 @@ export const making: Declarations = {
    * - `dtype`: Another dtype.
    * - `shape`: Another shape.
    * @method <E extends AnyDType>(x: AnyOperand, fillValue: AnyOperand, options: { dtype: E; shape?: readonly (number | null)[] }): Expr<E>
-   * @method <D extends AnyDType>(x: Expr<D>, fillValue: AnyOperand, options?: { shape?: readonly (number | null)[] }): Expr<D>
+   * @method <X extends Expr<AnyDType>>(x: X, fillValue: AnyOperand, options?: { shape?: readonly (number | null)[] }): Expr<X['dtype']>
    */
   fullLike: filledLike(),
   /**
@@ -204,7 +204,7 @@ export const making: Declarations = {
    * - `x`: A count, or an array.
    * - `axis`: The axis to shuffle. By default 0.
    * @method (x: number, options: RandomOptions): Expr<'int32'>
-   * @method <D extends AnyDType>(x: Expr<D>, options: RandomOptions & { axis?: number }): Expr<D>
+   * @method <X extends Expr<AnyDType>>(x: X, options: RandomOptions & { axis?: number }): Expr<X['dtype']>
    * @example await cx.permutation(4, { seed: 7 }).sort().read(); // [0, 1, 2, 3]
    */
   permutation: {

@@ -207,8 +207,8 @@ export const statistics: Declarations = {
    * - `axis`: The axis. By default the last.
    * - `prepend`: A number or an array to join before the start, first.
    * - `append`: The same, after the end.
-   * @method (options?: { axis?: number; prepend?: AnyOperand; append?: AnyOperand }): Expr<D extends 'float32' | 'float64' | ComplexDType ? D : DType>
-   * @method (n: number, options?: { axis?: number; prepend?: AnyOperand; append?: AnyOperand }): Expr<D extends 'float32' | 'float64' | ComplexDType ? D : DType>
+   * @method (options?: { axis?: number; prepend?: AnyOperand; append?: AnyOperand }): Expr<Promoted<D, number>>
+   * @method (n: number, options?: { axis?: number; prepend?: AnyOperand; append?: AnyOperand }): Expr<Promoted<D, number>>
    * @example await cx.tensor([1, 4, 9]).diff().read(); // [3, 5]
    */
   diff: {

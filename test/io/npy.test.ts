@@ -122,7 +122,7 @@ describe('decodeNpy', () => {
 describe('openNpz', () => {
   const archive = openNpz(fixture('refused.npz'), { name: 'a.npz' });
 
-  test.each(['object', 'structured', 'complex', 'string', 'datetime', 'timedelta'])(
+  test.each(['object', 'structured', 'string', 'datetime', 'timedelta'])(
     'refuses a %s array by name',
     (kind) => {
       expect(refusal(() => archive.get(kind))).toMatch(

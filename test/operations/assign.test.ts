@@ -237,3 +237,33 @@ onEachBackend('assign', (get, backend) => {
     });
   });
 });
+
+onEachBackend('a whole tensor that is assigned from its own neighbours', (get, backend) => {
+  test('takes the new buffer, with no copy and no leak', async () => {
+    const [x, y] = [get().tensor([1, 2, 3]), get().tensor([10, 20, 30])];
+    const view = x.slice('1:');
+    const pairs = [
+      [x, y.flip()],
+      [y, x.roll(1)],
+    ];
+    const step = () => get().assign(pairs);
+    expect((await get().profile(step)).kernels).toHaveLength(1);
+    const { liveBytes, peakBytes } = get().stats();
+    for (let i = 0; i < 8; i++) step();
+    expect((await get().read([view, y])).map((data) => [...data])).toEqual([
+      [20, 10],
+      [3, 1, 2],
+    ]);
+    expect(get().stats()).toMatchObject({ liveBytes, peakBytes });
+  });
+
+  if (backend === 'cpu') return;
+  test('keeps a buffer that the application holds', async () => {
+    const x = get().tensor([1, 2, 3]);
+    const buffer = await x.gpuBuffer();
+    expect(x.explain(x.roll(1)).kernels.map(({ name }) => name)).toEqual(['map', 'copy']);
+    x.assign(x.roll(1));
+    expect(await x.gpuBuffer()).toBe(buffer);
+    expect([...(await get().wrap(buffer, [3]).read())]).toEqual([3, 1, 2]);
+  });
+});

@@ -2,8 +2,8 @@
 import { expect, test } from 'vitest';
 import { expectResult, withTensors } from '../oracle/compare.js';
 import { oracle } from '../oracle/index.js';
-import { normal, uniform } from '../oracle/philox.js';
-import { plain } from '../oracle/plain.js';
+import { normal, philox, uniform } from '../oracle/philox.js';
+import { fill, plain } from '../oracle/plain.js';
 import { codeOf, onEachBackend } from '../support/contexts.js';
 
 onEachBackend('random numbers', (get) => {
@@ -27,6 +27,28 @@ onEachBackend('random numbers', (get) => {
       relative: 1e-5,
       absolute: 6e-6,
     });
+  });
+
+  test.each([
+    [-3, 4, 'int32'],
+    [-(2 ** 31), 2 ** 31, 'int32'],
+    [5, 3_000_000_019, 'uint32'],
+    [0, 256, 'uint8'],
+  ])('integers from %i to %i are a fraction of 64 bits times the span', (low, high, dtype) => {
+    const expected = fill(dtype, [501], (i) => {
+      const [upper, lower] = philox([i, 2, 2, 0], [9, 0]).map(BigInt);
+      return low + Number((((upper << 32n) + lower) * BigInt(high - low)) >> 64n);
+    });
+    return expectResult(get().integers(low, high, [501], { seed: 9, counter: 2, dtype }), expected);
+  });
+
+  test.each([0, 1, 50, 5000])('a permutation of %i is the order of its keys', async (n) => {
+    const orderOf = (start) =>
+      oracle.argsort(fill('uint32', [n], (i) => philox([start + i, 0, 3, 0], [4, 0])[0]));
+    const expected = n > 4096 ? oracle.take(orderOf(0), orderOf(n)) : orderOf(0);
+    await expectResult(get().permutation(n, { seed: 4 }), expected);
+    const rows = get().permutation(get().arange(n).broadcastTo([2, n]), { seed: 4, axis: 1 });
+    await expectResult(rows.slice(1), expected);
   });
 
   test('an element has one value, whatever view or kernel reads it', async () => {

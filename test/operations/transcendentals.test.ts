@@ -6,6 +6,7 @@ import { hardestAngle } from '../oracle/exact-math.js';
 import { oracle } from '../oracle/index.js';
 import { fill, plain, range } from '../oracle/plain.js';
 import { dtypesOn, Random, runs, specialValues } from '../oracle/sampling.js';
+import { special } from '../oracle/special.js';
 import { onEachBackend } from '../support/contexts.js';
 import { promisedAccuracy } from './accuracy.js';
 
@@ -26,6 +27,8 @@ const landmarks = [
   19,
   87.3365,
   88.72284,
+  89.41599,
+  710.4758600739439,
   103.972,
   708.3964,
   709.782712893384,
@@ -69,7 +72,7 @@ function samples(random, dtype, backend) {
 onEachBackend('accuracy over the whole range', (get, backend) => {
   /** Lists the first few operands whose result `isRight` refuses. */
   async function expectEach(name, operands, isRight) {
-    const expected = oracle[name](...operands).data;
+    const expected = (oracle[name] ?? special[name])(...operands).data;
     const actual = await withTensors(get(), operands, (x, y) =>
       (y ? x[name](y) : x[name]()).read(),
     );
@@ -86,7 +89,9 @@ onEachBackend('accuracy over the whole range', (get, backend) => {
       expectEach(name, operands, within(promisedAccuracy(backend, name)));
     const exactly = within({ absolute: backend === 'gpu' ? 2 ** -126 : 0 });
 
-    test.each(mathFunctions)(`${dtype} %s`, (name) => expectAccurate(name, sample(new Random())));
+    test.each([...mathFunctions, ...Object.keys(special)])(`${dtype} %s`, (name) =>
+      expectAccurate(name, sample(new Random())),
+    );
 
     test.each(['div', 'pow', 'atan2', 'hypot'])(`${dtype} %s`, (name) => {
       const random = new Random();

@@ -13,7 +13,7 @@ import { isNumbers, op, where } from './elementwise.js';
 import { gather } from './gather.js';
 import { count, cumulative, wide } from './reductions.js';
 import { scatterRows } from './scatter.js';
-import { put, runEdges, searchsorted, sort } from './sort.js';
+import { put, runEdges, searchsorted, sort, sortWithIndices } from './sort.js';
 import { flatten, narrow, reshape } from './views.js';
 
 /** The results of `unique`, in NumPy's order. */
@@ -24,8 +24,6 @@ const SMALL_SPAN = 2 ** 12;
 const LARGEST_SPAN = 2 ** 22;
 /** Up to this many candidates are compared one by one. */
 const FEW_CANDIDATES = 16;
-
-const WHOLE = { axes: [0] };
 
 /** `x` holds whole numbers, from `least` on. */
 function* throughTable(x: Node, least: number, span: number): Staged<Node[]> {
@@ -48,24 +46,24 @@ function* throughTable(x: Node, least: number, span: number): Staged<Node[]> {
 /** Without `tracksPlaces` only the values and the counts are right. */
 function* throughSorting(x: Node, equalNan: boolean, tracksPlaces: boolean): Staged<Node[]> {
   const [size] = x.shape;
-  const result = sort('unique', x, 0, { indices: tracksPlaces });
-  const [sorted, order] = yield* store(tracksPlaces ? [gather(x, result), result] : [result]);
+  const sorts = tracksPlaces ? sortWithIndices(x) : [sort('unique', x, 0, { indices: false })];
+  const [sorted, order] = yield* store(sorts);
   const isFirst = op(
     'or',
     runEdges(sorted, -1),
     equalNan ? constant(0, 'bool') : op('isnan', sorted),
   );
-  const [length] = yield* numbers([count(isFirst, WHOLE)], [size]);
+  const [ranks] = order ? yield* store([cumulative('sum', isFirst, 0)]) : [];
+  const [length] = yield* numbers([ranks ?? count(isFirst, { axes: [0] })], [size]);
   const starts = compact(iota([size]), isFirst, length);
   const isLast = op('eq', iota([length]), length - 1);
   const counts = op('sub', where(isLast, size, extend(starts, 0, 1, length, 'edge')), starts);
   const values = compact(sorted, isFirst, length);
   if (!order) return [values, starts, starts, counts];
-  const ranks = op('sub', cumulative('sum', isFirst, 0), 1);
   const inverse = put(
     constant(0, 'int32', [size]),
     order,
-    ranks,
+    op('sub', ranks, 1),
     constant(1, 'bool', [size]),
     'set',
   );

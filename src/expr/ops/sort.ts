@@ -6,8 +6,9 @@ import { checkAxis, formatShape, roundUp, shapeError, sizeOf } from '../../tenso
 import { constant, iota, pin } from '../leaves.js';
 import { makeNode, recipe, type Node, type Operation, type Traits, type Update } from '../node.js';
 import { applied, cast, floatDType, widened } from '../promotion.js';
+import { extend } from './edges.js';
 import { op, where } from './elementwise.js';
-import { gather, take } from './gather.js';
+import { gather } from './gather.js';
 import { compareParts, splitIfMixed } from './mixed.js';
 import { count, scan } from './reductions.js';
 import { tally } from './tally.js';
@@ -117,10 +118,19 @@ export function sort(operation: string, x: Node, axis: unknown, order: Order): N
   });
 }
 
+/** A vector in order, and the indices that put it so, from one sort. */
+export const sortWithIndices = (x: Node): Node[] =>
+  ([x.dtype, 'int32'] as const).map((dtype, part) =>
+    recipe(`sort with indices ${part}`, { shape: x.shape, dtype }, [x], ([keys], traits) => {
+      const columns = [keys, iota(keys.shape)].map((column) => insertAxis(column, 0));
+      return flatten(radixSort(columns, 8 * bytesPerElement(keys.dtype), traits)[part]);
+    }),
+  );
+
 /** Where a sorted vector differs from its neighbour at `step`, or has none. */
 export function runEdges(sorted: Node, step: 1 | -1): Node {
   const positions = iota(sorted.shape);
-  const neighbour = take(sorted, op('add', positions, step), 0, 'clip');
+  const neighbour = extend(sorted, 0, step, sorted.shape[0], 'edge');
   const differs = step < 0 ? sortsBefore(neighbour, sorted) : sortsBefore(sorted, neighbour);
   return op('or', differs, op('eq', positions, step < 0 ? 0 : sorted.shape[0] - 1));
 }

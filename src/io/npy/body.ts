@@ -1,9 +1,18 @@
 // Copies a .npy file's elements into a row-major array in chunks, so that the array is never held
 // twice. Each job is a generator of read requests, so that the same code serves both bytes in
 // memory and an asynchronous file.
-import { bytesOf, type DType, holds, type TypedArray } from '../../tensor/dtype.js';
+import { LaneworkError } from '../../errors.js';
+import {
+  type AnyDType,
+  bytesOf,
+  complexDType,
+  type DType,
+  holds,
+  isFloat,
+  type TypedArray,
+} from '../../tensor/dtype.js';
 import { rowMajor } from '../../tensor/layout.js';
-import { type Shape, sizeOf } from '../../tensor/shape.js';
+import { range, sizeOf } from '../../tensor/shape.js';
 import { checkSize, checkValues, type Input } from '../input.js';
 import { ElementDecoder, is64BitInteger } from './elements.js';
 import type { NpyHeader } from './header.js';
@@ -35,6 +44,12 @@ function* eachChunk(
 
 /** The dtype that the array loads as, unless it has 64-bit integers that overflow int32. */
 export function defaultDType(input: Input, { type }: NpyHeader): DType {
+  if (type.isComplex ? input.dtype && !isFloat(input.dtype) : input.wantsComplex) {
+    const problem = type.isComplex
+      ? `the array is complex, and ${input.dtype} has no imaginary part`
+      : 'the array is real. Load it as it is, and cast it with astype';
+    throw new LaneworkError('dtype', `${input.name}: ${problem}.`);
+  }
   const dtype = is64BitInteger(type)
     ? 'int32'
     : type.stored === 'float16'
@@ -59,14 +74,20 @@ export function* chooseDType(input: Input, header: NpyHeader): ReadJob<DType> {
   return 'float64';
 }
 
-/** Each call returns the row-major address of the next element, with the first axis fastest. */
-function fortranOrderIterator(shape: Shape): () => number {
+/** The shape and the dtype of the array, whose numbers load as `dtype`. */
+export const loadsAs = ({ type, shape }: NpyHeader, dtype: DType): [number[], AnyDType] =>
+  type.isComplex ? [shape.slice(0, -1), complexDType(dtype)] : [shape, dtype];
+
+/** Each call returns the row-major address of the next number. The first axis is fastest, after a pair's. */
+function fortranOrderIterator({ shape, type }: NpyHeader): () => number {
   const { strides } = rowMajor(shape);
+  const axes = range(shape.length);
+  if (type.isComplex) axes.unshift(axes.pop()!);
   const index = shape.map(() => 0);
   let next = 0;
   return () => {
     const address = next;
-    for (let axis = 0; axis < shape.length; axis++) {
+    for (const axis of axes) {
       next += strides[axis];
       if (++index[axis] < shape[axis]) break;
       next -= strides[axis] * shape[axis];
@@ -82,12 +103,12 @@ export function* fill(
   dtype: DType,
   data: TypedArray,
 ): ReadJob<void> {
-  const { type, shape, fortranOrder, dataStart } = header;
+  const { type, fortranOrder, dataStart } = header;
   if (type.stored === dtype && dtype !== 'bool' && !type.bigEndian && !fortranOrder) {
     yield { into: bytesOf(data), position: dataStart };
     return;
   }
-  const nextAddress = fortranOrderIterator(shape);
+  const nextAddress = fortranOrderIterator(header);
   yield* eachChunk(input, header, (values, first) => {
     if (input.dtype && input.dtype !== type.stored) checkValues(input, values, dtype, first);
     if (!fortranOrder) return data.set(values, first);

@@ -1,7 +1,14 @@
 // NumPy's element types, and how each is read as numbers.
 import { LaneworkError } from '../../errors.js';
 import { halfValue } from '../../user-shader/half.js';
-import { type DType, type TypedArray, viewAs } from '../../tensor/dtype.js';
+import {
+  type ComplexDType,
+  type DType,
+  isComplexDType,
+  realDType,
+  type TypedArray,
+  viewAs,
+} from '../../tensor/dtype.js';
 import { formatError, type Input, quote } from '../input.js';
 
 type StoredType = DType | 'float16' | 'int64' | 'uint64';
@@ -10,9 +17,11 @@ export interface ElementType {
   stored: StoredType;
   size: number;
   bigEndian: boolean;
+  /** Each element is two of `stored`, and `size` is that of one. */
+  isComplex: boolean;
 }
 
-export const typeCodes: Record<StoredType, string> = {
+export const typeCodes: Record<StoredType | ComplexDType, string> = {
   bool: 'b1',
   int8: 'i1',
   uint8: 'u1',
@@ -25,11 +34,13 @@ export const typeCodes: Record<StoredType, string> = {
   float16: 'f2',
   float32: 'f4',
   float64: 'f8',
+  complex64: 'c8',
+  complex128: 'c16',
 };
 
 const unsupportedKinds: Record<string, string> = {
   O: 'an object array, which is pickled Python. Save it as numbers, with astype(float)',
-  c: 'a complex array. Save its real and imaginary parts as two arrays',
+  c: "an array of long double pairs. Save it with astype('complex128')",
   V: 'a structured array. Save each field as an array of its own',
   U: 'a string array. Save it as numbers, with astype(float)',
   S: 'a string array. Save it as numbers, with astype(float)',
@@ -44,8 +55,13 @@ export function unsupportedKindError(input: Input, kind: string): LaneworkError 
 
 export function elementTypeOf(input: Input, descr: string): ElementType {
   const code = descr.replace(/^[<>|=]/, '');
-  const stored = (Object.keys(typeCodes) as StoredType[]).find((type) => typeCodes[type] === code);
-  if (stored) return { stored, size: Number(code[1]), bigEndian: descr[0] === '>' };
+  const names = Object.keys(typeCodes) as (keyof typeof typeCodes)[];
+  const name = names.find((type) => typeCodes[type] === code);
+  if (name) {
+    const stored = isComplexDType(name) ? realDType(name) : name;
+    const size = Number(typeCodes[stored][1]);
+    return { stored, size, bigEndian: descr[0] === '>', isComplex: stored !== name };
+  }
   if (/^(?:[OcVUSMm]|f1[26]$)/.test(code)) throw unsupportedKindError(input, code[0]);
   throw formatError(input, `the header's element type ${quote(descr)} is not one of NumPy's.`);
 }

@@ -1,13 +1,13 @@
-import { bytesOf, bytesPerElement, type DType } from '../../tensor/dtype.js';
-import { type DecodedArray, type EncodableArray, toRowMajor } from '../array.js';
+import { type AnyDType, bytesOf } from '../../tensor/dtype.js';
+import { type AnyArray, type EncodableArray, toRowMajor } from '../array.js';
 import { joinBytes } from '../join-bytes.js';
 import { typeCodes } from './elements.js';
 
 const preamble = '\x93NUMPY\x01\x00';
 const alignment = 64;
 
-export function npyHeader(shape: readonly number[], dtype: DType): Uint8Array {
-  const descr = (bytesPerElement(dtype) === 1 ? '|' : '<') + typeCodes[dtype];
+export function npyHeader(shape: readonly number[], dtype: AnyDType): Uint8Array {
+  const descr = (typeCodes[dtype].slice(1) === '1' ? '|' : '<') + typeCodes[dtype];
   const tuple = shape.length === 1 ? `${shape[0]},` : shape.join(', ');
   const dictionary = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${tuple}), }`;
 
@@ -20,7 +20,7 @@ export function npyHeader(shape: readonly number[], dtype: DType): Uint8Array {
 }
 
 /** The header and the elements separately, so that writing a file need not copy the elements. */
-export function npyParts({ data, shape, dtype }: DecodedArray): Uint8Array[] {
+export function npyParts({ data, shape, dtype }: AnyArray): Uint8Array[] {
   return [npyHeader(shape, dtype), bytesOf(data)];
 }
 

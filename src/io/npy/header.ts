@@ -1,5 +1,6 @@
 // The .npy header: a signature, a version, a length, and a Python dictionary as text.
 import { LaneworkError } from '../../errors.js';
+import { complexDType, type DType } from '../../tensor/dtype.js';
 import { formatShape, sizeOf } from '../../tensor/shape.js';
 import { checkSize, formatError, type Input, plural, quote, showCount } from '../input.js';
 import { signatureOf, wrongFormat } from '../signature.js';
@@ -7,6 +8,7 @@ import { type ElementType, elementTypeOf, unsupportedKindError } from './element
 
 export interface NpyHeader {
   type: ElementType;
+  /** That of a complex array ends in 2, for its parts. */
   shape: number[];
   fortranOrder: boolean;
   dataStart: number;
@@ -110,15 +112,16 @@ export function parseHeader(input: Input, head: Uint8Array, fileSize: number): N
   }
 
   const type = elementTypeOf(input, descr);
-  const needed = sizeOf(shape) * type.size;
+  const stored = type.isComplex ? [...shape, 2] : shape;
+  const needed = sizeOf(stored) * type.size;
   const present = fileSize - dataStart;
   if (needed > present) {
     throw formatError(
       input,
-      `the file is truncated or damaged: shape ${formatShape(shape.slice(0, 32))} of ${type.stored} needs ${plural(needed, 'byte')}, and it holds ${showCount(present)}.`,
+      `the file is truncated or damaged: shape ${formatShape(shape.slice(0, 32))} of ${type.isComplex ? complexDType(type.stored as DType) : type.stored} needs ${plural(needed, 'byte')}, and it holds ${showCount(present)}.`,
     );
   }
-  checkSize(input, shape, 'uint8');
+  checkSize(input, stored, 'uint8');
   if (needed < present) {
     input.warn(
       `${input.name}: the ${plural(present - needed, 'byte')} after the first array were not read.`,
@@ -126,5 +129,5 @@ export function parseHeader(input: Input, head: Uint8Array, fileSize: number): N
   }
   // With at most one axis longer than 1, the two orders are the same.
   const longAxes = shape.filter((length) => length > 1).length;
-  return { type, shape, fortranOrder: fortranOrder && longAxes > 1, dataStart };
+  return { type, shape: stored, fortranOrder: fortranOrder && longAxes > 1, dataStart };
 }

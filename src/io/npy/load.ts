@@ -1,6 +1,6 @@
 import type { Context, Tensor } from '../../index.js';
-import { formatError, type Input, inputOf, type ReadOptions } from '../input.js';
-import { chooseDType, fill, type ReadJob } from './body.js';
+import { formatError, type Input, npyInputOf, type NpyOptions } from '../input.js';
+import { chooseDType, fill, loadsAs, type ReadJob } from './body.js';
 import { maxHeaderBytes, parseHeader } from './header.js';
 
 /** A random-access file, for {@link loadNpy}. Node's `FileHandle` is one. */
@@ -65,9 +65,9 @@ async function runOn<T>(input: Input, file: OpenFile, job: ReadJob<T>): Promise<
 export async function loadNpy(
   cx: Context,
   source: Blob | OpenFile,
-  options: ReadOptions = {},
+  options: NpyOptions = {},
 ): Promise<Tensor> {
-  const input = inputOf((source as File | undefined)?.name ?? 'loadNpy', options);
+  const input = npyInputOf((source as File | undefined)?.name ?? 'loadNpy', options);
   const file =
     typeof (source as Blob)?.arrayBuffer === 'function'
       ? openBlob(source as Blob)
@@ -81,7 +81,7 @@ export async function loadNpy(
   const header = parseHeader(input, head, size);
   const dtype = await runOn(input, file, chooseDType(input, header));
 
-  const tensor = cx.zeros(header.shape, dtype);
+  const tensor = cx.zeros(...loadsAs(header, dtype)) as Tensor;
   try {
     await tensor.map((data) => runOn(input, file, fill(input, header, dtype, data)));
     return tensor;

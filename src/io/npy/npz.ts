@@ -8,11 +8,11 @@ import {
   formatError,
   wrapDecodeErrors,
   type Input,
-  inputOf,
+  npyInputOf,
   maxArrayBytes,
   quote,
   quoteList,
-  type ReadOptions,
+  type NpyOptions,
   showCount,
   toBytes,
 } from '../input.js';
@@ -75,8 +75,8 @@ function checkMember(input: Input, zip: Uint8Array, member: Member): void {
  * console.log(archive.names); // ['weights', 'bias']
  * const weights = cx.tensor(archive.get('weights'));
  */
-export function openNpz(bytes: Bytes, options: ReadOptions = {}): NpzArchive {
-  const input = inputOf('openNpz', options);
+export function openNpz(bytes: Bytes, options: NpyOptions = {}): NpzArchive {
+  const input = npyInputOf('openNpz', options);
   const zip = toBytes(input, bytes);
   const signature = signatureOf(zip);
   if (signature !== 'zip' && signature !== 'emptyZip') {

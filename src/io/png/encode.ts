@@ -1,7 +1,13 @@
 import { encode } from 'fast-png';
 import { LaneworkError } from '../../errors.js';
 import { holds } from '../../tensor/dtype.js';
-import { type DecodedArray, type EncodableArray, toRowMajor } from '../array.js';
+import {
+  type AnyArray,
+  checkReal,
+  type DecodedArray,
+  type EncodableArray,
+  toRowMajor,
+} from '../array.js';
 import { checkPngShape } from '../writable-shapes.js';
 
 function samplesOf(name: string, { data, dtype }: DecodedArray): Uint8Array | Uint16Array {
@@ -15,7 +21,8 @@ function samplesOf(name: string, { data, dtype }: DecodedArray): Uint8Array | Ui
   );
 }
 
-export function pngBytes(name: string, array: DecodedArray): Uint8Array<ArrayBuffer> {
+export function pngBytes(name: string, array: AnyArray): Uint8Array<ArrayBuffer> {
+  checkReal(name, array);
   checkPngShape(name, array.shape);
   const [height, width, channels = 1] = array.shape;
   const depth = array.dtype === 'uint16' ? 16 : 8;

@@ -9,7 +9,7 @@ import { tableBlocks } from './table-blocks.js';
 
 /**
  * Writes an array of up to two axes as UTF-8 text, with the fewest digits that round-trip each
- * value. A vector is one column, and bool is written as 1 and 0.
+ * value. A vector is one column, bool is written as 1 and 0, and a complex number as `1+2j`.
  *
  * @example
  * const table = { data: Float32Array.of(0, 1.5, 1, 2.25), shape: [2, 2] };

@@ -1,4 +1,5 @@
-import type { DType } from '../../tensor/dtype.js';
+import { type DType, isComplexDType, realDType } from '../../tensor/dtype.js';
+import type { AnyArray } from '../array.js';
 
 /** The fewest digits that round-trip the float32. */
 function shortestFloat32(value: number): number {
@@ -18,4 +19,11 @@ export function formatNumber(value: number, dtype: DType): string {
   const text = String(dtype === 'float32' ? shortestFloat32(value) : value);
   // From here up, the shortest digits are not the exact integer, so they should not look like one.
   return Math.abs(value) >= 2 ** 53 ? Number(text).toExponential() : text;
+}
+
+/** The element at a row-major index. A complex one is written as Python reads it: `1+2j`. */
+export function formatAt({ data, dtype }: AnyArray, index: number): string {
+  if (!isComplexDType(dtype)) return formatNumber(data[index], dtype);
+  const [re, im] = [0, 1].map((part) => formatNumber(data[2 * index + part], realDType(dtype)));
+  return `${re}${im[0] === '-' ? '' : '+'}${im}j`;
 }
