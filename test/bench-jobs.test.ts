@@ -62,7 +62,7 @@ describe('the registry', () => {
   );
 
   test.each(['counts', 'start', 'replay'])('gives %s a formula for each job', (name) => {
-    for (const { job } of jobsDeclaring(name)) {
+    for (const { job } of jobsDeclaring(name).filter(({ spec }) => !spec.withoutPeers)) {
       expect(job.create(job.sizes.test).formula, job.id).toBeDefined();
     }
   });

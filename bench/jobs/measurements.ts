@@ -54,8 +54,8 @@ export interface Measurements<S> {
   };
   /** The least share of the memory or arithmetic limit that it must reach. Needs `work`. */
   cliffs?: { shareOfLimit: number };
-  /** Under the discrete row, at `size` or else the full size. Needs `work` and a formula. */
-  counts?: CountTargets & { size?: S };
+  /** Under the discrete row, at `size` or else the full size. Needs `work`, and a formula unless no peer is counted. */
+  counts?: CountTargets & { size?: S; withoutPeers?: true };
   /** The most time on the CPU, as a multiple of NumPy's, with no engine flags and with them. Needs a formula, or `inputs`. */
   native?: { timesNumpy?: number; withFlags?: number };
   /** A bound on the CPU time of each round of a host loop, of which a run has `rounds`. */

@@ -36,8 +36,8 @@ export const counts: Section = async function* (harness) {
   const patient = new Harness({ ...settings, limit: LIMIT_FACTOR * settings.limit });
 
   const ofPeers = new Map<string, Outcome<Counts>>();
-  for (const { job } of jobs) {
-    for (const peer of peers) {
+  for (const { job, spec } of jobs) {
+    for (const peer of spec.withoutPeers ? [] : peers) {
       const label = `${job.name}: ${peer}`;
       const url = pathToFileURL(peersPath(`${peer}.js`)).href;
       ofPeers.set(label, await patient.probe(label, 'peerCounts', job.id, url));

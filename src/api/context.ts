@@ -27,7 +27,7 @@ import { installMethods } from './install-methods.js';
 import type { Kernel, KernelOptions } from './kernel-types.js';
 import { LazyTable, type Evaluate } from './lazy.js';
 import { accumulate, loop } from './loops.js';
-import type { AccumulateOptions, AnyOperands, Exprs, LoopOptions, NextState } from './loops.js';
+import type { AccumulateOptions, Exprs, LoopOptions, NextState, Operands } from './loops.js';
 import type { CancelOption } from './options.js';
 import type { Profile, ProfileOptions } from './profile.js';
 import { assignAll, readAll } from './requests.js';
@@ -172,7 +172,7 @@ export class Context {
    * const x = cx.tensor([3, -1, 5]);
    * await cx.formula('mean(x[x > limit])', { x, limit: 0 }).item(); // 4
    */
-  formula(text: string, bindings?: Readonly<Record<string, FormulaBinding>>): Expr {
+  formula(text: string, bindings?: Readonly<Record<string, FormulaBinding<AnyOperand>>>): Expr {
     return create.formula(this.#runtime, text, bindings);
   }
 
@@ -189,7 +189,7 @@ export class Context {
    */
   formulas(
     text: string,
-    bindings?: Readonly<Record<string, FormulaBinding>>,
+    bindings?: Readonly<Record<string, FormulaBinding<AnyOperand>>>,
   ): Record<string, Expr> {
     return create.formulas(this.#runtime, text, bindings);
   }
@@ -212,9 +212,9 @@ export class Context {
    * );
    * await steps.read(); // [8, 16]
    */
-  loop<S extends AnyOperands<S>, R>(
+  loop<S extends Operands<S, AnyOperand>, R>(
     state: S,
-    step: (state: Exprs<S>, i: Expr<'int32'>) => NextState<NoInfer<S>, R>,
+    step: (state: Exprs<S>, i: Expr<'int32'>) => NextState<NoInfer<S>, R, AnyOperand>,
     options: LoopOptions<NoInfer<S>>,
   ): Exprs<S> {
     return loop(this.#runtime, state, step, options) as Exprs<S>;
@@ -234,9 +234,13 @@ export class Context {
    * const { y } = cx.accumulate({ y: 0 }, ({ y }, { x }) => ({ y: y.add(x).div(2) }), { over: { x } });
    * await y.read(); // [2, 1, 4.5]
    */
-  accumulate<S extends AnyOperands<S>, O extends AnyOperands<O>, R>(
+  accumulate<S extends Operands<S, AnyOperand>, O extends Operands<O, AnyOperand>, R>(
     state: S,
-    step: (state: Exprs<S>, slices: Exprs<O>, i: Expr<'int32'>) => NextState<NoInfer<S>, R>,
+    step: (
+      state: Exprs<S>,
+      slices: Exprs<O>,
+      i: Expr<'int32'>,
+    ) => NextState<NoInfer<S>, R, AnyOperand>,
     options: AccumulateOptions<O>,
   ): Exprs<S> {
     return accumulate(this.#runtime, state, step, options) as Exprs<S>;

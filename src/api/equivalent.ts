@@ -6,12 +6,11 @@ import { evaluate, type Constants } from '../user-shader/constants.js';
 import type { Reflection } from '../user-shader/reflect.js';
 import { defaultTolerance, isClose, isSame, type Tolerance } from '../user-shader/tolerance.js';
 import { formula } from './create.js';
-import type { AnyDType } from '../tensor/dtype.js';
 import type { Expr, Operand } from './expr.js';
 import type { KernelBindings, KernelCheck, KernelOptions } from './kernel-types.js';
 
 /** The value of each written variable, by name. */
-export type Equivalent = (bindings: KernelBindings) => Record<string, Expr<AnyDType>>;
+export type Equivalent = (bindings: KernelBindings) => Record<string, Expr>;
 
 function checkOutputs({ label, variables }: Reflection, outputs: object | undefined): void {
   const written = variables.filter(({ writes }) => writes).map(({ name }) => name);

@@ -26,14 +26,7 @@ export type { AnyOperand, Expr, Operand, Tensor, View } from './expr.js';
 export type { FormulaBinding } from './formulas.js';
 export type * from './kernel-types.js';
 export type { Evaluate, LazyTable, Values } from './lazy.js';
-export type {
-  AccumulateOptions,
-  AnyOperands,
-  Exprs,
-  LoopOptions,
-  NextState,
-  Operands,
-} from './loops.js';
+export type { AccumulateOptions, Exprs, LoopOptions, NextState, Operands } from './loops.js';
 export type { Methods } from './methods.js';
 export type * from './options.js';
 export type { Profile, ProfileOptions } from './profile.js';

@@ -265,6 +265,13 @@ export class View<D extends AnyDType = DType> extends Expr<D> {
    * x.slice('1:').assign(x.slice(':-1'));
    * await x.read(); // [1, 1, 2, 3]
    */
+  assign(value: AnyOperand, options?: CancelOption): void;
+  /**
+   * Overwrites in place, with real values.
+   *
+   * - `signal`: Cancels the work.
+   */
+  assign(value: Operand, options?: CancelOption): void;
   assign(value: AnyOperand, options?: CancelOption): void {
     assignAll(this.runtime, assignedNodes(this, value), options);
   }

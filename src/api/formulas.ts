@@ -4,21 +4,21 @@ import type { Item } from '../formula/item.js';
 import type { Host } from '../formula/scope.js';
 import { tokenize, type Token } from '../formula/tokens.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { Expr, unwrap, type AnyOperand } from './expr.js';
+import { Expr, unwrap, type AnyOperand, type Operand } from './expr.js';
 
 /**
  * What a name in a formula stands for: an operand, a list or a record of them, or a function. A
  * function gets arrays as expressions, other arguments as plain values, and any keywords as one
- * trailing object. It gives an operand, a list or a record.
+ * trailing object. It gives an operand, a list or a record. With `AnyOperand` for `Each`, they may be complex.
  */
-export type FormulaBinding =
-  | AnyOperand
-  | readonly AnyOperand[]
-  | { readonly [name: string]: AnyOperand }
+export type FormulaBinding<Each = Operand> =
+  | Each
+  | readonly Each[]
+  | { readonly [name: string]: Each }
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- Only the text knows the arguments.
   | ((...args: any[]) => unknown);
 
-export type Bindings = Readonly<Record<string, FormulaBinding>>;
+export type Bindings = Readonly<Record<string, FormulaBinding<AnyOperand>>>;
 
 export class FormulaHost implements Host {
   readonly bindings = new Map<string, unknown>();

@@ -3,7 +3,7 @@ import type { Explanation } from '../runtime/explain.js';
 import type { Constants } from '../user-shader/constants.js';
 import type { KernelLaunch } from '../user-shader/geometry.js';
 import type { UniformValue } from '../user-shader/uniforms.js';
-import type { AnyDType } from '../tensor/dtype.js';
+import type { AnyDType, DType } from '../tensor/dtype.js';
 import type { Expr } from './expr.js';
 
 /** The options of `cx.kernel`. */
@@ -26,11 +26,11 @@ export interface KernelOptions {
    * function that builds them all. It runs where there is no GPU, and `check` compares with it.
    */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- Only the shader knows which are tensors.
-  equivalent?: Record<string, string> | ((bindings: any) => Record<string, Expr<AnyDType>>);
+  equivalent?: Record<string, string> | ((bindings: any) => Record<string, Expr>);
 }
 
 /** By variable name: a tensor for each storage buffer, and plain values for each uniform. */
-export type KernelBindings = Record<string, Expr<AnyDType> | UniformValue>;
+export type KernelBindings<D extends AnyDType = DType> = Record<string, Expr<D> | UniformValue>;
 
 /** How a shader's output compares with its equivalent's. */
 export interface KernelCheck {
@@ -48,7 +48,7 @@ export interface Kernel {
    * - `shape`: One invocation runs for each element of it. By default, the first output's.
    * - `grid`: Workgroups along x, y and z, in place of `shape`.
    */
-  run(bindings: KernelBindings, launch?: KernelLaunch): void;
+  run(bindings: KernelBindings<AnyDType>, launch?: KernelLaunch): void;
   /**
    * Runs the shader on copies, and compares what it wrote with `equivalent`.
    *
@@ -56,7 +56,7 @@ export interface Kernel {
    * - `rtol`, `atol`: The relative and the absolute tolerance for floats.
    */
   check(
-    bindings: KernelBindings,
+    bindings: KernelBindings<AnyDType>,
     options?: KernelLaunch & { rtol?: number; atol?: number },
   ): Promise<KernelCheck>;
   /**
@@ -64,5 +64,5 @@ export interface Kernel {
    *
    * - `shape`, `grid`: As for `run`.
    */
-  explain(bindings: KernelBindings, launch?: KernelLaunch): Explanation;
+  explain(bindings: KernelBindings<AnyDType>, launch?: KernelLaunch): Explanation;
 }

@@ -6,19 +6,16 @@ import { buildAnyLoop } from '../loops/complex.js';
 import { Options } from '../operations/operation.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { shapeError } from '../tensor/shape.js';
-import { Expr, isExpr, nodeOf, type AnyOperand, type Operand } from './expr.js';
+import { Expr, isExpr, nodeOf, type Operand } from './expr.js';
 
 /** An expression for each name in the record `S`. */
 export type Exprs<S> = { readonly [Name in keyof S]: Expr };
 
-/** An operand for each name in the record `S`. */
-export type Operands<S> = { readonly [Name in keyof S]: Operand };
-
-/** An operand, real or complex, for each name in the record `S`. */
-export type AnyOperands<S> = { readonly [Name in keyof S]: AnyOperand };
+/** An operand for each name in the record `S`. With `AnyOperand` for `Each`, it may be complex. */
+export type Operands<S, Each = Operand> = { readonly [Name in keyof S]: Each };
 
 /** What a step may give, if `R` is its type: the state `S`, or what `cx.formulas` gives. */
-export type NextState<S, R> = string extends keyof R ? R : AnyOperands<S>;
+export type NextState<S, R, Each = Operand> = string extends keyof R ? R : Operands<S, Each>;
 
 /** The options of `cx.loop`, whose state is the record `S`. */
 export interface LoopOptions<S> {

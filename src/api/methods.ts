@@ -29,28 +29,16 @@ import type {
 /** The operations on an expression. In a formula each is the function of the same name. */
 export interface Methods<D extends AnyDType> {
   /** The sum, `x + y`. Integers wrap. */
-  add<E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>;
-
-  /** The sum, `x + y`. Integers wrap. */
-  add<const O extends Operand>(other: O): Expr<Promoted<D, O>>;
+  add<const O extends AnyOperand>(other: O): Expr<Promoted<D, O>>;
 
   /** The difference, `x - y`. Integers wrap. */
-  sub<E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>;
-
-  /** The difference, `x - y`. Integers wrap. */
-  sub<const O extends Operand>(other: O): Expr<Promoted<D, O>>;
+  sub<const O extends AnyOperand>(other: O): Expr<Promoted<D, O>>;
 
   /** The elementwise product, `x * y`. Integers wrap. */
-  mul<E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>;
-
-  /** The elementwise product, `x * y`. Integers wrap. */
-  mul<const O extends Operand>(other: O): Expr<Promoted<D, O>>;
+  mul<const O extends AnyOperand>(other: O): Expr<Promoted<D, O>>;
 
   /** The quotient, `x / y`, which is always a float. */
-  div<E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>;
-
-  /** The quotient, `x / y`, which is always a float. */
-  div<O extends Operand>(other: O): Expr<FloatWith<D, O>>;
+  div<O extends AnyOperand>(other: O): Expr<FloatWith<D, O>>;
 
   /**
    * The quotient rounded down, `x // y`. An integer over zero gives 0.
@@ -72,13 +60,7 @@ export interface Methods<D extends AnyDType> {
    * The power, `x ** y`. Integers wrap, and with them a negative constant exponent is a `dtype`
    * error.
    */
-  pow<E extends ComplexDType>(exponent: Expr<E>): Expr<ComplexOf<D, E>>;
-
-  /**
-   * The power, `x ** y`. Integers wrap, and with them a negative constant exponent is a `dtype`
-   * error.
-   */
-  pow<const O extends Operand>(exponent: O): Expr<Promoted<D, O>>;
+  pow<const O extends AnyOperand>(exponent: O): Expr<Promoted<D, O>>;
 
   /** The negation, `-x`. */
   neg(): Expr<Wide<D>>;
@@ -763,7 +745,8 @@ export interface Methods<D extends AnyDType> {
    *   input.
    * - `ord`: For `sum(abs(x) ** ord) ** (1 / ord)` instead. `Infinity` gives the greatest
    *   magnitude, `-Infinity` the least, and 0 the count of those that are not zero. It is for
-   *   vectors, so with two axes to reduce it is a `shape` error. A formula takes it by keyword only.
+   *   vectors, so with two axes to reduce it is a `shape` error, but for `'fro'`, the default. A
+   *   formula takes it by keyword only.
    *
    * @example
    * await cx.tensor([[3, 4], [6, 8]]).norm({ axis: 1 }).read(); // [5, 10]
@@ -774,9 +757,10 @@ export interface Methods<D extends AnyDType> {
       /**
        * For `sum(abs(x) ** ord) ** (1 / ord)` instead. `Infinity` gives the greatest magnitude,
        * `-Infinity` the least, and 0 the count of those that are not zero. It is for vectors, so with
-       * two axes to reduce it is a `shape` error. A formula takes it by keyword only.
+       * two axes to reduce it is a `shape` error, but for `'fro'`, the default. A formula takes it by
+       * keyword only.
        */
-      readonly ord?: number;
+      readonly ord?: number | 'fro';
     },
   ): Expr<RealOf<E>>;
 
@@ -788,7 +772,8 @@ export interface Methods<D extends AnyDType> {
    *   input.
    * - `ord`: For `sum(abs(x) ** ord) ** (1 / ord)` instead. `Infinity` gives the greatest
    *   magnitude, `-Infinity` the least, and 0 the count of those that are not zero. It is for
-   *   vectors, so with two axes to reduce it is a `shape` error. A formula takes it by keyword only.
+   *   vectors, so with two axes to reduce it is a `shape` error, but for `'fro'`, the default. A
+   *   formula takes it by keyword only.
    *
    * @example
    * await cx.tensor([[3, 4], [6, 8]]).norm({ axis: 1 }).read(); // [5, 10]
@@ -798,9 +783,10 @@ export interface Methods<D extends AnyDType> {
       /**
        * For `sum(abs(x) ** ord) ** (1 / ord)` instead. `Infinity` gives the greatest magnitude,
        * `-Infinity` the least, and 0 the count of those that are not zero. It is for vectors, so with
-       * two axes to reduce it is a `shape` error. A formula takes it by keyword only.
+       * two axes to reduce it is a `shape` error, but for `'fro'`, the default. A formula takes it by
+       * keyword only.
        */
-      readonly ord?: number;
+      readonly ord?: number | 'fro';
     },
   ): Expr<Float<D>>;
 
@@ -858,16 +844,7 @@ export interface Methods<D extends AnyDType> {
    * @example
    * await cx.tensor([[1, 2], [3, 4]]).matmul([1, 10]).read(); // [21, 43]
    */
-  matmul<E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>;
-
-  /**
-   * The matrix product, `a @ b`, over the last two axes. The others broadcast. A vector is a row
-   * on the left and a column on the right, and an inner length of 0 gives zeros.
-   *
-   * @example
-   * await cx.tensor([[1, 2], [3, 4]]).matmul([1, 10]).read(); // [21, 43]
-   */
-  matmul<const O extends Operand>(other: O): Expr<Promoted<D, O>>;
+  matmul<const O extends AnyOperand>(other: O): Expr<Promoted<D, O>>;
 
   /**
    * The dot product, as NumPy's `dot`: over the last axis of `a` and the last but one of `b`.
@@ -880,20 +857,7 @@ export interface Methods<D extends AnyDType> {
    * const v = cx.tensor([[1, 2], [3, 4]]);
    * await v.dot(v, { axis: 1 }).read(); // [5, 25]
    */
-  dot<E extends ComplexDType>(other: Expr<E>, options?: ReduceOptions): Expr<ComplexOf<D, E>>;
-
-  /**
-   * The dot product, as NumPy's `dot`: over the last axis of `a` and the last but one of `b`.
-   *
-   * - `axis`: Gives `sum(a * b, axis)` instead, for many short dot products.
-   * - `keepdims`: Keeps the reduced axes, with length 1, so that the result broadcasts against the
-   *   input.
-   *
-   * @example
-   * const v = cx.tensor([[1, 2], [3, 4]]);
-   * await v.dot(v, { axis: 1 }).read(); // [5, 25]
-   */
-  dot<const O extends Operand>(other: O, options?: ReduceOptions): Expr<Promoted<D, O>>;
+  dot<const O extends AnyOperand>(other: O, options?: ReduceOptions): Expr<Promoted<D, O>>;
 
   /**
    * The `[n, m]` table of squared distances from `[n, d]` points to `[m, d]` centres. It is never
@@ -1075,7 +1039,8 @@ export interface Methods<D extends AnyDType> {
    * last its right edge too. NaN and values outside the range are not counted.
    *
    * - `bins`: The number of equal bins, 10 by default, or the edges, as a list or an expression.
-   * - `range`: `[low, high]`. By default that of the data, which must then be finite.
+   * - `range`: `[low, high]`, which may be expressions. By default that of the data, which must
+   *   then be finite.
    * - `density`: Gives each bin's share of the total over its width, as floats.
    * - `weights`: Sums these, which have the shape of `x`, instead of counting. The result is a
    *   float.
@@ -1086,8 +1051,11 @@ export interface Methods<D extends AnyDType> {
   histogram(options: {
     /** The number of equal bins, 10 by default, or the edges, as a list or an expression. */
     readonly bins?: Bins | Expr;
-    /** `[low, high]`. By default that of the data, which must then be finite. */
-    readonly range?: readonly number[];
+    /**
+     * `[low, high]`, which may be expressions. By default that of the data, which must then be
+     * finite.
+     */
+    readonly range?: readonly (number | Expr)[];
     /** Gives each bin's share of the total over its width, as floats. */
     readonly density?: false;
     /** Sums these, which have the shape of `x`, instead of counting. The result is a float. */
@@ -1099,7 +1067,8 @@ export interface Methods<D extends AnyDType> {
    * last its right edge too. NaN and values outside the range are not counted.
    *
    * - `bins`: The number of equal bins, 10 by default, or the edges, as a list or an expression.
-   * - `range`: `[low, high]`. By default that of the data, which must then be finite.
+   * - `range`: `[low, high]`, which may be expressions. By default that of the data, which must
+   *   then be finite.
    * - `density`: Gives each bin's share of the total over its width, as floats.
    * - `weights`: Sums these, which have the shape of `x`, instead of counting. The result is a
    *   float.
@@ -1111,8 +1080,11 @@ export interface Methods<D extends AnyDType> {
     options: {
       /** The number of equal bins, 10 by default, or the edges, as a list or an expression. */
       readonly bins?: Bins | Expr;
-      /** `[low, high]`. By default that of the data, which must then be finite. */
-      readonly range?: readonly number[];
+      /**
+       * `[low, high]`, which may be expressions. By default that of the data, which must then be
+       * finite.
+       */
+      readonly range?: readonly (number | Expr)[];
       /** Gives each bin's share of the total over its width, as floats. */
       readonly density?: boolean;
       /** Sums these, which have the shape of `x`, instead of counting. The result is a float. */
@@ -1125,7 +1097,8 @@ export interface Methods<D extends AnyDType> {
    * last its right edge too. NaN and values outside the range are not counted.
    *
    * - `bins`: The number of equal bins, 10 by default, or the edges, as a list or an expression.
-   * - `range`: `[low, high]`. By default that of the data, which must then be finite.
+   * - `range`: `[low, high]`, which may be expressions. By default that of the data, which must
+   *   then be finite.
    * - `density`: Gives each bin's share of the total over its width, as floats.
    * - `weights`: Sums these, which have the shape of `x`, instead of counting. The result is a
    *   float.
@@ -1136,8 +1109,11 @@ export interface Methods<D extends AnyDType> {
   histogram(options?: {
     /** The number of equal bins, 10 by default, or the edges, as a list or an expression. */
     readonly bins?: Bins | Expr;
-    /** `[low, high]`. By default that of the data, which must then be finite. */
-    readonly range?: readonly number[];
+    /**
+     * `[low, high]`, which may be expressions. By default that of the data, which must then be
+     * finite.
+     */
+    readonly range?: readonly (number | Expr)[];
   }): Expr<'int32'>;
 
   /**
@@ -1158,7 +1134,7 @@ export interface Methods<D extends AnyDType> {
       /** As for `histogram`, for both axes, or a pair with one for each. */
       readonly bins?: Bins | Expr | readonly (Bins | Expr)[];
       /** `[[x0, x1], [y0, y1]]`. By default that of the data. */
-      readonly range?: readonly (readonly number[])[];
+      readonly range?: readonly (readonly (number | Expr)[])[];
       /** Gives each bin's share of the total over its area, as floats. */
       readonly density?: false;
       /** Sums these, which have the shape of `x`, instead of counting. The result is a float. */
@@ -1184,7 +1160,7 @@ export interface Methods<D extends AnyDType> {
       /** As for `histogram`, for both axes, or a pair with one for each. */
       readonly bins?: Bins | Expr | readonly (Bins | Expr)[];
       /** `[[x0, x1], [y0, y1]]`. By default that of the data. */
-      readonly range?: readonly (readonly number[])[];
+      readonly range?: readonly (readonly (number | Expr)[])[];
       /** Gives each bin's share of the total over its area, as floats. */
       readonly density?: boolean;
       /** Sums these, which have the shape of `x`, instead of counting. The result is a float. */
@@ -1210,7 +1186,7 @@ export interface Methods<D extends AnyDType> {
       /** As for `histogram`, for both axes, or a pair with one for each. */
       readonly bins?: Bins | Expr | readonly (Bins | Expr)[];
       /** `[[x0, x1], [y0, y1]]`. By default that of the data. */
-      readonly range?: readonly (readonly number[])[];
+      readonly range?: readonly (readonly (number | Expr)[])[];
     },
   ): Expr<'int32'>;
 
@@ -1256,7 +1232,7 @@ export interface Methods<D extends AnyDType> {
    * @example
    * await cx.tensor([0, 10]).mix(20, 0.25).read(); // [5, 12.5]
    */
-  mix<A extends Operand, B extends Operand>(y: A, t: B): Expr<FloatWith<FloatWith<D, A>, B>>;
+  mix<A extends Operand, B extends Operand>(y: A, t: B): Expr<FloatWith<D, A | B>>;
 
   /**
    * A smooth step from 0 at `edge0` to 1 at `edge1`, as in WGSL. The function takes `x` last, as
@@ -1265,10 +1241,7 @@ export interface Methods<D extends AnyDType> {
    * @example
    * await cx.tensor([-1, 1, 2, 9]).smoothstep(0, 4).read(); // [0, 0.15625, 0.5, 1]
    */
-  smoothstep<A extends Operand, B extends Operand>(
-    edge0: A,
-    edge1: B,
-  ): Expr<FloatWith<FloatWith<D, A>, B>>;
+  smoothstep<A extends Operand, B extends Operand>(edge0: A, edge1: B): Expr<FloatWith<D, A | B>>;
 
   /**
    * Shifts the elements. Those that leave at one end come back at the other.
@@ -1910,7 +1883,7 @@ export interface Methods<D extends AnyDType> {
       /** Makes `x` and `xp` wrap, as angles do. `xp` may then be in any order. */
       readonly period?: number;
     },
-  ): Expr<FloatWith<FloatWith<D, A>, B>>;
+  ): Expr<FloatWith<D, A | B>>;
 
   /**
    * The int32 number of each element's bin, where 0 is before the first edge. The edges must be
@@ -1935,15 +1908,7 @@ export interface Methods<D extends AnyDType> {
    * @example
    * await cx.tensor([1, 2]).outer([3, 4]).toArray(); // [[3, 4], [6, 8]]
    */
-  outer<E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>;
-
-  /**
-   * The table of the products of each element of `a` with each of `b`. Both are flattened.
-   *
-   * @example
-   * await cx.tensor([1, 2]).outer([3, 4]).toArray(); // [[3, 4], [6, 8]]
-   */
-  outer<const O extends Operand>(other: O): Expr<Promoted<D, O>>;
+  outer<const O extends AnyOperand>(other: O): Expr<Promoted<D, O>>;
 
   /**
    * The dot products of vectors along an axis. The other axes broadcast, and a complex `a` is
@@ -1951,21 +1916,7 @@ export interface Methods<D extends AnyDType> {
    *
    * - `axis`: The axis of the vectors, in each operand. By default the last.
    */
-  vecdot<E extends ComplexDType>(
-    other: Expr<E>,
-    options?: {
-      /** The axis of the vectors, in each operand. By default the last. */
-      readonly axis?: number;
-    },
-  ): Expr<ComplexOf<D, E>>;
-
-  /**
-   * The dot products of vectors along an axis. The other axes broadcast, and a complex `a` is
-   * conjugated.
-   *
-   * - `axis`: The axis of the vectors, in each operand. By default the last.
-   */
-  vecdot<const O extends Operand>(
+  vecdot<const O extends AnyOperand>(
     other: O,
     options?: {
       /** The axis of the vectors, in each operand. By default the last. */
@@ -1985,33 +1936,7 @@ export interface Methods<D extends AnyDType> {
    * @example
    * await cx.tensor([1, 0, 0]).cross([0, 1, 0]).read(); // [0, 0, 1]
    */
-  cross<E extends ComplexDType>(
-    other: Expr<E>,
-    options?: {
-      /** The axis of the vectors in `a`. By default the last. */
-      readonly axisa?: number;
-      /** The same in `b`. */
-      readonly axisb?: number;
-      /** The same in the result. */
-      readonly axisc?: number;
-      /** Sets all three. */
-      readonly axis?: number;
-    },
-  ): Expr<ComplexOf<D, E>>;
-
-  /**
-   * The cross products of vectors of 3. The other axes broadcast. A vector of 2 has a third
-   * component of 0, and two of those give only that component.
-   *
-   * - `axisa`: The axis of the vectors in `a`. By default the last.
-   * - `axisb`: The same in `b`.
-   * - `axisc`: The same in the result.
-   * - `axis`: Sets all three.
-   *
-   * @example
-   * await cx.tensor([1, 0, 0]).cross([0, 1, 0]).read(); // [0, 0, 1]
-   */
-  cross<const O extends Operand>(
+  cross<const O extends AnyOperand>(
     other: O,
     options?: {
       /** The axis of the vectors in `a`. By default the last. */
@@ -2055,22 +1980,7 @@ export interface Methods<D extends AnyDType> {
    * @example
    * cx.zeros([5, 4, 3]).tensordot(cx.zeros([4, 2]), [1, 0]).shape; // [5, 3, 2]
    */
-  tensordot<E extends ComplexDType>(
-    other: Expr<E>,
-    axes?: number | readonly (number | readonly number[])[],
-  ): Expr<ComplexOf<D, E>>;
-
-  /**
-   * Sums products over some axes of each. The result has the other axes of `a`, and then those of
-   * `b`.
-   *
-   * - `axes`: How many of the last axes of `a` meet the first of `b`, by default 2. Or a pair: the
-   *   axis or axes of `a`, and those of `b`.
-   *
-   * @example
-   * cx.zeros([5, 4, 3]).tensordot(cx.zeros([4, 2]), [1, 0]).shape; // [5, 3, 2]
-   */
-  tensordot<const O extends Operand>(
+  tensordot<const O extends AnyOperand>(
     other: O,
     axes?: number | readonly (number | readonly number[])[],
   ): Expr<Promoted<D, O>>;

@@ -23,7 +23,11 @@ export type DTypeOf<O> = O extends { readonly dtype: infer D }
       : 'number';
 
 /** The dtype of a float function of `D`. */
-export type Float<D> = D extends ComplexDType ? D : D extends 'float64' ? 'float64' : 'float32';
+export type Float<D> = D extends ComplexDType
+  ? NoInfer<D>
+  : D extends 'float64'
+    ? 'float64'
+    : 'float32';
 
 /** The dtype of the parts of a complex `D`, and else `D`. */
 export type RealOf<D extends AnyDType> = D extends 'complex64'
@@ -39,12 +43,28 @@ export type ComplexOf<D, E> = D extends 'float64' | 'complex128'
     ? 'complex128'
     : 'complex64';
 
+// The checker counts every branch among the results of a generic dtype, even of a real one. So these
+// take a complex result from the operand that causes it, where a real one has none to give.
+/** The dtype of the operand `O` if it is complex, and else `Otherwise`. */
+export type ComplexOr<O, Otherwise> = 0 extends 1 & O
+  ? Otherwise
+  : O extends { readonly dtype: ComplexDType }
+    ? NoInfer<O>['dtype' & keyof O]
+    : Otherwise;
+
 /** The dtype of a float function of `D` and the operand `O`. */
 export type FloatWith<D, O> = D extends ComplexDType
-  ? ComplexOf<D, DTypeOf<O>>
-  : D extends 'float64'
-    ? 'float64'
-    : Float<DTypeOf<O>>;
+  ? { [E in ComplexDType]: ComplexOf<E, DTypeOf<O>> }[NoInfer<D> & ComplexDType]
+  : ComplexOr<
+      O,
+      D extends 'float64'
+        ? 'float64'
+        : DTypeOf<O> extends infer E
+          ? E extends 'float64'
+            ? 'float64'
+            : 'float32'
+          : never
+    >;
 
 /** The dtype of arithmetic on `D` alone, in which narrow integers and bool become int32. */
 export type Wide<D> = D extends 'float32' | 'float64' | 'uint32' | ComplexDType ? D : 'int32';
@@ -61,7 +81,7 @@ export type Promoted<D, O, All = D | DTypeOf<O>> = D extends 'float32' | 'float6
       : DTypeOf<O> extends 'fraction'
         ? 'float32'
         : DType
-    : DType;
+    : ComplexOr<O, DType>;
 
 /** The dtype of a choice between the operands `A` and `B`. */
 export type Either<A, B> =
@@ -79,7 +99,7 @@ export type NestedBooleans = boolean | readonly NestedBooleans[];
 /** The dtype that `cx.tensor` gives to data of type `T`. */
 export type DTypeOfData<T> =
   T extends Strided<infer Data>
-    ? T extends { readonly dtype: infer D extends AnyDType }
+    ? T extends { readonly dtype: infer D extends DType }
       ? D
       : DTypeOfData<Data>
     : T extends Pixels | Uint8ClampedArray | Uint8Array

@@ -9,7 +9,7 @@ export interface FileBinding {
   part?: string;
 }
 
-/** A string is a number that is written as a float, such as 2.0, which a formula treats as one. */
+/** A string is a number that is written as a float, such as 2.0, or as complex. A formula reads it. */
 export type Binding = number | string | boolean | FileBinding;
 
 const words = new Map<string, number | boolean>([
@@ -20,6 +20,10 @@ const words = new Map<string, number | boolean>([
   ['true', true],
   ['false', false],
 ]);
+
+const UNSIGNED = String.raw`(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?`;
+const REAL = new RegExp(`^[-+]?${UNSIGNED}$`, 'i');
+const COMPLEX = new RegExp(`^[-+]?(${UNSIGNED}[-+])?${UNSIGNED}j$`, 'i');
 
 /** A path and a name may each hold colons, so the longest path that exists wins. */
 function splitPart(value: string): FileBinding {
@@ -35,9 +39,10 @@ function splitPart(value: string): FileBinding {
 }
 
 function parseValue(name: string, value: string): Binding {
-  if (/^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(value)) {
+  if (REAL.test(value)) {
     return /[.e]/i.test(value) ? value : Number(value);
   }
+  if (COMPLEX.test(value) && !existsSync(value)) return value;
   const word = words.get(value.toLowerCase());
   if (word !== undefined) return word;
   if (/^[-+]?\d[\d.]*,[\d.,]+$/.test(value) && !existsSync(value)) {

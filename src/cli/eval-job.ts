@@ -3,7 +3,13 @@ import { type Context, createContext, type Expr, type Tensor } from '../index.js
 import { decodedArray } from '../io/array.js';
 import { canRepresent } from '../io/input.js';
 import { textOf } from '../notes.js';
-import { type AnyDType, isComplexDType, isFloat, realDType } from '../tensor/dtype.js';
+import {
+  type AnyDType,
+  complexDType,
+  isComplexDType,
+  isFloat,
+  realDType,
+} from '../tensor/dtype.js';
 import { type Binding, parseBindings } from './bindings.js';
 import { type EvalFlags, spellAsFlag } from './eval-flags.js';
 import { UsageError, warn } from './exit.js';
@@ -48,19 +54,20 @@ function numberOperand(
   value: number | string | boolean,
   flags: EvalFlags,
 ): Operand {
+  const isComplex = /j$/i.test(String(value));
   let dtype = flags.dtype?.get(name);
   if (name === flags.into) {
     const float = flags.backend === 'gpu' ? 'float32' : 'float64';
     dtype ??= typeof value === 'boolean' ? 'bool' : (flags.dtype?.get('') ?? float);
   }
   if (!dtype) return typeof value === 'string' ? cx.formula(value) : value;
-  if (!canRepresent(realDType(dtype), Number(value)))
+  const part = realDType(dtype);
+  if (isComplex ? !isFloat(part) : !canRepresent(part, Number(value)))
     throw new UsageError(`${name}=${value} does not fit ${dtype}.`);
-  return cx.tensor(
-    isComplexDType(dtype) ? [Number(value), 0] : Float64Array.of(Number(value)),
-    [],
-    dtype,
-  );
+  if (!isComplex && part === dtype) return cx.tensor(Float64Array.of(Number(value)), [], dtype);
+  const tensor = cx.zeros([], complexDType(part));
+  tensor.assign(typeof value === 'string' ? cx.formula(value) : value);
+  return tensor;
 }
 
 /** A real file that is asked for as complex gets imaginary parts of 0. */

@@ -22,15 +22,18 @@ const nodesIn = (value: unknown): Node[] =>
 export const holdsComplex = (value: unknown): boolean =>
   isNode(value) ? isComplex(value) : Array.isArray(value) && value.some(holdsComplex);
 
-/** Operands in lists of any depth, as those lists of their real parts and of their imaginary parts. */
-export function splitComplex(operation: string, value: unknown): unknown[] {
+/**
+ * Operands in lists of any depth, as those lists of their real parts and of their imaginary parts.
+ * They are floats, unless `keepsNumbers`, for work that only moves numbers and so cannot wrap them.
+ */
+export function splitComplex(operation: string, value: unknown, keepsNumbers: boolean): unknown[] {
   const dtype = floatDType(nodesIn(value));
   const partOf = (item: unknown, part: number): unknown => {
     if (Array.isArray(item)) return item.map((inner) => partOf(inner, part));
     if (item === undefined || item === null) return item;
     const parts = leavesOf(operand(operation, item));
     const own = parts[part] ?? zerosFor(parts[0]);
-    if (own.weak) return numberIn(own) ?? { ...own, shadow: undefined };
+    if (own.weak && keepsNumbers) return numberIn(own) ?? { ...own, shadow: undefined };
     return own.dtype === 'float64' ? own : castMeant(own, dtype);
   };
   return [0, 1].map((part) => partOf(value, part));
@@ -42,7 +45,7 @@ export function operand(operation: string, value: unknown): Node {
   if (typeof value === 'number') return weakNumbers([value]);
   if (typeof value === 'boolean') return constant(Number(value), 'bool');
   if (holdsComplex(value)) {
-    const [re, im] = splitComplex(operation, value).map((part) => operand(operation, part));
+    const [re, im] = splitComplex(operation, value, true).map((part) => operand(operation, part));
     return complex(re, im);
   }
   if (holdsNode(value)) return stack(operands(operation, value), 0);

@@ -42,6 +42,7 @@ const faults = {
   ],
   quantile: ['shape', () => 'quantile or percentile: q must be from 0 to 1, or from 0 to 100.'],
   monotonic: ['shape', () => 'digitize: the bins must be ascending or descending.'],
+  weights: ['shape', () => 'cov: weights cannot be negative, and fweights must be whole.'],
   edges: ['shape', () => 'histogram: bin edges must be in ascending order.'],
   // The runtime catches this one, and runs the loop again in slices.
   overrun: ['limit', () => 'loop: it needs more rounds than one kernel may run.'],

@@ -8,7 +8,7 @@ import { buildLoop, type LoopCall, type Named } from './build.js';
 const complexIn = (named: Named): string[] =>
   [...named].flatMap(([name, node]) => (isComplex(node) ? name : []));
 
-const partNames = (name: string): string[] => [`${name}.real`, `${name}.imag`];
+const partNames = (name: string): string[] => [`${name} (real part)`, `${name} (imaginary part)`];
 
 /** Each of the `paired` gives way to its two parts. */
 function split(named: Named, paired: readonly string[]): Named {

@@ -1,8 +1,8 @@
 // How each operation takes a complex operand: by way of the same operation on real ones, where it can.
 import { holdsComplex, operand, splitComplex } from '../expr/arguments.js';
-import { abs, conj, div, exp, log, mul, pairsOf, pow } from '../expr/complex/functions.js';
+import { abs, conj, div, exp, log, mul, pow } from '../expr/complex/functions.js';
 import { sign, sinusoid, sqrt } from '../expr/complex/functions.js';
-import { bilinear, castTo, complex, componentwise } from '../expr/complex/parts.js';
+import { bilinear, castTo, complex, componentwise, pairsOf } from '../expr/complex/parts.js';
 import { prod } from '../expr/complex/products.js';
 import type { RowName } from '../expr/elementwise/index.js';
 import { tuple } from '../expr/lift.js';
@@ -10,7 +10,7 @@ import type { Node } from '../expr/node.js';
 import { asNode, op } from '../expr/ops/elementwise.js';
 import { all, over } from '../expr/ops/reductions.js';
 import { exactFloat } from '../expr/ops/shadow.js';
-import { notReal } from '../expr/promotion.js';
+import { cast, notReal } from '../expr/promotion.js';
 import { anyDTypes } from '../tensor/dtype.js';
 import { toleranceOf } from './elementwise.js';
 import type { Arguments, Build } from './float-literals.js';
@@ -44,7 +44,10 @@ class ComplexCall extends Options {
 
   /** The same on the real parts, and then on the imaginary ones. */
   onParts(): Node[] {
-    return splitComplex(this.operation, this.values).map((parts) => this.on(parts as unknown[]));
+    const keepsNumbers = /^(where|slice|transpose|reshape|flip|ravel|eq|ne)$/.test(this.operation);
+    return splitComplex(this.operation, this.values, keepsNumbers).map((parts) =>
+      this.on(parts as unknown[]),
+    );
   }
 }
 
@@ -80,10 +83,10 @@ const applying =
   (call) =>
     build(...call.operands);
 const logarithm = (base: number): Rule =>
-  applying((z) => componentwise([log(z)], (part) => op('div', part, Math.log(base))));
+  applying((z) => componentwise([log(z)], (part) => op('div', part, Math.log(base)), true));
 
 const closeness: Rule = (call) => {
-  const [[a, b], [c, d]] = pairsOf(...call.operands);
+  const [[a, b], [c, d]] = pairsOf(call.operands);
   const [gap, size] = [op('hypot', op('sub', a, c), op('sub', b, d)), op('hypot', c, d)];
   const [rtol, atol, equalNan] = toleranceOf(call);
   const isNear = op(
@@ -102,14 +105,19 @@ const table: [operations: string, parameters: string, rule: Rule][] = [
   [
     'slice transpose reshape flip broadcastTo take compact roll repeat tile moveaxis swapaxes ' +
       'matrixTranspose squeeze expandDims ravel split unstack rot90 diagonal diag tril triu ' +
-      'takeAlongAxis neg positive round nanToNum sum mean average cumsum trace gradient',
+      'takeAlongAxis round nanToNum sum mean average cumsum trace gradient',
     'x',
     linear,
   ],
-  ['add sub where mix diff stack concat', 'x y prepend append arrays', linear],
+  [
+    'add sub neg positive',
+    'x y',
+    (call) => componentwise(call.operands, (...parts) => call.on(parts), true),
+  ],
+  ['where mix diff stack concat', 'x y prepend append arrays', linear],
   ['lookup interp', 'table fp left right', linear],
   ['pad expand scatter', 'x constantValues base packed values', linearInto],
-  ['mul matmul dot outer cross vecdot', 'x y a b', product],
+  ['matmul dot outer cross vecdot', 'a b', product],
   ['all any count nonzero logicalAnd logicalOr logicalXor logicalNot', 'x y', testing],
   ['ne isnan isinf', 'x y', combining('or')],
   ['eq isfinite', 'x y', combining('and')],
@@ -123,7 +131,7 @@ const table: [operations: string, parameters: string, rule: Rule][] = [
   ['reciprocal', 'x', applying((z) => div(asNode(1), z))],
   ['log2', 'x', logarithm(2)],
   ['log10', 'x', logarithm(10)],
-  ...Object.entries({ abs, div, exp, log, pow, sign, sqrt }).map(
+  ...Object.entries({ abs, div, exp, log, mul, pow, sign, sqrt }).map(
     ([name, build]): [string, string, Rule] => [name, 'x y', applying(build)],
   ),
   // These know of complex arrays themselves.
@@ -147,5 +155,7 @@ export function withComplex(name: string, given: Arguments, build: Build): Node 
   if (stray) throw notReal(name, `${stray} must be real`);
   const result = rule!(new ComplexCall(name, given, keys, build));
   // A number such as abs(3 + 4j) is a float, even if it is whole.
-  return result.weak ? exactFloat(result) : result;
+  return result.weak
+    ? exactFloat({ ...cast(result, 'float32'), weak: result.weak, retyped: result.retyped })
+    : result;
 }

@@ -61,7 +61,7 @@ export const composed: Declarations = {
   },
   /**
    * The blend `x * (1 - t) + y * t`, as in WGSL.
-   * @method <A extends Operand, B extends Operand>(y: A, t: B): Expr<FloatWith<FloatWith<D, A>, B>>
+   * @method <A extends Operand, B extends Operand>(y: A, t: B): Expr<FloatWith<D, A | B>>
    * @example await cx.tensor([0, 10]).mix(20, 0.25).read(); // [5, 12.5]
    */
   mix: {
@@ -74,7 +74,7 @@ export const composed: Declarations = {
   /**
    * A smooth step from 0 at `edge0` to 1 at `edge1`, as in WGSL. The function takes `x` last, as
    * WGSL's does.
-   * @method <A extends Operand, B extends Operand>(edge0: A, edge1: B): Expr<FloatWith<FloatWith<D, A>, B>>
+   * @method <A extends Operand, B extends Operand>(edge0: A, edge1: B): Expr<FloatWith<D, A | B>>
    * @example await cx.tensor([-1, 1, 2, 9]).smoothstep(0, 4).read(); // [0, 0.15625, 0.5, 1]
    */
   smoothstep: {

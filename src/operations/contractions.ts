@@ -12,8 +12,7 @@ import { diagonalOf, diagonalOptions } from './rearranging.js';
 export const contractions: Declarations = {
   /**
    * The table of the products of each element of `a` with each of `b`. Both are flattened.
-   * @method <E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>
-   * @method <const O extends Operand>(other: O): Expr<Promoted<D, O>>
+   * @method <const O extends AnyOperand>(other: O): Expr<Promoted<D, O>>
    * @example await cx.tensor([1, 2]).outer([3, 4]).toArray(); // [[3, 4], [6, 8]]
    */
   outer: {
@@ -24,8 +23,7 @@ export const contractions: Declarations = {
    * The dot products of vectors along an axis. The other axes broadcast, and a complex `a` is
    * conjugated.
    * - `axis`: The axis of the vectors, in each operand. By default the last.
-   * @method <E extends ComplexDType>(other: Expr<E>, options?: { axis?: number }): Expr<ComplexOf<D, E>>
-   * @method <const O extends Operand>(other: O, options?: { axis?: number }): Expr<Promoted<D, O>>
+   * @method <const O extends AnyOperand>(other: O, options?: { axis?: number }): Expr<Promoted<D, O>>
    */
   vecdot: {
     operands: ['a', 'b'],
@@ -47,8 +45,7 @@ export const contractions: Declarations = {
    * - `axisb`: The same in `b`.
    * - `axisc`: The same in the result.
    * - `axis`: Sets all three.
-   * @method <E extends ComplexDType>(other: Expr<E>, options?: { axisa?: number; axisb?: number; axisc?: number; axis?: number }): Expr<ComplexOf<D, E>>
-   * @method <const O extends Operand>(other: O, options?: { axisa?: number; axisb?: number; axisc?: number; axis?: number }): Expr<Promoted<D, O>>
+   * @method <const O extends AnyOperand>(other: O, options?: { axisa?: number; axisb?: number; axisc?: number; axis?: number }): Expr<Promoted<D, O>>
    * @example await cx.tensor([1, 0, 0]).cross([0, 1, 0]).read(); // [0, 0, 1]
    */
   cross: {
@@ -80,8 +77,7 @@ export const contractions: Declarations = {
    * `b`.
    * - `axes`: How many of the last axes of `a` meet the first of `b`, by default 2. Or a pair: the
    *   axis or axes of `a`, and those of `b`.
-   * @method <E extends ComplexDType>(other: Expr<E>, axes?: number | readonly (number | readonly number[])[]): Expr<ComplexOf<D, E>>
-   * @method <const O extends Operand>(other: O, axes?: number | readonly (number | readonly number[])[]): Expr<Promoted<D, O>>
+   * @method <const O extends AnyOperand>(other: O, axes?: number | readonly (number | readonly number[])[]): Expr<Promoted<D, O>>
    * @example cx.zeros([5, 4, 3]).tensordot(cx.zeros([4, 2]), [1, 0]).shape; // [5, 3, 2]
    */
   tensordot: {

@@ -1,15 +1,22 @@
-import type { Node } from '../expr/node.js';
+import { holdsNode, operand } from '../expr/arguments.js';
+import { isNode, type Node } from '../expr/node.js';
 import { bincount } from '../expr/ops/counting.js';
 import { histogram, type Binning } from '../expr/ops/histogram.js';
+import { listOf, shapeError } from '../tensor/shape.js';
 import type { Declarations, Options } from './operation.js';
 
 /** The bins and range of a histogram, or of one axis of a two-dimensional one. */
 function binning(o: Options, axis?: number): Binning {
-  const plain = (value: unknown): unknown =>
-    ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : (value ?? undefined);
-  const forAxis = (value: unknown): unknown =>
-    plain(axis !== undefined && Array.isArray(value) && value.length === 2 ? value[axis] : value);
-  return { bins: forAxis(o.get('bins')) ?? 10, range: forAxis(o.get('range')) };
+  const forAxis = (name: string): unknown => {
+    const given = o.get(name);
+    if (axis !== undefined && isNode(given) && given.shape[0] === 2)
+      throw shapeError(o.operation, `${name} must be a list here, with one for each axis.`);
+    const value =
+      axis !== undefined && Array.isArray(given) && given.length === 2 ? given[axis] : given;
+    if (holdsNode(value)) return operand(o.operation, value);
+    return ArrayBuffer.isView(value) ? listOf(value) : (value ?? undefined);
+  };
+  return { bins: forAxis('bins') ?? 10, range: forAxis('range') };
 }
 
 const counted = (o: Options, samples: Node[], axes: Binning[]): Node =>
@@ -34,12 +41,12 @@ export const counting: Declarations = {
    * The int32 counts of a histogram, with NumPy's edges: each bin holds its left edge, and the last its
    * right edge too. NaN and values outside the range are not counted.
    * - `bins`: The number of equal bins, 10 by default, or the edges, as a list or an expression.
-   * - `range`: `[low, high]`. By default that of the data, which must then be finite.
+   * - `range`: `[low, high]`, which may be expressions. By default that of the data, which must then be finite.
    * - `density`: Gives each bin's share of the total over its width, as floats.
    * - `weights`: Sums these, which have the shape of `x`, instead of counting. The result is a float.
-   * @method (options: { bins?: Bins | Expr; range?: readonly number[]; density?: false; weights?: undefined }): Expr<'int32'>
-   * @method (options: { bins?: Bins | Expr; range?: readonly number[]; density?: boolean; weights?: Operand } & (Record<'density', true> | Record<'weights', Operand>)): Expr<'float32' | 'float64'>
-   * @method (options?: { bins?: Bins | Expr; range?: readonly number[] }): Expr<'int32'>
+   * @method (options: { bins?: Bins | Expr; range?: readonly (number | Expr)[]; density?: false; weights?: undefined }): Expr<'int32'>
+   * @method (options: { bins?: Bins | Expr; range?: readonly (number | Expr)[]; density?: boolean; weights?: Operand } & (Record<'density', true> | Record<'weights', Operand>)): Expr<'float32' | 'float64'>
+   * @method (options?: { bins?: Bins | Expr; range?: readonly (number | Expr)[] }): Expr<'int32'>
    * @example await cx.tensor([0.1, 0.2, 1]).histogram({ bins: 2, range: [0, 1] }).read(); // [2, 1]
    */
   histogram: {
@@ -53,9 +60,9 @@ export const counting: Declarations = {
    * - `range`: `[[x0, x1], [y0, y1]]`. By default that of the data.
    * - `density`: Gives each bin's share of the total over its area, as floats.
    * - `weights`: Sums these, which have the shape of `x`, instead of counting. The result is a float.
-   * @method (y: Operand, options: { bins?: Bins | Expr | readonly (Bins | Expr)[]; range?: readonly (readonly number[])[]; density?: false; weights?: undefined }): Expr<'int32'>
-   * @method (y: Operand, options: { bins?: Bins | Expr | readonly (Bins | Expr)[]; range?: readonly (readonly number[])[]; density?: boolean; weights?: Operand } & (Record<'density', true> | Record<'weights', Operand>)): Expr<'float32' | 'float64'>
-   * @method (y: Operand, options?: { bins?: Bins | Expr | readonly (Bins | Expr)[]; range?: readonly (readonly number[])[] }): Expr<'int32'>
+   * @method (y: Operand, options: { bins?: Bins | Expr | readonly (Bins | Expr)[]; range?: readonly (readonly (number | Expr)[])[]; density?: false; weights?: undefined }): Expr<'int32'>
+   * @method (y: Operand, options: { bins?: Bins | Expr | readonly (Bins | Expr)[]; range?: readonly (readonly (number | Expr)[])[]; density?: boolean; weights?: Operand } & (Record<'density', true> | Record<'weights', Operand>)): Expr<'float32' | 'float64'>
+   * @method (y: Operand, options?: { bins?: Bins | Expr | readonly (Bins | Expr)[]; range?: readonly (readonly (number | Expr)[])[] }): Expr<'int32'>
    * @example await cx.tensor([0, 1, 1]).histogram2d([0, 0, 1], { bins: 2 }).toArray(); // [[1, 0], [1, 1]]
    */
   histogram2d: {

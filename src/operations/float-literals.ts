@@ -28,7 +28,7 @@ const MODULAR = words(
     'matmul dot outer vecdot cross tensordot einsum',
 );
 /** What these give depends on the dtype of their operand, so it becomes the float that it stands for. */
-const FLOATING = words('pad fullLike ptp');
+const FLOATING = words('pad fullLike ptp isin');
 /** These give one of their operands. */
 const CHOOSING = words('minimum maximum clip floor ceil trunc round');
 /** These ask only whether their operand is zero. */

@@ -60,7 +60,9 @@ export const functions: ReadonlyMap<string, Declaration> = new Map(
  * variable, and must not come to be read as a call.
  */
 export const isOriginal = (name: string): boolean =>
-  (name in first && !(name in special)) || (name in casts && !name.startsWith('complex'));
+  (name in first && !(name in special)) ||
+  name.startsWith('logical') ||
+  (name in casts && !name.startsWith('complex'));
 
 const pointwise = { ...fromRows, ...elementwise, ...composed, ...casts };
 /** These need not store their operands or their results, which may therefore be larger. */

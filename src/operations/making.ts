@@ -6,7 +6,8 @@ import { isComplex, tuple } from '../expr/lift.js';
 import type { Node } from '../expr/node.js';
 import { asNode } from '../expr/ops/elementwise.js';
 import { gather } from '../expr/ops/gather.js';
-import { eye, linspace, meshgrid } from '../expr/ops/grids.js';
+import { eye, meshgrid } from '../expr/ops/grids.js';
+import { linspace } from '../expr/ops/linspace.js';
 import { integers, permutation } from '../expr/ops/random.js';
 import { broadcastTo } from '../expr/ops/views.js';
 import { floatDType } from '../expr/promotion.js';
@@ -23,7 +24,7 @@ function filled(o: Options, value: number | undefined, shape: Shape, dtype?: Any
   const typed = castTo(
     o.operation,
     fill,
-    o.dtype(dtype ?? (fill.weak ? 'float32' : dtypeOfNode(fill))),
+    o.dtype(dtype ?? (fill.weak || fill.shadow ? 'float32' : dtypeOfNode(fill))),
   );
   return componentwise([typed], (part) => broadcastTo(part, shape, o.operation));
 }
@@ -53,7 +54,7 @@ function evenlySpaced(o: Options): Node {
   const [count, endpoint] = [o.optionalCount('num') ?? 50, o.flag('endpoint', true)];
   const line = (from: Node, to: Node): Node =>
     linspace(from, to, count, endpoint, realDType(dtype));
-  return castTo('linspace', componentwise(ends, line), dtype);
+  return castTo('linspace', componentwise(ends, line, true), dtype);
 }
 
 function drawIntegers(o: Options): Node {

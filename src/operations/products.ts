@@ -7,16 +7,14 @@ export const products: Declarations = {
   /**
    * The matrix product, `a @ b`, over the last two axes. The others broadcast. A vector is a row on
    * the left and a column on the right, and an inner length of 0 gives zeros.
-   * @method <E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>
-   * @method <const O extends Operand>(other: O): Expr<Promoted<D, O>>
+   * @method <const O extends AnyOperand>(other: O): Expr<Promoted<D, O>>
    * @example await cx.tensor([[1, 2], [3, 4]]).matmul([1, 10]).read(); // [21, 43]
    */
   matmul: { operands: ['a', 'b'], build: (_, a, b) => matmul(a, b) },
   /**
    * The dot product, as NumPy's `dot`: over the last axis of `a` and the last but one of `b`.
    * - `axis`: Gives `sum(a * b, axis)` instead, for many short dot products.
-   * @method <E extends ComplexDType>(other: Expr<E>, options?: ReduceOptions): Expr<ComplexOf<D, E>>
-   * @method <const O extends Operand>(other: O, options?: ReduceOptions): Expr<Promoted<D, O>>
+   * @method <const O extends AnyOperand>(other: O, options?: ReduceOptions): Expr<Promoted<D, O>>
    * @example
    * const v = cx.tensor([[1, 2], [3, 4]]);
    * await v.dot(v, { axis: 1 }).read(); // [5, 25]

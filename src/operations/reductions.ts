@@ -33,8 +33,9 @@ const spread =
   (x, along, o) =>
     moments.spread(x, along, { ddof: o.number('ddof', 0), skipsNan: skipsNan(o), root });
 const [variance, deviation] = [spread(false), spread(true)];
+const hasOrder = (o: Options): boolean => o.has('ord') && o.get('ord') !== 'fro';
 const norm = reduction(
-  (x, along, o) => (o.has('ord') ? vectorNorm(x, along, o.number('ord')) : moments.norm(x, along)),
+  (x, along, o) => (hasOrder(o) ? vectorNorm(x, along, o.number('ord')) : moments.norm(x, along)),
   'ord',
 );
 const extremum: Reduction = (x, along, o) => reduce.extremum(o.operation, x, along);
@@ -160,16 +161,16 @@ export const reductions: Declarations = {
    * The Euclidean norm: the square root of the sum of squares, or 0 of no elements.
    * - `ord`: For `sum(abs(x) ** ord) ** (1 / ord)` instead. `Infinity` gives the greatest magnitude,
    *   `-Infinity` the least, and 0 the count of those that are not zero. It is for vectors, so with
-   *   two axes to reduce it is a `shape` error. A formula takes it by keyword only.
-   * @method <E extends ComplexDType>(this: Expr<E>, options?: ReduceOptions & { ord?: number }): Expr<RealOf<E>>
-   * @method (options?: ReduceOptions & { ord?: number }): Expr<Float<D>>
+   *   two axes to reduce it is a `shape` error, but for `'fro'`, the default. A formula takes it by keyword only.
+   * @method <E extends ComplexDType>(this: Expr<E>, options?: ReduceOptions & { ord?: number | 'fro' }): Expr<RealOf<E>>
+   * @method (options?: ReduceOptions & { ord?: number | 'fro' }): Expr<Float<D>>
    * @example await cx.tensor([[3, 4], [6, 8]]).norm({ axis: 1 }).read(); // [5, 10]
    */
   norm: {
     ...norm,
     keywordsFrom: 'ord',
     padded(o, rows, x) {
-      const neutral = o.number('ord', 2) < 0 ? Infinity : 0;
+      const neutral = hasOrder(o) && o.number('ord') < 0 ? Infinity : 0;
       return norm.build(o, fillPadding(neutral ? cast(x, floatDType([x])) : x, rows, neutral));
     },
   },

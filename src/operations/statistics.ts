@@ -242,7 +242,7 @@ export const statistics: Declarations = {
    * - `left`: The value before the first point. By default its own.
    * - `right`: The value after the last point. By default its own.
    * - `period`: Makes `x` and `xp` wrap, as angles do. `xp` may then be in any order.
-   * @method <A extends Operand, B extends Operand>(xp: A, fp: B, options?: { left?: Operand; right?: Operand; period?: number }): Expr<FloatWith<FloatWith<D, A>, B>>
+   * @method <A extends Operand, B extends Operand>(xp: A, fp: B, options?: { left?: Operand; right?: Operand; period?: number }): Expr<FloatWith<D, A | B>>
    * @example await cx.tensor([-1, 0.5, 3]).interp([0, 1, 2], [0, 10, 0]).read(); // [0, 5, 0]
    */
   interp: {

@@ -176,7 +176,9 @@ export function openWindows(space: Space, reads: readonly Access[]): Staging | u
 
   const halos = found.map(({ shifts }) => haloOf([...shifts.values()]));
   const [, [haloRows, haloCols]] = boundsOf(halos);
-  const wanted = found.some(isTransposed) ? 32 : haloRows > 0 ? 64 : TILE_ELEMENTS;
+  // A halo costs a sector at each end of a row, however few bytes of it are used.
+  const wide = found.every(({ slot }) => bytesPerElement(slot.dtype) === 1) ? 128 : 64;
+  const wanted = found.some(isTransposed) ? 32 : haloRows > 0 ? wide : TILE_ELEMENTS;
   const [tileRows, tileCols] = tileOf(height, cols, wanted);
   const pitch = (tileCols + haloCols) | 1;
   const windowWords = (tileRows + haloRows) * pitch;

@@ -118,7 +118,7 @@ export class Executor {
 
     const inputs = run.inputsToFetch();
     if (inputs.length > 0) yield* fetchAll(memory, inputs);
-    const compiling = backend.prepare?.(plan.steps);
+    const compiling = backend.prepare?.(run.steps);
     if (compiling) yield compiling;
     const sizes = run.sizesToAllocate();
     run.bind(sizes.length > 0 ? yield* wait(memory.acquire(sizes)) : []);

@@ -36,4 +36,5 @@ test('a state that is iterated must be complex from the start', async ({ folder 
   ]);
   const { stdout } = await folder.eval('z * z + 1j', 'z=0 --into z --steps 2 --dtype z=complex128');
   expect(stdout).toBe('-1+1j\n');
+  expect((await folder.eval('z * c', 'z=0.1j c=-2+1j --into z')).stdout).toBe('-0.1-0.2j\n');
 });

@@ -7,12 +7,17 @@ import { fixture, npyWith, refusal } from './support.js';
 const quiet = { onWarning() {} };
 
 /** Runs `read` on each case, and gives how many were read and how many refused. */
-function fuzz<T>(cases: fc.Arbitrary<T>, numRuns: number, read: (input: T) => { data; shape }) {
+function fuzz<T>(
+  cases: fc.Arbitrary<T>,
+  numRuns: number,
+  read: (input: T) => { data; shape; dtype },
+) {
   const outcomes = { read: 0, refused: 0 };
   const property = fc.property(cases, (input) => {
     const message = refusal(() => {
-      const { data, shape } = read(input);
-      expect(data.length).toBe(shape.reduce((count, length) => count * length, 1));
+      const { data, shape, dtype } = read(input);
+      const numbers = dtype.startsWith('complex') ? 2 : 1;
+      expect(data.length).toBe(shape.reduce((count, length) => count * length, numbers));
     });
     outcomes[message === 'nothing was thrown' ? 'read' : 'refused']++;
     return message.length < 2000 && !/\p{Cc}/u.test(message);

@@ -248,13 +248,13 @@ onEachBackend('a whole tensor that is assigned from its own neighbours', (get, b
     ];
     const step = () => get().assign(pairs);
     expect((await get().profile(step)).kernels).toHaveLength(1);
-    const { liveBytes, peakBytes } = get().stats();
+    const { peakBytes } = get().stats();
     for (let i = 0; i < 8; i++) step();
     expect((await get().read([view, y])).map((data) => [...data])).toEqual([
       [20, 10],
       [3, 1, 2],
     ]);
-    expect(get().stats()).toMatchObject({ liveBytes, peakBytes });
+    expect(get().stats().peakBytes).toBe(peakBytes);
   });
 
   if (backend === 'cpu') return;

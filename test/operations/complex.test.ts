@@ -1,5 +1,6 @@
 // What test/fixtures/numpy/complex.py cannot record: storage, assignment, loops and errors.
-import { expect, test } from 'vitest';
+import { createContext } from 'lanework';
+import { expect, onTestFinished, test } from 'vitest';
 import { methods } from '../../src/operations/index.js';
 import { codeOf, onEachBackend } from '../support/contexts.js';
 
@@ -25,15 +26,17 @@ onEachBackend('complex arrays', (get, backend) => {
   });
 
   test('are written, mapped, computed and disposed as other tensors are', async () => {
-    const { liveBytes } = get().stats();
-    const z = get().zeros([2], 'complex64');
+    // In a context of its own, where no other test's tensors are collected meanwhile.
+    const cx = await createContext({ backend, threads: 1 });
+    onTestFinished(() => cx.dispose());
+    const z = cx.zeros([2], 'complex64');
     z.write([1, 2, 3, 4]);
     await z.map((view) => void (view[3] = 0));
     const kept = await z.compact(z.imag().gt(0)).conj().compute();
     expect([String(kept), await kept.toArray()]).toEqual(['Tensor complex64 [1]', [[1, -2]]]);
-    expect(get().stats().liveBytes - liveBytes).toBe(24);
+    expect(cx.stats().liveBytes).toBe(24);
     for (const tensor of [z, kept]) tensor.dispose();
-    expect(get().stats().liveBytes).toBe(liveBytes);
+    expect(cx.stats().liveBytes).toBe(0);
     expect(await codeOf(() => z.abs())).toBe('disposed');
   });
 

@@ -60,6 +60,8 @@ onEachBackend('everyday operations', (get) => {
     expect(await read('pad(i * 2.0, (0, 1), constant_values=0.5)', { i })).toEqual([
       120_000, 120_000, 0.5,
     ]);
+    expect(await read('full(1, i[0] * 1e5)', { i })).toEqual([6e9]);
+    expect(await read('isin(i * 1e5, [6e9])', { i })).toEqual([1, 1]);
     for (const text of [
       'square(i * 1.0)',
       "einsum('i,i', i * 1.0, i)",
@@ -83,7 +85,7 @@ onEachBackend('everyday operations', (get) => {
 
   test('what is made from a shape fuses into its reader', () => {
     const text =
-      'u, v = meshgrid(linspace(0, 1, 99), arange(99)); tril(u * v + eye(99)) * repeat(ones(33), 3)';
+      'u, v = meshgrid(repeat(arange(33), 3), arange(99)); tril(u * v + eye(99)) * linspace(0, 1, 9801).reshape((99, 99))';
     expect(get().formula(text).explain().kernels).toHaveLength(1);
   });
 
@@ -109,6 +111,13 @@ onEachBackend('everyday operations', (get) => {
     ['digitize(v, [1, 3, 2])', 'shape', 'ascending or descending'],
     ['digitize(v, v)', 'shape', 'ascending or descending'],
     ['histogram(v, v)', 'shape', 'ascending'],
+    ['diff(zeros(9999), 5000)', 'limit', 'past the limit'],
+    ['repeat(v, int32(v * 1e9))', 'limit', 'repeat'],
+    ['cov(v, aweights=v - 2)', 'shape', 'negative'],
+    ['cov(v, fweights=v / 2)', 'shape', 'whole'],
+    ['cov(m[m[:, 0] == 0])', 'shape', 'only after evaluation'],
+    ["einsum('ii', m[:1])", 'shape', 'unequal axes'],
+    ['histogram2d(v, v, v[:2])', 'shape', 'one for each axis'],
     ['average(m, weights=v)', 'shape', 'match neither'],
     ['gradient(v[:1])', 'shape', 'needs 2 elements'],
     ['cross(m.T, m.T, axis=5)', 'shape', 'no axis 5'],

@@ -45,7 +45,7 @@ export const life = defineJob({
   measurements: {
     workloads: {},
     native: { timesNumpy: 1 / 2 },
-    counts: { footprint: 1.5, sectors: 2.5, dispatches: 1, size: 512 },
+    counts: { footprint: 1.5, sectors: 2.5, dispatches: 1, size: 512, withoutPeers: true },
   },
   create,
 });

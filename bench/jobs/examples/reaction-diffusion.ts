@@ -52,7 +52,7 @@ export const reactionDiffusion = defineJob({
   measurements: {
     workloads: {},
     native: { timesNumpy: 1 / 5 },
-    counts: { footprint: 1.5, sectors: 2.5, dispatches: 2, size: 512 },
+    counts: { footprint: 1.5, sectors: 2.5, dispatches: 2, size: 512, withoutPeers: true },
   },
   create,
 });

@@ -1,18 +1,26 @@
 // The elementwise functions of complex numbers, from real operations on their parts.
-import { leavesOf } from '../lift.js';
+import { weakNumbers } from '../leaves.js';
+import { isComplex } from '../lift.js';
 import type { Node } from '../node.js';
-import { asNode, numberIn, op, where, type Term } from '../ops/elementwise.js';
+import { asNode, isNumbers, numberIn, op, where, type Term } from '../ops/elementwise.js';
 import { applied, cast } from '../promotion.js';
-import { bilinear, complex, partsOf, zerosFor } from './parts.js';
+import { bilinear, complex, pairsOf } from './parts.js';
 
 /** Up to this, a constant whole exponent multiplies, as in NumPy. */
 const MOST_MULTIPLIED = 100;
 
 /** `where`, which also folds when the condition is known. */
 function choose(condition: Node, whenTrue: Term, whenFalse: Term): Node {
-  if (condition.kind !== 'constant' || condition.shape.length > 0)
-    return where(condition, whenTrue, whenFalse);
-  return asNode(condition.value ? whenTrue : whenFalse);
+  const [yes, no] = [whenTrue, whenFalse].map(asNode);
+  if (condition.kind === 'constant' && condition.shape.length === 0)
+    return condition.value ? yes : no;
+  const flags = condition.kind === 'input' && condition.source.values;
+  if (!flags || !isNumbers(yes) || !isNumbers(no)) return where(condition, yes, no);
+  const at = ({ weak }: Node, i: number): number => weak![i] ?? weak![0];
+  return weakNumbers(
+    Array.from(flags, (flag, i) => at(flag ? yes : no, i)),
+    condition.shape,
+  );
 }
 
 /** A value that a shader compiler may not regroup with the arithmetic around it. */
@@ -33,24 +41,29 @@ function inRange(a: Node, b: Node): Node[] {
   return [scaled(a, scale), scaled(b, scale), scale];
 }
 
-/** Both parts of each operand, real ones too. */
-export const pairsOf = (...operands: Node[]): Node[][] =>
-  partsOf(operands).map(([re, im]) => [re, im ?? zerosFor(re)]);
+const pairs = (...operands: Node[]): Node[][] => pairsOf(operands, true);
 
-export const mul = (z: Node, w: Node): Node => bilinear(z, w, (a, b) => op('mul', a, b));
-export const abs = (z: Node): Node => op('hypot', ...pairsOf(z)[0]);
-export const angle = (z: Node): Node => op('atan2', ...pairsOf(z)[0].reverse());
+export function mul(z: Node, w: Node): Node {
+  const product = bilinear(z, w, (a, b) => op('mul', a, b), true);
+  if (isComplex(z) && isComplex(w)) return product;
+  // A real factor's imaginary 0 would set the signs of zeros, which pick the side of a branch cut.
+  const [[re, im], [a, b]] = pairs(product, isComplex(z) ? z : w);
+  return complex(op('sub', re, op('copysign', 0, b)), op('add', im, op('copysign', 0, a)));
+}
+
+export const abs = (z: Node): Node => op('hypot', ...pairs(z)[0]);
+export const angle = (z: Node): Node => op('atan2', ...pairs(z)[0].reverse());
 
 export function conj(z: Node): Node {
-  const [re, im] = leavesOf(z);
-  return im ? complex(re, op('neg', im)) : z;
+  if (!isComplex(z)) return z;
+  const [[re, im]] = pairs(z);
+  return complex(re, op('neg', im));
 }
 
 /** Smith's method, on operands that are scaled first. */
 export function div(z: Node, w: Node): Node {
-  const [top, bottom] = pairsOf(z, w);
-  if (w.kind !== 'complex')
-    return complex(op('div', top[0], bottom[0]), op('div', top[1], bottom[0]));
+  const [top, bottom] = pairs(z, w);
+  if (!isComplex(w)) return complex(op('div', top[0], bottom[0]), op('div', top[1], bottom[0]));
   const [[a, b, topScale], [c, d, bottomScale]] = [top, bottom].map(([re, im]) => inRange(re, im));
   const isUpright = op('lt', op('abs', c), op('abs', d));
   // Turning both by a quarter makes the divisor's real part the larger.
@@ -70,10 +83,12 @@ export function div(z: Node, w: Node): Node {
 const times = (size: Node, factor: Node): Node =>
   choose(op('eq', factor, 0), factor, scaled(size, factor));
 
+/** Where exp(x) overflows, though its product with a cosine may not. It is then taken in two halves. */
+const overflows = (x: Node): Node => op('gt', x, isSingle(x) ? 88 : 709);
+
 export function exp(z: Node): Node {
-  const [[a, b]] = pairsOf(z);
-  // In two halves, where exp(a) overflows but its product with a cosine may not.
-  const isLarge = op('gt', a, isSingle(a) ? 88 : 709);
+  const [[a, b]] = pairs(z);
+  const isLarge = overflows(a);
   const size = op('exp', choose(isLarge, op('mul', a, 0.5), a));
   const part = (name: 'cos' | 'sin'): Node =>
     choose(op('eq', a, -Infinity), 0, times(choose(isLarge, size, 1), times(size, op(name, b))));
@@ -81,7 +96,7 @@ export function exp(z: Node): Node {
 }
 
 export function log(z: Node): Node {
-  const [[re, im]] = pairsOf(z);
+  const [[re, im]] = pairs(z);
   const [a, b, scale] = inRange(re, im);
   const size = op('hypot', a, b);
   // Near the unit circle the logarithm is small, and the rounding of `size` would swamp it.
@@ -101,7 +116,7 @@ export function log(z: Node): Node {
 }
 
 export function sqrt(z: Node): Node {
-  const [[re, im]] = pairsOf(z);
+  const [[re, im]] = pairs(z);
   const [a, b, scale] = inRange(re, im);
   const root = op('sqrt', op('mul', op('add', op('abs', a), op('hypot', a, b)), 0.5));
   const other = choose(op('eq', root, 0), 0, op('div', op('abs', b), op('add', root, root)));
@@ -124,7 +139,7 @@ export function pow(z: Node, w: Node): Node {
   if (constant === 0.5) return sqrt(z);
   if (constant && Number.isInteger(constant) && Math.abs(constant) <= MOST_MULTIPLIED)
     return wholePower(z, constant);
-  const [[a, b], [c, d]] = pairsOf(z, w);
+  const [[a, b], [c, d]] = pairs(z, w);
   const usual = exp(mul(complex(c, d), log(complex(a, b))));
   const [isZero, isToZero] = [larger(a, b), larger(c, d)].map((size) => op('eq', size, 0));
   const ofZero = choose(op('gt', c, 0), 0, NaN);
@@ -136,11 +151,15 @@ export function pow(z: Node, w: Node): Node {
 
 /** The sine, the cosine and their hyperbolic forms, told apart by name. */
 export function sinusoid(name: string, z: Node): Node {
-  const [[a, b]] = pairsOf(z);
+  const [[a, b]] = pairs(z);
   const isHyperbolic = name.endsWith('h');
   const [turn, growth] = isHyperbolic ? [b, a] : [a, b];
+  const isLarge = overflows(op('abs', growth));
+  const reduced = choose(isLarge, op('mul', growth, 0.5), growth);
+  // There, each of these at half the argument is half of the square root of exp.
+  const rest = choose(isLarge, op('mul', op('cosh', reduced), 2), 1);
   const term = (hyperbolic: 'sinh' | 'cosh', circular: 'sin' | 'cos'): Node =>
-    times(op(hyperbolic, growth), op(circular, turn));
+    times(rest, times(op(hyperbolic, reduced), op(circular, turn)));
   if (name.startsWith('cos')) {
     const im = term('sinh', 'sin');
     return complex(term('cosh', 'cos'), isHyperbolic ? im : op('neg', im));
@@ -151,9 +170,14 @@ export function sinusoid(name: string, z: Node): Node {
 
 /** `z / abs(z)`, and 0 for 0. */
 export function sign(z: Node): Node {
-  const [[re, im]] = pairsOf(z);
+  const [[re, im]] = pairs(z);
   const [a, b] = inRange(re, im);
   const size = op('hypot', a, b);
-  const unit = (part: Node): Node => choose(op('eq', size, 0), 0, op('div', part, size));
+  const unit = (part: Node): Node =>
+    choose(
+      op('eq', size, 0),
+      0,
+      choose(op('isinf', part), op('sign', part), op('div', part, size)),
+    );
   return complex(unit(a), unit(b));
 }

@@ -40,32 +40,57 @@ export function complex(real: Term, imaginary: Term): Node {
 
 /**
  * The real and the imaginary part of each operand, as floats of one precision. A real operand has
- * only the first. If all are single numbers they stay so, and what is done with them is folded.
+ * only the first. For `elementwise` work numbers stay so, if all are, and it is folded.
  */
-export function partsOf(operands: readonly Node[]): Node[][] {
+export function partsOf(operands: readonly Node[], elementwise = false): Node[][] {
   const dtype = floatDType(operands);
-  const folds = operands.flatMap(leavesOf).every((part) => numberIn(part) !== undefined);
+  const leaves = operands.flatMap(leavesOf);
+  const lists = leaves.filter(({ shape }) => shape.length > 0);
+  const folds =
+    elementwise &&
+    leaves.every(isNumbers) &&
+    lists.every(({ shape }) => sameShape(shape, lists[0].shape));
   return operands.map((operand) =>
-    leavesOf(operand).map((part) => (folds ? weakNumbers(part.weak!) : castMeant(part, dtype))),
+    leavesOf(operand).map((part) =>
+      folds ? weakNumbers(part.weak!, part.shape) : castMeant(part, dtype),
+    ),
   );
 }
 
 /** The imaginary part of a real array. */
-export const zerosFor = ({ weak, dtype, shape }: Node): Node =>
-  weak && shape.length === 0 ? weakNumbers([0]) : constant(0, dtype, shape);
+export const zerosFor = (x: Node): Node =>
+  isNumbers(x)
+    ? weakNumbers(
+        x.weak!.map(() => 0),
+        x.shape,
+      )
+    : constant(0, x.dtype, x.shape);
+
+/** Both parts of each operand, real ones too. */
+export const pairsOf = (operands: readonly Node[], elementwise = false): Node[][] =>
+  partsOf(operands, elementwise).map(([re, im]) => [re, im ?? zerosFor(re)]);
 
 /** A linear function of real arrays, on complex ones too. */
-export function componentwise(operands: readonly Node[], build: (...parts: Node[]) => Node): Node {
+export function componentwise(
+  operands: readonly Node[],
+  build: (...parts: Node[]) => Node,
+  elementwise = false,
+): Node {
   if (!operands.some(isComplex)) return build(...operands);
-  const parts = partsOf(operands);
-  const [re, im] = [0, 1].map((i) => build(...parts.map((own) => own[i] ?? zerosFor(own[0]))));
+  const pairs = pairsOf(operands, elementwise);
+  const [re, im] = [0, 1].map((i) => build(...pairs.map((pair) => pair[i])));
   return complex(re, im);
 }
 
 /** A product of real arrays, on complex ones too. */
-export function bilinear(x: Node, y: Node, times: (a: Node, b: Node) => Node): Node {
+export function bilinear(
+  x: Node,
+  y: Node,
+  times: (a: Node, b: Node) => Node,
+  elementwise = false,
+): Node {
   if (!isComplex(x) && !isComplex(y)) return times(x, y);
-  const [[a, b], [c, d]] = partsOf([x, y]);
+  const [[a, b], [c, d]] = partsOf([x, y], elementwise);
   if (!b || !d) return complex(times(a, c), b ? times(b, c) : times(a, d));
   return complex(op('sub', times(a, c), times(b, d)), op('add', times(a, d), times(b, c)));
 }

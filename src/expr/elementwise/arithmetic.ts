@@ -15,26 +15,22 @@ const flooredRemainder = (a: number, b: number): number =>
 export const arithmetic = {
   /**
    * The sum, `x + y`. Integers wrap.
-   * @method <E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>
-   * @method <const O extends Operand>(other: O): Expr<Promoted<D, O>>
+   * @method <const O extends AnyOperand>(other: O): Expr<Promoted<D, O>>
    */
   add: binary('arithmetic', (a, b) => a.add(b), (a, b) => a + b),
   /**
    * The difference, `x - y`. Integers wrap.
-   * @method <E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>
-   * @method <const O extends Operand>(other: O): Expr<Promoted<D, O>>
+   * @method <const O extends AnyOperand>(other: O): Expr<Promoted<D, O>>
    */
   sub: binary('arithmetic', (a, b) => a.sub(b), (a, b) => a - b),
   /**
    * The elementwise product, `x * y`. Integers wrap.
-   * @method <E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>
-   * @method <const O extends Operand>(other: O): Expr<Promoted<D, O>>
+   * @method <const O extends AnyOperand>(other: O): Expr<Promoted<D, O>>
    */
   mul: binary('arithmetic', (a, b) => a.mul(b), (a, b) => a * b),
   /**
    * The quotient, `x / y`, which is always a float.
-   * @method <E extends ComplexDType>(other: Expr<E>): Expr<ComplexOf<D, E>>
-   * @method <O extends Operand>(other: O): Expr<FloatWith<D, O>>
+   * @method <O extends AnyOperand>(other: O): Expr<FloatWith<D, O>>
    */
   div: binary('float', (a, b) => a.div(b), (a, b) => a / b, 4),
   /**
@@ -51,8 +47,7 @@ export const arithmetic = {
   mod: binary('arithmetic', mod, flooredRemainder, 30),
   /**
    * The power, `x ** y`. Integers wrap, and with them a negative constant exponent is a `dtype` error.
-   * @method <E extends ComplexDType>(exponent: Expr<E>): Expr<ComplexOf<D, E>>
-   * @method <const O extends Operand>(exponent: O): Expr<Promoted<D, O>>
+   * @method <const O extends AnyOperand>(exponent: O): Expr<Promoted<D, O>>
    */
   pow: binary('arithmetic', (a, b) => (isFloatType(a.type) ? pow : integerPow)(a, b), Math.pow, 150),
   /**

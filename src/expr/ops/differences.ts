@@ -1,18 +1,25 @@
 // Differences between neighbours along an axis.
+import { LaneworkError } from '../../errors.js';
+import { isFloat, type DType } from '../../tensor/dtype.js';
 import { checkAxis, differ, formatShape, shapeError } from '../../tensor/shape.js';
 import type { Node } from '../node.js';
 import { cast, commonDType, floatDType } from '../promotion.js';
 import { extend } from './edges.js';
-import { op, where } from './elementwise.js';
+import { difference, op, where } from './elementwise.js';
 import { alongAxis, broadcastTo, concat, coordinate, narrow } from './views.js';
 
-function firstDifference(x: Node, axis: number): Node {
-  const length = Math.max(x.shape[axis] - 1, 0);
-  return op(
-    x.dtype === 'bool' ? 'ne' : 'sub',
-    narrow(x, axis, 1, length),
-    narrow(x, axis, 0, length),
-  );
+/** Each is a layer of the graph. Far fewer leave nothing but rounding errors. */
+const MOST_DIFFERENCES = 256;
+
+/** All but the first along an axis, and all but the last. */
+function neighbours(x: Node, axis: number): Node[] {
+  return [1, 0].map((start) => narrow(x, axis, start, Math.max(x.shape[axis] - 1, 0)));
+}
+
+/** The differences along an axis, as floats. */
+export function gapsIn(x: Node, axis: number, dtype: DType): Node {
+  const [later, earlier] = neighbours(x, axis);
+  return difference(later, earlier, dtype);
 }
 
 export function diff(
@@ -31,13 +38,16 @@ export function diff(
   let result = parts.length > 1 ? concat(parts.map(slab), axis, 'diff') : x;
   // Once it is empty, more differences change nothing.
   const rounds = Math.min(order, result.shape[axis] || 1);
-  for (let i = 0; i < rounds; i++) result = firstDifference(result, axis);
+  if (rounds > MOST_DIFFERENCES)
+    throw new LaneworkError('limit', `diff: n is ${order}, past the limit of ${MOST_DIFFERENCES}.`);
+  for (let i = 0; i < rounds; i++)
+    result = op(dtype === 'bool' ? 'ne' : 'sub', ...neighbours(result, axis));
   return result;
 }
 
 /** `spacing` is one number, or the coordinates along the axis. */
-export function gradient(given: Node, spacing: Node, axis: number, edgeOrder: number): Node {
-  const { shape } = given;
+export function gradient(x: Node, spacing: Node, axis: number, edgeOrder: number): Node {
+  const { shape } = x;
   const length = shape[axis];
   if (length <= edgeOrder)
     throw shapeError(
@@ -49,21 +59,19 @@ export function gradient(given: Node, spacing: Node, axis: number, edgeOrder: nu
       'gradient',
       `a spacing must be one number or [${length}], not ${formatShape(spacing.shape)}.`,
     );
-  const dtype = floatDType([given, spacing]);
-  const x = cast(given, dtype);
+  const dtype = floatDType([x, spacing]);
   const at = coordinate(shape, axis);
   const shifted = (values: Node, by: number): Node => extend(values, axis, by, length, 'edge');
   const isEnd = op('or', op('eq', at, 0), op('eq', at, length - 1 || 0));
 
   let slopes: Node;
   if (spacing.shape.length === 0) {
-    const rise = op('sub', shifted(x, 1), shifted(x, -1));
+    const values = isFloat(x.dtype) ? cast(x, dtype) : x;
+    const rise = difference(shifted(values, 1), shifted(values, -1), dtype);
     slopes = op('div', op('mul', rise, where(isEnd, 1, 0.5)), spacing);
   } else {
-    // Numbers and integers are subtracted before they are rounded.
-    const exact = spacing.dtype === 'uint32' ? cast(spacing, 'int32') : spacing;
-    const gaps = alongAxis(cast(firstDifference(exact, 0), dtype), axis, shape.length);
-    const chords = op('div', firstDifference(x, axis), gaps);
+    const gaps = alongAxis(gapsIn(spacing, 0, dtype), axis, shape.length);
+    const chords = op('div', gapsIn(x, axis, dtype), gaps);
     const [back, ahead] = [-1, 0].map((by) => shifted(gaps, by));
     const weighed = op(
       'add',

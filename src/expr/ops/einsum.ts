@@ -197,6 +197,11 @@ export function einsum(subscripts: unknown, operands: readonly Node[]): Node {
     const labels = labelsOf(terms[i], own);
     if (labels.length !== shape.length)
       throw shapeError('einsum', `'${terms[i]}' does not match the axes of ${formatShape(shape)}.`);
+    if (labels.some((label, axis) => differ(shape[labels.indexOf(label)], shape[axis])))
+      throw shapeError(
+        'einsum',
+        `'${terms[i]}' asks for a diagonal of ${formatShape(shape)} across unequal axes.`,
+      );
     spare = Math.max(spare, own);
     return labels;
   });

@@ -178,6 +178,13 @@ function integerGap(a: Node, b: Node, dtype: DType): Node {
   return where(op('lt', a, b), op('neg', gap(v, u)), gap(u, v));
 }
 
+/** `a - b` as a float. Numbers and integers are subtracted before they are rounded. */
+export function difference(a: Node, b: Node, dtype: DType): Node {
+  if (isNumbers(a) && isNumbers(b)) return cast(op('sub', a, b), dtype);
+  if (!isFloat(a.dtype) && !isFloat(b.dtype)) return integerGap(a, b, dtype);
+  return op('sub', cast(a, dtype), cast(b, dtype));
+}
+
 export function isclose(a: Node, b: Node, rtol: number, atol: number, equalNan: boolean): Node {
   const dtype = floatDType([a, b]);
   const [x, y] = [cast(a, dtype), cast(b, dtype)];

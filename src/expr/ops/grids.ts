@@ -1,7 +1,5 @@
 // Arrays and masks that are computed from each element's position.
-import { doubleWordProduct, twoSum } from '../../ir/math/float.js';
-import { select } from '../../ir/value.js';
-import { holds, isFloat, type DType } from '../../tensor/dtype.js';
+import { holds } from '../../tensor/dtype.js';
 import {
   broadcastShapes,
   checkShape,
@@ -10,8 +8,8 @@ import {
   type Shape,
 } from '../../tensor/shape.js';
 import { constant, iota } from '../leaves.js';
-import type { Node, Operation } from '../node.js';
-import { applied, cast, castNumbers, dtypeError, floatDType } from '../promotion.js';
+import type { Node } from '../node.js';
+import { cast, dtypeError } from '../promotion.js';
 import { diagonal } from './axes.js';
 import { extend } from './edges.js';
 import { op, where } from './elementwise.js';
@@ -72,50 +70,4 @@ export function arange(start: number, stop: number, step: number): Node {
   return whole && start === 0 && step === 1
     ? positions
     : op('add', op('mul', positions, step), start);
-}
-
-/** start + i * step in float32, from double words, so that only the result is rounded. */
-const along: Operation = {
-  name: 'along a line',
-  cost: 10,
-  codeSize: 40,
-  lower(i, start, startLow, step, stepLow) {
-    const [whole, rest] = [i.and(-4096), i.and(4095)].map((part) => part.convert('f32'));
-    const [product, productLow] = doubleWordProduct(twoSum(whole, rest), [step, stepLow]);
-    const [sum, sumLow] = twoSum(start, product);
-    const value = sum.add(sumLow.add(productLow).add(startLow).rounded());
-    // What is left where the line crosses zero is the error of the double words.
-    return select(value.abs().lt(start.abs().mul(2 ** -44)), 0, value);
-  },
-};
-
-/** The points are along a new first axis. The ends broadcast. */
-export function linspace(
-  from: Node,
-  to: Node,
-  count: number,
-  endpoint: boolean,
-  dtype: DType,
-): Node {
-  const ends = broadcastShapes('linspace', [from.shape, to.shape]);
-  const shape = [count, ...ends];
-  const i = coordinate(shape, 0);
-  const precision = dtype === 'float64' ? dtype : floatDType([from, to]);
-  const [start, stop] = [from, to].map((end) =>
-    end.weak && !end.retyped ? end : cast(end, precision),
-  );
-  const steps = Math.max(count - Number(endpoint), 1);
-  // Halved, the span cannot overflow.
-  const half = op('div', op('sub', op('mul', stop, 0.5), op('mul', start, 0.5)), steps);
-  const words = (x: Node): Node[] => [
-    cast(x, 'float32'),
-    x.weak ? castNumbers(x, 'float32', (n) => n - Math.fround(n) || 0) : constant(0, 'float32'),
-  ];
-  const line =
-    precision === 'float64'
-      ? op('add', op('mul', cast(i, precision), half), op('mul', start, 0.5))
-      : applied(along, precision, [i, ...words(op('mul', start, 0.5)), ...words(half)]);
-  const doubled = op('add', line, line);
-  const points = endpoint && count > 1 ? where(op('eq', i, count - 1), stop, doubled) : doubled;
-  return cast(isFloat(dtype) ? points : op('floor', points), dtype);
 }

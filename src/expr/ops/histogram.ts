@@ -10,11 +10,13 @@ import {
   shapeError,
   sizeOf,
 } from '../../tensor/shape.js';
-import { constant, constantArray, weakNumbers } from '../leaves.js';
+import { constant, constantArray, numbersAs } from '../leaves.js';
 import { isNode, makeNode, type Node, type Operation, type Staged } from '../node.js';
 import { applied, cast, floatDType, widened } from '../promotion.js';
+import { numbers } from '../staging.js';
+import { unstack } from './axes.js';
 import { checkWeights, extremesOf } from './counting.js';
-import { diff } from './differences.js';
+import { gapsIn } from './differences.js';
 import { clip, op, where } from './elementwise.js';
 import { gather } from './gather.js';
 import { isAscending } from './interpolation.js';
@@ -38,11 +40,13 @@ const isAscendingList = (list: unknown): list is number[] =>
   list.every((edge, i) => typeof edge === 'number' && edge >= (list[i - 1] ?? edge));
 
 function countBins(operation: string, { bins, range }: Binning): number {
-  if (
-    range !== undefined &&
-    !(isAscendingList(range) && range.length === 2 && range.every(Number.isFinite))
-  ) {
-    throw shapeError(operation, `range must be [low, high] and finite, not [${String(range)}].`);
+  const isRange = isNode(range)
+    ? sameShape(range.shape, [2])
+    : range === undefined ||
+      (isAscendingList(range) && range.length === 2 && range.every(Number.isFinite));
+  if (!isRange) {
+    const given = isNode(range) ? `an array of ${formatShape(range.shape)}` : `[${String(range)}]`;
+    throw shapeError(operation, `range must be [low, high] and finite, not ${given}.`);
   }
   const isEdges = isNode(bins)
     ? bins.shape.length === 1 && !(bins.shape[0] < 2)
@@ -132,11 +136,18 @@ function binAmong(x: Node, given: Node): Node {
 }
 
 /** Each bin's share of the total, over its width along each axis. */
-function densityOf(counts: Node, edges: readonly Node[], dtype: DType): Node {
+function densityOf(counts: Node, edges: readonly (Node | number[])[], dtype: DType): Node {
+  const widthsOf = (along: Node | number[]): Node =>
+    isNode(along)
+      ? gapsIn(along, 0, dtype)
+      : numbersAs(
+          along.slice(1).map((edge, i) => edge - along[i]),
+          [along.length - 1],
+          dtype,
+        );
   const totals = cast(counts, dtype);
-  return edges.reduce(
-    (share, along, axis) =>
-      op('div', share, alongAxis(cast(diff(along, 1, 0), dtype), axis, edges.length)),
+  return edges.reduce<Node>(
+    (share, along, axis) => op('div', share, alongAxis(widthsOf(along), axis, edges.length)),
     op('div', totals, sum(totals, over('histogram', totals, null))),
   );
 }
@@ -183,22 +194,22 @@ export function histogram(
       padded,
     );
     const counts = shape.reduce((kept, bins, axis) => narrow(kept, axis, 1, bins), all);
-    if (!density) return counts;
-    return densityOf(
-      counts,
-      edges.map((along) => (isNode(along) ? along : weakNumbers(along, [along.length]))),
-      dtype,
-    );
+    return density ? densityOf(counts, edges, dtype) : counts;
   };
 
-  const needsRange = ({ bins, range }: Binning): boolean => !range && typeof bins === 'number';
+  const needsRange = ({ bins, range }: Binning): boolean =>
+    (!range || isNode(range)) && typeof bins === 'number';
   if (!axes.some(needsRange)) return count(samples);
   function* resolve(known: readonly Node[]): Staged<Node> {
     const inputs = known.slice(0, samples.length);
     const found: number[][] = [];
     for (const [i, x] of inputs.entries()) {
       if (!needsRange(axes[i])) continue;
-      found[i] = sizeOf(x.shape) === 0 ? [0, 1] : yield* extremesOf(x);
+      const { range } = axes[i];
+      if (isNode(range)) {
+        found[i] = yield* numbers(unstack(range, 0), [0, 1]);
+        countBins(operation, { bins: 1, range: found[i] });
+      } else found[i] = sizeOf(x.shape) === 0 ? [0, 1] : yield* extremesOf(x);
       if (!found[i].every(Number.isFinite)) {
         throw shapeError(
           operation,
@@ -209,6 +220,6 @@ export function histogram(
     return count(inputs, found);
   }
   // A node's inputs are where its tensors are looked for.
-  const others = [weights, ...axes.map(({ bins }) => bins)].filter(isNode);
+  const others = [weights, ...axes.flatMap(({ bins, range }) => [bins, range])].filter(isNode);
   return makeNode({ kind: 'deferred', shape, dtype, resolve }, [...samples, ...others]);
 }

@@ -1,8 +1,9 @@
 // Places values among ascending points.
+import { isFloat } from '../../tensor/dtype.js';
 import { formatShape, sameShape, shapeError } from '../../tensor/shape.js';
 import type { Node } from '../node.js';
-import { cast, floatDType } from '../promotion.js';
-import { clip, isNumbers, op, where } from './elementwise.js';
+import { cast, floatDType, widened } from '../promotion.js';
+import { clip, difference, isNumbers, op, where } from './elementwise.js';
 import { gather } from './gather.js';
 import { all } from './reductions.js';
 import { requiring } from './require.js';
@@ -42,10 +43,13 @@ export function interp(
     );
   }
   const dtype = floatDType([given, points, values]);
-  const [x, xp, fp] = [given, points, values].map((node) => cast(node, dtype));
+  // Integers, such as times, may be too large for a float to tell apart.
+  const isWhole = !isFloat(given.dtype) && !isFloat(points.dtype);
+  const [x, xp] = [given, points].map((node) => cast(node, isWhole ? widened(node.dtype) : dtype));
+  const fp = cast(values, dtype);
   if (period !== undefined) {
     if (!(Math.abs(period) > 0)) throw shapeError('interp', `the period cannot be ${period}.`);
-    const [phase, phases] = [x, xp].map((node) => op('mod', node, Math.abs(period)));
+    const [phase, phases] = [x, xp].map((node) => cast(op('mod', node, Math.abs(period)), dtype));
     const order = sort('interp', phases, 0, { indices: true });
     const around = (vector: Node, step: number): Node => {
       const sorted = gather(vector, order);
@@ -61,9 +65,13 @@ export function interp(
     gather(table, lower),
     gather(table, upper),
   ]);
-  const slope = op('div', op('sub', y1, y0), op('sub', x1, x0));
-  const line = op('add', op('mul', slope, op('sub', x, x0)), y0);
+  const slope = op('div', op('sub', y1, y0), difference(x1, x0, dtype));
+  const from = (at: Node, value: Node): Node =>
+    op('add', op('mul', slope, difference(x, at, dtype)), value);
+  const line = from(x0, y0);
   const cases: [Node, Node][] = [
+    // The other end may still give an answer, where this one is infinite.
+    [op('isnan', line), from(x1, y1)],
     [op('or', op('eq', x, x0), op('eq', y0, y1)), y0],
     [op('eq', x, x1), y1],
     [op('lt', x, first(xp)), left ?? first(fp)],

@@ -15,7 +15,7 @@ import {
 import { constant } from '../leaves.js';
 import { makeNode, recipe, type Metric, type Node, type Traits } from '../node.js';
 import { cast, commonDType, floatDType, widened } from '../promotion.js';
-import { unstack } from './axes.js';
+import { knownLength, unstack } from './axes.js';
 import { op } from './elementwise.js';
 import { extremum, reduce } from './reductions.js';
 import {
@@ -156,7 +156,7 @@ export function cross(a: Node, b: Node, axes: readonly unknown[]): Node {
   const dtype = widened(commonDType('cross', [a, b]));
   const [u, v] = [a, b].map((x, i) => {
     const axis = checkAxis('cross', axes[i], x.shape);
-    if (x.shape[axis] !== 2 && x.shape[axis] !== 3)
+    if (![2, 3].includes(knownLength('cross', x, axis)))
       throw shapeError('cross', `axis ${axis} of ${formatShape(x.shape)} must have length 2 or 3.`);
     return unstack(cast(x, dtype), axis);
   });

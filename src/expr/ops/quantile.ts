@@ -1,6 +1,5 @@
 import { pick, range, shapeError, sizeOf } from '../../tensor/shape.js';
 import { isFloat } from '../../tensor/dtype.js';
-import type { Value } from '../../ir/value.js';
 import { constant, weakNumbers } from '../leaves.js';
 import type { Node, Operation } from '../node.js';
 import { applied, cast, floatDType } from '../promotion.js';
@@ -13,52 +12,62 @@ import { broadcastTo, concat, flatten, narrow, reshape, transpose } from './view
 /** What to give where a quantile falls between two elements. */
 export type Method = 'linear' | 'lower' | 'higher' | 'nearest' | 'midpoint';
 
-/** `last` times a fraction of 63 bits, as a whole number (part 0) or what is left of it (part 1). */
+/** A u32 times a fraction of 64 bits, as a whole number (part 0) or what is left of it (part 1). */
 const scaling = (part: number): Operation => ({
   name: `scaled rank ${part}`,
   cost: 10,
-  lower(last, high, low) {
-    const twice = last.add(last).bitcast('u32');
-    const middle = twice.mul(high);
+  lower(factor, high, low) {
+    const middle = factor.mul(high);
     // Rounded, so that a product that is meant to be whole is.
-    const rest = middle.add(twice.mulHigh(low)).add(2);
-    const carry = rest.lt(middle).convert('u32');
-    const fraction = (word: Value): Value =>
-      word
-        .shr(2)
-        .bitcast('i32')
-        .convert('f32')
-        .mul(2 ** -30);
-    return part ? fraction(rest) : twice.mulHigh(high).add(carry).bitcast('i32');
+    const rest = middle.add(factor.mulHigh(low)).add(2);
+    if (!part) return factor.mulHigh(high).add(rest.lt(middle).convert('u32')).bitcast('i32');
+    return rest
+      .shr(2)
+      .bitcast('i32')
+      .convert('f32')
+      .mul(2 ** -30);
   },
 });
 
-/** The rank at or below each quantile, and how far past it that is. float32 could not hold the product. */
-function positionOf(q: Node, last: Node, isPrecise: boolean): Node[] {
-  if (isPrecise || (q.weak && last.weak)) {
-    const position = op('mul', q, last.weak && q.weak ? last : cast(last, 'float64'));
-    const whole = op('floor', position);
-    return [cast(whole, 'int32'), op('sub', position, whole)];
-  }
-  const high = op('mul', q, 2 ** 31);
+/** `count * q` in those two parts, which float32 could not hold. `q` is below `bound`, a power of two. */
+function exactProduct(count: Node, q: Node, bound: number): Node[] {
+  const high = op('mul', q, 2 ** 32 / bound);
+  const factor = op('mul', cast(count, 'uint32'), bound);
   const words = [high, op('mul', op('fract', high), 2 ** 32)].map((word) => cast(word, 'uint32'));
   return (['int32', 'float32'] as const).map((dtype, part) =>
-    applied(scaling(part), dtype, [cast(last, 'int32'), ...words]),
+    applied(scaling(part), dtype, [factor, ...words]),
   );
 }
 
-function checked(operation: string, given: Node, whole: number): Node {
-  const q = flatten(isNumbers(given) ? given : cast(given, floatDType([given])));
-  if (!isNumbers(given))
-    return requiring(
-      'quantile',
-      op('div', q, whole),
-      op('and', op('ge', q, 0), op('le', q, whole)),
+const inParts = (position: Node): Node[] => [
+  cast(op('floor', position), 'int32'),
+  op('fract', position),
+];
+
+/** The rank at or below each quantile, and how far past it that is. `q` is out of `whole`. */
+function positionOf(q: Node, whole: number, last: Node, isPrecise: boolean): Node[] {
+  if (q.weak && last.weak) return inParts(op('mul', op('div', q, whole), last));
+  if (isPrecise)
+    return inParts(
+      op('mul', op('div', q.weak ? q : cast(q, 'float64'), whole), cast(last, 'float64')),
     );
+  if (q.weak || whole === 1) return exactProduct(last, op('div', q, whole), 2);
+  // A float32 would round q / 100, so the hundreds of `last` and the rest of it are taken apart.
+  const [below, fraction] = exactProduct(op('floorDiv', last, whole), q, 128);
+  const [more, rest] = inParts(
+    op('add', fraction, op('div', op('mul', op('mod', last, whole), q), whole)),
+  );
+  return [op('add', below, more), rest];
+}
+
+function checked(operation: string, given: Node, whole: number): Node {
+  if (!isNumbers(given)) {
+    const q = flatten(cast(given, floatDType([given])));
+    return requiring('quantile', q, op('and', op('ge', q, 0), op('le', q, whole)));
+  }
   const stray = given.weak!.find((value) => !(value >= 0 && value <= whole));
-  if (stray !== undefined)
-    throw shapeError(operation, `q must be from 0 to ${whole}, not ${stray}.`);
-  return op('div', weakNumbers(given.weak!, q.shape), whole);
+  if (stray === undefined) return weakNumbers(given.weak!, [given.weak!.length]);
+  throw shapeError(operation, `q must be from 0 to ${whole}, not ${stray}.`);
 }
 
 /** From the nearer end, as NumPy does it. An end is given as it is, even beside an infinity. */
@@ -83,7 +92,8 @@ export function quantile(
   along: Over,
   method: Method,
 ): Node {
-  const q = checked(operation, given, operation.endsWith('percentile') ? 100 : 1);
+  const whole = operation.endsWith('percentile') ? 100 : 1;
+  const q = checked(operation, given, whole);
   const blends = method === 'linear' || method === 'midpoint';
   const dtype = blends ? floatDType([x]) : x.dtype;
   const kept = range(x.shape.length).filter((axis) => !along.axes.includes(axis));
@@ -100,7 +110,7 @@ export function quantile(
   const last = skipsNan
     ? op('maximum', op('sub', count(op('eq', table, table), { axes: [1], keepdims: true }), 1), 0)
     : weakNumbers([length - 1]);
-  const [below, fraction] = positionOf(q, last, floatDType([x, q]) === 'float64');
+  const [below, fraction] = positionOf(q, whole, last, floatDType([x, q]) === 'float64');
   const isPast = op('gt', fraction, 0);
   const roundsUp = (): Node =>
     where(op('eq', fraction, 0.5), op('and', below, 1), op('gt', fraction, 0.5));

@@ -4,6 +4,7 @@ import {
   checkLimits,
   differ,
   formatShape,
+  MAX_ELEMENTS,
   MAX_RANK,
   shapeError,
   sizeOf,
@@ -13,9 +14,9 @@ import { iota } from '../leaves.js';
 import { makeNode, type Node, type Staged } from '../node.js';
 import { cast, checkInteger } from '../promotion.js';
 import { numbers, store } from '../staging.js';
-import { numberIn } from './elementwise.js';
+import { numberIn, op } from './elementwise.js';
 import { gather } from './gather.js';
-import { cumulative, extremum, sum } from './reductions.js';
+import { cumulative, extremum, reduce, sum } from './reductions.js';
 import { searchsorted } from './sort.js';
 import { broadcastTo, flatten, insertAxis, reshape } from './views.js';
 
@@ -48,7 +49,10 @@ export function repeat(x: Node, repeats: Node, givenAxis: unknown): Node {
     const copies = broadcastTo(insertAxis(x, axis + 1), x.shape.toSpliced(axis + 1, 0, each));
     return reshape(copies, x.shape.with(axis, total));
   }
-  const counts = broadcastTo(cast(repeats, 'int32'), [length]);
+  const counts = broadcastTo(
+    cast(repeats.dtype === 'uint32' ? op('minimum', repeats, MAX_ELEMENTS) : repeats, 'int32'),
+    [length],
+  );
   if (repeats.weak && !repeats.retyped) {
     const listed = repeats.weak.reduce((total, count) => total + checked(count), 0);
     return repeatTo(x, counts, repeats.weak.length === 1 ? listed * length : listed, axis);
@@ -57,11 +61,15 @@ export function repeat(x: Node, repeats: Node, givenAxis: unknown): Node {
     if (source.shape[axis] === 0) return source;
     const [known] = yield* store(rest);
     const all = { axes: [0] };
-    const [least, total] = yield* numbers(
-      [extremum('min', known, all), sum(known, all)],
-      [1, known.shape[0]],
-    );
+    // The total in int32 is right once that in floats has shown that it fits.
+    const probes = [
+      extremum('min', known, all),
+      sum(cast(known, 'float32'), all),
+      reduce('sum', [known], all),
+    ];
+    const [least, roughly, total] = yield* numbers(probes, [1, 0, known.shape[0]]);
     checked(least);
+    checkLimits('repeat', [roughly]);
     return repeatTo(source, known, total, axis);
   }
   return makeNode(

@@ -107,8 +107,7 @@ export function unique(given: Node, wanted: readonly number[], equalNan: boolean
 export function isin(x: Node, among: Node): Node {
   let candidates = flatten(among);
   if (isNumbers(among)) {
-    const dtype =
-      x.weak && !among.weak!.every((n) => holds(x.dtype, n)) ? 'float32' : widened(x.dtype);
+    const dtype = widened(x.dtype);
     const held = among.weak!.filter((value) => holds(dtype, value));
     candidates = numbersAs(held, [held.length], dtype);
   }

@@ -1,14 +1,16 @@
 // Weighted means, and the covariances that are built on them.
+import { isFloat, type DType } from '../../tensor/dtype.js';
 import { checkAxes, differ, formatShape, pick, sameShape, shapeError } from '../../tensor/shape.js';
 import { constant } from '../leaves.js';
 import type { Node } from '../node.js';
 import { cast, floatDType } from '../promotion.js';
-import { diagonal } from './axes.js';
-import { clip, op, where } from './elementwise.js';
-import { mean } from './moments.js';
+import { diagonal, knownLength } from './axes.js';
+import { clip, difference, op, where } from './elementwise.js';
+import { mean, norm } from './moments.js';
 import { matmul } from './products.js';
 import { lengthOver, over, sum } from './reductions.js';
-import { broadcastTo, concat, insertAxis, placeAxes, reshape, transpose } from './views.js';
+import { requiring } from './require.js';
+import { broadcastTo, concat, insertAxis, narrow, placeAxes, reshape, transpose } from './views.js';
 
 /** The mean and the sum of its weights. Weights that sum to 0 give NaN. */
 export function average(
@@ -53,52 +55,64 @@ export interface Sampling {
   readonly aweights?: Node;
 }
 
-/** A matrix even for one variable. The mean is taken away first, so nothing cancels. */
-function covariances(operation: string, arrays: readonly Node[], sampling: Sampling): Node {
-  const { rowvar, ddof, fweights, aweights } = sampling;
-  const given = [fweights ?? [], aweights ?? []].flat();
-  const dtype = floatDType([...arrays, ...given]);
-  const asRows = (x: Node): Node => {
-    if (x.shape.length > 2)
-      throw shapeError(operation, `it needs a vector or a matrix, not ${formatShape(x.shape)}.`);
-    if (x.shape.length < 2) return reshape(cast(x, dtype), [1, x.shape[0] ?? 1]);
-    return rowvar ? cast(x, dtype) : transpose(cast(x, dtype));
-  };
-  const x = concat(arrays.map(asRows), 0, operation);
-  const [, observations] = x.shape;
-  for (const { shape } of given) {
-    if (shape.length !== 1 || differ(shape[0], observations))
-      throw shapeError(
-        operation,
-        `the weights must be [${observations}], not ${formatShape(shape)}.`,
-      );
-  }
-  const factors = given.map((each) => cast(each, dtype));
-  const weights = factors[1] ? op('mul', factors[0], factors[1]) : factors[0];
-  const [centre, totals] = average(x, weights, 1, true);
-  const deviations = op('sub', x, centre);
-  let lost = constant(ddof, dtype);
-  if (aweights)
-    lost = op(
-      'div',
-      op('mul', sum(op('mul', weights, factors.at(-1)!), { axes: [0] }), ddof),
-      totals,
-    );
-  const scatter = matmul(
-    weights ? op('mul', deviations, weights) : deviations,
-    transpose(deviations),
-    operation,
-  );
-  return op('div', scatter, op('maximum', op('sub', totals, lost), 0));
+/** A row for each variable. Integers are less the first of their row, which a float might blur. */
+function asRows(operation: string, arrays: readonly Node[], rowvar: boolean, dtype: DType): Node {
+  const parts = arrays.map((given) => {
+    const { shape } = given;
+    if (shape.length > 2)
+      throw shapeError(operation, `it needs a vector or a matrix, not ${formatShape(shape)}.`);
+    const x =
+      shape.length < 2 ? reshape(given, [1, shape[0] ?? 1]) : rowvar ? given : transpose(given);
+    knownLength(operation, x, 0);
+    return isFloat(x.dtype) || x.shape[1] === 0
+      ? cast(x, dtype)
+      : difference(x, narrow(x, 1, 0, 1), dtype);
+  });
+  return concat(parts, 0, operation);
 }
+
+/** Weights that are not negative, and for `areCounts` whole. */
+function checkedWeights(given: Node, observations: number, dtype: DType, areCounts: boolean): Node {
+  if (given.shape.length !== 1 || differ(given.shape[0], observations))
+    throw shapeError(
+      'cov',
+      `the weights must be [${observations}], not ${formatShape(given.shape)}.`,
+    );
+  const weights = cast(given, dtype);
+  return requiring(
+    'weights',
+    weights,
+    op('eq', areCounts ? op('floor', weights) : weights, op('abs', weights)),
+  );
+}
+
+/** The products of each row with each. The mean is taken away before, so nothing cancels. */
+const scatterOf = (weighed: Node, deviations: Node): Node => matmul(weighed, transpose(deviations));
 
 const scalarIfOne = (matrix: Node): Node => (matrix.shape[0] === 1 ? reshape(matrix, []) : matrix);
 
-export const cov = (arrays: readonly Node[], sampling: Sampling): Node =>
-  scalarIfOne(covariances('cov', arrays, sampling));
+export function cov(arrays: readonly Node[], { rowvar, ddof, fweights, aweights }: Sampling): Node {
+  const dtype = floatDType([...arrays, fweights ?? [], aweights ?? []].flat());
+  const x = asRows('cov', arrays, rowvar, dtype);
+  const [counts, trust] = [fweights, aweights].map(
+    (given, i) => given && checkedWeights(given, x.shape[1], dtype, i === 0),
+  );
+  const weights = counts && trust ? op('mul', counts, trust) : (counts ?? trust);
+  const [centre, totals] = average(x, weights, 1, true);
+  const deviations = op('sub', x, centre);
+  const perDegree = trust ? op('div', sum(op('mul', weights!, trust), { axes: [0] }), totals) : 1;
+  const freedom = op('maximum', op('sub', totals, op('mul', perDegree, ddof)), 0);
+  const scatter = scatterOf(weights ? op('mul', deviations, weights) : deviations, deviations);
+  return scalarIfOne(op('div', scatter, freedom));
+}
 
 export function corrcoef(arrays: readonly Node[], rowvar: boolean): Node {
-  const matrix = covariances('corrcoef', arrays, { rowvar, ddof: 1 });
-  const spreads = op('sqrt', diagonal('corrcoef', matrix, 0, [0, 1]));
-  return scalarIfOne(clip(op('div', op('div', matrix, insertAxis(spreads, 1)), spreads), -1, 1));
+  const x = asRows('corrcoef', arrays, rowvar, floatDType(arrays));
+  const rows = { axes: [1], keepdims: true };
+  const deviations = op('sub', x, mean(x, rows));
+  // As unit vectors, their products stay in range.
+  const units = op('div', deviations, norm(deviations, rows));
+  const scatter = scatterOf(units, units);
+  const lengths = op('sqrt', diagonal('corrcoef', scatter, 0, [0, 1]));
+  return scalarIfOne(clip(op('div', op('div', scatter, insertAxis(lengths, 1)), lengths), -1, 1));
 }
