@@ -132,7 +132,7 @@ export async function renderOperations(): Promise<Map<string, string>> {
     [
       'src/api/methods.ts',
       interfaceFile(
-        '/** The operations on an expression. In a formula each is the function of the same name. */\nexport interface Methods<D extends AnyDType>',
+        '/** The operations on an expression. In a formula each is the function of the same name. */\nexport interface Methods<out D extends AnyDType>',
         operations.filter(({ operands }) => operands.length > 0),
         '/* eslint-disable import-x/no-cycle -- This is part of the type of Expr. */',
       ),

@@ -34,14 +34,15 @@ const brand = Symbol.for('lanework.Expr');
 
 const orNull = (size: number): number | null => (Number.isNaN(size) ? null : size);
 
+// The checker works out variance differently by what it meets first, so `out` states it.
 /** Each operation is a method. */
-export interface Expr<D extends AnyDType = DType> extends Methods<D> {}
+export interface Expr<out D extends AnyDType = DType> extends Methods<D> {}
 
 /**
  * An immutable description of an array. It owns no memory, and reads its tensors each time that it
  * is evaluated. Built once and used in a loop, it keeps its plan.
  */
-export class Expr<D extends AnyDType = DType> {
+export class Expr<out D extends AnyDType = DType> {
   readonly #runtime: Runtime;
   readonly #node: Node;
 
@@ -207,7 +208,7 @@ export class Expr<D extends AnyDType = DType> {
 }
 
 /** A view's shape is known, and the operations that only rearrange it give a view again. */
-export interface View<D extends AnyDType = DType> extends Expr<D> {
+export interface View<out D extends AnyDType = DType> extends Expr<D> {
   /** The length of each axis. */
   get shape(): readonly number[];
   /** The number of elements. */
@@ -253,7 +254,7 @@ export interface View<D extends AnyDType = DType> extends Expr<D> {
 }
 
 /** Some or all of a tensor's elements. It copies nothing, and can be assigned to. */
-export class View<D extends AnyDType = DType> extends Expr<D> {
+export class View<out D extends AnyDType = DType> extends Expr<D> {
   /**
    * Overwrites in place, broadcasting and casting `value`, and returns at once. It is right even
    * when `value` reads this tensor, through any view. A failure rejects the next awaited call.
@@ -289,7 +290,7 @@ const assignedNodes = (target: View<AnyDType>, value: unknown): Node[] => [
 ];
 
 /** An array that owns its storage, and so the only thing to dispose. */
-export class Tensor<D extends AnyDType = DType> extends View<D> {
+export class Tensor<out D extends AnyDType = DType> extends View<D> {
   /** @internal */
   get handle(): Handle {
     return (asStored(this.node) as NodeOf<'input'>).source as Handle;

@@ -27,7 +27,7 @@ import type {
 } from './result-types.js';
 
 /** The operations on an expression. In a formula each is the function of the same name. */
-export interface Methods<D extends AnyDType> {
+export interface Methods<out D extends AnyDType> {
   /** The sum, `x + y`. Integers wrap. */
   add<const O extends AnyOperand>(other: O): Expr<Promoted<D, O>>;
 

@@ -48,13 +48,17 @@ export type ComplexOf<D, E> = D extends 'float64' | 'complex128'
 /** The dtype of the operand `O` if it is complex, and else `Otherwise`. */
 export type ComplexOr<O, Otherwise> = 0 extends 1 & O
   ? Otherwise
-  : O extends { readonly dtype: ComplexDType }
-    ? NoInfer<O>['dtype' & keyof O]
+  : O extends { readonly dtype: infer E }
+    ? 'float32' extends E
+      ? Otherwise
+      : E extends ComplexDType
+        ? NoInfer<E>
+        : Otherwise
     : Otherwise;
 
 /** The dtype of a float function of `D` and the operand `O`. */
 export type FloatWith<D, O> = D extends ComplexDType
-  ? { [E in ComplexDType]: ComplexOf<E, DTypeOf<O>> }[NoInfer<D> & ComplexDType]
+  ? NoInfer<D> | ComplexOr<O, never>
   : ComplexOr<
       O,
       D extends 'float64'

@@ -1,4 +1,4 @@
-import { isNode, type Node } from '../expr/node.js';
+import type { Node } from '../expr/node.js';
 import { numberIn } from '../expr/ops/elementwise.js';
 
 /** A record from JavaScript. Its values are converted only when they are used. */

@@ -4,7 +4,7 @@ import { foldIndex } from '../ir/math/boundary.js';
 import { programOf, type Program } from '../ir/program.js';
 import { input, load, scalarType, Value } from '../ir/value.js';
 import { bytesPerElement } from '../tensor/dtype.js';
-import { pick, range, sizeOf, type Shape } from '../tensor/shape.js';
+import { pick, range, sizeOf } from '../tensor/shape.js';
 import type { Slot, Staging } from './plan.js';
 import { runsOf, Space, type Access, type Fold, type Index } from './space.js';
 

@@ -75,7 +75,7 @@ const tableFor = (prefix: readonly Node[], found: readonly Node[]): Node =>
 
 /** Radix selection. Each pass counts the next digit of the keys that start as an answer does. */
 function byDigits(x: Node, ranks: Node, traits: Traits): Node {
-  const [[rows, length], wanted] = [x.shape, ranks.shape[1]];
+  const [length, wanted] = [x.shape[1], ranks.shape[1]];
   const keys = keysOf(x);
   const wordBits = Math.min(32, 8 * bytesPerElement(x.dtype));
   const widest = Math.min(
