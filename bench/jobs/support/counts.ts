@@ -37,9 +37,10 @@ export async function countJob(cx: Context, job: Job, runs = 1): Promise<Counts>
       if (!counters) throw new Error(`${name} ran on the CPU`);
       return counters;
     });
+    // A simulation's later runs go on from the first, which is the one that the loop gives.
+    if (all.length === 0) await verify(problem, await runner.read());
     all.push(totalCounts(job, dispatches));
   }
-  await verify(problem, await runner.read());
   return all.reduce((best, counts) => (counts.sectors < best.sectors ? counts : best));
 }
 
