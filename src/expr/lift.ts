@@ -1,5 +1,6 @@
 // Builds on nodes whose lengths are not known yet, with one result or several.
 import {
+  anyDynamic,
   makeNode,
   type Node,
   type NodeOf,
@@ -57,7 +58,7 @@ export function lift(
   build: (inputs: readonly Node[]) => Node,
   padding?: Padding,
 ): Node {
-  if (!inputs.some(({ dynamic }) => dynamic)) return build(inputs);
+  if (!anyDynamic(inputs)) return build(inputs);
   if (inputs.some(isComplex))
     return lift(inputs.flatMap(leavesOf), (known) => build(withLeaves(inputs, known)));
   const node = build(inputs);

@@ -280,7 +280,7 @@ export type NodeOf<K extends Node['kind']> = Extract<Node, { kind: K }>;
 
 const NO_INPUTS: readonly Node[] = [];
 
-function anyDynamic(nodes: readonly Node[]): boolean {
+export function anyDynamic(nodes: readonly Node[]): boolean {
   for (const node of nodes) if (node.dynamic) return true;
   return false;
 }

@@ -12,7 +12,7 @@ import { alongAxis, broadcastTo, concat, coordinate, narrow } from './views.js';
 const MOST_DIFFERENCES = 256;
 
 /** All but the first along an axis, and all but the last. */
-function neighbours(x: Node, axis: number): Node[] {
+export function neighbours(x: Node, axis: number): Node[] {
   return [1, 0].map((start) => narrow(x, axis, start, Math.max(x.shape[axis] - 1, 0)));
 }
 

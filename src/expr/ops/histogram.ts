@@ -24,7 +24,7 @@ import { over, sum } from './reductions.js';
 import { requiring } from './require.js';
 import { scatterRows } from './scatter.js';
 import { searchsorted } from './sort.js';
-import { alongAxis, flatten, narrow, reshape } from './views.js';
+import { alongAxis, elementAt, flatten, narrow, reshape } from './views.js';
 
 /** The edges are computed on the host. */
 const MAX_BINS = 2 ** 24;
@@ -39,7 +39,7 @@ const isAscendingList = (list: unknown): list is number[] =>
   Array.isArray(list) &&
   list.every((edge, i) => typeof edge === 'number' && edge >= (list[i - 1] ?? edge));
 
-function countBins(operation: string, { bins, range }: Binning): number {
+function checkRange(operation: string, range: unknown): void {
   const isRange = isNode(range)
     ? sameShape(range.shape, [2])
     : range === undefined ||
@@ -48,6 +48,10 @@ function countBins(operation: string, { bins, range }: Binning): number {
     const given = isNode(range) ? `an array of ${formatShape(range.shape)}` : `[${String(range)}]`;
     throw shapeError(operation, `range must be [low, high] and finite, not ${given}.`);
   }
+}
+
+function countBins(operation: string, { bins, range }: Binning): number {
+  checkRange(operation, range);
   const isEdges = isNode(bins)
     ? bins.shape.length === 1 && !(bins.shape[0] < 2)
     : !Array.isArray(bins) || (isAscendingList(bins) && bins.length >= 2);
@@ -131,7 +135,7 @@ function binOf(given: Node, edges: number[], even: boolean): Node {
 function binAmong(x: Node, given: Node): Node {
   const edges = requiring('edges', cast(given, given.dtype), isAscending(given));
   const bins = edges.shape[0] - 1;
-  const isLastEdge = op('eq', x, reshape(narrow(edges, 0, bins, 1), []));
+  const isLastEdge = op('eq', x, elementAt(edges, bins));
   return where(isLastEdge, bins || 0, searchsorted(edges, x, 'right'));
 }
 
@@ -208,7 +212,7 @@ export function histogram(
       const { range } = axes[i];
       if (isNode(range)) {
         found[i] = yield* numbers(unstack(range, 0), [0, 1]);
-        countBins(operation, { bins: 1, range: found[i] });
+        checkRange(operation, found[i]);
       } else found[i] = sizeOf(x.shape) === 0 ? [0, 1] : yield* extremesOf(x);
       if (!found[i].every(Number.isFinite)) {
         throw shapeError(

@@ -3,20 +3,21 @@ import { isFloat } from '../../tensor/dtype.js';
 import { formatShape, sameShape, shapeError } from '../../tensor/shape.js';
 import type { Node } from '../node.js';
 import { cast, floatDType, widened } from '../promotion.js';
+import { neighbours } from './differences.js';
 import { clip, difference, isNumbers, op, where } from './elementwise.js';
 import { gather } from './gather.js';
 import { all } from './reductions.js';
 import { requiring } from './require.js';
 import { searchsorted, sort } from './sort.js';
-import { concat, flip, narrow, reshape } from './views.js';
+import { concat, elementAt, flip, reshape } from './views.js';
 
-const first = (x: Node): Node => reshape(narrow(x, 0, 0, 1), []);
+const first = (x: Node): Node => elementAt(x, 0);
 const last = (x: Node): Node => first(flip(x, 0));
 
 /** Whether a vector never falls. */
 export function isAscending(x: Node): Node {
-  const length = Math.max(x.shape[0] - 1, 0);
-  return all(op('le', narrow(x, 0, 0, length), narrow(x, 0, 1, length)), { axes: [0] });
+  const [later, earlier] = neighbours(x, 0);
+  return all(op('le', earlier, later), { axes: [0] });
 }
 
 interface Beyond {

@@ -14,7 +14,7 @@ import { iota } from '../leaves.js';
 import { makeNode, type Node, type Staged } from '../node.js';
 import { cast, checkInteger } from '../promotion.js';
 import { numbers, store } from '../staging.js';
-import { numberIn, op } from './elementwise.js';
+import { isNumbers, numberIn, op } from './elementwise.js';
 import { gather } from './gather.js';
 import { cumulative, extremum, reduce, sum } from './reductions.js';
 import { searchsorted } from './sort.js';
@@ -53,9 +53,9 @@ export function repeat(x: Node, repeats: Node, givenAxis: unknown): Node {
     cast(repeats.dtype === 'uint32' ? op('minimum', repeats, MAX_ELEMENTS) : repeats, 'int32'),
     [length],
   );
-  if (repeats.weak && !repeats.retyped) {
-    const listed = repeats.weak.reduce((total, count) => total + checked(count), 0);
-    return repeatTo(x, counts, repeats.weak.length === 1 ? listed * length : listed, axis);
+  if (isNumbers(repeats)) {
+    const listed = repeats.weak!.reduce((total, count) => total + checked(count), 0);
+    return repeatTo(x, counts, repeats.weak!.length === 1 ? listed * length : listed, axis);
   }
   function* resolve([source, ...rest]: readonly Node[]): Staged<Node> {
     if (source.shape[axis] === 0) return source;

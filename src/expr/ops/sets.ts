@@ -14,7 +14,7 @@ import { gather } from './gather.js';
 import { count, cumulative, wide } from './reductions.js';
 import { scatterRows } from './scatter.js';
 import { put, runEdges, searchsorted, sort, sortWithIndices } from './sort.js';
-import { flatten, narrow, reshape } from './views.js';
+import { elementAt, flatten, reshape } from './views.js';
 
 /** The results of `unique`, in NumPy's order. */
 export const UNIQUE_FIELDS = ['values', 'indices', 'inverseIndices', 'counts'];
@@ -113,7 +113,7 @@ export function isin(x: Node, among: Node): Node {
   }
   const [length] = candidates.shape;
   if (length <= FEW_CANDIDATES) {
-    const matches = range(length).map((i) => op('eq', x, reshape(narrow(candidates, 0, i, 1), [])));
+    const matches = range(length).map((i) => op('eq', x, elementAt(candidates, i)));
     return matches.reduce((a, b) => op('or', a, b), constant(0, 'bool', x.shape));
   }
   const sorted = sort('isin', candidates, 0, { indices: false });

@@ -182,3 +182,7 @@ export function stack(parts: readonly Node[], given: unknown): Node {
   const slabs = parts.map((part) => insertAxis(broadcastTo(cast(part, dtype), shape), axis));
   return concat(slabs, axis, 'stack');
 }
+
+/** One element of a vector, with no axes. */
+export const elementAt = (vector: Node, index: number): Node =>
+  reshape(narrow(vector, 0, index, 1), []);
