@@ -17,7 +17,8 @@ const layers = [
   ['src/user-shader'],
   ['src/counters'],
   ['src/api'],
-  ['src/shader-bench', 'src/io'],
+  ['src/extension'],
+  ['src/shader-bench', 'src/io', 'src/signal', 'src/linalg'],
   ['src/cli'],
 ];
 

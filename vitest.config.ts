@@ -10,6 +10,8 @@ export default defineConfig({
     alias: [
       { find: /^lanework$/, replacement: source('src/index.ts') },
       { find: 'lanework/io', replacement: source('src/io/index.ts') },
+      { find: 'lanework/signal', replacement: source('src/signal/index.ts') },
+      { find: 'lanework/linalg', replacement: source('src/linalg/index.ts') },
       { find: 'lanework/bench', replacement: source('src/shader-bench/index.ts') },
     ],
   },

@@ -7,7 +7,7 @@ import { listing } from '../src/ir/listing.js';
 import { Lru } from '../src/lru.js';
 import type { TimeSlice } from '../src/time-slice.js';
 import { programsOf } from '../src/plan/step-builder.js';
-import { writeParameters, type Step } from '../src/plan/plan.js';
+import { writeParameters, type Step, type StepOf } from '../src/plan/plan.js';
 import type { Platform } from '../src/platform/platform.js';
 import { cpuGeometry, cpuTarget, type CpuGeometry } from '../src/schedule/cpu-geometry.js';
 import { KernelCode } from './codegen/kernel-code.js';
@@ -39,6 +39,7 @@ const algorithms = {
   select,
   tally,
   distribute,
+  extension: (kernel: KernelCode, step: StepOf<'extension'>) => step.toWasm(kernel as never),
 };
 
 /** A slow machine's rate, for charging small steps to the time slice without reading the clock. */

@@ -95,7 +95,21 @@ const commonJs: Variant = {
   license: { fileName: 'bundled-licenses.md' },
 };
 
-const [index, bench, io] = ['src/index.ts', 'src/shader-bench/index.ts', 'src/io/index.ts'];
+const entries = {
+  index: 'src/index.ts',
+  bench: 'src/shader-bench/index.ts',
+  io: 'src/io/index.ts',
+  signal: 'src/signal/index.ts',
+  linalg: 'src/linalg/index.ts',
+};
+/** lanework/io has one build for both. */
+const browserEntries = {
+  browser: entries.index,
+  'browser-bench': entries.bench,
+  'browser-signal': entries.signal,
+  'browser-linalg': entries.linalg,
+};
+const browserSources = [...Object.values(browserEntries), 'src/platform/current.browser.ts'];
 const worker = bundleScript('cpu-fallback/pool/worker.ts');
 const publicTypes = readdirSync('api').map((name) => declarationsIn(`api/${name}`));
 
@@ -109,18 +123,16 @@ const browser: Variant = {
     codeSplitting: { groups: [{ name: 'core', test: /src[\\/]index\.ts/ }] },
   },
   swap: ['current', 'current.browser'],
-  plugins: [
-    shortMembers([index, bench, 'src/platform/current.browser.ts'], [...publicTypes, worker]),
-  ],
+  plugins: [shortMembers(browserSources, [...publicTypes, worker])],
 };
 
 rmSync('dist', { recursive: true, force: true });
-await bundle({ index, bench, io, cli: 'src/cli/main.ts' }, { format: 'es', output: nodeOutput });
-await bundle({ index, bench, io }, commonJs);
-await bundle({ browser: index, 'browser-bench': bench }, browser);
+await bundle({ ...entries, cli: 'src/cli/main.ts' }, { format: 'es', output: nodeOutput });
+await bundle(entries, commonJs);
+await bundle(browserEntries, browser);
 // Jest's jsdom asks `exports` for a browser's `require`, and needs Node's build. A bundler may ask
 // the same, but it heeds the `browser` field, which redirects these paths to the browser's build.
-for (const name of ['index', 'bench', 'io']) {
+for (const name of Object.keys(entries)) {
   writeFileSync(`dist/commonjs/${name}.cjs`, `module.exports = require('./node/${name}.cjs');\n`);
 }
 writeFileSync('dist/worker.js', worker);

@@ -9,6 +9,8 @@ const entries = {
   lanework: 'index',
   'lanework-io': 'io/index',
   'lanework-bench': 'shader-bench/index',
+  'lanework-signal': 'signal/index',
+  'lanework-linalg': 'linalg/index',
 };
 const silent = { default: { logLevel: ExtractorLogLevel.None, addToApiReportFile: false } };
 

@@ -4,7 +4,13 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
-const entries = { index: 'src/index', io: 'src/io/index', bench: 'src/shader-bench/index' };
+const entries = {
+  index: 'src/index',
+  io: 'src/io/index',
+  bench: 'src/shader-bench/index',
+  signal: 'src/signal/index',
+  linalg: 'src/linalg/index',
+};
 const webgpuTypes = /^\/\/\/ <reference types="@webgpu\/types".*\n/m;
 
 export function writeTypes(): void {

@@ -13,7 +13,8 @@ export type ErrorCode =
   | 'device-lost'
   | 'worker'
   | 'shader'
-  | 'format';
+  | 'format'
+  | 'linalg';
 
 /** Every failure that lanework reports. Branch on `code`; the message is for people. */
 export class LaneworkError extends Error {

@@ -6,7 +6,7 @@ import { i32 } from '../wasm/instructions.js';
 import { TransposedTiles } from './transposed.js';
 
 /** A pair can be one wide vector. Where it is two, a long body or many operands spill registers. */
-function groupsTogether({ weight, locations }: ProgramCode, { wide }: Features): number {
+export function groupsTogether({ weight, locations }: ProgramCode, { wide }: Features): number {
   // Each lane of these is an access of its own, and far ones can all fall in one set of the cache.
   if (locations.some(({ kind }) => kind === 'strided')) return 1;
   if (weight <= 24) return 4;

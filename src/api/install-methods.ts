@@ -40,7 +40,7 @@ function invoke(runtime: Runtime, name: string, declaration: Declaration, given:
 }
 
 /** A node as an expression, or a tuple as a list or a record of them. */
-function resultOf(runtime: Runtime, node: Node, Class: typeof Expr<AnyDType>): unknown {
+export function resultOf(runtime: Runtime, node: Node, Class: typeof Expr<AnyDType>): unknown {
   if (node.kind !== 'tuple') return new Class(runtime, node);
   return unpacked(node, (part) => new Class(runtime, part));
 }

@@ -222,6 +222,17 @@ type Kinds =
   | { kind: 'complex' }
   /** Becomes other nodes when it is planned. `name` must tell all that `expand` depends on. */
   | { kind: 'recipe'; name: string; expand: (inputs: readonly Node[], traits: Traits) => Node }
+  /**
+   * A step that an entry brings, with its code. `name` must tell all that `emit` depends on, and
+   * `copies` is how often that repeats an input's code. `emit` gets the plan's draft.
+   */
+  | {
+      kind: 'extension';
+      name: string;
+      part: number;
+      copies: number;
+      emit: (draft: never, node: Node, to: readonly NodeOf<'input'>[]) => void;
+    }
   /** Becomes other nodes when it is evaluated. */
   | {
       kind: 'deferred';

@@ -60,6 +60,7 @@ function obstacle(node: Node): string | undefined {
     case 'loop':
       return node.loop.history && 'an accumulate';
     case 'recipe':
+    case 'extension':
       return `a kernel of its own for ${node.name.split(' ')[0]}`;
     default:
       return /constant|variable|apply|view|reshape|extend|gather|concat|pin/.test(node.kind)

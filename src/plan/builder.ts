@@ -82,10 +82,11 @@ export class Builder {
     // A reduction's first pass writes its partial results or its totals, but never both.
     const extra =
       node.kind === 'reduce' ? 1 + ALGORITHM_BINDINGS - parts.length : ALGORITHM_BINDINGS;
-    const reserved = takesEpilogue(node) ? extra : Number(hasWorkspace);
+    const isExtension = node.kind === 'extension';
+    const reserved = takesEpilogue(node) || isExtension ? extra : Number(hasWorkspace);
     // On the CPU a compaction has the code of its values once for each element of a row.
     const row = node.kind === 'select' || node.kind === 'pack' ? node.shape.slice(1) : [];
-    const repeats = inline ? reducedLength(node) : sizeOf(row);
+    const repeats = inline ? reducedLength(node) : isExtension ? node.copies : sizeOf(row);
     const storable = (x: Node): boolean => x.inputs.length > 0 && !this.draft.stored.has(x);
     while (!this.fits(node.inputs, written, reserved, repeats)) {
       const candidates = node.inputs.filter(storable);
@@ -170,6 +171,7 @@ export class Builder {
     else if (node.kind === 'select') emitSelect(draft, node, views);
     else if (node.kind === 'tally') emitTally(draft, node, views);
     else if (node.kind === 'distribute') emitDistribute(draft, node, views);
+    else if (node.kind === 'extension') node.emit(draft as never, node, views);
     else if (node.kind === 'pin') this.write(first, to);
     else if (node.kind === 'put') {
       this.write(first, to);

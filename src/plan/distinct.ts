@@ -54,6 +54,7 @@ export function addSettings(to: Signature, node: Node): void {
     case 'put':
       return to.addText(node.update);
     case 'recipe':
+    case 'extension':
       return to.addText(node.name);
   }
 }

@@ -87,6 +87,18 @@ export interface AccumulateAlgorithm extends Sweep, Record<'first' | 'end', numb
   readonly save: Program;
 }
 
+/**
+ * A step of `units` independent pieces, which brings what each back end needs to run it, so that
+ * the core carries none of that. Each function takes the types of its own back end.
+ */
+export interface ExtensionAlgorithm extends Record<'units' | 'elements' | 'work', number> {
+  readonly kind: 'extension';
+  readonly programs: readonly Program[];
+  readonly toWasm: (kernel: never) => void;
+  readonly toWgsl: (prelude: never) => string[];
+  readonly geometryOn: (setup: never) => unknown;
+}
+
 /** Writes rows of `row` elements, up to `capacity` of them. */
 type Packing = Chunked & Record<'row' | 'output' | 'capacity', number>;
 
@@ -116,6 +128,7 @@ export type Algorithm =
   | ({ kind: 'chained-scan'; exclusive: boolean; workspace: number } & Fold)
   | MatmulAlgorithm
   | AccumulateAlgorithm
+  | ExtensionAlgorithm
   | ({ kind: 'mark'; source: Program; bits: number; counts: number } & Chunked)
   /** On the CPU the source gives a whole row of the result, and on the GPU one element of one. */
   | ({ kind: 'pack'; source: Program; bits: number; ends: number } & Packing)

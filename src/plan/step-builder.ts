@@ -37,6 +37,7 @@ export function costOf(...programs: Program[]): number {
 
 function workOf(algorithm: Algorithm): [elements: number, work: number] {
   if (algorithm.kind === 'matmul') return matmulWork(algorithm, costOf);
+  if (algorithm.kind === 'extension') return [algorithm.elements, algorithm.work];
   const elements =
     algorithm.kind === 'map'
       ? algorithm.rows * algorithm.cols
@@ -124,7 +125,7 @@ export class StepBuilder {
       words: Int32Array.from(this.words),
       checks: values.some((value) => value.checks),
       inPlace: values.some(
-        (value) => value.op === 'load' && bindings[locationOf(value).binding].written,
+        (value) => value.op === 'load' && bindings[locationOf(value).binding]?.written,
       ),
       work,
       bytes: bindings.reduce(

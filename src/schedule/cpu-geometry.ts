@@ -129,6 +129,8 @@ function cut(step: Step, taskWork: number, threads: number, warm: boolean): Cut 
       const sizes = { length, first, end, elements, width, across };
       return [lines * across, Math.min(width, elements), sizes];
     }
+    case 'extension':
+      return [step.units, ceilDiv(step.elements, step.units), {}];
     default: {
       const { outer, length, inner } = step;
       const chunk = step.kind === 'select' ? selectChunk(step, taskWork) : step.chunk;

@@ -110,6 +110,15 @@ export function castTo(operation: string, x: Node, dtype: AnyDType): Node {
 export const fromPairs = (pairs: Node): Node =>
   complex(slice(pairs, ['...', 0]), slice(pairs, ['...', 1]));
 
+/** Whether `part` is `pairs[..., half]`. */
+const isHalfOf = (pairs: Node, part: Node, half: number): boolean =>
+  part.kind === 'view' &&
+  part.inputs[0] === pairs &&
+  `${pairs.shape}` === `${[...part.shape, 2]}` &&
+  part.axes.every(({ start, step, axis }, i) =>
+    i < part.shape.length ? axis === i && step === 1 : axis === undefined && start === half,
+  );
+
 /** An array as it is stored: a complex one has a last axis for its two parts. */
 export function asStored(x: Node): Node {
   if (!isComplex(x)) return cast(x, x.dtype);
@@ -119,10 +128,12 @@ export function asStored(x: Node): Node {
     if (im.offset === offset + 1 && `${im.strides}` === `${strides}`)
       return inputOf(source, { shape: [...shape, 2], strides: [...strides, 1], offset });
   }
-  return lift(x.inputs, (parts) =>
-    stack(
+  return lift(x.inputs, (parts) => {
+    const [pairs] = parts[0].inputs;
+    if (parts.every((part, i) => isHalfOf(pairs, part, i))) return pairs;
+    return stack(
       parts.map((part) => cast(part, x.dtype)),
       -1,
-    ),
-  );
+    );
+  });
 }

@@ -27,6 +27,8 @@ export function algorithmParts(step: Step, prelude: Prelude): string[] {
       return tallyKernel(step, prelude);
     case 'distribute':
       return distributeKernel(step, prelude);
+    case 'extension':
+      return step.toWgsl(prelude as never);
     default:
       return foldKernel(step, prelude);
   }

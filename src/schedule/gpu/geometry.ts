@@ -56,6 +56,8 @@ export function gpuGeometry(step: Step, setup: GpuSetup): GpuGeometry {
       return tallyGeometry(step, setup);
     case 'distribute':
       return distributeGeometry(step, setup);
+    case 'extension':
+      return step.geometryOn(setup as never) as GpuGeometry;
     default:
       return compactionGeometry(step, setup);
   }

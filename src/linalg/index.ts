@@ -1,0 +1,2 @@
+// `lanework/linalg`: linear algebra on stacks of matrices.
+export {};

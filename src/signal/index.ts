@@ -1,0 +1,2 @@
+// `lanework/signal`: Fourier transforms, convolutions and image filters.
+export {};
