@@ -14,7 +14,7 @@ const layers = [
   ['src/formula', 'src/loops', 'src/schedule'],
   ['src/gpu', 'cpu-fallback'],
   ['src/runtime'],
-  ['src/user-shader'],
+  ['src/user-shader', 'src/pixels'],
   ['src/counters'],
   ['src/api'],
   ['src/extension'],

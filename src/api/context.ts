@@ -16,6 +16,7 @@ import * as create from './create.js';
 import {
   isExpr,
   nodeOf,
+  tensorOf,
   type AnyOperand,
   type Expr,
   type Operand,
@@ -29,6 +30,7 @@ import { LazyTable, type Evaluate } from './lazy.js';
 import { accumulate, loop } from './loops.js';
 import type { AccumulateOptions, Exprs, LoopOptions, NextState, Operands } from './loops.js';
 import type { CancelOption } from './options.js';
+import { issuePixelJob } from './pixels.js';
 import type { Profile, ProfileOptions } from './profile.js';
 import { assignAll, readAll } from './requests.js';
 import type { Arrays, DTypeOfData } from './result-types.js';
@@ -160,6 +162,29 @@ export class Context {
   ): Tensor<D>;
   wrap(buffer: GPUBuffer, shape: readonly (number | null)[], dtype?: AnyDType): Tensor<AnyDType> {
     return create.wrap(this.#runtime, buffer, shape, dtype);
+  }
+
+  /**
+   * Copies an image into a uint8 tensor, `[height, width, 4]`, in sRGB with straight alpha. Where a
+   * GPU is in use, the pixels do not pass through the host. The caller disposes the tensor.
+   *
+   * - `source`: An ImageBitmap, an ImageData, a canvas, an image, a video or a VideoFrame. Keep it
+   *   open until the promise settles.
+   */
+  image(source: TexImageSource): Promise<Tensor<'uint8'>>;
+  /**
+   * Copies a texture into a tensor, with the dtype and the channels of its format. One channel gives
+   * `[height, width]`, BGRA gives RGBA, and 16-bit floats give float32.
+   *
+   * - `source`: From this context's device, with COPY_SRC usage.
+   */
+  image(source: TexImageSource | GPUTexture): Promise<Tensor>;
+  async image(source: TexImageSource | GPUTexture): Promise<Tensor> {
+    const runtime = this.#runtime;
+    const { storage, shape } = await issuePixelJob(runtime, 'image', ({ readImage }) =>
+      readImage(runtime, source),
+    );
+    return tensorOf(runtime, runtime.track(storage), shape);
   }
 
   /**

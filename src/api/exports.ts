@@ -22,7 +22,7 @@ export type { KernelLaunch } from '../user-shader/geometry.js';
 export type { UniformValue } from '../user-shader/uniforms.js';
 export type { ContextMethods } from './context-methods.js';
 export type { Context, Stats } from './context.js';
-export type { AnyOperand, Expr, Operand, Tensor, View } from './expr.js';
+export type { AnyOperand, DrawOptions, Expr, Operand, Tensor, View } from './expr.js';
 export type { FormulaBinding } from './formulas.js';
 export type * from './kernel-types.js';
 export type { Evaluate, LazyTable, Values } from './lazy.js';

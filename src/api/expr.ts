@@ -1,7 +1,7 @@
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- The operations' methods are installed from their declarations. */
 import type { NdArray } from 'ndarray';
 import { LaneworkError } from '../errors.js';
-import { operand } from '../expr/arguments.js';
+import { checkOptions, operand } from '../expr/arguments.js';
 import { asStored, dtypeOfNode, fromPairs } from '../expr/complex/parts.js';
 import { inputOf } from '../expr/leaves.js';
 import { isComplex } from '../expr/lift.js';
@@ -21,14 +21,30 @@ import { bufferOfTensor, mapTensor, writeTensor } from './host-access.js';
 // eslint-disable-next-line import-x/no-cycle -- The generated part of this class's own type.
 import type { Methods } from './methods.js';
 import type { CancelOption, ReduceOptions } from './options.js';
+import { issuePixelJob } from './pixels.js';
 import type { RealOf } from './result-types.js';
-import { assignAll, assignment, computeNode, evaluation, readAll } from './requests.js';
+import {
+  assignAll,
+  assignment,
+  cancelOption,
+  computeNode,
+  evaluation,
+  readAll,
+} from './requests.js';
 
 /** An expression or a constant. A JavaScript number takes the dtype of the expression it meets. */
 export type Operand = Expr | NestedNumbers | TypedArray;
 
 /** An operand, real or complex. */
 export type AnyOperand = Expr<AnyDType> | NestedNumbers | TypedArray;
+
+/** The options of `draw`. */
+export interface DrawOptions extends CancelOption {
+  /** A table of colours, `[n, 3]` or `[n, 4]`, as bytes or from 0 to 1. Each row takes an equal share of the range. */
+  readonly colormap?: Operand;
+  /** `[low, high]`: the values that are black and white, or the colormap's two ends. Each is a number, or an expression with no axes. */
+  readonly range?: readonly (number | Expr)[];
+}
 
 const brand = Symbol.for('lanework.Expr');
 
@@ -164,6 +180,37 @@ export class Expr<out D extends AnyDType = DType> {
     if (isComplex(this.#node)) throw notReal('toImageData');
     const [array] = await readAll(this.#runtime, [this.#node], options);
     return (await import('./image.js')).toImageData(array, this.#node.dtype);
+  }
+
+  /**
+   * Paints grey `[height, width]`, or that with 3 or 4 channels. Floats and bool run from 0 to 1,
+   * uint16 to 65,535 and other integers to 255, and NaN is transparent. On the GPU nothing is read back.
+   *
+   * - `target`: A canvas, which takes the picture's size. Or a texture of that size, from this
+   *   context's device and with COPY_DST usage.
+   * - `colormap`: Colours for a grey picture, `[n, 3]` or `[n, 4]`.
+   * - `range`: The values that are black and white, or the colormap's two ends.
+   * - `signal`: Cancels the work.
+   */
+  async draw(
+    target: HTMLCanvasElement | OffscreenCanvas | GPUTexture,
+    options?: DrawOptions,
+  ): Promise<void> {
+    const runtime = this.#runtime;
+    const { colormap, range, ...rest } = checkOptions(
+      'draw',
+      [options],
+      ['colormap', 'range', 'signal'],
+    );
+    const picture = {
+      values: this.#node,
+      colormap: unwrap(runtime, 'draw', colormap),
+      range: unwrap(runtime, 'draw', range),
+    };
+    const cancel = cancelOption('draw', rest);
+    return issuePixelJob(runtime, 'draw', ({ draw }) =>
+      draw(runtime.executor, picture, target, cancel),
+    );
   }
 
   /**

@@ -13,7 +13,7 @@ import type { CancelOption } from './options.js';
 
 const NO_OPTIONS: CancelOption = {};
 
-function cancelOption(operation: string, given?: CancelOption): CancelOption {
+export function cancelOption(operation: string, given?: CancelOption): CancelOption {
   if (given === undefined) return NO_OPTIONS;
   const { signal } = checkOptions(operation, [given], ['signal']) as CancelOption;
   if (signal && !signal.throwIfAborted)
