@@ -11,6 +11,8 @@ export interface Contender {
   backends: Backend[];
   /** The npm package of a peer, whose module is bench/peers/NAME.js. */
   library?: string;
+  /** It has one family of operations, and races only in the jobs that name it. */
+  specialist?: true;
 }
 
 export const contenders: Contender[] = [
@@ -22,6 +24,12 @@ export const contenders: Contender[] = [
   { name: 'numpy-ts', role: 'rival', backends: ['cpu'], library: 'numpy-ts' },
   { name: 'numpy', role: 'reference', backends: ['cpu'] },
 ];
+
+/** `peers` is the job's list of them, if it has one. */
+export const takesPart = (
+  { name, library, specialist }: Contender,
+  peers?: readonly string[],
+): boolean => !library || (peers?.includes(name) ?? !specialist);
 
 export const isPeer = (name: string): boolean =>
   contenders.some((contender) => contender.name === name && contender.library);

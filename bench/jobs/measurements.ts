@@ -19,6 +19,8 @@ export interface CountTargets {
 export interface Measurements<S> {
   /** Against the loop and the peers, in Node and in Chromium. The targets apply in Node. */
   race?: {
+    /** The peers that have the operation, by name. By default all the array libraries. */
+    peers?: readonly string[];
     /** The least speed-up over the plain loop, on the CPU. */
     overLoop?: number;
     /**

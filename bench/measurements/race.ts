@@ -1,6 +1,6 @@
 // Every contender on every job, in Node and in Chromium.
 import { openChromium } from '../harness/chromium.js';
-import { type Contender, contenders, installPeers } from '../harness/contenders.js';
+import { type Contender, contenders, installPeers, takesPart } from '../harness/contenders.js';
 import type { Backend } from '../harness/context.js';
 import type { Harness, Section } from '../harness/harness.js';
 import { inNode } from '../harness/node.js';
@@ -57,10 +57,9 @@ async function runJobs(
   for (const { job, spec } of harness.jobsFor('race', backend)) {
     if (withFlags && !spec.withFlags) continue;
     const trial = { jobId: job.id, size: sizeOn(job, backend), backend, sampleMs, withFlags };
-    const outcomes = await run(...chosen.map(({ name }) => ({ ...trial, contender: name })));
-    results.push(
-      ...outcomes.map((outcome, i) => ({ ...outcome, job, spec, contender: chosen[i] })),
-    );
+    const field = chosen.filter((contender) => takesPart(contender, spec.peers));
+    const outcomes = await run(...field.map(({ name }) => ({ ...trial, contender: name })));
+    results.push(...outcomes.map((outcome, i) => ({ ...outcome, job, spec, contender: field[i] })));
   }
   return results;
 }

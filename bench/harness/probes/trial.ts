@@ -3,7 +3,7 @@ import type { ContextOptions } from 'lanework';
 import type { Inputs, Outputs, Problem, Runner, Size } from '../../jobs/job.js';
 import { findJob } from '../../jobs/select.js';
 import { verify } from '../../jobs/support/check.js';
-import { formulaOf } from '../../jobs/support/formula.js';
+import { inputsOf } from '../../jobs/support/formula.js';
 import { type Backend, describeBackend, openContext } from '../context.js';
 import { warmUp, type Sampler, type Timing } from '../timing.js';
 
@@ -56,7 +56,7 @@ async function prepare(trial: Trial, jobName: string, problem: Problem): Promise
     };
   }
   const peer: Peer = await import(contender);
-  return peer.prepare(jobName, formulaOf(problem).inputs, backend);
+  return peer.prepare(jobName, inputsOf(problem), backend);
 }
 
 let sample: Sampler;
