@@ -11,6 +11,8 @@ export interface Phase {
   readonly body: Program;
   /** The most items that it can have. */
   readonly most: number;
+  /** The rounds of one item's folds, as far as they are known. */
+  readonly foldRounds: number;
 }
 
 export interface Repeat {

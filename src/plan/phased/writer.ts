@@ -68,6 +68,7 @@ export class PhaseWriter {
   private unitCount = 1;
   private counters = 1;
   private localBytes = 0;
+  private foldRounds = 0;
 
   constructor(
     private readonly draft: Draft,
@@ -149,10 +150,12 @@ export class PhaseWriter {
     const outer = this.lowering;
     const stores: Store[] = (this.stores = []);
     this.lowering = this.loweringFor(mostOf(rows), mostOf(cols));
+    this.foldRounds = 0;
     item(new Value('row', 'i32'), new Value('col', 'i32'));
     [this.lowering, this.stores] = [outer, undefined];
     const most = mostOf(rows) * mostOf(cols);
-    this.stages.push({ extent: programOf(counts), body: { results: [], stores }, most });
+    const body = { results: [], stores };
+    this.stages.push({ extent: programOf(counts), body, most, foldRounds: this.foldRounds });
   }
 
   /** A phase of one item. */
@@ -177,6 +180,7 @@ export class PhaseWriter {
     initial: readonly Value[],
     next: (state: readonly Value[], round: Value) => readonly Value[],
   ): Value[] {
+    const before = this.foldRounds;
     const last = iterate({
       level: ++this.step.openLoops,
       times: typeof times === 'number' ? this.size(times) : times,
@@ -185,6 +189,8 @@ export class PhaseWriter {
       step: next,
     });
     this.step.openLoops--;
+    const rounds = typeof times === 'number' ? times : 1;
+    this.foldRounds = before + rounds * (1 + this.foldRounds - before);
     return last;
   }
 

@@ -5,7 +5,7 @@ import { widestBlock } from '../policy.js';
 import { linear, WARP, type GpuGeometry, type GpuSetup } from './setup.js';
 
 /** Some versions of llvmpipe leave a loop early, silently, once an invocation has run 2^16 rounds. */
-const MOST_ITEMS_EACH = 2 ** 13;
+const MOST_ROUNDS_EACH = 2 ** 13;
 const WIDEST = 256;
 
 const nextPowerOfTwo = (n: number): number => 2 ** Math.ceil(Math.log2(Math.max(n, 1)));
@@ -14,7 +14,8 @@ export function phasedGeometry({ policy, limits }: GpuSetup, kernel: Phased): Gp
   const { units, stages, counters, localBytes } = kernel;
   const phases = allStages(stages).filter(isPhase);
   const busy = nextPowerOfTwo(Math.max(WARP, ...phases.map(({ most }) => most)));
-  const needed = nextPowerOfTwo(totalOver(stages, ({ most }) => most) / MOST_ITEMS_EACH);
+  const rounds = totalOver(stages, ({ most, foldRounds }) => most * (1 + foldRounds));
+  const needed = nextPowerOfTwo(rounds / MOST_ROUNDS_EACH);
   const block = Math.min(Math.max(policy.map.block, needed), busy, WIDEST, widestBlock(limits));
   // Few sizes mean few compiles.
   const bytes = Math.min(nextPowerOfTwo(Math.max(localBytes, 1024)), LOCAL_BYTES.gpu);
