@@ -51,8 +51,10 @@ function textOf({ name, args }) {
   return asFormula(name, ordered).replace(/\w+(?=[(=])/g, snake);
 }
 
-export function testRecorded(title, { inputs, calls, formulas }) {
+/** `functions` are those of an entry, which the calls are then of. */
+export function testRecorded(title, { inputs, calls, formulas }, functions = {}) {
   const doubles = inputs.filter(({ dtype }) => isDouble(dtype)).map(({ name }) => name);
+  const inFormulas = Object.fromEntries(Object.entries(functions).map(([k, f]) => [snake(k), f]));
 
   onEachBackend(title, (get, backend) => {
     const runsHere = (text) =>
@@ -87,14 +89,15 @@ export function testRecorded(title, { inputs, calls, formulas }) {
       for (const call of cases) {
         const [cx, text] = [get(), textOf(call)];
         const args = mapNames(call.args, (input) => bindings()[input]);
-        const result = name in cx ? cx[name](...args) : args[0][name](...args.slice(1));
+        const owner = name in functions ? functions : name in cx && cx;
+        const result = owner ? owner[name](...args) : args[0][name](...args.slice(1));
         if (call.fields) expect(Object.keys(result).map(snake)).toEqual(call.fields);
         await expectResults(result, call, `the method ${text}`);
 
         const targets = call.results?.map((_, i) => `r${i},`).join(' ');
         const parsed = targets
           ? cx.formulas(`${targets} = ${text}`, bindings())
-          : cx.formula(text, bindings());
+          : cx.formula(text, { ...inFormulas, ...bindings() });
         await expectResults(parsed, call, text);
       }
     });

@@ -2,9 +2,15 @@ import { transformSync } from 'esbuild';
 import * as core from 'lanework';
 import * as bench from 'lanework/bench';
 import * as io from 'lanework/io';
+import * as signal from 'lanework/signal';
 import { expect } from 'vitest';
 
-const modules = { lanework: core, 'lanework/io': io, 'lanework/bench': bench };
+const modules = {
+  lanework: core,
+  'lanework/signal': signal,
+  'lanework/io': io,
+  'lanework/bench': bench,
+};
 const AsyncFunction = (async () => {}).constructor;
 
 const claim =

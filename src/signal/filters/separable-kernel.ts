@@ -1,0 +1,181 @@
+// Filters down the rows of a tile, across them, or both. Lanes lie along width times channels.
+import type { Node } from '../../expr/node.js';
+import { castValue } from '../../expr/promotion.js';
+import { reshape } from '../../expr/ops/views.js';
+import { phased } from '../../extension/phased.js';
+import { scalarType, select, type Value } from '../../ir/value.js';
+import type { LocalDType } from '../../plan/phased/phases.js';
+import type { PhaseWriter } from '../../plan/phased/writer.js';
+import { isFloat, type DType } from '../../tensor/dtype.js';
+import { ceilDiv, sizeOf } from '../../tensor/shape.js';
+import { eachWithSides, isWithin, onAxis, type Edge } from './edges.js';
+import { foldUnrolled, sumFor, UNROLLED } from './sums.js';
+import type { Size } from './tiles.js';
+
+/** A correlation along one axis, with weights that are in an array. */
+export interface Pass {
+  readonly axis: number;
+  readonly edge: Edge;
+  /** The first weight is for the element this far along from the result's. */
+  readonly start: number;
+  readonly table: Node;
+  readonly divisor: number;
+  readonly isWide: boolean;
+}
+
+/** An array as planes of rows, and what is done to each plane. */
+export interface Planes {
+  readonly shape: readonly [planes: number, rows: number, cols: number];
+  readonly down?: Pass;
+  /** It comes second, and its elements are `channels` columns apart. */
+  readonly across?: Pass;
+  readonly channels: number;
+}
+
+type Reader = (row: Value, col: Value) => Value;
+
+export const heldAs = (dtype: DType): LocalDType =>
+  (isFloat(dtype) ? dtype : 'int32') as LocalDType;
+
+const reachOf = (pass?: Pass): number => (pass ? pass.table.shape[0] - 1 : 0);
+
+/** All of a pass but its weights, so that new ones need no new plan. */
+export const outlineOf = (pass?: Pass): string => JSON.stringify({ ...pass, table: undefined });
+
+export const haloOf = ({ down, across, channels }: Planes): Size => [
+  reachOf(down),
+  reachOf(across) * channels,
+];
+
+/** One unit's tile. Rows and columns are counted from the corner of its halo. */
+class TileWriter {
+  private readonly plane: Value;
+  private readonly corner: Value[];
+  private readonly haloCorner: Value[];
+  /** A tile at the end of an axis is cut short. */
+  private readonly counts: Value[];
+  private readonly lengths: Value[];
+  private readonly halo: Size;
+
+  constructor(
+    private readonly kernel: PhaseWriter,
+    private readonly planes: Planes,
+    private readonly size: Size,
+    private readonly dtype: DType,
+  ) {
+    const { shape, down, across, channels } = planes;
+    const grid = size.map((length, i) => ceilDiv(shape[i + 1], length));
+    const [plane, ...place] = kernel.units([shape[0], ...grid]);
+    const starts = [down?.start ?? 0, (across?.start ?? 0) * channels];
+    this.plane = plane;
+    this.halo = haloOf(planes);
+    this.lengths = shape.slice(1).map((length) => kernel.size(length));
+    this.corner = place.map((index, i) => index.mul(kernel.size(size[i])));
+    this.haloCorner = this.corner.map((at, i) => at.add(kernel.size(starts[i])));
+    this.counts = this.corner.map((at, i) => this.lengths[i].sub(at).min(kernel.size(size[i])));
+  }
+
+  write(isStaged: boolean): void {
+    const { kernel, planes, dtype, corner } = this;
+    const { down, across, channels } = planes;
+    let read: Reader = isStaged ? this.staged() : (row, col) => this.load(row, col, true);
+    if (down) read = this.filtered(read, down, 0, 1);
+    if (down && across) read = this.stored(read);
+    if (across) read = this.filtered(read, across, 1, channels);
+    kernel.each(this.extent(0), this.extent(1), (row, col) => {
+      const at = [this.plane, corner[0].add(row), corner[1].add(col)];
+      kernel.outputs[0]!.set(at, read(row, col).convert(scalarType(dtype)));
+    });
+  }
+
+  private extent(axis: number, halo = 0): [Value, number] {
+    return [this.counts[axis].add(this.kernel.size(halo)), this.size[axis] + halo];
+  }
+
+  private held(value: Value): Value {
+    return value.convert(scalarType(heldAs(this.dtype)));
+  }
+
+  /** `value`, or the constant where `at` is past an end of an axis that has one. */
+  private orFill(value: Value, pass: Pass | undefined, axis: number, at: Value): Value {
+    if (pass?.edge !== 'constant') return value;
+    const isInside = isWithin(this.haloCorner[axis].add(at), this.lengths[axis]);
+    return select(isInside, value, this.held(this.kernel.inputs[1].at()));
+  }
+
+  private load(row: Value, col: Value, isAtSide: boolean): Value {
+    const { kernel, haloCorner } = this;
+    const { shape, down, across, channels } = this.planes;
+    let [y, x] = [haloCorner[0].add(row), haloCorner[1].add(col)];
+    if (down) y = onAxis(kernel, y, down.edge, shape[1], reachOf(down));
+    if (across && isAtSide) {
+      // Only what is not negative can be divided.
+      const reach = reachOf(across);
+      const [pixel, channel] = kernel.divide(x.add(kernel.size(reach * channels)), channels);
+      const unfolded = pixel.sub(kernel.size(reach));
+      const folded = onAxis(kernel, unfolded, across.edge, shape[2] / channels, reach);
+      x = folded.mul(kernel.size(channels)).add(channel);
+    }
+    const value = this.orFill(this.held(kernel.inputs[0].at(this.plane, y, x)), down, 0, row);
+    return isAtSide ? this.orFill(value, across, 1, col) : value;
+  }
+
+  private staged(): Reader {
+    const { kernel, halo } = this;
+    const [rows, cols] = halo.map((length, axis) => this.extent(axis, length));
+    const tile = kernel.local(heldAs(this.dtype), [rows[1], cols[1]]);
+    const copy = (row: Value, col: Value, isAtSide = false): void =>
+      tile.set([row, col], this.load(row, col, isAtSide));
+    const inside = [this.haloCorner[1].neg(), this.lengths[1].sub(this.haloCorner[1])];
+    if (this.planes.across) eachWithSides(kernel, rows, cols, inside, copy);
+    else kernel.each(rows, cols, copy);
+    return tile.at;
+  }
+
+  /** The first pass's result. It is that which a constant pads for the second. */
+  private stored(read: Reader): Reader {
+    const [rows, cols] = [this.extent(0), this.extent(1, this.halo[1])];
+    const tile = this.kernel.local(heldAs(this.dtype), [rows[1], cols[1]]);
+    this.kernel.each(rows, cols, (row, col) =>
+      tile.set([row, col], this.orFill(read(row, col), this.planes.across, 1, col)),
+    );
+    return tile.at;
+  }
+
+  private filtered(read: Reader, pass: Pass, axis: number, spacing: number): Reader {
+    const { kernel, dtype } = this;
+    const weights = kernel.inputs.at(axis === 0 ? 2 : -1)!;
+    const sum = sumFor(kernel, dtype, pass.divisor, pass.isWide);
+    const step = kernel.size(spacing);
+    return (row, col) => {
+      const state = foldUnrolled(kernel, weights.shape[0], sum.zero, (sofar, tap) => {
+        const element = axis === 0 ? read(row.add(tap), col) : read(row, col.add(tap.mul(step)));
+        return sum.add(sofar, element, weights.at(tap));
+      });
+      return this.held(castValue(sum.total(state), dtype));
+    };
+  }
+}
+
+/** Two passes need a staged tile. One that is not staged reads `x` for each weight. */
+export function filterPlanes(
+  x: Node,
+  planes: Planes,
+  cval: Node,
+  size: Size,
+  isStaged: boolean,
+): Node {
+  const { shape, down, across, channels } = planes;
+  const { dtype } = x;
+  const tables = [down, across].flatMap((pass) => pass?.table ?? []);
+  const [result] = phased({
+    name: 'separable filter',
+    settings: [outlineOf(down), outlineOf(across), channels, size, isStaged],
+    inputs: [reshape(x, shape), cval, ...tables],
+    results: [{ shape, dtype }],
+    copies: isStaged ? 2 : 2 * UNROLLED,
+    foldWork: 2 * sizeOf(size) * (reachOf(down) + reachOf(across)),
+    write: (kernel) => new TileWriter(kernel, planes, size, dtype).write(isStaged),
+  });
+  return reshape(result, x.shape);
+}
