@@ -17,7 +17,7 @@ const FITTED_SINE = [-0.166666552, 0.00833215844, -0.000195149449];
 const FITTED_COSINE = [-0.499998957, 0.0416562743, -0.00135975238];
 
 /** For |r| up to pi/4. */
-function sineAndCosine(r: Value, fitted: boolean): [Value, Value] {
+export function sineAndCosine(r: Value, fitted: boolean): [Value, Value] {
   const square = r.mul(r);
   const tail = (coefficients: number[], first: number): Value =>
     fitted
