@@ -6,14 +6,16 @@ import { median, milliseconds } from '../ui/format.js';
 const timingsKept = 15;
 
 export class Panel {
+  readonly #cx: Context;
   readonly #figures = new Map<string, HTMLElement>();
-  readonly #timings = new Map<string, number[]>();
+  #timings = new Map<string, number[]>();
   #explained = '';
 
-  constructor(info: Context['info']) {
+  constructor(cx: Context) {
+    this.#cx = cx;
     find('#figures').replaceChildren();
     find('#plan').replaceChildren();
-    find('#machine').replaceChildren(...describeMachine(info));
+    find('#machine').replaceChildren(...describeMachine(cx.info));
   }
 
   figure(name: string, text: string): void {
@@ -26,18 +28,26 @@ export class Panel {
     value.textContent = text;
   }
 
-  /** Runs `work`, and shows the median of its recent times. */
-  async time<T>(name: string, work: () => Promise<T>): Promise<T> {
+  /**
+   * Runs `work`, and shows the median of its recent times. `work` must issue all that is to be timed,
+   * since the CPU may do a job within the call that issues it. The GPU does it later, so the clock
+   * starts and stops on an idle context.
+   */
+  async time<T>(name: string, work: () => T | Promise<T>): Promise<T> {
+    const timings = this.#timings;
+    await this.#cx.finish();
     const start = performance.now();
     const result = await work();
-    const recent = [...(this.#timings.get(name) ?? []), performance.now() - start];
-    this.#timings.set(name, recent.slice(-timingsKept));
+    await this.#cx.finish();
+    const recent = [...(timings.get(name) ?? []), performance.now() - start].slice(-timingsKept);
+    timings.set(name, recent);
     this.figure(name, milliseconds(median(recent)));
     return result;
   }
 
+  /** Forgets the times so far, and any that is being taken, once they are of other work. */
   resetTimings(): void {
-    this.#timings.clear();
+    this.#timings = new Map();
   }
 
   explain(explanation: Explanation): void {

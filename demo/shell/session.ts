@@ -4,10 +4,9 @@ import { find } from '../ui/dom.js';
 import { showError } from './error.js';
 import { Panel } from './panel.js';
 
-/** Draws the view. `seconds` is the time to animate by, and zero while paused. */
+/** Draws the view. `seconds` is the time played since the last frame, and zero while paused. */
 type Frame = (seconds: number) => Promise<void>;
 
-const maxStepSeconds = 0.1;
 let playing = !matchMedia('(prefers-reduced-motion: reduce)').matches;
 
 /** One view on one context: its part of the page, and its frames, which never overlap. */
@@ -22,12 +21,19 @@ export class Session {
   #work: Promise<unknown> = Promise.resolve();
   #animated = false;
   #requested = false;
-  #lastFrameMs = performance.now();
+  #changes = 0;
+  #lastFrameMs = 0;
 
   constructor(readonly cx: Context) {
-    this.panel = new Panel(cx.info);
+    this.panel = new Panel(cx);
     this.stage.replaceChildren();
     this.controls.replaceChildren();
+    const { signal } = this;
+    // Any control may change the work, and a median would go on showing the old work's time.
+    for (const type of ['input', 'click'])
+      find('main').addEventListener(type, () => this.panel.resetTimings(), { signal });
+    // A hidden page gets no frames, and the time that it was away is not played.
+    document.addEventListener('visibilitychange', () => this.#restartClock(), { signal });
   }
 
   /** Runs `job` between frames, and shows its failure in the page. */
@@ -41,8 +47,20 @@ export class Session {
     }));
   }
 
+  /** Runs `job` between frames, and then draws what it changed. */
+  change(job: () => void | Promise<void>): void {
+    this.#changes++;
+    this.#showBusy();
+    // A frame that is asked for now might be one that is already queued ahead of the job.
+    this.run(job).then(() => {
+      this.#changes--;
+      this.redraw();
+    });
+  }
+
   onFrame(frame: Frame): void {
     this.#frame = frame;
+    this.#restartClock();
     this.redraw();
   }
 
@@ -50,7 +68,7 @@ export class Session {
   redraw(): void {
     if (this.#requested || this.signal.aborted) return;
     this.#requested = true;
-    if (!this.#moving) find('main').ariaBusy = 'true';
+    if (!this.#moving) this.#showBusy();
     requestAnimationFrame(() => this.run(() => this.#draw()));
   }
 
@@ -60,6 +78,7 @@ export class Session {
     const label = () => (playing ? 'Pause' : 'Play');
     const element = button(label(), () => {
       playing = !playing;
+      this.#restartClock();
       element.textContent = label();
       this.redraw();
     });
@@ -87,11 +106,23 @@ export class Session {
     return this.#animated && playing;
   }
 
+  #showBusy(): void {
+    const isBehind = this.#requested || this.#changes > 0;
+    if (!this.signal.aborted) find('main').ariaBusy = String(isBehind && !this.#moving);
+  }
+
+  /** Gives the seconds since it was last restarted. */
+  #restartClock(): number {
+    const before = this.#lastFrameMs;
+    this.#lastFrameMs = performance.now();
+    return (this.#lastFrameMs - before) / 1000;
+  }
+
   async #draw(): Promise<void> {
-    const now = performance.now();
-    const seconds = Math.min((now - this.#lastFrameMs) / 1000, maxStepSeconds);
-    this.#lastFrameMs = now;
+    const seconds = this.#restartClock();
     this.#requested = false;
+    // A still picture shows the time of the frame that made it.
+    if (!this.#moving) this.panel.resetTimings();
     const { compiles } = this.cx.stats();
     try {
       await this.#frame?.(this.#moving ? seconds : 0);
@@ -101,7 +132,7 @@ export class Session {
         this.redraw();
       }
     } finally {
-      if (!this.signal.aborted) find('main').ariaBusy = String(this.#requested && !this.#moving);
+      this.#showBusy();
     }
     if (this.#moving) this.redraw();
   }

@@ -37,6 +37,13 @@ export function code(text: string): HTMLElement {
   return h('pre', { tabindex: 0 }, text);
 }
 
+/** A module's own text, less its imports, so that the lines on show are the ones that run. */
+export function listing(source: string): HTMLElement {
+  const element = card('The code that runs', code(source.replace(/^import [^;]*;/gm, '').trim()));
+  element.classList.add('listing');
+  return element;
+}
+
 export function table(headings: string[], rows: Child[][]): HTMLElement {
   const row = (tag: 'th' | 'td', cells: Child[]) =>
     h('tr', {}, ...cells.map((cell) => h(tag, {}, cell)));

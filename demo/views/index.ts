@@ -27,6 +27,12 @@ export const views: View[] = [
     load: () => import('./simulation/view.js'),
   },
   {
+    id: 'field',
+    title: 'Live field',
+    summary: 'Two chemicals spread and react. Draw in them, and patterns grow from the stroke.',
+    load: () => import('./field/view.js'),
+  },
+  {
     id: 'playground',
     title: 'Playground',
     summary: 'Type a formula. See its picture, its plan and the code that it becomes.',

@@ -2,11 +2,15 @@
 import { join } from 'node:path';
 import { createServer } from 'vite';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { views } from '../../demo/views/index.js';
 import { serveForTest, useChromium } from './support/browser.js';
 import { builtDemo, numberIn, settled, type OpenView } from './support/demo.js';
 import { repository, temporaryFolder } from './support/project.js';
+import { keepWorkLog } from './support/work-log.js';
 import { benchmarkTests } from './views/benchmark.js';
 import { crossFilterTests } from './views/cross-filter.js';
+import { fieldTests } from './views/field.js';
+import { figureTests } from './views/figures.js';
 import { playgroundTests } from './views/playground.js';
 import { badUploadTests, sceneTests, uploadTests } from './views/point-cloud.js';
 import { simulationTests } from './views/simulation.js';
@@ -20,8 +24,10 @@ describe.each([
 ])('%s', (_, backend) => {
   const newPage = useChromium({ webgpu: backend === 'gpu' });
 
-  const open: OpenView = async (id, viewport = { width: 1200, height: 900 }) => {
-    const page = await newPage({ viewport, reducedMotion: 'reduce' });
+  const open: OpenView = async (id, { workLog, ...options } = {}) => {
+    const viewport = { width: 1200, height: 900 };
+    const page = await newPage({ viewport, reducedMotion: 'reduce', ...options });
+    if (workLog) await keepWorkLog(page);
     // Auto passes over a software adapter.
     const query = backend === 'gpu' ? '?backend=gpu' : '';
     await page.goto(`${(await serveForTest(site)).url}demo/${query}#${id}`);
@@ -37,8 +43,10 @@ describe.each([
   });
   describe('cross-filter', () => crossFilterTests(open));
   describe('simulation', () => simulationTests(open));
+  describe('live field', () => fieldTests(open));
   describe('playground', () => playgroundTests(open, backend));
   describe('benchmark', () => benchmarkTests(open, backend));
+  describe('figures', () => figureTests(open, backend));
 
   if (backend === 'gpu') {
     // What most visitors get: the scheduler picks a side for each job, and data moves between them.
@@ -86,8 +94,8 @@ describe.each([
   });
 
   test('the keyboard reaches every view, and each fits a phone', async () => {
-    const page = await open('point-cloud', { width: 360, height: 740 });
-    for (const title of ['Point cloud', 'Cross-filter', 'Simulation', 'Playground', 'Benchmark']) {
+    const page = await open('point-cloud', { viewport: { width: 360, height: 740 } });
+    for (const { title } of views) {
       await page.keyboard.press('Tab');
       await page.keyboard.press('Enter');
       await page.getByRole('heading', { name: title, level: 1 }).waitFor();

@@ -31,7 +31,7 @@ async function medianMs(run: (times: number) => unknown, signal: AbortSignal): P
   return median(samples);
 }
 
-/** Times an expression with its output resident, and gives its values. */
+/** Times an expression with its output resident, and gives its values and how it ran. */
 async function timeExpression(cx: Context, expr: Expr, signal: AbortSignal) {
   const out = await expr.compute();
   const knownLength = !expr.shape.includes(null);
@@ -42,9 +42,10 @@ async function timeExpression(cx: Context, expr: Expr, signal: AbortSignal) {
     }
     await cx.finish();
   }, signal);
+  const explanation = knownLength ? out.explain(expr) : expr.explain();
   const values = await out.read();
   out.dispose();
-  return { ms, values };
+  return { ms, values, explanation };
 }
 
 function agree(values: ArrayLike<number>, expected: Float32Array): boolean {
@@ -73,14 +74,13 @@ export async function* measureJobs(
 
     for (const { name, formula, loop } of jobs) {
       const expr = cx.formula(formula, { x, T, A, B });
-      const { ms, values } = await timeExpression(cx, expr, signal);
+      const { ms, values, explanation } = await timeExpression(cx, expr, signal);
       if (!agree(values, out.subarray(0, loop(inputs, out)))) {
         throw new Error(`${formula} does not agree with the plain loop on this machine.`);
       }
       const plainLoopMs = await medianMs((times) => {
         for (let i = 0; i < times; i++) loop(inputs, out);
       }, signal);
-      const explanation = expr.explain();
       yield [
         { name, formula, backend: explanation.backend, medianMs: ms, plainLoopMs },
         explanation,

@@ -44,8 +44,10 @@ export async function start(session: Session): Promise<void> {
       from === dimensions[i].min ? -Infinity : from,
       to === dimensions[i].max ? Infinity : to,
     ]);
-    limits.write(Float32Array.from(openEnded));
-    const [[count], [delay], ...counts] = await panel.time('Recount', () => cx.read(results));
+    const [[count], [delay], ...counts] = await panel.time('Recount', () => {
+      limits.write(Float32Array.from(openEnded));
+      return cx.read(results);
+    });
     charts.forEach(({ draw }, i) => draw(counts[i]));
     panel.figure('Flights', whole(count));
     panel.figure('Mean delay', count ? `${(delay / count).toFixed(1)} min` : 'none');

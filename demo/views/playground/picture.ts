@@ -1,5 +1,5 @@
 import type { Context, Expr, Operand, Tensor } from 'lanework';
-import { createColourMap } from '../../ui/colour.js';
+import { createColormap } from '../../ui/colour.js';
 import { mandelbrot } from './mandelbrot.js';
 
 export const side = 384;
@@ -10,12 +10,12 @@ export interface Picture {
   formula: Expr;
   values: Tensor;
   extremes: Expr[];
-  pixels: Expr;
+  paint(canvas: HTMLCanvasElement): Promise<void>;
 }
 
 /** Makes a function from the text of a formula to the expressions that draw it. */
 export function createPictureBuilder(cx: Context, t: Tensor): (text: string) => Picture {
-  const colour = createColourMap(cx);
+  const colormap = createColormap(cx);
   const axis = cx.formula('(2 * arange(side) + 1) / side - 1', { side });
   const x = axis.broadcastTo([side, side]);
   const y = x.T.neg();
@@ -29,11 +29,10 @@ export function createPictureBuilder(cx: Context, t: Tensor): (text: string) => 
     const values = cx.zeros(shape);
     const finite = values.isfinite().where(values, NaN);
     const [low, high] = [finite.nanmin(), finite.nanmax()];
-    const pixels =
-      shape.length === 3
-        ? values.mul(255).round().astype('uint8')
-        : colour(high.gt(low).where(values.sub(low).div(high.sub(low)), 0.5));
-    return { formula, values, extremes: [low, high], pixels };
+    const levels = high.gt(low).where(values.sub(low).div(high.sub(low)), 0.5);
+    const paint = (canvas: HTMLCanvasElement) =>
+      shape.length === 3 ? values.draw(canvas) : levels.draw(canvas, { colormap });
+    return { formula, values, extremes: [low, high], paint };
   };
 }
 

@@ -56,14 +56,12 @@ export function start(session: Session): void {
   let picture: Picture | undefined;
   let attempted: string | undefined;
 
-  async function draw({ formula, values, extremes, pixels }: Picture): Promise<void> {
+  async function draw({ formula, values, extremes, paint }: Picture): Promise<void> {
     await panel.time('Formula', () => {
+      t.assign(settings.time);
       values.assign(formula);
-      return cx.finish();
     });
-    const image = await panel.time('Colouring', () => pixels.toImageData());
-    Object.assign(canvas, { width: image.width, height: image.height });
-    canvas.getContext('2d')!.putImageData(image, 0, 0);
+    await panel.time('Drawing', () => paint(canvas));
     const [[low], [high]] = await cx.read(extremes);
     panel.figure('Least', rounded(low, 4));
     panel.figure('Greatest', rounded(high, 4));
@@ -72,6 +70,7 @@ export function start(session: Session): void {
   /** The last good picture stays until a new formula has drawn. */
   async function adopt(text: string): Promise<void> {
     const next = pictureOf(text);
+    panel.resetTimings();
     try {
       await draw(next);
     } catch (error) {
@@ -80,7 +79,6 @@ export function start(session: Session): void {
     }
     picture?.values.dispose();
     picture = next;
-    panel.resetTimings();
     const explanation = next.values.explain(next.formula);
     panel.explain(explanation);
     kernels.replaceChildren(...kernelCards(explanation));
@@ -88,7 +86,7 @@ export function start(session: Session): void {
   }
 
   session.onFrame(async (seconds) => {
-    t.assign((settings.time += seconds));
+    settings.time += seconds;
     try {
       if (attempted !== settings.text) await adopt((attempted = settings.text));
       else if (picture) await draw(picture);

@@ -69,7 +69,7 @@ export async function start(session: Session): Promise<void> {
     shown = await load();
     old.source.dispose();
     old.cloud.dispose();
-    session.redraw();
+    panel.resetTimings();
   }
   function showPicked(picked: Picked | null): void {
     marker.hidden = !picked;
@@ -92,11 +92,11 @@ export async function start(session: Session): Promise<void> {
     row(
       session.playButton(),
       filePicker('Open 16-bit PNG', 'image/png', (file) =>
-        session.run(async () => use(await readDepthImage(file))),
+        session.change(async () => use(await readDepthImage(file))),
       ),
       button('Reset', () => {
         Object.assign(orbit, homeOrbit);
-        session.run(() => use());
+        session.change(() => use());
       }),
     ),
   );
@@ -108,7 +108,6 @@ export async function start(session: Session): Promise<void> {
     await panel.time('Compute', () => {
       source.advanceTo((settings.time += seconds));
       cloud.update(settings.range ?? source.extent);
-      return cx.finish();
     });
     // WebGL does not say when it has finished drawing, so its time is the upload's.
     await panel.time(cx.device ? 'Draw' : 'Upload', () => renderer.draw(cloud, view, shading));

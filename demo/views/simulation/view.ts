@@ -1,5 +1,5 @@
 import type { Session } from '../../shell/session.js';
-import { createColourMap, legend } from '../../ui/colour.js';
+import { createColormap, legend } from '../../ui/colour.js';
 import { button, row, slider } from '../../ui/controls.js';
 import { card, code, h, pointerIn } from '../../ui/dom.js';
 import { rounded, whole } from '../../ui/format.js';
@@ -16,28 +16,26 @@ export function start(session: Session): void {
   const [R, t, e] = [cx.zeros([species, habitats]), cx.tensor(0), cx.tensor(0)];
   const growth = cx.formula(model.growthFormula, { t });
   const step = cx.formula(model.stepFormula, { B, R, I, D, e, dt }).maximum(model.leastBiomass);
-  const picture = createColourMap(cx)(B.T.div(model.fullBiomass).sqrt());
+  const picture = B.T.div(model.fullBiomass).sqrt();
+  const colormap = createColormap(cx);
   const total = B.sum();
   let steps = 0;
 
   function advance(): Promise<void> {
-    t.assign(steps * dt);
-    e.assign(settings.mortality);
-    R.assign(growth);
-    for (let i = 0; i < settings.stepsPerFrame; i++) B.assign(step);
-    steps += settings.stepsPerFrame;
-    return panel.time('Stepping', () => cx.finish());
-  }
-  function change(job: () => void | Promise<void>): void {
-    session.run(job);
-    session.redraw();
+    return panel.time('Stepping', () => {
+      t.assign(steps * dt);
+      e.assign(settings.mortality);
+      R.assign(growth);
+      for (let i = 0; i < settings.stepsPerFrame; i++) B.assign(step);
+      steps += settings.stepsPerFrame;
+    });
   }
   function clearAround([across, down]: number[]): void {
     const hit = cx.formula(
       'hypot(arange(species)[:, None] / species - across, (arange(habitats) / habitats - down) / 2) < 0.09',
       { species, habitats, across, down },
     );
-    change(() => B.assign(hit.where(model.leastBiomass, B)));
+    session.change(() => B.assign(hit.where(model.leastBiomass, B)));
   }
   function reset(): void {
     B.write(model.initialBiomass.data);
@@ -78,9 +76,9 @@ export function start(session: Session): void {
     ),
     row(
       session.playButton(),
-      button('Step', () => change(advance)),
+      button('Step', () => session.change(advance)),
       button('Disturb', () => clearAround([Math.random(), Math.random()])),
-      button('Reset', () => change(reset)),
+      button('Reset', () => session.change(reset)),
     ),
   );
 
@@ -88,8 +86,7 @@ export function start(session: Session): void {
     if (seconds > 0) await advance();
     panel.figure('Steps', whole(steps));
     panel.figure('Biomass', rounded(await total.item(), 6));
-    const image = await panel.time('Colouring', () => picture.toImageData());
-    canvas.getContext('2d')!.putImageData(image, 0, 0);
+    await panel.time('Drawing', () => picture.draw(canvas, { colormap }));
     panel.explain(B.explain(step));
   });
 }

@@ -1,5 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Page } from 'playwright-core';
+import type { BrowserContextOptions, Page } from 'playwright-core';
 import { build } from 'vite';
 import { beforeAll, expect } from 'vitest';
 import { repository, temporaryFolder } from './project.js';
@@ -27,5 +28,25 @@ export async function numberIn(page: Page, name: string): Promise<number> {
   return parseFloat((await figure(page, name).textContent())!.replaceAll(',', ''));
 }
 
+export const press = (page: Page, name: string) =>
+  page.getByRole('button', { name, exact: true }).click();
+
+/** Follows a link of the open page to another view, and waits for its first frame. */
+export async function goTo(page: Page, name: string) {
+  await page.getByRole('link', { name, exact: true }).click();
+  await page.getByRole('heading', { name, level: 1 }).waitFor();
+  await settled(page);
+}
+
 /** Opens a view, paused, and waits for its first frame. */
-export type OpenView = (id: string, viewport?: { width: number; height: number }) => Promise<Page>;
+export type OpenView = (
+  id: string,
+  options?: BrowserContextOptions & { workLog?: boolean },
+) => Promise<Page>;
+
+/** The code on show is the whole of a module under demo/views, after its imports. */
+export async function expectListing(page: Page, module: string) {
+  const source = readFileSync(join(repository, 'demo/views', module), 'utf8');
+  const body = source.slice(source.indexOf('\n\n')).trim();
+  expect(await page.locator('.listing pre').textContent()).toBe(body);
+}

@@ -24,3 +24,13 @@ export const isLit = (rgb: Rgb): boolean => Math.max(...rgb) > 100;
 
 export const colourGap = (a: ArrayLike<number>, b: ArrayLike<number>): number =>
   Math.max(...[0, 1, 2].map((channel) => Math.abs(a[channel] - b[channel])));
+
+/** A canvas's own pixels in rows, before the page stretches them. */
+export async function canvasPixels(canvas: Locator) {
+  const url = await canvas.evaluate((element: HTMLCanvasElement) => element.toDataURL());
+  const { width, height, channels, data } = decode(Buffer.from(url.split(',')[1], 'base64'));
+  const pixels: Rgb[] = Array.from({ length: width * height }, (_, i) => [
+    ...data.subarray(i * channels, i * channels + 3),
+  ]);
+  return { width, height, pixels };
+}

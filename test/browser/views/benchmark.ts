@@ -3,6 +3,7 @@ import type { Locator, Page } from 'playwright-core';
 import { expect, test } from 'vitest';
 import { numberIn, type OpenView } from '../support/demo.js';
 import { isLit, pixelsOf } from '../support/pixels.js';
+import { expectTrueSamples, workDuring } from '../support/work-log.js';
 
 async function saved(page: Page, name: string) {
   const download = page.waitForEvent('download');
@@ -28,7 +29,7 @@ async function runShader(page: Page) {
 
 export function benchmarkTests(open: OpenView, backend: string) {
   test('the built-in kernels are timed, charted and saved', async () => {
-    const page = await open('benchmark');
+    const page = await open('benchmark', { workLog: true });
     const { version, results } = await saved(page, 'Save JSON');
     expect(version).toBe(1);
     const names = ['copy', 'lookup', 'argmin', 'scan', 'compact', 'matmul'];
@@ -38,6 +39,12 @@ export function benchmarkTests(open: OpenView, backend: string) {
     }
     const speeds = results.map(({ medianMs, plainLoopMs }) => plainLoopMs / medianMs);
     await expectBars(page.locator('.card', { hasText: 'Built-in kernels' }), speeds, 1);
+
+    // With this ballast one run is long enough to be a sample.
+    await page.getByLabel('Elements').fill('16');
+    const run = page.getByRole('button', { name: 'Run kernels' });
+    const log = await workDuring(page, () => run.click().then(() => run.waitFor()), 5);
+    expectTrueSamples(log, names);
 
     if (backend === 'cpu') {
       expect(await (await runShader(page)).locator('.problem').textContent()).toMatch(/WebGPU/);

@@ -35,7 +35,7 @@ export function simulationTests(open: OpenView) {
     const { width, height, at } = await pixelsOf(page.locator('canvas'));
     for (let h = 1; h < habitats - 1; h += 3) {
       for (let s = 20; s < species - 20; s += 13) {
-        const level = Math.floor(255 * Math.sqrt(B[s * habitats + h] / model.fullBiomass));
+        const level = Math.floor(256 * Math.sqrt(B[s * habitats + h] / model.fullBiomass));
         const drawn = at(
           1 + ((s + 0.5) / species) * (width - 2),
           1 + ((h + 0.5) / habitats) * (height - 2),
