@@ -33,6 +33,12 @@ export const views: View[] = [
     load: () => import('./field/view.js'),
   },
   {
+    id: 'image',
+    title: 'Image',
+    summary: 'A picture, blurred, outlined and taken apart into frequencies. Try one of your own.',
+    load: () => import('./image/view.js'),
+  },
+  {
     id: 'playground',
     title: 'Playground',
     summary: 'Type a formula. See its picture, its plan and the code that it becomes.',

@@ -11,6 +11,7 @@ import { benchmarkTests } from './views/benchmark.js';
 import { crossFilterTests } from './views/cross-filter.js';
 import { fieldTests } from './views/field.js';
 import { figureTests } from './views/figures.js';
+import { badImageTests, imageTests } from './views/image.js';
 import { playgroundTests } from './views/playground.js';
 import { badUploadTests, sceneTests, uploadTests } from './views/point-cloud.js';
 import { simulationTests } from './views/simulation.js';
@@ -44,6 +45,7 @@ describe.each([
   describe('cross-filter', () => crossFilterTests(open));
   describe('simulation', () => simulationTests(open));
   describe('live field', () => fieldTests(open));
+  describe('image', () => imageTests(open));
   describe('playground', () => playgroundTests(open, backend));
   describe('benchmark', () => benchmarkTests(open, backend));
   describe('figures', () => figureTests(open, backend));
@@ -83,6 +85,7 @@ describe.each([
   }
 
   describe('point cloud', () => badUploadTests(open));
+  describe('image', () => badImageTests(open));
 
   test('choosing the GPU shows the error, and the view carries on', async () => {
     const page = await open('cross-filter');
