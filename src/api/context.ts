@@ -9,7 +9,7 @@ import type { ContextInfo, ContextOptions } from '../runtime/options.js';
 import { Runtime } from '../runtime/runtime.js';
 import type { Tuning } from '../schedule/tuning.js';
 import type { AnyDType, DType } from '../tensor/dtype.js';
-import type { HostData } from '../tensor/host-data.js';
+import type { HostData, Pixels } from '../tensor/host-data.js';
 import { checkCount, shapeError } from '../tensor/shape.js';
 import type { ContextMethods } from './context-methods.js';
 import * as create from './create.js';
@@ -30,7 +30,7 @@ import { LazyTable, type Evaluate } from './lazy.js';
 import { accumulate, loop } from './loops.js';
 import type { AccumulateOptions, Exprs, LoopOptions, NextState, Operands } from './loops.js';
 import type { CancelOption } from './options.js';
-import { issuePixelJob } from './pixels.js';
+import { copyImage } from './pixels.js';
 import type { Profile, ProfileOptions } from './profile.js';
 import { assignAll, readAll } from './requests.js';
 import type { Arrays, DTypeOfData } from './result-types.js';
@@ -168,8 +168,8 @@ export class Context {
    * Copies an image into a uint8 tensor, `[height, width, 4]`, in sRGB with straight alpha. Where a
    * GPU is in use, the pixels do not pass through the host. The caller disposes the tensor.
    *
-   * - `source`: An ImageBitmap, an ImageData, a canvas, an image, a video or a VideoFrame. Keep it
-   *   open until the promise settles.
+   * - `source`: An ImageBitmap, an ImageData, a canvas, an image, a video or a VideoFrame. Close a
+   *   bitmap or a frame only once the promise has settled.
    */
   image(source: TexImageSource): Promise<Tensor<'uint8'>>;
   /**
@@ -181,10 +181,9 @@ export class Context {
   image(source: TexImageSource | GPUTexture): Promise<Tensor>;
   async image(source: TexImageSource | GPUTexture): Promise<Tensor> {
     const runtime = this.#runtime;
-    const { storage, shape } = await issuePixelJob(runtime, 'image', ({ readImage }) =>
-      readImage(runtime, source),
-    );
-    return tensorOf(runtime, runtime.track(storage), shape);
+    if ('data' in Object(source)) return create.tensor(runtime, source as ImageData as Pixels);
+    const { handle, shape } = await copyImage(runtime, source);
+    return tensorOf(runtime, handle, shape);
   }
 
   /**

@@ -209,7 +209,7 @@ export class Expr<out D extends AnyDType = DType> {
     };
     const cancel = cancelOption('draw', rest);
     return issuePixelJob(runtime, 'draw', ({ draw }) =>
-      draw(runtime.executor, picture, target, cancel),
+      draw(runtime, picture, target, cancel),
     );
   }
 

@@ -1,6 +1,8 @@
 // Queues the jobs of the lazy chunk in src/pixels.
 import type { Coroutine } from '../coroutine.js';
 import type { Runtime } from '../runtime/runtime.js';
+import type { Handle } from '../runtime/storage.js';
+import type { Shape } from '../tensor/shape.js';
 
 type Chunk = typeof import('../pixels/index.js');
 
@@ -19,4 +21,21 @@ export function issuePixelJob<T>(
 ): Promise<T> {
   runtime.checkOpen(operation);
   return runtime.issueAndWait(loadAndRun(job));
+}
+
+export async function copyImage(
+  runtime: Runtime,
+  source: TexImageSource | GPUTexture,
+): Promise<{ handle: Handle; shape: Shape }> {
+  runtime.checkOpen('image');
+  // If the job must wait, a canvas may be painted again meanwhile, and a WebGL one is cleared.
+  const startsNow = chunk && runtime.queue.idle && !runtime.hardware.reopening;
+  const snapshot =
+    !startsNow && 'getContext' in Object(source)
+      ? {
+          bitmap: globalThis.createImageBitmap?.(source as OffscreenCanvas).catch(() => undefined),
+          timesDrawn: chunk?.timesDrawn(source),
+        }
+      : undefined;
+  return runtime.makeTensor(loadAndRun(({ readImage }) => readImage(runtime, source, snapshot)));
 }

@@ -199,18 +199,18 @@ export class GpuBackend implements Backend<GPUBuffer> {
     return done.then(() => (this.finishedBatches = Math.max(this.finishedBatches, batch)));
   }
 
+  /** Stays at most two submits ahead of the GPU, so that a long job can still be cancelled. */
+  async throttle(): Promise<void> {
+    const previous = this.previousSubmit;
+    this.previousSubmit = this.idle()?.catch(() => undefined);
+    await previous;
+  }
+
   dispose(): void {
     this.pool.trim(0);
     this.transfers.staging.trim(0);
     this.pool.destroy(this.status);
     this.pool.destroy(this.commands.parameterBuffer);
-  }
-
-  /** Stays at most two submits ahead of the GPU, so that a long job can still be cancelled. */
-  private async throttle(): Promise<void> {
-    const previous = this.previousSubmit;
-    this.previousSubmit = this.idle()?.catch(() => undefined);
-    await previous;
   }
 
   private encode(

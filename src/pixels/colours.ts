@@ -1,6 +1,6 @@
 // A picture's colours, as expressions. They fuse with the picture, and mean the same on both sides.
 import { constant } from '../expr/leaves.js';
-import type { Node } from '../expr/node.js';
+import { isNode, type Node } from '../expr/node.js';
 import { bytesPerElement, holds, isFloat, rangeOf, type DType } from '../tensor/dtype.js';
 import { formula } from './formula.js';
 import { channelCount, type Limit, type Picture } from './picture.js';
@@ -72,10 +72,9 @@ export function lookUp(column: Node, { values, range }: Picture): Node {
   return formula(`take(column, int32(level), mode='clip')`, { column, level });
 }
 
-/** Where any channel is NaN. Undefined if none can be. */
-export function missingPixels(values: Node): Node | undefined {
-  if (!isFloat(values.dtype)) return undefined;
-  return channelsOf(values)
-    .map((x) => formula('isnan(x)', { x }))
-    .reduce((a, b) => formula('a | b', { a, b }));
+/** Where any channel is NaN, or an end of the range. Undefined if none can be. */
+export function missingPixels({ values, range = [] }: Picture): Node | undefined {
+  const floats = [...channelsOf(values), ...range.filter(isNode)].filter((x) => isFloat(x.dtype));
+  if (floats.length === 0) return undefined;
+  return floats.map((x) => formula('isnan(x)', { x })).reduce((a, b) => formula('a | b', { a, b }));
 }

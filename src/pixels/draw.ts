@@ -2,20 +2,22 @@
 import { wait, type Coroutine } from '../coroutine.js';
 import { dtypeError } from '../expr/promotion.js';
 import type { GpuBackend } from '../gpu/backend.js';
-import { evaluate, readBack } from '../runtime/evaluate.js';
+import { evaluate, readBack, type HostArray } from '../runtime/evaluate.js';
 import type { Executor, RunOptions } from '../runtime/executor.js';
 import { storedAs, type Request } from '../runtime/request.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
 import { formatShape, shapeError, sizeOf } from '../tensor/shape.js';
-import { Surface, type Canvas } from './canvas.js';
+import { checkCanvasSize, surfaceOf, type Canvas } from './canvas.js';
 import { RGBA8 } from './formats.js';
 import { Frame, frameOf } from './frames.js';
-import { checkChannels, withNodes, type GivenPicture } from './picture.js';
+import { checkChannels, nodesOf, withNodes, type GivenPicture } from './picture.js';
 import { checkTexture, copyToTexture, isTexture, type Copy } from './textures.js';
 
 /**
  * Evaluates `texels`, and hands their buffer to `copy`. Gives false if the device was lost
- * meanwhile. It waits for WebGPU to accept the commands, and for the GPU only if there can be a fault.
+ * meanwhile. It waits for the frame before, so that the GPU never falls far behind, but for this
+ * one only if there can be a fault.
  */
 function* copyFromDevice(
   executor: Executor,
@@ -33,12 +35,30 @@ function* copyFromDevice(
     options.signal?.throwIfAborted();
     const refusal = yield* wait(copy(storage.device!.buffer));
     if (refusal) throw refusal;
+    yield gpu.throttle();
   } catch (error) {
     if (!gpu.loss) throw error;
   } finally {
     executor.free(results);
   }
   return !gpu.loss;
+}
+
+/** If the device is lost meanwhile it tries again, since the inputs may still be on the host. */
+function* readPixels(
+  executor: Executor,
+  pixels: Request,
+  options: RunOptions,
+): Coroutine<HostArray> {
+  const { gpu } = executor.hardware;
+  try {
+    const [array] = yield* wait(yield* readBack(executor, pixels, options));
+    yield* executor.hardware.throwGpuFault();
+    return array;
+  } catch (error) {
+    if (!gpu?.loss) throw error;
+    return yield* readPixels(executor, pixels, options);
+  }
 }
 
 function* drawOnCanvas(
@@ -49,8 +69,8 @@ function* drawOnCanvas(
 ): Coroutine {
   const { hardware } = executor;
   const { shape } = frame.picture.values;
-  Surface.checkSize(shape);
-  const surface = Surface.of(canvas);
+  checkCanvasSize(shape);
+  const surface = surfaceOf(canvas);
   if (sizeOf(shape) === 0) return surface.showNothing(shape);
 
   const pixels = frame.texels({ format: RGBA8 });
@@ -64,9 +84,10 @@ function* drawOnCanvas(
     const show = (buffer: GPUBuffer): Copy => surface.showBuffer(gpu, buffer, shape);
     if (yield* copyFromDevice(executor, gpu, texels, options, show)) return;
   }
-  const [{ data }] = yield* wait(yield* readBack(executor, pixels, options));
-  yield* hardware.throwGpuFault();
-  surface.showPixels(data.buffer as ArrayBuffer, shape);
+  const { data } = yield* readPixels(executor, pixels, options);
+  options.signal?.throwIfAborted();
+  const refusal = yield* wait(surface.showPixels(data.buffer as ArrayBuffer, shape));
+  if (refusal) throw refusal;
 }
 
 function* drawInTexture(
@@ -103,30 +124,35 @@ function* drawFrame(
 ): Coroutine {
   const toTexture = isTexture(target);
   checkChannels(frame.picture, toTexture ? checkTexture('draw', target, 'COPY_DST').channels : 4);
-  if (frame.operands.resolved) {
+  if (!nodesOf(frame.picture).some(({ dynamic }) => dynamic)) {
     if (toTexture) return yield* drawInTexture(executor, frame, target, options);
     return yield* drawOnCanvas(executor, frame, target, options);
   }
   // A length depends on data, or a loop is replayed. Once that has run, the shapes are known.
-  const results = yield* evaluate(executor, frame.operands, options);
+  const results = yield* evaluate(executor, frame.operands(), options);
   try {
     const stored = results.map(({ storage, shape }) => storedAs(new Handle(storage), shape));
-    yield* drawFrame(executor, new Frame(withNodes(frame.picture, stored)), target, options);
+    yield* drawFrame(
+      executor,
+      new Frame(withNodes(frame.picture, stored), frame.requests),
+      target,
+      options,
+    );
   } finally {
     executor.free(results);
   }
 }
 
 export function* draw(
-  executor: Executor,
+  { executor, evaluations }: Runtime,
   picture: GivenPicture,
   target: Canvas | GPUTexture,
   options: RunOptions,
 ): Coroutine {
   options.signal?.throwIfAborted();
-  const frame = frameOf(picture);
+  const frame = frameOf(picture, evaluations);
   // A tensor that was disposed after the call keeps its storage until this job has ended.
-  for (const handle of frame.operands.handles)
+  for (const handle of frame.operands().handles)
     if (!executor.registry.storages.has(handle.storage)) handle.checkAlive('draw');
   yield* drawFrame(executor, frame, target, options);
 }

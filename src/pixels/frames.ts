@@ -1,23 +1,31 @@
 // Keeps an animation's requests, so that a frame like the last builds no graph and makes no plan.
 import type { Node } from '../expr/node.js';
-import { Request } from '../runtime/request.js';
+import type { Request, RequestCache } from '../runtime/request.js';
 import { checkPicture, nodesOf, type GivenPicture, type Picture } from './picture.js';
 import { encodeTexels, type TexelLayout } from './texels.js';
 
 export class Frame {
-  /** Evaluates the picture's own nodes, with no colouring. */
-  readonly operands: Request;
-  private readonly requests = new Map<string, Request>();
+  private readonly nodes = new Map<string, Node>();
 
-  constructor(readonly picture: Picture) {
-    this.operands = new Request(nodesOf(picture).map((node) => ({ node })));
+  constructor(
+    readonly picture: Picture,
+    /** The context's own, which lets go of their plans when it is disposed. */
+    readonly requests: RequestCache,
+  ) {}
+
+  /** Evaluates the picture's own nodes, with no colouring. */
+  operands(): Request {
+    return this.requestFor(nodesOf(this.picture));
   }
 
   texels(layout: TexelLayout): Request {
     const key = `${layout.format.name} ${layout.padded} ${layout.premultiplied}`;
-    if (!this.requests.has(key))
-      this.requests.set(key, new Request([{ node: encodeTexels(this.picture, layout) }]));
-    return this.requests.get(key)!;
+    if (!this.nodes.has(key)) this.nodes.set(key, encodeTexels(this.picture, layout));
+    return this.requestFor([this.nodes.get(key)!]);
+  }
+
+  private requestFor(nodes: readonly Node[]): Request {
+    return this.requests.obtain(nodes, () => nodes.map((node) => ({ node })));
   }
 }
 
@@ -29,11 +37,11 @@ function isSame(a: unknown, b: unknown): boolean {
   return a.length === b.length && a.every((item, i) => isSame(item, b[i]));
 }
 
-export function frameOf(given: GivenPicture): Frame {
+export function frameOf(given: GivenPicture, requests: RequestCache): Frame {
   const last = lastFrames.get(given.values);
   if (last && isSame([last.given.colormap, last.given.range], [given.colormap, given.range]))
     return last.frame;
-  const frame = new Frame(checkPicture(given));
+  const frame = new Frame(checkPicture(given), requests);
   lastFrames.set(given.values, { given, frame });
   return frame;
 }

@@ -8,12 +8,17 @@ import { Request, storedAs } from '../runtime/request.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
 import { sizeOf } from '../tensor/shape.js';
+import { timesDrawn } from './canvas.js';
 import { paddedWidth } from './formats.js';
 import { decodeElement, kindOf, pixelsOf, sizeOfSource, textureOf, type Size } from './sources.js';
 import { decodeTexels } from './texels.js';
 import { checkTexture, copyFromTexture, isTexture } from './textures.js';
 
-function* readTexture(executor: Executor, gpu: GpuBackend, texture: GPUTexture): Coroutine<Result> {
+function* readTexture(
+  executor: Executor,
+  gpu: GpuBackend,
+  texture: GPUTexture,
+): Coroutine<Result[]> {
   const { registry } = executor;
   const format = checkTexture('image', texture, 'COPY_SRC');
   const shape = [texture.height, paddedWidth(format, texture.width), format.channels];
@@ -27,7 +32,7 @@ function* readTexture(executor: Executor, gpu: GpuBackend, texture: GPUTexture):
     const refusal = yield* wait(copyFromTexture(gpu, texture, buffer));
     if (gpu.loss ?? refusal) throw gpu.loss ?? refusal;
     const node = decodeTexels(storedAs(new Handle(rows), shape), format, texture.width);
-    return (yield* evaluate(executor, new Request([{ node }]), {}))[0];
+    return yield* evaluate(executor, new Request([{ node }]), {});
   } finally {
     registry.free(rows);
     if (buffer) memory.release(buffer);
@@ -39,7 +44,7 @@ function* readOnDevice(
   executor: Executor,
   source: TexImageSource,
   size: Size,
-): Coroutine<Result | undefined> {
+): Coroutine<Result[] | undefined> {
   const { gpu } = executor.hardware;
   if (!gpu) return undefined;
   const { device, commands } = gpu;
@@ -55,32 +60,42 @@ function* readOnDevice(
   }
 }
 
-function* readSource(runtime: Runtime, source: TexImageSource): Coroutine<Result> {
+function* readSource(runtime: Runtime, source: TexImageSource): Coroutine<Result[]> {
   const { executor, registry } = runtime;
   const size = sizeOfSource(source);
   const shape = [size.height, size.width, 4];
-  if (sizeOf(shape) === 0) return { storage: registry.create('uint8', 0), shape };
-  if (kindOf(source) === 'ImageData')
-    return { storage: registry.createFrom('uint8', (source as ImageData).data), shape };
+  if (sizeOf(shape) === 0) return [{ storage: registry.create('uint8', 0), shape }];
   const onDevice = yield* readOnDevice(executor, source, size);
-  return onDevice ?? { storage: registry.createFrom('uint8', pixelsOf(source, size)), shape };
+  return onDevice ?? [{ storage: registry.createFrom('uint8', pixelsOf(source, size)), shape }];
+}
+
+/** A canvas as it was at the call, for a job that could not start at once. */
+export interface Snapshot {
+  /** Undefined if the canvas cannot be read. Reading it again then says why. */
+  readonly bitmap: Promise<ImageBitmap | void>;
+  readonly timesDrawn?: number;
 }
 
 export function* readImage(
   runtime: Runtime,
   source: TexImageSource | GPUTexture,
-): Coroutine<Result> {
+  snapshot?: Snapshot,
+): Coroutine<Result[]> {
   const { executor, hardware } = runtime;
   while (hardware.reopening) yield hardware.reopening;
   if (isTexture(source)) {
     if (hardware.gpu) return yield* readTexture(executor, hardware.gpu, source);
     throw hardware.unavailable('image: this context has no GPU, so it takes no texture.');
   }
-  if (kindOf(source) !== 'HTMLImageElement') return yield* readSource(runtime, source);
-  const bitmap = yield* wait(decodeElement(source as HTMLImageElement));
+  const isElement = kindOf(source) === 'HTMLImageElement';
+  const bitmap = yield* wait(
+    isElement ? decodeElement(source as HTMLImageElement) : snapshot?.bitmap,
+  );
   try {
-    return yield* readSource(runtime, bitmap);
+    // A draw that was issued before this call has landed since, and must be seen.
+    const isStale = snapshot && snapshot.timesDrawn !== timesDrawn(source);
+    return yield* readSource(runtime, bitmap && !isStale ? bitmap : source);
   } finally {
-    bitmap.close();
+    if (bitmap) bitmap.close();
   }
 }

@@ -26,7 +26,7 @@ export function sizeOfSource(source: TexImageSource): Size {
     if (width > 0) return { width, height };
     throw new LaneworkError('disposed', `image: the ${kind} is closed.`);
   }
-  if (['HTMLCanvasElement', 'OffscreenCanvas', 'ImageData'].includes(kind)) return source as Size;
+  if (kind === 'HTMLCanvasElement' || kind === 'OffscreenCanvas') return source as Size;
   const kinds =
     'an ImageBitmap, an ImageData, a canvas, an image, a video, a VideoFrame or a GPUTexture';
   throw shapeError('image', `expected ${kinds}, but got ${kind}.`);

@@ -49,7 +49,7 @@ function packedTexels(picture: Picture, layout: TexelLayout): Node {
         picture,
       )
     : packBytes(intensities(channelsOf(values), 'uint8', range), layout);
-  const missing = missingPixels(values);
+  const missing = missingPixels(picture);
   return missing ? formula('where(missing, 0, words)', { missing, words }) : words;
 }
 
@@ -67,7 +67,7 @@ function texelChannels(picture: Picture, { kind, dtype, channels }: TexelFormat)
       : intensities(channelsOf(values), type, range),
   );
   // Floats can keep their NaN, unless a colormap has replaced it.
-  const missing = (colormap || (kind === 'unorm' && channels === 4)) && missingPixels(values);
+  const missing = (colormap || (kind === 'unorm' && channels === 4)) && missingPixels(picture);
   return missing ? colours.map((x) => formula('where(missing, 0, x)', { missing, x })) : colours;
 }
 

@@ -12,6 +12,7 @@ import { evaluate, readBack, type HostArray } from './evaluate.js';
 import { Executor, type RunOptions } from './executor.js';
 import type { Hardware } from './hardware.js';
 import { HostMemory, plainAllocator } from './memory.js';
+import type { Result } from './plan-run.js';
 import { Queue } from './queue.js';
 import { StorageRegistry } from './registry.js';
 import { RequestCache, type Request } from './request.js';
@@ -91,11 +92,16 @@ export class Runtime {
   }
 
   /** Evaluates into a new tensor, and resolves when its values are complete. */
-  async compute(request: Request, options: RunOptions): Promise<{ handle: Handle; shape: Shape }> {
+  compute(request: Request, options: RunOptions): Promise<{ handle: Handle; shape: Shape }> {
+    return this.makeTensor(evaluate(this.executor, request, options));
+  }
+
+  /** The same for any job that gives one result. */
+  async makeTensor(job: Coroutine<Result[]>): Promise<{ handle: Handle; shape: Shape }> {
     // The job fills it in, so that the tensor can be freed if the GPU then reports an error.
     const made: { handle?: Handle } = {};
     try {
-      const shape = await this.issueAndWait(this.computeJob(request, options, made));
+      const shape = await this.issueAndWait(this.tensorJob(job, made));
       return { handle: made.handle!, shape };
     } catch (error) {
       if (made.handle) this.release(made.handle);
@@ -191,12 +197,11 @@ export class Runtime {
     return yield* readBack(this.executor, request, options);
   }
 
-  private *computeJob(
-    request: Request,
-    options: RunOptions,
+  private *tensorJob(
+    job: Coroutine<Result[]>,
     made: { handle?: Handle },
   ): Coroutine<MaybePromise<Shape>> {
-    const [{ storage, shape }] = yield* evaluate(this.executor, request, options);
+    const [{ storage, shape }] = yield* job;
     made.handle = this.track(storage);
     return storage.device?.owner.idle()?.then(() => shape) ?? shape;
   }

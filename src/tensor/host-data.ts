@@ -75,7 +75,11 @@ export function castValues({ values, dtype: from }: Flat, dtype: DType): TypedAr
 
 function notNumbers(operation: string, value: unknown): LaneworkError {
   const kind = Object.prototype.toString.call(value).slice(8, -1);
-  const hint = kind.startsWith('Big') ? ' Convert 64-bit integers to int32 or float64 first.' : '';
+  const hint = kind.startsWith('Big')
+    ? ' Convert 64-bit integers to int32 or float64 first.'
+    : /Image|Canvas|Video|Texture/.test(kind)
+      ? ' Use cx.image.'
+      : '';
   return new LaneworkError('dtype', `${operation}: expected numbers, but got ${kind}.${hint}`);
 }
 
