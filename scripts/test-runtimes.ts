@@ -2,7 +2,7 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Argument, Command } from 'commander';
-import { bundleTests, repository } from './runtimes/bundle.js';
+import { bundleTests, needsPage, repository } from './runtimes/bundle.js';
 import { hasLavapipe, lavapipeVariables, runtimes, suites, type Site } from './runtimes/catalog.js';
 import { describeIdentity, identityProblems } from './runtimes/identity.js';
 import { supervise } from './runtimes/supervise.js';
@@ -44,7 +44,9 @@ async function testOn(name: string, site: Site): Promise<Result> {
     console.log(`FAIL ${name}: ${test}\n${error.trim().replace(/^/gm, '    ')}\n`);
   };
   const { setups } = suites[runtime.backend];
-  let files = suites[runtime.backend].files.filter(isChosen);
+  let files = suites[runtime.backend].files
+    .filter(isChosen)
+    .filter((file) => runtime.isBrowser || !needsPage(file));
   // After a crash or a hang, a new process goes on with the next file.
   while (files.length > 0) {
     const plan = { files, setups, filter: options.tests, engineFlags: !!runtime.flaggedBits };

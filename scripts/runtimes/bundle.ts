@@ -17,6 +17,9 @@ export const testsIn = (folder: string): string[] =>
     .filter((file) => file.endsWith('.test.ts'))
     .map((file) => `${folder}/${file.slice(0, -'.test.ts'.length)}`);
 
+/** Tests that need a DOM are in files such as `canvases.page.ts`, which vitest does not run itself. */
+export const needsPage = (file: string): boolean => file.endsWith('.page');
+
 export interface Bundle {
   /** It may import `test-files`, which has a function to load each of `files`. */
   entry: string;
@@ -28,7 +31,9 @@ export interface Bundle {
 
 /** Writes `suite.js` and a page for it in `folder`. The library under test is the one in dist/. */
 export async function bundleTests({ entry, files, platform, folder }: Bundle): Promise<void> {
-  const loaders = files.map((file) => `'${file}': () => import('./${file}.test.ts')`);
+  const loaders = files.map(
+    (file) => `'${file}': () => import('./${file}${needsPage(file) ? '' : '.test'}.ts')`,
+  );
   const substitutes: Plugin = {
     name: 'substitutes',
     setup({ onResolve, onLoad }) {

@@ -109,7 +109,7 @@ const numerics = [
 
 const gpuOnly = [
   ...['gpu/look-back', 'gpu/matmul-tiles', 'operations/padding'],
-  ...['faults/implementations', 'faults/device'],
+  ...['faults/implementations', 'faults/device', 'pixels/canvases.page'],
 ];
 
 const rows = ['gpu, discrete row', 'gpu, integrated row'];

@@ -1,5 +1,5 @@
 // Queues the jobs of the lazy chunk in src/pixels.
-import type { Coroutine } from '../coroutine.js';
+import type { Coroutine, MaybePromise } from '../coroutine.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Handle } from '../runtime/storage.js';
 import type { Shape } from '../tensor/shape.js';
@@ -17,7 +17,7 @@ function* loadAndRun<T>(job: (chunk: Chunk) => Coroutine<T>): Coroutine<T> {
 export function issuePixelJob<T>(
   runtime: Runtime,
   operation: string,
-  job: (chunk: Chunk) => Coroutine<T>,
+  job: (chunk: Chunk) => Coroutine<MaybePromise<T>>,
 ): Promise<T> {
   runtime.checkOpen(operation);
   return runtime.issueAndWait(loadAndRun(job));

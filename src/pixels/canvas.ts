@@ -13,6 +13,12 @@ export type Canvas = HTMLCanvasElement | OffscreenCanvas;
 const MAX_SIDE = 65535;
 const MAX_AREA = 2 ** 28;
 
+const STAGE = {
+  format: 'rgba8unorm',
+  usage: TextureUsage.COPY_DST | TextureUsage.RENDER_ATTACHMENT,
+  alphaMode: 'premultiplied',
+} as const;
+
 /** Node has none, though a package may give it a canvas. */
 const hasStages = (): boolean => typeof OffscreenCanvas !== 'undefined';
 
@@ -57,8 +63,6 @@ class Surface {
     if (this.deviceStages.has(device)) return true;
     const stage = hasStages() && new OffscreenCanvas(width, height).getContext('webgpu');
     if (!stage) return false;
-    const usage = TextureUsage.COPY_DST | TextureUsage.RENDER_ATTACHMENT;
-    stage.configure({ device, format: 'rgba8unorm', usage, alphaMode: 'premultiplied' });
     this.deviceStages.set(device, stage);
     return true;
   }
@@ -89,13 +93,15 @@ class Surface {
   }
 
   /** `buffer` has premultiplied texels in padded rows. `accepts` must come first. */
-  async showBuffer(gpu: GpuBackend, buffer: GPUBuffer, shape: Shape): Copy {
+  showBuffer(gpu: GpuBackend, buffer: GPUBuffer, shape: Shape): Copy {
     const stage = this.deviceStages.get(gpu.device)!;
     resize(stage.canvas, shape);
+    // Firefox forgets the configuration at each transfer to a bitmap.
+    if (!stage.getConfiguration?.()) stage.configure({ ...STAGE, device: gpu.device });
     const copy = copyToTexture(gpu, buffer, stage.getCurrentTexture());
     this.begin(shape);
-    const refusal = await show(this.output, stage.canvas as OffscreenCanvas);
-    return (await copy) ?? refusal ?? undefined;
+    const shown = show(this.output, stage.canvas as OffscreenCanvas);
+    return Promise.all([copy, shown]).then(([first, second]) => first ?? second ?? undefined);
   }
 
   private begin(shape: Shape): void {

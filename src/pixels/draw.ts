@@ -1,47 +1,60 @@
 // The job that draws a picture: on a canvas from either side, or into a texture.
-import { wait, type Coroutine } from '../coroutine.js';
+import { wait, type Coroutine, type MaybePromise } from '../coroutine.js';
 import { dtypeError } from '../expr/promotion.js';
 import type { GpuBackend } from '../gpu/backend.js';
+import { workDone } from '../gpu/waits.js';
 import { evaluate, readBack, type HostArray } from '../runtime/evaluate.js';
 import type { Executor, RunOptions } from '../runtime/executor.js';
 import { storedAs, type Request } from '../runtime/request.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
 import { formatShape, shapeError, sizeOf } from '../tensor/shape.js';
-import { checkCanvasSize, surfaceOf, type Canvas } from './canvas.js';
+import { checkCanvasSize, surfaceOf, timesDrawn, type Canvas } from './canvas.js';
 import { RGBA8 } from './formats.js';
 import { Frame, frameOf } from './frames.js';
 import { checkChannels, nodesOf, withNodes, type GivenPicture } from './picture.js';
-import { checkTexture, copyToTexture, isTexture, type Copy } from './textures.js';
+import { checkTexture, copyToTexture, isTexture, refusalOf, type Copy } from './textures.js';
 
-/**
- * Evaluates `texels`, and hands their buffer to `copy`. Gives false if the device was lost
- * meanwhile. It waits for the frame before, so that the GPU never falls far behind, but for this
- * one only if there can be a fault.
- */
+/** A picture that the GPU has been asked for. The queue does not wait for it. */
+interface InFlight {
+  readonly gpu: GpuBackend;
+  readonly copy: Copy;
+}
+
+/** Evaluates `texels`, and hands their buffer to `copy`. Undefined if the device was lost meanwhile. */
 function* copyFromDevice(
   executor: Executor,
   gpu: GpuBackend,
   texels: Request,
   options: RunOptions,
   copy: (buffer: GPUBuffer) => Copy,
-): Coroutine<boolean> {
+): Coroutine<InFlight | undefined> {
   const results = yield* evaluate(executor, texels, options);
   try {
-    if (gpu.loss) return false;
+    if (gpu.loss) return undefined;
     const [{ storage }] = results;
     yield* executor.hardware.throwGpuFault();
     yield* executor.memoryOf(gpu).fetch(storage);
     options.signal?.throwIfAborted();
-    const refusal = yield* wait(copy(storage.device!.buffer));
-    if (refusal) throw refusal;
+    const inFlight = { gpu, copy: copy(storage.device!.buffer) };
+    // An animation that awaits nothing must not run far ahead of the GPU.
     yield gpu.throttle();
+    return inFlight;
   } catch (error) {
-    if (!gpu.loss) throw error;
+    if (gpu.loss) return undefined;
+    throw error;
   } finally {
     executor.free(results);
   }
-  return !gpu.loss;
+}
+
+/** Resolves once the picture is in place. */
+async function arrival({ gpu, copy }: InFlight): Promise<void> {
+  const { device } = gpu;
+  const [refusal] = await Promise.all([copy, workDone(device).catch(() => undefined)]);
+  // A lost device finishes all work too, and Firefox tells of the loss only a message later.
+  await refusalOf(device, () => undefined);
+  if (gpu.loss ?? refusal) throw gpu.loss ?? refusal;
 }
 
 /** If the device is lost meanwhile it tries again, since the inputs may still be on the host. */
@@ -66,7 +79,7 @@ function* drawOnCanvas(
   frame: Frame,
   canvas: Canvas,
   options: RunOptions,
-): Coroutine {
+): Coroutine<InFlight | void> {
   const { hardware } = executor;
   const { shape } = frame.picture.values;
   checkCanvasSize(shape);
@@ -82,7 +95,8 @@ function* drawOnCanvas(
     if (!isOnGpu || !surface.accepts(gpu, shape)) break;
     const texels = frame.texels({ format: RGBA8, padded: true, premultiplied: true });
     const show = (buffer: GPUBuffer): Copy => surface.showBuffer(gpu, buffer, shape);
-    if (yield* copyFromDevice(executor, gpu, texels, options, show)) return;
+    const inFlight = yield* copyFromDevice(executor, gpu, texels, options, show);
+    if (inFlight) return inFlight;
   }
   const { data } = yield* readPixels(executor, pixels, options);
   options.signal?.throwIfAborted();
@@ -95,7 +109,7 @@ function* drawInTexture(
   frame: Frame,
   texture: GPUTexture,
   options: RunOptions,
-): Coroutine {
+): Coroutine<InFlight | void> {
   const { hardware } = executor;
   const { values, colormap, range } = frame.picture;
   const format = checkTexture('draw', texture, 'COPY_DST');
@@ -113,7 +127,9 @@ function* drawInTexture(
   if (!gpu) throw hardware.unavailable('draw: this context has no GPU, so it takes no texture.');
   const texels = frame.texels({ format, padded: true });
   const copy = (buffer: GPUBuffer): Copy => copyToTexture(gpu, buffer, texture);
-  if (!(yield* copyFromDevice(executor, gpu, texels, options, copy))) throw gpu.loss;
+  const inFlight = yield* copyFromDevice(executor, gpu, texels, options, copy);
+  if (inFlight) return inFlight;
+  throw gpu.loss;
 }
 
 function* drawFrame(
@@ -121,7 +137,7 @@ function* drawFrame(
   frame: Frame,
   target: Canvas | GPUTexture,
   options: RunOptions,
-): Coroutine {
+): Coroutine<InFlight | void> {
   const toTexture = isTexture(target);
   checkChannels(frame.picture, toTexture ? checkTexture('draw', target, 'COPY_DST').channels : 4);
   if (!nodesOf(frame.picture).some(({ dynamic }) => dynamic)) {
@@ -132,7 +148,7 @@ function* drawFrame(
   const results = yield* evaluate(executor, frame.operands(), options);
   try {
     const stored = results.map(({ storage, shape }) => storedAs(new Handle(storage), shape));
-    yield* drawFrame(
+    return yield* drawFrame(
       executor,
       new Frame(withNodes(frame.picture, stored), frame.requests),
       target,
@@ -144,15 +160,46 @@ function* drawFrame(
 }
 
 export function* draw(
-  { executor, evaluations }: Runtime,
+  runtime: Runtime,
   picture: GivenPicture,
   target: Canvas | GPUTexture,
   options: RunOptions,
-): Coroutine {
+): Coroutine<MaybePromise> {
+  const { executor, registry, evaluations } = runtime;
   options.signal?.throwIfAborted();
   const frame = frameOf(picture, evaluations);
+  const operands = frame.operands();
   // A tensor that was disposed after the call keeps its storage until this job has ended.
-  for (const handle of frame.operands().handles)
-    if (!executor.registry.storages.has(handle.storage)) handle.checkAlive('draw');
-  yield* drawFrame(executor, frame, target, options);
+  for (const handle of operands.handles)
+    if (!registry.storages.has(handle.storage)) handle.checkAlive('draw');
+  const inFlight = yield* drawFrame(executor, frame, target, options);
+  if (!inFlight) return undefined;
+  const attempt = { picture, operands, versions: operands.versions(), count: timesDrawn(target) };
+  return arrival(inFlight).catch((error) => {
+    if (!inFlight.gpu.loss || isTexture(target)) throw error;
+    runtime.checkOpen('draw');
+    return runtime.issueAndWait(redraw(runtime, attempt, target, options, error));
+  });
+}
+
+/** What a draw saw, and how many pictures its canvas had then been given. */
+interface Attempt {
+  readonly picture: GivenPicture;
+  readonly operands: Request;
+  readonly versions: number;
+  readonly count?: number;
+}
+
+/** A second try must give what the first would have, and must not cover a later picture. */
+function* redraw(
+  runtime: Runtime,
+  { picture, operands, versions, count }: Attempt,
+  canvas: Canvas,
+  options: RunOptions,
+  loss: unknown,
+): Coroutine<MaybePromise> {
+  if (timesDrawn(canvas) !== count) return undefined;
+  if (operands.versions() !== versions || operands.handles.some(({ disposed }) => disposed))
+    throw loss;
+  return yield* draw(runtime, picture, canvas, options);
 }

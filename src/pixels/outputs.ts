@@ -2,7 +2,7 @@
 import type { MaybePromise } from '../coroutine.js';
 import { LaneworkError } from '../errors.js';
 import { shapeError } from '../tensor/shape.js';
-import { TextureUsage } from './textures.js';
+import { refusalOf, TextureUsage } from './textures.js';
 
 export type Output =
   OffscreenCanvasRenderingContext2D | ImageBitmapRenderingContext | GPUCanvasContext;
@@ -53,10 +53,17 @@ async function showInWebgpu(
   const { device, colorSpace, usage: given = 0 } = configuration;
   const usage = given | TextureUsage.COPY_DST | TextureUsage.RENDER_ATTACHMENT;
   if (usage !== given) output.configure({ ...configuration, usage });
-  const target = { texture: output.getCurrentTexture(), colorSpace, premultipliedAlpha: true };
-  device.pushErrorScope('validation');
-  device.queue.copyExternalImageToTexture({ source: stage }, target, [stage.width, stage.height]);
-  const cause = await Promise.race([device.lost, device.popErrorScope().catch(() => null)]);
+  const texture = output.getCurrentTexture();
+  const refusal = refusalOf(device, () => {
+    const target = { texture, colorSpace, premultipliedAlpha: true };
+    device.queue.copyExternalImageToTexture({ source: stage }, target, [stage.width, stage.height]);
+    // Firefox presents only a texture that a submit has used.
+    const encoder = device.createCommandEncoder();
+    const attachment = { view: texture.createView(), loadOp: 'load', storeOp: 'store' } as const;
+    encoder.beginRenderPass({ colorAttachments: [attachment] }).end();
+    device.queue.submit([encoder.finish()]);
+  });
+  const cause = await Promise.race([device.lost, refusal]);
   if (!cause) return undefined;
   if (!('reason' in cause))
     return unavailable(`WebGPU refused the canvas: ${cause.message}`, cause);

@@ -47,9 +47,9 @@ function* readOnDevice(
 ): Coroutine<Result[] | undefined> {
   const { gpu } = executor.hardware;
   if (!gpu) return undefined;
-  const { device, commands } = gpu;
+  const { device } = gpu;
   if (Math.max(size.width, size.height) > device.limits.maxTextureDimension2D) return undefined;
-  const texture = commands.inErrorScopes(() => textureOf(device, source, size));
+  const texture = yield* wait(textureOf(device, source, size));
   try {
     return texture && (yield* readTexture(executor, gpu, texture));
   } catch (error) {

@@ -1,7 +1,7 @@
 // The browser's images: their sizes, their pixels on the host, and their copies on a device.
 import { isErrorNamed, LaneworkError, messageOf } from '../errors.js';
 import { shapeError } from '../tensor/shape.js';
-import { TextureUsage } from './textures.js';
+import { refusalOf, TextureUsage } from './textures.js';
 
 export interface Size {
   readonly width: number;
@@ -64,21 +64,24 @@ export function pixelsOf(source: TexImageSource, { width, height }: Size): Uint8
   }
 }
 
-/** The same in a new texture, or undefined if WebGPU does not take this kind of image here. */
-export function textureOf(
+/** The same in a new texture, or undefined if WebGPU does not take this image here. */
+export async function textureOf(
   device: GPUDevice,
   source: TexImageSource,
   { width, height }: Size,
-): GPUTexture | undefined {
+): Promise<GPUTexture | undefined> {
   const usage = TextureUsage.COPY_SRC | TextureUsage.COPY_DST | TextureUsage.RENDER_ATTACHMENT;
   const size = [width, height];
-  const texture = device.createTexture({ size, format: 'rgba8unorm', usage });
+  let texture: GPUTexture | undefined;
   try {
-    device.queue.copyExternalImageToTexture({ source }, { texture }, size);
-    return texture;
+    const refusal = await refusalOf(device, () => {
+      texture = device.createTexture({ size, format: 'rgba8unorm', usage });
+      device.queue.copyExternalImageToTexture({ source }, { texture }, size);
+    });
+    if (!refusal) return texture;
   } catch {
     // Firefox takes no video. If the image is at fault, `pixelsOf` says how.
-    texture.destroy();
-    return undefined;
   }
+  texture?.destroy();
+  return undefined;
 }

@@ -24,6 +24,18 @@ export function checkTexture(
   return texelFormat(operation, texture.format);
 }
 
+/** The validation error of `calls`, if they have one. */
+export function refusalOf(device: GPUDevice, calls: () => void): Promise<GPUError | null> {
+  let refusal;
+  device.pushErrorScope('validation');
+  try {
+    calls();
+  } finally {
+    refusal = device.popErrorScope().catch(() => null);
+  }
+  return refusal;
+}
+
 /**
  * Alone in its submit, since WebGPU refuses a whole submit for a texture that is destroyed or is
  * another device's, and only then tells of it. It gives the error, for the caller to throw.
@@ -34,11 +46,11 @@ async function submitAlone(
   record: (encoder: GPUCommandEncoder) => void,
 ): Promise<LaneworkError | undefined> {
   commands.submit();
-  device.pushErrorScope('validation');
-  const encoder = device.createCommandEncoder();
-  record(encoder);
-  device.queue.submit([encoder.finish()]);
-  const cause = await device.popErrorScope().catch(() => null);
+  const cause = await refusalOf(device, () => {
+    const encoder = device.createCommandEncoder();
+    record(encoder);
+    device.queue.submit([encoder.finish()]);
+  });
   if (!cause) return undefined;
   const problem = `WebGPU refused the texture. It must be of cx.device, and not destroyed or expired`;
   return new LaneworkError('unavailable', `${operation}: ${problem}: ${cause.message}`, { cause });

@@ -11,6 +11,7 @@ import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import webpack from 'webpack';
 import { outcomeOf, serveForTest, useChromium } from './support/browser.js';
 import { rightAnswers } from './support/jobs.js';
+import { phrasesOnlyIn } from './support/phrases.js';
 import { userProject } from './support/project.js';
 import { isolation } from '../../scripts/static-server.js';
 
@@ -184,6 +185,13 @@ describe.each(Object.keys(splittingBundlers))('what a page fetches under %s', (n
     const bytes = scripts.reduce((total, script) => total + gzipSync(script).length, 0);
     console.log(`${name}: ${bytes} bytes gzipped, in ${scripts.length} files`);
     expect(bytes).toBeLessThanOrEqual(153_000);
+  });
+
+  test('has nothing of signal, linalg or pixels', async () => {
+    const scripts = await scriptsFetched(await newPage(), ['cpu', 'gpu']);
+    const phrases = phrasesOnlyIn(['signal', 'linalg', 'pixels']);
+    expect(phrases.length).toBeGreaterThan(50);
+    expect(phrases.filter((text) => scripts.some((script) => script.includes(text)))).toEqual([]);
   });
 
   test('with no WebGPU leaves out the WGSL generator', async () => {

@@ -45,6 +45,12 @@ test('BGRA is RGBA in a tensor', async () => {
   expect(await drawn(image, 'bgra8unorm', Uint8Array, 4)).toEqual([1, 2, 3, 4]);
 });
 
+test('a depth texture is read', async () => {
+  const depths = Uint16Array.of(1, 40_000);
+  const image = await cx.image(textureHolding(device, depths, [1, 2], 'depth16unorm'));
+  expect(await image.read()).toEqual(depths);
+});
+
 test('every 16-bit float is read exactly', async () => {
   const bits = Uint16Array.from({ length: 2 ** 16 }, (_, i) => i);
   const values = await (

@@ -1,4 +1,4 @@
-// The page of kernels.test.ts. It lists the tests, and Node runs them one by one.
+// The page of in-page.ts. It lists the tests, and Node runs them one by one.
 import files from 'test-files';
 import { chooseSetups } from '../../runtimes/stand-ins/contexts.js';
 import { collect, leaveScopes, run } from '../../runtimes/stand-ins/vitest.js';
