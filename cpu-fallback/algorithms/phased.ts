@@ -3,6 +3,7 @@ import type { Program } from '../../src/ir/program.js';
 import { COUNTERS, isPhase, LOCAL_BINDINGS } from '../../src/plan/phased/phases.js';
 import type { LocalDType, Phase, Phased, Repeat, Stage } from '../../src/plan/phased/phases.js';
 import type { KernelCode } from '../codegen/kernel-code.js';
+import { PhaseCode } from '../codegen/phase-code.js';
 import { ONE_LANE, ProgramCode } from '../codegen/program-code.js';
 import type { Local } from '../wasm/function.js';
 import { i32, i32x4 } from '../wasm/instructions.js';
@@ -28,7 +29,7 @@ export function phasedWasm(kernel: KernelCode, { stages }: Phased): void {
     const [rows, cols] = scalarsOf(phase.extent);
     // A program loads what all its items share as it is set up, which needs an item to be there.
     f.if(i32.and(i32.gt(rows, 0), i32.gt(cols, 0)), () => {
-      const body = new ProgramCode(kernel, phase.body);
+      const body = new PhaseCode(kernel, phase.body);
       const count = groupsTogether(body, kernel.features);
       f.forRange(0, rows, 1, (row) => {
         body.enterRow(row);

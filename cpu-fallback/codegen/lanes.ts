@@ -80,9 +80,9 @@ export function loadRun(dtype: DType, address: Term, offset = 0): Lanes {
   return range(size / 4).map((half) => v128.load(address, offset + 16 * half));
 }
 
-export function loadSplat(dtype: DType, address: Term): Lanes {
+export function loadSplat(dtype: DType, address: Term, offset = 0): Lanes {
   const size = bytesPerElement(dtype);
-  return range(size === 8 ? 2 : 1).map(() => widen(dtype, v128.loadSplat(size, address)));
+  return range(size === 8 ? 2 : 1).map(() => widen(dtype, v128.loadSplat(size, address, offset)));
 }
 
 export function loadEach(dtype: DType, addresses: readonly Address[]): Lanes {

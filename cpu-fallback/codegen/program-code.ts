@@ -35,7 +35,7 @@ export const ONE_LANE: Group = { col: 0, ahead: 0, live: 1 };
 export class ProgramCode {
   /** How many instructions each group of columns takes, roughly. */
   readonly weight: number;
-  private readonly program: Program;
+  protected readonly program: Program;
   private readonly fastPath: Value[];
   /** What a group computes outside its loops and slow paths, arguments first. */
   private readonly inOrder: Value[];
@@ -43,7 +43,7 @@ export class ProgramCode {
   private readonly fixed: Map<Value, Lanes>;
 
   private laneNumbers: Code;
-  private known = new Map<Value, Lanes>();
+  protected known = new Map<Value, Lanes>();
   /** For each start address and buffer, where column 0 of the current row is. */
   private origins = new Map<Value, Local[]>();
   /** Where the runs of groups that go together begin. V8 pairs accesses only if they share that. */
@@ -54,11 +54,11 @@ export class ProgramCode {
   /** Whether the groups being written are within the stretch of `walks`. */
   private isCovered = false;
   private row: Term = 0;
-  private group = ONE_LANE;
+  protected group = ONE_LANE;
   private inputs: readonly Lanes[] = [];
 
   constructor(
-    private readonly kernel: KernelCode,
+    protected readonly kernel: KernelCode,
     program: Program,
   ) {
     this.program = simplify(program, inline);
@@ -221,7 +221,7 @@ export class ProgramCode {
   }
 
   /** Arguments come first, so that `compute` finds them known and a long chain does not recurse. */
-  private lanes(root: Value): Lanes {
+  protected lanes(root: Value): Lanes {
     const known = this.known.get(root);
     if (known) return known;
     const missing = (value: Value): Value[] => eagerArgs(value).filter((x) => !this.known.has(x));
@@ -235,7 +235,7 @@ export class ProgramCode {
     return this.known.get(root)!;
   }
 
-  private scalar(value: Value): Term {
+  protected scalar(value: Value): Term {
     return value.op === 'const' ? (value.detail as number) : i32x4.lane(this.lanes(value)[0], 0);
   }
 
@@ -283,7 +283,7 @@ export class ProgramCode {
     }
   }
 
-  private addresses({ kind, address, stride, record, binding }: Location): Address[] {
+  protected addresses({ kind, address, stride, record, binding }: Location): Address[] {
     const { f, buffers } = this.kernel;
     const { col, ahead, live } = this.group;
     const { size } = buffers[binding];
@@ -305,12 +305,12 @@ export class ProgramCode {
   }
 
   /** Whether the whole group is contiguous in memory, or at least within one vector. */
-  private isVectorAccess({ kind, record, binding }: Location): boolean {
+  protected isVectorAccess({ kind, record, binding }: Location): boolean {
     const span = 4 * (record?.width ?? Infinity) * this.kernel.buffers[binding].size;
     return !this.group.live && (kind === 'unit' || span <= 16);
   }
 
-  private load(location: Location): Lanes {
+  protected load(location: Location): Lanes {
     const { kind, address, binding, record } = location;
     const { dtype, size, at } = this.kernel.buffers[binding];
     const [start, column] = address.args;
@@ -342,7 +342,7 @@ export class ProgramCode {
     return fields.every((store) => store !== undefined) ? fields : undefined;
   }
 
-  private store({ location, value, when }: Store): void {
+  protected store({ location, value, when }: Store): void {
     const { kernel, group } = this;
     const { size } = kernel.buffers[location.binding];
     const lanes = this.lanes(value);

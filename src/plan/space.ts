@@ -235,7 +235,7 @@ export class Space {
     return this.cache.get(key) as T;
   }
 
-  private times(value: Value, factor: number): Value | undefined {
+  protected times(value: Value, factor: number): Value | undefined {
     if (factor === 0) return undefined;
     return factor === 1 ? value : value.mul(this.step.word(factor));
   }

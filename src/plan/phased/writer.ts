@@ -9,11 +9,12 @@ import { bytesPerElement } from '../../tensor/dtype.js';
 import { rowMajor } from '../../tensor/layout.js';
 import { roundUp, sizeOf, type Shape } from '../../tensor/shape.js';
 import type { Draft } from '../draft.js';
-import type { Lowering, View } from '../lower.js';
+import { Lowering, type View } from '../lower.js';
 import { UNALLOCATED, type Slot } from '../plan.js';
-import type { Index } from '../space.js';
+import { Space, type Index } from '../space.js';
 import { StepBuilder } from '../step-builder.js';
 import { affineOf } from './affine.js';
+import { PhaseSpace } from './phase-space.js';
 import { COUNTERS, LOCAL_BINDINGS, LOCAL_BYTES } from './phases.js';
 import type { LocalDType, Phased, Stage } from './phases.js';
 
@@ -195,7 +196,9 @@ export class PhaseWriter {
   }
 
   private loweringFor(rows: number, cols: number): Lowering {
-    return this.draft.lowering(this.step, [rows, cols], [[0], [1]]);
+    const Kind = this.traits.side === 'cpu' ? PhaseSpace : Space;
+    const space = new Kind(this.step, [rows, cols], [0], [1]);
+    return new Lowering(space, this.draft.stored, this.draft.siblings);
   }
 
   /** The memory for an array, and the unit's first element in it. */

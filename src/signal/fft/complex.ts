@@ -8,7 +8,7 @@ import { checkLimits, sizeOf } from '../../tensor/shape.js';
 import { chirp, positions, product } from './elementwise.js';
 import { runPass } from './kernel.js';
 import { isSmooth, nextFastLength } from './lengths.js';
-import { passLengths, type Parts, type Side } from './pass.js';
+import { passesOf, type Parts, type Side } from './pass.js';
 
 export interface AxisTransform {
   readonly axis: number;
@@ -62,7 +62,7 @@ export function complexAlong(x: Parts, transform: AxisTransform, bins?: number):
   const kept = (all: Parts): Parts => all.map((part) => narrow(part, axis, 0, bins ?? n));
   if (n === 1) return scaledBy(x, scale);
   if (!isSmooth(n)) return kept(byConvolution(x, transform));
-  const lengths = passLengths(n, side, dtype);
+  const [lengths, precision] = passesOf(n, side, dtype);
   const passes = lengths.map((length, i) => {
     const isLast = i === lengths.length - 1;
     return {
@@ -70,6 +70,7 @@ export function complexAlong(x: Parts, transform: AxisTransform, bins?: number):
       length,
       done: sizeOf(lengths.slice(0, i)),
       inverse,
+      precision,
       scale: isLast ? scale : 1,
       interleaves: isLast ? interleaves : side === 'gpu',
       bins: lengths.length === 1 ? bins : undefined,

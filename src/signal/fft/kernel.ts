@@ -4,11 +4,11 @@
 // transform of points j, j + n / b, and so on. A stage of radix r makes r times as many blocks.
 import { fromPairs } from '../../expr/complex/parts.js';
 import { phased } from '../../extension/phased.js';
-import { scalarType, select, type Value } from '../../ir/value.js';
-import type { LocalDType } from '../../plan/phased/phases.js';
+import { scalarType, type Value } from '../../ir/value.js';
 import type { PhaseWriter } from '../../plan/phased/writer.js';
+import type { DType } from '../../tensor/dtype.js';
 import { range, sizeOf } from '../../tensor/shape.js';
-import { scaled, times, untangled, type Complex } from './arithmetic.js';
+import { converted, scaled, times, untangled, type Complex } from './arithmetic.js';
 import { butterfly } from './butterfly.js';
 import { radicesOf, type Parts, type Pass, type Side } from './pass.js';
 import { rootOfUnity } from './roots.js';
@@ -20,28 +20,27 @@ import { circleIn, computedTwiddles, tabledTwiddles, twiddleTable } from './twid
 const LEAST_LINES_FOR_TABLE = 2;
 
 /** The arrays of a pass, as lines. An inverse is a forward transform with the parts exchanged. */
-function linesOf(kernel: PhaseWriter, pass: Pass, dtype: LocalDType) {
-  const { axis, length, done, inverse, interleaves } = pass;
+function linesOf(kernel: PhaseWriter, pass: Pass, stored: DType) {
+  const { axis, length, done, inverse, interleaves, precision } = pass;
   const { inputs, outputs } = kernel;
   const { shape } = inputs[0];
   const rest = shape[axis] / (done * length);
   const [re, im] = inverse ? [1, 0] : [0, 1];
-  const scale = kernel.size(pass.scale, scalarType(dtype));
+  const scale = kernel.size(pass.scale, scalarType(precision));
   const [doneSize, restSize] = [done, rest].map((n) => kernel.size(n));
-  const circle = circleIn(kernel, done * length, dtype);
+  const circle = circleIn(kernel, done * length, precision);
   const indicesOf = (line: Value[], outer: Value): Value[] =>
     line.toSpliced(axis, 2, rest > 1 ? outer.mul(restSize).add(line[axis + 1]) : outer);
   return {
     grid: shape.toSpliced(axis, 1, done, rest),
-    isLast: done * rest * sizeOf(shape.slice(axis + 1)) === 1,
     read(line: Value[], point: Value): Complex {
       const at = indicesOf(line, done > 1 ? line[axis].mul(length).add(point) : point);
-      const z: Complex = [inputs[re].at(...at), inputs[im].at(...at)];
+      const z = converted([inputs[re].at(...at), inputs[im].at(...at)], scale.type);
       return done > 1 ? times(z, rootOfUnity(line[axis].mul(point), circle)) : z;
     },
     write(line: Value[], bin: Value, z: Complex, when?: Value): void {
       const at = indicesOf(line, done > 1 ? bin.mul(doneSize).add(line[axis]) : bin);
-      const result = scaled(z, scale);
+      const result = converted(scaled(z, scale), scalarType(stored));
       [result[re], result[im]].forEach((part, i) =>
         interleaves ? outputs[0]!.set([...at, i], part, when) : outputs[i]?.set(at, part, when),
       );
@@ -49,14 +48,14 @@ function linesOf(kernel: PhaseWriter, pass: Pass, dtype: LocalDType) {
   };
 }
 
-function writePass(kernel: PhaseWriter, pass: Pass, dtype: LocalDType): void {
-  const { length, bins = length, untangles } = pass;
+function writePass(kernel: PhaseWriter, pass: Pass, stored: DType): void {
+  const { length, bins = length, untangles, precision } = pass;
   const table = kernel.inputs.at(2);
   const radices = radicesOf(length, kernel.traits.side);
-  const lines = linesOf(kernel, pass, dtype);
-  const tile = tileOf(kernel, lines.grid, length, lines.isLast, dtype);
-  const after = storeFor(kernel, radices, tile.cells, dtype);
-  const twiddle = table ? tabledTwiddles(table) : computedTwiddles(kernel, dtype);
+  const lines = linesOf(kernel, pass, stored);
+  const tile = tileOf(kernel, lines.grid, pass);
+  const after = storeFor(kernel, radices, tile, precision);
+  const twiddle = table ? tabledTwiddles(table) : computedTwiddles(kernel, precision);
 
   radices.forEach((radix, stage) => {
     const blocks = sizeOf(radices.slice(0, stage));
@@ -84,16 +83,21 @@ function writePass(kernel: PhaseWriter, pass: Pass, dtype: LocalDType): void {
   if (!untangles) return;
 
   const spectrum = after(radices.length);
-  tile.each(length, 1, (item) => {
-    const { block: bin, offset } = item;
-    const mirror = select(bin.eq(0), 0, bin.like(length).sub(bin));
-    const [own, mirrored] = [bin, mirror].map((at) => spectrum.get(item, at, offset));
-    lines.write(item.line(), bin, untangled(own, mirrored, twiddle(2, length, 1, bin)));
+  tile.each(Math.floor(length / 2), 1, (item) => {
+    const bin = item.block.add(1);
+    const pair = [bin, bin.like(length).sub(bin)];
+    const [own, mirrored] = pair.map((at) => spectrum.get(item, at, item.offset));
+    const line = item.line();
+    untangled(own, mirrored, twiddle(2, length, 1, bin)).forEach((z, i) =>
+      lines.write(line, pair[i], z),
+    );
   });
+  // The two ends are real.
   tile.each(1, 1, (item) => {
-    const zero = item.offset;
-    const [re, im] = spectrum.get(item, zero, zero);
-    lines.write(item.line(), zero.add(length), [re.sub(im).mul(2), re.like(0)]);
+    const [line, zero] = [item.line(), item.offset];
+    const [even, odd] = scaled(spectrum.get(item, zero, zero), 2);
+    lines.write(line, zero, [even.add(odd), even.like(0)]);
+    lines.write(line, zero.add(length), [even.sub(odd), even.like(0)]);
   });
 }
 
@@ -108,10 +112,10 @@ export function runPass(x: Parts, pass: Pass, side: Side): Parts {
   const results = phased({
     name: 'fft',
     settings: [pass],
-    inputs: hasTable ? [...x, twiddleTable(stages, dtype)] : x,
+    inputs: hasTable ? [...x, twiddleTable(stages, pass.precision)] : x,
     results: interleaves ? [{ shape: [...shape, 2], dtype }] : x.map(() => ({ shape, dtype })),
     copies: radices[0],
-    write: (kernel) => writePass(kernel, pass, dtype as LocalDType),
+    write: (kernel) => writePass(kernel, pass, dtype),
   });
   return interleaves ? fromPairs(results[0]).inputs : results;
 }

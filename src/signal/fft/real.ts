@@ -10,7 +10,7 @@ import { complexAlong, scaledBy, type AxisTransform } from './complex.js';
 import { complexMap, positions, roots } from './elementwise.js';
 import { runPass } from './kernel.js';
 import { isSmooth } from './lengths.js';
-import { passLengths, type Parts } from './pass.js';
+import { passesOf, type Parts } from './pass.js';
 
 export const binsOf = (n: number): number => Math.floor(n / 2) + 1;
 
@@ -22,16 +22,20 @@ export function fromRealAlong(x: Node, transform: AxisTransform): Parts {
   const [half, bins] = [n / 2, binsOf(n)];
   if (!isPaired(n)) return complexAlong([x, zerosFor(x)], transform, bins);
   const pairs = [0, 1].map((start) => narrow(x, axis, start, half, 2));
-  if (passLengths(half, side, x.dtype).length === 1) {
+  const [lengths, precision] = passesOf(half, side, x.dtype);
+  if (lengths.length === 1) {
     const pass = { axis, length: half, done: 1, inverse: false, scale: scale / 2, interleaves };
-    return runPass(pairs, { ...pass, bins, untangles: true }, side);
+    return runPass(pairs, { ...pass, precision, bins, untangles: true }, side);
   }
   const tangled = complexAlong(pairs, { ...transform, scale: scale / 2 });
   const own = tangled.map((part) => extend(part, axis, 0, bins, 'wrap'));
   const mirrored = own.map((part) => flip(part, axis));
   const root = roots(positions(own[0].shape, axis, side), n, x.dtype);
-  return complexMap('untangle', 6, [...own, ...mirrored, ...root], (a, b, c, d, e, f) =>
-    untangled([a, b], [c, d], [e, f]),
+  return complexMap(
+    'untangle',
+    6,
+    [...own, ...mirrored, ...root],
+    (a, b, c, d, e, f) => untangled([a, b], [c, d], [e, f])[0],
   );
 }
 
@@ -53,7 +57,7 @@ export function toRealAlong([re, given]: Parts, n: number, transform: AxisTransf
   const mirrored = [re, im].map((part) => narrow(part, axis, half, half, -1));
   const root = roots(positions(own[0].shape, axis, side), n, re.dtype);
   const tangled = complexMap('tangle', 6, [...own, ...mirrored, ...root], (a, b, c, d, e, f) =>
-    conjugate(untangled(conjugate([a, b]), conjugate([c, d]), [e, f])),
+    conjugate(untangled(conjugate([a, b]), conjugate([c, d]), [e, f])[0]),
   );
   const [even, odd] = complexAlong(tangled, { ...transform, interleaves: true });
   const pairs = moveAxis(asStored(complex(even, odd)), re.shape.length, axis + 1);

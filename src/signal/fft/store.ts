@@ -4,9 +4,13 @@ import type { LocalDType } from '../../plan/phased/phases.js';
 import type { Local, PhaseWriter } from '../../plan/phased/writer.js';
 import { sizeOf } from '../../tensor/shape.js';
 import type { Complex } from './arithmetic.js';
-import type { Item } from './tiles.js';
+import type { Item, Tile } from './tiles.js';
 
 const BANKS = 32;
+
+/** Strides are often powers of two. Shuffling each row of banks by its number spreads them out. */
+const shuffled = (cell: Value): Value => cell.xor(cell.shr(Math.log2(BANKS)).and(BANKS - 1));
+const unshuffled = (cell: Value): Value => cell;
 
 /** What `stages` stages have made: a block for each bin of their transform, of what is left to do. */
 export interface Blocks {
@@ -42,11 +46,7 @@ function alternating(allocate: () => Local[], radices: readonly number[]): Store
   return (stages) => {
     const size = sizeOf(radices.slice(stages));
     const parts = (copies[stages % 2] ??= allocate());
-    return blocksIn(
-      parts,
-      (block) => block.mul(size),
-      (cell) => cell,
-    );
+    return blocksIn(parts, (block) => block.mul(size), unshuffled);
   };
 }
 
@@ -55,12 +55,9 @@ function inPlace(
   kernel: PhaseWriter,
   allocate: () => Local[],
   radices: readonly number[],
-  cells: number,
+  bankOf: (cell: Value) => Value,
 ): Store {
   let parts: Local[] | undefined;
-  // Strides are often powers of two. Shuffling each row of banks by its number spreads them out.
-  const bankOf = (cell: Value): Value =>
-    cells % BANKS > 0 ? cell : cell.xor(cell.shr(Math.log2(BANKS)).and(BANKS - 1));
   return (stages) => {
     const startOf = (block: Value): Value =>
       kernel
@@ -74,10 +71,11 @@ function inPlace(
 export function storeFor(
   kernel: PhaseWriter,
   radices: readonly number[],
-  cells: number,
+  { cells, isAlong }: Tile,
   dtype: LocalDType,
 ): Store {
   const allocate = (): Local[] => [0, 1].map(() => kernel.local(dtype, [cells]));
-  if (kernel.traits.side === 'cpu') return alternating(allocate, radices);
-  return inPlace(kernel, allocate, radices, cells);
+  const isGpu = kernel.traits.side === 'gpu';
+  if (isAlong && !isGpu) return alternating(allocate, radices);
+  return inPlace(kernel, allocate, radices, isGpu && cells % BANKS === 0 ? shuffled : unshuffled);
 }

@@ -1,14 +1,14 @@
 // How the lines of a pass are shared among units, and a unit's butterflies among lanes.
 import type { Value } from '../../ir/value.js';
 import type { Extent, PhaseWriter } from '../../plan/phased/writer.js';
-import type { DType } from '../../tensor/dtype.js';
 import { ceilDiv, nextPowerOfTwo, sizeOf, type Shape } from '../../tensor/shape.js';
-import { linesPerUnit } from './pass.js';
+import { linesPerUnit, type Pass } from './pass.js';
 
 /** With fewer points, a line is too short for lanes to lie along it. */
 const SHORT = { cpu: 32, gpu: 9 };
 /** Short axes are merged until lanes have this many lines to lie across. */
 const LEAST_ACROSS = 16;
+const PADDING = 16;
 
 /** One butterfly of a stage. */
 export interface Item {
@@ -22,6 +22,8 @@ export interface Item {
 }
 
 export interface Tile {
+  /** Whether the points of a line are neighbours in the unit's memory. */
+  readonly isAlong: boolean;
   /** The points of all its lines. */
   readonly cells: number;
   /** A phase with an item for each line, block and offset. */
@@ -37,13 +39,29 @@ function coordinates(kernel: PhaseWriter, index: Value, shape: Shape): Value[] {
   return shape.map((n) => (n > 1 ? long.shift()! : index.like(0)));
 }
 
-/** Gives each unit `each` of `total` lines, and the last the rest. */
-function share(kernel: PhaseWriter, outer: number, total: number, each: number) {
-  const [group, part] = kernel.units([outer, ceilDiv(total, each)]);
-  const first = part.mul(each);
-  const count = kernel.size(total).sub(first).min(each);
-  const lines = (times: number): Extent => [count.mul(times), each * times];
-  return { group, first, lines };
+/** The lines of one unit. */
+interface Share {
+  readonly most: number;
+  /** `times` as many as there are. */
+  extent(times: number): Extent;
+  placeOf(line: Value): Value[];
+}
+
+/** Each unit gets `most` lines that differ only in the axes from `cut` on, and the last gets the rest. */
+function share(kernel: PhaseWriter, grid: Shape, cut: number, wanted: number): Share {
+  const [outer, inner] = [grid.slice(0, cut), grid.slice(cut)];
+  const most = Math.min(wanted, nextPowerOfTwo(sizeOf(inner)));
+  const [group, part] = kernel.units([sizeOf(outer), ceilDiv(sizeOf(inner), most)]);
+  const first = part.mul(most);
+  const count = kernel.size(sizeOf(inner)).sub(first).min(most);
+  return {
+    most,
+    extent: (times) => [count.mul(times), most * times],
+    placeOf: (line) => [
+      ...coordinates(kernel, group, outer),
+      ...coordinates(kernel, first.add(line), inner),
+    ],
+  };
 }
 
 function split(kernel: PhaseWriter, index: Value, size: number): Value[] {
@@ -51,69 +69,60 @@ function split(kernel: PhaseWriter, index: Value, size: number): Value[] {
   return size === 1 ? [index, index.like(0)] : [index.shr(Math.log2(size)), index.and(size - 1)];
 }
 
-/** Lanes lie along a line, whose points are neighbours in memory. */
-function alongLines(kernel: PhaseWriter, grid: Shape, length: number, count: number): Tile {
-  const { first, lines } = share(kernel, 1, sizeOf(grid), count);
-  const itemOf = (line: Value, block: Value, offset: Value): Item => ({
-    line: () => coordinates(kernel, first.add(line), grid),
+/** Lanes lie along a line. If it `turns`, they lie across lines in the last stage. */
+function alongLines(kernel: PhaseWriter, lines: Share, length: number, turns: boolean): Tile {
+  // Points a power of two apart would all fall in one set of the CPU's cache.
+  const pitch = turns && kernel.traits.side === 'cpu' ? length + PADDING : length;
+  const itemOf = (line: Value, block: Value, offset = line.like(0)): Item => ({
+    line: () => lines.placeOf(line),
     block,
     offset,
-    cell: (point) => line.mul(length).add(point),
+    cell: (point) => line.mul(pitch).add(point),
   });
   return {
-    cells: count * length,
+    isAlong: true,
+    cells: lines.most * pitch,
     each(blocks, offsets, body) {
-      if (offsets === 1)
-        return kernel.each(lines(1), blocks, (line, col) => body(itemOf(line, col, col.like(0))));
-      kernel.each(lines(blocks), offsets, (row, col) => {
-        const [line, block] = split(kernel, row, blocks);
-        body(itemOf(line, block, col));
-      });
+      if (offsets > 1) {
+        kernel.each(lines.extent(blocks), offsets, (row, col) => {
+          const [line, block] = split(kernel, row, blocks);
+          body(itemOf(line, block, col));
+        });
+      } else if (turns) kernel.each(blocks, lines.extent(1), (row, col) => body(itemOf(col, row)));
+      else kernel.each(lines.extent(1), blocks, (row, col) => body(itemOf(row, col)));
     },
   };
 }
 
-/** Lanes lie across lines, which are neighbours in memory. */
-function acrossLines(kernel: PhaseWriter, grid: Shape, length: number, most: number): Tile {
-  let cut = grid.length;
-  while (cut > 0 && sizeOf(grid.slice(cut)) < LEAST_ACROSS) cut--;
-  const [outer, inner] = [grid.slice(0, cut), grid.slice(cut)];
-  const count = Math.min(most, nextPowerOfTwo(sizeOf(inner)));
-  const { group, first, lines } = share(kernel, sizeOf(outer), sizeOf(inner), count);
-  const itemOf = (block: Value, offset: Value, col: Value): Item => ({
-    line: () => [
-      ...coordinates(kernel, group, outer),
-      ...coordinates(kernel, first.add(col), inner),
-    ],
+/** Lanes lie across lines. */
+function acrossLines(kernel: PhaseWriter, lines: Share, length: number): Tile {
+  const itemOf = (line: Value, block: Value, offset = line.like(0)): Item => ({
+    line: () => lines.placeOf(line),
     block,
     offset,
-    cell: (point) => point.mul(count).add(col),
+    cell: (point) => point.mul(lines.most).add(line),
   });
   return {
-    cells: count * length,
+    isAlong: false,
+    cells: lines.most * length,
     each(blocks, offsets, body) {
       // Between the first stage and the last, a block is one run of memory, in which lines do not matter.
-      if (blocks > 1 && offsets > 1)
-        return kernel.each(blocks, offsets * count, (row, col) =>
-          body(itemOf(row, row.like(0), col)),
-        );
-      kernel.each(blocks * offsets, lines(1), (row, col) =>
-        body(blocks > 1 ? itemOf(row, row.like(0), col) : itemOf(row.like(0), row, col)),
-      );
+      const cols = blocks > 1 && offsets > 1 ? offsets * lines.most : lines.extent(1);
+      if (blocks > 1) kernel.each(blocks, cols, (row, col) => body(itemOf(col, row)));
+      else kernel.each(offsets, cols, (row, col) => body(itemOf(col, row.like(0), row)));
     },
   };
 }
 
-/** `grid` has a place for each line. `isLast`: a line's points are neighbours in memory. */
-export function tileOf(
-  kernel: PhaseWriter,
-  grid: Shape,
-  length: number,
-  isLast: boolean,
-  dtype: DType,
-): Tile {
+/** `grid` has a place for each line. Lanes follow memory, in the input and in the result. */
+export function tileOf(kernel: PhaseWriter, grid: Shape, pass: Pass): Tile {
   const { side } = kernel.traits;
-  const isAlong = isLast && length >= SHORT[side];
-  const count = linesPerUnit(length, !isAlong, side, dtype);
-  return (isAlong ? alongLines : acrossLines)(kernel, grid, length, count);
+  const { axis, length, done } = pass;
+  const readsAlong = sizeOf(grid.slice(axis + 1)) === 1 && length >= SHORT[side];
+  const writesAlong = readsAlong && done === 1;
+  let cut = writesAlong ? 0 : grid.length;
+  while (cut > 0 && sizeOf(grid.slice(cut)) < LEAST_ACROSS) cut--;
+  const lines = share(kernel, grid, cut, linesPerUnit(pass, readsAlong, !writesAlong, side));
+  if (readsAlong) return alongLines(kernel, lines, length, !writesAlong);
+  return acrossLines(kernel, lines, length);
 }
