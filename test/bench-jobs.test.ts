@@ -15,6 +15,7 @@ onEachBackend('benchmark jobs', (get, backend) => {
   test.each(byId(jobs.filter((job) => runsOn(job, backend))))(
     '%s passes its check, and again when replayed',
     async (_, job) => {
+      await job.load?.();
       const problem = job.create(job.sizes.test);
       const [ours, loop] = [problem.lanework(get()), problem.loop()];
       await expect(verify(problem, await runOnce(ours), loop)).resolves.toBeUndefined();
@@ -79,9 +80,15 @@ describe('the registry', () => {
       bundle: true,
       format: 'esm',
       packages: 'external',
+      splitting: true,
+      outdir: 'unwritten',
       write: false,
       metafile: true,
     });
-    expect(Object.values(metafile.outputs).flatMap(({ imports }) => imports)).toEqual([]);
+    const packagesOf = (file) =>
+      metafile.outputs[file].imports
+        .filter(({ kind }) => kind !== 'dynamic-import')
+        .flatMap(({ path, external }) => (external ? path : packagesOf(path)));
+    expect(packagesOf('unwritten/index.js')).toEqual([]);
   });
 });

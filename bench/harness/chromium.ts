@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { extname, join, sep } from 'node:path';
-import { buildSync } from 'esbuild';
+import { basename, extname, join, sep } from 'node:path';
+import { buildSync, type OutputFile } from 'esbuild';
 import type { Browser, Page } from 'playwright-core';
 import { launchChromium } from '../../scripts/chromium.js';
 import { isPeer, peersPath } from './contenders.js';
@@ -18,29 +18,34 @@ const contentTypes: Record<string, string> = {
   '.mjs': 'text/javascript',
   '.wasm': 'application/wasm',
 };
+const imports = {
+  lanework: '/lanework/browser.js',
+  'lanework/signal': '/lanework/browser-signal.js',
+  'lanework/linalg': '/lanework/browser-linalg.js',
+};
 const page = `<!doctype html>
-<script type="importmap">{ "imports": { "lanework": "/lanework/browser.js" } }</script>`;
+<script type="importmap">${JSON.stringify({ imports })}</script>`;
 
-function bundle(entry: string): Uint8Array {
-  const { outputFiles } = buildSync({
+/** What is imported lazily is a file of its own, so that a peer's page does not load lanework. */
+const bundle = (entry: string): OutputFile[] =>
+  buildSync({
     entryPoints: [entry],
     bundle: true,
     format: 'esm',
-    external: ['lanework', 'node:*'],
+    splitting: true,
+    outdir: 'unwritten',
+    external: ['lanework', 'node:*', 'module'],
     // Makes onnxruntime load its worker from a file of its own, as it must under a bundler.
     conditions: ['onnxruntime-web-use-extern-wasm', 'module'],
     write: false,
     logLevel: 'error',
-  });
-  return outputFiles[0].contents;
-}
+  }).outputFiles;
 
 /** Every URL that a page may ask for, with a function that gives its body. */
 function routes(peers: string[]): Map<string, () => string | Uint8Array> {
   const table = new Map<string, () => string | Uint8Array>([['/', () => page]]);
   const addBundle = (url: string, entry: string): void => {
-    const body = bundle(entry);
-    table.set(url, () => body);
+    for (const { path, contents } of bundle(entry)) table.set(url + basename(path), () => contents);
   };
   const addFolder = (url: string, folder: string): void => {
     for (const file of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
@@ -48,9 +53,9 @@ function routes(peers: string[]): Map<string, () => string | Uint8Array> {
       table.set(url + file.replaceAll(sep, '/'), () => readFileSync(join(folder, file)));
     }
   };
-  addBundle('/trial.js', repositoryPath('bench/harness/probes/trial.ts'));
+  addBundle('/', repositoryPath('bench/harness/probes/trial.ts'));
   addFolder('/lanework/', repositoryPath('dist'));
-  for (const name of peers) addBundle(`/peers/${name}.js`, peersPath(`${name}.js`));
+  for (const name of peers) addBundle('/peers/', peersPath(`${name}.js`));
   if (peers.length > 0) {
     addFolder('/tfjs/', peersPath('node_modules/@tensorflow/tfjs-backend-wasm/dist'));
     addFolder('/onnxruntime/', peersPath('node_modules/onnxruntime-web/dist'));

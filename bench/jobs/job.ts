@@ -58,6 +58,8 @@ export interface Job<S extends Size = Size> {
   cpuOnly?: boolean;
   /** Makes the data. Every process loads every definition, so nothing large is made outside it. */
   create(size: S): Problem;
+  /** Imports what `lanework` needs of another entry. See support/lazily.ts. */
+  load?(): Promise<void>;
   work?(size: NoInfer<S>): Work;
   measurements: Measurements<NoInfer<S>>;
 }

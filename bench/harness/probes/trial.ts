@@ -63,6 +63,7 @@ let sample: Sampler;
 
 export async function beginTrial(trial: Trial): Promise<TrialSetup> {
   const job = findJob(trial.jobId);
+  if (trial.contender === 'lanework') await job.load?.();
   const problem = job.create(trial.size);
   const runner = await prepare(trial, job.name, problem);
   const check = trial.skipCheck ? undefined : (outputs: Outputs) => verify(problem, outputs);

@@ -28,6 +28,7 @@ export function totalCounts(job: Job, dispatches: readonly KernelCounters[]): Co
  * fewest sectors, since the work of a look-back depends on which workgroup comes first.
  */
 export async function countJob(cx: Context, job: Job, runs = 1): Promise<Counts> {
+  await job.load?.();
   const problem = job.create(countedSize(job));
   const runner = problem.lanework(cx);
   const all: Counts[] = [];
