@@ -21,6 +21,7 @@ export default defineConfig({
     pool: 'forks',
     maxWorkers: 2,
     execArgv: ['--expose-gc'],
+    setupFiles: ['test/support/slow-polling.ts'],
     // It is there to end a hang. The longest test takes over a minute on a slow machine.
     testTimeout: 300_000,
     hookTimeout: 120_000,

@@ -170,6 +170,9 @@ export class Context {
    *
    * - `source`: An ImageBitmap, an ImageData, a canvas, an image, a video or a VideoFrame. Close a
    *   bitmap or a frame only once the promise has settled.
+   *
+   * @example
+   * const load = async (file: Blob) => cx.image(await createImageBitmap(file));
    */
   image(source: TexImageSource): Promise<Tensor<'uint8'>>;
   /**

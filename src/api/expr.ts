@@ -191,6 +191,9 @@ export class Expr<out D extends AnyDType = DType> {
    * - `colormap`: Colours for a grey picture, `[n, 3]` or `[n, 4]`.
    * - `range`: The values that are black and white, or the colormap's two ends.
    * - `signal`: Cancels the work.
+   *
+   * @example
+   * const paint = (canvas: HTMLCanvasElement) => cx.tensor([[0, 5]]).draw(canvas, { range: [0, 9] });
    */
   async draw(
     target: HTMLCanvasElement | OffscreenCanvas | GPUTexture,

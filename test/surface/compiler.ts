@@ -11,20 +11,28 @@ const options = {
   skipLibCheck: true,
 };
 
+/** Shared, so that the standard library and the package are parsed once. */
+const documents = ts.createDocumentRegistry();
+let opened = 0;
+
 /** Opens `text` as a module in this package, in which 'lanework' resolves to dist/. */
 export function openInEditor(text: string) {
-  const path = resolve('test/surface/in-memory.mts').replaceAll('\\', '/');
+  const path = resolve(`test/surface/in-memory-${++opened}.mts`).replaceAll('\\', '/');
   const read = (file) => (file === path ? text : readFileSync(file, 'utf8'));
-  const service = ts.createLanguageService({
-    getCompilationSettings: () => options,
-    getScriptFileNames: () => [path],
-    getScriptVersion: () => '1',
-    getScriptSnapshot: (file) => ts.ScriptSnapshot.fromString(read(file)),
-    getCurrentDirectory: () => resolve('.'),
-    getDefaultLibFileName: ts.getDefaultLibFilePath,
-    readFile: read,
-    fileExists: (file) => file === path || ts.sys.fileExists(file),
-  });
+  const service = ts.createLanguageService(
+    {
+      getCompilationSettings: () => options,
+      getScriptFileNames: () => [path],
+      getProjectVersion: () => '1',
+      getScriptVersion: () => '1',
+      getScriptSnapshot: (file) => ts.ScriptSnapshot.fromString(read(file)),
+      getCurrentDirectory: () => resolve('.'),
+      getDefaultLibFileName: ts.getDefaultLibFilePath,
+      readFile: read,
+      fileExists: (file) => file === path || ts.sys.fileExists(file),
+    },
+    documents,
+  );
   const program = service.getProgram()!;
   const checker = program.getTypeChecker();
   const source = program.getSourceFile(path)!;
