@@ -6,6 +6,11 @@ const outOfRange = (operation: string) => (index: number, length: number) =>
   `${operation}: index ${index} is out of range for length ${length}. ` +
   `Pass mode 'wrap' or 'clip' to allow it.`;
 
+/** `rank` is that of the stack. */
+const badMatrix = (problem: string) => (place: number, rank: number) =>
+  `${rank ? `Matrix ${place} of the ${rank > 1 ? 'flattened ' : ''}stack` : 'The matrix'} ` +
+  `${problem}. Pass onError 'nan' to get NaN for it.`;
+
 const faults = {
   take: ['index', outOfRange('take')],
   scatter: ['index', outOfRange('scatter')],
@@ -44,6 +49,9 @@ const faults = {
   monotonic: ['shape', () => 'digitize: the bins must be ascending or descending.'],
   weights: ['shape', () => 'cov: weights cannot be negative, and fweights must be whole.'],
   edges: ['shape', () => 'histogram: bin edges must be in ascending order.'],
+  singular: ['linalg', badMatrix('is singular')],
+  indefinite: ['linalg', badMatrix('is not positive definite')],
+  unconverged: ['linalg', badMatrix('did not converge')],
   // The runtime catches this one, and runs the loop again in slices.
   overrun: ['limit', () => 'loop: it needs more rounds than one kernel may run.'],
 } satisfies Record<string, [ErrorCode, (badValue: number, bound: number) => string]>;
