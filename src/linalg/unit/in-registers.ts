@@ -48,15 +48,12 @@ function entriesOf(x: Node, batch: Shape): Node[] {
   );
 }
 
-/** The reverse. */
-function assembled(entries: readonly Node[], shape: Shape, axis: number): Node {
-  if (axis === shape.length) return entries[0];
-  const size = entries.length / shape[axis];
-  const slabs = range(shape[axis]).map((i) => entries.slice(i * size, (i + 1) * size));
-  return stack(
-    slabs.map((slab) => assembled(slab, shape, axis + 1)),
-    axis,
-  );
+/** The reverse, for a matrix of this shape. */
+function assembled(entries: readonly Node[], [length, ...inner]: Shape): Node {
+  if (length === undefined) return entries[0];
+  const size = sizeOf(inner);
+  const slabs = range(length).map((i) => assembled(entries.slice(i * size, (i + 1) * size), inner));
+  return stack(slabs, entries[0].shape.length);
 }
 
 function bodyOf(job: Job, key: string, captures: readonly Node[]): Node[] {
@@ -76,7 +73,7 @@ function bodyOf(job: Job, key: string, captures: readonly Node[]): Node[] {
       const lower = (...given: Value[]): Value => run(given)[part][i];
       return applied({ name: `${key} ${part} ${i}`, cost: 1, lower }, dtype, entries);
     });
-    return assembled(own, shape, batch.length);
+    return assembled(own, shape.slice(batch.length));
   });
 }
 

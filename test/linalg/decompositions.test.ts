@@ -1,0 +1,117 @@
+// In registers, in one workgroup and blocked, by residuals and by values that are built in.
+import { eigh, eigvalsh, lstsq, qr, svd, svdvals } from 'lanework/linalg';
+import { expect, test } from 'vitest';
+import { onEachBackend } from '../support/contexts.js';
+import { adjoint, at, diagonal, download, expectNear, expectOrthonormal, matrix } from './plain.js';
+import { norm, random, times, upload, withEigenvalues, withSingularValues } from './plain.js';
+import { casesOn, graded, sequence } from './sizes.js';
+
+const asRow = (values) => matrix(1, values.length, (_, j) => values[j]);
+
+/** Descending: distinct, ill-conditioned, repeated, of low rank, all 0, and at both ends of float32. */
+const hardSpectra = (n) => [
+  sequence(n, (i) => n - i),
+  graded(n, 1e-12),
+  sequence(n, (i) => (i < n / 2 ? 3 : 1)),
+  sequence(n, (i) => (i < n / 3 ? 2 - i / n : 0)),
+  sequence(n, () => 0),
+  sequence(n, (i) => (n - i) * 2 ** 110),
+  sequence(n, (i) => (n - i) * 2 ** -90),
+];
+
+/** A tall one is mostly zeros if three reflections make it, so its rows are repeated instead. */
+function hardMatrices([m, n], dtype) {
+  const [rank, copies] = [Math.min(m, n), m > 200 ? 25 : 1];
+  const spectra = hardSpectra(rank);
+  const matrices = spectra.map((values) => {
+    const a = withSingularValues(values, m / copies, n, dtype);
+    return matrix(m, n, (i, j) => at(a, i % a.rows, j).map((x) => x / Math.sqrt(copies)));
+  });
+  return [matrices, spectra];
+}
+
+onEachBackend('decompositions', (context, side) => {
+  const sides = casesOn(side, { real: [3, 12, 40], complex: [3, 9, 33], more: [1, 2, 5, 32, 130] });
+
+  test.each(sides)('eigh reads one triangle, and finds every value: %s, %i', async (dtype, n) => {
+    const cx = context();
+    const signed = sequence(n, (i) => (n - 1) / 2 - i);
+    const spectra = [...hardSpectra(n), signed].map((values) => values.toReversed());
+    const matrices = spectra.map((values) => withEigenvalues(values, dtype));
+    const lower = matrices.map((a) => matrix(n, n, (i, j) => (i < j ? NaN : at(a, i, j))));
+    const stack = upload(cx, lower, dtype);
+    const { values, vectors } = eigh(stack);
+    const alone = side === 'cpu' || n === 3 ? eigvalsh(stack) : values;
+    for (const [i, [w, v, only]] of (await download(cx, values, vectors, alone)).entries()) {
+      expectNear(w, asRow(spectra[i]), dtype);
+      expectNear(only, asRow(spectra[i]), dtype);
+      expect([...w.re]).toEqual([...w.re].sort((a, b) => a - b));
+      expectOrthonormal(v, dtype);
+      expectNear(times(v, diagonal(w.re), adjoint(v)), matrices[i], dtype);
+    }
+  });
+
+  const shapes = casesOn(side, {
+    real: [
+      [3, 3, 'full'],
+      [9, 20, 'full'],
+      [2525, 3],
+      [50, 40, 'full'],
+    ],
+    complex: [
+      [3, 2, 'full'],
+      [34, 37],
+    ],
+    more: [[1, 1], [1, 5, 'full'], [4, 4], [64, 32], [100, 5, 'full'], [3, 100], [100, 100], [4200, 33]],
+  });
+
+  test.each(shapes)('qr gives an orthonormal and a triangular factor: %s, %j', async (dtype, shape) => {
+    const cx = context();
+    const [m, n, isFull] = shape;
+    const matrices = [...hardMatrices(shape, dtype)[0], random(m, n, dtype)];
+    const factors = qr(upload(cx, matrices, dtype), { mode: isFull ? 'complete' : 'reduced' });
+    for (const [place, [q, r]] of (await download(cx, factors.q, factors.r)).entries()) {
+      expect(q.columns).toBe(isFull ? m : Math.min(m, n));
+      expect(norm(matrix(r.rows, n, (i, j) => (i > j ? at(r, i, j) : 0)))).toBe(0);
+      expectOrthonormal(q, dtype);
+      expectNear(times(q, r), matrices[place], dtype);
+    }
+  });
+
+  test.each(shapes)('svd gives whole bases, whatever the rank: %s, %j', async (dtype, shape) => {
+    const cx = context();
+    const [m, n, isFull] = shape;
+    const [matrices, spectra] = hardMatrices(shape, dtype);
+    const stack = upload(cx, matrices, dtype);
+    const factors = svd(stack, { fullMatrices: !!isFull });
+    const alone = side === 'cpu' || m === 3 ? svdvals(stack) : factors.s;
+    const results = await download(cx, factors.u, factors.s, factors.vh, alone);
+    for (const [i, [u, s, vh, only]] of results.entries()) {
+      expect([u.columns, vh.rows]).toEqual(isFull ? [m, n] : [s.columns, s.columns]);
+      expectNear(s, asRow(spectra[i]), dtype);
+      expectNear(only, asRow(spectra[i]), dtype);
+      expect([...s.re]).toEqual([...s.re].sort((a, b) => b - a));
+      expectOrthonormal(u, dtype);
+      expectOrthonormal(adjoint(vh), dtype);
+      expectNear(times(u, diagonal(s.re, u.columns, vh.rows), vh), matrices[i], dtype);
+    }
+  });
+
+  const fits = { real: [[9, 20], [2525, 3]], complex: [[3, 2]], more: [[5, 2], [50, 40]] };
+
+  test.each(casesOn(side, fits))('lstsq gives the shortest best fit: %s, %j', async (dtype, [m, n]) => {
+    const cx = context();
+    const ranks = [Math.min(m, n), Math.ceil(Math.min(m, n) / 3)];
+    const rowSpaces = ranks.map((rank) => random(rank, n, dtype, 2));
+    const matrices = ranks.map((rank, i) => times(random(m, rank, dtype), rowSpaces[i]));
+    // A solution that is a mix of the rows is the shortest.
+    const solutions = matrices.map((a) => times(adjoint(a), random(m, 2, dtype, 3)));
+    const rightSides = matrices.map((a, i) => times(a, solutions[i]));
+    const fit = lstsq(upload(cx, matrices, dtype), upload(cx, rightSides, dtype));
+    for (const [i, [x, rank, s]] of (await download(cx, fit.x, fit.rank, fit.s)).entries()) {
+      expect(rank.re[0]).toBe(ranks[i]);
+      const condition = s.re[0] / s.re[ranks[i] - 1];
+      expectNear(x, solutions[i], dtype, condition * norm(solutions[i]));
+    }
+  });
+});
