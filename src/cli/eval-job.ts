@@ -14,6 +14,7 @@ import { type Binding, parseBindings } from './bindings.js';
 import { type EvalFlags, spellAsFlag } from './eval-flags.js';
 import { UsageError, warn } from './exit.js';
 import { iterate } from './iterate.js';
+import { libraryFor } from './library.js';
 import { namesRead } from './names-read.js';
 import { readDocument } from './read-file.js';
 import { InputReader } from './read-input.js';
@@ -138,7 +139,7 @@ export async function runEval(formula: string, words: string[], flags: EvalFlags
   const cx = await openContext(flags);
   try {
     const operands = await readOperands(cx, bindings, flags);
-    const expr: Expr = cx.formula(formula, operands);
+    const expr: Expr = cx.formula(formula, { ...(await libraryFor(cx, formula)), ...operands });
     const target = flags.into === undefined ? undefined : (operands[flags.into] as Tensor);
     checkResultShape(destination, (target ?? expr).shape);
     if (target) checkNarrowing(flags.into!, target.dtype, expr.dtype);

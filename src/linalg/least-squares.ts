@@ -13,8 +13,8 @@ import { sidesOf, times, transposed } from './matrices.js';
 import { rowLengths, svd } from './spectral.js';
 
 const EPSILON = { single: 2 ** -formatOf('f32').mantissa, double: Number.EPSILON };
-/** A singular value of fewer roundings than this is one that rounding made. */
-const NOISE = 4;
+/** A singular value of fewer roundings than this, among so many values, is one that rounding made. */
+const noiseAmong = (values: number): number => 2 + 2 * Math.sqrt(values);
 
 export interface LeastSquares {
   readonly x: Node;
@@ -35,7 +35,7 @@ function significant(a: Node, s: Node, vh: Node, longest: number, rcond?: number
   const isAbove = op('gt', s, cutoff);
   if (rcond !== undefined || a.dtype === 'float64') return isAbove;
   const drawnOn = rowLengths(scaled(vh, insertAxis(rowLengths(transposed(a)), axis)));
-  return op('and', isAbove, op('gt', s, op('mul', drawnOn, NOISE * EPSILON.single)));
+  return op('and', isAbove, op('gt', s, op('mul', drawnOn, noiseAmong(s.shape[axis]) * EPSILON.single)));
 }
 
 function squaredLengths(errors: Node): Node {

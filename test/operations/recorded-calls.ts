@@ -96,7 +96,7 @@ export function testRecorded(title, { inputs, calls, formulas }, functions = {})
 
         const targets = call.results?.map((_, i) => `r${i},`).join(' ');
         const parsed = targets
-          ? cx.formulas(`${targets} = ${text}`, bindings())
+          ? cx.formulas(`${targets} = ${text}`, { ...inFormulas, ...bindings() })
           : cx.formula(text, { ...inFormulas, ...bindings() });
         await expectResults(parsed, call, text);
       }
