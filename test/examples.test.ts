@@ -35,6 +35,7 @@ const demos = {
   'reaction-diffusion': { u: [0.75, 1, 1], v: [0.54, 0.04, 0.04] },
   stretch: { levels: [0.25, 0, 0, 1, 1] },
   'group-by': { keys: [1999, 2004, 2021], means: [5, 8, 2] },
+  pca: { fromTheMiddle: [5, 0, 5] },
 };
 /** These two only approach their values, through a filter's prior and through noise. */
 const approximate = ['kalman', 'ensemble'];

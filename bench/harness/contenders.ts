@@ -22,6 +22,7 @@ export const contenders: Contender[] = [
   { name: 'jax-js', role: 'rival', backends: ['cpu', 'gpu'], library: '@jax-js/jax' },
   { name: 'onnxruntime', role: 'rival', backends: ['cpu'], library: 'onnxruntime-web' },
   { name: 'numpy-ts', role: 'rival', backends: ['cpu'], library: 'numpy-ts' },
+  { name: 'ml-matrix', role: 'rival', backends: ['cpu'], library: 'ml-matrix', specialist: true },
   { name: 'numpy', role: 'reference', backends: ['cpu'] },
 ];
 

@@ -17,6 +17,7 @@ import { mandelbrot } from './examples/mandelbrot.js';
 import { minIndex } from './examples/min-index.js';
 import { multipole } from './examples/multipole.js';
 import { nBody } from './examples/n-body.js';
+import { pca } from './examples/pca.js';
 import { pendulums } from './examples/pendulums.js';
 import { pixels } from './examples/pixels.js';
 import { pointCloud } from './examples/point-cloud.js';
@@ -28,6 +29,7 @@ import { stretch } from './examples/stretch.js';
 import { tridiagonal } from './examples/tridiagonal.js';
 import { vectors } from './examples/vectors.js';
 import type { Job } from './job.js';
+import { factorizations } from './kernels/linalg.js';
 import { matmul } from './kernels/matmul.js';
 import { relax } from './kernels/relax.js';
 import {
@@ -73,6 +75,7 @@ export const exampleJobs: Job[] = [
   reactionDiffusion,
   stretch,
   ...groupBy,
+  pca,
 ];
 
 export const jobs: Job[] = [
@@ -87,6 +90,7 @@ export const jobs: Job[] = [
   wave,
   transpose,
   ...exampleJobs,
+  ...factorizations,
   ...movingIndex,
   ...primitives,
   ...shapes,

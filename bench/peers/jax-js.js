@@ -23,6 +23,16 @@ const jobs = {
       .add(a.ref.slice([2], [1, -1]))
       .add(a.ref.slice([1, -1], [0, -2]))
       .add(a.slice([1, -1], [2])),
+  solve: ({ A, b }) => np.linalg.solve(A, b),
+  'solve-3x3': ({ A, b }) => np.linalg.solve(A, b),
+  cholesky: ({ A }) => np.linalg.cholesky(A, { symmetrizeInput: false }),
+  'eigh-3x3': ({ A }) => np.linalg.eigh(A, { symmetrizeInput: false }),
+  pca({ x }) {
+    const centred = x.ref.sub(np.mean(x, 0));
+    const [values, vectors] = np.linalg.eigh(np.matmul(np.transpose(centred.ref), centred.ref));
+    values.dispose();
+    return np.matmul(centred, np.flip(vectors, 1).slice([], [0, 2]));
+  },
   'transpose/add': ({ a }) => np.transpose(a).add(1),
   'sum/columns': ({ a }) => np.sum(a, 0),
   sort: ({ x }) => np.sort(x),
@@ -43,14 +53,15 @@ export async function prepare(job, inputs, backend) {
   ]);
   const compiled = jit(jobs[job]);
   const threads = globalThis.Worker ? globalThis.navigator.hardwareConcurrency : 1;
-  let result;
+  let results = [];
   return {
     setup: backend === 'gpu' ? 'WebGPU, jit' : `wasm, jit, threads: ${threads}`,
     async run() {
-      result?.dispose();
-      result = compiled(Object.fromEntries(arrays.map(([name, array]) => [name, array.ref])));
-      await result.blockUntilReady();
+      for (const result of results) result.dispose();
+      const lent = Object.fromEntries(arrays.map(([name, array]) => [name, array.ref]));
+      results = [compiled(lent)].flat();
+      for (const result of results) await result.blockUntilReady();
     },
-    read: async () => [await result.ref.data()],
+    read: () => Promise.all(results.map((result) => result.ref.data())),
   };
 }

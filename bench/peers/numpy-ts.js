@@ -19,6 +19,16 @@ const jobs = {
     const growth = t(np.multiply(B, t(np.subtract(R, t(np.matmul(I, B))))));
     return np.subtract(t(np.add(growth, t(np.matmul(B, D)))), t(np.multiply(B, 0.1)));
   },
+  solve: ({ A, b }) => np.linalg.solve(A, b),
+  'solve-3x3': ({ A, b }) => np.linalg.solve(A, b),
+  cholesky: ({ A }) => np.linalg.cholesky(A),
+  'eigh-3x3': ({ A }) => Object.values(np.linalg.eigh(A)),
+  pca({ x }, t) {
+    const centred = t(np.subtract(x, t(np.mean(x, 0))));
+    const { w, v } = np.linalg.eigh(t(np.matmul(t(np.transpose(centred)), centred)));
+    t(w);
+    return np.matmul(centred, t(np.take(t(v), [x.shape[1] - 1, x.shape[1] - 2], 1)));
+  },
   wave({ x }, t) {
     const envelope = t(np.exp(t(np.multiply(t(np.square(x)), -1 / 8))));
     return np.add(t(np.multiply(envelope, t(np.cos(x)))), t(np.sqrt(x)));
@@ -36,15 +46,15 @@ export async function prepare(job, inputs) {
   const arrays = Object.fromEntries(
     Object.entries(inputs).map(([name, input]) => [name, resident(input)]),
   );
-  let result;
+  let results = [];
   return {
     setup: 'wasm, threads: 1',
     run() {
       const temporaries = [];
-      result?.dispose?.();
-      result = jobs[job](arrays, (array) => (temporaries.push(array), array));
+      for (const result of results) result.dispose?.();
+      results = [jobs[job](arrays, (array) => (temporaries.push(array), array))].flat();
       for (const array of temporaries) array.dispose();
     },
-    read: () => [typeof result === 'number' ? [result] : result.data],
+    read: () => results.map((result) => (typeof result === 'number' ? [result] : result.data)),
   };
 }

@@ -132,9 +132,37 @@ def stretch(x):
     return run
 
 
+def solve(A, b):
+    return lambda: np.linalg.solve(A, b)
+
+
+def solve_3x3(A, b):
+    return solve(A, b)
+
+
+def cholesky(A):
+    return lambda: np.linalg.cholesky(A)
+
+
+def eigh_3x3(A):
+    return lambda: tuple(np.linalg.eigh(A))
+
+
+def pca(x):
+    centred, out = np.empty_like(x), np.empty((len(x), 2), x.dtype)
+
+    def run():
+        np.subtract(x, x.mean(0), out=centred)
+        vectors = np.linalg.eigh(centred.T @ centred).eigenvectors
+        return np.matmul(centred, np.ascontiguousarray(vectors[:, :-3:-1]), out=out)
+
+    return run
+
+
+LINALG = (solve, solve_3x3, cholesky, eigh_3x3, pca)
 RACE = (copy, lookup, argmin, scan, compact, matmul, relax, wave)
 PROGRAMS = (floyd_warshall, substitution, life, reaction_diffusion, stretch)
-JOBS = {job.__name__.replace("_", "-"): job for job in (*RACE, *PROGRAMS)}
+JOBS = {job.__name__.replace("_", "-"): job for job in (*RACE, *PROGRAMS, *LINALG)}
 
 
 def sample(run, duration_ms):

@@ -211,9 +211,7 @@ export class Expr<out D extends AnyDType = DType> {
       range: unwrap(runtime, 'draw', range),
     };
     const cancel = cancelOption('draw', rest);
-    return issuePixelJob(runtime, 'draw', ({ draw }) =>
-      draw(runtime, picture, target, cancel),
-    );
+    return issuePixelJob(runtime, 'draw', ({ draw }) => draw(runtime, picture, target, cancel));
   }
 
   /**

@@ -24,6 +24,9 @@ export async function libraryFor(cx: Context, formula: string): Promise<Library>
     entries
       .flatMap((entry) => Object.entries(entry as Library))
       .filter(([name]) => !variables.has(name))
-      .map(([name, run]) => [name, (first: unknown, ...rest: unknown[]) => run(asArray(first), ...rest)]),
+      .map(([name, run]) => [
+        name,
+        (first: unknown, ...rest: unknown[]) => run(asArray(first), ...rest),
+      ]),
   );
 }

@@ -21,10 +21,14 @@ export const asFloats = (...operands: Node[]): Node[] =>
 
 export function checkMatrix(name: string, a: Node): Shape {
   const given = formatShape(a.shape);
-  if (a.shape.length < 2) throw shapeError(name, `it needs a matrix or a stack of them, not ${given}.`);
+  if (a.shape.length < 2)
+    throw shapeError(name, `it needs a matrix or a stack of them, not ${given}.`);
   checkLimits(name, a.shape);
   if (Math.min(...sidesOf(a)) > LONGEST.side)
-    throw new LaneworkError('limit', `${name}: ${given} is past the limit of ${LONGEST.side} on a side.`);
+    throw new LaneworkError(
+      'limit',
+      `${name}: ${given} is past the limit of ${LONGEST.side} on a side.`,
+    );
   return sidesOf(a);
 }
 

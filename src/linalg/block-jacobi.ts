@@ -82,10 +82,16 @@ export function diagonalize(hermitian: Node, others: Node): Rotated {
   const [batch, [n]] = [batchOf(hermitian), sidesOf(hermitian)];
   const [at, pairs] = [batch.length, n / BLOCK];
   const grid = [...batch, pairs, BLOCK, pairs, BLOCK];
-  const blockAxes = [...range(at), at, at + 1, at, at + 2].map((axis) => ({ start: 0, step: 1, axis }));
+  const blockAxes = [...range(at), at, at + 1, at, at + 2].map((axis) => ({
+    start: 0,
+    step: 1,
+    axis,
+  }));
   const isOwn = op('eq', coordinate(grid, at), coordinate(grid, at + 2));
   return converge(hermitian, others, (a) => {
-    const own = onParts(reshaped(a, grid), (x) => view(x, [...batch, pairs, BLOCK, BLOCK], blockAxes));
+    const own = onParts(reshaped(a, grid), (x) =>
+      view(x, [...batch, pairs, BLOCK, BLOCK], blockAxes),
+    );
     const [rotations, blocks, needed] = perMatrix(jacobiSweep(BLOCK), [own]);
     const both = reshaped(rotated(rotations, adjoint(stored(rotated(rotations, a)))), grid);
     // A product leaves rounding errors where the sweep has made zeros.

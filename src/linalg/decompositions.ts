@@ -45,7 +45,10 @@ export function qr<D extends AnyDType>(
     const height = mode === 'complete' ? m : Math.min(m, n);
     if (mode === 'complete') checkBasis('qr', matrix, m, "mode 'reduced'");
     const { q, r } = isVacant(matrix)
-      ? { q: () => vacantBasis(matrix, m, height), r: filledLike([matrix], [...batchOf(matrix), height, n]) }
+      ? {
+          q: () => vacantBasis(matrix, m, height),
+          r: filledLike([matrix], [...batchOf(matrix), height, n]),
+        }
       : factorQr(matrix, height);
     return tuple([q(), r], ['q', 'r']);
   });
@@ -166,7 +169,12 @@ export function lstsq<D extends AnyDType, B extends Operand | Expr<AnyDType>>(
     checkMatrix('lstsq', matrix);
     const { a: left, b: right, restore } = systemOf('lstsq', matrix, rightSides);
     const failure = failureOf('unconverged', given, matrix);
-    const { x, residuals, rank, s } = leastSquares(left, right, failure, rcond < 0 ? undefined : rcond);
+    const { x, residuals, rank, s } = leastSquares(
+      left,
+      right,
+      failure,
+      rcond < 0 ? undefined : rcond,
+    );
     const fields = ['x', 'residuals', 'rank', 's'];
     return tuple([restore(x), reportedResiduals(left, residuals, rank), rank, s], fields);
   });

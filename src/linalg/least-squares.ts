@@ -35,12 +35,19 @@ function significant(a: Node, s: Node, vh: Node, longest: number, rcond?: number
   const isAbove = op('gt', s, cutoff);
   if (rcond !== undefined || a.dtype === 'float64') return isAbove;
   const drawnOn = rowLengths(scaled(vh, insertAxis(rowLengths(transposed(a)), axis)));
-  return op('and', isAbove, op('gt', s, op('mul', drawnOn, noiseAmong(s.shape[axis]) * EPSILON.single)));
+  return op(
+    'and',
+    isAbove,
+    op('gt', s, op('mul', drawnOn, noiseAmong(s.shape[axis]) * EPSILON.single)),
+  );
 }
 
 function squaredLengths(errors: Node): Node {
   const squares = leavesOf(errors).map((part) => op('mul', part, part));
-  return sum(squares.reduce((p, q) => op('add', p, q)), { axes: [batchOf(errors).length] });
+  return sum(
+    squares.reduce((p, q) => op('add', p, q)),
+    { axes: [batchOf(errors).length] },
+  );
 }
 
 /** The stacks of `a` and `b` are alike. */

@@ -4,7 +4,16 @@ import type { Node } from '../expr/node.js';
 import { narrow } from '../expr/ops/views.js';
 import { luDeterminant, luPanel, luSolve, pivotProduct } from './algorithms/elimination.js';
 import { guarded, statusFrom, type Failure } from './failure.js';
-import { above, batchOf, beside, BLOCK, columnsOf, holdsNan, holdsZero, minus } from './matrices.js';
+import {
+  above,
+  batchOf,
+  beside,
+  BLOCK,
+  columnsOf,
+  holdsNan,
+  holdsZero,
+  minus,
+} from './matrices.js';
 import { reshaped, rowsAt, rowsOf, sidesOf, stored, times, zerosLike } from './matrices.js';
 import { substituted } from './triangular.js';
 import { perMatrix } from './unit/per-matrix.js';

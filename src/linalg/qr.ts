@@ -40,7 +40,9 @@ function byPanels(a: Node, height: number): Qr {
   let rest = a;
   for (let done = 0; done < rank; done += step) {
     const count = Math.min(step, rank - done);
-    const [corner, vectors, taus] = perMatrix(qrPanel(m - done, count), [columnsOf(rest, 0, count)]);
+    const [corner, vectors, taus] = perMatrix(qrPanel(m - done, count), [
+      columnsOf(rest, 0, count),
+    ]);
     const v = transposed(vectors);
     // The inverse of T is diag(1 / tau) plus the part of V* V above the diagonal, but a tau may be 0.
     const gram = scaled(taus, times(adjoint(v), v));

@@ -25,7 +25,9 @@ const TALLEST = 2 * BLOCK;
 /** The powers of two that bring each magnitude near 1, and back. */
 const scalesFor = (magnitude: Node): Node[] =>
   [0, 1].map((i) =>
-    applied({ name: `scale ${i}`, cost: 4, lower: (x) => scalesOf(x)[i] }, magnitude.dtype, [magnitude]),
+    applied({ name: `scale ${i}`, cost: 4, lower: (x) => scalesOf(x)[i] }, magnitude.dtype, [
+      magnitude,
+    ]),
   );
 
 const perVector = (x: Node): Node => insertAxis(x, x.shape.length);
@@ -50,7 +52,17 @@ export function rowLengths(x: Node): Node {
   const along = { axes: [x.shape.length - 1] };
   const [down, up] = scalesFor(extremum('max', largestPart(x), along));
   const squares = leavesOf(scaled(x, perVector(down))).map((part) => op('mul', part, part));
-  return op('mul', op('sqrt', sum(squares.reduce((a, b) => op('add', a, b)), along)), up);
+  return op(
+    'mul',
+    op(
+      'sqrt',
+      sum(
+        squares.reduce((a, b) => op('add', a, b)),
+        along,
+      ),
+    ),
+    up,
+  );
 }
 
 /** The matrix that has the lower triangle of `a`. */

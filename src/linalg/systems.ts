@@ -23,7 +23,9 @@ function solved(name: string, a: Node, b: Node, solver: (a: Node, b: Node) => No
   const isTiny = fitsRegisters(n * (n + (b.shape.at(-1) ?? 1)), [a, b]);
   const system = (isTiny ? systemOf : sharedSystemOf)(name, a, b);
   const { a: left, b: right } = system;
-  return system.restore(isVacant(left, right) ? filledLike([a, b], right.shape) : solver(left, right));
+  return system.restore(
+    isVacant(left, right) ? filledLike([a, b], right.shape) : solver(left, right),
+  );
 }
 
 /**
@@ -65,7 +67,10 @@ export function solveTriangular<D extends AnyDType, B extends Operand | Expr<Any
   const trans = given.get('trans') ?? 0;
   const turn = ['N', 'T', 'C'].findIndex((letter, code) => trans === letter || trans === code);
   if (turn < 0) throw dtypeError(name, `trans must be 'N', 'T' or 'C', not ${String(trans)}.`);
-  const form = { lower: given.flag('lower') !== turn > 0, unitDiagonal: given.flag('unitDiagonal') };
+  const form = {
+    lower: given.flag('lower') !== turn > 0,
+    unitDiagonal: given.flag('unitDiagonal'),
+  };
   return call(name, [a, b], (...operands) => {
     const [matrix, rightSides] = asFloats(...operands);
     const failure = failureOf('singular', given, matrix);

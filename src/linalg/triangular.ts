@@ -12,7 +12,8 @@ import { perMatrix } from './unit/per-matrix.js';
 export function substituted(a: Node, b: Node, form: Triangle): Node {
   const [n, columns] = sidesOf(b);
   // The sizes of the blocks vary, and each would be unrolled and compiled anew.
-  if (n <= BLOCK) return perMatrix({ ...substitution(n, columns, form), held: undefined }, [a, b])[0];
+  if (n <= BLOCK)
+    return perMatrix({ ...substitution(n, columns, form), held: undefined }, [a, b])[0];
   const half = roundUp(n / 2, BLOCK);
   const halves = [[0, half] as const, [half, n] as const];
   const [first, second] = form.lower ? halves : halves.reverse();

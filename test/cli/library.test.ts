@@ -8,7 +8,10 @@ import { test } from './support.js';
 const valuesOf = async (run) => {
   const { status, stdout, stderr } = await run;
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
-  return stdout.trim().split(/[\s,]+/).map(Number);
+  return stdout
+    .trim()
+    .split(/[\s,]+/)
+    .map(Number);
 };
 
 test('the command knows every function of the entries', async () => {

@@ -8,7 +8,11 @@ import { sequence } from './sizes.js';
 
 const { cholesky, det, eigh, inv, lstsq, qr, slogdet, solve, solveTriangular, svd } = linalg;
 
-const definite = (n) => withEigenvalues(sequence(n, (i) => 1 + i / n), 'float32');
+const definite = (n) =>
+  withEigenvalues(
+    sequence(n, (i) => 1 + i / n),
+    'float32',
+  );
 const changed = (a, change) => matrix(a.rows, a.columns, (i, j) => change(i, j) ?? at(a, i, j));
 /** Singular, and so not positive definite. */
 const degenerate = (n) => changed(definite(n), (i, j) => (i === 1 || j === 1 ? 0 : undefined));
@@ -34,13 +38,21 @@ onEachBackend('linear algebra', (context, side) => {
     const [problem, run] = raising[name];
     const [good, bad] = [definite(n), degenerate(n)];
     const stack = (...matrices) => upload(cx, matrices, 'float32');
-    await expect(run(stack(good, withNan(bad), good, good, good, bad, good)).read()).rejects.toMatchObject({
+    await expect(
+      run(stack(good, withNan(bad), good, good, good, bad, good)).read(),
+    ).rejects.toMatchObject({
       code: 'linalg',
       message: expect.stringContaining(`Matrix 5 of the stack ${problem}.`),
     });
     const [alone] = await download(cx, run(stack(...sequence(7, () => good))));
-    const spoilt = await download(cx, run(stack(withNan(bad), withNan(good), ...sequence(5, () => good))));
-    const excused = await download(cx, run(stack(bad, ...sequence(6, () => good)), { onError: 'nan' }));
+    const spoilt = await download(
+      cx,
+      run(stack(withNan(bad), withNan(good), ...sequence(5, () => good))),
+    );
+    const excused = await download(
+      cx,
+      run(stack(bad, ...sequence(6, () => good)), { onError: 'nan' }),
+    );
     expect([...spoilt, ...excused].map(([x]) => (allNan(x) ? 'NaN' : x))).toEqual([
       ...['NaN', 'NaN', ...sequence(5, () => alone[0])],
       ...['NaN', ...sequence(6, () => alone[0])],
@@ -60,7 +72,8 @@ onEachBackend('linear algebra', (context, side) => {
     '%s takes a singular matrix, and keeps NaN to its own: %i',
     async (name, n) => {
       const cx = context();
-      const run = (...matrices) => download(cx, ...accepting[name](upload(cx, matrices, 'float32')));
+      const run = (...matrices) =>
+        download(cx, ...accepting[name](upload(cx, matrices, 'float32')));
       const [singular, spoilt, good] = await run(degenerate(n), withNan(definite(n)), definite(n));
       expect(singular.some(({ re }) => re.some(Number.isNaN))).toBe(false);
       expect(spoilt.every(allNan)).toBe(true);
@@ -73,7 +86,9 @@ onEachBackend('linear algebra', (context, side) => {
     const cx = context();
     const a = cx.tensor([1, 2, 3, 4, 0, 6], [2, 3, 1, 1]);
     const messageOf = (x) => x.read().catch(({ message }) => message);
-    expect(await messageOf(solve(a, cx.ones([5, 2, 3, 1, 1])))).toContain('Matrix 4 of the flattened');
+    expect(await messageOf(solve(a, cx.ones([5, 2, 3, 1, 1])))).toContain(
+      'Matrix 4 of the flattened',
+    );
     expect(await messageOf(inv(cx.zeros([1, 1])))).toContain('The matrix is singular');
   });
 
@@ -105,11 +120,22 @@ onEachBackend('linear algebra', (context, side) => {
     const shrink = ({ a }) => ({ a: a.div(linalg.eigvalsh(a).slice([], [1, 2], null)).mul(6) });
     expectNear(
       (await download(cx, cx.loop({ a }, shrink, { times: 2 }).a.reshape([1, 2, 4])))[0][0],
-      matrix(2, 4, (i, j) => [[4, 2, 2, 4], [6, 0, 0, 1.2]][i][j]),
+      matrix(
+        2,
+        4,
+        (i, j) =>
+          [
+            [4, 2, 2, 4],
+            [6, 0, 0, 1.2],
+          ][i][j],
+      ),
       'float32',
     );
     const large = upload(cx, [definite(20)], 'float32');
-    const [[twice]] = await download(cx, cx.loop({ large }, (s) => ({ large: inv(s.large) }), { times: 2 }).large);
+    const [[twice]] = await download(
+      cx,
+      cx.loop({ large }, (s) => ({ large: inv(s.large) }), { times: 2 }).large,
+    );
     expectNear(twice, definite(20), 'float32');
   });
 
@@ -129,7 +155,9 @@ onEachBackend('linear algebra', (context, side) => {
     const t = cx.linspace(0, 1e8, 100_000);
     const { x, rank } = lstsq(cx.stack([t, cx.ones([100_000])], { axis: 1 }), t.mul(2e-8).add(3));
     const [slope, intercept] = await x.read();
-    expect([slope * 1e8, intercept, await rank.item()]).toEqual([2, 3, 2].map((n) => expect.closeTo(n, 4)));
+    expect([slope * 1e8, intercept, await rank.item()]).toEqual(
+      [2, 3, 2].map((n) => expect.closeTo(n, 4)),
+    );
   });
 
   test('bad arguments are refused by name', async () => {
@@ -158,15 +186,21 @@ onEachBackend('linear algebra', (context, side) => {
 });
 
 onEachPlanner('linear algebra, as it is planned', (context) => {
-  test.each(['inv', 'det', 'cholesky', 'eigh', 'svd', 'qr'])('%s of 4 x 4 is one kernel', (name) => {
-    const result = linalg[name](context().zeros([1000, 4, 4]).add(1));
-    const first = result.explain ? result : Object.values(result)[0];
-    expect(first.explain().kernels).toHaveLength(1);
-  });
+  test.each(['inv', 'det', 'cholesky', 'eigh', 'svd', 'qr'])(
+    '%s of 4 x 4 is one kernel',
+    (name) => {
+      const result = linalg[name](context().zeros([1000, 4, 4]).add(1));
+      const first = result.explain ? result : Object.values(result)[0];
+      expect(first.explain().kernels).toHaveLength(1);
+    },
+  );
 
   test('one matrix is factored once for a stack of right sides', async () => {
     const cx = context();
-    const [a, rightSides] = [random(70, 70, 'float32'), [1, 2, 3].map((i) => random(70, 2, 'float32', i))];
+    const [a, rightSides] = [
+      random(70, 70, 'float32'),
+      [1, 2, 3].map((i) => random(70, 2, 'float32', i)),
+    ];
     const x = solve(upload(cx, [a], 'float32'), upload(cx, rightSides, 'float32'));
     for (const [i, [solution]] of (await download(cx, x)).entries())
       expectNear(times(a, solution), rightSides[i], 'float32', norm(a) * norm(solution));

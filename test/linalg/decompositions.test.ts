@@ -62,21 +62,33 @@ onEachBackend('decompositions', (context, side) => {
       [3, 2, 'full'],
       [34, 37],
     ],
-    more: [[1, 1], [1, 5, 'full'], [4, 4], [64, 32], [100, 5, 'full'], [3, 100], [100, 100], [4200, 33]],
+    more: [
+      [1, 1],
+      [1, 5, 'full'],
+      [4, 4],
+      [64, 32],
+      [100, 5, 'full'],
+      [3, 100],
+      [100, 100],
+      [4200, 33],
+    ],
   });
 
-  test.each(shapes)('qr gives an orthonormal and a triangular factor: %s, %j', async (dtype, shape) => {
-    const cx = context();
-    const [m, n, isFull] = shape;
-    const matrices = [...hardMatrices(shape, dtype)[0], random(m, n, dtype)];
-    const factors = qr(upload(cx, matrices, dtype), { mode: isFull ? 'complete' : 'reduced' });
-    for (const [place, [q, r]] of (await download(cx, factors.q, factors.r)).entries()) {
-      expect(q.columns).toBe(isFull ? m : Math.min(m, n));
-      expect(norm(matrix(r.rows, n, (i, j) => (i > j ? at(r, i, j) : 0)))).toBe(0);
-      expectOrthonormal(q, dtype);
-      expectNear(times(q, r), matrices[place], dtype);
-    }
-  });
+  test.each(shapes)(
+    'qr gives an orthonormal and a triangular factor: %s, %j',
+    async (dtype, shape) => {
+      const cx = context();
+      const [m, n, isFull] = shape;
+      const matrices = [...hardMatrices(shape, dtype)[0], random(m, n, dtype)];
+      const factors = qr(upload(cx, matrices, dtype), { mode: isFull ? 'complete' : 'reduced' });
+      for (const [place, [q, r]] of (await download(cx, factors.q, factors.r)).entries()) {
+        expect(q.columns).toBe(isFull ? m : Math.min(m, n));
+        expect(norm(matrix(r.rows, n, (i, j) => (i > j ? at(r, i, j) : 0)))).toBe(0);
+        expectOrthonormal(q, dtype);
+        expectNear(times(q, r), matrices[place], dtype);
+      }
+    },
+  );
 
   test.each(shapes)('svd gives whole bases, whatever the rank: %s, %j', async (dtype, shape) => {
     const cx = context();
@@ -97,21 +109,34 @@ onEachBackend('decompositions', (context, side) => {
     }
   });
 
-  const fits = { real: [[9, 20], [2525, 3]], complex: [[3, 2]], more: [[5, 2], [50, 40]] };
+  const fits = {
+    real: [
+      [9, 20],
+      [2525, 3],
+    ],
+    complex: [[3, 2]],
+    more: [
+      [5, 2],
+      [50, 40],
+    ],
+  };
 
-  test.each(casesOn(side, fits))('lstsq gives the shortest best fit: %s, %j', async (dtype, [m, n]) => {
-    const cx = context();
-    const ranks = [Math.min(m, n), Math.ceil(Math.min(m, n) / 3)];
-    const rowSpaces = ranks.map((rank) => random(rank, n, dtype, 2));
-    const matrices = ranks.map((rank, i) => times(random(m, rank, dtype), rowSpaces[i]));
-    // A solution that is a mix of the rows is the shortest.
-    const solutions = matrices.map((a) => times(adjoint(a), random(m, 2, dtype, 3)));
-    const rightSides = matrices.map((a, i) => times(a, solutions[i]));
-    const fit = lstsq(upload(cx, matrices, dtype), upload(cx, rightSides, dtype));
-    for (const [i, [x, rank, s]] of (await download(cx, fit.x, fit.rank, fit.s)).entries()) {
-      expect(rank.re[0]).toBe(ranks[i]);
-      const condition = s.re[0] / s.re[ranks[i] - 1];
-      expectNear(x, solutions[i], dtype, condition * norm(solutions[i]));
-    }
-  });
+  test.each(casesOn(side, fits))(
+    'lstsq gives the shortest best fit: %s, %j',
+    async (dtype, [m, n]) => {
+      const cx = context();
+      const ranks = [Math.min(m, n), Math.ceil(Math.min(m, n) / 3)];
+      const rowSpaces = ranks.map((rank) => random(rank, n, dtype, 2));
+      const matrices = ranks.map((rank, i) => times(random(m, rank, dtype), rowSpaces[i]));
+      // A solution that is a mix of the rows is the shortest.
+      const solutions = matrices.map((a) => times(adjoint(a), random(m, 2, dtype, 3)));
+      const rightSides = matrices.map((a, i) => times(a, solutions[i]));
+      const fit = lstsq(upload(cx, matrices, dtype), upload(cx, rightSides, dtype));
+      for (const [i, [x, rank, s]] of (await download(cx, fit.x, fit.rank, fit.s)).entries()) {
+        expect(rank.re[0]).toBe(ranks[i]);
+        const condition = s.re[0] / s.re[ranks[i] - 1];
+        expectNear(x, solutions[i], dtype, condition * norm(solutions[i]));
+      }
+    },
+  );
 });

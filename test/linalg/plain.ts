@@ -11,7 +11,8 @@ export function matrix(rows, columns, entry) {
 }
 
 export const at = ({ columns, re, im }, i, j) => [re[i * columns + j], im[i * columns + j]];
-export const adjoint = (a) => matrix(a.columns, a.rows, (i, j) => [at(a, j, i)[0], -at(a, j, i)[1]]);
+export const adjoint = (a) =>
+  matrix(a.columns, a.rows, (i, j) => [at(a, j, i)[0], -at(a, j, i)[1]]);
 export const diagonal = (values, rows = values.length, columns = rows) =>
   matrix(rows, columns, (i, j) => (i === j ? values[i] : 0));
 export const identity = (n) => diagonal(new Array(n).fill(1));
@@ -36,11 +37,15 @@ export const times = (...factors) => factors.reduce(product);
 /** Frobenius. */
 export function norm({ re, im }) {
   const scale = re.reduce((most, x, i) => Math.max(most, Math.abs(x), Math.abs(im[i])), 0);
-  return scale && scale * Math.sqrt(re.reduce((sum, x, i) => sum + (x / scale) ** 2 + (im[i] / scale) ** 2, 0));
+  return (
+    scale &&
+    scale * Math.sqrt(re.reduce((sum, x, i) => sum + (x / scale) ** 2 + (im[i] / scale) ** 2, 0))
+  );
 }
 
 export const isComplex = (dtype) => dtype.startsWith('complex');
-export const epsilonOf = (dtype) => (['float32', 'complex64'].includes(dtype) ? 2 ** -23 : 2 ** -52);
+export const epsilonOf = (dtype) =>
+  ['float32', 'complex64'].includes(dtype) ? 2 ** -23 : 2 ** -52;
 
 /** Entries from -1 to 1 that float32 holds exactly. */
 export function random(rows, columns, dtype, seed = 1) {
@@ -67,7 +72,11 @@ export function withEigenvalues(values, dtype, seed = 1) {
 }
 
 export const withSingularValues = (values, rows, columns, dtype, seed = 1) =>
-  times(unitary(rows, dtype, seed), diagonal(values, rows, columns), unitary(columns, dtype, seed + 1));
+  times(
+    unitary(rows, dtype, seed),
+    diagonal(values, rows, columns),
+    unitary(columns, dtype, seed + 1),
+  );
 
 /** A list of matrices as a stack. */
 export function upload(cx, matrices, dtype) {

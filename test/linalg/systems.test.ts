@@ -9,7 +9,12 @@ import { casesOn, graded, sequence } from './sizes.js';
 
 const masked = (a, keeps, other) =>
   matrix(a.rows, a.columns, (i, j) => (keeps(i, j) ? at(a, i, j) : other));
-const scaled = (a, factor) => plus(matrix(a.rows, a.columns, () => 0), a, factor);
+const scaled = (a, factor) =>
+  plus(
+    matrix(a.rows, a.columns, () => 0),
+    a,
+    factor,
+  );
 
 /** Each needs pivoting or is near a limit of the float. */
 const hardSystems = (n, dtype) => [
@@ -24,7 +29,11 @@ const hardSystems = (n, dtype) => [
 const expectSolves = (a, x, b, dtype) => expectNear(times(a, x), b, dtype, norm(a) * norm(x));
 
 onEachBackend('square systems', (context, side) => {
-  const sides = casesOn(side, { real: [3, 20, 70], complex: [2, 40], more: [1, 4, 7, 32, 33, 300] });
+  const sides = casesOn(side, {
+    real: [3, 20, 70],
+    complex: [2, 40],
+    more: [1, 4, 7, 32, 33, 300],
+  });
 
   test.each(sides)('solve leaves a small residual: %s, %i', async (dtype, n) => {
     const cx = context();
@@ -51,9 +60,13 @@ onEachBackend('square systems', (context, side) => {
     const spectra = [sequence(n, (i) => 1 + i), graded(n, 1e-5), sequence(n, () => 2 ** 100)];
     const matrices = spectra.map((values) => withEigenvalues(values, dtype));
     const given = matrices.map((a) => masked(a, (i, j) => i >= j, NaN));
-    for (const [i, [factor]] of (await download(cx, cholesky(upload(cx, given, dtype)))).entries()) {
+    for (const [i, [factor]] of (
+      await download(cx, cholesky(upload(cx, given, dtype)))
+    ).entries()) {
       expect(norm(masked(factor, (i, j) => i < j, 0))).toBe(0);
-      expect(sequence(n, (k) => at(factor, k, k)).every(([re, im]) => re > 0 && im === 0)).toBe(true);
+      expect(sequence(n, (k) => at(factor, k, k)).every(([re, im]) => re > 0 && im === 0)).toBe(
+        true,
+      );
       expectNear(times(factor, adjoint(factor)), matrices[i], dtype);
     }
   });

@@ -136,14 +136,23 @@ function writeProduct(unit: Unit, n: number, pivot: (k: Value) => Scalar, asLog:
     if (asLog) {
       const isPlain = mantissa.largestPart().gt(0);
       const logarithm = log(mantissa.squared()).mul(0.5).add(exponent.convert(type).mul(Math.LN2));
-      outputs[0].set([], mantissa.phase().where(isPlain, mantissa.map((part) => part.abs())));
+      outputs[0].set(
+        [],
+        mantissa.phase().where(
+          isPlain,
+          mantissa.map((part) => part.abs()),
+        ),
+      );
       return outputs[1].set([], logarithm);
     }
     const most = 2 * (formatOf(type).bias - 1);
     const whole = exponent.max(-most).min(most);
     const halves = [whole.shr(1), whole.sub(whole.shr(1))].map((half) => powerOfTwo(half, type));
     // A singular matrix gives 0, and never -0.
-    outputs[0].set([], mantissa.scale(halves[0]).scale(halves[1]).where(mantissa.isZero().not(), 0));
+    outputs[0].set(
+      [],
+      mantissa.scale(halves[0]).scale(halves[1]).where(mantissa.isZero().not(), 0),
+    );
   });
 }
 

@@ -34,7 +34,8 @@ const hermitian = (unit: Unit, n: number): Matrix =>
     return entry.where(row.gt(col), entry.conj().where(row.ne(col), entry.real));
   });
 
-const identity = (unit: Unit, n: number): Matrix => unit.filled(n, n, (...at) => unit.identity(...at));
+const identity = (unit: Unit, n: number): Matrix =>
+  unit.filled(n, n, (...at) => unit.identity(...at));
 
 /** Rotates every pair once. `adjoint` gathers the conjugate transpose of the rotations. */
 function sweep(unit: Unit, n: number, a: Matrix, turns: Significance, adjoint?: Matrix): void {
@@ -115,7 +116,9 @@ export const jacobiEigh = (n: number, wantsVectors: boolean): Algorithm => ({
     const order = sortedOrder(unit, n, (i) => values.at(i));
     unit.along(n, (k) => unit.outputs[0].set([k], values.at(order.at(k)).mul(up)));
     if (adjoint)
-      unit.each(n, n, (k, row) => unit.outputs[1].set([row, k], adjoint.at(order.at(k), row).conj()));
+      unit.each(n, n, (k, row) =>
+        unit.outputs[1].set([row, k], adjoint.at(order.at(k), row).conj()),
+      );
     return () => ({ failed: goesOn.at(0).gt(0), hasNan: isFinite(largest).not() });
   },
 });

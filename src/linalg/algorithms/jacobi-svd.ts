@@ -54,7 +54,10 @@ function orthogonalize(unit: Unit, [n, length]: readonly number[], w: Matrix, vh
 export const jacobiSvd = ([m, n]: readonly number[], width?: number): Algorithm => ({
   name: 'svd',
   settings: [width],
-  results: [{ shape: [n], kind: 'real' }, ...(width ? [{ shape: [m, width] }, { shape: [n, n] }] : [])],
+  results: [
+    { shape: [n], kind: 'real' },
+    ...(width ? [{ shape: [m, width] }, { shape: [n, n] }] : []),
+  ],
   held: m * (n + (width ?? 0)) + n * n,
   work: 60 * m * n * n,
   write(unit) {
@@ -68,10 +71,20 @@ export const jacobiSvd = ([m, n]: readonly number[], width?: number): Algorithm 
 
     const largestOf = unit.largest(n, m, (k, i) => w.at(k, i).largestPart());
     const squares = unit.sums(n, m, 1, (k, i) => [
-      w.at(k, i).scale(scalesOf(largestOf(k))[0]).squared(),
+      w
+        .at(k, i)
+        .scale(scalesOf(largestOf(k))[0])
+        .squared(),
     ]);
     const lengths = unit.reals(n);
-    unit.along(n, (k) => lengths.set([k], squares(k)[0].sqrt().mul(scalesOf(largestOf(k))[1])));
+    unit.along(n, (k) =>
+      lengths.set(
+        [k],
+        squares(k)[0]
+          .sqrt()
+          .mul(scalesOf(largestOf(k))[1]),
+      ),
+    );
     const order = sortedOrder(unit, n, (k) => lengths.at(k).neg());
     unit.along(n, (k) => values.set([k], lengths.at(order.at(k)).mul(up)));
 

@@ -61,7 +61,10 @@ export class Rotations {
   apply(pair: Value, x: Scalar, y: Scalar, ofColumns = false): [Scalar, Scalar] {
     const [given, versine] = [this.sines.at(0, pair), this.versines.at(pair)];
     const sine = ofColumns ? given.conj() : given;
-    return [x.sub(x.scale(versine).add(sine.mul(y))), y.add(sine.conj().mul(x).sub(y.scale(versine)))];
+    return [
+      x.sub(x.scale(versine).add(sine.mul(y))),
+      y.add(sine.conj().mul(x).sub(y.scale(versine))),
+    ];
   }
 
   /** Within a phase, rotates one column of a pair's rows. */

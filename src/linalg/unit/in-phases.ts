@@ -19,10 +19,19 @@ export function inPhases(job: Job): Node[] {
     const outputs = kernel.outputs.map(
       (output) =>
         output && {
-          set: (indices: readonly Operand[], value: Value) => output.set([...place, ...indices], value),
+          set: (indices: readonly Operand[], value: Value) =>
+            output.set([...place, ...indices], value),
         },
     );
-    const verdict = algorithm.write(unitOf(job, kernel, inputs, results.map((_, i) => outputs[i]), strip));
+    const verdict = algorithm.write(
+      unitOf(
+        job,
+        kernel,
+        inputs,
+        results.map((_, i) => outputs[i]),
+        strip,
+      ),
+    );
     const status = kernel.outputs[results.length];
     if (!status) return;
     const value = statusOf(verdict!());

@@ -30,7 +30,9 @@ function unroll(job: Job, entries: readonly Value[]): Value[][] {
   const verdict = algorithm.write(unitOf(job, phases, operands, results));
   const status = failure && statusOf(verdict!());
   return held.map((registers) =>
-    registers.map(({ value }) => (failure ? guard(failure, value!, status!, rest[0].value!) : value!)),
+    registers.map(({ value }) =>
+      failure ? guard(failure, value!, status!, rest[0].value!) : value!,
+    ),
   );
 }
 
@@ -91,7 +93,9 @@ export function inRegisters(job: Job): Node[] {
     shape: batch,
     next: bodyOf(job, key, captures),
     siblings: new Map(),
-    axes: inputs.map(({ shape }) => shape.map((_, axis) => (axis < batch.length ? axis : undefined))),
+    axes: inputs.map(({ shape }) =>
+      shape.map((_, axis) => (axis < batch.length ? axis : undefined)),
+    ),
     tables: [],
     checks: !!failure?.raises,
     usesFloat64: dtype === 'float64',
@@ -99,6 +103,8 @@ export function inRegisters(job: Job): Node[] {
     ration: new Budget(sizeOf(batch)).ration(demand),
     inSlices: () => nodes,
   };
-  const nodes = results.map((type, part) => makeNode({ kind: 'loop', loop, part, ...type }, inputs));
+  const nodes = results.map((type, part) =>
+    makeNode({ kind: 'loop', loop, part, ...type }, inputs),
+  );
   return nodes;
 }

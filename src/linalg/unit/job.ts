@@ -30,19 +30,15 @@ export function unitOf(
 ): Unit {
   const places = (indices: readonly Operand[]): (readonly Operand[])[] =>
     parts === 1 ? [indices] : range(parts).map((part) => [...indices, part]);
-  const inputs = operands.map(
-    (operand): Entries => ({
-      at: (...indices) => new Scalar(places(indices).map((place) => operand.at(...place))),
-    }),
-  );
-  const outputs = results.map(
-    (result): Output => ({
-      isRead: !!result,
-      set: (indices, value) =>
-        value instanceof Scalar
-          ? places(indices).forEach((place, part) => result?.set(place, value.parts[part]))
-          : result?.set(indices, value),
-    }),
-  );
+  const inputs = operands.map((operand): Entries => ({
+    at: (...indices) => new Scalar(places(indices).map((place) => operand.at(...place))),
+  }));
+  const outputs = results.map((result): Output => ({
+    isRead: !!result,
+    set: (indices, value) =>
+      value instanceof Scalar
+        ? places(indices).forEach((place, part) => result?.set(place, value.parts[part]))
+        : result?.set(indices, value),
+  }));
   return new Unit(phases, dtype, parts, inputs, outputs, strip);
 }

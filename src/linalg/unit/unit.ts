@@ -169,11 +169,7 @@ export class Unit {
   }
 
   /** The greatest of some magnitudes in each row, or NaN if one is. */
-  largest(
-    rows: Span,
-    span: Span,
-    term: (row: Value, i: Value) => Value,
-  ): (row?: Operand) => Value {
+  largest(rows: Span, span: Span, term: (row: Value, i: Value) => Value): (row?: Operand) => Value {
     const greatest: Combiner = { identity: [this.zero.real], combine: ([a], [b]) => [a.max(b)] };
     const total = this.reduce(rows, span, greatest, (row, i) => [term(row, i)]);
     return (row) => total(row)[0];

@@ -32,7 +32,10 @@ function candidatesFor(shape: Shape, indices: readonly Operand[]): Candidate[] {
     candidates = candidates.flatMap(({ offset, test }) =>
       possible.map((place) => {
         const isHere = possible.length > 1 ? (at as Value).eq(place) : undefined;
-        return { offset: offset * shape[axis] + place, test: isHere ? (test?.and(isHere) ?? isHere) : test };
+        return {
+          offset: offset * shape[axis] + place,
+          test: isHere ? (test?.and(isHere) ?? isHere) : test,
+        };
       }),
     );
   });
