@@ -2,7 +2,7 @@
 import { describeMachine, type Report } from './report.js';
 import { formatNumber, type Table } from './table.js';
 
-const PANEL = { width: 420, label: 92, bar: 240, row: 17, gap: 34 };
+const PANEL = { width: 432, label: 104, bar: 240, row: 17, gap: 34 };
 const MARGIN = 20;
 const TOP = 78;
 
@@ -42,9 +42,15 @@ export function drawChart(report: Report): string | undefined {
   const rows = report.tables.find(({ id }) => id === 'race/cpu')?.rows;
   if (!rows) return undefined;
   const jobs = [...new Set(rows.map(({ job }) => String(job)))];
-  const panelHeight = (rows.length / jobs.length) * PANEL.row + PANEL.gap;
+  const panels = jobs.map((job) => rows.filter((row) => row.job === job));
+  // Two stand side by side, and jobs differ in how many contenders they have.
+  const tops = [TOP];
+  for (let i = 0; i < panels.length; i += 2) {
+    const bars = Math.max(panels[i].length, panels[i + 1]?.length ?? 0);
+    tops.push(tops.at(-1)! + bars * PANEL.row + PANEL.gap);
+  }
   const width = 2 * (PANEL.width + MARGIN);
-  const height = TOP + Math.ceil(jobs.length / 2) * panelHeight - 10;
+  const height = tops.at(-1)! - 10;
   const title = 'Speed on the CPU in Node: a longer bar is faster';
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img" font-family="system-ui, sans-serif" font-size="12" fill="#1f2328">`,
@@ -53,11 +59,8 @@ export function drawChart(report: Report): string | undefined {
     text(MARGIN, 28, title, 'font-size="16" font-weight="600"'),
     text(MARGIN, 46, `Median time, float32. ${describeMachine(report)}.`, 'fill="#59636e"'),
     ...jobs.flatMap((job, i) => [
-      `<g transform="translate(${MARGIN + (i % 2) * PANEL.width} ${TOP + Math.floor(i / 2) * panelHeight})">`,
-      ...panel(
-        job,
-        rows.filter((row) => row.job === job),
-      ),
+      `<g transform="translate(${MARGIN + (i % 2) * PANEL.width} ${tops[i >> 1]})">`,
+      ...panel(job, panels[i]),
       '</g>',
     ]),
     '</svg>\n',

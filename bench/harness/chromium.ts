@@ -58,6 +58,7 @@ function routes(peers: string[]): Map<string, () => string | Uint8Array> {
   for (const name of peers) addBundle('/peers/', peersPath(`${name}.js`));
   if (peers.length > 0) {
     addFolder('/tfjs/', peersPath('node_modules/@tensorflow/tfjs-backend-wasm/dist'));
+    addFolder('/pffft/', peersPath('node_modules/@echogarden/pffft-wasm/dist/simd'));
     addFolder('/onnxruntime/', peersPath('node_modules/onnxruntime-web/dist'));
   }
   return table;

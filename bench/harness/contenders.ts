@@ -15,6 +15,14 @@ export interface Contender {
   specialist?: true;
 }
 
+const specialist = (name: string, library = name): Contender => ({
+  name,
+  role: 'rival',
+  backends: ['cpu'],
+  library,
+  specialist: true,
+});
+
 export const contenders: Contender[] = [
   { name: 'lanework', role: 'subject', backends: ['cpu', 'gpu'] },
   { name: 'loop', role: 'rival', backends: ['cpu'] },
@@ -22,7 +30,10 @@ export const contenders: Contender[] = [
   { name: 'jax-js', role: 'rival', backends: ['cpu', 'gpu'], library: '@jax-js/jax' },
   { name: 'onnxruntime', role: 'rival', backends: ['cpu'], library: 'onnxruntime-web' },
   { name: 'numpy-ts', role: 'rival', backends: ['cpu'], library: 'numpy-ts' },
-  { name: 'ml-matrix', role: 'rival', backends: ['cpu'], library: 'ml-matrix', specialist: true },
+  specialist('fft.js'),
+  specialist('fourier-transform'),
+  specialist('pffft', '@echogarden/pffft-wasm'),
+  specialist('ml-matrix'),
   { name: 'numpy', role: 'reference', backends: ['cpu'] },
 ];
 

@@ -2,6 +2,10 @@
 // library's spinning threads take nothing from the next contender.
 import type { ChildProcess } from 'node:child_process';
 
+const living = new Set<ChildProcess>();
+// A suspended process would not notice that its parent has gone.
+process.on('exit', () => living.forEach((child) => child.kill('SIGKILL')));
+
 export class TurnTaker {
   private readonly ended: Promise<string>;
 
@@ -11,13 +15,11 @@ export class TurnTaker {
   ) {
     let stderr = '';
     child.stderr?.on('data', (text) => (stderr += text));
-    const kill = (): void => void child.kill('SIGKILL');
-    // A suspended process would not notice that its parent has gone.
-    process.on('exit', kill);
+    living.add(child);
     this.ended = new Promise((resolve) => {
       child.on('error', ({ message }) => resolve(message));
       child.on('close', (code, signal) => {
-        process.off('exit', kill);
+        living.delete(child);
         const errorLine = stderr.split('\n').find((line) => /error/i.test(line)) ?? '';
         resolve(`ended with ${signal ?? `status ${code}`} ${errorLine}`.trim());
       });

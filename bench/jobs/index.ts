@@ -25,10 +25,12 @@ import { ragged } from './examples/ragged.js';
 import { reactionDiffusion } from './examples/reaction-diffusion.js';
 import { relaxSteps } from './examples/relax.js';
 import { smoothing } from './examples/smoothing.js';
+import { spectrogram } from './examples/spectrogram.js';
 import { stretch } from './examples/stretch.js';
 import { tridiagonal } from './examples/tridiagonal.js';
 import { vectors } from './examples/vectors.js';
 import type { Job } from './job.js';
+import { fourier } from './kernels/fourier.js';
 import { factorizations } from './kernels/linalg.js';
 import { matmul } from './kernels/matmul.js';
 import { relax } from './kernels/relax.js';
@@ -73,6 +75,7 @@ export const exampleJobs: Job[] = [
   nBody,
   life,
   reactionDiffusion,
+  spectrogram,
   stretch,
   ...groupBy,
   pca,
@@ -89,6 +92,7 @@ export const jobs: Job[] = [
   ...relax,
   wave,
   transpose,
+  ...fourier,
   ...exampleJobs,
   ...factorizations,
   ...movingIndex,

@@ -4,6 +4,16 @@ import { defaultDevice, init, jit, numpy as np } from '@jax-js/jax';
 
 const jobs = {
   copy: ({ x }) => x.add(0.5),
+  fftn({ pairs }) {
+    const [real, imag] = [pairs.ref.slice([], [], 0), pairs.slice([], [], 1)];
+    return np.stack(Object.values(np.fft.fftn({ real, imag })), -1);
+  },
+  spectrogram({ signal, taper }) {
+    const halves = signal.reshape([-1, taper.size / 2]);
+    const windows = np.concatenate([halves.ref.slice([0, -1]), halves.slice([1])], 1);
+    const { real, imag } = np.fft.rfft(windows.mul(taper));
+    return np.sqrt(np.square(real).add(np.square(imag)));
+  },
   lookup: ({ T, x }) => np.take(T, x.astype(np.int32).mod(T.size)).mul(5).sub(3),
   argmin: ({ x }) => np.argmin(x),
   scan: ({ x }) => np.cumsum(x),

@@ -11,6 +11,12 @@ const jobs = {
     // Several times faster than `take`.
     return np.subtract(t(np.multiply(t(np.take_along_axis(T, indices, 0)), 5)), 3);
   },
+  fftn: ({ pairs }) => np.fft.fftn(pairs),
+  spectrogram({ signal, taper }, t) {
+    const halves = t(signal.reshape(-1, taper.size / 2));
+    const windows = t(np.concatenate([t(halves.slice(':-1')), t(halves.slice('1:'))], 1));
+    return np.abs(t(np.fft.rfft(t(np.multiply(windows, taper)))));
+  },
   argmin: ({ x }) => np.argmin(x),
   scan: ({ x }) => np.cumsum(x),
   compact: ({ x }, t) => np.compress(t(np.less(x, 0.5)), x),
@@ -35,8 +41,9 @@ const jobs = {
   },
 };
 
-function resident({ data, shape }) {
-  const array = np.zeros(shape, 'float32');
+function resident(name, { data, shape }) {
+  const array =
+    name === 'pairs' ? np.zeros(shape.slice(0, -1), 'complex64') : np.zeros(shape, 'float32');
   array.data.set(data);
   return array;
 }
@@ -44,7 +51,7 @@ function resident({ data, shape }) {
 export async function prepare(job, inputs) {
   np.configureWasm({ maxMemory: 2 ** 30 });
   const arrays = Object.fromEntries(
-    Object.entries(inputs).map(([name, input]) => [name, resident(input)]),
+    Object.entries(inputs).map(([name, input]) => [name, resident(name, input)]),
   );
   let results = [];
   return {

@@ -34,19 +34,22 @@ export function buildModel(inputs, resultType, build) {
     graph.initializer.push(tensor(name, type, dims, data));
     return name;
   }
-  /** Adds a node and gives the name of its output. A number is a float32 constant. */
+  /** A number is a float32 constant, and so is `{ data, shape }` unless its data is int64. */
+  function nameOf(x) {
+    if (typeof x === 'string') return x;
+    const { data = Float32Array.of(x), shape = [] } = x;
+    return constant(data instanceof BigInt64Array ? INT64 : FLOAT, shape, data);
+  }
+  /** Adds a node and gives the name of its output. */
   function op(opType, operands, attributes = {}, name = `node${graph.node.length}`) {
+    const { INT, INTS } = AttributeProto.AttributeType;
     graph.node.push({
       opType,
-      input: operands.map((x) =>
-        typeof x === 'number' ? constant(FLOAT, [], Float32Array.of(x)) : x,
-      ),
+      input: operands.map(nameOf),
       output: [name],
-      attribute: Object.entries(attributes).map(([name, i]) => ({
-        name,
-        i,
-        type: AttributeProto.AttributeType.INT,
-      })),
+      attribute: Object.entries(attributes).map(([name, i]) =>
+        Array.isArray(i) ? { name, ints: i, type: INTS } : { name, i, type: INT },
+      ),
     });
     return name;
   }

@@ -2,11 +2,26 @@
 import * as ort from 'onnxruntime-web';
 import { buildModel, FLOAT, INT32, INT64 } from './onnx-model.js';
 
+const int64s = (values, shape = [values.length]) => ({
+  data: BigInt64Array.from(values, BigInt),
+  shape,
+});
+
 const jobs = {
   copy: (op) => op('Add', ['x', 0.5]),
   lookup(op, int32, { T }) {
     const indices = op('Mod', [op('Cast', ['x'], { to: INT32 }), int32(T.data.length)]);
     op('Sub', [op('Mul', [op('Gather', ['T', indices]), 5]), 3]);
+  },
+  fftn(op) {
+    // The first axis must be a batch.
+    const batch = op('Unsqueeze', ['pairs', int64s([0])]);
+    op('Squeeze', [op('DFT', [op('DFT', [batch], { axis: 2 })], { axis: 1 }), int64s([0])]);
+  },
+  spectrogram(op, int32, { taper }) {
+    const batch = op('Unsqueeze', ['signal', int64s([0, 2])]);
+    const bins = op('STFT', [batch, int64s([taper.data.length / 2], []), 'taper']);
+    op('Squeeze', [op('ReduceL2', [bins], { axes: [3] }), int64s([0, 3])]);
   },
   argmin: (op) => op('ArgMin', ['x']),
   scan: (op, int32) => op('CumSum', ['x', int32(0)]),

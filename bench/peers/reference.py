@@ -77,6 +77,27 @@ def wave(x):
     return run
 
 
+def keep_temporaries_mapped():
+    """A transform casts through float64. Once glibc has freed a large block, it stops unmapping smaller ones."""
+    np.empty(30 * 2**20, np.uint8)
+
+
+def fftn(pairs):
+    keep_temporaries_mapped()
+    z = pairs.view(np.complex64)[..., 0]
+    out = np.empty_like(z)
+    return lambda: np.fft.fftn(z, out=out).view(np.float32)
+
+
+def spectrogram(signal, taper):
+    keep_temporaries_mapped()
+    windows = np.lib.stride_tricks.sliding_window_view(signal, taper.size)[:: taper.size // 2]
+    tapered = np.zeros(windows.shape, signal.dtype)
+    bins = np.fft.rfft(tapered)
+    out = np.empty(bins.shape, signal.dtype)
+    return lambda: np.abs(np.fft.rfft(np.multiply(windows, taper, out=tapered), out=bins), out=out)
+
+
 def floyd_warshall(edges):
     d, through = np.empty_like(edges), np.empty_like(edges)
 
@@ -160,7 +181,7 @@ def pca(x):
 
 
 LINALG = (solve, solve_3x3, cholesky, eigh_3x3, pca)
-RACE = (copy, lookup, argmin, scan, compact, matmul, relax, wave)
+RACE = (copy, lookup, argmin, scan, compact, matmul, relax, wave, fftn, spectrogram)
 PROGRAMS = (floyd_warshall, substitution, life, reaction_diffusion, stretch)
 JOBS = {job.__name__.replace("_", "-"): job for job in (*RACE, *PROGRAMS, *LINALG)}
 

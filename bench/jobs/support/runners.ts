@@ -1,5 +1,5 @@
 // The usual ways to make a `Runner`.
-import type { Context, Expr, Tensor } from 'lanework';
+import type { AnyDType, Context, Expr, Tensor } from 'lanework';
 import type { Outputs, Runner } from '../job.js';
 
 /** A plain loop that fills `outputs`. */
@@ -21,7 +21,7 @@ export function fetching(compute: () => Promise<Outputs>): Runner {
 }
 
 /** Work that changes `tensors`. */
-export const updating = (cx: Context, tensors: Tensor[], issue: () => void): Runner => ({
+export const updating = (cx: Context, tensors: Tensor<AnyDType>[], issue: () => void): Runner => ({
   run() {
     issue();
     return cx.finish();
@@ -30,7 +30,7 @@ export const updating = (cx: Context, tensors: Tensor[], issue: () => void): Run
 });
 
 /** Evaluates into a tensor that is made once. */
-export function assigning(cx: Context, expr: Expr): Runner {
+export function assigning(cx: Context, expr: Expr<AnyDType>): Runner {
   const out = cx.zeros(expr.shape as number[], expr.dtype);
   return updating(cx, [out], () => out.assign(expr));
 }
