@@ -9,7 +9,7 @@ import type { Program } from '../ir/program.js';
 import type { Draft } from '../plan/draft.js';
 import type { View } from '../plan/lower.js';
 import { allStages, isPhase, totalOver, type Stage } from '../plan/phased/phases.js';
-import { PhaseWriter } from '../plan/phased/writer.js';
+import { PhaseWriter, type Hints } from '../plan/phased/writer.js';
 import { costOf } from '../plan/step-builder.js';
 import { phasedGeometry } from '../schedule/gpu/phased.js';
 import type { GpuSetup } from '../schedule/gpu/setup.js';
@@ -17,7 +17,7 @@ import { sizeOf } from '../tensor/shape.js';
 
 export type Result = Pick<Node, 'shape' | 'dtype'>;
 
-export interface PhasedKernel {
+export interface PhasedKernel extends Hints {
   /** What an explanation calls it. */
   readonly name: string;
   /** All that `write` depends on, besides the side and the shapes and dtypes of the arrays. */
@@ -42,7 +42,7 @@ const outlineOf = (stage: Stage): string =>
   isPhase(stage) ? 'phase' : `${stage.word}${!!stage.condition}(${stage.stages.map(outlineOf)})`;
 
 function emit(kernel: PhasedKernel, draft: Draft, node: Node, to: readonly View[]): void {
-  const writer = new PhaseWriter(draft, node.inputs, to);
+  const writer = new PhaseWriter(draft, node.inputs, to, kernel);
   kernel.write(writer);
   const { phased, step } = writer;
   const { units, stages, spills } = phased;

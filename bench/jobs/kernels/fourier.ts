@@ -65,7 +65,7 @@ const batched = defineJob<number[]>({
   sizes: { full: [32, 1024], test: [7, 64] },
   work,
   measurements: {
-    counts: { footprint: 1.2, sectors: 1.2, dispatches: 1, bankConflicts: 1.5, withoutPeers: true },
+    counts: { footprint: 1.2, sectors: 1.2, dispatches: 1, bankConflicts: 1.1, withoutPeers: true },
   },
   load: signal.load,
   create: (shape) => create(shape, [1]),

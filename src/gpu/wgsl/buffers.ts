@@ -34,10 +34,11 @@ export function declareBuffer(use: BufferUse, firstBinding: number, windowBytes:
   const type = elementType(dtype);
   const bits = 8 * bytesPerElement(dtype);
   const vectors = bits === 32 && !use.scalarLoads && !use.scalarStores && !tableWords;
+  const lanes = use.pairs ? 2 : vectors ? 4 : 1;
   // Packed neighbours share a word, and may belong to different invocations.
   const atomic = bits < 32 && written && use.scalarStores;
-  const cell = vectors ? 'vec4u' : atomic ? 'atomic<u32>' : 'u32';
-  const perWindow = windowBytes / (vectors ? 16 : 4);
+  const cell = lanes > 1 ? `vec${lanes}u` : atomic ? 'atomic<u32>' : 'u32';
+  const perWindow = windowBytes / (4 * lanes);
 
   const arrayName = (window: number): string => `buffer${name}${windows > 1 ? `_${window}` : ''}`;
   const lines = range(windows).map(
@@ -62,19 +63,22 @@ export function declareBuffer(use: BufferUse, firstBinding: number, windowBytes:
     lines.push(`fn load${suffix}(i: u32) -> ${result} { ${body} }`);
   const storer = (suffix: string, value: string, body: string): number =>
     written ? lines.push(`fn store${suffix}(i: u32, value: ${value}) { ${body} }`) : 0;
-  const [vector, vectorType] = [`Vector${name}`, `vec4<${type}>`];
+  const vector = `${use.pairs ? 'Pair' : 'Vector'}${name}`;
+  const vectorType = `vec${use.pairs ? 2 : 4}<${type}>`;
 
-  if (vectors) {
+  if (lanes > 1) {
+    const index = `i >> ${lanes / 2}u`;
     loader(
       vector,
       vectorType,
-      on('i >> 2u', (at) => `return bitcast<${vectorType}>(${at});`),
+      on(index, (at) => `return bitcast<${vectorType}>(${at});`),
     );
     storer(
       vector,
       vectorType,
-      on('i >> 2u', (at) => `${at} = bitcast<vec4u>(value);`),
+      on(index, (at) => `${at} = bitcast<${cell}>(value);`),
     );
+    if (use.pairs) loader(name, type, `return load${vector}(i)[i & 1u];`);
     return lines.join('\n');
   }
   if (bits === 32) {

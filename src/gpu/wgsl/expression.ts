@@ -72,6 +72,8 @@ export interface BufferAccess {
   /** Some access is to a single element, and not to an aligned vector. */
   scalarLoads?: boolean;
   scalarStores?: boolean;
+  /** It is an array of pairs of 32-bit elements, and is stored to only by whole pairs. */
+  pairs?: boolean;
   /** It is an array of atomic words with this name, and has no functions. */
   atomics?: boolean;
 }
@@ -112,11 +114,11 @@ export class Library {
 }
 
 export class FunctionWriter {
-  private readonly lines: string[] = [];
-  private names = new Map<Value, string>();
+  protected readonly lines: string[] = [];
+  protected names = new Map<Value, string>();
 
   constructor(
-    private readonly library: Library,
+    protected readonly library: Library,
     private readonly inputName: (position: number) => string,
     /** The columns that a call takes: 4, or 1, for which every value is a scalar. */
     private readonly width: number,
@@ -142,13 +144,13 @@ export class FunctionWriter {
     return this.width > 1 && value.varies === Varies.byLane;
   }
 
-  private define(keyword: string, text: string): string {
+  protected define(keyword: string, text: string): string {
     const name = `v${this.lines.length}`;
     this.lines.push(`${keyword} ${name} = ${text};`);
     return name;
   }
 
-  private name(value: Value): string {
+  protected name(value: Value): string {
     if (!this.names.has(value)) {
       let name: string;
       if (value.op === 'unlikely') name = this.branch(value);
@@ -313,7 +315,7 @@ export class FunctionWriter {
     return [...'xyzw'].map((lane) => `${name}.${lane}`);
   }
 
-  private load(location: Location): string {
+  protected load(location: Location): string {
     const { binding, kind, address, aligned } = location;
     const buffer = this.library.buffers[binding];
     if (aligned && this.width > 1)
@@ -325,7 +327,7 @@ export class FunctionWriter {
     return this.width > 1 ? `vec4(${lanes.join(', ')})` : lanes[0];
   }
 
-  private store({ location, value, when }: Store): void {
+  protected store({ location, value, when }: Store): void {
     const buffer = this.library.buffers[location.binding];
     if (location.aligned && this.width > 1) {
       return void this.lines.push(

@@ -51,7 +51,9 @@ export const LOCAL_BINDINGS = { int32: 65, float32: 66, float64: 67 } satisfies 
 export type LocalDType = keyof typeof LOCAL_BINDINGS;
 
 /** A unit's fast memory. On the GPU it is the least that a device has, and on the CPU most of a thread's scratch. */
-export const LOCAL_BYTES = { gpu: 16_384 - 16, cpu: 2 ** 20 - 4096 };
+export const ALL_LOCAL_BYTES = { gpu: 16_384, cpu: 2 ** 20 - 4096 };
+/** What is left once a workgroup has a word in which to agree on a condition. */
+export const LOCAL_BYTES = { ...ALL_LOCAL_BYTES, gpu: ALL_LOCAL_BYTES.gpu - 16 };
 
 /** The sum of `measure` over the phases, each as often as it may run. */
 export const totalOver = (stages: readonly Stage[], measure: (phase: Phase) => number): number =>

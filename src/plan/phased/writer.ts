@@ -14,9 +14,10 @@ import { UNALLOCATED, type Slot } from '../plan.js';
 import { Space, type Index } from '../space.js';
 import { StepBuilder } from '../step-builder.js';
 import { affineOf } from './affine.js';
-import { PhaseSpace } from './phase-space.js';
-import { COUNTERS, LOCAL_BINDINGS, LOCAL_BYTES } from './phases.js';
+import { PairSpace } from './pair-space.js';
+import { ALL_LOCAL_BYTES, COUNTERS, LOCAL_BINDINGS, LOCAL_BYTES } from './phases.js';
 import type { LocalDType, Phased, Stage } from './phases.js';
+import { RecordSpace } from './record-space.js';
 
 /** Every index must be in range, for the lanes whose values are then discarded too. */
 export interface Readable {
@@ -34,6 +35,14 @@ export type Local = Readable & Writable;
 
 /** A count of rows or columns. One that the kernel computes comes with the most that it can be. */
 export type Extent = number | readonly [count: Value, most: number];
+
+/** What a kernel says of itself, for the GPU's sake. */
+export interface Hints {
+  /** It reads or writes complex arrays. The two halves of a pair must be stored under one condition. */
+  readonly movesPairs?: boolean;
+  /** None of its repeats has a condition, so no fast memory is kept for one. */
+  readonly isUnconditional?: boolean;
+}
 
 const mostOf = (extent: Extent): number => (typeof extent === 'number' ? extent : extent[1]);
 const asValue = (index: Operand): Value => literal(0, 'i32').like(index);
@@ -75,6 +84,7 @@ export class PhaseWriter {
     private readonly draft: Draft,
     inputs: readonly Node[],
     outputs: readonly (View | undefined)[],
+    private readonly hints: Hints,
   ) {
     this.traits = draft.target;
     this.lowering = this.loweringFor(1, 1);
@@ -95,7 +105,8 @@ export class PhaseWriter {
 
   /** The fast memory that is still free, in bytes. */
   get room(): number {
-    return LOCAL_BYTES[this.traits.side] - this.localBytes;
+    const all = this.hints.isUnconditional ? ALL_LOCAL_BYTES : LOCAL_BYTES;
+    return all[this.traits.side] - this.localBytes;
   }
 
   /** Asks for a grid of units, before any `local`, and gives this one's place in it. */
@@ -196,7 +207,8 @@ export class PhaseWriter {
   }
 
   private loweringFor(rows: number, cols: number): Lowering {
-    const Kind = this.traits.side === 'cpu' ? PhaseSpace : Space;
+    const Kind =
+      this.traits.side === 'cpu' ? RecordSpace : this.hints.movesPairs ? PairSpace : Space;
     const space = new Kind(this.step, [rows, cols], [0], [1]);
     return new Lowering(space, this.draft.stored, this.draft.siblings);
   }

@@ -18,7 +18,10 @@ export function phasedGeometry({ policy, limits }: GpuSetup, kernel: Phased): Gp
   const needed = nextPowerOfTwo(rounds / MOST_ROUNDS_EACH);
   const block = Math.min(Math.max(policy.map.block, needed), busy, WIDEST, widestBlock(limits));
   // Few sizes mean few compiles.
-  const bytes = Math.min(nextPowerOfTwo(Math.max(localBytes, 1024)), LOCAL_BYTES.gpu);
+  const bytes = Math.min(
+    nextPowerOfTwo(Math.max(localBytes, 1024)),
+    Math.max(localBytes, LOCAL_BYTES.gpu),
+  );
   const constants = { WIDTH: 1, COUNTERS: counters, LOCAL_WORDS: bytes / 4 };
   return linear(block, { main: units }, {}, constants);
 }

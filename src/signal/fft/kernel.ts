@@ -115,6 +115,8 @@ export function runPass(x: Parts, pass: Pass, side: Side): Parts {
     inputs: hasTable ? [...x, twiddleTable(stages, pass.precision)] : x,
     results: interleaves ? [{ shape: [...shape, 2], dtype }] : x.map(() => ({ shape, dtype })),
     copies: radices[0],
+    movesPairs: true,
+    isUnconditional: true,
     write: (kernel) => writePass(kernel, pass, dtype),
   });
   return interleaves ? fromPairs(results[0]).inputs : results;

@@ -1,7 +1,7 @@
 // A pass is one trip through memory, in which short transforms are done in fast memory. One pass
 // is all of a transform that fits there, and a longer one takes several.
 import type { Node, Traits } from '../../expr/node.js';
-import { LOCAL_BYTES } from '../../plan/phased/phases.js';
+import { ALL_LOCAL_BYTES } from '../../plan/phased/phases.js';
 import { bytesPerElement, type DType } from '../../tensor/dtype.js';
 import { previousPowerOfTwo } from '../../tensor/shape.js';
 import { evenFactors } from './lengths.js';
@@ -57,7 +57,7 @@ const fftPolicy: Record<Side, FftPolicy> = {
 /** How many points fit in fast memory. Along lines, the CPU keeps two copies. */
 function capacityOf(side: Side, precision: Precision, isAlong: boolean): number {
   const copies = side === 'cpu' && isAlong ? 2 : 1;
-  return Math.floor(LOCAL_BYTES[side] / (2 * copies * bytesPerElement(precision)));
+  return Math.floor(ALL_LOCAL_BYTES[side] / (2 * copies * bytesPerElement(precision)));
 }
 
 /**

@@ -8,8 +8,20 @@ import type { Item, Tile } from './tiles.js';
 
 const BANKS = 32;
 
-/** Strides are often powers of two. Shuffling each row of banks by its number spreads them out. */
-const shuffled = (cell: Value): Value => cell.xor(cell.shr(Math.log2(BANKS)).and(BANKS - 1));
+/**
+ * Strides are often powers of two, so each row of banks is shuffled by a hash of its number. With this
+ * one, lines of 64 to 1,024 points have no conflicts.
+ */
+function shuffled(cell: Value): Value {
+  const row = cell.shr(Math.log2(BANKS));
+  return cell.xor(
+    row
+      .xor(row.shl(2))
+      .xor(row.shr(3))
+      .and(BANKS - 1),
+  );
+}
+
 const unshuffled = (cell: Value): Value => cell;
 
 /** What `stages` stages have made: a block for each bin of their transform, of what is left to do. */

@@ -1,11 +1,19 @@
 // A phased kernel.
 import phased from '../../../../shaders/phased.wgsl?raw';
-import { COUNTERS, isPhase, LOCAL_BINDINGS } from '../../../plan/phased/phases.js';
+import { allStages, COUNTERS, isPhase, LOCAL_BINDINGS } from '../../../plan/phased/phases.js';
 import type { Phase, Phased, Repeat, Stage } from '../../../plan/phased/phases.js';
+import { fenced } from '../fences.js';
+import { declarePairs, PairWriter } from '../pairs.js';
 import { struct, type Prelude } from '../prelude.js';
 
 export function phasedWgsl(prelude: Prelude, { stages, spills }: Phased): string[] {
   const { library } = prelude;
+  declarePairs(
+    library,
+    allStages(stages)
+      .filter(isPhase)
+      .map(({ body }) => body),
+  );
   library.nameBuffer(COUNTERS, 'Counter');
   library.nameBuffer(LOCAL_BINDINGS.int32, 'LocalInt');
   library.nameBuffer(LOCAL_BINDINGS.float32, 'LocalFloat');
@@ -16,7 +24,8 @@ export function phasedWgsl(prelude: Prelude, { stages, spills }: Phased): string
   function runPhase({ extent, body }: Phase): string {
     const n = phases++;
     functions.push(prelude.returning(`extent${n}`, extent, 'Extent'));
-    functions.push(prelude.storing(`phase${n}`, body));
+    const signature = `phase${n}(row: u32, col: u32, live: u32)`;
+    functions.push(new PairWriter(library, String, 1).write(signature, fenced(body), ''));
     return `let size${n} = extent${n}(0u, 0u, 1u);
       let grid${n} = vec2u(max(vec2i(size${n}.v0.x, size${n}.v1.x), vec2i(0)));
       for (var i = thread; i < grid${n}.x * grid${n}.y; i += BLOCK) { phase${n}(i / grid${n}.y, i % grid${n}.y, 1u); }
