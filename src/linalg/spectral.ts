@@ -14,7 +14,7 @@ import { diagonalize, orthogonalize, paddedSide } from './block-jacobi.js';
 import { guarded, statusFrom, type Failure } from './failure.js';
 import { above, adjoint, batchOf, beside, BLOCK, columnsOf, diagonalOf } from './matrices.js';
 import { identityLike, largestEntry, largestPart, rowsAt, rowsOf } from './matrices.js';
-import { scaled, sidesOf, stored, times, zerosLike } from './matrices.js';
+import { scaled, sidesOf, stored, times, transposed, zerosLike } from './matrices.js';
 import { qr } from './qr.js';
 import { perMatrix } from './unit/per-matrix.js';
 import { scalesOf } from './unit/scalar.js';
@@ -30,17 +30,24 @@ const scalesFor = (magnitude: Node): Node[] =>
     ]),
   );
 
+const argsort = (keys: Node): Node => sort('sort', keys, -1, { indices: true });
 const perVector = (x: Node): Node => insertAxis(x, x.shape.length);
 
-/** A matrix scaled near 1, or zeros if it is not finite, and how to finish its results. */
-function normalized(a: Node, failure: Failure) {
+interface Normalized {
+  /** Scaled near 1, or zeros if it is not finite. */
+  readonly matrix: Node;
+  /** Scales the values back, and guards all the results. */
+  finish(failed: Node, values: Node, ...vectors: Node[]): Node[];
+}
+
+function normalized(a: Node, failure: Failure): Normalized {
   const largest = largestEntry(a);
   const [down, up] = scalesFor(largest);
   const isFinite = op('isfinite', largest);
   const perEntry = (x: Node): Node => perVector(perVector(x));
   return {
     matrix: componentwise([scaled(a, perEntry(down))], (x) => where(perEntry(isFinite), x, 0)),
-    finish(failed: Node, values: Node, ...vectors: Node[]): Node[] {
+    finish(failed, values, ...vectors) {
       const status = statusFrom(failed, op('not', isFinite));
       return [op('mul', values, perVector(up)), ...vectors].map((x) => guarded(failure, x, status));
     },
@@ -80,7 +87,7 @@ function hermitian(a: Node): Node {
 function orderOf(keys: Node, marks: Node, n: number): Node {
   const axis = keys.shape.length - 1;
   const mark = largestEntry(componentwise([columnsOf(marks, sidesOf(marks)[1] - 1)], perVector));
-  const order = sort('sort', where(op('gt', mark, 0), Infinity, keys), axis, { indices: true });
+  const order = argsort(where(op('gt', mark, 0), Infinity, keys));
   return narrow(order, axis, 0, n);
 }
 
@@ -105,10 +112,11 @@ export function eigh(a: Node, wantsVectors: boolean, failure: Failure): Node[] {
   return finish(failed, takeAlongAxis(values, order, -1), ...vectors);
 }
 
-function squareSvd(a: Node, wantsVectors: boolean, failure: Failure): Node[] {
+/** Of a square matrix, by making its rows orthogonal. */
+function byRows(a: Node, wantsVectors: boolean, failure: Failure): Node[] {
   const [n] = sidesOf(a);
   const { matrix, finish } = normalized(a, failure);
-  const padded = above(adjoint(matrix), zerosLike(a, paddedSide(n) - n, n));
+  const padded = above(matrix, zerosLike(a, paddedSide(n) - n, n));
   const { matrix: rows, others, failed } = orthogonalize(padded, companion(a, n, wantsVectors));
   const lengths = stored(rowLengths(rows));
   const order = orderOf(op('neg', lengths), others, n);
@@ -116,9 +124,21 @@ function squareSvd(a: Node, wantsVectors: boolean, failure: Failure): Node[] {
   if (!wantsVectors) return finish(failed, values);
   const { q, r } = qr(stored(adjoint(rowsAt(rows, order))), n);
   const signs = where(op('lt', leavesOf(diagonalOf(r))[0], 0), -1, 1);
-  const u = scaled(q(), insertAxis(signs, batchOf(a).length));
-  return finish(failed, values, u, columnsOf(rowsAt(others, order), 0, n));
+  const vh = scaled(adjoint(q()), perVector(signs));
+  return finish(failed, values, adjoint(columnsOf(rowsAt(others, order), 0, n)), vh);
 }
+
+/** Gives the values, and with a `width` for U the vectors. `ofR` does so for the square part of R. */
+function throughQr(a: Node, width: number | undefined, ofR: (r: Node) => Node[]): Node[] {
+  const [, n] = sidesOf(a);
+  const { q, r } = qr(a, width ?? n);
+  const [values, u, vh] = ofR(rowsOf(r, 0, n));
+  if (!width) return [values];
+  const basis = q();
+  return [values, beside(times(columnsOf(basis, 0, n), u), columnsOf(basis, n)), vh];
+}
+
+const columnsAt = (x: Node, order: Node): Node => transposed(rowsAt(transposed(x), order));
 
 export type Vectors = 'none' | 'reduced' | 'full';
 
@@ -131,10 +151,11 @@ export function svd(a: Node, vectors: Vectors, failure: Failure): Node[] {
   }
   const width = { none: undefined, reduced: n, full: m }[vectors];
   if (n <= BLOCK && m <= TALLEST) return perMatrix(jacobiSvd([m, n], width), [a], failure);
-  if (m === n) return squareSvd(a, !!width, failure);
-  const { q, r } = qr(a, width ?? n);
-  const [values, u, vh] = svd(rowsOf(r, 0, n), vectors, failure);
-  if (!width) return [values];
-  const basis = q();
-  return [values, beside(times(columnsOf(basis, 0, n), u), columnsOf(basis, n)), vh];
+  if (n <= BLOCK) return throughQr(a, width, (r) => svd(r, vectors, failure));
+  // Rows of unlike lengths soon become orthogonal, but rows that are alike at many scales do not.
+  // With the longest columns first, R has whatever scales there are in the lengths of its rows.
+  const order = argsort(op('neg', rowLengths(transposed(a))));
+  const ofR = (r: Node): Node[] => byRows(r, !!width, failure);
+  const [values, u, vh] = throughQr(stored(columnsAt(a, order)), width, ofR);
+  return width ? [values, u, columnsAt(vh, argsort(order))] : [values];
 }

@@ -1,6 +1,9 @@
 import { bytesPerElement } from '../tensor/dtype.js';
 import { UNALLOCATED, type Slot, type Step } from './plan.js';
 
+/** A small slot that lives long would keep a large buffer from each large slot after it. */
+const LOOSEST_FIT = 8;
+
 const bytesOf = ({ length, dtype }: Slot): number => length * bytesPerElement(dtype);
 
 /**
@@ -24,9 +27,9 @@ export function allocateScratch(
       if (slot.buffer !== UNALLOCATED) continue;
       const bytes = bytesOf(slot);
       const sizeDifference = (buffer: number): number => Math.abs(sizes[buffer] - bytes);
-      const [buffer = sizes.length] = [...free].sort(
-        (a, b) => sizeDifference(a) - sizeDifference(b),
-      );
+      const [buffer = sizes.length] = [...free]
+        .filter((each) => sizes[each] <= LOOSEST_FIT * bytes)
+        .sort((a, b) => sizeDifference(a) - sizeDifference(b));
       free.delete(buffer);
       sizes[buffer] = Math.max(sizes[buffer] ?? 0, bytes);
       slot.buffer = first + buffer;
