@@ -44,7 +44,9 @@ async function checkRequiredInPage(folder: string): Promise<void> {
   for (const conditions of [undefined, []]) {
     const { metafile } = await build({
       stdin: {
-        contents: "require('lanework'), require('lanework/bench'), require('lanework/io')",
+        contents: ['', '/bench', '/io', '/linalg', '/signal']
+          .map((entry) => `require('lanework${entry}')`)
+          .join(),
         resolveDir: folder,
       },
       platform: 'browser',

@@ -2,12 +2,14 @@ import { transformSync } from 'esbuild';
 import * as core from 'lanework';
 import * as bench from 'lanework/bench';
 import * as io from 'lanework/io';
+import * as linalg from 'lanework/linalg';
 import * as signal from 'lanework/signal';
 import { expect } from 'vitest';
 
 const modules = {
   lanework: core,
   'lanework/signal': signal,
+  'lanework/linalg': linalg,
   'lanework/io': io,
   'lanework/bench': bench,
 };
