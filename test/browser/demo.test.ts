@@ -11,7 +11,7 @@ import { benchmarkTests } from './views/benchmark.js';
 import { crossFilterTests } from './views/cross-filter.js';
 import { fieldTests } from './views/field.js';
 import { figureTests } from './views/figures.js';
-import { badImageTests, imageTests } from './views/image.js';
+import { imageFileTests, imageTests } from './views/image.js';
 import { playgroundTests } from './views/playground.js';
 import { badUploadTests, sceneTests, uploadTests } from './views/point-cloud.js';
 import { simulationTests } from './views/simulation.js';
@@ -85,7 +85,7 @@ describe.each([
   }
 
   describe('point cloud', () => badUploadTests(open));
-  describe('image', () => badImageTests(open));
+  describe('image', () => imageFileTests(open));
 
   test('choosing the GPU shows the error, and the view carries on', async () => {
     const page = await open('cross-filter');

@@ -10,8 +10,8 @@ export const fullLevel = 0.45;
 export const presets = {
   Coral: { feed: 0.0545, kill: 0.062 },
   Maze: { feed: 0.029, kill: 0.057 },
-  Cells: { feed: 0.03, kill: 0.063 },
-  Waves: { feed: 0.014, kill: 0.045 },
+  Cells: { feed: 0.03, kill: 0.062 },
+  Waves: { feed: 0.016, kill: 0.048 },
 };
 
 export type Field = Record<'u' | 'v' | 'feed' | 'kill', Tensor>;

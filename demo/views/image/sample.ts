@@ -53,5 +53,8 @@ export function drawSample(): Source {
   const pen = canvas.getContext('2d')!;
   drawSky(pen);
   drawLand(pen);
-  return { bitmap: canvas.transferToImageBitmap(), description: 'A sample, drawn in code.' };
+  return {
+    bitmap: canvas.transferToImageBitmap(),
+    description: `A sample of ${width} × ${height}, drawn in code.`,
+  };
 }

@@ -4,11 +4,12 @@ import type { Session } from '../../shell/session.js';
 import { createColormap } from '../../ui/colour.js';
 import { button, filePicker, row, slider } from '../../ui/controls.js';
 import { h, listing } from '../../ui/dom.js';
+import { whole } from '../../ui/format.js';
 import { filters } from './filters.js';
 import text from './filters.ts?raw';
 import { createPanes, paneNames, titles, type PaneName } from './panes.js';
 import { drawSample } from './sample.js';
-import { openImage, sizeText, type Source } from './source.js';
+import { openImage, type Source } from './source.js';
 
 // Kept across a change of back end.
 const settings = { source: drawSample(), sigma: 4 };
@@ -61,17 +62,14 @@ export async function start(session: Session): Promise<void> {
       button('Sample', () => session.change(() => use(drawSample()))),
     ),
     about,
-    h(
-      'p',
-      {},
-      'Your file stays in this page. Each time covers computing a picture and drawing it.',
-    ),
+    h('p', {}, 'Your file stays in this page. The times are for computing and drawing.'),
   );
 
   await use(settings.source);
   session.onFrame(async () => {
     const { pictures, draw } = filters(cx, image!, settings.sigma, colormap);
-    panel.figure('Pixels', sizeText(settings.source.bitmap));
+    const { width, height } = settings.source.bitmap;
+    panel.figure('Pixels', whole(width * height));
     for (const name of [...stale]) {
       const { compiles } = cx.stats();
       await panel.time(titles[name], () => draw[name](panes.canvasOf(name)));

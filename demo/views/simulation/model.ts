@@ -2,7 +2,7 @@
 export const species = 700;
 export const habitats = 30;
 export const dt = 0.25;
-export const stepFormula = 'B + dt * (B * (R - I @ B) + B @ D - B * e)';
+export const stepFormula = 'maximum(B + dt * (B * (R - I @ B) + B @ D - B * e), least)';
 
 /** The biomass that gets the lightest colour. */
 export const fullBiomass = 4;

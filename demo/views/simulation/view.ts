@@ -1,7 +1,7 @@
 import type { Session } from '../../shell/session.js';
 import { createColormap, legend } from '../../ui/colour.js';
 import { button, row, slider } from '../../ui/controls.js';
-import { card, code, h, pointerIn } from '../../ui/dom.js';
+import { card, h, pointerIn } from '../../ui/dom.js';
 import { rounded, whole } from '../../ui/format.js';
 import * as model from './model.js';
 
@@ -15,7 +15,7 @@ export function start(session: Session): void {
   );
   const [R, t, e] = [cx.zeros([species, habitats]), cx.tensor(0), cx.tensor(0)];
   const growth = cx.formula(model.growthFormula, { t });
-  const step = cx.formula(model.stepFormula, { B, R, I, D, e, dt }).maximum(model.leastBiomass);
+  const step = cx.formula(model.stepFormula, { B, R, I, D, e, dt, least: model.leastBiomass });
   const picture = B.T.div(model.fullBiomass).sqrt();
   const colormap = createColormap(cx);
   const total = B.sum();
@@ -59,7 +59,7 @@ export function start(session: Session): void {
       `${label}. Click to clear a patch.`,
       legend('0', `${model.fullBiomass}`),
     ),
-    card('Each step', code(model.stepFormula)),
+    card('Each step', h('pre', { class: 'wrapped' }, model.stepFormula)),
   );
   session.controls.append(
     slider(

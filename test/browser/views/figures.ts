@@ -20,8 +20,6 @@ export function figureTests(open: OpenView, backend: string) {
     }
     await goTo(page, 'Live field');
     await check(() => press(page, 'Step'), ['Stepping', 'Drawing']);
-    await goTo(page, 'Image');
-    await check(() => press(page, 'Sample'), ['Original', 'Blur', 'Edges', 'Spectrum']);
     await goTo(page, 'Playground');
     await check(() => press(page, 'Scan'), ['Formula', 'Drawing']);
     await goTo(page, 'Cross-filter');

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { paletteBytes } from '../../../demo/ui/palette.js';
 import { expectListing, figure, press, settled, type OpenView } from '../support/demo.js';
 import { canvasPixels, colourGap } from '../support/pixels.js';
+import { expectTrueGrids, expectTrueTimes, workDuring } from '../support/work-log.js';
 
 type Plane = (x: number, y: number) => number;
 
@@ -29,6 +30,9 @@ function magnitude(plane: Plane, u: number, v: number): number {
 const png = (width: number, height: number, data: number[]) =>
   encode({ width, height, data: Uint8Array.from(data), channels: data.length / width / height });
 
+const svg = (attributes: string, body = '') =>
+  `<svg xmlns="http://www.w3.org/2000/svg" ${attributes}>${body}</svg>`;
+
 async function upload(page: Page, name: string, bytes: Uint8Array | string) {
   const mimeType = name.endsWith('svg') ? 'image/svg+xml' : 'image/png';
   await page
@@ -50,13 +54,17 @@ async function expectPane(page: Page, name: string, expected: ArrayLike<number>[
 }
 
 export function imageTests(open: OpenView) {
-  test("a user's image gives the blur, edges and spectrum of plain loops", async () => {
-    const page = await open('image');
+  test("a user's image gives the blur, edges and spectrum of plain loops, and true times", async () => {
+    const page = await open('image', { workLog: true });
     await expectListing(page, 'image/filters.ts');
-    for (const name of ['Original', 'Blur', 'Edges', 'Spectrum'])
+    const names = ['Original', 'Blur', 'Edges', 'Spectrum'];
+    for (const name of names)
       expect(new Set((await pane(page, name)).map(String)).size, name).toBeGreaterThan(100);
 
-    await upload(page, '<b>mine.png', png(width, height, grid(colourAt).flat()));
+    const file = png(width, height, grid(colourAt).flat());
+    const log = await workDuring(page, () => upload(page, '<b>mine.png', file));
+    expectTrueTimes(log, names);
+    await expectTrueGrids(page, log);
     expect(await page.getByRole('status').textContent()).toBe('<b>mine.png is 23 × 14.');
     await expectPane(page, 'Original', grid(colourAt), 0);
 
@@ -88,7 +96,9 @@ export function imageTests(open: OpenView) {
     // Neighbouring colours of the palette are up to 3 apart.
     await expectPane(page, 'Spectrum', spectrum, 3);
   });
+}
 
+export function imageFileTests(open: OpenView) {
   test('tiny, transparent and large images are shown, with what was done to them', async () => {
     const page = await open('image');
     const about = () => page.getByRole('status').textContent();
@@ -104,23 +114,26 @@ export function imageTests(open: OpenView) {
     expect(await about()).toBe('strip.png is 5,000 × 2, and was scaled down to 1,024 × 1.');
     await expectPane(page, 'Blur', Array(1024).fill([200, 200, 200]));
   });
-}
 
-export function badImageTests(open: OpenView) {
+  test('an SVG that states no size is drawn', async () => {
+    const page = await open('image');
+    await upload(page, 'red.svg', svg('viewBox="0 0 1 1"', '<path d="M0 0h1v1H0z" fill="red"/>'));
+    expect(new Set((await pane(page, 'Original')).map(String))).toEqual(new Set(['255,0,0']));
+  });
+
   test('a file that cannot be shown is refused by name, and the picture stays', async () => {
     const page = await open('image');
-    const vast = '<svg xmlns="http://www.w3.org/2000/svg" width="20000" height="20000"/>';
     for (const [name, bytes, reason] of [
       ['<b>text.png', 'not a picture', 'is not an image'],
       ['cut.png', png(width, height, grid(colourAt).flat()).subarray(0, 30), 'is damaged'],
       ['empty.png', '', 'is empty'],
-      ['vast.svg', vast, '20,000 × 20,000. Scale it down'],
+      ['vast.svg', svg('width="20000" height="20000"'), '20,000 × 20,000. Scale it down'],
     ] as const) {
       await upload(page, name, bytes);
       const message = await page.getByRole('alert').textContent();
       expect(message).toContain(name);
       expect(message).toContain(reason);
-      expect(await figure(page, 'Pixels').textContent()).toBe('512 × 384');
+      expect(await figure(page, 'Pixels').textContent()).toBe('196,608');
     }
     await press(page, 'Sample');
     await page.getByRole('alert').waitFor({ state: 'hidden' });
