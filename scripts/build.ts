@@ -22,6 +22,7 @@ interface Variant {
   /** Globals to take from a module instead. */
   inject?: Record<string, [module: string, name: string]>;
   license?: BuildEnvironmentOptions['license'];
+  optimization?: Rolldown.InputOptions['optimization'];
   plugins?: Plugin[];
 }
 
@@ -32,7 +33,7 @@ const platformAlias = ([name, replacement]: [string, string]): Alias => ({
 
 function bundle(
   entry: Record<string, string>,
-  { format, output, swap, alsoBundled = [], inject, license, plugins = [] }: Variant,
+  { format, output, swap, alsoBundled = [], inject, license, optimization, plugins = [] }: Variant,
 ): Promise<unknown> {
   const external = packages.filter((name) => ![...bundled, ...alsoBundled].includes(name));
   return build({
@@ -51,6 +52,7 @@ function bundle(
           id.startsWith('node:') || external.some((name) => `${id}/`.startsWith(`${name}/`)),
         output,
         transform: { inject },
+        optimization,
         checks: { pluginTimings: false },
       },
     },
@@ -120,8 +122,16 @@ const browser: Variant = {
     // A page may load these files as they are, with no bundler to minify them.
     minify: true,
     comments: false,
-    codeSplitting: { groups: [{ name: 'core', test: /src[\\/]index\.ts/ }] },
+    codeSplitting: {
+      groups: [
+        { name: 'core', test: /src[\\/]index\.ts/ },
+        // Several chunks share these, and each is too small to be worth a request of its own.
+        { name: 'device-calls', test: /src[\\/]gpu[\\/](waits|descriptors)\.ts/ },
+      ],
+    },
   },
+  // A constant then needs no name, and no export from one chunk to another.
+  optimization: { inlineConst: { mode: 'all', pass: 3 } },
   swap: ['current', 'current.browser'],
   plugins: [shortMembers(browserSources, [...publicTypes, worker])],
 };
