@@ -1,6 +1,10 @@
 // While a shader compiles or a kernel runs, Dawn's binding polls with setImmediate, and so takes a
 // whole core from the software adapter that it is waiting for. Here it sleeps between polls.
-const PAUSE_MS = 0.25;
+
+/** A pause is a part of the wait so far, so that it adds little to a short one. */
+const PAUSE = { share: 1 / 8, leastMs: 0.1, mostMs: 2 };
+/** If more than this passes between two polls, other code has run, and a new wait has begun. */
+const GAP_MS = 0.15;
 
 const { setImmediate } = globalThis;
 const neverNotified = new Int32Array(new SharedArrayBuffer(4));
@@ -9,9 +13,15 @@ const neverNotified = new Int32Array(new SharedArrayBuffer(4));
 const isPoll = (callback) =>
   callback?.name === '' && callback.length === 0 && String(callback).includes('[native code]');
 
+let [waitingSince, polledAt] = [0, 0];
+
 function afterPause(poll) {
-  Atomics.wait(neverNotified, 0, 0, PAUSE_MS);
+  const now = performance.now();
+  if (now - polledAt > GAP_MS) waitingSince = now;
+  const ms = Math.min(PAUSE.leastMs + PAUSE.share * (now - waitingSince), PAUSE.mostMs);
+  Atomics.wait(neverNotified, 0, 0, ms);
   poll();
+  polledAt = performance.now();
 }
 
 globalThis.setImmediate = new Proxy(setImmediate, {
