@@ -16,6 +16,9 @@ export interface TexelLayout {
   readonly premultiplied?: boolean;
 }
 
+const paddingOf = ({ shape: [, width] }: Node, { format, padded }: TexelLayout): number =>
+  padded ? paddedWidth(format, width) - width : 0;
+
 /** Grey or RGB as RGBA. */
 function withAlpha(channels: Node[], opaque: Node): Node[] {
   const [r, g = r, b = r, a = opaque] = channels;
@@ -42,7 +45,9 @@ function packBytes(bytes: Node[], { format, premultiplied }: TexelLayout): Node 
 function packedTexels(picture: Picture, layout: TexelLayout): Node {
   const { values, colormap, range } = picture;
   const isStoredSo = values.dtype === 'uint8' && channelCount(values) === 4 && !range;
-  if (isStoredSo && !layout.premultiplied && !layout.format.isBgra) return values;
+  // Rows of bytes are far slower to pad than rows of words.
+  const changes = layout.premultiplied || layout.format.isBgra || paddingOf(values, layout) > 0;
+  if (isStoredSo && !changes) return values;
   const words = colormap
     ? lookUp(
         packBytes(intensities(channelsOf(colormap, colormap.shape[1]), 'uint8'), layout),
@@ -80,11 +85,10 @@ function stackedTexels(picture: Picture, format: TexelFormat): Node {
 
 /** An array whose bytes are the picture's texels, row by row. */
 export function encodeTexels(picture: Picture, layout: TexelLayout): Node {
-  const { format, padded } = layout;
+  const { format } = layout;
   const packs = format.kind === 'unorm' && format.dtype === 'uint8' && format.channels === 4;
   const texels = packs ? packedTexels(picture, layout) : stackedTexels(picture, format);
-  const width = texels.shape[1];
-  const padding = padded ? paddedWidth(format, width) - width : 0;
+  const padding = paddingOf(texels, layout);
   const widths = texels.shape.map((_, axis) => [0, axis === 1 ? padding : 0]);
   return padding > 0 ? formula('pad(texels, widths)', { texels, widths }) : texels;
 }
