@@ -244,7 +244,9 @@ export class PhaseWriter {
   }
 
   private write(view: View, indices: readonly Operand[], value: Value, when?: Value): void {
-    const position = indices.map((index) => this.indexOf(index, !!when));
+    // Only lanes that are vectors need addresses of their own, and a pair must keep its one.
+    const byLane = !!when && !(this.lowering.space instanceof PairSpace);
+    const position = indices.map((index) => this.indexOf(index, byLane));
     this.stores!.push(this.lowering.store(view, value, position, when));
   }
 }

@@ -11,6 +11,7 @@ const sum = (a: Value, b: Value): Value =>
 export const plus = ([a, b]: Complex, [c, d]: Complex): Complex => [sum(a, c), sum(b, d)];
 export const minus = (z: Complex, [c, d]: Complex): Complex => plus(z, [negated(c), negated(d)]);
 export const conjugate = ([re, im]: Complex): Complex => [re, negated(im)];
+export const swapped = ([re, im]: Complex): Complex => [im, re];
 export const timesMinusI = ([re, im]: Complex): Complex => [im, negated(re)];
 export const scaled = ([re, im]: Complex, by: Operand): Complex => [re.mul(by), im.mul(by)];
 export const converted = ([re, im]: Complex, to: ScalarType): Complex => [

@@ -1,11 +1,11 @@
 // The transform of complex values along one axis.
-import { constant } from '../../expr/leaves.js';
+import { constant, iota, pin } from '../../expr/leaves.js';
 import type { Node } from '../../expr/node.js';
 import { pad } from '../../expr/ops/edges.js';
 import { op } from '../../expr/ops/elementwise.js';
-import { coordinate, narrow } from '../../expr/ops/views.js';
+import { alongAxis, coordinate, narrow } from '../../expr/ops/views.js';
 import { checkLimits, sizeOf } from '../../tensor/shape.js';
-import { chirp, positions, product } from './elementwise.js';
+import { chirp, product } from './elementwise.js';
 import { runPass } from './kernel.js';
 import { isSmooth, nextFastLength } from './lengths.js';
 import { passesOf, type Parts, type Side } from './pass.js';
@@ -32,26 +32,33 @@ export const scaledBy = (x: Parts, scale: number): Parts =>
   scale === 1 ? x : x.map((part) => op('mul', part, constant(scale, part.dtype)));
 
 /** Bluestein's way with any length: as jk = (j^2 + k^2 - (k - j)^2) / 2, a transform is a convolution. */
-function byConvolution(x: Parts, transform: AxisTransform): Parts {
-  const { axis, inverse, scale, side } = transform;
+function byConvolution(x: Parts, transform: AxisTransform, bins: number): Parts {
+  const { axis, inverse, scale, side, interleaves } = transform;
   const { shape, dtype } = x[0];
   const n = shape[axis];
   const length = nextFastLength(2 * n - 1);
   const padded = shape.with(axis, length);
   checkLimits(`A transform of ${n}, which has a large prime factor`, [2 * sizeOf(padded)]);
-  const chirpAt = (k: Node, conjugates: boolean): Parts => {
-    const [re, im] = chirp(k, 2 * n, dtype);
-    return [re, conjugates ? op('neg', im) : im];
-  };
-  const forward = { ...transform, inverse: false, scale: 1, interleaves: side === 'gpu' };
+  const forward = { axis, side, inverse: false, scale: 1, interleaves: side === 'gpu' };
   // The filter goes both ways from 0. No kept result depends on its middle.
-  const at = coordinate(padded, axis);
-  const distance = op('minimum', at, op('sub', length, at));
-  const filter = complexAlong(chirpAt(distance, !inverse), { ...forward, scale: scale / length });
-  const weights = chirpAt(positions(shape, axis, side), inverse);
-  const weighted = product(x, weights).map((part) => resized(part, axis, length));
-  const spectrum = product(complexAlong(weighted, forward), filter);
-  return product(complexAlong(spectrum, { ...forward, inverse: true }, n), weights);
+  const at = iota([length]);
+  const [re, im] = chirp(op('minimum', at, op('sub', length, at)), 2 * n, dtype);
+  const filter = complexAlong([re, op('neg', im)], { ...forward, axis: 0, scale: scale / length });
+
+  const [lengths, precision] = passesOf(length, side, dtype);
+  if (lengths.length === 1) {
+    const weights = chirp(iota([n]), 2 * n, dtype).map((part) =>
+      side === 'cpu' ? pin(part) : part,
+    );
+    const pass = { axis, length, done: 1, inverse, scale: 1, precision, interleaves, bins };
+    return runPass(x, { ...pass, convolves: true }, side, [...weights, ...filter]);
+  }
+  const oriented = (parts: Parts): Parts => (inverse ? parts.toReversed() : parts);
+  const weights = chirp(coordinate(shape, axis), 2 * n, dtype);
+  const weighted = product(oriented(x), weights).map((part) => resized(part, axis, length));
+  const response = filter.map((part) => alongAxis(part, axis, shape.length));
+  const spectrum = product(complexAlong(weighted, forward), response);
+  return oriented(product(complexAlong(spectrum, { ...forward, inverse: true }, n), weights));
 }
 
 /** Gives the first `bins` of the transform. */
@@ -61,7 +68,7 @@ export function complexAlong(x: Parts, transform: AxisTransform, bins?: number):
   const n = shape[axis];
   const kept = (all: Parts): Parts => all.map((part) => narrow(part, axis, 0, bins ?? n));
   if (n === 1) return scaledBy(x, scale);
-  if (!isSmooth(n)) return kept(byConvolution(x, transform));
+  if (!isSmooth(n)) return kept(byConvolution(x, transform, bins ?? n));
   const [lengths, precision] = passesOf(n, side, dtype);
   const passes = lengths.map((length, i) => {
     const isLast = i === lengths.length - 1;

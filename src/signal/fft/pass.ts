@@ -31,6 +31,8 @@ export interface Pass {
   readonly bins?: number;
   /** The points are pairs of real values, and the bins are twice those of the real transform. */
   readonly untangles?: boolean;
+  /** The axis is shorter than `length`, and its transform is a convolution of that length. */
+  readonly convolves?: boolean;
 }
 
 interface FftPolicy {
