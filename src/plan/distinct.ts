@@ -149,13 +149,20 @@ export function expand(
   traits?: Traits,
 ): { roots: Node[]; siblings: Siblings } {
   const expanded = new Map<Node, Node>();
-  for (const node of inOrder(roots)) {
-    const inputs = node.inputs.map((input) => expanded.get(input)!);
-    if (sizeOf(node.shape) === 0) expanded.set(node, constant(0, node.dtype, node.shape));
-    else if (node.kind === 'recipe' && traits) expanded.set(node, node.expand(inputs, traits));
-    else expanded.set(node, withInputs(node, inputs));
+  // A recipe may give others. They are built on its inputs, which are done already.
+  function expandAll(tops: readonly Node[]): Node[] {
+    for (const node of inOrder(tops, (each) => (expanded.has(each) ? [] : each.inputs))) {
+      if (expanded.has(node)) continue;
+      const inputs = node.inputs.map((input) => expanded.get(input)!);
+      let done: Node;
+      if (sizeOf(node.shape) === 0) done = constant(0, node.dtype, node.shape);
+      else if (node.kind === 'recipe' && traits) [done] = expandAll([node.expand(inputs, traits)]);
+      else done = withInputs(node, inputs);
+      expanded.set(node, done).set(done, done);
+    }
+    return tops.map((top) => expanded.get(top)!);
   }
-  const whole = roots.map((root) => expanded.get(root)!);
+  const whole = expandAll(roots);
   const { list, of, words } = distinct(whole);
 
   const merged: Node[] = [];
