@@ -1,7 +1,7 @@
 // A loop of the scalar language, for one group of columns or for several that run it together.
 import { eagerArgs, partsOf } from '../../src/ir/loop.js';
 import { reachable } from '../../src/ir/program.js';
-import type { Value } from '../../src/ir/value.js';
+import { Varies, type Value } from '../../src/ir/value.js';
 import { i32, v128 } from '../wasm/instructions.js';
 import type { Group, KernelCode } from './kernel-code.js';
 import { laneBytes, type Lanes } from './lanes.js';
@@ -35,8 +35,13 @@ export function writeLoop(
   /** A value at a time for all the groups, so that neighbouring instructions are independent. */
   const together = (roots: readonly Value[]): Lanes[][] => {
     const isNew = (value: Value): boolean => !inRound[0].known.has(value);
-    for (const value of reachable(roots.filter(isNew), (each) => eagerArgs(each).filter(isNew)))
-      for (const frame of inRound) lanesOf(frame, value);
+    for (const value of reachable(roots.filter(isNew), (each) => eagerArgs(each).filter(isNew))) {
+      for (const frame of inRound) {
+        // V8 does not merge equal loads, so what all the lanes share is computed once.
+        if (value.varies === Varies.byLane) lanesOf(frame, value);
+        else frame.known.set(value, lanesOf(inRound[0], value));
+      }
+    }
     return inRound.map((frame) => all(frame, roots));
   };
   kernel.f.loop((leave) => {

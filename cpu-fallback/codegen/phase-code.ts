@@ -2,7 +2,7 @@
 // move as whole vectors that are shuffled in registers.
 import type { Program, Store } from '../../src/ir/program.js';
 import { literal, Varies, type Location, type Value } from '../../src/ir/value.js';
-import { i32 } from '../wasm/instructions.js';
+import { i32, type Term } from '../wasm/instructions.js';
 import { withDisplacements } from './displacements.js';
 import type { KernelCode } from './kernel-code.js';
 import { LANES, loadRun, loadSplat, pickLanes, storeRun, transposed } from './lanes.js';
@@ -17,6 +17,22 @@ const inMemoryOrder = (width: number): number[] => (width < 0 ? LANES.toReversed
 export class PhaseCode extends ProgramCode {
   constructor(kernel: KernelCode, program: Program) {
     super(kernel, withDisplacements(program));
+  }
+
+  /** An address that moves in a loop is found in scalar registers, as a part that V8 hoists and one that accesses share. */
+  protected override scalar(value: Value): Term {
+    if (!value.loops) return super.scalar(value);
+    const innermost = 2 ** Math.floor(Math.log2(value.loops));
+    const partsOf = (term: Value): [fixed: Term, moving: Term] => {
+      const { op, args, loops } = term;
+      if (!(loops & innermost)) return [super.scalar(term), 0];
+      const isLinear =
+        op === 'add' || op === 'sub' || (op === 'mul' && !(args[1].loops & innermost));
+      if (!isLinear) return [0, super.scalar(term)];
+      const [a, b] = args.map(partsOf);
+      return [i32[op](a[0], b[0]), i32[op](a[1], b[op === 'mul' ? 0 : 1])];
+    };
+    return i32.add(...partsOf(value));
   }
 
   protected override addresses(location: Location): Address[] {
