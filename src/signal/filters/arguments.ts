@@ -22,6 +22,12 @@ export interface FilterOptions {
   readonly axes?: PerAxis<number>;
 }
 
+/** The options of a filter over a box. */
+export interface WindowOptions extends FilterOptions {
+  /** Moves the window this far towards the start of each axis. The default is 0. */
+  readonly origin?: PerAxis<number>;
+}
+
 /** The choice of a result's dtype. */
 export interface OutputOption<O> {
   /** The dtype of the result, by default that of the array. It must be a float, or hold all of that. */
@@ -82,6 +88,11 @@ export class FilteredAxes {
 export function checkFill(operation: string, cval: number, dtype: DType): number {
   if (holds(dtype, cval)) return cval;
   throw dtypeError(operation, `cval ${cval} does not fit ${dtype}. Give output: 'float32'.`);
+}
+
+export function refuseBool(operation: string, { dtype }: Node): void {
+  if (dtype === 'bool')
+    throw dtypeError(operation, "bool cannot hold a weighted sum. Give output: 'float32'.");
 }
 
 /** `x` in the dtype of the result, which SciPy calls `output`. */

@@ -1,4 +1,6 @@
 // SciPy's boundary modes: what an axis holds past its ends.
+import type { Node } from '../../expr/node.js';
+import { pad } from '../../expr/ops/edges.js';
 import { foldIndex, type Boundary } from '../../ir/math/boundary.js';
 import { select, type Value } from '../../ir/value.js';
 import type { PhaseWriter } from '../../plan/phased/writer.js';
@@ -32,6 +34,12 @@ export type BoundaryMode =
 export function periodOf(edge: Edge, length: number): number | undefined {
   if (edge === 'constant' || edge === 'edge') return undefined;
   return edge === 'wrap' ? length : Math.max(1, 2 * length - (edge === 'reflect' ? 2 : 0));
+}
+
+/** `x` with more elements before and after one axis. `fill` is the constant. */
+export function padAxis(x: Node, axis: number, widths: number[], edge: Edge, fill: Node): Node {
+  const all = x.shape.map((_, each) => (each === axis ? widths : [0, 0]));
+  return pad(x, all, edge === 'constant' ? x.shape.map(() => [fill]) : edge);
 }
 
 /** The element that `at` stands for, which is at most `reach` past an end. For a constant it is the nearest. */

@@ -6,7 +6,7 @@ import type { Options } from '../../operations/operation.js';
 import type { AnyDType } from '../../tensor/dtype.js';
 import { checkAxis, checkCount, quote, range, shapeError } from '../../tensor/shape.js';
 import { asOutput, FILTER_OPTIONS, FilteredAxes } from './arguments.js';
-import type { FilterOptions, OutputOption, PerAxis } from './arguments.js';
+import type { FilterOptions, OutputOption, PerAxis, WindowOptions } from './arguments.js';
 import { checkWindow, separable, type Filter } from './separable.js';
 
 /** The options of `gaussianFilter`. */
@@ -23,12 +23,6 @@ export interface GaussianOptions extends FilterOptions {
 export interface SobelOptions extends FilterOptions {
   /** The axis of the derivative, by default the last of `axes`. The others are smoothed. */
   readonly axis?: number;
-}
-
-/** The options of a filter over a box. */
-export interface WindowOptions extends FilterOptions {
-  /** Moves the window this far towards the start of each axis. The default is 0. */
-  readonly origin?: PerAxis<number>;
 }
 
 /** Weights are made on the host. */
@@ -65,7 +59,7 @@ function gaussianTaps(sigma: number, radius: number, order: number): Taps {
   return { weights, divisor: 1, start: 0 - radius };
 }
 
-export function gaussian(x: Node, sigma: unknown, options: Options): Node {
+function gaussian(x: Node, sigma: unknown, options: Options): Node {
   const { operation } = options;
   const over = new FilteredAxes(options, x);
   const truncate = checkSpread(operation, 'truncate', options.get('truncate') ?? 4);

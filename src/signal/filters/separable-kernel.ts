@@ -5,12 +5,11 @@ import { reshape } from '../../expr/ops/views.js';
 import { phased } from '../../extension/phased.js';
 import { scalarType, select, type Value } from '../../ir/value.js';
 import type { LocalDType } from '../../plan/phased/phases.js';
-import type { PhaseWriter } from '../../plan/phased/writer.js';
+import type { PhaseWriter, Readable } from '../../plan/phased/writer.js';
 import { isFloat, type DType } from '../../tensor/dtype.js';
-import { ceilDiv, sizeOf } from '../../tensor/shape.js';
 import { eachWithSides, isWithin, onAxis, type Edge } from './edges.js';
-import { foldUnrolled, sumFor, UNROLLED } from './sums.js';
-import type { Size } from './tiles.js';
+import { foldUnrolled, sumFor } from './sums.js';
+import { placeTile, type Placed, type Size } from './tiles.js';
 
 /** A correlation along one axis, with weights that are in an array. */
 export interface Pass {
@@ -49,47 +48,43 @@ export const haloOf = ({ down, across, channels }: Planes): Size => [
 
 /** One unit's tile. Rows and columns are counted from the corner of its halo. */
 class TileWriter {
-  private readonly plane: Value;
-  private readonly corner: Value[];
+  private readonly tile: Placed;
   private readonly haloCorner: Value[];
-  /** A tile at the end of an axis is cut short. */
-  private readonly counts: Value[];
   private readonly lengths: Value[];
   private readonly halo: Size;
 
   constructor(
     private readonly kernel: PhaseWriter,
     private readonly planes: Planes,
-    private readonly size: Size,
+    size: Size,
     private readonly dtype: DType,
   ) {
     const { shape, down, across, channels } = planes;
-    const grid = size.map((length, i) => ceilDiv(shape[i + 1], length));
-    const [plane, ...place] = kernel.units([shape[0], ...grid]);
     const starts = [down?.start ?? 0, (across?.start ?? 0) * channels];
-    this.plane = plane;
+    this.tile = placeTile(kernel, shape[0], [shape[1], shape[2]], size);
     this.halo = haloOf(planes);
     this.lengths = shape.slice(1).map((length) => kernel.size(length));
-    this.corner = place.map((index, i) => index.mul(kernel.size(size[i])));
-    this.haloCorner = this.corner.map((at, i) => at.add(kernel.size(starts[i])));
-    this.counts = this.corner.map((at, i) => this.lengths[i].sub(at).min(kernel.size(size[i])));
+    this.haloCorner = this.tile.corner.map((at, i) => at.add(kernel.size(starts[i])));
   }
 
   write(isStaged: boolean): void {
-    const { kernel, planes, dtype, corner } = this;
+    const { kernel, planes, dtype } = this;
+    const { plane, corner } = this.tile;
     const { down, across, channels } = planes;
+    const tables = kernel.inputs.slice(2).map((table) => (isStaged ? this.copied(table) : table));
     let read: Reader = isStaged ? this.staged() : (row, col) => this.load(row, col, true);
-    if (down) read = this.filtered(read, down, 0, 1);
+    if (down) read = this.filtered(read, down, tables[0]);
     if (down && across) read = this.stored(read);
-    if (across) read = this.filtered(read, across, 1, channels);
+    if (across) read = this.filtered(read, across, tables.at(-1)!, channels);
     kernel.each(this.extent(0), this.extent(1), (row, col) => {
-      const at = [this.plane, corner[0].add(row), corner[1].add(col)];
+      const at = [plane, corner[0].add(row), corner[1].add(col)];
       kernel.outputs[0]!.set(at, read(row, col).convert(scalarType(dtype)));
     });
   }
 
   private extent(axis: number, halo = 0): [Value, number] {
-    return [this.counts[axis].add(this.kernel.size(halo)), this.size[axis] + halo];
+    const [count, most] = this.tile.extents[axis];
+    return [count.add(this.kernel.size(halo)), most + halo];
   }
 
   private held(value: Value): Value {
@@ -116,8 +111,14 @@ class TileWriter {
       const folded = onAxis(kernel, unfolded, across.edge, shape[2] / channels, reach);
       x = folded.mul(kernel.size(channels)).add(channel);
     }
-    const value = this.orFill(this.held(kernel.inputs[0].at(this.plane, y, x)), down, 0, row);
+    const value = this.orFill(this.held(kernel.inputs[0].at(this.tile.plane, y, x)), down, 0, row);
     return isAtSide ? this.orFill(value, across, 1, col) : value;
+  }
+
+  private copied(weights: Readable): Readable {
+    const copy = this.kernel.local(heldAs(this.dtype), weights.shape);
+    this.kernel.each(1, weights.shape[0], (_, tap) => copy.set([tap], weights.at(tap)));
+    return copy;
   }
 
   private staged(): Reader {
@@ -142,14 +143,14 @@ class TileWriter {
     return tile.at;
   }
 
-  private filtered(read: Reader, pass: Pass, axis: number, spacing: number): Reader {
+  /** With `spacing` it is across the rows, and else down them. */
+  private filtered(read: Reader, pass: Pass, weights: Readable, spacing?: number): Reader {
     const { kernel, dtype } = this;
-    const weights = kernel.inputs.at(axis === 0 ? 2 : -1)!;
     const sum = sumFor(kernel, dtype, pass.divisor, pass.isWide);
-    const step = kernel.size(spacing);
+    const step = spacing && kernel.size(spacing);
     return (row, col) => {
       const state = foldUnrolled(kernel, weights.shape[0], sum.zero, (sofar, tap) => {
-        const element = axis === 0 ? read(row.add(tap), col) : read(row, col.add(tap.mul(step)));
+        const element = step ? read(row, col.add(tap.mul(step))) : read(row.add(tap), col);
         return sum.add(sofar, element, weights.at(tap));
       });
       return this.held(castValue(sum.total(state), dtype));
@@ -173,8 +174,8 @@ export function filterPlanes(
     settings: [outlineOf(down), outlineOf(across), channels, size, isStaged],
     inputs: [reshape(x, shape), cval, ...tables],
     results: [{ shape, dtype }],
-    copies: isStaged ? 2 : 2 * UNROLLED,
-    foldWork: 2 * sizeOf(size) * (reachOf(down) + reachOf(across)),
+    copies: 2,
+    foldWork: 2 * size[0] * size[1] * (reachOf(down) + reachOf(across)),
     write: (kernel) => new TileWriter(kernel, planes, size, dtype).write(isStaged),
   });
   return reshape(result, x.shape);

@@ -4,14 +4,15 @@ import { complex } from '../../expr/complex/parts.js';
 import { constant, constantArray, pin } from '../../expr/leaves.js';
 import { isComplex } from '../../expr/lift.js';
 import { recipe, type Node, type Traits } from '../../expr/node.js';
-import { cast, dtypeError } from '../../expr/promotion.js';
-import { bytesPerElement, isFloat } from '../../tensor/dtype.js';
+import { cast } from '../../expr/promotion.js';
+import { isFloat } from '../../tensor/dtype.js';
 import { checkLimits, sizeOf } from '../../tensor/shape.js';
+import { refuseBool } from './arguments.js';
 import { periodOf, type Edge } from './edges.js';
 import { filterPlanes, haloOf, heldAs, outlineOf } from './separable-kernel.js';
 import type { Pass, Planes } from './separable-kernel.js';
-import { inFixedPoint, isWide, MOST_ROUNDS, UNROLLED, type Weights } from './sums.js';
-import { stagedTile, UNSTAGED, type Tile } from './tiles.js';
+import { inFixedPoint, isWide, MOST_TERMS, type Weights } from './sums.js';
+import { stagedTile, unstagedSize, type Tile } from './tiles.js';
 
 /** A correlation along one axis. Its first weight is for the element `start` along from the result's. */
 export interface Filter extends Weights {
@@ -53,7 +54,7 @@ function shortened(pass: Filter, length: number): Filter {
 function passFor(operation: string, { shape, dtype }: Node, given: Filter): Pass {
   const filter = shortened({ ...given, ...inFixedPoint(given, dtype) }, shape[given.axis]);
   const { weights: values, ...rest } = filter;
-  checkWindow(operation, values.length, MOST_ROUNDS * UNROLLED);
+  checkWindow(operation, values.length, MOST_TERMS);
   const table = constantArray({ values, shape: [values.length], dtype: 'float64' }, heldAs(dtype));
   return { ...rest, table, isWide: isWide(filter, dtype) };
 }
@@ -70,8 +71,13 @@ function layoutsFor({ shape }: Node, pass: Pass): Planes[] {
 
 function tileFor({ dtype }: Node, planes: Planes, { side }: Traits): Tile {
   const [, rows, cols] = planes.shape;
-  const copies = planes.down && planes.across ? 2 : 1;
-  return stagedTile(side, [rows, cols], haloOf(planes), bytesPerElement(heldAs(dtype)), copies);
+  const passes = [planes.down, planes.across].flatMap((pass) => pass ?? []);
+  return stagedTile(side, [rows, cols], {
+    halo: haloOf(planes),
+    copies: passes.length,
+    weights: passes.reduce((count, { table }) => count + table.shape[0], 0),
+    dtype,
+  });
 }
 
 function onePass(x: Node, pass: Pass, cval: Node, traits: Traits): Node {
@@ -81,8 +87,8 @@ function onePass(x: Node, pass: Pass, cval: Node, traits: Traits): Node {
   if (tiles[best].reads < pass.table.shape[0] * FEW_COLUMNS)
     return filterPlanes(x, layouts[best], cval, tiles[best].size, true);
   const planes = layouts[Number(layouts[1].channels < FEW_COLUMNS)];
-  const width = Math.min(UNSTAGED[traits.side], planes.shape[2]);
-  return filterPlanes(inMemory(x), planes, cval, [1, width], false);
+  const size = unstagedSize(traits.side, [planes.shape[1], planes.shape[2]]);
+  return filterPlanes(inMemory(x), planes, cval, size, false);
 }
 
 function twoPasses(x: Node, [down, across]: Pass[], cval: Node, traits: Traits): Node | undefined {
@@ -106,8 +112,7 @@ export function separable(operation: string, x: Node, given: readonly Filter[], 
     const [re, im] = x.inputs.map((part, i) => separable(operation, part, given, i ? 0 : cval));
     return complex(re, im);
   }
-  if (x.dtype === 'bool')
-    throw dtypeError(operation, "bool cannot hold a weighted sum. Give output: 'float32'.");
+  refuseBool(operation, x);
   if (given.length === 0 || !(sizeOf(x.shape) > 0)) return x;
   checkLimits(operation, x.shape);
   const inOrder = [...given];

@@ -16,13 +16,16 @@ export interface Sum {
   total(state: readonly Value[]): Value;
 }
 
-/** Terms in one round of a loop. More would keep the CPU from running four vectors together. */
-export const UNROLLED = 4;
+/** Terms in one round of a loop. V8 loads all of a round first, for four vectors, and has 16 registers. */
+export const UNROLLED = { gpu: 4, cpu: 2 };
 
 /** Rounds of all its loops for one invocation. Some versions of llvmpipe stop at 2^16, silently. */
-export const MOST_ROUNDS = 2 ** 15;
+const MOST_ROUNDS = 2 ** 15;
 
-/** `next` for each index below `count`. Only `count % UNROLLED` is compiled in. */
+/** The largest window, which one invocation can still go through. */
+export const MOST_TERMS = MOST_ROUNDS * UNROLLED.gpu;
+
+/** `next` for each index below `count`. Only the terms that do not fill a round are compiled in. */
 export function foldUnrolled(
   kernel: PhaseWriter,
   count: number,
@@ -31,11 +34,12 @@ export function foldUnrolled(
 ): readonly Value[] {
   const run = (state: readonly Value[], first: Value, length: number): readonly Value[] =>
     range(length).reduce((sum, i) => next(sum, first.add(i)), state);
-  const rest = count % UNROLLED;
+  const each = UNROLLED[kernel.traits.side];
+  const rest = count < 2 * each ? count : count % each;
   const begun = run(initial, literal(0, 'i32'), rest);
-  if (count < UNROLLED) return begun;
-  return kernel.fold((count - rest) / UNROLLED, begun, (state, round) =>
-    run(state, round.mul(UNROLLED).add(rest), UNROLLED),
+  if (rest === count) return begun;
+  return kernel.fold((count - rest) / each, begun, (state, round) =>
+    run(state, round.mul(each).add(rest), each),
   );
 }
 
