@@ -34,6 +34,7 @@ const demos = {
   life: { middleColumn: [1, 1, 0, 0, 1], alive: 3 },
   'reaction-diffusion': { u: [0.75, 1, 1], v: [0.54, 0.04, 0.04] },
   spectrogram: { magnitudes: [1.5, 0.75 * Math.SQRT2, 0, 0, 0.75 * Math.SQRT2, 1.5] },
+  blur: { edges: [0, 0, 20, 20, 0, 20] },
   stretch: { levels: [0.25, 0, 0, 1, 1] },
   'group-by': { keys: [1999, 2004, 2021], means: [5, 8, 2] },
   pca: { fromTheMiddle: [5, 0, 5] },

@@ -1,5 +1,6 @@
 // The registry. Tables list their jobs in this order.
 import { countedJobs } from './counts.js';
+import { blur } from './examples/blur.js';
 import { boids } from './examples/boids.js';
 import { centroids } from './examples/centroids.js';
 import { collisions } from './examples/collisions.js';
@@ -79,6 +80,7 @@ export const exampleJobs: Job[] = [
   stretch,
   ...groupBy,
   pca,
+  ...blur,
 ];
 
 export const jobs: Job[] = [

@@ -1,6 +1,7 @@
 // jax-js under jit, on its wasm or its WebGPU device. Its threads need Web Workers.
 // Every call consumes its arguments, and `.ref` lends one instead.
-import { defaultDevice, init, jit, numpy as np } from '@jax-js/jax';
+import { defaultDevice, init, jit, lax, numpy as np } from '@jax-js/jax';
+import { gradientOfBlur } from './blur-weights.js';
 
 const jobs = {
   copy: ({ x }) => x.add(0.5),
@@ -27,6 +28,14 @@ const jobs = {
       .exp(np.square(x.ref).mul(-1 / 8))
       .mul(np.cos(x.ref))
       .add(np.sqrt(x)),
+  // The channels are a batch of images of one channel.
+  blur({ image }) {
+    const planes = np.expandDims(np.transpose(image, [2, 0, 1]), 1);
+    const [down, across] = gradientOfBlur(planes, (x, weights, size) =>
+      lax.conv(x.ref, np.array(weights).reshape([1, 1, ...size]), [1, 1], 'SAME'),
+    );
+    return np.transpose(np.sqrt(np.square(down).add(np.square(across))), [2, 3, 0, 1]);
+  },
   stencil: ({ a }) =>
     a.ref
       .slice([0, -2], [1, -1])

@@ -1,5 +1,6 @@
 // onnxruntime-web's wasm provider on every core, with all graph optimisations.
 import * as ort from 'onnxruntime-web';
+import { gradientOfBlur } from './blur-weights.js';
 import { buildModel, FLOAT, INT32, INT64 } from './onnx-model.js';
 
 const int64s = (values, shape = [values.length]) => ({
@@ -30,6 +31,17 @@ const jobs = {
   relax(op) {
     const growth = op('Mul', ['B', op('Sub', ['R', op('MatMul', ['I', 'B'])])]);
     op('Sub', [op('Add', [growth, op('MatMul', ['B', 'D'])]), op('Mul', ['B', 0.1])]);
+  },
+  blur(op, int32, { image }) {
+    const group = image.shape[2];
+    const planes = op('Transpose', ['image'], { perm: [2, 0, 1] });
+    const batch = op('Unsqueeze', [planes, { data: BigInt64Array.of(0n), shape: [1] }]);
+    const squares = gradientOfBlur(batch, (x, weights, size) => {
+      const data = Float32Array.from(new Array(group).fill(weights).flat());
+      const pads = [...size, ...size].map((length) => length >> 1);
+      return op('Conv', [x, { data, shape: [group, 1, ...size] }], { group, pads });
+    }).map((slope) => op('Mul', [slope, slope]));
+    op('Transpose', [op('Sqrt', [op('Add', squares)])], { perm: [2, 3, 1, 0] });
   },
   wave(op) {
     const envelope = op('Exp', [op('Mul', [op('Mul', ['x', 'x']), -1 / 8])]);

@@ -180,9 +180,26 @@ def pca(x):
     return run
 
 
+def blur(image):
+    from scipy import ndimage
+
+    soft, down, across = (np.empty_like(image) for _ in range(3))
+
+    def sobel(axis, out):
+        # ndimage.sobel would smooth across the channels too. These are its other two passes.
+        ndimage.correlate1d(soft, [-1, 0, 1], axis, out, "constant")
+        return np.square(ndimage.correlate1d(out, [1, 2, 1], 1 - axis, out, "constant"), out=out)
+
+    def run():
+        ndimage.gaussian_filter(image, 2, output=soft, mode="constant", axes=(0, 1))
+        return np.sqrt(np.add(sobel(0, down), sobel(1, across), out=down), out=down)
+
+    return run
+
+
 LINALG = (solve, solve_3x3, cholesky, eigh_3x3, pca)
 RACE = (copy, lookup, argmin, scan, compact, matmul, relax, wave, fftn, spectrogram)
-PROGRAMS = (floyd_warshall, substitution, life, reaction_diffusion, stretch)
+PROGRAMS = (floyd_warshall, substitution, life, reaction_diffusion, stretch, blur)
 JOBS = {job.__name__.replace("_", "-"): job for job in (*RACE, *PROGRAMS, *LINALG)}
 
 

@@ -1,5 +1,6 @@
 // TensorFlow.js, on its wasm or its WebGPU back end. It turns its threads off in Node.
 import * as tf from '@tensorflow/tfjs-core';
+import { gradientOfBlur } from './blur-weights.js';
 
 const jobs = {
   copy: ({ x }) => tf.add(x, 0.5),
@@ -20,6 +21,14 @@ const jobs = {
     return tf.sub(tf.add(growth, tf.matMul(B, D)), tf.mul(B, 0.1));
   },
   wave: ({ x }) => tf.add(tf.mul(tf.exp(tf.mul(tf.square(x), -1 / 8)), tf.cos(x)), tf.sqrt(x)),
+  blur({ image }) {
+    const channels = image.shape[2];
+    const [down, across] = gradientOfBlur(image, (x, weights, size) => {
+      const each = weights.flatMap((weight) => new Array(channels).fill(weight));
+      return tf.depthwiseConv2d(x, tf.tensor(each, [...size, channels, 1]), 1, 'same');
+    });
+    return tf.sqrt(tf.add(tf.square(down), tf.square(across)));
+  },
   stencil({ a }) {
     const size = a.shape.map((side) => side - 2);
     const view = (row, column) => tf.slice(a, [row, column], size);
