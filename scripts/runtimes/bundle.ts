@@ -9,6 +9,8 @@ const standIns = join(repository, 'test/runtimes/stand-ins');
 const built: Record<string, Record<Bundle['platform'], string>> = {
   lanework: { node: 'index.js', browser: 'browser.js' },
   'lanework/bench': { node: 'bench.js', browser: 'browser-bench.js' },
+  'lanework/linalg': { node: 'linalg.js', browser: 'browser-linalg.js' },
+  'lanework/signal': { node: 'signal.js', browser: 'browser-signal.js' },
 };
 
 /** The test files of a folder in test/, by names such as `kernels/scan`. */
@@ -45,7 +47,7 @@ export async function bundleTests({ entry, files, platform, folder }: Bundle): P
       onResolve({ filter: /support\/contexts\.js$/ }, ({ resolveDir }) =>
         resolveDir === standIns ? undefined : { path: join(standIns, 'contexts.ts') },
       );
-      onResolve({ filter: /^lanework(\/bench)?$/ }, ({ path: name }) => {
+      onResolve({ filter: /^lanework(\/(bench|linalg|signal))?$/ }, ({ path: name }) => {
         const path = join(repository, 'dist', built[name][platform]);
         return platform === 'node' ? { path: relative(folder, path), external: true } : { path };
       });

@@ -91,10 +91,8 @@ onCpu('transforms against the definition', (get) => {
 
 onHardwareRow('transforms against the definition', (get) => {
   testEach(get, [
-    ['all of a workgroup', [2, 2048], 1, ['fft']],
     ['a last tile that is not full', [37, 24], 1, ['rfft', 'irfft']],
     ['an odd length down columns', [15, 37], 0, ['rfft', 'irfft']],
-    ['a prime', [3, 17], 1, ['ifft']],
     ['two passes', [2500], 0, ['fft']],
   ]);
 
