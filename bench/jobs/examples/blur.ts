@@ -1,8 +1,10 @@
-import { gaussianFilter } from 'lanework/signal';
-import { edges } from '../../../examples/blur.js';
 import { defineJob, type Problem } from '../job.js';
+import { lazily } from '../support/lazily.js';
 import { uniform } from '../support/random.js';
 import { assigning, filling } from '../support/runners.js';
+
+const example = lazily(() => import('../../../examples/blur.js'));
+const signal = lazily(() => import('lanework/signal'));
 
 const SIGMA = 2;
 
@@ -60,7 +62,7 @@ function create(shape: number[]): Problem {
         for (let i = 0; i < out.length; i++) out[i] = Math.sqrt(down[i] ** 2 + out[i] ** 2);
       });
     },
-    lanework: (cx) => assigning(cx, edges(cx.tensor(image, shape), SIGMA)),
+    lanework: (cx) => assigning(cx, example.get().edges(cx.tensor(image, shape), SIGMA)),
   };
 }
 
@@ -72,6 +74,7 @@ const edgesOfRgba = defineJob<number[]>({
     native: { timesNumpy: 1 / 5 },
     race: { peers: ['tfjs', 'jax-js', 'onnxruntime'], overFastest: { cpu: 1 } },
   },
+  load: example.load,
   create,
 });
 
@@ -82,6 +85,7 @@ const counted = (name: string, full: number[], dispatches: number) =>
     sizes: { full, test: [37, 67, full[2]] },
     work: ([height, width, channels]) => ({ bytes: 8 * height * width * channels }),
     measurements: { counts: { footprint: 2.5, sectors: 2.5, dispatches, withoutPeers: true } },
+    load: signal.load,
     create(shape) {
       const image = uniform(shape[0] * shape[1] * shape[2], 1);
       const options = { axes: [0, 1], mode: 'constant' } as const;
@@ -91,7 +95,8 @@ const counted = (name: string, full: number[], dispatches: number) =>
           const out = new Float32Array(image.length);
           return filling([out], () => separableLoop(shape)(image, out, bell(), bell()));
         },
-        lanework: (cx) => assigning(cx, gaussianFilter(cx.tensor(image, shape), SIGMA, options)),
+        lanework: (cx) =>
+          assigning(cx, signal.get().gaussianFilter(cx.tensor(image, shape), SIGMA, options)),
       };
     },
   });
