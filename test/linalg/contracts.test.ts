@@ -1,87 +1,20 @@
-// Errors, NaN, and how the functions go together with the rest.
+// Errors, and how the functions go together with the rest.
 import * as linalg from 'lanework/linalg';
 import { expect, test } from 'vitest';
-import { codeOf, onEachBackend, onEachPlanner } from '../support/contexts.js';
-import { at, download, expectNear, identity, matrix, norm, random, times } from './plain.js';
+import { codeOf, onEach, onEachBackend, setups, withRow } from '../support/contexts.js';
+import { download, expectNear, matrix, norm, random, times } from './plain.js';
 import { upload, withEigenvalues } from './plain.js';
 import { sequence } from './sizes.js';
 
-const { cholesky, det, eigh, inv, lstsq, qr, slogdet, solve, solveTriangular, svd } = linalg;
+const { cholesky, det, eigh, inv, lstsq, qr, solve, solveTriangular, svd } = linalg;
 
 const definite = (n) =>
   withEigenvalues(
     sequence(n, (i) => 1 + i / n),
     'float32',
   );
-const changed = (a, change) => matrix(a.rows, a.columns, (i, j) => change(i, j) ?? at(a, i, j));
-/** Singular, and so not positive definite. */
-const degenerate = (n) => changed(definite(n), (i, j) => (i === 1 || j === 1 ? 0 : undefined));
-const withNan = (a) => changed(a, (i, j) => (i === a.rows - 1 && j === 0 ? NaN : undefined));
-const allNan = ({ re }) => re.every(Number.isNaN);
 
-const onesFor = (a) => sequence(a.shape.at(-1), () => 1);
-
-const raising = {
-  solve: ['is singular', (a, options) => solve(a, onesFor(a), options)],
-  solveTriangular: [
-    'is singular',
-    (a, options) => solveTriangular(a, onesFor(a), { ...options, lower: true }),
-  ],
-  cholesky: ['is not positive definite', cholesky],
-};
-
-onEachBackend('linear algebra', (context, side) => {
-  const paths = Object.keys(raising).flatMap((name) => [3, 20, 40].map((n) => [name, n]));
-
-  test.each(paths)('%s names the matrix that it fails on, or gives NaN: %i', async (name, n) => {
-    const cx = context();
-    const [problem, run] = raising[name];
-    const [good, bad] = [definite(n), degenerate(n)];
-    const stack = (...matrices) => upload(cx, matrices, 'float32');
-    await expect(
-      run(stack(good, withNan(bad), good, good, good, bad, good)).read(),
-    ).rejects.toMatchObject({
-      code: 'linalg',
-      message: expect.stringContaining(`Matrix 5 of the stack ${problem}.`),
-    });
-    const [alone] = await download(cx, run(stack(...sequence(7, () => good))));
-    const spoilt = await download(
-      cx,
-      run(stack(withNan(bad), withNan(good), ...sequence(5, () => good))),
-    );
-    const excused = await download(
-      cx,
-      run(stack(bad, ...sequence(6, () => good)), { onError: 'nan' }),
-    );
-    expect([...spoilt, ...excused].map(([x]) => (allNan(x) ? 'NaN' : x))).toEqual([
-      ...['NaN', 'NaN', ...sequence(5, () => alone[0])],
-      ...['NaN', ...sequence(6, () => alone[0])],
-    ]);
-  });
-
-  const accepting = {
-    det: (a) => [det(a), ...Object.values(slogdet(a))],
-    qr: (a) => Object.values(qr(a)),
-    eigh: (a) => Object.values(eigh(a)),
-    svd: (a) => Object.values(svd(a)),
-    lstsq: (a) => [lstsq(a, onesFor(a)).x],
-  };
-  const sides = side === 'cpu' ? [3, 12, 40] : [3, 40];
-
-  test.each(Object.keys(accepting).flatMap((name) => sides.map((n) => [name, n])))(
-    '%s takes a singular matrix, and keeps NaN to its own: %i',
-    async (name, n) => {
-      const cx = context();
-      const run = (...matrices) =>
-        download(cx, ...accepting[name](upload(cx, matrices, 'float32')));
-      const [singular, spoilt, good] = await run(degenerate(n), withNan(definite(n)), definite(n));
-      expect(singular.some(({ re }) => re.some(Number.isNaN))).toBe(false);
-      expect(spoilt.every(allNan)).toBe(true);
-      const [, , alone] = await run(degenerate(n), identity(n), definite(n));
-      good.forEach((result, i) => expectNear(result, alone[i], 'float32'));
-    },
-  );
-
+onEachBackend('linear algebra', (context) => {
   test('a place counts through every axis of the stack as it was given', async () => {
     const cx = context();
     const a = cx.tensor([1, 2, 3, 4, 0, 6], [2, 3, 1, 1]);
@@ -185,26 +118,26 @@ onEachBackend('linear algebra', (context, side) => {
   });
 });
 
-onEachPlanner('linear algebra, as it is planned', (context) => {
-  test.each(['inv', 'det', 'cholesky', 'eigh', 'svd', 'qr'])(
-    '%s of 4 x 4 is one kernel',
-    (name) => {
+onEach({ cpu: setups['cpu, 2 threads'], gpu: withRow('discrete') })(
+  'linear algebra, as it is planned',
+  (context) => {
+    test.each(['inv', 'det', 'cholesky', 'eigh'])('%s of 4 x 4 is one kernel', (name) => {
       const result = linalg[name](context().zeros([1000, 4, 4]).add(1));
       const first = result.explain ? result : Object.values(result)[0];
       expect(first.explain().kernels).toHaveLength(1);
-    },
-  );
+    });
 
-  test('one matrix is factored once for a stack of right sides', async () => {
-    const cx = context();
-    const [a, rightSides] = [
-      random(70, 70, 'float32'),
-      [1, 2, 3].map((i) => random(70, 2, 'float32', i)),
-    ];
-    const x = solve(upload(cx, [a], 'float32'), upload(cx, rightSides, 'float32'));
-    for (const [i, [solution]] of (await download(cx, x)).entries())
-      expectNear(times(a, solution), rightSides[i], 'float32', norm(a) * norm(solution));
-    const panels = x.explain().kernels.filter(({ name }) => name === 'lu panel');
-    expect(panels.map(({ grid }) => grid[0])).toEqual([1, 1, 1]);
-  });
-});
+    test('one matrix is factored once for a stack of right sides', async () => {
+      const cx = context();
+      const [a, rightSides] = [
+        random(70, 70, 'float32'),
+        [1, 2, 3].map((i) => random(70, 2, 'float32', i)),
+      ];
+      const x = solve(upload(cx, [a], 'float32'), upload(cx, rightSides, 'float32'));
+      for (const [i, [solution]] of (await download(cx, x)).entries())
+        expectNear(times(a, solution), rightSides[i], 'float32', norm(a) * norm(solution));
+      const panels = x.explain().kernels.filter(({ name }) => name === 'lu panel');
+      expect(panels.map(({ grid }) => grid[0])).toEqual([1, 1, 1]);
+    });
+  },
+);

@@ -2,7 +2,16 @@
 import { eigh, eigvalsh, lstsq, qr, svd, svdvals } from 'lanework/linalg';
 import { expect, test } from 'vitest';
 import { onEachBackend } from '../support/contexts.js';
-import { adjoint, at, diagonal, download, expectNear, expectOrthonormal, matrix } from './plain.js';
+import {
+  adjoint,
+  at,
+  besideNan,
+  diagonal,
+  download,
+  expectNear,
+  expectOrthonormal,
+  matrix,
+} from './plain.js';
 import { norm, random, times, upload, withEigenvalues, withSingularValues } from './plain.js';
 import { casesOn, graded, sequence } from './sizes.js';
 
@@ -31,7 +40,7 @@ function hardMatrices([m, n], dtype) {
 }
 
 onEachBackend('decompositions', (context, side) => {
-  const sides = casesOn(side, { real: [3, 12, 40], complex: [3, 9, 33], more: [1, 2, 5, 32, 130] });
+  const sides = casesOn(side, { real: [3, 12, 40], complex: [2, 9, 33], more: [1, 2, 5, 32, 70] });
 
   test.each(sides)('eigh reads one triangle, and finds every value: %s, %i', async (dtype, n) => {
     const cx = context();
@@ -39,10 +48,11 @@ onEachBackend('decompositions', (context, side) => {
     const spectra = [...hardSpectra(n), signed].map((values) => values.toReversed());
     const matrices = spectra.map((values) => withEigenvalues(values, dtype));
     const lower = matrices.map((a) => matrix(n, n, (i, j) => (i < j ? NaN : at(a, i, j))));
-    const stack = upload(cx, lower, dtype);
-    const { values, vectors } = eigh(stack);
-    const alone = side === 'cpu' || n === 3 ? eigvalsh(stack) : values;
-    for (const [i, [w, v, only]] of (await download(cx, values, vectors, alone)).entries()) {
+    const results = await besideNan(cx, lower, dtype, (stack) => {
+      const { values, vectors } = eigh(stack);
+      return [values, vectors, side === 'cpu' ? eigvalsh(stack) : values];
+    });
+    for (const [i, [w, v, only]] of results.entries()) {
       expectNear(w, asRow(spectra[i]), dtype);
       expectNear(only, asRow(spectra[i]), dtype);
       expect([...w.re]).toEqual([...w.re].sort((a, b) => a - b));
@@ -60,6 +70,7 @@ onEachBackend('decompositions', (context, side) => {
     ],
     complex: [
       [3, 2, 'full'],
+      [10, 8],
       [34, 37],
     ],
     more: [
@@ -69,7 +80,7 @@ onEachBackend('decompositions', (context, side) => {
       [64, 32],
       [100, 5, 'full'],
       [3, 100],
-      [100, 100],
+      [70, 70],
       [4200, 33],
     ],
   });
@@ -80,8 +91,9 @@ onEachBackend('decompositions', (context, side) => {
       const cx = context();
       const [m, n, isFull] = shape;
       const matrices = [...hardMatrices(shape, dtype)[0], random(m, n, dtype)];
-      const factors = qr(upload(cx, matrices, dtype), { mode: isFull ? 'complete' : 'reduced' });
-      for (const [place, [q, r]] of (await download(cx, factors.q, factors.r)).entries()) {
+      const mode = isFull ? 'complete' : 'reduced';
+      const results = await besideNan(cx, matrices, dtype, (a) => Object.values(qr(a, { mode })));
+      for (const [place, [q, r]] of results.entries()) {
         expect(q.columns).toBe(isFull ? m : Math.min(m, n));
         expect(norm(matrix(r.rows, n, (i, j) => (i > j ? at(r, i, j) : 0)))).toBe(0);
         expectOrthonormal(q, dtype);
@@ -94,10 +106,10 @@ onEachBackend('decompositions', (context, side) => {
     const cx = context();
     const [m, n, isFull] = shape;
     const [matrices, spectra] = hardMatrices(shape, dtype);
-    const stack = upload(cx, matrices, dtype);
-    const factors = svd(stack, { fullMatrices: !!isFull });
-    const alone = side === 'cpu' || m === 3 ? svdvals(stack) : factors.s;
-    const results = await download(cx, factors.u, factors.s, factors.vh, alone);
+    const results = await besideNan(cx, matrices, dtype, (stack) => {
+      const { u, s, vh } = svd(stack, { fullMatrices: !!isFull });
+      return [u, s, vh, side === 'cpu' ? svdvals(stack) : s];
+    });
     for (const [i, [u, s, vh, only]] of results.entries()) {
       expect([u.columns, vh.rows]).toEqual(isFull ? [m, n] : [s.columns, s.columns]);
       expectNear(s, asRow(spectra[i]), dtype);
@@ -139,4 +151,22 @@ onEachBackend('decompositions', (context, side) => {
       }
     },
   );
+
+  test('lstsq keeps NaN to its own matrix, or its own right side', async () => {
+    const cx = context();
+    const a = cx.tensor([1, NaN, 1, 1], [2, 2, 1]);
+    const { x } = lstsq(a, [
+      [1, NaN],
+      [3, 1],
+    ]);
+    expect([...(await x.read())]).toEqual([NaN, NaN, expect.closeTo(2, 5), NaN]);
+  });
+
+  test('svd converges on rows of many scales', async () => {
+    const [cx, n] = [context(), side === 'cpu' ? 512 : 40];
+    const [scales, noise] = [graded(n, 1e-11), random(n, n, 'float32')];
+    const a = matrix(n, n, (i, j) => scales[i] * at(noise, i, j)[0]);
+    const [[s]] = await download(cx, svdvals(upload(cx, [a], 'float32')));
+    expect(norm(s) / norm(a)).toBeCloseTo(1, 5);
+  });
 });

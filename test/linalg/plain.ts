@@ -110,3 +110,16 @@ export function expectNear(actual, expected, dtype, scale = norm(expected)) {
 
 export const expectOrthonormal = (q, dtype) =>
   expectNear(times(adjoint(q), q), identity(q.columns), dtype);
+
+export const changed = (a, change) =>
+  matrix(a.rows, a.columns, (i, j) => change(i, j) ?? at(a, i, j));
+export const withNan = (a) => changed(a, (i, j) => (i === a.rows - 1 && j === 0 ? NaN : undefined));
+export const allNan = ({ re }) => re.every(Number.isNaN);
+
+/** Runs a stack that starts with a spoilt copy of its first matrix, which alone must give NaN. */
+export async function besideNan(cx, matrices, dtype, run) {
+  const stack = upload(cx, [withNan(matrices[0]), ...matrices], dtype);
+  const [spoilt, ...others] = await download(cx, ...run(stack));
+  expect(spoilt.every(allNan)).toBe(true);
+  return others;
+}

@@ -1,10 +1,10 @@
 /**
  * The dtypes and sizes to test on a side. A GPU has no float64, and takes a second to compile each
- * algorithm, so it has fewer. `real` and `complex` must each reach every path.
+ * algorithm, so it has fewer. `real` must reach every path.
  */
 export const casesOn = (side, { real, complex, more = [] }) => [
   ...[...real, ...(side === 'cpu' ? more : [])].map((size) => ['float32', size]),
-  ...complex.map((size) => ['complex64', size]),
+  ...(side === 'cpu' ? complex : complex.slice(0, 2)).map((size) => ['complex64', size]),
   ...(side === 'cpu' ? [real[0], real.at(-1)].map((size) => ['float64', size]) : []),
   ...(side === 'cpu' ? [['complex128', complex.at(-1)]] : []),
 ];

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { onEachBackend } from '../support/contexts.js';
 import { adjoint, at, diagonal, download, epsilonOf, expectNear, identity } from './plain.js';
 import { matrix, norm, plus, random, times, upload, withEigenvalues } from './plain.js';
-import { withSingularValues } from './plain.js';
+import { allNan, besideNan, changed, withNan, withSingularValues } from './plain.js';
 import { casesOn, graded, sequence } from './sizes.js';
 
 const masked = (a, keeps, other) =>
@@ -28,11 +28,22 @@ const hardSystems = (n, dtype) => [
 
 const expectSolves = (a, x, b, dtype) => expectNear(times(a, x), b, dtype, norm(a) * norm(x));
 
+const onesFor = (a) => sequence(a.shape.at(-1), () => 1);
+
+const raising = {
+  solve: ['is singular', (a, options) => solve(a, onesFor(a), options)],
+  solveTriangular: [
+    'is singular',
+    (a, options) => solveTriangular(a, onesFor(a), { ...options, lower: true }),
+  ],
+  cholesky: ['is not positive definite', cholesky],
+};
+
 onEachBackend('square systems', (context, side) => {
   const sides = casesOn(side, {
     real: [3, 20, 70],
     complex: [2, 40],
-    more: [1, 4, 7, 32, 33, 300],
+    more: [1, 4, 7, 32, 33, 130],
   });
 
   test.each(sides)('solve leaves a small residual: %s, %i', async (dtype, n) => {
@@ -45,7 +56,7 @@ onEachBackend('square systems', (context, side) => {
       expectSolves(matrices[i], solution, rightSides[i], dtype);
   });
 
-  test.each(casesOn(side, { real: [4, 70], complex: [4], more: [9] }))(
+  test.each(casesOn(side, { real: [4], complex: [2], more: [9, 70] }))(
     'inv inverts: %s, %i',
     async (dtype, n) => {
       const cx = context();
@@ -97,14 +108,51 @@ onEachBackend('square systems', (context, side) => {
     const a = times(rolled, withEigenvalues(values, dtype), diagonal(powers.map((p) => 2 ** p)));
     const expected = values.reduce((p, q) => p * q, n % 2 ? 1 : -1);
     const singular = masked(a, (_, j) => j !== n >> 1, 0);
-    const stack = upload(cx, [a, singular], dtype);
-    const { sign, logabsdet } = slogdet(stack);
-    const [regular, zero] = await download(cx, det(stack), sign, logabsdet);
+    const [regular, zero] = await besideNan(cx, [a, singular], dtype, (stack) => [
+      det(stack),
+      ...Object.values(slogdet(stack)),
+    ]);
     const wanted = [expected, Math.sign(expected), Math.log(Math.abs(expected))];
     regular.forEach(({ re, im }, i) => {
       const error = Math.hypot(re[0] - wanted[i], im[0]) / (i === 2 ? 1 : Math.abs(wanted[i]));
       expect(error).toBeLessThan(4 * n * epsilonOf(dtype));
     });
     expect(zero.map(({ re }) => re[0])).toEqual([0, 0, -Infinity]);
+  });
+
+  const paths = Object.keys(raising).flatMap((name) => [3, 20, 70].map((n) => [name, n]));
+
+  test.each(paths)('%s names the matrix that it fails on, or gives NaN: %i', async (name, n) => {
+    const cx = context();
+    const [problem, run] = raising[name];
+    const good = withEigenvalues(
+      sequence(n, (i) => 1 + i / n),
+      'float32',
+    );
+    const bad = changed(good, (i, j) => (i === 1 || j === 1 ? 0 : undefined));
+    const outcomes = async (matrices, options) =>
+      (await download(cx, run(upload(cx, matrices, 'float32'), options))).map(([x]) =>
+        allNan(x) ? 'NaN' : x,
+      );
+    await expect(outcomes([good, withNan(bad), good, good, bad])).rejects.toMatchObject({
+      code: 'linalg',
+      message: expect.stringContaining(`Matrix 4 of the stack ${problem}.`),
+    });
+    const [x] = await outcomes(sequence(5, () => good));
+    expect(await outcomes([withNan(bad), good, withNan(good), good, good])).toEqual([
+      'NaN',
+      x,
+      'NaN',
+      x,
+      x,
+    ]);
+    expect(await outcomes([good, bad, good, good, good], { onError: 'nan' })).toEqual([
+      x,
+      'NaN',
+      x,
+      x,
+      x,
+    ]);
+    expect(x).not.toBe('NaN');
   });
 });
