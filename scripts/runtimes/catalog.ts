@@ -107,6 +107,8 @@ const numerics = [
   ...['distances', 'sparse', 'lazy', 'assign', 'views', 'programs'],
 ].map((name) => `operations/${name}`);
 
+const entries = ['linalg/recorded'];
+
 const gpuOnly = [
   ...['gpu/look-back', 'gpu/matmul-tiles', 'operations/padding'],
   ...['faults/implementations', 'faults/device', 'pixels/canvases.page'],
@@ -118,11 +120,11 @@ const threads = ['cpu, 1 thread', 'cpu, 2 threads', 'cpu, 5 threads'];
 /** For each back end, the test files, and the set-ups of test/support/contexts.ts. */
 export const suites = {
   gpu: {
-    files: [...testsIn('kernels'), ...numerics, ...gpuOnly],
+    files: [...testsIn('kernels'), ...numerics, ...entries, ...gpuOnly],
     setups: { backend: [rows[0]], planner: rows, setup: rows },
   },
   cpu: {
-    files: [...testsIn('kernels'), ...testsIn('cpu'), ...numerics],
+    files: [...testsIn('kernels'), ...testsIn('cpu'), ...numerics, ...entries],
     setups: { backend: [threads[1]], planner: [threads[1]], setup: threads },
   },
 };

@@ -6,7 +6,7 @@ import type { Node } from '../expr/node.js';
 import { op, where } from '../expr/ops/elementwise.js';
 import { gather } from '../expr/ops/gather.js';
 import { any } from '../expr/ops/reductions.js';
-import { coordinate, placeAxes, view } from '../expr/ops/views.js';
+import { flatten, insertAxis, moveAxis, narrow, view } from '../expr/ops/views.js';
 import { buildAnyLoop } from '../loops/complex.js';
 import { range, roundUp } from '../tensor/shape.js';
 import { jacobiSweep } from './algorithms/jacobi-eigh.js';
@@ -55,7 +55,7 @@ type Round = (matrix: Node) => [next: Node, rotations: Node, needed: Node];
 /** Plays rounds until a whole sweep of them has needed no rotation. */
 function converge(matrix: Node, others: Node, play: Round): Rotated {
   const batch = batchOf(matrix);
-  const sweep = sidesOf(matrix)[0] / HALF - 1;
+  const sweep = sidesOf(others)[0] / HALF - 1;
   const isOpen = (quiet: Node): Node => op('lt', quiet, sweep);
   const initial = new Map([
     ['quiet', constant(0, 'int32', batch)],
@@ -77,31 +77,48 @@ function converge(matrix: Node, others: Node, play: Round): Rotated {
   return { matrix: results[0], others: results[1], failed: isOpen(quiet) };
 }
 
+/**
+ * A product by columns gives a band for each pair. This is where each run of `HALF` entries of the
+ * next round's matrix lies among those.
+ */
+function nextRuns(n: number): Node {
+  const order = nextOrder(n);
+  const block = op('floorDiv', narrow(order, 0, 0, n / HALF, HALF), HALF);
+  const row = op('add', op('mul', op('shr', block, 1), n), insertAxis(order, 1));
+  return stored(flatten(op('add', op('mul', row, 2), op('and', block, 1))));
+}
+
 /** Makes a Hermitian matrix diagonal, in some order. Its largest entry is near 1. */
 export function diagonalize(hermitian: Node, others: Node): Rotated {
   const [batch, [n]] = [batchOf(hermitian), sidesOf(hermitian)];
   const [at, pairs] = [batch.length, n / BLOCK];
-  const grid = [...batch, pairs, BLOCK, pairs, BLOCK];
-  const blockAxes = [...range(at), at, at + 1, at, at + 2].map((axis) => ({
+  const shaped = (x: Node, ...sides: number[]): Node => reshaped(x, [...batch, ...sides]);
+  // Held so, the matrix is moved a run at a time.
+  const asRuns = (x: Node): Node => shaped(x, (n * n) / HALF, HALF);
+  const ownAxes = [...range(at), at, at + 1, at, at + 2].map((axis) => ({
     start: 0,
     step: 1,
     axis,
   }));
-  const isOwn = op('eq', coordinate(grid, at), coordinate(grid, at + 2));
-  return converge(hermitian, others, (a) => {
-    const own = onParts(reshaped(a, grid), (x) =>
-      view(x, [...batch, pairs, BLOCK, BLOCK], blockAxes),
+  const isOwn = op('eq', iota([pairs, 1, 1]), op('floorDiv', iota([n, 1]), BLOCK));
+  const { matrix, ...rest } = converge(asRuns(hermitian), others, (runs) => {
+    const own = onParts(shaped(runs, pairs, BLOCK, pairs, BLOCK), (part) =>
+      view(part, [...batch, pairs, BLOCK, BLOCK], ownAxes),
     );
     const [rotations, blocks, needed] = perMatrix(jacobiSweep(BLOCK), [own]);
-    const both = reshaped(rotated(rotations, adjoint(stored(rotated(rotations, a)))), grid);
-    // A product leaves rounding errors where the sweep has made zeros.
-    const exact = componentwise([blocks, both], (block, product) =>
-      where(isOwn, placeAxes(block, grid, [...range(at + 2), at + 3]), product),
+    const byRows = shaped(stored(rotated(rotations, shaped(runs, n, n))), n, pairs, BLOCK);
+    const bands = times(
+      onParts(byRows, (part) => moveAxis(part, at, at + 1)),
+      adjoint(rotations),
     );
-    const order = nextOrder(n);
-    const next = onParts(moved(stored(reshaped(exact, a.shape))), (x) => gather(x, order, at + 1));
+    // A product leaves rounding errors where the sweep has made zeros.
+    const exact = componentwise([shaped(blocks, 1, n, BLOCK), bands], (block, product) =>
+      where(isOwn, block, product),
+    );
+    const next = onParts(asRuns(stored(exact)), (part) => gather(part, nextRuns(n), at));
     return [next, rotations, needed];
   });
+  return { matrix: shaped(matrix, n, n), ...rest };
 }
 
 /** Makes the rows of a matrix orthogonal, in some order. Its largest entry is near 1. */

@@ -12,6 +12,7 @@ import { dtypeError } from '../expr/promotion.js';
 import { call, hasUnknownLength, optionsOf } from '../extension/call.js';
 import type { Options } from '../operations/operation.js';
 import type { AnyDType } from '../tensor/dtype.js';
+import type { NestedNumbers } from '../tensor/host-data.js';
 import { asFloats, checkBasis, checkMatrix, checkSquare, failureOf } from './arguments.js';
 import { filledLike, isVacant, systemOf } from './arguments.js';
 import { leastSquares } from './least-squares.js';
@@ -148,8 +149,8 @@ function reportedResiduals(a: Node, residuals: Node, rank: Node): Node {
  * the squared errors, and the rank and the singular values of `a`.
  * @example await lstsq(cx.tensor([[1], [1], [1], [1]]), [1, 2, 4, 5]).x.read(); // [3]
  */
-export function lstsq<D extends AnyDType, B extends Operand | Expr<AnyDType>>(
-  a: Expr<D> | Exclude<Operand, Expr>,
+export function lstsq<B extends Operand | Expr<AnyDType>, D extends AnyDType = 'float32'>(
+  a: Expr<D> | NestedNumbers,
   b: B,
   options?: LinalgOptions & {
     /** Singular values up to this fraction of the largest count as 0. By default, those that rounding could give. */

@@ -31,26 +31,29 @@ export const statusFrom = (failed: Node, hasNan: Node): Node =>
 
 export const placesOf = ({ stack }: Failure, batch: Shape): Node => broadcastTo(iota(stack), batch);
 
+const checked = ({ fault, stack }: Failure, status: Value, place: Value): Value =>
+  check(fault, status, status.ne(Status.failed), place, place.like(stack.length));
+
+const ifDone = (value: Value, status: Value): Value => select(status.eq(Status.done), value, NaN);
+
 /** One entry of a result. */
-export function guard(failure: Failure, value: Value, status: Value, place: Value): Value {
-  const { fault, raises, stack } = failure;
-  const rank = place.like(stack.length);
-  const checked = raises ? check(fault, status, status.ne(Status.failed), place, rank) : status;
-  return select(checked.eq(Status.done), value, NaN);
-}
+export const guard = (failure: Failure, value: Value, status: Value, place: Value): Value =>
+  ifDone(value, failure.raises ? checked(failure, status, place) : status);
 
 /** A result, whose first axes are those of `status`. */
 export function guarded(failure: Failure, result: Node, status: Node): Node {
-  const { fault, raises, stack } = failure;
-  const shape = result.shape.map((_, axis) => status.shape[axis] ?? 1);
-  const perEntry = [status, placesOf(failure, status.shape)].map((x) =>
-    placeAxes(x, shape, range(status.shape.length)),
-  );
-  const operation = {
-    name: `guard ${fault} ${raises} ${stack.length}`,
-    cost: 3,
-    checks: raises,
-    lower: (...[value, state, place]: Value[]) => guard(failure, value, state, place),
+  // A loop masks a check only if that is all that its operation is.
+  const checking = {
+    name: `check ${failure.fault} ${failure.stack.length}`,
+    cost: 2,
+    checks: true,
+    lower: (state: Value, place: Value) => checked(failure, state, place),
   };
-  return componentwise([result], (part) => applied(operation, part.dtype, [part, ...perEntry]));
+  const known = failure.raises
+    ? applied(checking, 'int32', [status, placesOf(failure, status.shape)])
+    : status;
+  const shape = result.shape.map((_, axis) => status.shape[axis] ?? 1);
+  const perEntry = placeAxes(known, shape, range(status.shape.length));
+  const choosing = { name: 'if done', cost: 2, lower: ifDone };
+  return componentwise([result], (part) => applied(choosing, part.dtype, [part, perEntry]));
 }

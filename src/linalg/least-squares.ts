@@ -9,7 +9,7 @@ import { formatOf } from '../ir/math/float.js';
 import { filledLike, isVacant } from './arguments.js';
 import type { Failure } from './failure.js';
 import { adjoint, batchOf, minus, scaled } from './matrices.js';
-import { sidesOf, times, transposed } from './matrices.js';
+import { sidesOf, stored, times, transposed } from './matrices.js';
 import { rowLengths, svd } from './spectral.js';
 
 const EPSILON = { single: 2 ** -formatOf('f32').mantissa, double: Number.EPSILON };
@@ -25,21 +25,28 @@ export interface LeastSquares {
 }
 
 /**
- * NumPy's default cutoff is for float64, whatever it is given. Scaled to float32 it would drop the
- * intercept of a long fit. So there a value is dropped only if the columns that its vector draws on
- * could give as much by being rounded.
+ * Whether float32 can tell each singular value from 0. It cannot if rounding the columns that its
+ * vector draws on could give as much, or if its vectors miss `a v = s u` by half as much.
  */
-function significant(a: Node, s: Node, vh: Node, longest: number, rcond?: number): Node {
+function isResolved(a: Node, [s, u, vh]: readonly Node[]): Node {
   const axis = batchOf(a).length;
-  const cutoff = op('mul', narrow(s, axis, 0, 1), rcond ?? EPSILON.double * longest);
-  const isAbove = op('gt', s, cutoff);
-  if (rcond !== undefined || a.dtype === 'float64') return isAbove;
   const drawnOn = rowLengths(scaled(vh, insertAxis(rowLengths(transposed(a)), axis)));
-  return op(
-    'and',
-    isAbove,
-    op('gt', s, op('mul', drawnOn, noiseAmong(s.shape[axis]) * EPSILON.single)),
+  const rounding = op('mul', drawnOn, noiseAmong(s.shape[axis]) * EPSILON.single);
+  const miss = minus(times(a, adjoint(vh)), scaled(u, insertAxis(s, axis)));
+  return op('gt', s, op('maximum', rounding, op('mul', rowLengths(transposed(miss)), 2)));
+}
+
+/** NumPy's default cutoff is float64's. Scaled to float32 it would drop the intercept of a long fit. */
+function significant(a: Node, factors: readonly Node[], rcond?: number): Node {
+  const [s] = factors;
+  const largest = narrow(s, batchOf(a).length, 0, 1);
+  const isAbove = op(
+    'gt',
+    s,
+    op('mul', largest, rcond ?? EPSILON.double * Math.max(...sidesOf(a))),
   );
+  if (rcond !== undefined || a.dtype === 'float64') return isAbove;
+  return op('and', isAbove, isResolved(a, factors));
 }
 
 function squaredLengths(errors: Node): Node {
@@ -60,7 +67,7 @@ export function leastSquares(a: Node, b: Node, failure: Failure, rcond?: number)
     return { x, residuals: squaredLengths(b), rank: constant(0, 'int32', batch), s };
   }
   const [s, u, vh] = svd(a, 'reduced', failure);
-  const isKept = significant(a, s, vh, Math.max(m, n), rcond);
+  const isKept = stored(significant(a, [s, u, vh], rcond));
   const weights = insertAxis(where(isKept, op('div', 1, s), 0), axis + 1);
   const x = times(adjoint(vh), scaled(times(adjoint(u), b), weights));
   const residuals = squaredLengths(minus(b, times(a, x)));

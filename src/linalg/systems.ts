@@ -7,6 +7,7 @@ import type { Node } from '../expr/node.js';
 import { dtypeError } from '../expr/promotion.js';
 import { call, optionsOf } from '../extension/call.js';
 import type { AnyDType } from '../tensor/dtype.js';
+import type { NestedNumbers } from '../tensor/host-data.js';
 import { asFloats, checkSquare, failureOf, filledLike, isVacant } from './arguments.js';
 import { sharedSystemOf, systemOf } from './arguments.js';
 import { cholesky as factorCholesky } from './cholesky.js';
@@ -33,8 +34,8 @@ function solved(name: string, a: Node, b: Node, solver: (a: Node, b: Node) => No
  * a stack of matrices whose columns are right sides. The stacks broadcast.
  * @example await solve(cx.tensor([[2, 0], [0, 4]]), [2, 2]).read(); // [1, 0.5]
  */
-export function solve<D extends AnyDType, B extends Operand | Expr<AnyDType>>(
-  a: Expr<D> | Exclude<Operand, Expr>,
+export function solve<B extends Operand | Expr<AnyDType>, D extends AnyDType = 'float32'>(
+  a: Expr<D> | NestedNumbers,
   b: B,
   options?: LinalgOptions,
 ): Expr<FloatWith<D, B>> {
@@ -50,8 +51,8 @@ export function solve<D extends AnyDType, B extends Operand | Expr<AnyDType>>(
  * Solves `a @ x = b` where `a` is triangular, as SciPy does. The other triangle is not read.
  * @example await solveTriangular(cx.tensor([[1, 2], [0, 4]]), [5, 8]).read(); // [1, 2]
  */
-export function solveTriangular<D extends AnyDType, B extends Operand | Expr<AnyDType>>(
-  a: Expr<D> | Exclude<Operand, Expr>,
+export function solveTriangular<B extends Operand | Expr<AnyDType>, D extends AnyDType = 'float32'>(
+  a: Expr<D> | NestedNumbers,
   b: B,
   options?: LinalgOptions & {
     /** Read the lower triangle. By default the upper. */

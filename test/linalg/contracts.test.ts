@@ -47,6 +47,16 @@ onEachBackend('linear algebra', (context) => {
     expect(x.explain().kernels).toHaveLength(1);
   });
 
+  test('nor can a finished element of a loop that is replayed', async () => {
+    const cx = context();
+    const { x } = cx.loop(
+      { a: cx.eye(9).mul(cx.tensor([2, 1], [2, 1, 1])), x: cx.ones([2, 9, 1]) },
+      ({ a, x }) => ({ a: a.sub(cx.eye(9)), x: solve(a, x) }),
+      { times: cx.tensor(Int32Array.of(2, 1), [2, 1, 1]) },
+    );
+    expect([...(await x.slice([], 0, 0).read())]).toEqual([0.5, 1]);
+  });
+
   test('a loop may hold an iteration of its own, or a larger factorization', async () => {
     const cx = context();
     const a = cx.tensor([2, 1, 1, 2, 5, 0, 0, 1], [2, 2, 2]);

@@ -152,6 +152,21 @@ onEachBackend('decompositions', (context, side) => {
     },
   );
 
+  // The roundings of equal terms do not cancel, so these are the hardest to tell from full rank.
+  test.each(
+    side === 'cpu'
+      ? [
+          [9, 20],
+          [1000, 30],
+          [3000, 40],
+        ]
+      : [[9, 20]],
+  )('equal columns have rank 1: %i x %i', async (m, n) => {
+    const cx = context();
+    const { x, rank } = lstsq(cx.full([m, n], 0.1), cx.ones([m]));
+    expect([await rank.item(), await x.max().item()]).toEqual([1, expect.closeTo(10 / n, 3)]);
+  });
+
   test('lstsq keeps NaN to its own matrix, or its own right side', async () => {
     const cx = context();
     const a = cx.tensor([1, NaN, 1, 1], [2, 2, 1]);
