@@ -70,11 +70,13 @@ export async function prepare(job, inputs, backend) {
     name,
     np.array(data, { shape }),
   ]);
-  const compiled = jit(jobs[job]);
+  // Its jit refuses a triangular solve.
+  const isEager = job.startsWith('solve');
+  const compiled = isEager ? jobs[job] : jit(jobs[job]);
   const threads = globalThis.Worker ? globalThis.navigator.hardwareConcurrency : 1;
   let results = [];
   return {
-    setup: backend === 'gpu' ? 'WebGPU, jit' : `wasm, jit, threads: ${threads}`,
+    setup: (backend === 'gpu' ? 'WebGPU' : `wasm, threads: ${threads}`) + (isEager ? '' : ', jit'),
     async run() {
       for (const result of results) result.dispose();
       const lent = Object.fromEntries(arrays.map(([name, array]) => [name, array.ref]));

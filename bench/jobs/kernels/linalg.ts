@@ -4,7 +4,7 @@ import { mismatch } from '../support/compare.js';
 import { lazily } from '../support/lazily.js';
 import { choleskyLoop, eighLoop, solveLoop } from '../support/linalg-loops.js';
 import { uniform } from '../support/random.js';
-import { assigning, filling, updating } from '../support/runners.js';
+import { assigning, computing, filling, updating } from '../support/runners.js';
 
 const linalg = lazily(() => import('lanework/linalg'));
 
@@ -64,7 +64,7 @@ function solving([count, n]: number[]): Problem {
       });
     },
     lanework: (cx) =>
-      assigning(cx, linalg.get().solve(cx.tensor(a, inputs.A.shape), cx.tensor(b, inputs.b.shape))),
+      computing(cx, linalg.get().solve(cx.tensor(a, inputs.A.shape), cx.tensor(b, inputs.b.shape))),
     check([x]) {
       // Some of so many random matrices are ill-conditioned, so the error is next to the solution.
       const sizes = new Float64Array(count);
@@ -132,22 +132,11 @@ function diagonalizing([count, n]: number[]): Problem {
 
 const race = { peers: ['jax-js', 'numpy-ts', 'ml-matrix'], overFastest: { cpu: 1 } };
 const large = { load: linalg.load, measurements: { race, native: { timesNumpy: 3 } } };
-const tiny = (bytes: number) => ({
+const stacked = { race: { peers: race.peers }, native: { timesNumpy: 0.2 } };
+const tiny = {
   load: linalg.load,
   sizes: { full: [100_000, 3], gpu: [10_000, 3], test: [1003, 3] },
-  work: ([count]: number[]) => ({ bytes: bytes * count }),
-  measurements: {
-    race: { peers: race.peers },
-    native: { timesNumpy: 0.2 },
-    counts: {
-      size: [4096, 3],
-      footprint: 1.05,
-      sectors: 10,
-      dispatches: 1,
-      withoutPeers: true as const,
-    },
-  },
-});
+};
 
 export const factorizations = [
   defineJob({
@@ -162,6 +151,16 @@ export const factorizations = [
     create: factoring,
     ...large,
   }),
-  defineJob<number[]>({ name: 'solve-3x3', create: solving, ...tiny(4 * (9 + 3 + 3)) }),
-  defineJob<number[]>({ name: 'eigh-3x3', create: diagonalizing, ...tiny(4 * (9 + 3 + 9)) }),
+  defineJob<number[]>({
+    name: 'solve-3x3',
+    create: solving,
+    work: ([count, n]) => ({ bytes: 4 * count * n * (n + 2) }),
+    measurements: {
+      ...stacked,
+      // Each entry of a matrix is a strided access, which is left to the cache.
+      counts: { size: [4096, 3], footprint: 1.05, sectors: 6.5, dispatches: 1, withoutPeers: true },
+    },
+    ...tiny,
+  }),
+  defineJob<number[]>({ name: 'eigh-3x3', create: diagonalizing, measurements: stacked, ...tiny }),
 ];
