@@ -9,7 +9,11 @@ const { medianFilter, resizeImage, sobel, uniformFilter } = signal;
 
 const sizeOf = (shape) => shape.reduce((a, b) => a * b, 1);
 const wholeNumbers = (length, seed, most) => uniform(length, seed).map((x) => Math.floor(x * most));
-const total = (terms) => terms.reduce((a, b) => a + b, 0);
+function total(terms) {
+  let sum = 0;
+  for (let i = 0; i < terms.length; i++) sum += terms[i];
+  return sum;
+}
 const mod = (a, b) => ((a % b) + b) % b;
 
 const folds = {
@@ -24,10 +28,13 @@ const folds = {
 function slide(values, shape, axis, size, mode, combine) {
   const [length, step] = [shape[axis], sizeOf(shape.slice(axis + 1))];
   const window = new Float64Array(size);
+  const places = Array.from({ length: length + size }, (_, i) =>
+    folds[mode](i - (size >> 1), length),
+  );
   return Float64Array.from(values, (_, at) => {
     const i = Math.floor(at / step) % length;
     for (let k = 0; k < size; k++)
-      window[k] = values[at + (folds[mode](i + k - (size >> 1), length) - i) * step] ?? 7;
+      window[k] = places[i + k] >= 0 ? values[at + (places[i + k] - i) * step] : 7;
     return combine(window);
   });
 }

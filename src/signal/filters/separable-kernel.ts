@@ -19,7 +19,10 @@ export interface Pass {
   readonly start: number;
   readonly table: Node;
   readonly divisor: number;
+  /** Its sum needs two words. */
   readonly isWide: boolean;
+  /** Its weights are many and all 1. It then needs a kernel of its own, which holds its tile twice. */
+  readonly isLongBox: boolean;
 }
 
 /** An array as planes of rows, and what is done to each plane. */
@@ -70,12 +73,14 @@ class TileWriter {
   write(isStaged: boolean): void {
     const { kernel, planes, dtype } = this;
     const { plane, corner } = this.tile;
-    const { down, across, channels } = planes;
+    const { down, across } = planes;
     const tables = kernel.inputs.slice(2).map((table) => (isStaged ? this.copied(table) : table));
-    let read: Reader = isStaged ? this.staged() : (row, col) => this.load(row, col, true);
-    if (down) read = this.filtered(read, down, tables[0]);
-    if (down && across) read = this.stored(read);
-    if (across) read = this.filtered(read, across, tables.at(-1)!, channels);
+    const source: Reader = isStaged ? this.staged() : (row, col) => this.load(row, col, true);
+    const first = down ? this.filtered(source, down, 0, tables[0]) : source;
+    // It is the first pass's result that a constant pads for the second.
+    const padded: Reader = (row, col) => this.orFill(first(row, col), across, 1, col);
+    const between = down && across ? this.stored([0, this.halo[1]], padded) : first;
+    const read = across ? this.filtered(between, across, 1, tables.at(-1)!) : first;
     kernel.each(this.extent(0), this.extent(1), (row, col) => {
       const at = [plane, corner[0].add(row), corner[1].add(col)];
       kernel.outputs[0]!.set(at, read(row, col).convert(scalarType(dtype)));
@@ -133,27 +138,45 @@ class TileWriter {
     return tile.at;
   }
 
-  /** The first pass's result. It is that which a constant pads for the second. */
-  private stored(read: Reader): Reader {
-    const [rows, cols] = [this.extent(0), this.extent(1, this.halo[1])];
+  private stored(halo: readonly number[], read: Reader): Reader {
+    const [rows, cols] = halo.map((length, axis) => this.extent(axis, length));
     const tile = this.kernel.local(heldAs(this.dtype), [rows[1], cols[1]]);
-    this.kernel.each(rows, cols, (row, col) =>
-      tile.set([row, col], this.orFill(read(row, col), this.planes.across, 1, col)),
-    );
+    this.kernel.each(rows, cols, (row, col) => tile.set([row, col], read(row, col)));
     return tile.at;
   }
 
-  /** With `spacing` it is across the rows, and else down them. */
-  private filtered(read: Reader, pass: Pass, weights: Readable, spacing?: number): Reader {
+  private filtered(read: Reader, pass: Pass, axis: number, weights: Readable): Reader {
     const { kernel, dtype } = this;
+    const [count] = weights.shape;
     const sum = sumFor(kernel, dtype, pass.divisor, pass.isWide);
-    const step = spacing && kernel.size(spacing);
+    const spacing = axis === 0 ? 1 : this.planes.channels;
+    const step = kernel.size(spacing);
+    const ahead = (from: Reader, row: Value, col: Value, by: Value): Value =>
+      axis === 0 ? from(row.add(by), col) : from(row, col.add(by.mul(step)));
+    const total = (state: readonly Value[]): Value => this.held(castValue(sum.total(state), dtype));
+    if (!pass.isLongBox) {
+      return (row, col) =>
+        total(
+          foldUnrolled(kernel, count, sum.zero, (sofar, tap) =>
+            sum.add(sofar, ahead(read, row, col, tap), weights.at(tap)),
+          ),
+        );
+    }
+
+    // The sums of short runs are shared by many boxes, so each takes about twice the root of its length.
+    const added = (terms: number, start: Value, term: (i: Value) => Value): Value =>
+      foldUnrolled(kernel, terms, [start], ([sofar], i) => [sofar.add(term(i))])[0];
+    const run = Math.round(Math.sqrt(count));
+    const halo = [0, 0].with(axis, (count - run) * spacing);
+    const runs = this.stored(halo, (row, col) =>
+      added(run, sum.zero[0], (i) => ahead(read, row, col, i)),
+    );
+    const [length, covered] = [run, count - (count % run)].map((number) => kernel.size(number));
     return (row, col) => {
-      const state = foldUnrolled(kernel, weights.shape[0], sum.zero, (sofar, tap) => {
-        const element = step ? read(row, col.add(tap.mul(step))) : read(row.add(tap), col);
-        return sum.add(sofar, element, weights.at(tap));
-      });
-      return this.held(castValue(sum.total(state), dtype));
+      const rest = added(count % run, sum.zero[0], (i) => ahead(read, row, col, i.add(covered)));
+      return total([
+        added(Math.floor(count / run), rest, (i) => ahead(runs, row, col, i.mul(length))),
+      ]);
     };
   }
 }

@@ -25,6 +25,8 @@ export interface Filter extends Weights {
 const MOST_FUSED_READS = 3;
 /** With fewer columns than this, lanes are better laid along the filtered axis. */
 const FEW_COLUMNS = 32;
+/** From this length, a box is cheaper to sum from shared runs. */
+const LONG_BOX = 24;
 
 export function checkWindow(operation: string, size: number, most: number): void {
   if (size <= most) return;
@@ -56,7 +58,9 @@ function passFor(operation: string, { shape, dtype }: Node, given: Filter): Pass
   const { weights: values, ...rest } = filter;
   checkWindow(operation, values.length, MOST_TERMS);
   const table = constantArray({ values, shape: [values.length], dtype: 'float64' }, heldAs(dtype));
-  return { ...rest, table, isWide: isWide(filter, dtype) };
+  const wide = isWide(filter, dtype);
+  const isLongBox = !wide && values.length >= LONG_BOX && values.every((weight) => weight === 1);
+  return { ...rest, table, isWide: wide, isLongBox };
 }
 
 /** The ways to see `x` for one pass: down its axis, and across it. */
@@ -75,6 +79,7 @@ function tileFor({ dtype }: Node, planes: Planes, { side }: Traits): Tile {
   return stagedTile(side, [rows, cols], {
     halo: haloOf(planes),
     copies: passes.length,
+    layers: passes[0].isLongBox ? 2 : 1,
     weights: passes.reduce((count, { table }) => count + table.shape[0], 0),
     dtype,
   });
@@ -86,13 +91,14 @@ function onePass(x: Node, pass: Pass, cval: Node, traits: Traits): Node {
   const best = Number(tiles[1].reads < tiles[0].reads);
   if (tiles[best].reads < pass.table.shape[0] * FEW_COLUMNS)
     return filterPlanes(x, layouts[best], cval, tiles[best].size, true);
+  if (pass.isLongBox) return onePass(x, { ...pass, isLongBox: false }, cval, traits);
   const planes = layouts[Number(layouts[1].channels < FEW_COLUMNS)];
   const size = unstagedSize(traits.side, [planes.shape[1], planes.shape[2]]);
   return filterPlanes(inMemory(x), planes, cval, size, false);
 }
 
 function twoPasses(x: Node, [down, across]: Pass[], cval: Node, traits: Traits): Node | undefined {
-  if (across?.axis !== down.axis + 1) return undefined;
+  if (across?.axis !== down.axis + 1 || down.isLongBox || across.isLongBox) return undefined;
   const channels = sizeOf(x.shape.slice(across.axis + 1));
   const planes = { shape: layoutsFor(x, down)[0].shape, down, across, channels };
   const { size, reads } = tileFor(x, planes, traits);

@@ -36,13 +36,15 @@ interface Contents {
   readonly halo: Size;
   /** Of the tile: 2 if it holds the result of a first pass too. */
   readonly copies: number;
+  /** Of all that, halo included. */
+  readonly layers: number;
   readonly weights: number;
   readonly dtype: DType;
 }
 
 /** The tile that reads least, with its halo. */
 export function stagedTile(side: Traits['side'], [rows, cols]: Size, contents: Contents): Tile {
-  const { halo, copies, weights, dtype } = contents;
+  const { halo, copies, layers, weights, dtype } = contents;
   const { budgets, rowBytes } = POLICY[side];
   const [elementBytes, rowCost] = [
     bytesPerElement(widened(dtype)),
@@ -53,7 +55,9 @@ export function stagedTile(side: Traits['side'], [rows, cols]: Size, contents: C
     if (best.reads <= FEW_READS) break;
     for (const width of WIDTHS.map((most) => Math.min(most, cols))) {
       const span = width + halo[1];
-      const fits = Math.floor(((budget / elementBytes - weights) / span - halo[0]) / copies);
+      const fits = Math.floor(
+        ((budget / elementBytes - weights) / layers / span - halo[0]) / copies,
+      );
       if (fits < 1) break;
       const height = ceilDiv(rows, ceilDiv(rows, fits));
       const reads = ((height + halo[0]) * (span + rowCost) * ceilDiv(cols, width)) / height / cols;
