@@ -109,11 +109,11 @@ function run<T>(name: string, operands: unknown[], options: unknown, second: (b:
  * Integers are exact, and narrow ones give int32.
  * @example await convolve(cx.tensor([1, 2, 3]), [1, 10]).read(); // [1, 12, 23, 30]
  */
-export function convolve<D extends AnyDType, const O extends AnyOperand>(
-  a: Expr<D>,
+export function convolve<A extends Expr<AnyDType>, const O extends AnyOperand>(
+  a: A,
   b: O,
   options?: ConvolveOptions,
-): Expr<Promoted<D, O>> {
+): Expr<Promoted<A['dtype'], O>> {
   return run('convolve', [a, b], options, (weights) => weights);
 }
 
@@ -122,10 +122,10 @@ export function convolve<D extends AnyDType, const O extends AnyOperand>(
  * `b` reversed and conjugated.
  * @example await correlate(cx.tensor([1, 2, 3]), [1, 10], { mode: 'valid' }).read(); // [21, 32]
  */
-export function correlate<D extends AnyDType, const O extends AnyOperand>(
-  a: Expr<D>,
+export function correlate<A extends Expr<AnyDType>, const O extends AnyOperand>(
+  a: A,
   b: O,
   options?: ConvolveOptions,
-): Expr<Promoted<D, O>> {
+): Expr<Promoted<A['dtype'], O>> {
   return run('correlate', [a, b], options, reversedConjugate);
 }

@@ -2,7 +2,7 @@
 import type { Node } from '../../expr/node.js';
 import { op } from '../../expr/ops/elementwise.js';
 import { flip, narrow, reshape } from '../../expr/ops/views.js';
-import { phased } from '../../extension/phased.js';
+import { phased, type Result } from '../../extension/phased.js';
 import { literal, scalarType, select, type Value } from '../../ir/value.js';
 import type { PhaseWriter } from '../../plan/phased/writer.js';
 import type { DType } from '../../tensor/dtype.js';
@@ -24,13 +24,8 @@ const MOST_WEIGHTS = 2 ** 13;
 const FEW_WEIGHTS = 25;
 
 /** `out[i]` is the sum over k of `x[i + starts + k] * weights[k]`, wherever that is inside `x`. */
-function correlated(
-  x: Node,
-  weights: Node,
-  starts: readonly number[],
-  shape: Shape,
-  dtype: DType,
-): Node {
+function correlated(x: Node, weights: Node, starts: readonly number[], result: Result): Node {
+  const { shape, dtype } = result;
   const isPlain = (axis: number): boolean =>
     weights.shape[axis] === 1 && starts[axis] === 0 && shape[axis] === x.shape[axis];
   const last = Math.max(
@@ -80,7 +75,7 @@ function correlated(
     });
   }
 
-  const [result] = phased({
+  const [sums] = phased({
     name: 'convolve',
     settings: [starts, shape, weights.shape],
     inputs: [
@@ -91,27 +86,15 @@ function correlated(
     foldWork: 2 * sizeOf(weights.shape) * Math.min(sizeOf(whole), UNSTAGED.cpu),
     write,
   });
-  return reshape(result, shape);
+  return reshape(sums, shape);
 }
 
-function inParts(
-  x: Node,
-  weights: Node,
-  starts: readonly number[],
-  shape: Shape,
-  dtype: DType,
-): Node {
-  if (sizeOf(weights.shape) <= MOST_WEIGHTS) return correlated(x, weights, starts, shape, dtype);
+function inParts(x: Node, weights: Node, starts: readonly number[], result: Result): Node {
+  if (sizeOf(weights.shape) <= MOST_WEIGHTS) return correlated(x, weights, starts, result);
   const length = Math.max(...weights.shape);
   const [axis, half] = [weights.shape.indexOf(length), length >> 1];
   const part = (from: number, count: number): Node =>
-    inParts(
-      x,
-      narrow(weights, axis, from, count),
-      starts.with(axis, starts[axis] + from),
-      shape,
-      dtype,
-    );
+    inParts(x, narrow(weights, axis, from, count), starts.with(axis, starts[axis] + from), result);
   return op('add', part(0, half), part(half, length - half));
 }
 
@@ -119,5 +102,5 @@ function inParts(
 export function convolveDirectly(a: Node, b: Node, { from, shape }: Part, dtype: DType): Node {
   const [x, weights] = (sizeOf(a.shape) < sizeOf(b.shape) ? [b, a] : [a, b]).map(inMemory);
   const starts = from.map((first, axis) => first - (weights.shape[axis] - 1));
-  return inParts(x, flip(weights, undefined), starts, shape, dtype);
+  return inParts(x, flip(weights, undefined), starts, { shape, dtype });
 }

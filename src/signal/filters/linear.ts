@@ -81,8 +81,8 @@ function gaussian(x: Node, sigma: unknown, options: Options): Node {
  * An axis whose `sigma` is 0 is left alone. Integers stay integers, unless `output` is a float.
  * @example const soft = gaussianFilter(rgba, [2, 2, 0], { mode: 'nearest' });
  */
-export function gaussianFilter<D extends AnyDType, O extends AnyDType = D>(
-  x: Expr<D>,
+export function gaussianFilter<X extends Expr<AnyDType>, O extends AnyDType = X['dtype']>(
+  x: X,
   sigma: PerAxis<number>,
   options?: GaussianOptions & OutputOption<O>,
 ): Expr<NoInfer<O>> {
@@ -96,8 +96,8 @@ export function gaussianFilter<D extends AnyDType, O extends AnyDType = D>(
  * An axis whose `size` is 1 is left alone. Integers stay integers, unless `output` is a float.
  * @example await uniformFilter(cx.tensor([3, 6, 0, 3]), 3).read(); // [4, 3, 3, 2]
  */
-export function uniformFilter<D extends AnyDType, O extends AnyDType = D>(
-  x: Expr<D>,
+export function uniformFilter<X extends Expr<AnyDType>, O extends AnyDType = X['dtype']>(
+  x: X,
   size: PerAxis<number>,
   options?: WindowOptions & OutputOption<O>,
 ): Expr<NoInfer<O>> {
@@ -124,8 +124,8 @@ const SMOOTHING: Taps = { weights: [1, 2, 1], divisor: 1, start: -1 };
  * Integers stay integers and wrap, so give `output: 'float32'` for an image of bytes.
  * @example const slope = sobel(rgba, { axis: 1, axes: [0, 1], output: 'float32' });
  */
-export function sobel<D extends AnyDType, O extends AnyDType = D>(
-  x: Expr<D>,
+export function sobel<X extends Expr<AnyDType>, O extends AnyDType = X['dtype']>(
+  x: X,
   options?: SobelOptions & OutputOption<O>,
 ): Expr<NoInfer<O>> {
   const given = optionsOf('sobel', options, ['axis', ...FILTER_OPTIONS]);

@@ -178,8 +178,8 @@ function sampled(x: Node, coordinates: Node, options: Options, given: number): N
  * `scipy.ndimage.map_coordinates` gives them. `coordinates[i]` holds the positions along axis i.
  * @example await mapCoordinates(cx.tensor([0, 10, 30]), [[0.5, 1.5]], { order: 1 }).read(); // [5, 20]
  */
-export function mapCoordinates<D extends AnyDType, O extends AnyDType = D>(
-  x: Expr<D>,
+export function mapCoordinates<X extends Expr<AnyDType>, O extends AnyDType = X['dtype']>(
+  x: X,
   coordinates: Operand | readonly Operand[],
   options?: MapCoordinatesOptions & OutputOption<O>,
 ): Expr<NoInfer<O>> {

@@ -73,8 +73,8 @@ function median(x: Node, size: unknown, options: Options): Node {
  * number it is the upper of the middle two. An axis whose `size` is 1 is left alone.
  * @example await medianFilter(cx.tensor([1, 9, 2, 3]), 3).read(); // [1, 2, 3, 3]
  */
-export function medianFilter<D extends DType, O extends DType = D>(
-  x: Expr<D>,
+export function medianFilter<X extends Expr<DType>, O extends DType = X['dtype']>(
+  x: X,
   size: PerAxis<number> | null,
   options?: MedianOptions & OutputOption<O>,
 ): Expr<NoInfer<O>> {

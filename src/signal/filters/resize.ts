@@ -75,8 +75,8 @@ function resized(x: Node, sizes: Shape, order: number): Node {
  * The outer edges of the pixels line up, as in `scipy.ndimage.zoom` with `grid_mode` and the mode `'nearest'`.
  * @example await resizeImage(cx.tensor([0, 4]), [4]).read(); // [0, 1, 3, 4]
  */
-export function resizeImage<D extends AnyDType, O extends AnyDType = D>(
-  x: Expr<D>,
+export function resizeImage<X extends Expr<AnyDType>, O extends AnyDType = X['dtype']>(
+  x: X,
   shape: readonly number[],
   options?: ResizeOptions & OutputOption<O>,
 ): Expr<NoInfer<O>> {
