@@ -105,7 +105,9 @@ function determinantOf(name: string, operand: Node, asLog: boolean): Node[] {
  * The determinant of each square matrix of a stack.
  * @example await det(cx.tensor([[1, 2], [4, 4]])).item(); // -4
  */
-export function det<D extends AnyDType>(a: Expr<D>): Expr<Float<D>> {
+export function det<D extends AnyDType>(a: Expr<D>): Expr<Float<D>>;
+export function det(a: Expr<AnyDType>, stray?: unknown): unknown {
+  optionsOf('det', stray, []);
   return call('det', [a], (operand) => determinantOf('det', operand, false)[0]);
 }
 
@@ -116,7 +118,9 @@ export function det<D extends AnyDType>(a: Expr<D>): Expr<Float<D>> {
  */
 export function slogdet<D extends AnyDType>(
   a: Expr<D>,
-): { readonly sign: Expr<Float<D>>; readonly logabsdet: Expr<RealOf<Float<D>>> } {
+): { readonly sign: Expr<Float<D>>; readonly logabsdet: Expr<RealOf<Float<D>>> };
+export function slogdet(a: Expr<AnyDType>, stray?: unknown): unknown {
+  optionsOf('slogdet', stray, []);
   return call('slogdet', [a], (operand) =>
     tuple(determinantOf('slogdet', operand, true), ['sign', 'logabsdet']),
   );

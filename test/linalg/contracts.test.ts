@@ -118,6 +118,8 @@ onEachBackend('linear algebra', (context) => {
       [() => qr(cx.eye(2), { mode: 'raw' }), 'dtype', "'reduced', 'complete'"],
       [() => solveTriangular(cx.eye(2), [1, 1], { trans: true }), 'dtype', 'trans'],
       [() => svd(cx.eye(2), { full: true }), 'shape', 'fullMatrices'],
+      [() => cx.formula('det(a, axis=0)', { det, a: cx.eye(2) }), 'shape', 'axis'],
+      [() => linalg.slogdet(cx.eye(2), { onError: 'nan' }), 'shape', 'onError'],
       [() => svd(huge(100_000, 32)), 'limit', 'Pass fullMatrices false'],
       [() => cholesky(huge(9000, 9000)), 'limit', '8192'],
     ];

@@ -221,6 +221,8 @@ onCpu('bad input', (get) => {
     [(x) => slidingWindows(x, [1, 1], { axis: 0 }), '2 sizes do not match 1 axes.'],
     [(x) => get().assign([[slidingWindows(x, 1), 0]]), 'must be a tensor or a view of one'],
     [() => signal.fftfreq(4, 0), 'must not be 0'],
+    [() => signal.hanning(8, false), 'hanning: it takes only a length. For a periodic window'],
+    [() => get().formula('blackman(8, sym=False)', { ...signal }), 'it takes only a length'],
     [() => signal.hanning(2.5), 'hanning: the length must be a whole number'],
   ])('is refused by name: %#', (action, message) => {
     expect(() => action(get().zeros([2, 1]))).toThrow(message);
