@@ -9,7 +9,7 @@ export interface FileBinding {
   part?: string;
 }
 
-/** A string is a number that is written as a float, such as 2.0, or as complex. A formula reads it. */
+/** A string is a complex number, or a whole one written as a float, such as 2.0. A formula reads it. */
 export type Binding = number | string | boolean | FileBinding;
 
 const words = new Map<string, number | boolean>([
@@ -40,7 +40,8 @@ function splitPart(value: string): FileBinding {
 
 function parseValue(name: string, value: string): Binding {
   if (REAL.test(value)) {
-    return /[.e]/i.test(value) ? value : Number(value);
+    const number = Number(value);
+    return /[.e]/i.test(value) && Number.isInteger(number) ? value : number;
   }
   if (COMPLEX.test(value) && !existsSync(value)) return value;
   const word = words.get(value.toLowerCase());

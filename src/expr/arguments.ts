@@ -5,7 +5,7 @@ import { flattenNested } from '../tensor/host-data.js';
 import { shapeError } from '../tensor/shape.js';
 import { complex, zerosFor } from './complex/parts.js';
 import { constant, constantArray, weakNumbers } from './leaves.js';
-import { isComplex, leavesOf } from './lift.js';
+import { isComplex, leavesOf, lift } from './lift.js';
 import { isNode, type Node } from './node.js';
 import { numberIn } from './ops/elementwise.js';
 import { castMeant } from './ops/shadow.js';
@@ -13,21 +13,43 @@ import { stack } from './ops/views.js';
 import { floatDType } from './promotion.js';
 import { suggest } from './suggest.js';
 
-export const holdsNode = (value: unknown): boolean =>
-  isNode(value) || (Array.isArray(value) && value.some(holdsNode));
+/** Whether `test` holds for an argument, or for an item of its lists at any depth. */
+export const someItem = (value: unknown, test: (item: unknown) => unknown): boolean =>
+  Array.isArray(value) ? value.some((item) => someItem(item, test)) : !!test(value);
 
-const nodesIn = (value: unknown): Node[] =>
-  isNode(value) ? [value] : Array.isArray(value) ? value.flatMap(nodesIn) : [];
+export const holdsNode = (value: unknown): boolean => someItem(value, isNode);
 
 export const holdsComplex = (value: unknown): boolean =>
-  isNode(value) ? isComplex(value) : Array.isArray(value) && value.some(holdsComplex);
+  someItem(value, (item) => isNode(item) && isComplex(item));
+
+/** Applies `change` to each node in an argument, lists included. */
+function mapNodes(value: unknown, change: (node: Node) => Node): unknown {
+  if (isNode(value)) return change(value);
+  if (dtypeOf(value)) return (value as TypedArray).slice();
+  return Array.isArray(value) ? value.map((item) => mapNodes(item, change)) : value;
+}
+
+/** The nodes in an argument, and the argument again with others in their places. */
+export function takenApart(value: unknown): [Node[], (others: readonly Node[]) => unknown] {
+  const nodes: Node[] = [];
+  // The copy keeps a deferred node safe from later changes to the caller's arrays.
+  const copy = mapNodes(value, (node) => {
+    nodes.push(node);
+    return node;
+  });
+  const rebuilt = (others: readonly Node[]): unknown => {
+    let next = 0;
+    return mapNodes(copy, () => others[next++]);
+  };
+  return [nodes, rebuilt];
+}
 
 /**
  * Operands in lists of any depth, as those lists of their real parts and of their imaginary parts.
  * They are floats, unless `keepsNumbers`, for work that only moves numbers and so cannot wrap them.
  */
 export function splitComplex(operation: string, value: unknown, keepsNumbers: boolean): unknown[] {
-  const dtype = floatDType(nodesIn(value));
+  const dtype = floatDType(takenApart(value)[0]);
   const partOf = (item: unknown, part: number): unknown => {
     if (Array.isArray(item)) return item.map((inner) => partOf(inner, part));
     if (item === undefined || item === null) return item;
@@ -39,16 +61,21 @@ export function splitComplex(operation: string, value: unknown, keepsNumbers: bo
   return [0, 1].map((part) => partOf(value, part));
 }
 
+function stacked(operation: string, list: unknown): Node {
+  if (!holdsComplex(list)) return stack(operands(operation, list), 0);
+  const [re, im] = splitComplex(operation, list, true).map((part) => operand(operation, part));
+  return complex(re, im);
+}
+
 /** An expression, a number, a boolean, or an array of them. */
 export function operand(operation: string, value: unknown): Node {
   if (isNode(value)) return value;
   if (typeof value === 'number') return weakNumbers([value]);
   if (typeof value === 'boolean') return constant(Number(value), 'bool');
-  if (holdsComplex(value)) {
-    const [re, im] = splitComplex(operation, value, true).map((part) => operand(operation, part));
-    return complex(re, im);
+  if (holdsNode(value)) {
+    const [nodes, rebuilt] = takenApart(value);
+    return lift(nodes, (known) => stacked(operation, rebuilt(known)));
   }
-  if (holdsNode(value)) return stack(operands(operation, value), 0);
   const typed = dtypeOf(value);
   if (typed) {
     const values = Float64Array.from(value as TypedArray);

@@ -1,4 +1,5 @@
 // Removes deferred nodes from a graph, asking its driver for whatever data that takes.
+import { isFloat } from '../tensor/dtype.js';
 import { checkLimits, MAX_UNSTORED, sizeOf } from '../tensor/shape.js';
 import {
   canFault,
@@ -10,6 +11,7 @@ import {
   type NodeOf,
   type Staged,
 } from './node.js';
+import { asWhole } from './ops/shadow.js';
 import { findPadded } from './padding.js';
 import { cast } from './promotion.js';
 
@@ -71,7 +73,9 @@ export function* resolveAll(roots: readonly Node[]): Staged<Node[]> {
     if (node.kind === 'deferred') {
       [result] = yield* resolveAll([yield* resolve(node, inputs)]);
       checkLimits('The result', result.shape, MAX_UNSTORED);
-      if (!node.retyped) result = cast(result, node.dtype);
+      // That integers stand for floats shows only now, when the dtype has been promised.
+      const isNarrowed = isFloat(result.dtype) && !isFloat(node.dtype);
+      if (!node.retyped) result = (isNarrowed ? asWhole : cast)(result, node.dtype);
     } else result = makeNode({ ...node }, inputs);
 
     const oldest = node.inputs.reduce((least, x) => Math.min(least, since.get(x) ?? least), probes);

@@ -4,6 +4,7 @@ import { resultOf } from '../api/install-methods.js';
 import { checkOptions, isRecord } from '../expr/arguments.js';
 import { lift } from '../expr/lift.js';
 import type { Node } from '../expr/node.js';
+import { castMeant } from '../expr/ops/shadow.js';
 import { camelCase } from '../formula/spellings.js';
 import { Options } from '../operations/operation.js';
 import { shapeError } from '../tensor/shape.js';
@@ -19,6 +20,21 @@ const withOurNames = (options: unknown): unknown =>
 
 export const optionsOf = (name: string, given: unknown, known: readonly string[]): Options =>
   new Options(name, checkOptions(name, [withOurNames(given)], known));
+
+/** For a parameter that comes before the options, and that a formula may give by keyword among them. */
+export function withParameter(
+  name: string,
+  parameter: string,
+  [value, given]: readonly unknown[],
+  known: readonly string[],
+): Options {
+  const byKeyword = isRecord(value) && !isExpr(value) && given === undefined;
+  if (byKeyword) return optionsOf(name, value, [...known, parameter]);
+  return new Options(name, {
+    ...checkOptions(name, [withOurNames(given)], known),
+    [parameter]: value,
+  });
+}
 
 /**
  * `build` gives a node, or a tuple for a record. It runs at once, and again on evaluation if an
@@ -45,3 +61,6 @@ export function call<T>(
 
 export const hasUnknownLength = (...nodes: Node[]): boolean =>
   nodes.some(({ shape }) => shape.some(Number.isNaN));
+
+/** Integers that stand for floats, such as `i * 1.0`, as those floats. */
+export const asMeant = (x: Node): Node => (x.shadow ? castMeant(x, 'float32') : x);

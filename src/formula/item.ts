@@ -1,3 +1,4 @@
+import { someItem } from '../expr/arguments.js';
 import type { Node } from '../expr/node.js';
 import { numberIn } from '../expr/ops/elementwise.js';
 
@@ -16,6 +17,4 @@ export function itemOf(node: Node): Item {
 }
 
 export const hasFraction = (item: Item): boolean =>
-  Array.isArray(item)
-    ? item.some(hasFraction)
-    : typeof item === 'number' && !Number.isInteger(item);
+  someItem(item, (each) => typeof each === 'number' && !Number.isInteger(each));

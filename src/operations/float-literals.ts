@@ -1,6 +1,6 @@
 // How each operation passes on the shadow of a number such as 2.0. See expr/ops/shadow.ts.
 import { LaneworkError } from '../errors.js';
-import { holdsNode, operand } from '../expr/arguments.js';
+import { holdsNode, operand, someItem } from '../expr/arguments.js';
 import { rows, type RowName } from '../expr/elementwise/index.js';
 import { tuple } from '../expr/lift.js';
 import { isNode, type Node, type Range, type Shadow } from '../expr/node.js';
@@ -43,7 +43,7 @@ export function withPlainNumbers(value: unknown): unknown {
 }
 
 export const hasShadow = (value: unknown): boolean =>
-  Array.isArray(value) ? value.some(hasShadow) : isNode(value) && !!value.shadow;
+  someItem(value, (item) => isNode(item) && item.shadow);
 
 const markedIfInteger = (node: Node): Node =>
   isFloat(node.dtype) || node.dtype === 'bool' ? node : exactFloat(node);

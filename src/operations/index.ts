@@ -1,9 +1,9 @@
 // Every operation by name. Methods and formulas both go through `call`, so they cannot disagree.
-import { operand } from '../expr/arguments.js';
+import { operand, someItem, takenApart } from '../expr/arguments.js';
 import { special } from '../expr/elementwise/special.js';
 import { isComplex, leavesOf, lift } from '../expr/lift.js';
 import { isNode, type Node } from '../expr/node.js';
-import { dtypeOf, isFloat, type TypedArray } from '../tensor/dtype.js';
+import { dtypeOf, isFloat } from '../tensor/dtype.js';
 import { checkLimits, MAX_UNSTORED } from '../tensor/shape.js';
 import { withComplex } from './complex-rules.js';
 import { complexParts } from './complex.js';
@@ -73,13 +73,6 @@ const fusing = new Set([
 ]);
 const ELEMENTWISE = { role: 'elementwise' } as const;
 
-/** Applies `change` to each node in an argument, lists included. */
-function mapNodes(value: unknown, change: (node: Node) => Node): unknown {
-  if (isNode(value)) return change(value);
-  if (dtypeOf(value)) return (value as TypedArray).slice();
-  return Array.isArray(value) ? value.map((item) => mapNodes(item, change)) : value;
-}
-
 export function call(
   name: string,
   args: readonly unknown[],
@@ -97,11 +90,9 @@ export function call(
 
 /** Whether an argument holds a node that is not yet known, has a shadow or is complex, or an array that may change. */
 const needsCare = (value: unknown): boolean =>
-  Array.isArray(value)
-    ? value.some(needsCare)
-    : isNode(value)
-      ? value.dynamic || !!value.shadow || isComplex(value)
-      : ArrayBuffer.isView(value);
+  someItem(value, (item) =>
+    isNode(item) ? item.dynamic || item.shadow || isComplex(item) : ArrayBuffer.isView(item),
+  );
 
 /** With a `count`, the last operand is padded past that many rows. */
 function built(
@@ -123,15 +114,10 @@ function built(
 function callWithCare(name: string, args: readonly unknown[], given: Arguments): Node {
   const declaration = functions.get(name)!;
   const { padded, operands: names, options = [] } = declaration;
-  const nodes: Node[] = [];
-  // The copy keeps a deferred node safe from later changes to the caller's arrays.
-  const values = mapNodes([args, options.map((option) => given[option])], (node) => {
-    nodes.push(node);
-    return node;
-  });
+  const values = [args, options.map((option) => given[option])];
+  const [nodes, rebuilt] = takenApart(values);
   const resolve = (known: readonly Node[], count?: Node): Node => {
-    let next = 0;
-    const [arrays, settings] = mapNodes(values, () => known[next++]) as unknown[][];
+    const [arrays, settings] = rebuilt(known) as unknown[][];
     const byName = Object.fromEntries(options.map((option, i) => [option, settings[i]]));
     names.forEach((parameter, i) => (byName[parameter] = arrays[i]));
     const run = (all: Arguments): Node =>
@@ -147,7 +133,7 @@ function callWithCare(name: string, args: readonly unknown[], given: Arguments):
   };
   const isPointwise = name in pointwise;
   // A list's shape is in none of the nodes, so whether it lines up with padding cannot be told.
-  const arrays = isPointwise ? (values as unknown[][]).flat() : args;
+  const arrays = isPointwise ? values.flat() : args;
   const hasList = arrays.some((value) => Array.isArray(value) || dtypeOf(value));
   const padding = isPointwise ? ELEMENTWISE : padded && ({ role: 'reader', resolve } as const);
   const result = lift(nodes, resolve, hasList ? undefined : padding);

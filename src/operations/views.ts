@@ -1,6 +1,6 @@
 import { subscript, type Subscript } from '../expr/ops/indexing.js';
 import { broadcastTo, flip, reshapeTo, transpose } from '../expr/ops/views.js';
-import { checkShape, MAX_UNSTORED } from '../tensor/shape.js';
+import { checkShape, itemsOf, MAX_UNSTORED } from '../tensor/shape.js';
 import type { Declarations } from './operation.js';
 
 export const views: Declarations = {
@@ -23,7 +23,7 @@ export const views: Declarations = {
     view: true,
     build(o, x) {
       const axes = o.get('axes') ?? [];
-      return subscript(x, (Array.isArray(axes) ? axes : [axes]) as Subscript[]);
+      return subscript(x, itemsOf(axes) as Subscript[]);
     },
   },
   /**

@@ -6,7 +6,7 @@ import { isComplex } from '../expr/lift.js';
 import type { Node } from '../expr/node.js';
 import { roll } from '../expr/ops/edges.js';
 import { notReal } from '../expr/promotion.js';
-import { call, optionsOf } from '../extension/call.js';
+import { asMeant, call, optionsOf } from '../extension/call.js';
 import type { Options } from '../operations/operation.js';
 import type { AnyDType, DType } from '../tensor/dtype.js';
 import { checkAxes, checkAxis, checkCount, formatShape, listOf } from '../tensor/shape.js';
@@ -92,11 +92,16 @@ function overAxes<T>(name: string, transform: Transform, x: unknown, given: unkn
 
 function shifted<T>(name: string, direction: number, x: unknown, given: unknown): T {
   const options = optionsOf(name, given, ['axes']);
+  if (Array.isArray(x) && x.every((item) => typeof item === 'number')) {
+    const axes = checkAxes(name, options.get('axes'), [x.length]);
+    const cut = -direction * (x.length >> 1) * axes.length;
+    return [...x.slice(cut), ...x.slice(0, cut)] as T;
+  }
   return call(name, [x], (node) => {
     const axes = checkAxes(name, options.get('axes'), node.shape);
     // A length that is not known yet leaves the shape as it is, whatever the shift.
     const shifts = axes.map((axis) => direction * Math.floor(node.shape[axis] / 2) || 0);
-    return componentwise([node], (part) => roll(part, shifts, axes));
+    return componentwise([asMeant(node)], (part) => roll(part, shifts, axes));
   });
 }
 
@@ -168,12 +173,20 @@ export const irfftn = <D extends AnyDType>(
  * Moves frequency 0 to the middle of a spectrum.
  * @example await fftshift(cx.tensor([0, 1, 2, -2, -1])).read(); // [-2, -1, 0, 1, 2]
  */
-export const fftshift = <D extends AnyDType>(x: Expr<D>, options?: FftshiftOptions): Expr<D> =>
-  shifted('fftshift', 1, x, options);
+export function fftshift<D extends AnyDType>(x: Expr<D>, options?: FftshiftOptions): Expr<D>;
+/** A plain array, such as `fftfreq` gives, stays one. */
+export function fftshift(x: readonly number[]): number[];
+export function fftshift(x: unknown, options?: FftshiftOptions): unknown {
+  return shifted('fftshift', 1, x, options);
+}
 
 /**
  * The inverse of `fftshift`, from which it differs for odd lengths.
  * @example await ifftshift(cx.tensor([-2, -1, 0, 1, 2])).read(); // [0, 1, 2, -2, -1]
  */
-export const ifftshift = <D extends AnyDType>(x: Expr<D>, options?: FftshiftOptions): Expr<D> =>
-  shifted('ifftshift', -1, x, options);
+export function ifftshift<D extends AnyDType>(x: Expr<D>, options?: FftshiftOptions): Expr<D>;
+/** A plain array stays one. */
+export function ifftshift(x: readonly number[]): number[];
+export function ifftshift(x: unknown, options?: FftshiftOptions): unknown {
+  return shifted('ifftshift', -1, x, options);
+}

@@ -7,7 +7,7 @@ import { op } from '../expr/ops/elementwise.js';
 import { gather } from '../expr/ops/gather.js';
 import { coordinate, moveAxis } from '../expr/ops/views.js';
 import { cast } from '../expr/promotion.js';
-import { call, hasUnknownLength, optionsOf } from '../extension/call.js';
+import { asMeant, call, hasUnknownLength, withParameter } from '../extension/call.js';
 import type { AnyDType } from '../tensor/dtype.js';
 import { checkAxis, checkCount, checkLimits, formatShape, listOf } from '../tensor/shape.js';
 import { MAX_UNSTORED, shapeError } from '../tensor/shape.js';
@@ -57,8 +57,8 @@ export function slidingWindows<D extends AnyDType>(
   size: number | readonly number[],
   options?: SlidingWindowsOptions,
 ): Expr<D> {
-  const given = optionsOf(NAME, options, ['step', 'axis']);
-  const sizes = listOf(size).map((n) => checkCount(NAME, 'a size', n));
+  const given = withParameter(NAME, 'size', [size, options], ['step', 'axis']);
+  const sizes = listOf(given.required('size')).map((n) => checkCount(NAME, 'a size', n));
   const steps = listOf(given.get('step') ?? 1).map((n) => checkCount(NAME, 'a step', n, 1));
   const axes = listOf(given.get('axis') ?? sizes.map((_, i) => i - sizes.length));
   if (axes.length !== sizes.length)
@@ -69,6 +69,8 @@ export function slidingWindows<D extends AnyDType>(
     const along = axes.map((axis) => checkAxis(NAME, axis, node.shape));
     const slide = (part: Node, axis: number, i: number): Node =>
       windowsAlong(part, axis, sizes[i], steps[i] ?? steps[0]);
-    return componentwise([node], (part) => readOnly(along.reduce(slide, cast(part, part.dtype))));
+    return componentwise([asMeant(node)], (part) =>
+      readOnly(along.reduce(slide, cast(part, part.dtype))),
+    );
   });
 }

@@ -88,13 +88,16 @@ export function checkWhole(operation: string, name: string, value: unknown): num
   throw shapeError(operation, `${name} must be a whole number, not ${quote(value)}.`);
 }
 
+/** A list or one item, as a list. */
+export const itemsOf = (given: unknown): unknown[] => (Array.isArray(given) ? given : [given]);
+
 /** A list, a typed array or one item, as a list. */
 export const listOf = (given: unknown): unknown[] =>
   Array.isArray(given) || ArrayBuffer.isView(given) ? Array.from(given as unknown[]) : [given];
 
 /** Checks a shape that a user gave. A bare number is a vector's length. */
 export function checkShape(operation: string, given: unknown, most?: number): Shape {
-  const sizes: unknown[] = Array.isArray(given) ? given : [given];
+  const sizes = itemsOf(given);
   if (Array.isArray(given) && given.includes(null)) {
     const problem = 'the shape has a null, a length that is known only after evaluation.';
     throw shapeError(operation, `${problem} Take the shape of await x.compute().`);
@@ -121,7 +124,7 @@ export function checkAxis(operation: string, axis: unknown, shape: Shape): numbe
 /** One axis, several, or all of them when none is given. Keeps the given order. */
 export function checkAxes(operation: string, given: unknown, shape: Shape): number[] {
   if (given === undefined || given === null) return range(shape.length);
-  const list: unknown[] = Array.isArray(given) ? given : [given];
+  const list = itemsOf(given);
   const axes = list.map((axis) => checkAxis(operation, axis, shape));
   if (new Set(axes).size < axes.length) {
     throw shapeError(operation, `an axis is repeated in [${list.join(', ')}].`);

@@ -41,3 +41,19 @@ test('a singular matrix fails, with advice that a formula can follow', async ({ 
   const advised = folder.eval("inv([[[1]], [[0]]], onError='nan').flatten()", '');
   expect(await valuesOf(advised)).toEqual([1, NaN]);
 });
+
+test('a bound number is a parameter, and a list of whole numbers is floats', async ({ folder }) => {
+  const formula = "uniform_filter([0, 1], size=n, mode='constant', cval=c) + fftfreq(2, d)";
+  expect(await valuesOf(folder.eval(formula, 'n=2.0 c=1.5 d=2.5e-1'))).toEqual([0.75, -1.5]);
+});
+
+test('a bound fraction keeps its precision in a list', async ({ folder }) => {
+  const run = folder.eval('convolve(float64([1]), [a, a])', 'a=0.1');
+  expect(await valuesOf(run)).toEqual([0.1, 0.1]);
+});
+
+test('a function that has another name here is pointed to', async ({ folder }) => {
+  const { status, stderr } = await folder.eval('fft2([[1]])', '');
+  expect(status).not.toBe(0);
+  expect(stderr).toContain('Write fftn(x, axes=[-2, -1]).');
+});

@@ -25,6 +25,10 @@ const refusal = { code: 'overflow', message: expect.stringContaining('float32(i)
 onEachBackend('a whole number written as a float', (get, backend) => {
   test.each([
     'i * 1000.0',
+    '[i[i > 0] * 1000.0]',
+    'ptp(i[i > 0] * 1000.0)',
+    'full_like(i[i > 0] * 1.0, 0.5)',
+    'pad(i[i > 0] * 1.0, 1, constant_values=0.5)',
     '1e3 * i',
     '2.0 ** k',
     '2.0 ** k[:1]',

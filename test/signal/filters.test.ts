@@ -122,7 +122,8 @@ onEachBackend('filters', (context) => {
       convolve(kept, [1, 1]),
       correlate(cx.tensor([1]), kept, { mode: 'valid' }),
       resizeImage(kept, [2]),
-      mapCoordinates(x, cx.stack([kept.div(2)]), { order: 1 }),
+      mapCoordinates(x, [kept.div(2)], { order: 1 }),
+      convolve(cx.tensor([[1], [2]]), [kept]),
     ]);
     expect(results.map((values) => [...values])).toEqual([
       [9, 0, 0, 0, 0, 3],
@@ -132,7 +133,52 @@ onEachBackend('filters', (context) => {
       [3, 0, 0, 9],
       [4.5, 1.5],
       [1, 9, 9, -0.5],
+      [9, 0, 0, 3, 18, 0, 0, 6],
     ]);
+  });
+
+  test.each([
+    ['uniformFilter(where(i > 1, 1.0, 0.0), 2)', [0, 0.5, 1]],
+    ['uniformFilter(arange(3.0), 2)', [0, 0.5, 1.5]],
+    ['uniformFilter(i[i > 1] * 1.0, 2) / 2', [1, 1.75]],
+    ['sobel(uint8(i)[::-1] * 1.0)', [-3, -4, -1]],
+    ['medianFilter(i * 1e9, 1)', [1e9, 2e9, 5e9]],
+    ['resizeImage(i[:2] * 1.0, [1])', [1.5]],
+    ['mapCoordinates([0, 1], [i / 8], order=1)', [0.125, 0.25, 0.625]],
+    ['convolve(i * 1.0, [1000000000])', [1e9, 2e9, 5e9]],
+    ['fftshift(i * 1.0) * 1000000000', [5e9, 1e9, 2e9]],
+    ['slidingWindows(i * 1.0, 3) * 1000000000', [1e9, 2e9, 5e9]],
+  ])('%s is in floats', async (text, expected) => {
+    const i = context().tensor(Int32Array.of(1, 2, 5));
+    const actual = context().formula(text, { ...signal, i });
+    expect(await actual.read()).toEqual(Float32Array.from(expected));
+  });
+
+  test('floats of an unknown length that are held as integers are not truncated', async () => {
+    const i = context().tensor(Int32Array.of(1, 2, 5));
+    const mean = context().formula('uniformFilter(i[i > 1] * 1.0, 2)', { ...signal, i });
+    await expect(mean.read()).rejects.toMatchObject({ code: 'overflow' });
+  });
+
+  test.each([
+    ['gaussian_filter(x, sigma=0.1)', [3, 6, 0, 3]],
+    ['uniform_filter(x, size=3, mode="constant")', [3, 3, 3, 1]],
+    ['median_filter(x, size=3)', [3, 3, 3, 3]],
+    ['median_filter(x, footprint=[1, 0, 1])', [6, 3, 6, 3]],
+    ['resize_image(x, shape=(2,))', [4.5, 1.5]],
+    ['sliding_windows(x, size=2, step=2)', [3, 6, 0, 3]],
+  ])('%s takes its parameter by keyword', async (text, expected) => {
+    const actual = context().formula(text, { ...signal, x: context().tensor([3, 6, 0, 3]) });
+    expect([...(await actual.read())]).toEqual(expected);
+  });
+
+  test.each([
+    ['a mean', (x) => uniformFilter(x, 5001)],
+    ['a blur', (x) => gaussianFilter(x, 700)],
+  ])('rounding does not build up along %s of thousands', async (_, filter) => {
+    const level = Math.fround(1000.1);
+    const actual = await filter(context().full([6000], level)).read();
+    expect(worst(actual, new Float64Array(6000).fill(level)) / level).toBeLessThan(3e-6);
   });
 
   test.each([
@@ -170,6 +216,9 @@ onEachBackend('filters', (context) => {
 
   test.each([
     ['gaussianFilter(x, [1, 2, 0])', 'sigma has 3 values, for 2 axes'],
+    ['gaussianFilter(x)', 'sigma is missing'],
+    ['gaussianFilter(x, 1, sigma=2)', 'no option sigma'],
+    ['medianFilter(x, footprint=x)', 'nested lists, not an expression'],
     ['gaussianFilter(x, -1)', 'sigma must be a finite number'],
     ['gaussianFilter(x, x)', 'sigma must be a finite number'],
     ['gaussianFilter(x, 1e9)', 'past the limit'],

@@ -243,3 +243,10 @@ describe('plain arrays', () => {
     for (const n of range(500)) expect(nextFastLength(n)).toBe(fast.find((length) => length >= n));
   });
 });
+
+test('a shift of plain frequencies is a plain array', () => {
+  const ascending = fftshift(signal.fftfreq(5, 0.2));
+  expect(ascending).toEqual([-2, -1, 0, 1, 2]);
+  expect(signal.ifftshift(ascending)).toEqual([0, 1, 2, -2, -1]);
+  expect([fftshift([7]), fftshift([])]).toEqual([[7], []]);
+});

@@ -12,6 +12,23 @@ onEachBackend('an expression', (get) => {
     expect(arrays.map(({ size }) => size)).toEqual([6, 1, 0, null, 0]);
   });
 
+  test('whose length depends on data can be an item of a list', async () => {
+    const cx = get();
+    const x = cx.tensor([1, 5, 2, 8]);
+    const kept = x.compact(x.gt(2));
+    const [one, two] = [cx.zeros([1, 2]), cx.zeros([2, 1, 2])];
+    one.assign([kept]);
+    cx.assign([[two, [[kept], [[0, 1]]]]]);
+    const lists = ['[kept]', '[kept, 1]', '[kept, 1j]'].map((text) => cx.formula(text, { kept }));
+    expect((await cx.read([one, two, ...lists])).map((values) => [...values])).toEqual([
+      [5, 8],
+      [5, 8, 0, 1],
+      [5, 8],
+      [5, 8, 1, 1],
+      [5, 0, 8, 0, 0, 1, 0, 1],
+    ]);
+  });
+
   test('gives nested plain arrays', async () => {
     const cx = get();
     const x = cx.tensor(Int16Array.of(1, -2, 3, -4, 5, -6), [2, 3]);

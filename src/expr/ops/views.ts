@@ -10,6 +10,7 @@ import {
   differ,
   formatShape,
   isUnstorable,
+  itemsOf,
   pick,
   range,
   sameShape,
@@ -143,7 +144,7 @@ export const flatten = (x: Node): Node => reshape(x, [sizeOf(x.shape)]);
 
 /** Takes a user's shape, in which one size may be -1. */
 export function reshapeTo(x: Node, given: unknown): Node {
-  const sizes: unknown[] = Array.isArray(given) ? given : [given];
+  const sizes = itemsOf(given);
   const free = sizes.indexOf(-1);
   const known = checkShape('reshape', free < 0 ? sizes : sizes.with(free, 1));
   const size = sizeOf(x.shape);

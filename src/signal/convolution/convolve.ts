@@ -75,7 +75,7 @@ function convolved(a: Node, b: Node, part: Part, method: Method): Node {
 
 /** Floats of one precision, or integers that one dtype holds. Those stay narrow, which is less to read. */
 function promoted(name: string, operands: Node[]): Node[] {
-  if (operands.some(isComplex))
+  if (operands.some((x) => isComplex(x) || x.shadow))
     return partsOf(operands).map(([re, im]) => (im ? complex(re, im) : re));
   const dtype = commonDType(name, operands);
   return operands.map((x) => castMeant(x, isFloat(dtype) || x.weak ? dtype : x.dtype));

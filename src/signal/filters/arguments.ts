@@ -2,7 +2,7 @@
 import { isComplex } from '../../expr/lift.js';
 import type { Node } from '../../expr/node.js';
 import { castTo, dtypeOfNode } from '../../expr/complex/parts.js';
-import { dtypeError } from '../../expr/promotion.js';
+import { dtypeError, floatDType } from '../../expr/promotion.js';
 import { Options } from '../../operations/operation.js';
 import { anyDTypes, checkDType, holds, isComplexDType } from '../../tensor/dtype.js';
 import { isFloat, rangeOf, realDType, type DType } from '../../tensor/dtype.js';
@@ -96,9 +96,11 @@ export function refuseBool(operation: string, { dtype }: Node): void {
 }
 
 /** `x` in the dtype of the result, which SciPy calls `output`. */
-export function asOutput(options: Options, x: Node): Node {
+export function asOutput(options: Options, x: Node, ...others: Node[]): Node {
   const { operation } = options;
-  const dtype = checkDType(operation, options.get('output') ?? dtypeOfNode(x), anyDTypes);
+  // Plain numbers are floats, as they are to `cx.tensor`, and so is `i * 1.0`.
+  const own = x.weak || x.shadow ? floatDType(others) : dtypeOfNode(x);
+  const dtype = checkDType(operation, options.get('output') ?? own, anyDTypes);
   const part = realDType(dtype);
   const { min, max } = rangeOf(x.dtype);
   const isWideEnough = isFloat(part) || (holds(part, min) && holds(part, max));

@@ -1,7 +1,7 @@
 // The linear filters of scipy.ndimage.
 import type { Expr } from '../../api/expr.js';
 import type { Node } from '../../expr/node.js';
-import { call, optionsOf } from '../../extension/call.js';
+import { call, optionsOf, withParameter } from '../../extension/call.js';
 import type { Options } from '../../operations/operation.js';
 import type { AnyDType } from '../../tensor/dtype.js';
 import { checkAxis, checkCount, quote, range, shapeError } from '../../tensor/shape.js';
@@ -59,13 +59,13 @@ function gaussianTaps(sigma: number, radius: number, order: number): Taps {
   return { weights, divisor: 1, start: 0 - radius };
 }
 
-function gaussian(x: Node, sigma: unknown, options: Options): Node {
+function gaussian(x: Node, options: Options): Node {
   const { operation } = options;
   const over = new FilteredAxes(options, x);
   const truncate = checkSpread(operation, 'truncate', options.get('truncate') ?? 4);
   const orders = over.each('order', options.get('order') ?? 0);
   const radii = over.each('radius', options.get('radius'));
-  const taps = over.each('sigma', sigma).map((given, i) => {
+  const taps = over.each('sigma', options.required('sigma')).map((given, i) => {
     const spread = checkSpread(operation, 'sigma', given);
     const order = checkCount(operation, 'order', orders[i]);
     const radius = checkCount(operation, 'radius', radii[i] ?? Math.round(truncate * spread));
@@ -87,8 +87,8 @@ export function gaussianFilter<X extends Expr<AnyDType>, O extends AnyDType = X[
   options?: GaussianOptions & OutputOption<O>,
 ): Expr<NoInfer<O>> {
   const known = [...FILTER_OPTIONS, 'order', 'truncate', 'radius'];
-  const given = optionsOf('gaussianFilter', options, known);
-  return call('gaussianFilter', [x], (node) => gaussian(node, sigma, given));
+  const given = withParameter('gaussianFilter', 'sigma', [sigma, options], known);
+  return call('gaussianFilter', [x], (node) => gaussian(node, given));
 }
 
 /**
@@ -102,11 +102,13 @@ export function uniformFilter<X extends Expr<AnyDType>, O extends AnyDType = X['
   options?: WindowOptions & OutputOption<O>,
 ): Expr<NoInfer<O>> {
   const name = 'uniformFilter';
-  const given = optionsOf(name, options, [...FILTER_OPTIONS, 'origin']);
+  const given = withParameter(name, 'size', [size, options], [...FILTER_OPTIONS, 'origin']);
   return call(name, [x], (node) => {
     const over = new FilteredAxes(given, node);
     // As in SciPy, a size of 0 is one of 1.
-    const sizes = over.each('size', size).map((each) => checkCount(name, 'size', each) || 1);
+    const sizes = over
+      .each('size', given.required('size'))
+      .map((each) => checkCount(name, 'size', each) || 1);
     const taps = over.starts(sizes).map((start, i) => {
       checkWindow(name, sizes[i], MOST_WEIGHTS);
       const weights = new Array<number>(sizes[i]).fill(1);

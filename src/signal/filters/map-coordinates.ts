@@ -194,7 +194,7 @@ export function mapCoordinates<X extends Expr<AnyDType>, O extends AnyDType = X[
         `an array of ${formatShape(node.shape)} needs ${rank ? needs : 'an axis'}.`,
       );
     }
-    const [values, cval] = [asOutput(given, node), given.number('cval', 0)];
+    const [values, cval] = [asOutput(given, node, points), given.number('cval', 0)];
     if (!isComplex(values)) return sampled(values, points, given, cval);
     const [re, im] = values.inputs.map((part, i) => sampled(part, points, given, i ? 0 : cval));
     return complex(re, im);

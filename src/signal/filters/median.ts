@@ -1,11 +1,11 @@
 // The median filter of scipy.ndimage.
-import type { Expr } from '../../api/expr.js';
+import { isExpr, type Expr } from '../../api/expr.js';
 import type { NestedBooleans } from '../../api/result-types.js';
 import { constant, constantArray } from '../../expr/leaves.js';
 import { isComplex } from '../../expr/lift.js';
 import type { Node } from '../../expr/node.js';
 import { notReal } from '../../expr/promotion.js';
-import { call, optionsOf } from '../../extension/call.js';
+import { call, withParameter } from '../../extension/call.js';
 import type { Options } from '../../operations/operation.js';
 import type { DType } from '../../tensor/dtype.js';
 import { flattenNested, type NestedNumbers } from '../../tensor/host-data.js';
@@ -27,14 +27,18 @@ export interface MedianOptions extends WindowOptions {
 const NAME = 'medianFilter';
 
 /** The sizes of the box, and the row-major positions in it that count. */
-function footprintOf(over: FilteredAxes, size: unknown, options: Options): number[][] {
+function footprintOf(over: FilteredAxes, options: Options): number[][] {
   if (!options.has('footprint')) {
-    const sizes = over.each('size', size).map((each) => checkCount(NAME, 'size', each, 1));
+    const sizes = over
+      .each('size', options.required('size'))
+      .map((each) => checkCount(NAME, 'size', each, 1));
     checkWindow(NAME, sizeOf(sizes), MOST_TERMS);
     return [sizes, range(sizeOf(sizes))];
   }
-  if (size !== null && size !== undefined)
+  if (options.has('size'))
     throw shapeError(NAME, 'it takes a size or a footprint, not both. Give null as the size.');
+  if (isExpr(options.get('footprint')))
+    throw shapeError(NAME, 'the footprint must be nested lists, not an expression.');
   const { values, shape } = flattenNested(NAME, options.get('footprint'));
   const members = range(values.length).filter((i) => values[i] !== 0);
   checkWindow(NAME, members.length, MOST_TERMS);
@@ -45,10 +49,10 @@ function footprintOf(over: FilteredAxes, size: unknown, options: Options): numbe
   );
 }
 
-function median(x: Node, size: unknown, options: Options): Node {
+function median(x: Node, options: Options): Node {
   if (isComplex(x)) throw notReal(NAME);
   const over = new FilteredAxes(options, x);
-  const [sizes, members] = footprintOf(over, size, options);
+  const [sizes, members] = footprintOf(over, options);
   const [starts, fill] = [over.starts(sizes), constant(over.fill(x.dtype), x.dtype)];
   if (!(sizeOf(x.shape) > 0) || sizeOf(sizes) === 1) return x;
   const padded = over.axes.reduce(
@@ -78,6 +82,7 @@ export function medianFilter<X extends Expr<DType>, O extends DType = X['dtype']
   size: PerAxis<number> | null,
   options?: MedianOptions & OutputOption<O>,
 ): Expr<NoInfer<O>> {
-  const given = optionsOf(NAME, options, [...FILTER_OPTIONS, 'origin', 'footprint']);
-  return call(NAME, [x], (node) => median(asOutput(given, node), size, given));
+  const known = [...FILTER_OPTIONS, 'origin', 'footprint'];
+  const given = withParameter(NAME, 'size', [size, options], known);
+  return call(NAME, [x], (node) => median(asOutput(given, node), given));
 }

@@ -7,7 +7,7 @@ import { op } from '../../expr/ops/elementwise.js';
 import { gather } from '../../expr/ops/gather.js';
 import { alongAxis } from '../../expr/ops/views.js';
 import { applied, cast, floatDType } from '../../expr/promotion.js';
-import { call, hasUnknownLength, optionsOf } from '../../extension/call.js';
+import { call, hasUnknownLength, withParameter } from '../../extension/call.js';
 import type { AnyDType, DType } from '../../tensor/dtype.js';
 import { checkLimits, checkShape, formatShape, range } from '../../tensor/shape.js';
 import { shapeError, sizeOf, type Shape } from '../../tensor/shape.js';
@@ -80,8 +80,8 @@ export function resizeImage<X extends Expr<AnyDType>, O extends AnyDType = X['dt
   shape: readonly number[],
   options?: ResizeOptions & OutputOption<O>,
 ): Expr<NoInfer<O>> {
-  const given = optionsOf(NAME, options, ['order', 'output']);
-  const [sizes, order] = [checkShape(NAME, shape), orderOf(given, 1)];
+  const given = withParameter(NAME, 'shape', [shape, options], ['order', 'output']);
+  const [sizes, order] = [checkShape(NAME, given.required('shape')), orderOf(given, 1)];
   return call(NAME, [x], (node) => {
     if (sizes.length > node.shape.length)
       throw shapeError(

@@ -8,7 +8,7 @@ import type { LocalDType } from '../../plan/phased/phases.js';
 import type { PhaseWriter, Readable } from '../../plan/phased/writer.js';
 import { isFloat, type DType } from '../../tensor/dtype.js';
 import { eachWithSides, isWithin, onAxis, type Edge } from './edges.js';
-import { foldUnrolled, sumFor } from './sums.js';
+import { foldInBlocks, foldUnrolled, sumFor } from './sums.js';
 import { placeTile, type Placed, type Size } from './tiles.js';
 
 /** A correlation along one axis, with weights that are in an array. */
@@ -155,9 +155,10 @@ class TileWriter {
       axis === 0 ? from(row.add(by), col) : from(row, col.add(by.mul(step)));
     const total = (state: readonly Value[]): Value => this.held(castValue(sum.total(state), dtype));
     if (!pass.isLongBox) {
+      const summed = isFloat(dtype) ? foldInBlocks : foldUnrolled;
       return (row, col) =>
         total(
-          foldUnrolled(kernel, count, sum.zero, (sofar, tap) =>
+          summed(kernel, count, sum.zero, (sofar, tap) =>
             sum.add(sofar, ahead(read, row, col, tap), weights.at(tap)),
           ),
         );

@@ -43,6 +43,21 @@ export function foldUnrolled(
   );
 }
 
+/** A float's rounding errors build up over this many terms at most, and then over the blocks. */
+const BLOCK = 256;
+
+/** `foldUnrolled` for a sum of floats from `zero`. */
+export const foldInBlocks: typeof foldUnrolled = (kernel, count, zero, next) => {
+  if (count <= BLOCK) return foldUnrolled(kernel, count, zero, next);
+  const rest = count % BLOCK;
+  const begun = foldUnrolled(kernel, rest, zero, next);
+  return kernel.fold((count - rest) / BLOCK, begun, ([sum], block) => {
+    const first = block.mul(BLOCK).add(kernel.size(rest));
+    const [part] = foldUnrolled(kernel, BLOCK, zero, (sofar, i) => next(sofar, first.add(i)));
+    return [sum.add(part)];
+  });
+};
+
 const gainOf = (weights: readonly number[]): number =>
   weights.reduce((sum, weight) => sum + Math.abs(weight), 0);
 const largestOf = (dtype: DType): number => Math.max(rangeOf(dtype).max, -rangeOf(dtype).min);
