@@ -23,7 +23,7 @@ export const holdsComplex = (value: unknown): boolean =>
   someItem(value, (item) => isNode(item) && isComplex(item));
 
 /** Applies `change` to each node in an argument, lists included. */
-function mapNodes(value: unknown, change: (node: Node) => Node): unknown {
+export function mapNodes(value: unknown, change: (node: Node) => unknown): unknown {
   if (isNode(value)) return change(value);
   if (dtypeOf(value)) return (value as TypedArray).slice();
   return Array.isArray(value) ? value.map((item) => mapNodes(item, change)) : value;

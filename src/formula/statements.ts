@@ -1,5 +1,5 @@
 // A formula as a whole: its statements, and what it gives.
-import { isRecord } from '../expr/arguments.js';
+import { isRecord, someItem } from '../expr/arguments.js';
 import type { Node } from '../expr/node.js';
 import type { Item } from './item.js';
 import { unpack } from './members.js';
@@ -145,7 +145,7 @@ export function parseFormula(text: string, host: Host): Node {
 }
 
 const isArray = (item: Item): boolean =>
-  Array.isArray(item) ? item.every(isArray) : typeof (item ?? '') !== 'string' && !isRecord(item);
+  !someItem(item, (each) => typeof (each ?? '') === 'string' || isRecord(each));
 
 /** The last value of each assigned name, unless that is no array, as an option's word is not. */
 export function parseFormulas(text: string, host: Host): [name: string, value: Node][] {

@@ -12,7 +12,7 @@ import { jacobiEigh } from './algorithms/jacobi-eigh.js';
 import { jacobiSvd } from './algorithms/jacobi-svd.js';
 import { diagonalize, orthogonalize, paddedSide } from './block-jacobi.js';
 import { guarded, statusFrom, type Failure } from './failure.js';
-import { above, adjoint, batchOf, beside, BLOCK, columnsOf, diagonalOf } from './matrices.js';
+import { above, adjoint, beside, BLOCK, columnsOf, diagonalOf } from './matrices.js';
 import { identityLike, largestEntry, largestPart, rowsAt, rowsOf } from './matrices.js';
 import { scaled, sidesOf, stored, times, transposed, zerosLike } from './matrices.js';
 import { qr } from './qr.js';

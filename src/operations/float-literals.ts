@@ -1,6 +1,6 @@
 // How each operation passes on the shadow of a number such as 2.0. See expr/ops/shadow.ts.
 import { LaneworkError } from '../errors.js';
-import { holdsNode, operand, someItem } from '../expr/arguments.js';
+import { holdsNode, mapNodes, operand, someItem } from '../expr/arguments.js';
 import { rows, type RowName } from '../expr/elementwise/index.js';
 import { tuple } from '../expr/lift.js';
 import { isNode, type Node, type Range, type Shadow } from '../expr/node.js';
@@ -37,10 +37,8 @@ const TESTING = words('count any all nonzero logicalAnd logicalOr logicalXor log
 const GIVES_INTEGERS = /arg|count|nonzero|searchsorted|histogram|digitize|nearest|astype|int\d/;
 
 /** Options and lists take their numbers plain. */
-export function withPlainNumbers(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withPlainNumbers);
-  return isNode(value) && value.shadow ? (numberIn(value) ?? value) : value;
-}
+export const withPlainNumbers = (value: unknown): unknown =>
+  mapNodes(value, (node) => (node.shadow && numberIn(node)) ?? node);
 
 export const hasShadow = (value: unknown): boolean =>
   someItem(value, (item) => isNode(item) && item.shadow);
