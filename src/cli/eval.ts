@@ -9,6 +9,7 @@ column of a table, by name or by number from 1, several with commas, or an array
 Files may be .npy, .npz, PNG, or text tables such as CSV and TSV.
 
 A formula may assign names, in statements with ; between them. The last one gives the result.
+It may call the functions of lanework/signal and lanework/linalg, such as fft and solve.
 
 The exit status is 2 for a mistake in the command or the formula's syntax, and 1 for a failed job.
 

@@ -7,7 +7,7 @@ import { functions } from '../operations/index.js';
 
 type Library = Record<string, (...args: unknown[]) => unknown>;
 
-/** Functions of NumPy and SciPy whose work one of ours does under another name. */
+/** Functions of NumPy and SciPy that we lack. The nearest of our names is often not the one to use. */
 const STAND_INS: Readonly<Record<string, string>> = {
   fft2: 'fftn(x, axes=[-2, -1])',
   ifft2: 'ifftn(x, axes=[-2, -1])',
@@ -16,6 +16,9 @@ const STAND_INS: Readonly<Record<string, string>> = {
   fftconvolve: "convolve(a, b, method='fft')",
   convolve2d: 'convolve(a, b)',
   correlate2d: 'correlate(a, b)',
+  eig: 'eigh(a), but only if a is symmetric',
+  eigvals: 'eigvalsh(a), but only if a is symmetric',
+  pinv: 'lstsq(a, b).x for pinv(a) @ b',
   zoom: 'resize_image(x, shape)',
   slidingWindowView: 'sliding_windows(x, size)',
 };

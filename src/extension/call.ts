@@ -46,14 +46,14 @@ export function call<T>(
   operands: readonly unknown[],
   build: (...operands: Node[]) => Node,
 ): T {
+  if (operands.includes(undefined))
+    throw shapeError(name, `an array is missing. It takes ${operands.length}.`);
   const runtime = (operands.find(isExpr) ?? exprIn(operands))?.runtime;
   if (!runtime) {
     const hint = 'Make one with cx.tensor, or in a formula with float32([...]).';
     throw shapeError(name, `one of its arrays must be an expression, to give the context. ${hint}`);
   }
   runtime.checkOpen(name);
-  if (operands.includes(undefined))
-    throw shapeError(name, `an array is missing. It takes ${operands.length}.`);
   const nodes = operands.map((operand) => nodeOf(runtime, name, operand));
   const result = lift(nodes, (known) => build(...known));
   return resultOf(runtime, result, Expr) as T;

@@ -153,3 +153,7 @@ onEach({ cpu: setups['cpu, 2 threads'], gpu: withRow('discrete') })(
     });
   },
 );
+
+test('a missing matrix is named as such', () => {
+  expect(() => linalg.inv(undefined)).toThrow('inv: an array is missing');
+});
