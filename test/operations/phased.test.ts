@@ -1,3 +1,4 @@
+// It builds on the source's internals, so it cannot be in test/kernels, which also runs on the built library.
 import { expect, test } from 'vitest';
 import { call } from '../../src/extension/call.js';
 import { phased } from '../../src/extension/phased.js';
