@@ -37,6 +37,8 @@ const STATUS_BYTES = 32;
 const FAULT_BYTES = 16;
 /** About what recording a dispatch costs the calling thread. */
 const RECORD_MS = 0.005;
+/** A failure may be reported before the loss that caused it. Firefox looks for one only every 100 ms. */
+const LOSS_DELAY_MS = 1000;
 
 /** What `profile` reports of a dispatch, except for its time. */
 export type Label = Pick<KernelTiming, 'name' | 'grid' | 'block' | 'bytes'>;
@@ -165,8 +167,8 @@ export class GpuBackend implements Backend<GPUBuffer> {
       return result;
     } catch (cause) {
       if (cause instanceof LaneworkError) throw cause;
-      // The failure may be reported a little before the loss that caused it.
-      await Promise.race([this.device.lost, new Promise((resolve) => setTimeout(resolve, 100))]);
+      const waited = new Promise((resolve) => setTimeout(resolve, LOSS_DELAY_MS));
+      await Promise.race([this.device.lost, waited]);
       throw (
         this.loss ?? new LaneworkError('shader', `WebGPU failed: ${messageOf(cause)}`, { cause })
       );

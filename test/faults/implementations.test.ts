@@ -184,3 +184,22 @@ describe.each([1, 4, 15])('a device whose largest buffer is %i bytes past a vect
     expect(await codeOf(() => strict.zeros([whole + 1], 'uint8'))).toBe('limit');
   });
 });
+
+test('a read that fails some while before the loss is told, as in Firefox, is put down to the loss', async () => {
+  const device = await newDevice();
+  const lost = device.lost.then((info) => sleep(300).then(() => info));
+  Object.defineProperty(device, 'lost', { value: lost });
+  let isGone = false;
+  onMade(device, 'createBuffer', (buffer) =>
+    intercept(buffer, 'mapAsync', (call) => {
+      if (!isGone) return call();
+      device.destroy();
+      return Promise.reject(new Error('Buffer unmapped'));
+    }),
+  );
+  const cx = await open({ backend: 'gpu', device });
+  const y = await cx.tensor(ramp(1000)).mul(2).compute();
+  await cx.finish();
+  isGone = true;
+  expect(await codeOf(() => y.read())).toBe('device-lost');
+});
