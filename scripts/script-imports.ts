@@ -42,5 +42,10 @@ export function compactShaders(): Plugin {
       const text = readFileSync(id.slice(0, -'?raw'.length), 'utf8').replaceAll('\r', '');
       return `export default ${JSON.stringify(text.replace(/^ *\/\/.*\n|^ +/gm, ''))};`;
     },
+    // The generator has WGSL in template strings, and indents what it writes afresh.
+    transform(code, id) {
+      if (!/\/src\/gpu\/wgsl\/.*\.ts$/.test(id)) return null;
+      return { code: code.replace(/^ +/gm, ''), map: null };
+    },
   };
 }
