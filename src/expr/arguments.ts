@@ -22,24 +22,21 @@ export const holdsNode = (value: unknown): boolean => someItem(value, isNode);
 export const holdsComplex = (value: unknown): boolean =>
   someItem(value, (item) => isNode(item) && isComplex(item));
 
-/** Applies `change` to each node in an argument, lists included. */
-export function mapNodes(value: unknown, change: (node: Node) => unknown): unknown {
-  if (isNode(value)) return change(value);
-  if (dtypeOf(value)) return (value as TypedArray).slice();
-  return Array.isArray(value) ? value.map((item) => mapNodes(item, change)) : value;
-}
+/** Applies `change` to an argument, or to each item of its lists at any depth. */
+export const mapItems = (value: unknown, change: (item: unknown) => unknown): unknown =>
+  Array.isArray(value) ? value.map((item) => mapItems(item, change)) : change(value);
 
 /** The nodes in an argument, and the argument again with others in their places. */
 export function takenApart(value: unknown): [Node[], (others: readonly Node[]) => unknown] {
   const nodes: Node[] = [];
   // The copy keeps a deferred node safe from later changes to the caller's arrays.
-  const copy = mapNodes(value, (node) => {
-    nodes.push(node);
-    return node;
+  const copy = mapItems(value, (item) => {
+    if (isNode(item)) nodes.push(item);
+    return dtypeOf(item) ? (item as TypedArray).slice() : item;
   });
   const rebuilt = (others: readonly Node[]): unknown => {
     let next = 0;
-    return mapNodes(copy, () => others[next++]);
+    return mapItems(copy, (item) => (isNode(item) ? others[next++] : item));
   };
   return [nodes, rebuilt];
 }
@@ -51,14 +48,13 @@ export function takenApart(value: unknown): [Node[], (others: readonly Node[]) =
 export function splitComplex(operation: string, value: unknown, keepsNumbers: boolean): unknown[] {
   const dtype = floatDType(takenApart(value)[0]);
   const partOf = (item: unknown, part: number): unknown => {
-    if (Array.isArray(item)) return item.map((inner) => partOf(inner, part));
     if (item === undefined || item === null) return item;
     const parts = leavesOf(operand(operation, item));
     const own = parts[part] ?? zerosFor(parts[0]);
     if (own.weak && keepsNumbers) return numberIn(own) ?? { ...own, shadow: undefined };
     return own.dtype === 'float64' ? own : castMeant(own, dtype);
   };
-  return [0, 1].map((part) => partOf(value, part));
+  return [0, 1].map((part) => mapItems(value, (item) => partOf(item, part)));
 }
 
 function stacked(operation: string, list: unknown): Node {

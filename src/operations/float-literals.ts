@@ -1,6 +1,6 @@
 // How each operation passes on the shadow of a number such as 2.0. See expr/ops/shadow.ts.
 import { LaneworkError } from '../errors.js';
-import { holdsNode, mapNodes, operand, someItem } from '../expr/arguments.js';
+import { holdsNode, mapItems, operand, someItem } from '../expr/arguments.js';
 import { rows, type RowName } from '../expr/elementwise/index.js';
 import { tuple } from '../expr/lift.js';
 import { isNode, type Node, type Range, type Shadow } from '../expr/node.js';
@@ -38,7 +38,7 @@ const GIVES_INTEGERS = /arg|count|nonzero|searchsorted|histogram|digitize|neares
 
 /** Options and lists take their numbers plain. */
 export const withPlainNumbers = (value: unknown): unknown =>
-  mapNodes(value, (node) => (node.shadow && numberIn(node)) ?? node);
+  mapItems(value, (item) => (isNode(item) && item.shadow ? (numberIn(item) ?? item) : item));
 
 export const hasShadow = (value: unknown): boolean =>
   someItem(value, (item) => isNode(item) && item.shadow);
