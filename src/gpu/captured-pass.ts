@@ -42,7 +42,11 @@ export class CapturedPass implements DispatchPass {
         size: size ?? buffer.size - offset,
       }));
     });
-    return { source: known(pipelineSources.get(this.pipeline!)), bindings, launch: this.launch! };
+    const handles = [...this.groups.values()].flatMap(
+      ({ group }) => known(groupContents.get(group)).handles ?? [],
+    );
+    const source = known(pipelineSources.get(this.pipeline!));
+    return { source, bindings, handles, launch: this.launch! };
   }
 
   private setLaunch(launch: Launch): void {

@@ -1,11 +1,13 @@
 // WebGPU does not say what a pipeline or a bind group was made from, and the counters must know.
-// Whatever `GpuBackend.dispatch` is given must be made by these two functions.
-import type { KernelSource } from '../backend.js';
+// Whatever `GpuBackend.dispatch` is given must be in these two maps.
+import type { BoundHandle, KernelSource } from '../backend.js';
 
 export interface GroupContents {
   readonly entries: { readonly binding: number; readonly resource: GPUBufferBinding }[];
   /** The bindings that take a dynamic offset, in ascending order. */
   readonly dynamic?: readonly number[];
+  /** Its textures and samplers, which only a user's shader has. */
+  readonly handles?: readonly BoundHandle[];
 }
 
 export const pipelineSources = new WeakMap<GPUComputePipeline, KernelSource>();
@@ -28,7 +30,7 @@ export async function createComputePipeline(
 export function createBindGroup(
   device: GPUDevice,
   layout: GPUBindGroupLayout,
-  contents: GroupContents,
+  contents: GroupContents & { readonly handles?: never },
 ): GPUBindGroup {
   const group = device.createBindGroup({ layout, entries: contents.entries });
   groupContents.set(group, contents);

@@ -34,12 +34,14 @@ export function texelFormat(operation: string, name: string): TexelFormat {
 
 export const RGBA8 = texelFormat('draw', 'rgba8unorm');
 
-export const texelBytes = ({ channels, dtype }: TexelFormat): number =>
+type TexelSize = Pick<TexelFormat, 'channels' | 'dtype'>;
+
+export const texelBytes = ({ channels, dtype }: TexelSize): number =>
   channels * bytesPerElement(dtype);
 
-export const bytesPerRow = (format: TexelFormat, width: number): number =>
+export const bytesPerRow = (format: TexelSize, width: number): number =>
   roundUp(width * texelBytes(format), ROW_ALIGNMENT);
 
 /** The width of the array that a buffer holds, with the padding at the end of each row. */
-export const paddedWidth = (format: TexelFormat, width: number): number =>
+export const paddedWidth = (format: TexelSize, width: number): number =>
   bytesPerRow(format, width) / texelBytes(format);

@@ -1,9 +1,11 @@
 // Turns a user's WGSL into a pipeline, with errors that point into their file.
+import type { BoundHandle } from '../backend.js';
 import { LaneworkError, messageOf } from '../errors.js';
-import { createBindGroup, createComputePipeline } from '../gpu/descriptors.js';
+import { createComputePipeline, groupContents } from '../gpu/descriptors.js';
 import { COMPUTE_STAGE } from '../gpu/device.js';
 import { pipelineConstants, type Constants } from './constants.js';
 import { lineBreak } from './declarations.js';
+import { samplerLayout, textureLayout } from './handles.js';
 import type { Reflection } from './reflect.js';
 
 const excerptReach = 80;
@@ -66,14 +68,19 @@ export interface Pipeline {
   layouts: GPUBindGroupLayout[];
 }
 
-/** The layout is explicit, so that it holds just the buffers that reflection found. */
+/** The layout is explicit, so that it holds just the variables that reflection found. */
 export async function createPipeline(
   device: GPUDevice,
   { module, wgsl }: { module: GPUShaderModule; wgsl: string },
-  { label, entryPoint, declarations, variables }: Reflection,
+  { label, entryPoint, declarations, variables, textures, samplers }: Reflection,
   constants: Constants,
 ): Promise<Pipeline> {
-  const groups = Math.max(0, ...variables.map(({ group }) => group + 1));
+  const slots = [
+    ...variables.map((each) => ({ ...each, layout: { buffer: { type: each.space } } })),
+    ...textures.map((each) => ({ ...each, layout: textureLayout(each) })),
+    ...samplers.map((each) => ({ ...each, layout: samplerLayout(each) })),
+  ];
+  const groups = Math.max(0, ...slots.map(({ group }) => group + 1));
   if (groups > device.limits.maxBindGroups) {
     throw new LaneworkError(
       'limit',
@@ -83,13 +90,9 @@ export async function createPipeline(
   const [{ layouts, layout }, failure] = await withErrors(device, () => {
     const layouts = Array.from({ length: groups }, (_, index) =>
       device.createBindGroupLayout({
-        entries: variables
+        entries: slots
           .filter(({ group }) => group === index)
-          .map(({ binding, space }) => ({
-            binding,
-            visibility: COMPUTE_STAGE,
-            buffer: { type: space },
-          })),
+          .map(({ binding, layout }) => ({ binding, visibility: COMPUTE_STAGE, ...layout })),
       }),
     );
     return { layouts, layout: device.createPipelineLayout({ bindGroupLayouts: layouts }) };
@@ -108,18 +111,24 @@ export async function createPipeline(
   }
 }
 
-/** One bind group for each layout, with `resources` in the order of `variables`. */
+/** One bind group for each layout, with `resources` in the order of `variables`, and `handles` in any. */
 export function createBindGroups(
   device: GPUDevice,
   { variables }: Reflection,
   { layouts }: Pipeline,
   resources: readonly GPUBufferBinding[],
+  handles: readonly BoundHandle[] = [],
 ): GPUBindGroup[] {
-  return layouts.map((layout, index) =>
-    createBindGroup(device, layout, {
-      entries: variables.flatMap(({ group, binding }, at) =>
-        group === index ? [{ binding, resource: resources[at] }] : [],
-      ),
-    }),
-  );
+  return layouts.map((layout, index) => {
+    const entries = variables.flatMap(({ group, binding }, at) =>
+      group === index ? [{ binding, resource: resources[at] }] : [],
+    );
+    const own = handles.filter(({ group }) => group === index);
+    const made = device.createBindGroup({
+      layout,
+      entries: [...entries, ...own.map(({ binding, resource }) => ({ binding, resource }))],
+    });
+    groupContents.set(made, { entries, handles: own });
+    return made;
+  });
 }

@@ -32,7 +32,7 @@ export function closing(tokens: readonly string[], start: number): number {
   throw new Error(`a ${open} is never closed`);
 }
 
-function splitArguments(tokens: string[]): string[][] {
+export function splitArguments(tokens: string[]): string[][] {
   const parts: string[][] = [];
   let start = 0;
   for (let at = 0; at < tokens.length; at++) {

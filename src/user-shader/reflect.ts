@@ -1,4 +1,4 @@
-// What a compute shader needs in order to run: its entry point, buffers and overrides.
+// What a compute shader needs in order to run: its entry point, bindings and overrides.
 import { LaneworkError, messageOf } from '../errors.js';
 import { evaluate } from './constants.js';
 import {
@@ -7,6 +7,7 @@ import {
   type Declaration,
   type Declarations,
 } from './declarations.js';
+import { describeHandles, isHandle, type Handles } from './handles.js';
 import { bufferType, type BufferType } from './layout.js';
 import { accessTo, indexingOf, type Indexing } from './usage.js';
 
@@ -20,7 +21,7 @@ export interface Variable {
   writes: boolean;
 }
 
-export interface Reflection extends Indexing {
+export interface Reflection extends Indexing, Handles {
   /** What messages call the shader: its file name, where it has one. */
   label: string;
   entryPoint: string;
@@ -63,18 +64,11 @@ function findEntryPoint(label: string, declarations: Declarations, wanted?: stri
 }
 
 function describeVariable(
-  label: string,
   declarations: Declarations,
   functions: Declaration[],
   declaration: Declaration,
 ): Variable {
   const { name, tokens, attributes } = declaration;
-  if (tokens[1] !== '<') {
-    throw new LaneworkError(
-      'shader',
-      `${label}: ${name} is a ${tokens[3]}. Only storage and uniform buffers can be bound.`,
-    );
-  }
   const writable = tokens[4] === 'read_write';
   const { reads, writes } = accessTo(functions, name);
   return {
@@ -96,14 +90,18 @@ export function reflect(label: string, wgsl: string, entryPoint?: string): Refle
     const functions = reached.filter(({ kind }) => kind === 'fn');
     const workgroupSize = entry.attributes.get('workgroup_size');
     if (!workgroupSize?.length) throw new Error(`${entry.name} has no @workgroup_size`);
+    const bound = reached.filter(
+      ({ attributes }) => attributes.has('group') && attributes.has('binding'),
+    );
     return {
       label,
       entryPoint: entry.name,
       declarations,
-      variables: reached
-        .filter(({ attributes }) => attributes.has('group') && attributes.has('binding'))
-        .map((declaration) => describeVariable(label, declarations, functions, declaration))
+      variables: bound
+        .filter((declaration) => !isHandle(declaration))
+        .map((declaration) => describeVariable(declarations, functions, declaration))
         .sort((a, b) => a.group - b.group || a.binding - b.binding),
+      ...describeHandles(label, declarations, entry, bound.filter(isHandle)),
       overrides: reached.filter(({ kind }) => kind === 'override'),
       workgroupSize,
       ...indexingOf(reached),
