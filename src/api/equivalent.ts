@@ -4,6 +4,7 @@ import type { Runtime } from '../runtime/runtime.js';
 import { isFloat, type DType, type TypedArray } from '../tensor/dtype.js';
 import { evaluate, type Constants } from '../user-shader/constants.js';
 import type { Reflection } from '../user-shader/reflect.js';
+import { HALF_SPACING, isHalf, isNormalised, type Format } from '../user-shader/texture-formats.js';
 import { defaultTolerance, isClose, isSame, type Tolerance } from '../user-shader/tolerance.js';
 import { formula } from './create.js';
 import type { Expr, Operand } from './expr.js';
@@ -12,8 +13,13 @@ import type { KernelBindings, KernelCheck, KernelOptions } from './kernel-types.
 /** The value of each written variable, by name. */
 export type Equivalent = (bindings: KernelBindings) => Record<string, Expr>;
 
-function checkOutputs({ label, variables }: Reflection, outputs: object | undefined): void {
-  const written = variables.filter(({ writes }) => writes).map(({ name }) => name);
+function checkOutputs(
+  { label, variables, textures }: Reflection,
+  outputs: object | undefined,
+): void {
+  const written = [...variables, ...textures]
+    .filter(({ writes }) => writes)
+    .map(({ name }) => name);
   const given = Object.keys(outputs ?? {});
   if (given.toSorted().join() === written.toSorted().join()) return;
   throw new LaneworkError(
@@ -23,9 +29,12 @@ function checkOutputs({ label, variables }: Reflection, outputs: object | undefi
 }
 
 /** What a formula can name. A variable hides a struct's member of the same name. */
-function namesFor({ variables }: Reflection, bindings: KernelBindings): Record<string, Operand> {
+function namesFor(
+  { variables, textures }: Reflection,
+  bindings: KernelBindings,
+): Record<string, Operand> {
   const members: [string, unknown][] = [];
-  const whole: [string, unknown][] = [];
+  const whole = textures.map(({ name }): [string, unknown] => [name, bindings[name]]);
   for (const { name, space, type } of variables) {
     if (space === 'uniform' && type.layout.kind === 'struct')
       members.push(...Object.entries(bindings[name]));
@@ -66,15 +75,20 @@ export function createEquivalent(
   };
 }
 
+/** `format` is that of the texture, if the output is one. A GPU may round either way to store in it. */
 export function findDifference(
   name: string,
   dtype: DType,
   [actual, expected]: readonly TypedArray[],
-  { rtol = defaultTolerance.rtol, atol = defaultTolerance.atol }: Partial<Tolerance>,
+  { rtol, atol = defaultTolerance.atol }: Partial<Tolerance>,
+  format?: Format,
 ): KernelCheck['differences'] {
+  rtol ??= defaultTolerance.rtol + (format && isHalf(format) ? HALF_SPACING : 0);
   const tolerance = { rtol, atol };
+  const levels = format && isNormalised(format) ? 1 : 0;
   const agree = (value: number, wanted: number): boolean =>
-    isSame(value, wanted) || (isFloat(dtype) && isClose(value, wanted, tolerance));
+    isSame(value, wanted) ||
+    (isFloat(dtype) ? isClose(value, wanted, tolerance) : Math.abs(value - wanted) <= levels);
   let count = 0;
   let index = -1;
   for (let at = 0; at < actual.length; at++) {

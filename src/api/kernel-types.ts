@@ -29,12 +29,22 @@ export interface KernelOptions {
   equivalent?: Record<string, string> | ((bindings: any) => Record<string, Expr>);
 }
 
-/** By variable name: a tensor for each storage buffer, and plain values for each uniform. */
-export type KernelBindings<D extends AnyDType = DType> = Record<string, Expr<D> | UniformValue>;
+/**
+ * By variable name: a tensor for each storage buffer, plain values for each uniform, and a tensor,
+ * a `GPUTexture` or a view for each texture. A sampler takes a `GPUSampler` or a descriptor, and if
+ * it is left out, is linear and clamps to the edge.
+ */
+export type KernelBindings<D extends AnyDType = DType> = Record<
+  string,
+  Expr<D> | UniformValue | GPUTexture | GPUTextureView | GPUSampler | GPUSamplerDescriptor
+>;
 
 /** How a shader's output compares with its equivalent's. */
 export interface KernelCheck {
-  /** Whether every output agrees: integers exactly, and floats within the tolerance. */
+  /**
+   * Whether every output agrees: integers exactly, and floats within the tolerance.
+   * A texture of a normalised format may be one level off.
+   */
   matches: boolean;
   /** For each output that differs: how many elements do, and the first of them. */
   differences: { name: string; count: number; index: number; actual: number; expected: number }[];

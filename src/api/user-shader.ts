@@ -3,6 +3,7 @@ import { LaneworkError } from '../errors.js';
 import { checkOptions } from '../expr/arguments.js';
 import { explanation, type Explanation } from '../runtime/explain.js';
 import type { Runtime } from '../runtime/runtime.js';
+import type { Handle } from '../runtime/storage.js';
 import { dispatchUserShader, type UserDispatch } from '../runtime/user-dispatch.js';
 import {
   checkArguments,
@@ -16,12 +17,20 @@ import { chooseConstants, chooseGrid, type KernelLaunch } from '../user-shader/g
 import { blockOf, blockProblem, product, type Triple } from '../user-shader/launch.js';
 import { Program } from '../user-shader/program.js';
 import { checkSource, reflect, type Reflection } from '../user-shader/reflect.js';
+import {
+  bytesOfTexture,
+  isTensorTexture,
+  mayWrite,
+  type TensorTexture,
+} from '../user-shader/texture-arguments.js';
+import { TextureCopies } from '../user-shader/texture-copies.js';
 import { zeros } from './create.js';
 import { createEquivalent, findDifference, type Equivalent } from './equivalent.js';
 import { asStored } from '../expr/complex/parts.js';
 import { isExpr, nodeOf, Tensor } from './expr.js';
 import type { Kernel, KernelBindings, KernelCheck, KernelOptions } from './kernel-types.js';
 import { assignAll, readAll } from './requests.js';
+import { withStagedTexels } from './staged-texels.js';
 
 const optionNames = ['wgsl', 'name', 'entryPoint', 'constants', 'block', 'equivalent'];
 /** With no GPU the block matters only to an equivalent formula that names it. */
@@ -33,6 +42,15 @@ interface Parts {
   constants: Constants;
   block: Triple;
   equivalent?: Equivalent;
+}
+
+/** Each variable counts once if it is read, and once if it is written. */
+function bytesMoved({ tensors, textures }: Arguments): number {
+  const sized = textures.map((texture) => ({ ...texture, bytes: bytesOfTexture(texture) }));
+  return [...tensors, ...sized].reduce(
+    (sum, { variable, bytes }) => sum + bytes * (+variable.reads + +variable.writes),
+    0,
+  );
 }
 
 class UserShader implements Kernel {
@@ -48,7 +66,8 @@ class UserShader implements Kernel {
     checkOptions(label, [launch], ['shape', 'grid']);
     const args = this.argumentsOf(bindings);
     const equivalent = this.fallback();
-    if (!equivalent) return this.dispatch(args, launch);
+    if (!equivalent) return this.dispatch(bindings, args, launch);
+    this.tensorTextures(args);
     const pairs = Object.entries(equivalent(bindings)).flatMap(([name, value]) => [
       bindings[name],
       value,
@@ -69,11 +88,12 @@ class UserShader implements Kernel {
       const lack = equivalent ? "a GPU: use backend: 'gpu'" : 'the option equivalent';
       throw new LaneworkError('unavailable', `${reflection.label}: check needs ${lack}.`);
     }
-    const { tensors } = this.argumentsOf(bindings);
+    const args = this.argumentsOf(bindings);
+    const textures = this.tensorTextures(args);
     const values = equivalent(bindings);
     const scratch: Tensor[] = [];
     try {
-      const outputs = tensors
+      const outputs = [...args.tensors, ...textures]
         .filter(({ variable }) => variable.writes)
         .map(({ variable: { name } }) => {
           const tensor = bindings[name] as Tensor;
@@ -86,7 +106,8 @@ class UserShader implements Kernel {
           return { name, dtype: tensor.handle.dtype, pair };
         });
       const copies = Object.fromEntries(outputs.map(({ name, pair }) => [name, pair[0]]));
-      this.dispatch(this.argumentsOf({ ...bindings, ...copies }), options);
+      const onCopies = { ...bindings, ...copies };
+      this.dispatch(onCopies, this.argumentsOf(onCopies), options);
       const differences: KernelCheck['differences'] = [];
       for (const { name, dtype, pair } of outputs) {
         const arrays = await readAll(
@@ -99,6 +120,7 @@ class UserShader implements Kernel {
             dtype,
             arrays.map(({ data }) => data),
             options,
+            textures.find(({ variable }) => variable.name === name)?.format,
           ),
         );
       }
@@ -113,6 +135,7 @@ class UserShader implements Kernel {
     const args = this.argumentsOf(bindings);
     const equivalent = this.fallback();
     if (equivalent) {
+      this.tensorTextures(args);
       const kernels = Object.entries(equivalent(bindings)).flatMap(
         ([name, value]) => (bindings[name] as Tensor).explain(value).kernels,
       );
@@ -139,7 +162,23 @@ class UserShader implements Kernel {
         ? { handle: value.handle, shape: asStored(node).shape }
         : undefined;
     };
-    return checkArguments(reflection, bindings, asTensor);
+    return checkArguments(
+      reflection,
+      bindings,
+      asTensor,
+      this.fallback() ? undefined : this.program?.device,
+    );
+  }
+
+  /** Throws unless every texture is a tensor, as expressions need. */
+  private tensorTextures({ textures }: Arguments): TensorTexture[] {
+    return textures.map((texture) => {
+      if (isTensorTexture(texture)) return texture;
+      throw new LaneworkError(
+        'unavailable',
+        `${this.parts.reflection.label}: the equivalent works on tensors, and ${texture.variable.name} is a WebGPU texture. Give a tensor, such as cx.image makes.`,
+      );
+    });
   }
 
   /** The equivalent, if it must run in the shader's place. */
@@ -147,42 +186,69 @@ class UserShader implements Kernel {
     return this.program && this.runtime.hardware.gpu ? undefined : this.parts.equivalent;
   }
 
-  private gridFor({ tensors }: Arguments, launch: KernelLaunch): Triple {
+  private gridFor(args: Arguments, launch: KernelLaunch): Triple {
     const { reflection, block } = this.parts;
-    return chooseGrid(reflection, block, this.program!.device.limits, tensors, launch);
+    return chooseGrid(reflection, block, this.program!.device.limits, args, launch);
   }
 
-  private dispatch(args: Arguments, launch: KernelLaunch): void {
+  private dispatch(bindings: KernelBindings, args: Arguments, launch: KernelLaunch): void {
     const { runtime } = this;
-    const { wgsl, reflection, constants, block } = this.parts;
     const grid = this.gridFor(args, launch);
     if (product(grid) === 0) return;
-    checkSizes(
-      reflection.label,
-      args.tensors,
-      this.program!.device.limits.maxStorageBufferBindingSize,
+    checkSizes(this.parts.reflection.label, args, this.program!.device.limits);
+    withStagedTexels(
+      runtime,
+      args.textures.filter(isTensorTexture),
+      ({ variable }) => bindings[variable.name] as Tensor,
+      (rows) => runtime.issue(dispatchUserShader(runtime.executor, this.jobFor(args, rows, grid))),
     );
-    const recompile = async (device: GPUDevice): Promise<void> => {
-      this.program = await Program.compile(device, wgsl, reflection, constants);
-      runtime.hardware.metrics.compiles++;
-    };
-    const dispatch: UserDispatch = {
+  }
+
+  /** `rows` hold the texels of each tensor that is bound as a texture. */
+  private jobFor(args: Arguments, rows: readonly Handle[], grid: Triple): UserDispatch {
+    const { reflection, block } = this.parts;
+    const textures = args.textures.filter(isTensorTexture);
+    const copies = new TextureCopies(textures);
+    const rowsIn = (buffers: readonly GPUBuffer[]) => buffers.slice(args.tensors.length);
+    return {
       name: reflection.label,
       grid,
       block,
-      bytes: args.tensors.reduce(
-        (sum, { variable, bytes }) => sum + bytes * (+variable.reads + +variable.writes),
-        0,
-      ),
+      bytes: bytesMoved(args),
       // By the declaration, so that no misreading of the body can leave a stale copy on the host.
-      tensors: args.tensors.map(({ handle, variable }) => ({
-        handle,
-        written: variable.space === 'storage',
-      })),
-      prepare: (device) => (device === this.program!.device ? undefined : recompile(device)),
-      encode: (pass, buffers) => this.program!.encode(pass, args, buffers, grid),
+      tensors: [
+        ...args.tensors.map(({ handle, variable }) => ({
+          handle,
+          written: variable.space === 'storage',
+        })),
+        ...textures.map(({ variable }, at) => ({ handle: rows[at], written: mayWrite(variable) })),
+      ],
+      prepare: (device) =>
+        device === this.program!.device && this.program!.hasPipelineFor(args)
+          ? undefined
+          : this.compileFor(device, args),
+      encode: (pass, buffers) => this.program!.encode(pass, args, buffers, copies.made, grid),
+      copies:
+        textures.length === 0
+          ? undefined
+          : {
+              before: (device, encoder, buffers) => copies.copyIn(device, encoder, rowsIn(buffers)),
+              after: (encoder, buffers) => copies.copyBack(encoder, rowsIn(buffers)),
+              release: () => copies.destroy(),
+            },
     };
-    runtime.issue(dispatchUserShader(runtime.executor, dispatch));
+  }
+
+  private async compileFor(device: GPUDevice, args: Arguments): Promise<void> {
+    const { wgsl, reflection, constants } = this.parts;
+    const { metrics } = this.runtime.hardware;
+    if (device !== this.program!.device) {
+      this.program = await Program.compile(device, wgsl, reflection, constants);
+      metrics.compiles++;
+    }
+    if (this.program!.hasPipelineFor(args)) return;
+    await this.program!.addPipelineFor(args);
+    metrics.compiles++;
   }
 }
 

@@ -12,10 +12,17 @@ export interface UserDispatch extends Label {
   prepare(device: GPUDevice): MaybePromise;
   /** A buffer may be longer than its tensor, so bind it with a size. WebGPU errors are caught. */
   encode(pass: DispatchPass, buffers: readonly GPUBuffer[]): void;
+  /** Copies on either side of the dispatch, for tensors that are bound as textures. */
+  readonly copies?: {
+    before(device: GPUDevice, encoder: GPUCommandEncoder, buffers: readonly GPUBuffer[]): void;
+    after(encoder: GPUCommandEncoder, buffers: readonly GPUBuffer[]): void;
+    /** Called once all is submitted, or has failed. */
+    release(): void;
+  };
 }
 
 export function* dispatchUserShader(executor: Executor, dispatch: UserDispatch): Coroutine {
-  const { name, grid, block, bytes, tensors } = dispatch;
+  const { name, grid, block, bytes, tensors, copies } = dispatch;
   const { hardware, registry } = executor;
   while (hardware.reopening) yield hardware.reopening;
   const { gpu } = hardware;
@@ -28,12 +35,21 @@ export function* dispatchUserShader(executor: Executor, dispatch: UserDispatch):
   yield* wait(dispatch.prepare(gpu.device));
 
   const buffers = storages.map((storage) => memory.bufferOf(storage)!);
+  const { commands, device } = gpu;
   const record = (beginPass: () => DispatchPass): void => {
-    gpu.commands.inErrorScopes(() => dispatch.encode(beginPass(), buffers));
+    commands.inErrorScopes(() => {
+      copies?.before(device, commands.encoder(), buffers);
+      dispatch.encode(beginPass(), buffers);
+    });
     tensors.forEach(({ written }, i) => written && memory.commit(storages[i], buffers[i]));
   };
   // Alone in its submit, so that its errors invalidate no other work.
-  gpu.commands.submit();
-  yield* wait(gpu.dispatch(() => ({ name, grid, block, bytes }), record));
-  gpu.commands.submit();
+  commands.submit();
+  try {
+    yield* wait(gpu.dispatch(() => ({ name, grid, block, bytes }), record));
+    copies?.after(commands.encoder(), buffers);
+  } finally {
+    commands.submit();
+    copies?.release();
+  }
 }

@@ -6,6 +6,15 @@ import type { Shape } from '../tensor/shape.js';
 import { minimumBytes, numbersPerElement, scalarsIn, type Scalar } from './layout.js';
 import { isInteger } from './numbers.js';
 import type { Reflection, Variable } from './reflect.js';
+import { samplerArgument, type SamplerArgument } from './sampler-arguments.js';
+import {
+  isTensorTexture,
+  mayWrite,
+  ownTextureOf,
+  textureArgument,
+  type TextureArgument,
+} from './texture-arguments.js';
+import { sizeProblem } from './texture-size.js';
 import { packUniform } from './uniforms.js';
 
 export interface BoundTensor {
@@ -27,6 +36,8 @@ export interface UniformArgument {
 export interface Arguments {
   tensors: TensorArgument[];
   uniforms: UniformArgument[];
+  textures: TextureArgument[];
+  samplers: SamplerArgument[];
 }
 
 const dtypeFor: Record<Scalar, DType> = {
@@ -78,7 +89,22 @@ function tensorArgument(
 }
 
 /** Checked separately, since a launch over nothing may have empty tensors. */
-export function checkSizes(label: string, tensors: readonly TensorArgument[], limit: number): void {
+export function checkSizes(
+  label: string,
+  { tensors, textures }: Arguments,
+  limits: GPUSupportedLimits,
+): void {
+  for (const { variable, size, shape } of textures.filter(isTensorTexture)) {
+    if (size.includes(0)) {
+      throw new LaneworkError(
+        'shape',
+        `${label}: ${variable.name} is ${variable.text}, which cannot be empty, and its tensor is [${shape.join(', ')}].`,
+      );
+    }
+    const problem = sizeProblem(variable, size, limits);
+    if (problem) throw new LaneworkError('limit', `${label}: ${problem}. Work in parts.`);
+  }
+  const limit = limits.maxStorageBufferBindingSize;
   for (const { variable, bytes } of tensors) {
     const { name, type } = variable;
     if (bytes < minimumBytes(type)) {
@@ -96,12 +122,43 @@ export function checkSizes(label: string, tensors: readonly TensorArgument[], li
   }
 }
 
+/** A tensor is copied for each texture, so unlike a GPUTexture it may be both read and written. */
+function checkSharing(label: string, { tensors, textures }: Arguments): void {
+  const writers = new Map<Handle, string>();
+  for (const { handle, variable } of tensors) {
+    if (variable.space === 'storage') writers.set(handle, variable.name);
+  }
+  for (const argument of textures.filter(({ variable }) => mayWrite(variable))) {
+    const { name } = argument.variable;
+    if (isTensorTexture(argument)) {
+      const other = writers.get(argument.handle);
+      writers.set(argument.handle, name);
+      if (!other) continue;
+      throw new LaneworkError(
+        'shader',
+        `${label}: ${other} and ${name} are one tensor, and both can be written. Bind a copy.`,
+      );
+    }
+    const other = textures.find(
+      (each) => each !== argument && ownTextureOf(each) === ownTextureOf(argument),
+    );
+    if (!other) continue;
+    throw new LaneworkError(
+      'shader',
+      `${label}: ${other.variable.name} and ${name} are one texture, which WebGPU forbids if either is written. Bind a copy.`,
+    );
+  }
+}
+
+/** `device` is undefined if there is no GPU. */
 export function checkArguments(
-  { label, variables, declarations }: Reflection,
+  { label, variables, textures, samplers, declarations }: Reflection,
   bindings: Readonly<Record<string, unknown>> = {},
   asTensor: (value: unknown) => BoundTensor | undefined,
+  device: GPUDevice | undefined,
 ): Arguments {
-  const names = `It takes ${variables.map(({ name }) => name).join(', ') || 'none'}.`;
+  const all = [...variables, ...textures, ...samplers];
+  const names = `It takes ${all.map(({ name }) => name).join(', ') || 'none'}.`;
   // A variable of another entry point is let through, so that passes can share their bindings.
   const stray = Object.keys(bindings).find(
     (key) => !declarations.get(key)?.attributes.has('binding'),
@@ -111,10 +168,13 @@ export function checkArguments(
     throw new LaneworkError('shader', `${label}: ${path} was not given. ${names}`);
   };
 
-  const found: Arguments = { tensors: [], uniforms: [] };
+  const given = (name: string): unknown =>
+    Object.hasOwn(bindings, name) ? bindings[name] : undefined;
+
+  const found: Arguments = { tensors: [], uniforms: [], textures: [], samplers: [] };
   for (const variable of variables) {
     const { name, space, type } = variable;
-    const value = (Object.hasOwn(bindings, name) ? bindings[name] : undefined) ?? missing(name);
+    const value = given(name) ?? missing(name);
     if (space === 'uniform') {
       found.uniforms.push({ variable, contents: packUniform(name, type, value, missing) });
       continue;
@@ -132,5 +192,13 @@ export function checkArguments(
     }
     found.tensors.push(argument);
   }
+  found.textures = textures.map((variable) => {
+    const value = given(variable.name) ?? missing(variable.name);
+    return textureArgument(label, variable, value, asTensor(value));
+  });
+  found.samplers = samplers.map((variable) =>
+    samplerArgument(label, variable, given(variable.name), found.textures, device),
+  );
+  checkSharing(label, found);
   return found;
 }

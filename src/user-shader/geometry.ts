@@ -1,7 +1,7 @@
 // From a user shader's options and tensors to its block and grid.
 import { LaneworkError } from '../errors.js';
 import { checkShape } from '../tensor/shape.js';
-import type { TensorArgument } from './arguments.js';
+import type { Arguments, TensorArgument } from './arguments.js';
 import { checkConstant, type Constants } from './constants.js';
 import {
   blockOf,
@@ -17,6 +17,7 @@ import {
 } from './launch.js';
 import { lengthIn } from './layout.js';
 import type { Reflection } from './reflect.js';
+import type { TextureArgument } from './texture-arguments.js';
 
 /** How many invocations of a user's shader to run. */
 export interface KernelLaunch {
@@ -50,41 +51,65 @@ export function chooseConstants(
   );
 }
 
-/** The shape of the first array that is written, or else read, counted in its WGSL elements. */
-function shapeOfWork({ label }: Reflection, tensors: readonly TensorArgument[]): number[] {
-  const arrays = tensors.filter(({ variable }) => variable.type.stride > 0);
-  const first = arrays.find(({ variable }) => variable.writes) ?? arrays[0];
-  if (!first) {
-    throw new LaneworkError(
-      'shape',
-      `${label} has no runtime-sized array to cover. Give a shape or a grid.`,
-    );
-  }
-  const length = Math.max(0, lengthIn(first.variable.type, first.bytes));
+/** Counted in its WGSL elements. */
+function shapeOfArray({ variable, bytes, shape }: TensorArgument): number[] {
+  const length = Math.max(0, lengthIn(variable.type, bytes));
   // An element may be a whole last axis, as a vec4f is of [h, w, 4], or a run along it.
-  const leading = first.shape.slice(0, -1);
+  const leading = shape.slice(0, -1);
   const last = length / product(leading);
   if (!Number.isInteger(last)) return [length];
-  return last === 1 && first.shape.at(-1) !== 1 ? leading : [...leading, last];
+  return last === 1 && shape.at(-1) !== 1 ? leading : [...leading, last];
+}
+
+function extentOfShape(shape: readonly number[]): Triple {
+  const [x = 1, y = 1, ...rest] = shape.toReversed();
+  return [x, y, product(rest)];
+}
+
+function extentOfTexture(label: string, { variable, size }: TextureArgument): Triple {
+  if (size) return size;
+  throw new LaneworkError(
+    'shape',
+    `${label}: ${variable.name} is a view, whose size WebGPU does not tell. Give a shape or a grid.`,
+  );
+}
+
+/** Covers the first array or else texture that is written, or failing that, read. */
+function extentOfWork(reflection: Reflection, block: Triple, args: Arguments): Triple {
+  const { label, takesFoldedGrid } = reflection;
+  const arrays = args.tensors.filter(({ variable }) => variable.type.stride > 0);
+  const writtenTexture = args.textures.find(({ variable }) => variable.writes);
+  const array =
+    arrays.find(({ variable }) => variable.writes) ?? (writtenTexture ? undefined : arrays[0]);
+  if (array) {
+    const shape = shapeOfArray(array);
+    return extentOfShape(takesFoldedGrid && rankOf(block) === 1 ? [product(shape)] : shape);
+  }
+  const texture = writtenTexture ?? args.textures.at(0);
+  if (texture) return extentOfTexture(label, texture);
+  throw new LaneworkError(
+    'shape',
+    `${label} has no runtime-sized array or texture to cover. Give a shape or a grid.`,
+  );
 }
 
 export function chooseGrid(
   reflection: Reflection,
   block: Triple,
   limits: LaunchLimits,
-  tensors: readonly TensorArgument[],
+  args: Arguments,
   { shape, grid }: KernelLaunch,
 ): Triple {
-  const { label, takesFoldedGrid } = reflection;
+  const { label } = reflection;
   let chosen: Triple;
   if (grid !== undefined) {
     if (shape) throw new LaneworkError('shape', `${label}: give a shape or a grid, not both.`);
     chosen = toTriple(`${label}: grid`, grid, 0);
   } else {
-    const sizes = shape ? checkShape(label, shape) : shapeOfWork(reflection, tensors);
-    const flat = !shape && takesFoldedGrid && rankOf(block) === 1;
-    const [x = 1, y = 1, ...rest] = flat ? [product(sizes)] : sizes.toReversed();
-    chosen = gridOver(reflection, [x, y, product(rest)], block, limits);
+    const extent = shape
+      ? extentOfShape(checkShape(label, shape))
+      : extentOfWork(reflection, block, args);
+    chosen = gridOver(reflection, extent, block, limits);
   }
   const problem = gridProblem(chosen, limits);
   if (problem) throw new LaneworkError('limit', `${label}: ${problem}.`);

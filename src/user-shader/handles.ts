@@ -4,7 +4,7 @@ import { LaneworkError } from '../errors.js';
 import { evaluate } from './constants.js';
 import type { Declaration, Declarations } from './declarations.js';
 import { handleUses, resolveAliases, type HandleUse } from './handle-usage.js';
-import { isPlainFormat } from './texture-formats.js';
+import { isPlainFormat, scalarOf } from './texture-formats.js';
 
 interface HandleVariable {
   name: string;
@@ -92,7 +92,7 @@ function describeTexture(
   if (!isPlainFormat(first)) refuse('Use a format that is not packed, such as rgba16float');
   return {
     ...variable,
-    scalar: first.endsWith('uint') ? 'u32' : first.endsWith('sint') ? 'i32' : 'f32',
+    scalar: scalarOf(first),
     storage: { format: first as GPUTextureFormat, access: accesses[access] },
   };
 }

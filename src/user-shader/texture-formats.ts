@@ -16,6 +16,10 @@ export function formatNamed(name: GPUTextureFormat): Format {
   return { ...stored, name, kind: name.endsWith('snorm') ? 'snorm' : stored.kind };
 }
 
+/** What a shader loads from a texture of this format. */
+export const scalarOf = (name: string): 'f32' | 'u32' | 'i32' =>
+  name.endsWith('uint') ? 'u32' : name.endsWith('sint') ? 'i32' : 'f32';
+
 export const isHalf = ({ kind, dtype }: Format): boolean => kind === 'float' && dtype === 'uint16';
 
 export const isNormalised = ({ kind }: Format): boolean => kind === 'unorm' || kind === 'snorm';

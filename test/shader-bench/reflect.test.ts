@@ -55,10 +55,60 @@ describe('the buffers that an entry point uses', () => {
       { name: 'größe', group: 1, binding: 3, type: { stride: 4 } },
     ]);
   });
+});
 
-  test('a texture is refused by name', () => {
-    const wgsl = '@group(0) @binding(0) var image: texture_2d<f32>;' + main('_ = image;');
-    expect(() => read(wgsl)).toThrow(/image is a texture_2d. Only storage and uniform buffers/);
+describe('the textures and samplers that an entry point uses', () => {
+  const head = `
+    alias Image = texture_storage_2d<r32float, read_write>;
+    @group(0) @binding(0) var p: Image;
+    @group(0) @binding(1) var q: Image;
+    fn get(image: Image) -> vec4f { return textureLoad(image, vec2u()); }
+    fn put(weights: array<f32, 2>, q: Image, other: Image) { textureStore(q, vec2u(), get(other)); }`;
+
+  test.each([
+    ['textureStore(p, vec2u(), textureLoad((q), vec2u()));', 'p:w q:r'],
+    ['textureStore(p, textureDimensions(q), textureLoad(p, vec2u()));', 'p:rw q:'],
+    ['put(array<f32, 2>(1, 2), p, q);', 'p:w q:r'],
+    ['put(array<f32, 2>(1, 2), q, p);', 'p:r q:w'],
+    ['_ = get(p); _ = get(q);', 'p:r q:r'],
+    ['_ = p; let q = get(q);', 'p: q:r'],
+    ['{ let p = array<f32, 2>(); put(p, q, q); }', 'p: q:rw'],
+    ['for (var p = 0; p < 2; p++) { } _ = get(p);', 'p:r'],
+  ])('%s', (body, expected) => {
+    const { textures, variables } = read(head + main(body));
+    const shown = textures.map((t) => `${t.name}:${t.reads ? 'r' : ''}${t.writes ? 'w' : ''}`);
+    expect(shown.join(' ')).toBe(expected);
+    expect(variables).toEqual([]);
+  });
+
+  test('aliases are resolved, and a sampler filters only if all its textures are of floats', () => {
+    const { textures, samplers } = read(
+      `alias Number = f32; alias Sky = texture_cube_array<Number,>;
+      @group(1) @binding(0) var sky: Sky;
+      @group(0) @binding(3) var ids: texture_2d<u32>;
+      @group(0) @binding(2) var blend: sampler;
+      @group(0) @binding(1) var pick: sampler;
+      fn look(s: sampler, t: Sky) -> vec4f { return textureSampleLevel(t, s, vec3f(1), 0, 0); }` +
+        main('_ = look(blend, sky); _ = textureGather(0, ids, pick, vec2f());'),
+    );
+    expect(textures).toMatchObject([
+      { name: 'ids', dimension: '2d', filtered: false, samplers: ['pick'] },
+      { group: 1, text: 'texture_cube_array<f32>', dimension: 'cube-array', filtered: true },
+    ]);
+    expect(samplers).toMatchObject([
+      { name: 'pick', binding: 1, filtering: false },
+      { name: 'blend', binding: 2, filtering: true },
+    ]);
+  });
+
+  test.each([
+    'texture_multisampled_2d<f32>',
+    'texture_depth_multisampled_2d',
+    'texture_external',
+    'texture_storage_2d<rgb10a2unorm, write>',
+  ])('%s is refused by name', (type) => {
+    const wgsl = `@group(0) @binding(0) var image: ${type};` + main('_ = image;');
+    expect(() => read(wgsl)).toThrow(`test.wgsl: image is ${type}, which cannot be bound.`);
   });
 });
 
