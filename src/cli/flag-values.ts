@@ -3,11 +3,11 @@ import { InvalidArgumentError } from 'commander';
 
 export type Named<T> = Record<string, T>;
 
-function reject(problem: string): never {
+export function reject(problem: string): never {
   throw new InvalidArgumentError(problem);
 }
 
-const countPattern = /^(\d[\d_]*|\d+(\.\d+)?e\d+|\d+(\^|\*\*)\d+)$/i;
+export const countPattern = /^(\d[\d_]*|\d+(\.\d+)?e\d+|\d+(\^|\*\*)\d+)$/i;
 
 /** Written as 1000000, 1_000_000, 1e6 or 2^20. */
 export const wholeNumber =
@@ -63,17 +63,14 @@ export function uniform(text: string): unknown {
   }
 }
 
-export const countOrName = (text: string): number | string =>
-  /^\d/.test(text) ? count(text) : text;
-
 export const lengthOrFile = (text: string): number | string =>
   countPattern.test(text) ? count(text) : text;
 
 /** For a flag that is repeated, each time as NAME=VALUE. */
 export const named =
-  <T>(parse: (text: string) => T) =>
+  <T>(parse: (text: string, name: string) => T) =>
   (text: string, earlier: Named<T> = {}): Named<T> => {
     const [, name, value] = /^\s*([^=\s]+)\s*=(.+)$/s.exec(text) ?? reject('Write NAME=VALUE.');
     if (Object.hasOwn(earlier, name)) reject(`${name} is given twice.`);
-    return { ...earlier, [name]: parse(value) };
+    return { ...earlier, [name]: parse(value, name) };
   };

@@ -5,6 +5,8 @@ const clearLine = '\r\x1b[K';
 export interface Progress {
   /** Cheap enough to call on every step. `note` names the current work. */
   update(done: number, note?: string): void;
+  /** Prints a line that stays, above the bar. It is printed to a pipe too. */
+  notice(text: string): void;
   /** Clears the bar, so that a result or a message starts on a clean line. */
   stop(): void;
 }
@@ -14,10 +16,11 @@ function duration(seconds: number): string {
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-/** A progress bar on standard error. It writes nothing unless that is a terminal. */
+/** A progress bar on standard error. It is drawn only if that is a terminal. */
 export function startProgress(label: string, total: number): Progress {
   const stream = process.stderr;
-  if (!stream.isTTY || process.env.TERM === 'dumb') return { update() {}, stop() {} };
+  const notice = (text: string): void => void stream.write(`lanework: ${text}\n`);
+  if (!stream.isTTY || process.env.TERM === 'dumb') return { update() {}, notice, stop() {} };
 
   const started = performance.now();
   let drawn = -Infinity;
@@ -34,5 +37,14 @@ export function startProgress(label: string, total: number): Progress {
     stream.write(clearLine + line.slice(0, (stream.columns || 80) - 1));
   };
   update(0);
-  return { update, stop: () => void stream.write(clearLine) };
+  const stop = (): void => void stream.write(clearLine);
+  return {
+    update,
+    stop,
+    notice(text) {
+      stop();
+      notice(text);
+      drawn = -Infinity;
+    },
+  };
 }

@@ -25,7 +25,8 @@ const storageFormats: [GPUFeatureName, RegExp, access?: string][] = [
     /^(rg?(8|16)[us](norm|int)|rg?16float|rgba16[us]norm|rgb10a2u(int|norm)|rg11b10ufloat)$/,
   ],
   [
-    'texture-formats-tier2',
+    // It is newer than @webgpu/types.
+    'texture-formats-tier2' as GPUFeatureName,
     /^((r|rgba)8(unorm|[us]int)|(r16|rgba16|rgba32)([us]int|float))$/,
     'read_write',
   ],
