@@ -1,7 +1,7 @@
 // A tensor's texels as WebGPU copies them: in the texture's format, with padded rows.
 import { asStored } from '../expr/complex/parts.js';
 import type { Node } from '../expr/node.js';
-import { paddedWidth } from '../pixels/formats.js';
+import { paddedWidth } from '../gpu/texel-formats.js';
 import { formula } from '../pixels/formula.js';
 import { decodeHalf, encodeHalf } from '../pixels/half.js';
 import type { Runtime } from '../runtime/runtime.js';

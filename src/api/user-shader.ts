@@ -5,12 +5,8 @@ import { explanation, type Explanation } from '../runtime/explain.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Handle } from '../runtime/storage.js';
 import { dispatchUserShader, type UserDispatch } from '../runtime/user-dispatch.js';
-import {
-  checkArguments,
-  checkSizes,
-  type Arguments,
-  type BoundTensor,
-} from '../user-shader/arguments.js';
+import { checkArguments, checkSizes, type Arguments } from '../user-shader/arguments.js';
+import type { BoundTensor } from '../user-shader/bound-tensor.js';
 import { compileModule } from '../user-shader/compile.js';
 import type { Constants } from '../user-shader/constants.js';
 import { chooseConstants, chooseGrid, type KernelLaunch } from '../user-shader/geometry.js';

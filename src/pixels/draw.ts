@@ -10,7 +10,7 @@ import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
 import { formatShape, shapeError, sizeOf } from '../tensor/shape.js';
 import { checkCanvasSize, surfaceOf, timesDrawn, type Canvas } from './canvas.js';
-import { RGBA8 } from './formats.js';
+import { RGBA8 } from '../gpu/texel-formats.js';
 import { Frame, frameOf } from './frames.js';
 import { checkChannels, nodesOf, withNodes, type GivenPicture } from './picture.js';
 import { checkTexture, copyToTexture, isTexture, refusalOf, type Copy } from './textures.js';

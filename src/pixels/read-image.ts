@@ -9,7 +9,7 @@ import type { Runtime } from '../runtime/runtime.js';
 import { Handle } from '../runtime/storage.js';
 import { sizeOf } from '../tensor/shape.js';
 import { timesDrawn } from './canvas.js';
-import { paddedWidth } from './formats.js';
+import { paddedWidth } from '../gpu/texel-formats.js';
 import { decodeElement, kindOf, pixelsOf, sizeOfSource, textureOf, type Size } from './sources.js';
 import { decodeTexels } from './texels.js';
 import { checkTexture, copyFromTexture, isTexture } from './textures.js';

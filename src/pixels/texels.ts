@@ -3,7 +3,7 @@ import { constant } from '../expr/leaves.js';
 import type { Node } from '../expr/node.js';
 import { rangeOf } from '../tensor/dtype.js';
 import { channelsOf, intensities, lookUp, missingPixels } from './colours.js';
-import { paddedWidth, type TexelFormat } from './formats.js';
+import { paddedWidth, type TexelFormat } from '../gpu/texel-formats.js';
 import { formula } from './formula.js';
 import { decodeHalf, encodeHalf } from './half.js';
 import { channelCount, type Picture } from './picture.js';

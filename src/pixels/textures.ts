@@ -2,7 +2,7 @@
 import { LaneworkError } from '../errors.js';
 import type { GpuBackend } from '../gpu/backend.js';
 import { shapeError } from '../tensor/shape.js';
-import { bytesPerRow, texelFormat, type TexelFormat } from './formats.js';
+import { bytesPerRow, texelFormat, type TexelFormat } from '../gpu/texel-formats.js';
 
 // The flags' values are fixed by the specification, and Node has no globals for them.
 export const TextureUsage = { COPY_SRC: 1, COPY_DST: 2, RENDER_ATTACHMENT: 16 };

@@ -1,6 +1,14 @@
 // A texture's texels as tightly packed bytes, to and from numbers.
 import { LaneworkError } from '../errors.js';
-import { bytesOf, dtypeOf, isFloat, newArray, rangeOf, viewAs } from '../tensor/dtype.js';
+import { texelBytes } from '../gpu/texel-formats.js';
+import {
+  bytesOf,
+  dtypeOf,
+  isFloat,
+  rangeOf,
+  type DType,
+  type TypedArray,
+} from '../tensor/dtype.js';
 import { halfBits, halfValue } from '../user-shader/half.js';
 import { isHalf, isNormalised, type Format } from '../user-shader/texture-formats.js';
 import type { Bytes } from './contents.js';
@@ -11,6 +19,19 @@ const LARGEST_HALF = 65504;
 /** The value of a channel, in RGBA order, as a shader loads it. */
 type Texels = (texel: number, channel: number) => number;
 
+const arrays: Partial<Record<DType, new (buffer: ArrayBuffer) => TypedArray>> = {
+  uint8: Uint8Array,
+  int8: Int8Array,
+  uint16: Uint16Array,
+  int16: Int16Array,
+  uint32: Uint32Array,
+  int32: Int32Array,
+  float32: Float32Array,
+};
+
+// Not `viewAs`, which the core would have to grow to export to this chunk.
+const viewOf = ({ dtype }: Format, buffer: ArrayBuffer): TypedArray => new arrays[dtype]!(buffer);
+
 export const holdsIntegers = ({ kind }: Format): boolean => kind === 'uint' || kind === 'sint';
 
 /** Where a channel lies in its texel. */
@@ -19,7 +40,7 @@ const placeOf = ({ isBgra }: Format, channel: number): number =>
 
 export function encodeTexels(format: Format, count: number, valueAt: Texels): Bytes {
   const { channels, dtype } = format;
-  const stored = newArray(dtype, count * channels);
+  const stored = viewOf(format, new ArrayBuffer(count * texelBytes(format)));
   const { max } = rangeOf(dtype);
   const round = (value: number): number => Math.round(value * max);
   const encode = isHalf(format) ? halfBits : isNormalised(format) ? round : Number;
@@ -81,7 +102,7 @@ export function givenTexels(
 
 /** The stored numbers in RGBA order, in an array of their own. */
 function storedNumbers(format: Format, bytes: Uint8Array) {
-  const stored = viewAs(format.dtype, new Uint8Array(bytes));
+  const stored = viewOf(format, new Uint8Array(bytes).buffer);
   if (!format.isBgra) return stored;
   return stored.map((_, at) => stored[at - (at % 4) + placeOf(format, at % 4)]);
 }

@@ -3,7 +3,7 @@ import type { BoundHandle } from '../backend.js';
 import { LaneworkError } from '../errors.js';
 import { MAP_READ, Usage } from '../gpu/device.js';
 import { polled } from '../gpu/waits.js';
-import { bytesPerRow, texelBytes } from '../pixels/formats.js';
+import { bytesPerRow, texelBytes } from '../gpu/texel-formats.js';
 import { rangeOf } from '../tensor/dtype.js';
 import { briefly, withErrors } from '../user-shader/compile.js';
 import {

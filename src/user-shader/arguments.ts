@@ -2,7 +2,7 @@
 import { LaneworkError } from '../errors.js';
 import type { Handle } from '../runtime/storage.js';
 import { bytesPerElement, type DType } from '../tensor/dtype.js';
-import type { Shape } from '../tensor/shape.js';
+import type { BoundTensor } from './bound-tensor.js';
 import { minimumBytes, numbersPerElement, scalarsIn, type Scalar } from './layout.js';
 import { isInteger } from './numbers.js';
 import type { Reflection, Variable } from './reflect.js';
@@ -16,11 +16,6 @@ import {
 } from './texture-arguments.js';
 import { sizeProblem } from './texture-size.js';
 import { packUniform } from './uniforms.js';
-
-export interface BoundTensor {
-  handle: Handle;
-  shape: Shape;
-}
 
 export interface TensorArgument extends BoundTensor {
   variable: Variable;

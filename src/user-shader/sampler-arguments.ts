@@ -51,7 +51,8 @@ function checkDescriptor(
   for (const [key, given] of Object.entries(descriptor)) {
     const takes = members.get(key)!;
     const isList = Array.isArray(takes);
-    if (given === undefined || (isList ? takes.includes(given) : typeof given === takes)) continue;
+    if (given === undefined || (isList ? takes.includes(String(given)) : typeof given === takes))
+      continue;
     const wanted = isList ? takes.join(' or ') : `a ${takes}`;
     throw new LaneworkError('shader', `${about}, whose ${key} is ${wanted}, not ${given}.`);
   }

@@ -1,9 +1,8 @@
 // Checks what is given for a texture variable: a tensor, or the application's texture or view.
 import { LaneworkError } from '../errors.js';
-import { texelBytes } from '../pixels/formats.js';
-import { isTexture } from '../pixels/textures.js';
+import { texelBytes } from '../gpu/texel-formats.js';
 import type { DType } from '../tensor/dtype.js';
-import type { BoundTensor } from './arguments.js';
+import type { BoundTensor } from './bound-tensor.js';
 import type { TextureVariable } from './handles.js';
 import { product, type Triple } from './launch.js';
 import { formatNamed, isHalf, isPlainFormat, scalarOf, type Format } from './texture-formats.js';
@@ -159,7 +158,7 @@ export function textureArgument(
 ): TextureArgument {
   const about = `${label}: ${variable.name} is ${variable.text}`;
   if (tensor) return tensorTexture(about, variable, tensor);
-  if (isTexture(value)) return ownTexture(about, variable, value);
+  if (isInstance(value, 'GPUTexture')) return ownTexture(about, variable, value as GPUTexture);
   if (isInstance(value, 'GPUTextureView')) return { variable, view: value as GPUTextureView };
   throw new LaneworkError(
     'shader',

@@ -1,5 +1,5 @@
 // The textures that stand in for tensors during one dispatch.
-import { bytesPerRow } from '../pixels/formats.js';
+import { bytesPerRow } from '../gpu/texel-formats.js';
 import { mayWrite, type TensorTexture } from './texture-arguments.js';
 import { textureDescriptor } from './texture-size.js';
 

@@ -1,5 +1,5 @@
 // The texture formats whose texels a shader's caller can supply as plain numbers.
-import { texelFormat, type TexelFormat } from '../pixels/formats.js';
+import { texelFormat, type TexelFormat } from '../gpu/texel-formats.js';
 
 export interface Format extends Omit<TexelFormat, 'name' | 'kind'> {
   readonly name: GPUTextureFormat;
