@@ -1,4 +1,5 @@
-import { execFile } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -177,16 +178,12 @@ describe('lanework bench', () => {
     for (const warning of warnings) expect(stderr).toContain(`lanework: warning: ${warning}\n`);
   });
 
-  test('a run that will pass its budget says so on a pipe', async () => {
-    const head = `fn slow(x: f32) -> f32 {
-      var v = x;
-      for (var i = 0; i < 4000; i++) { v = sin(v) + 1.0; }
-      return v;
-    }`;
-    const file = put('slow.wgsl', mapShader('slow(input[i])', { head }));
-    const flags = ['--size', '16384', '--budget', '0.01', '--allow-slow', '--json'];
-    const { status, stderr } = await lanework(['bench', file, ...flags]);
-    expect([status, stderr]).toEqual([0, expect.stringMatching(/^lanework: (?!warning).*\d/m)]);
+  test('a run that will be long says so on a pipe, before it is over', async () => {
+    const flags = ['--size', '1e5', '--samples', '10000', '--allow-slow'];
+    const child = spawn(process.execPath, [cli, 'bench', saxpy, ...flags], { cwd: folder });
+    const [first] = await Promise.race([once(child.stderr, 'data'), once(child, 'close')]);
+    child.kill();
+    expect(String(first)).toMatch(/^lanework: .*the run will take/);
   });
 
   test('counts gate a baseline, and time does only with --threshold', async () => {

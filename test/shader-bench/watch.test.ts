@@ -23,7 +23,10 @@ function watch(...args) {
 
   /** What is printed from now until the command is waiting again. */
   async function nextRun() {
-    await until(() => expect(text.stderr).toMatch(/Ctrl-C stops.\n$/));
+    await until(() =>
+      expect(text.stderr.endsWith('stops.\n') || child.exitCode !== null).toBe(true),
+    );
+    expect(child.exitCode, text.stderr).toBeNull();
     const { stdout, stderr } = text;
     Object.assign(text, { stdout: '', stderr: '' });
     return { stderr, report: stdout ? JSON.parse(stdout) : undefined };
