@@ -4,7 +4,7 @@ import { LaneworkError, messageOf } from '../errors.js';
 import type { Instrumented } from './instrument.js';
 import { capacityOf, MAX_SPAN } from './log.js';
 import { LoggedRun } from './logged-run.js';
-import { countingPipeline, maxBindingBytes } from './pipeline.js';
+import { countingPipeline, maxBindingBytes, type CountingPipeline } from './pipeline.js';
 import { Tally } from './tally.js';
 
 /** The first log is sized by the buffers. One that proves too small costs another run. */
@@ -18,28 +18,46 @@ const MAX_ACCESSES = 2 ** 28;
 const tooMany = (what: string, most: number): LaneworkError =>
   new LaneworkError('limit', `${what} makes more than ${most} accesses. Count a smaller job.`);
 
-/** Takes the whole log of each range of workgroups, in order. */
-export interface LogReader {
-  add(log: Uint32Array, workgroups: number): void;
+export function uncountable({ source }: BoundDispatch, cause: unknown): LaneworkError {
+  const code = cause instanceof LaneworkError ? cause.code : 'shader';
+  return new LaneworkError(code, `${source.name} cannot be counted: ${messageOf(cause)}`, {
+    cause,
+  });
 }
 
-/** The log starts with room for `capacity` entries, and may grow to hold `most`. */
-async function readRanges(
-  run: LoggedRun,
+/** Takes the whole log of each range of workgroups, in order. Each comes from a run of its own. */
+export interface LogReader {
+  add(log: Uint32Array, workgroups: number, first: number): void;
+}
+
+export type LogSource = Pick<LoggedRun, 'run' | 'readEntries'>;
+
+/** The most entries that one log can hold. */
+export const maxEntries = (device: GPUDevice, { log }: CountingPipeline): number =>
+  Math.min(MAX_CAPACITY, log.shared?.capacity ?? capacityOf(maxBindingBytes(device)));
+
+/**
+ * Reads the workgroups from `first` to before `end`, or to the end of the grid. The log starts with
+ * room for `wish` entries, and may grow to hold `most`.
+ */
+export async function readRange(
+  run: LogSource,
   reader: LogReader,
-  capacity: number,
-  most: number,
+  [wish, most]: [wish: number, most: number],
+  [first, end]: readonly [first: number, end: number] = [0, Infinity],
 ): Promise<void> {
-  let [first, span, counted] = [0, MAX_SPAN, 0];
-  for (;;) {
+  let capacity = Math.min(Math.max(Math.ceil(wish), MIN_CAPACITY), most);
+  let [span, counted] = [MAX_SPAN, 0];
+  while (first < end) {
+    span = Math.min(span, end - first);
     const { entries, overflowed, workgroups } = await run.run(first, span, capacity);
     if (counted + entries > MAX_ACCESSES) throw tooMany('the dispatch', MAX_ACCESSES);
-    span = Math.min(span, workgroups - first);
+    end = Math.min(end, workgroups);
+    span = Math.min(span, end - first);
     if (!overflowed) {
-      await run.readEntries(entries, (words) => reader.add(words, span));
+      await run.readEntries(entries, (words) => reader.add(words, span, first));
       counted += entries;
       first += span;
-      if (first >= workgroups) return;
       if (2 * entries < capacity) span = Math.min(2 * span, MAX_SPAN);
       continue;
     }
@@ -62,17 +80,14 @@ export async function logDispatch<Reader extends LogReader>(
   try {
     const counting = await countingPipeline(device, dispatch);
     run = new LoggedRun(device, dispatch, counting);
-    const { shared } = counting.log;
-    const most = Math.min(maxCapacity, shared?.capacity ?? capacityOf(maxBindingBytes(device)));
+    const most = Math.min(maxCapacity, maxEntries(device, counting));
     const bytes = dispatch.bindings.reduce((sum, { size }) => sum + size, 0);
-    const guess = shared ? most : Math.max(MIN_CAPACITY, FIRST_ENTRIES_PER_BYTE * bytes);
+    const guess = counting.log.shared ? most : FIRST_ENTRIES_PER_BYTE * bytes;
     const reader = readerFor(counting);
-    await readRanges(run, reader, Math.min(guess, most), most);
+    await readRange(run, reader, [guess, most]);
     return reader;
   } catch (cause) {
-    const code = cause instanceof LaneworkError ? cause.code : 'shader';
-    const message = `${dispatch.source.name} cannot be counted: ${messageOf(cause)}`;
-    throw new LaneworkError(code, message, { cause });
+    throw uncountable(dispatch, cause);
   } finally {
     run?.dispose();
   }

@@ -1,17 +1,19 @@
 // Groups a log's entries by workgroup, and within one into the requests of its warps.
 import { roundUp } from '../tensor/shape.js';
-import { ENTRY_WORDS, INVOCATION_BITS, SITE_BITS } from './log.js';
+import { ENTRY_WORDS, INVOCATION_BITS, SITE_BITS, STRAY_BIT } from './log.js';
 
 export const WARP_LANES = 32;
 
 /** An entry is known by the index of its first word. */
-export const siteOf = (log: Uint32Array, entry: number): number =>
-  log[entry] & ((1 << SITE_BITS) - 1);
+export const siteOf = (log: Uint32Array, entry: number): number => log[entry] & (STRAY_BIT - 1);
+export const isStray = (log: Uint32Array, entry: number): boolean => (log[entry] & STRAY_BIT) !== 0;
 export const variableOf = (log: Uint32Array, entry: number): number => log[entry] >>> SITE_BITS;
 export const offsetOf = (log: Uint32Array, entry: number): number => log[entry + 2];
 export const invocationOf = (log: Uint32Array, entry: number): number =>
   log[entry + 1] & ((1 << INVOCATION_BITS) - 1);
-const workgroupOf = (log: Uint32Array, entry: number): number => log[entry + 1] >>> INVOCATION_BITS;
+/** Counted from the first of the log's range. */
+export const workgroupOf = (log: Uint32Array, entry: number): number =>
+  log[entry + 1] >>> INVOCATION_BITS;
 
 export class Requests {
   /** The entries in order of workgroup, and where each workgroup's end. */
@@ -29,6 +31,9 @@ export class Requests {
   private readonly heads: Uint32Array;
   private readonly links: Uint32Array;
   private readonly lanes = new Uint32Array(WARP_LANES);
+  /** The working space of `byInvocation`, and its latest result. */
+  private cursors?: Uint32Array;
+  private ordered?: Uint32Array;
 
   /** `workgroups` is how many the log may cover. */
   constructor(
@@ -72,7 +77,20 @@ export class Requests {
     }
   }
 
-  /** Visits a workgroup's requests. Each is the first `count` entries of `lanes`. */
+  /** A workgroup's entries, one invocation after another: the same order in every run. */
+  byInvocation(entries: Uint32Array): Uint32Array {
+    const { log } = this;
+    const cursors = (this.cursors ??= new Uint32Array(this.invocations + 1)).fill(0);
+    const ordered = (this.ordered ??= new Uint32Array(this.links.length));
+    for (let at = 0; at < entries.length; at++) cursors[invocationOf(log, entries[at]) + 1]++;
+    for (let at = 1; at < cursors.length; at++) cursors[at] += cursors[at - 1];
+    for (let at = 0; at < entries.length; at++) {
+      ordered[cursors[invocationOf(log, entries[at])]++] = entries[at];
+    }
+    return ordered.subarray(0, entries.length);
+  }
+
+  /** Visits a workgroup's requests. Each is the first `count` entries of `lanes`, the last first. */
   forEach(entries: Uint32Array, visit: (lanes: Uint32Array, count: number) => void): void {
     const { heads, links, lanes } = this;
     const requests = this.link(entries);
