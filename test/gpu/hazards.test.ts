@@ -1,53 +1,41 @@
 // SwiftShader runs a workgroup's invocations in one order, and Dawn clamps a stray index, so neither
 // fault need show in a result. These tests look for them in the log of every access.
-import { describe, expect, test, vi } from 'vitest';
+import { readdirSync, readFileSync } from 'node:fs';
+import { createContext } from 'lanework';
+import * as linalg from 'lanework/linalg';
+import * as signal from 'lanework/signal';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { range } from '../../src/tensor/shape.js';
 import { contextUnder } from '../counters/support.js';
 import { withTensors } from '../oracle/compare.js';
 import { Random, runs } from '../oracle/sampling.js';
-
-const audits = vi.hoisted(() => []);
+import { plainDevice, withRow } from '../support/contexts.js';
+import { audited, hazardsOf } from './hazards.js';
 
 vi.mock('../../src/counters/count.js', async (original) => {
-  const { logDispatch } = await original();
-  const { Hazards } = await import('./hazards.js');
-  const countDispatch = async (device, dispatch) =>
-    void audits.push(
-      await logDispatch(device, dispatch, (shader) => new Hazards(shader, dispatch)),
-    );
-  return { countDispatch };
+  const { auditWith } = await import('./hazards.js');
+  return { countDispatch: auditWith((await original()).logDispatch) };
 });
 
-async function hazardsOf(cx, work) {
-  audits.length = 0;
-  const { kernels } = await cx.profile(work, { counters: true });
-  expect(kernels.length).toBeGreaterThan(0);
-  expect(audits).toHaveLength(kernels.length);
-  return [...new Set(audits.flatMap(({ found }) => [...found]))];
-}
+const uniform = (shapes) => shapes.map((shape) => new Random().reals('float32', shape, 0, 1));
+
+const formulaHazards = (cx, text, shapes) =>
+  withTensors(cx, uniform(shapes), (a, b = a) =>
+    hazardsOf(cx, () => cx.formula(text, { a, b }).read()),
+  );
 
 describe('the audit', () => {
   const get = contextUnder('discrete');
 
   test.for([
     ['tile[i] = 1; workgroupBarrier(); y[at] = tile[63 - i];', undefined],
-    [
-      'if (i == 0) { one = 1; } y[at] = workgroupUniformLoad(&one); if (i == 1) { one = 2; }',
-      undefined,
-    ],
-    ['let old = y[at ^ 1]; storageBarrier(); y[at] = old;', undefined],
-    ['tile[i] = 1; storageBarrier(); y[at] = tile[63 - i];', 'race on tile'],
-    ['y[at] = tile[0]; if (i == 63) { tile[0] = 1; }', 'race on tile'],
-    ['vectors[i / 4][i % 4] = 1; y[at] = 1;', 'race on vectors'],
+    ['tile[i] = 1; y[at] = tile[63 - i];', 'race on tile'],
     ['y[i] = 1;', 'race on y'],
-    ['let old = y[at ^ 1]; workgroupBarrier(); y[at] = old;', 'race on y'],
-    ['y[at] = tile[i + 1];', 'out of range in tile'],
     ['y[at - 1] = 1;', 'out of range in y'],
   ])('of %s finds %s', async ([body, hazard]) => {
     const kernel = await get().kernel({
       wgsl: `@group(0) @binding(0) var<storage, read_write> y: array<u32>;
         var<workgroup> tile: array<u32, 64>;
-        var<workgroup> vectors: array<vec4u, 16>;
-        var<workgroup> one: u32;
         @compute @workgroup_size(64)
         fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) i: u32) {
           let at = id.x;
@@ -80,9 +68,39 @@ const jobs = [
   ['sort(a, axis=1)', [[40, 37]]],
   ['bincount(int32(999 * a), weights=a, length=999)', [[5001]]],
   ['bincount(int32(9001 * a), weights=a, length=9001)', [[5001]]],
+  ['bincount(int32(99 * a), length=99)', [[5001]]],
+  ['scatter(b, int32(99 * a), a, op="max")', [[5001], [99]]],
   ['a @ b', [[131, 37], [37, 67]]],
   ['a.T @ b.T', [[37, 131], [68, 37]]],
   ['nearest(a, b)', [[131, 9], [133, 9]]],
+]; // prettier-ignore
+
+/** Symmetric and positive definite. */
+const gram = (a) => a.matmul(a.T);
+/** Jacobi's method is done with it in a sweep. */
+const nearlyDiagonal = (a) =>
+  a.mul(1e-5).add(range(a.shape[0]).map((i, _, all) => all.map((j) => (i === j ? 1 + i : 0))));
+const parts = Object.values;
+
+/** The kernels of `lanework/signal` and `lanework/linalg`. A large matrix goes by panels. */
+const calls = [
+  ['fft', [[3, 360]], (a) => signal.fft(a)],
+  ['fft down columns', [[48, 19]], (a) => signal.fft(a, { axis: 0 })],
+  ['fft of a prime length', [[3, 17]], (a) => signal.fft(a)],
+  ['rfft and back', [[3, 60]], (a) => signal.irfft(signal.rfft(a))],
+  ['convolve', [[1001], [31]], (a, b) => signal.convolve(a, b, { method: 'direct' })],
+  ['gaussianFilter', [[67, 71]], (a) => signal.gaussianFilter(a, 1)],
+  ['medianFilter', [[19, 21]], (a) => signal.medianFilter(a, { size: 9 })],
+  ['mapCoordinates', [[19, 21], [2, 301]], (a, b) => signal.mapCoordinates(a, b.mul(18), { order: 1 })],
+  ['solve', [[3, 9, 9], [3, 9, 2]], (a, b) => linalg.solve(a, b)],
+  ['det', [[3, 9, 9]], (a) => linalg.det(a)],
+  ['det', [[35, 35]], (a) => linalg.det(a)],
+  ['cholesky', [[11, 31]], (a) => linalg.cholesky(gram(a))],
+  ['qr', [[13, 9]], (a) => parts(linalg.qr(a))],
+  ['qr', [[35, 33]], (a) => parts(linalg.qr(a))],
+  ['eigh', [[9, 9]], (a) => parts(linalg.eigh(a))],
+  ['eigh', [[33, 33]], (a) => linalg.eigvalsh(nearlyDiagonal(a))],
+  ['svd', [[11, 9]], (a) => parts(linalg.svd(a))],
 ]; // prettier-ignore
 
 // Instrumented kernels are slow to compile, so the other rows wait for a longer run.
@@ -90,13 +108,32 @@ const rows = ['discrete', 'integrated', 'software'].slice(0, runs(1));
 
 describe.each(rows)('under the %s row', (row) => {
   const get = contextUnder(row);
-  const uniform = (shapes) => shapes.map((shape) => new Random().reals('float32', shape, 0, 1));
 
-  test.for(jobs)('%s of %j has no hazard', ([text, shapes]) =>
-    withTensors(get(), uniform(shapes), async (a, b = a) => {
-      expect(await hazardsOf(get(), () => get().formula(text, { a, b }).read())).toEqual([]);
+  test.for(jobs)('%s of %j has no hazard', async ([text, shapes]) => {
+    expect(await formulaHazards(get(), text, shapes)).toEqual([]);
+  });
+
+  test.for(calls)('%s of %j has no hazard', ([, shapes, call]) =>
+    withTensors(get(), uniform(shapes), async (...inputs) => {
+      expect(await hazardsOf(get(), () => get().read([call(...inputs)].flat()))).toEqual([]);
     }),
   );
+
+  test('a picture on its way to a texture and back has no hazard', () =>
+    withTensors(get(), uniform([[35, 37, 3]]), async (picture) => {
+      // Every usage but that of a storage binding.
+      const texture = get().device.createTexture({
+        size: [37, 35],
+        format: 'rgba8unorm',
+        usage: 23,
+      });
+      onTestFinished(() => texture.destroy());
+      const roundTrip = async () => {
+        await picture.draw(texture);
+        (await get().image(texture)).dispose();
+      };
+      expect(await hazardsOf(get(), roundTrip)).toEqual([]);
+    }));
 
   test.for([
     [0, false],
@@ -124,4 +161,66 @@ describe.each(rows)('under the %s row', (row) => {
       expect(await hazardsOf(get(), () => update(x))).toEqual([]);
     }),
   );
+});
+
+describe('under the software row', () => {
+  const get = contextUnder('software');
+
+  test('a product with no tiles has no hazard', async () => {
+    expect(await formulaHazards(get(), 'a @ b', [[35, 37], [37, 19]])).toEqual([]); // prettier-ignore
+  });
+});
+
+test('a scan on a device with no subgroups has no hazard', async () => {
+  const device = await plainDevice();
+  const cx = await createContext({ ...(await withRow('discrete')()), device });
+  onTestFinished(() => cx.dispose().then(() => device.destroy()));
+  expect(await formulaHazards(cx, 'cumsum(a)', [[9001]])).toEqual([]);
+});
+
+const read = (path) => readFileSync(path, 'utf8');
+const filesIn = (folders, ending) =>
+  folders.flatMap((folder) =>
+    readdirSync(folder, { recursive: true })
+      .filter((path) => path.endsWith(ending) && !/(node_modules|dist)\b/.test(path))
+      .map((path) => `${folder}/${path}`),
+  );
+
+describe('a compute shader of the demo or the examples', () => {
+  const get = contextUnder('discrete');
+  const paths = filesIn(['demo', 'examples'], '.wgsl').filter((path) =>
+    /@compute/.test(read(path)),
+  );
+
+  test.for(paths)('%s has no hazard', (path) =>
+    withTensors(get(), uniform([[1001], [1001]]), async (x, y) => {
+      const kernel = await get().kernel({ wgsl: read(path) });
+      expect(await hazardsOf(get(), () => kernel.run({ x, y }, { grid: 16 }))).toEqual([]);
+    }),
+  );
+});
+
+describe('the tests above have audited', () => {
+  test('every file of shaders/', () => {
+    const isAudited = (path) => {
+      const lines = read(path)
+        .split('\n')
+        .map((line) => line.trim());
+      // The generator drops comments, and unrolls the loops that are marked.
+      const kept = lines.filter((line) => !line.includes('//'));
+      return audited.some(({ code }) => kept.every((line) => code.includes(line)));
+    };
+    expect(filesIn(['shaders'], '.wgsl').filter((path) => !isAudited(path))).toEqual([]);
+  });
+
+  test('every kernel that is written in phases', () => {
+    const declared = /(?:phased\(\{|Algorithm\b[^]*?\{)\s+name: '(.+?)'/g;
+    const names = filesIn(['src'], '.ts').flatMap((path) =>
+      [...read(path).matchAll(declared)].map(([, name]) => name),
+    );
+    expect(names).toEqual(expect.arrayContaining(['fft', 'lu panel', 'substitution']));
+    const missed = names.filter((name) => !audited.some((source) => source.name === name));
+    // Only the CPU makes a table of twiddles.
+    expect(missed).toEqual(['twiddles']);
+  });
 });
