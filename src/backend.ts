@@ -69,10 +69,21 @@ export interface BoundBuffer extends Required<GPUBufferBinding> {
   readonly binding: number;
 }
 
+/** A texture or a sampler, which WGSL calls a handle. */
+export interface BoundHandle {
+  readonly group: number;
+  readonly binding: number;
+  readonly layout: Pick<GPUBindGroupLayoutEntry, 'texture' | 'storageTexture' | 'sampler'>;
+  readonly resource: GPUTextureView | GPUSampler;
+  /** What the view is of. */
+  readonly texture?: GPUTexture;
+}
+
 /** A dispatch that is about to run, with all that it takes to run it on another pipeline. */
 export interface BoundDispatch {
   readonly source: KernelSource;
   readonly bindings: readonly BoundBuffer[];
+  readonly handles?: readonly BoundHandle[];
   launch(pass: DispatchPass): void;
 }
 

@@ -2,7 +2,7 @@
 import { LaneworkError } from '../errors.js';
 import { checkReal } from '../io/array.js';
 import { decodeNpy } from '../io/npy/decode.js';
-import type { Baseline } from '../shader-bench/baseline.js';
+import { checkSameSize, parseBaseline, type Baseline } from '../shader-bench/baseline.js';
 import type { BenchOptions, Pixels, Shader } from '../shader-bench/options.js';
 import { isFile, type BenchFlags } from './bench-flags.js';
 import type { Job } from './bench-process.js';
@@ -91,7 +91,6 @@ async function checkRanges(options: BenchOptions): Promise<void> {
 }
 
 async function readBaseline(path: string, size: number[]): Promise<Baseline> {
-  const { checkSameSize, parseBaseline } = await import('../shader-bench/baseline.js');
   const baseline = parseBaseline(path, await readDocument(path, 'a baseline'));
   checkSameSize(baseline, size);
   return baseline;

@@ -1,7 +1,8 @@
 // One run of `lanework bench`: measure, write the results, and judge them.
 import { checkAgainst } from '../shader-bench/baseline.js';
 import type { Progress } from '../shader-bench/options.js';
-import { findings, softwareWarning } from '../shader-bench/present/format.js';
+import { findings } from '../shader-bench/present/findings.js';
+import { softwareWarning } from '../shader-bench/present/format.js';
 import { reportPage } from '../shader-bench/present/page.js';
 import { reportText } from '../shader-bench/present/terminal.js';
 import type { BenchReport } from '../shader-bench/report.js';

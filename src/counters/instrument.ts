@@ -1,16 +1,14 @@
-// Makes a compute shader log each access to storage and workgroup memory, and each barrier.
-import { logSource, type Site } from './log.js';
+// Makes a compute shader record each access to storage, workgroup memory and textures, and each
+// barrier.
+import { logRecorder } from './log.js';
 import { Probes, type Location } from './probes.js';
-import { FunctionRewriter, type Edit, type ModuleScope } from './rewrite-function.js';
+import type { Recorder, Site, Slot, Variable } from './recorder.js';
+import { FunctionRewriter, type ModuleScope } from './rewrite-function.js';
+import { applyEdits, freshPrefix, type Edit } from './wgsl/edits.js';
 import { parse } from './wgsl/parser.js';
-import { textOf } from './wgsl/syntax.js';
-import type { FunctionDeclaration, Module, Name, VariableDeclaration } from './wgsl/syntax.js';
-import { Types, type Type } from './wgsl/types.js';
-
-export interface Slot {
-  readonly group: number;
-  readonly binding: number;
-}
+import { builtinOf, entryPointOf, textOf } from './wgsl/syntax.js';
+import type { FunctionDeclaration, Module, VariableDeclaration } from './wgsl/syntax.js';
+import { Types } from './wgsl/types.js';
 
 export interface BufferSlot extends Slot {
   readonly type: GPUBufferBindingType;
@@ -26,13 +24,6 @@ export interface LogPlace extends Slot {
   readonly shared?: { readonly capacity: number; readonly dataOffset: number };
 }
 
-/** One that is counted has a type, and a buffer has a slot. */
-export interface Variable {
-  readonly name: string;
-  readonly type?: Type;
-  readonly slot?: Slot;
-}
-
 export interface Instrumented {
   readonly code: string;
   readonly entryPoint: string;
@@ -43,28 +34,12 @@ export interface Instrumented {
   readonly buffers: readonly BufferSlot[];
 }
 
-const builtins = {
+/** What tells one invocation from another, with its types. */
+export const positionBuiltins = {
   workgroup_id: 'vec3<u32>',
   num_workgroups: 'vec3<u32>',
   local_invocation_index: 'u32',
 };
-
-function findEntryPoint({ declarations }: Module, name?: string): FunctionDeclaration {
-  for (const declaration of declarations.values()) {
-    const isEntry = declaration.kind === 'fn' && declaration.attributes.has('compute');
-    if (isEntry && (!name || name === declaration.name)) return declaration;
-  }
-  throw new Error('it has no such entry point');
-}
-
-function applyEdits(code: string, edits: readonly Edit[]): string {
-  let [result, at] = ['', 0];
-  for (const { start, end, text } of edits.toSorted((a, b) => a.start - b.start)) {
-    result += code.slice(at, start) + text;
-    at = end;
-  }
-  return result + code.slice(at);
-}
 
 class Instrumenter implements ModuleScope {
   readonly types: Types;
@@ -84,11 +59,11 @@ class Instrumenter implements ModuleScope {
   constructor(
     readonly module: Module,
     private readonly place: LogPlace,
+    private readonly recorder: Recorder,
   ) {
-    let prefix = 'lw_';
-    while (module.code.includes(prefix)) prefix = `l${prefix}`;
+    const prefix = freshPrefix(module.code, 'lw_');
     this.types = new Types(module);
-    this.probes = new Probes(prefix);
+    this.probes = new Probes(prefix, recorder);
     this.log = `${prefix}log`;
   }
 
@@ -103,13 +78,6 @@ class Instrumenter implements ModuleScope {
         edits.push({ start: unused.start, end: unused.end, text: '' });
       }
     }
-    const { shared } = this.place;
-    const parts = [
-      applyEdits(module.code, edits),
-      shared ? '' : this.declareAtLog(this.log, `${probes.prefix}Log`),
-      logSource(probes.prefix, this.log, shared?.capacity),
-      ...probes.functions,
-    ];
     const buffers = [...this.buffers].map(([declaration, slot]) => ({
       ...slot,
       isPassed: this.passed.has(this.useVariable(declaration).location?.variable),
@@ -117,9 +85,15 @@ class Instrumenter implements ModuleScope {
     const variables = [...this.variables].map(([declaration, { location }]) => ({
       name: declaration.name,
       type: location?.type,
-      slot: this.buffers.get(declaration),
+      slot: declaration.attributes.has('binding') ? this.slotOf(declaration) : undefined,
     }));
-    const { sites } = probes;
+    const { sites, prefix } = probes;
+    const parts = [
+      applyEdits(module.code, edits),
+      this.place.shared ? '' : this.declareAtLog(this.log, `${prefix}Log`),
+      this.recorder.source({ prefix, log: this.log, sites, variables }),
+      ...probes.functions,
+    ];
     return { code: parts.join('\n'), entryPoint: entry.name, sites, variables, buffers };
   }
 
@@ -131,29 +105,28 @@ class Instrumenter implements ModuleScope {
   useVariable(declaration: VariableDeclaration): ReturnType<ModuleScope['useVariable']> {
     const { variables } = this;
     if (variables.has(declaration)) return variables.get(declaration)!;
-    const [space] = declaration.qualifiers;
-    const text = declaration.attributes.has('binding') ? this.bind(declaration) : declaration.name;
-    const location =
-      space === 'storage' || space === 'workgroup'
-        ? ({
-            space,
-            type: this.types.layoutOf(declaration.type!),
-            variable: `${variables.size}u`,
-            offset: '0u',
-          } as const)
+    const { name, type, attributes, qualifiers } = declaration;
+    const space = type && this.types.isTexture(type) ? 'texture' : qualifiers[0];
+    const text = attributes.has('binding') && qualifiers[0] ? this.bind(declaration) : name;
+    const start = { variable: `${variables.size}u`, offset: '0u', strays: [], isIndexed: false };
+    const location: Location | undefined =
+      space === 'storage' || space === 'workgroup' || space === 'texture'
+        ? { space, type: this.types.layoutOf(type!), ...start }
         : undefined;
     variables.set(declaration, { text, location });
     return { text, location };
   }
 
+  private slotOf({ attributes }: VariableDeclaration): Slot {
+    const valueOf = (key: string): number => this.types.valueOf(attributes.get(key)![0]);
+    return { group: valueOf('group'), binding: valueOf('binding') };
+  }
+
   /** Notes a buffer that is used, and gives how to spell it. */
   private bind(declaration: VariableDeclaration): string {
-    const { name, attributes, qualifiers } = declaration;
+    const { name, qualifiers } = declaration;
     const [space, access] = qualifiers;
-    if (!space) throw new Error(`${name} is not a buffer`);
-    const [group, binding] = ['group', 'binding'].map((key) =>
-      this.types.valueOf(attributes.get(key)![0]),
-    );
+    const { group, binding } = this.slotOf(declaration);
     const storage = access === 'read_write' ? 'storage' : 'read-only-storage';
     this.buffers.set(declaration, { group, binding, type: space === 'uniform' ? space : storage });
     const holdsLog = group === this.place.group && binding === this.place.binding;
@@ -189,15 +162,16 @@ class Instrumenter implements ModuleScope {
     const taken = new Map<string | undefined, string>();
     for (const parameter of entry.parameters) {
       for (const field of this.types.fieldsOf(parameter.type) ?? [parameter]) {
-        const builtin = field.attributes.get('builtin')?.[0] as Name | undefined;
         const path = field === parameter ? field.name : `${parameter.name}.${field.name}`;
-        taken.set(builtin?.name, path);
+        taken.set(builtinOf(field), path);
       }
     }
-    const added = Object.entries(builtins)
+    const added = Object.entries(positionBuiltins)
       .filter(([builtin]) => !taken.has(builtin))
       .map(([builtin, type]) => `@builtin(${builtin}) ${prefix}${builtin}: ${type}`);
-    const args = Object.keys(builtins).map((builtin) => taken.get(builtin) ?? prefix + builtin);
+    const args = Object.keys(positionBuiltins).map(
+      (builtin) => taken.get(builtin) ?? prefix + builtin,
+    );
     const prologue = `${prefix}begin(${args.join(', ')});`;
     this.edits.push(...new FunctionRewriter(this).rewrite(entry, added, prologue));
   }
@@ -208,7 +182,8 @@ export function instrument(
   code: string,
   entryPoint: string | undefined,
   place: LogPlace,
+  recorder = logRecorder(place.shared?.capacity),
 ): Instrumented {
   const module = parse(code);
-  return new Instrumenter(module, place).instrument(findEntryPoint(module, entryPoint));
+  return new Instrumenter(module, place, recorder).instrument(entryPointOf(module, entryPoint));
 }

@@ -1,19 +1,8 @@
 // The log that an instrumented shader writes: its format, and the WGSL that appends to it.
 // Each invocation's entries are in the order of its accesses and barriers.
+import { STRAY_VARIABLE_BIT, type Recorder } from './recorder.js';
 
-export type Order = 'atomic' | 'uniform';
-
-/** A place in the source that accesses memory, or a barrier. */
-export type Site = { readonly line: number } & (
-  | {
-      readonly space: 'storage' | 'workgroup';
-      readonly writes: boolean;
-      readonly bytes: number;
-      /** What keeps it from racing, if anything. A `uniform` load has a barrier on each side. */
-      readonly order?: Order;
-    }
-  | { readonly space: 'barrier'; readonly call: string }
-);
+export type { Site } from './recorder.js';
 
 /**
  * An entry is three words: the variable above the site; the workgroup, counted from `first`, above
@@ -21,6 +10,8 @@ export type Site = { readonly line: number } & (
  */
 export const ENTRY_WORDS = 3;
 export const SITE_BITS = 20;
+/** The top bit of the site's field: an index of the access was out of range. */
+export const STRAY_BIT = 1 << (SITE_BITS - 1);
 export const INVOCATION_BITS = 12;
 export const MAX_SPAN = 2 ** (32 - INVOCATION_BITS) - 1;
 /** No entry's second word. */
@@ -51,14 +42,13 @@ export const capacityOf = (bytes: number): number =>
   Math.floor((bytes - HEADER_BYTES) / (4 * ENTRY_WORDS));
 
 /**
- * Every name starts with `prefix`. `log` is the expression for the log, and `capacity` is given
- * where its type must have a fixed size. It does without `select`, a name that shaders may take.
+ * `capacity` is given where the log's type must have a fixed size. It does without `select`, a name
+ * that shaders may take.
  */
-export function logSource(prefix: string, log: string, capacity?: number): string {
+function logSource(prefix: string, log: string, capacity?: number): string {
   const fields = FIELDS.map((name) => `${name}: ${name === 'taken' ? 'atomic<u32>' : 'u32'},`);
   const length = capacity ? `, ${SPARE_ENTRIES + capacity}` : '';
   return `
-alias ${prefix}u32 = u32;
 struct ${prefix}Entry { site: u32, who: u32, offset: u32 }
 struct ${prefix}Log { ${fields.join(' ')} entries: array<${prefix}Entry${length}> }
 var<private> ${prefix}who: u32;
@@ -77,12 +67,13 @@ fn ${prefix}begin(id: vec3<u32>, grid: vec3<u32>, invocation: u32) {
 fn ${prefix}append(site: u32, variable: u32, offset: u32) {
   let at = atomicAdd(&${log}.taken, u32(${prefix}inRange));
   let slot = u32(at < ${prefix}capacity) * (${SPARE_ENTRIES}u + at);
-  let entry = ${prefix}Entry((variable << ${SITE_BITS}u) | site, ${prefix}who, offset);
+  let stray = (variable >> ${STRAY_VARIABLE_BIT}u) * ${STRAY_BIT}u;
+  let entry = ${prefix}Entry((variable << ${SITE_BITS}u) | stray | site, ${prefix}who, offset);
   ${log}.entries[u32(${prefix}inRange) * slot + u32(!${prefix}inRange)] = entry;
-}
-
-fn ${prefix}keep(slot: ptr<function, u32>, index: u32) -> u32 {
-  *slot = index;
-  return index;
 }`;
 }
+
+export const logRecorder = (capacity?: number): Recorder => ({
+  callFor: (_, number) => ({ name: 'append', tag: number }),
+  source: ({ prefix, log }) => logSource(prefix, log, capacity),
+});

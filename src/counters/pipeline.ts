@@ -1,38 +1,26 @@
 // Compiles the instrumented form of a dispatch's shader, and finds a binding for its log.
-import type { BoundBuffer, BoundDispatch, KernelSource } from '../backend.js';
+import type { BoundDispatch, KernelSource } from '../backend.js';
 import { LaneworkError } from '../errors.js';
-import { COMPUTE_STAGE } from '../gpu/device.js';
 import { formatBytes } from '../tensor/dtype.js';
-import { range, roundUp } from '../tensor/shape.js';
-import { compileModule } from '../user-shader/compile.js';
-import { instrument, type Instrumented, type LogPlace, type Slot } from './instrument.js';
+import { roundUp } from '../tensor/shape.js';
+import { instrument, type Instrumented, type LogPlace } from './instrument.js';
 import { logBytes } from './log.js';
+import { isAt } from './recorder.js';
+import { compileStandIn, freeSlot, type StandInPipeline } from './stand-in.js';
+
+export { isAt };
 
 /** A log that shares a binding has a fixed size, and must leave room for the data. */
 const SHARED_CAPACITY = 2 ** 22;
 
-export interface CountingPipeline extends Instrumented {
+export interface CountingPipeline extends Instrumented, StandInPipeline {
   readonly log: LogPlace;
-  readonly pipeline: GPUComputePipeline;
-  readonly layouts: readonly GPUBindGroupLayout[];
 }
 
 const compiled = new WeakMap<KernelSource, CountingPipeline>();
 
-export const isAt =
-  ({ group, binding }: Slot) =>
-  (other: Slot): boolean =>
-    other.group === group && other.binding === binding;
-
 export const maxBindingBytes = ({ limits }: GPUDevice): number =>
   Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize);
-
-/** The log goes in group 0, so that a shader may use every group that the device has. */
-function freeSlot(bindings: readonly BoundBuffer[]): Slot {
-  const slot = { group: 0, binding: 0 };
-  while (bindings.some(isAt(slot))) slot.binding++;
-  return slot;
-}
 
 /**
  * Only a writable buffer will do: loads from a read-only one are uniform, and must stay so. Nor may
@@ -54,8 +42,9 @@ function sharedSlot(device: GPUDevice, dispatch: BoundDispatch, shader: Instrume
 }
 
 async function compile(device: GPUDevice, dispatch: BoundDispatch): Promise<CountingPipeline> {
-  const { name, code, entryPoint, constants = {} } = dispatch.source;
-  let log: LogPlace = freeSlot(dispatch.bindings);
+  const { source, handles } = dispatch;
+  const { code, entryPoint } = source;
+  let log: LogPlace = freeSlot(dispatch);
   let shader = instrument(code, entryPoint, log);
   const storageBuffers = shader.buffers.filter(({ type }) => type !== 'uniform').length;
   if (storageBuffers >= device.limits.maxStorageBuffersPerShaderStage) {
@@ -64,19 +53,8 @@ async function compile(device: GPUDevice, dispatch: BoundDispatch): Promise<Coun
   }
 
   const slots = [...shader.buffers, ...(log.shared ? [] : [{ ...log, type: 'storage' } as const])];
-  const layouts = range(1 + Math.max(...slots.map(({ group }) => group))).map((index) =>
-    device.createBindGroupLayout({
-      entries: slots
-        .filter(({ group }) => group === index)
-        .map(({ binding, type }) => ({ binding, visibility: COMPUTE_STAGE, buffer: { type } })),
-    }),
-  );
-  const { module } = await compileModule(device, `${name} (instrumented)`, shader.code);
-  const pipeline = await device.createComputePipelineAsync({
-    layout: device.createPipelineLayout({ bindGroupLayouts: layouts }),
-    compute: { module, entryPoint: shader.entryPoint, constants },
-  });
-  return { ...shader, log, pipeline, layouts };
+  const rewritten = { ...source, code: shader.code, entryPoint: shader.entryPoint };
+  return { ...shader, log, ...(await compileStandIn(device, rewritten, slots, handles)) };
 }
 
 export async function countingPipeline(

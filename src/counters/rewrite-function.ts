@@ -1,6 +1,8 @@
 // Rewrites one function so that it logs its accesses. Expressions are changed only in place, so
 // the order of evaluation, short circuits and control flow stay as they were.
-import type { Location, Probes } from './probes.js';
+import { addressOf, type Location, type Probes } from './probes.js';
+import { accessesTexels, probeTexel } from './texel-probes.js';
+import { insertion, type Edit } from './wgsl/edits.js';
 import type {
   Assignment,
   Call,
@@ -16,10 +18,6 @@ import type {
 import { textOf } from './wgsl/syntax.js';
 import { memberOf, type Types } from './wgsl/types.js';
 
-export interface Edit extends Pick<Span, 'start' | 'end'> {
-  readonly text: string;
-}
-
 /** What the functions of a module share. */
 export interface ModuleScope {
   readonly module: Module;
@@ -31,7 +29,7 @@ export interface ModuleScope {
   useFunction(declaration: FunctionDeclaration, pointers: readonly Location[]): void;
 }
 
-/** A reference or a pointer to counted memory. */
+/** A reference or a pointer to counted memory. A texture is passed about as a pointer is. */
 interface View extends Location {
   /** Evaluating it keeps each index in a temporary, from which the offset is worked out. */
   readonly text: string;
@@ -50,6 +48,10 @@ const respell = (view: View, spell: (text: string) => string): View => ({
   text: spell(view.text),
   again: spell(view.again),
 });
+
+/** Where `view` is a vector, a part of it is a component. */
+const vectorAround = ({ type }: View): Location['vector'] =>
+  type.isVector ? { align: type.align, bytes: type.bytes() } : undefined;
 
 export class FunctionRewriter {
   private readonly edits: Edit[] = [];
@@ -75,7 +77,7 @@ export class FunctionRewriter {
     const temporaries = this.temporaries.map((name) => `var ${name} = 0u; `).join('');
     return [
       { ...parameterList, text: `(${[...list, ...extraParameters].join(', ')})` },
-      { start: bodyStart, end: bodyStart, text: temporaries + prologue },
+      insertion(bodyStart, temporaries + prologue),
       ...this.edits,
     ];
   }
@@ -84,24 +86,33 @@ export class FunctionRewriter {
   private pointeeOf({ name, type }: Field): Location | undefined {
     const { types } = this.outer;
     const resolved = types.resolve(type);
-    if (resolved.name !== 'ptr') return undefined;
-    const [{ name: space }, pointee] = resolved.template as Name[];
-    if (space !== 'storage' && space !== 'workgroup') return undefined;
+    const isTexture = types.isTexture(resolved);
+    if (resolved.name !== 'ptr' && !isTexture) return undefined;
+    const [addressSpace, pointee] = resolved.template as Name[];
+    const space = isTexture ? 'texture' : addressSpace.name;
+    if (space !== 'storage' && space !== 'workgroup' && space !== 'texture') return undefined;
     const [variable, offset] = ['variable', 'offset'].map(
       (part) => `${this.prefix}${part}_${name}`,
     );
-    return { space, type: types.layoutOf(pointee), variable, offset };
+    const layout = types.layoutOf(isTexture ? resolved : pointee);
+    return { space, type: layout, variable, offset, strays: [], isIndexed: true };
   }
 
   private statement(statement: Statement): void {
     switch (statement.kind) {
       case 'scope':
-        this.scopes.push(new Map());
-        for (const inner of statement.statements) this.statement(inner);
-        this.scopes.pop();
-        return;
-      case 'evaluation':
-        return this.replace(statement.value, this.value(statement.value));
+        return this.inScope(() => statement.statements.forEach((inner) => this.statement(inner)));
+      case 'loop':
+        return this.inScope(() => {
+          for (const inner of statement.initial) this.statement(inner);
+          this.evaluate(statement.condition);
+          for (const inner of statement.update) this.statement(inner);
+          this.statement({ kind: 'scope', statements: statement.body });
+        });
+      case 'if':
+      case 'switch':
+        this.evaluate(statement.condition);
+        return statement.arms.forEach((arm) => this.statement(arm));
       case 'assignment':
         return this.replace(statement, this.assignment(statement));
       case 'declaration': {
@@ -114,8 +125,27 @@ export class FunctionRewriter {
           this.replace(value, this.load(result, value));
         }
         this.scopes.at(-1)!.set(name, pointer);
+        return;
       }
+      default:
+        return this.evaluate(statement.value);
     }
+  }
+
+  private inScope(work: () => void): void {
+    this.scopes.push(new Map());
+    work();
+    this.scopes.pop();
+  }
+
+  private evaluate(expression: Expression | undefined): void {
+    if (expression) this.replace(expression, this.value(expression));
+  }
+
+  private temporary(): string {
+    const name = `${this.prefix}kept${this.temporaries.length}`;
+    this.temporaries.push(name);
+    return name;
   }
 
   private replace({ start, end }: Span, text: string): void {
@@ -184,22 +214,28 @@ export class FunctionRewriter {
     const declaration = module.declarations.get(name);
     if (declaration?.kind !== 'var') return textOf(module, node);
     const { text, location } = this.outer.useVariable(declaration);
-    return location ? { ...location, text, again: text, isPointer: false } : text;
+    if (!location) return text;
+    return { ...location, text, again: text, isPointer: location.space === 'texture' };
   }
 
   private index(base: Rewritten, index: Expression): Rewritten {
     const value = this.value(index);
     if (typeof base === 'string') return `${base}[${value}]`;
-    const { type, stride } = base.type.element!;
-    const { prefix } = this;
-    const kept = `${prefix}index${this.temporaries.length}`;
-    this.temporaries.push(kept);
+    const { probes } = this.outer;
+    const { type, stride, count } = base.type.element!;
+    const length = count
+      ? probes.atModuleScope(count)
+      : `arrayLength(${base.isPointer ? '' : '&'}${base.again})`;
+    const [kept, stray] = [this.temporary(), this.temporary()];
     return {
       ...base,
       type,
-      text: `${base.text}[${prefix}keep(&${kept}, ${prefix}u32(${value}))]`,
+      text: `${base.text}[${probes.index(value, length, kept, stray)}]`,
       again: `${base.again}[${kept}]`,
       offset: `${base.offset} + ${kept} * ${stride}u`,
+      strays: [...base.strays, stray],
+      isIndexed: base.isIndexed || index.kind !== 'number',
+      vector: vectorAround(base),
       isPointer: false,
     };
   }
@@ -208,7 +244,8 @@ export class FunctionRewriter {
     if (typeof base === 'string') return `${base}.${name}`;
     const { type, offset } = memberOf(base.type, name);
     const view = respell(base, (text) => `${text}.${name}`);
-    return { ...view, type, offset: `${base.offset} + ${offset}u`, isPointer: false };
+    const vector = name.length === 1 ? vectorAround(base) : undefined;
+    return { ...view, type, offset: `${base.offset} + ${offset}u`, vector, isPointer: false };
   }
 
   private call({ callee, args, line }: Call): string {
@@ -225,11 +262,16 @@ export class FunctionRewriter {
     const declaration = isLocal ? undefined : module.declarations.get(name);
     if (declaration?.kind === 'fn') {
       this.outer.useFunction(declaration, pointers);
-      return spell([...values, ...pointers.flatMap(({ variable, offset }) => [variable, offset])]);
+      return spell([...values, ...pointers.map(addressOf)]);
     }
     if (!declaration && barriers.includes(name)) return probes.barrier(spell([]), line);
     const [pointer] = pointers;
     if (!pointer || name === 'arrayLength') return spell(values);
+    if (pointer.space === 'texture') {
+      if (!accessesTexels(name)) return spell(values);
+      const call = { name, line, args: values, place: results.indexOf(pointer), texture: pointer };
+      return spell(probeTexel(probes, call, this.temporary()));
+    }
     if (name === 'atomicLoad') return probes.access(spell(values), pointer, false, line, 'atomic');
     if (name === 'workgroupUniformLoad') {
       const loaded = probes.afterBarrier(spell(values), pointer.type, line);

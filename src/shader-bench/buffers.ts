@@ -1,4 +1,4 @@
-// The device buffers of one run, all destroyed at its end.
+// The device buffers and textures of one run, all destroyed at its end.
 import { LaneworkError } from '../errors.js';
 import { MAP_READ, Usage } from '../gpu/device.js';
 import { polled } from '../gpu/waits.js';
@@ -6,10 +6,15 @@ import { briefly, withErrors } from '../user-shader/compile.js';
 import type { Bytes } from './contents.js';
 
 export class Buffers {
-  private readonly created: GPUBuffer[] = [];
+  private readonly created: { destroy(): void }[] = [];
   private staging: GPUBuffer | undefined;
 
   constructor(private readonly device: GPUDevice) {}
+
+  own<T extends { destroy(): void }>(resource: T): T {
+    this.created.push(resource);
+    return resource;
+  }
 
   async create(name: string, size: number, flags: number): Promise<GPUBuffer> {
     const [buffer, failure] = await withErrors(this.device, () =>
@@ -44,6 +49,6 @@ export class Buffers {
   }
 
   destroy(): void {
-    for (const buffer of this.created) buffer.destroy();
+    for (const resource of this.created) resource.destroy();
   }
 }

@@ -1,6 +1,7 @@
 // The bandwidth baseline: a kernel that only copies memory.
 import { Usage } from '../gpu/device.js';
 import { foldGrid } from '../schedule/policy.js';
+import type { Triple } from '../user-shader/launch.js';
 import { seededRandom } from './random.js';
 import type { Buffers } from './buffers.js';
 import type { Job } from './stopwatch.js';
@@ -40,13 +41,9 @@ export async function createCopyJob(
     layout: pipeline.getBindGroupLayout(0),
     entries: pair.map((buffer, binding) => ({ binding, resource: { buffer } })),
   });
+  const grid: Triple = [...foldGrid(Math.ceil(vectors / block), limits), 1];
   return {
-    job: {
-      pipeline,
-      bindGroups: [bindGroup],
-      grid: [...foldGrid(Math.ceil(vectors / block), limits), 1],
-      restore: [],
-    },
+    job: { steps: [{ pipeline, bindGroups: [bindGroup], grid }] },
     bytes: 2 * contents.length,
   };
 }

@@ -8,16 +8,32 @@ import { runBenchmark } from './benchmark.js';
 import type { BenchOptions, Shader } from './options.js';
 import type { BenchReport } from './report.js';
 
-export type { BenchOptions, LaunchOptions, Progress, Shader } from './options.js';
+export type {
+  AccessCounters,
+  LineCounters,
+  Race,
+  ShaderCounters,
+} from '../counters/shader-counters.js';
+export type {
+  BenchOptions,
+  LaunchOptions,
+  Output,
+  Pass,
+  Pixels,
+  Progress,
+  Shader,
+} from './options.js';
 export type {
   BenchReport,
   BenchResult,
   Comparison,
   OutputCheck,
+  PassResult,
   Row,
   ShaderSummary,
   SkippedResult,
   TimedResult,
+  WorkloadSummary,
 } from './report.js';
 export { tune } from './tune/tune.js';
 export type {

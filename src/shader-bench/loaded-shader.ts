@@ -1,116 +1,137 @@
-// A shader under test: compiled, reflected, and given its constants for each row.
+// A shader under test: its template filled in, compiled, and reflected for each of its passes.
 import { LaneworkError } from '../errors.js';
 import { compileModule } from '../user-shader/compile.js';
-import { checkConstant, evaluate, hasDefault, type Constants } from '../user-shader/constants.js';
-import {
-  blockOf,
-  completeConstants,
-  rankOf,
-  toTriple,
-  type Triple,
-} from '../user-shader/launch.js';
+import type { Constants } from '../user-shader/constants.js';
+import { parseDeclarations } from '../user-shader/declarations.js';
+import { toTriple } from '../user-shader/launch.js';
 import { checkSource, reflect, type Reflection } from '../user-shader/reflect.js';
-import type { LaunchOptions, Shader } from './options.js';
-import { checkRange } from './settings.js';
+import type { BenchEnv } from './env.js';
+import type { LaunchOptions, Pass, Shader } from './options.js';
+import { rewritable } from './source/constants.js';
+import { checkFeatures } from './source/features.js';
+import { fillTemplate } from './source/template.js';
 
-export interface LoadedShader extends LaunchOptions {
-  wgsl: string;
-  reflection: Reflection;
+export interface Compiled {
   module: GPUShaderModule;
   moduleMs: number;
 }
 
-/** For a workgroup size that the shader leaves open. It suits every GPU vendor. */
-const defaultInvocations = 64;
+/** One text of a shader. A `const` that is set makes another. */
+export interface Variant {
+  wgsl: string;
+  /** One for each pass. */
+  reflections: Reflection[];
+  compiled?: Compiled;
+}
 
-export async function loadShader(
-  device: GPUDevice,
-  shader: string | Shader,
-  defaultName: string,
-  shared: LaunchOptions,
-  notes: Set<string>,
-): Promise<LoadedShader> {
-  const own: Shader = typeof shader === 'object' && shader ? shader : { wgsl: shader };
-  const { wgsl, name = defaultName, entryPoint = shared.entryPoint } = own;
-  const { grid = shared.grid, perInvocation = shared.perInvocation } = own;
-  checkSource(name, wgsl);
-  if (grid !== undefined) toTriple('grid', grid);
+export interface LoadedShader extends Variant {
+  label: string;
+  /** A lone entry point is the only pass. */
+  passes: Pass[];
+  hasPasses: boolean;
+  /** The defines that its template used. */
+  defines: Record<string, string>;
+  /** The names that are set by rewriting the text. */
+  rewritable: string[];
+  constants?: Constants;
+  perInvocation?: LaunchOptions['perInvocation'];
+}
 
+const maxPasses = 256;
+
+export const asShader = (shader: string | Shader): Shader =>
+  typeof shader === 'object' && shader ? shader : { wgsl: shader };
+
+export async function compile(env: BenchEnv, label: string, wgsl: string): Promise<Compiled> {
   const started = performance.now();
-  const { module, warnings } = await compileModule(device, name, wgsl);
+  const { module, warnings } = await compileModule(env.device, label, wgsl);
   const moduleMs = performance.now() - started;
-  for (const warning of warnings) notes.add(warning);
-
-  const reflection = reflect(name, wgsl, entryPoint);
-  for (const [key, value] of Object.entries(own.constants ?? {})) {
-    checkConstant(name, reflection.declarations, key, value);
-  }
-  return { wgsl, reflection, module, moduleMs, grid, perInvocation, constants: own.constants };
+  for (const warning of warnings) env.notes.add(warning);
+  return { module, moduleMs };
 }
 
-const declares = ({ reflection }: LoadedShader, name: string): boolean =>
-  reflection.declarations.get(name)?.kind === 'override';
+/** A pass that is repeated is reflected once. */
+export function reflectPasses(label: string, wgsl: string, passes: readonly Pass[]): Reflection[] {
+  const names = new Set(passes.map(({ entryPoint }) => entryPoint));
+  const found = new Map([...names].map((name) => [name, reflect(label, wgsl, name)]));
+  return passes.map(({ entryPoint }) => found.get(entryPoint)!);
+}
 
-/** A constant that is set for both shaders of a comparison need only be declared by one. */
-export function checkSharedConstants(
-  loadedShaders: readonly LoadedShader[],
-  rows: readonly Constants[],
-  notes: Set<string>,
-): void {
-  for (const [name, value] of rows.flatMap((row) => Object.entries(row))) {
-    const owners = loadedShaders.filter((loaded) => declares(loaded, name));
-    for (const { reflection } of owners.length > 0 ? owners : loadedShaders) {
-      const { label, declarations, overrides, entryPoint } = reflection;
-      checkConstant(label, declarations, name, value);
-      if (!overrides.some((override) => override.name === name)) {
-        notes.add(`${label}: ${entryPoint} does not use ${name}, so its value changes nothing.`);
-      }
-    }
+function entryPointsOf(label: string, wgsl: string): string[] {
+  try {
+    const declarations = [...parseDeclarations(wgsl).values()];
+    return declarations
+      .filter(({ attributes }) => attributes.has('compute'))
+      .map(({ name }) => name);
+  } catch {
+    // Reflection words the error.
+    return [reflect(label, wgsl).entryPoint];
   }
 }
 
-/** The constants of one row. Precedence: the sweep, then the shader's own, then the shared. */
-export function constantsFor(loaded: LoadedShader, shared: Constants, swept: Constants): Constants {
-  const given = Object.entries({ ...shared, ...loaded.constants, ...swept });
-  const declared = Object.fromEntries(given.filter(([name]) => declares(loaded, name)));
-  return completeConstants(loaded.reflection, declared, defaultInvocations);
+function checkPasses({ passes, entryPoint }: LaunchOptions): Pass[] | undefined {
+  if (passes === undefined) return undefined;
+  if (entryPoint !== undefined) {
+    throw new LaneworkError('shape', 'give entryPoint or passes, not both.');
+  }
+  if (!Array.isArray(passes) || passes.length < 1 || passes.length > maxPasses) {
+    throw new LaneworkError('limit', `passes must be a list of 1 to ${maxPasses} entry points.`);
+  }
+  return passes.map((pass: string | Pass) => {
+    const whole = typeof pass === 'string' ? { entryPoint: pass } : pass;
+    if (typeof whole?.entryPoint === 'string') return whole;
+    throw new LaneworkError('shape', 'each pass is a name, or an object with an entryPoint.');
+  });
 }
 
-/** `size` along x, y and z. A single number becomes a square or cube for 2-D or 3-D workgroups. */
-export function extentFor(
-  { reflection, grid }: LoadedShader,
-  size: readonly number[],
-  rows: readonly Constants[],
-  notes: Set<string>,
-): Triple {
-  if (size.length > 1 || !reflection.readsPastX) return toTriple('size', size);
-  const rank = Math.max(...rows.map((constants) => rankOf(blockOf(reflection, constants))));
-  if (rank === 1) return toTriple('size', size);
-  const side = Math.ceil((rank === 2 ? Math.sqrt : Math.cbrt)(size[0]));
-  const sides = Array<number>(rank).fill(side);
-  if (grid === undefined) {
-    notes.add(
-      `${reflection.label} has ${rank}-D workgroups, so it covers ${sides.join(' x ')}. ` +
-        'For another shape, give the size of each axis.',
+/** A shader that does in one entry point what the other does in passes needs no option of its own. */
+function choosePasses(
+  { spell }: BenchEnv,
+  { name: label, wgsl, ...own }: Shader & { name: string },
+  shared: LaunchOptions & { isCompared: boolean },
+): Pick<LoadedShader, 'passes' | 'hasPasses'> {
+  const names = entryPointsOf(label, wgsl);
+  const choice = own.passes === undefined && own.entryPoint === undefined ? shared : own;
+  const passes = checkPasses(choice);
+  const isFused =
+    choice === shared &&
+    shared.isCompared &&
+    names.length === 1 &&
+    !passes?.some(({ entryPoint }) => entryPoint === names[0]);
+  if (passes && !isFused) return { passes, hasPasses: true };
+  if (choice.entryPoint === undefined && names.length > 1) {
+    throw new LaneworkError(
+      'shader',
+      `${label} has ${names.length} compute entry points. Choose one of ${names.join(', ')} with ` +
+        `${spell.entryPoint}, or run several in order with ${spell.passes}.`,
     );
   }
-  return toTriple('size', sides);
+  const { entryPoint } = reflect(label, wgsl, choice.entryPoint);
+  return { passes: [{ entryPoint }], hasPasses: false };
 }
 
-export function elementsPerInvocation(loaded: LoadedShader, constants: Constants): number {
-  const { perInvocation = 1, reflection } = loaded;
-  let count = perInvocation;
-  if (typeof count === 'string') {
-    const declaration = reflection.declarations.get(count);
-    const constant = declaration?.kind === 'const' || declaration?.kind === 'override';
-    if (!constant || !(hasDefault(declaration) || Object.hasOwn(constants, count))) {
-      throw new LaneworkError(
-        'shader',
-        `${reflection.label} has no constant named ${count} to give the elements per invocation.`,
-      );
-    }
-    count = evaluate(reflection.declarations, [count], constants);
-  }
-  checkRange('the elements per invocation', count, [1, Infinity], 'whole number');
-  return count;
+export async function loadShader(
+  env: BenchEnv,
+  own: Shader,
+  defaultName: string,
+  shared: LaunchOptions & { isCompared: boolean },
+): Promise<LoadedShader> {
+  const { name: label = defaultName, constants } = own;
+  const { grid = shared.grid, perInvocation = shared.perInvocation } = own;
+  checkSource(label, own.wgsl);
+  const given = { ...shared.defines, ...own.defines };
+  const { wgsl, used, isTemplate } = fillTemplate(label, own.wgsl, given, env.spell);
+  if (isTemplate) env.notes.add(`${label} is a template, and was filled in.`);
+  checkFeatures(label, wgsl, env.device);
+
+  const compiled = await compile(env, label, wgsl);
+  const chosen = choosePasses(env, { ...own, name: label, wgsl }, shared);
+  const passes = chosen.passes.map((pass) => ({ ...pass, grid: pass.grid ?? grid }));
+  for (const pass of passes) if (pass.grid !== undefined) toTriple('grid', pass.grid);
+  return {
+    ...{ ...chosen, passes, label, wgsl, compiled, constants, perInvocation },
+    reflections: reflectPasses(label, wgsl, passes),
+    defines: Object.fromEntries(used.map((name) => [name, given[name]])),
+    rewritable: rewritable(wgsl),
+  };
 }

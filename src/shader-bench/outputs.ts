@@ -1,88 +1,83 @@
-// What a shader wrote: how much, and whether another run wrote the same.
-import { forEachNumber, numbersIn } from '../user-shader/layout.js';
-import { isInteger, readNumber } from '../user-shader/numbers.js';
+// What a shader wrote, and whether another run wrote the same.
 import { isClose, isSame, type Tolerance } from '../user-shader/tolerance.js';
 import type { Bytes } from './contents.js';
+import type { Data } from './data.js';
 import type { OutputCheck } from './report.js';
-import type { Binding } from './workload.js';
 
-/** The bytes of each written buffer after one dispatch. */
-export type Outputs = Map<Binding, Bytes>;
+/** Each buffer and texture of a run, with its bytes afterwards. */
+export type Outputs = Map<Data, Bytes>;
 
-const lineWords = 16;
+export async function downloadOutputs(data: readonly Data[]): Promise<Outputs> {
+  const outputs: Outputs = new Map();
+  for (const each of data) outputs.set(each, each.writes ? await each.download() : each.contents);
+  return outputs;
+}
 
-/** The bytes in the 64-byte cache lines that differ, since memory is moved a line at a time. */
-export function changedBytes(before: Bytes, after: Bytes): number {
-  const [old, now] = [before, after].map((bytes) => new Uint32Array(bytes.buffer));
-  let words = 0;
-  for (let start = 0; start < old.length; start += lineWords) {
-    const end = Math.min(start + lineWords, old.length);
-    let at = start;
-    while (at < end && old[at] === now[at]) at++;
-    if (at < end) words += end - start;
+export function isUnchanged({ contents }: Data, after: Bytes): boolean {
+  for (let at = 0; after !== contents && at < after.length; at++) {
+    if (after[at] !== contents[at]) return false;
   }
-  return words * 4;
+  return true;
 }
-
-/** An estimate of one dispatch's traffic: all of what it reads, and what it was seen to write. */
-export function bytesMoved(bindings: readonly Binding[], outputs: Outputs): number {
-  return bindings.reduce((sum, binding) => {
-    const { variable, contents } = binding;
-    if (variable.space === 'uniform') return sum;
-    if (variable.reads) return sum + contents.length * (variable.writes ? 2 : 1);
-    return sum + (variable.writes ? changedBytes(contents, outputs.get(binding)!) : 0);
-  }, 0);
-}
-
-function forEachValue(
-  binding: Binding,
-  outputs: Outputs,
-  visit: (value: number, index: number, exact: boolean) => void,
-): void {
-  const view = new DataView((outputs.get(binding) ?? binding.contents).buffer);
-  let index = 0;
-  forEachNumber(binding.variable.type.layout, binding.length, (offset, scalar) =>
-    visit(readNumber(view, offset, scalar), index++, isInteger(scalar)),
-  );
-}
-
-const countOf = ({ variable, length }: Binding): number => numbersIn(variable.type.layout, length);
 
 const show = (value: number): number => (Number.isInteger(value) ? value : +value.toPrecision(8));
 
-/** Compares number by number, so that `array<f32>` can match `array<vec4f>`. */
-export function compareOutputs(
-  pairs: readonly (readonly [Binding, Binding])[],
-  expectedOutputs: Outputs,
-  actualOutputs: Outputs,
-  tolerance: Tolerance,
-): OutputCheck {
-  const written = pairs.filter((pair) => pair.some(({ variable }) => variable.writes));
-  if (written.length === 0) {
-    return { matches: null, detail: 'there is no written buffer to compare' };
-  }
-  let largest = 0;
-  for (const [first, second] of written) {
-    const expected = new Float64Array(countOf(first));
-    forEachValue(first, expectedOutputs, (value, index) => (expected[index] = value));
-    let wrong = 0;
-    let example = '';
-    forEachValue(second, actualOutputs, (value, index, exact) => {
-      const wanted = expected[index];
-      if (index >= expected.length || isSame(value, wanted)) return;
-      if (!exact && isClose(value, wanted, tolerance)) {
-        largest = Math.max(largest, Math.abs(value - wanted));
-      } else if (wrong++ === 0) {
-        example = `number ${index} is ${show(value)}, not ${show(wanted)}`;
-      }
-    });
-    if (wrong > 0) {
-      const total = Math.min(expected.length, countOf(second));
-      const detail = `${second.variable.name} differs in ${wrong} of ${total} numbers: ${example}`;
-      return { matches: false, detail };
+/** The first difference, or else the largest distance between two numbers. */
+function compareNumbers(
+  [first, expectedBytes]: [Data, Bytes],
+  [second, actualBytes]: [Data, Bytes],
+  { rtol, atol }: Tolerance,
+): string | number {
+  const expected = new Float64Array(first.numberCount);
+  let [index, wrong, largest, example] = [0, 0, 0, ''];
+  first.forEachNumber(expectedBytes, (value) => (expected[index++] = value));
+  index = -1;
+  second.forEachNumber(actualBytes, (value, exact, slack) => {
+    const wanted = expected[++index];
+    if (index >= expected.length || isSame(value, wanted)) return;
+    if (!exact && isClose(value, wanted, { rtol, atol: atol + (slack < Infinity ? slack : 0) })) {
+      largest = Math.max(largest, Math.abs(value - wanted));
+    } else if (wrong++ === 0) {
+      example = `number ${index} is ${show(value)}, not ${show(wanted)}`;
     }
+  });
+  const total = Math.min(first.numberCount, second.numberCount);
+  return wrong > 0 ? `${second.name} differs in ${wrong} of ${total} numbers: ${example}` : largest;
+}
+
+/**
+ * Compares number by number, so that `array<f32>` can match `array<vec4f>`. `isTelling` says that
+ * both runs did enough for a match to mean something.
+ */
+export function compareOutputs(
+  expected: Outputs,
+  actual: Outputs,
+  tolerance: Tolerance,
+  isTelling: boolean,
+): OutputCheck {
+  const names: string[] = [];
+  let largest = 0;
+  for (const second of actual) {
+    const first = [...expected].find(([{ stream }]) => stream === second[0].stream);
+    if (!first || !(first[0].writes || second[0].writes)) continue;
+    const found = compareNumbers(first, second, tolerance);
+    if (typeof found === 'string') return { matches: false, conclusive: true, detail: found };
+    largest = Math.max(largest, found);
+    names.push(second[0].name);
   }
-  const names = written.map(([, second]) => second.variable.name).join(', ');
+  if (names.length === 0) {
+    return { matches: null, conclusive: false, detail: 'there is no written buffer to compare' };
+  }
   const closeness = largest ? `within ${largest.toPrecision(2)}` : 'identical';
-  return { matches: true, detail: `${names}: ${closeness}` };
+  return { matches: true, conclusive: isTelling, detail: `${names.join(', ')}: ${closeness}` };
+}
+
+/** The results of either run that the other has nothing to compare with. Scratch space is read too. */
+export function unpairedResults(...runs: [Outputs, Outputs]): Data[] {
+  const [first, second] = runs.map((outputs) => [...outputs.keys()]);
+  const lone = (mine: Data[], theirs: Data[]): Data[] =>
+    mine.filter(
+      (data) => data.writes && !data.reads && !theirs.some(({ stream }) => stream === data.stream),
+    );
+  return [...lone(first, second), ...lone(second, first)];
 }

@@ -1,59 +1,103 @@
-// The values of a shader's uniforms: the user's, and for the rest a guess, which the report lists.
+// A shader's uniforms, as a list of named fields, and the values that the user gave for them.
 import { LaneworkError } from '../errors.js';
-import { product, type Triple } from '../user-shader/launch.js';
-import { numbersIn, scalarsIn, type Layout } from '../user-shader/layout.js';
-import { isInteger } from '../user-shader/numbers.js';
+import { forEachNumber, numbersIn, scalarsIn } from '../user-shader/layout.js';
+import type { BufferType, Layout } from '../user-shader/layout.js';
+import { isInteger, readNumber, writeNumber } from '../user-shader/numbers.js';
 import type { Variable } from '../user-shader/reflect.js';
 import { packUniform, type UniformValue } from '../user-shader/uniforms.js';
 import type { Bytes } from './contents.js';
 
-const lengthName =
-  /^(n|(array|data|input|total|element|item|particle|point)?(count|size|len|length)|total|(n|num|total)(el|elems|elements|items|values|particles|points|bodies))$/;
-const dimensionNames = [/^(w|width|cols|columns|nx)$/, /^(h|height|rows|ny)$/, /^(depth|nz)$/];
-const extentName = /^(size|dims|dimensions|resolution|extent|shape)$/;
+/** A scalar, a vector, a matrix or an array of them, within a variable. */
+export interface Field {
+  /** Such as `params.n`. */
+  readonly path: string;
+  readonly count: number;
+  readonly isInteger: boolean;
+  /** Undefined if they were not given. */
+  readonly numbers?: readonly number[];
+}
+
+export type Uniforms = Readonly<Record<string, UniformValue>>;
+
+const maxParameterNumbers = 16;
 
 /** A uniform, or a small read-only storage variable that serves as one. */
 export const isParameter = ({ space, type }: Variable): boolean =>
   space === 'uniform' ||
-  (space === 'read-only-storage' && type.stride === 0 && numbersIn(type.layout, 0) <= 16);
+  (space === 'read-only-storage' &&
+    type.stride === 0 &&
+    numbersIn(type.layout, 0) <= maxParameterNumbers);
 
-/**
- * Zero would make `if (i >= n) { return; }` skip all the work, and the size would make a count of
- * iterations run for ever. So a name like "length" gets the size, and the rest get 1.
- */
-function guess(path: string, layout: Layout, extent: Triple): number[] {
-  const name = path.split('.').at(-1)!.replaceAll('_', '').toLowerCase();
-  const count = numbersIn(layout, 0);
-  if (count === 1) {
-    const side = dimensionNames.findIndex((pattern) => pattern.test(name));
-    if (side >= 0) return [extent[side]];
-    if (lengthName.test(name) && scalarsIn(layout).every(isInteger)) return [product(extent)];
+function hasAtomic(layout: Layout): boolean {
+  if (layout.kind === 'struct') return layout.members.some((member) => hasAtomic(member.layout));
+  return layout.kind === 'array' ? hasAtomic(layout.element) : layout.atomic;
+}
+
+/** The members before a struct's array, as in `{ size: vec2u, numbers: array<f32> }`. */
+export function headerOf({ type, reads }: Variable): BufferType | undefined {
+  if (!reads || !type.stride || type.layout.kind !== 'struct') return undefined;
+  const members = type.layout.members
+    .slice(0, -1)
+    .filter(({ layout }) => !hasAtomic(layout) && numbersIn(layout, 0) <= maxParameterNumbers);
+  return members[0] && { ...type, layout: { kind: 'struct', members }, stride: 0 };
+}
+
+interface Place {
+  path: string;
+  layout: Layout;
+  offset: number;
+}
+
+function placesIn({ path, layout, offset }: Place): Place[] {
+  if (layout.kind === 'struct') {
+    return layout.members.flatMap((member) =>
+      placesIn({ ...member, path: `${path}.${member.name}`, offset: offset + member.offset }),
+    );
   }
-  const sides = count > 1 && extentName.test(name) ? extent : [];
-  return Array.from({ length: count }, (_, axis) => sides[axis] ?? 1);
+  if (layout.kind === 'scalar') return [{ path, layout, offset }];
+  const elementAt = (at: number): Place[] =>
+    placesIn({
+      path: `${path}[${at}]`,
+      layout: layout.element,
+      offset: offset + at * layout.stride,
+    });
+  const holdsStruct = elementAt(0)[0].path !== `${path}[0]`;
+  if (!holdsStruct) return [{ path, layout, offset }];
+  return Array.from({ length: layout.count! }, (_, at) => elementAt(at)).flat();
+}
+
+/** Writes each field's numbers, which are in the order of `fieldsOf`, at the start of `bytes`. */
+export function writeFields(bytes: Bytes, { layout }: BufferType, fields: readonly Field[]): void {
+  const view = new DataView(bytes.buffer);
+  const numbers = fields.flatMap((field) => field.numbers!);
+  let index = 0;
+  forEachNumber(layout, 0, (at, scalar) => writeNumber(view, at, scalar, numbers[index++]));
 }
 
 export class Parameters {
-  readonly guesses = new Set<string>();
   private readonly known = new Set<string>();
-  private readonly used = new Set<string>();
+  /** The names in each set of values that nothing has taken yet. */
+  private readonly unused = new Map<Uniforms, Set<string>>();
 
-  constructor(private readonly given: Record<string, UniformValue> = {}) {}
+  /** `ofPasses` are the values that single passes have. */
+  constructor(
+    private readonly given: Uniforms = {},
+    ofPasses: readonly Uniforms[] = [],
+  ) {
+    for (const values of [given, ...ofPasses])
+      this.unused.set(values, new Set(Object.keys(values)));
+  }
 
-  pack(variable: Variable, extent: Triple): Bytes {
-    return packUniform(variable.name, variable.type, this.take(variable.name), (path, layout) => {
-      this.known.add(path);
-      const value = this.take(path) ?? this.take(path.slice(path.indexOf('.') + 1));
-      if (value !== undefined) return value;
-      const numbers = guess(path, layout, extent);
-      this.guesses.add(`${path} = ${numbers.length > 4 ? 'all 1' : numbers.join(',')}`);
-      return numbers;
-    });
+  /** A pass's `own` values come before the shared ones. */
+  fieldsOf(name: string, type: BufferType, own?: Uniforms): Field[] {
+    const shared = this.read(name, type, this.given);
+    if (!own) return shared;
+    return this.read(name, type, own).map((field, at) => (field.numbers ? field : shared[at]));
   }
 
   /** Call once everything is packed: a misspelt name must not pass unnoticed. */
   checkAllUsed(): void {
-    const unknownName = Object.keys(this.given).find((key) => !this.used.has(key));
+    const [unknownName] = [...this.unused.values()].flatMap((names) => [...names]);
     if (unknownName === undefined) return;
     const known = [...this.known].join(', ');
     throw new LaneworkError(
@@ -62,9 +106,36 @@ export class Parameters {
     );
   }
 
-  private take(key: string): UniformValue | undefined {
-    if (!Object.hasOwn(this.given, key)) return undefined;
-    this.used.add(key);
-    return this.given[key];
+  private read(name: string, type: BufferType, values: Uniforms): Field[] {
+    const take = (key: string): UniformValue | undefined => {
+      if (!Object.hasOwn(values, key)) return undefined;
+      this.unused.get(values)?.delete(key);
+      return values[key];
+    };
+    const missing = new Set<string>();
+    const bytes = packUniform(name, type, take(name), (path, layout) => {
+      this.known.add(path);
+      const value = take(path) ?? take(path.slice(path.indexOf('.') + 1));
+      if (value === undefined) missing.add(path);
+      return value ?? Array<number>(numbersIn(layout, 0)).fill(0);
+    });
+    const view = new DataView(bytes.buffer);
+    return placesIn({ path: name, layout: type.layout, offset: 0 }).map(
+      ({ path, layout, offset }) => {
+        const numbers: number[] = [];
+        forEachNumber(
+          layout,
+          0,
+          (at, scalar) => numbers.push(readNumber(view, at, scalar)),
+          offset,
+        );
+        const field = {
+          path,
+          count: numbers.length,
+          isInteger: scalarsIn(layout).every(isInteger),
+        };
+        return missing.has(path) ? field : { ...field, numbers };
+      },
+    );
   }
 }

@@ -1,3 +1,4 @@
+import type { ShaderCounters } from '../counters/shader-counters.js';
 import type { Constants } from '../user-shader/constants.js';
 
 /** The result of a benchmark. It is plain JSON, and is what `lanework bench --json` prints. */
@@ -40,7 +41,9 @@ export interface BenchReport {
   results: BenchResult[];
   /** From `compareShaders`: one for each combination that both shaders could run. */
   comparisons: Comparison[];
-  /** Assumptions and warnings, such as guessed uniforms and compiler warnings. */
+  /** Why the times and comparisons may mean little, each with the setting that would settle it. */
+  warnings: string[];
+  /** The `warnings`, and then assumptions such as guessed uniforms, and the compiler's warnings. */
   notes: string[];
 }
 
@@ -48,11 +51,11 @@ export interface BenchReport {
 export interface ShaderSummary {
   /** The name that was given, or the default one. */
   name: string;
-  /** The entry point that was run. */
+  /** The entry point that was run, or the passes with commas between them. */
   entryPoint: string;
-  /** The WGSL source. */
+  /** The WGSL source, with a template filled in. */
   wgsl: string;
-  /** The storage and uniform buffers that the entry point uses. */
+  /** The storage buffers, uniform buffers and textures that it uses. */
   buffers: {
     /** The variable's name. */
     name: string;
@@ -65,6 +68,20 @@ export interface ShaderSummary {
     /** Whether the shader writes it. */
     writes: boolean;
   }[];
+  /** What it was run on. A baseline with another workload is refused. */
+  workload: WorkloadSummary;
+}
+
+/** The inputs of a shader. */
+export interface WorkloadSummary {
+  /** The numbers of each uniform, by `variable.member`. A pass's own start with its place: `2:`. */
+  uniforms: Record<string, number[]>;
+  /** The keys of `uniforms` whose values were not given. */
+  guessed: string[];
+  /** Each storage buffer and texture, by name: its size, and where its contents came from. */
+  contents: Record<string, string>;
+  /** The text that filled in a template. */
+  defines: Record<string, string>;
 }
 
 /** The fields of every result, timed or skipped: one shader with one combination of constants. */
@@ -79,7 +96,16 @@ export interface Row {
   grid: number[];
 }
 
-/** A row that ran. Times are in milliseconds, and for one dispatch. */
+/** One pass of a row, timed by itself on what the passes before it wrote. */
+export interface PassResult extends Pick<
+  TimedResult,
+  'block' | 'grid' | 'medianMs' | 'spread' | 'bytes' | 'gbPerSecond'
+> {
+  /** Its name. */
+  entryPoint: string;
+}
+
+/** A row that ran. Times are in milliseconds, and for one dispatch or one run of all the passes. */
 export interface TimedResult extends Row {
   /** Always null, which distinguishes this from a {@link SkippedResult}. */
   skipped: null;
@@ -97,7 +123,7 @@ export interface TimedResult extends Row {
   batch: number;
   /** The time to compile the module and create this row's pipeline. No other time includes it. */
   compileMs: number;
-  /** The bytes that one dispatch reads and writes: the `bytes` option, or else an estimate. */
+  /** The bytes that one dispatch reads and writes: the `bytes` option, or else those touched. */
   bytes: number;
   /** The bandwidth at the median time, in 10^9 bytes per second. */
   gbPerSecond: number;
@@ -105,6 +131,10 @@ export interface TimedResult extends Row {
   copyShare: number;
   /** The output compared with that of the same shader's first timed row. Null for that row. */
   output: OutputCheck | null;
+  /** With the `passes` option: each of them. The row's `block` and `grid` are the first one's. */
+  passes?: PassResult[];
+  /** With the `counters` option. Null if the shader cannot be counted, and a note says why. */
+  counters?: ShaderCounters | null;
 }
 
 /** A row that the device could not run. */
@@ -124,6 +154,8 @@ export interface OutputCheck {
    * Whether integers are equal and floats within tolerance. Null if there is nothing to compare.
    */
   matches: boolean | null;
+  /** False if the outputs agree, but the workload was too trivial for that to mean much. */
+  conclusive: boolean;
   /** A description, with the first number that differs if there is one. */
   detail: string;
 }

@@ -1,6 +1,7 @@
 // Warms jobs up and times them in interleaved rounds, so that drift in speed affects all equally.
 import { seededRandom, shuffled } from './random.js';
 import type { Settings } from './settings.js';
+import { minSamples } from './statistics.js';
 import type { Job, Stopwatch } from './stopwatch.js';
 
 export interface Timing {
@@ -21,8 +22,22 @@ const maxBatchMs = 250;
 /** A zero reading after a wait this long means that the timer does not work. */
 const zeroReadingMs = 100;
 const maxAttempts = 8;
-const minRounds = 12;
+/** A row gets this many samples whatever its budget, if they take no more than `usualRoundsMs`. */
+export const usualRounds = 12;
+const usualRoundsMs = 300;
 const maxRounds = 1000;
+/** A job this long has raised the GPU's clock rate by itself. */
+const warmMs = 100;
+
+/** One row needs only a median. To tell two rows apart takes more. */
+export const leastRounds = (rows: number): number => (rows > 1 ? minSamples : 3);
+
+/** `jobs` counts each row, and the copy. */
+export function roundsFor({ samples, budgetMs }: Settings, jobs: number, roundMs: number): number {
+  const within = (ms: number): number => Math.floor((ms * jobs) / roundMs);
+  const usual = Math.min(usualRounds, within(usualRoundsMs));
+  return samples ?? Math.min(Math.max(within(budgetMs), usual, leastRounds(jobs - 1)), maxRounds);
+}
 
 /** A batch that is long enough to time, and what one sample of it costs by the clock. */
 interface Calibration {
@@ -31,6 +46,7 @@ interface Calibration {
 }
 
 async function calibrate(watch: Stopwatch, job: Job): Promise<Calibration | undefined> {
+  if ((job.expectedMs ?? 0) >= maxBatchMs) return { batch: 1, costMs: job.expectedMs! };
   // A cold or interrupted run reads long, so a batch must be long enough several times in a row.
   for (let batch = 1, passes = 0, zeroReadings = 0; ;) {
     const started = performance.now();
@@ -53,17 +69,19 @@ async function calibrate(watch: Stopwatch, job: Job): Promise<Calibration | unde
 
 /**
  * The jobs of a group run back to back, in an order that flips each round. `reportProgress` is
- * called between samples with the fraction done. Returns undefined if readings stay invalid.
+ * called between samples with the fraction done, and `announce` once, with the time that they will
+ * take. Returns undefined if readings stay invalid.
  */
 export async function sampleInRounds(
   watch: Stopwatch,
   groups: readonly Job[][],
-  { samples, budgetMs, seed }: Settings,
+  settings: Settings,
   reportProgress: (share: number, label: string) => void,
+  announce?: (dispatchMs: number, totalMs: number) => void,
 ): Promise<Sampling | undefined> {
   const jobs = groups.flat();
   const timings = new Map<Job, Timing>();
-  let roundMs = 0;
+  let [roundMs, longestMs] = [0, 0];
   for (const group of groups) {
     reportProgress((0.2 * timings.size) / jobs.length, 'warming up');
     const found: Calibration[] = [];
@@ -78,15 +96,16 @@ export async function sampleInRounds(
       const scale = longest / batch;
       const sharesBatch = scale <= 2 || (scale <= 16 && costMs * scale <= maxBatchMs);
       timings.set(group[index], { batch: sharesBatch ? longest : batch, samplesMs: [] });
+      longestMs = Math.max(longestMs, costMs / batch);
       roundMs += sharesBatch ? costMs * scale : costMs;
     });
   }
 
-  const affordable = Math.floor((budgetMs * jobs.length) / roundMs);
-  const rounds = samples ?? Math.min(Math.max(affordable, minRounds), maxRounds);
+  const rounds = roundsFor(settings, jobs.filter(({ isPart }) => !isPart).length, roundMs);
   // A GPU takes a while to raise its clock rate, so the first rounds are not kept.
-  const warmRounds = Math.ceil(rounds / 10);
-  const random = seededRandom(seed, 'order');
+  const warmRounds = longestMs >= warmMs ? 0 : Math.ceil(rounds / 10);
+  announce?.(longestMs, (rounds + warmRounds) * roundMs);
+  const random = seededRandom(settings.seed, 'order');
   let retaken = 0;
   let taken = 0;
   for (let round = -warmRounds; round < rounds; round++) {

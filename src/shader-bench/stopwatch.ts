@@ -6,12 +6,21 @@ import type { Buffers } from './buffers.js';
 import type { BenchReport } from './report.js';
 import { median } from './statistics.js';
 
-export interface Job {
+export interface Step {
   pipeline: GPUComputePipeline;
   bindGroups: GPUBindGroup[];
   grid: Triple;
-  /** Copied back, untimed, before each batch, so that in-place shaders start from the same data. */
-  restore: { from: GPUBuffer; to: GPUBuffer }[];
+}
+
+export interface Job {
+  /** What is timed, in order. */
+  steps: Step[];
+  /** Runs untimed before each batch, so that in-place shaders start from the same data. */
+  prepare?(encoder: GPUCommandEncoder): void;
+  /** It is one pass of a row, and shares that row's budget. */
+  isPart?: boolean;
+  /** Its time, where that is already known. */
+  expectedMs?: number;
 }
 
 export interface Stopwatch {
@@ -23,20 +32,22 @@ export interface Stopwatch {
   destroy(): void;
 }
 
-export function encodeRestore(encoder: GPUCommandEncoder, job: Job): void {
-  for (const { from, to } of job.restore) encoder.copyBufferToBuffer(from, 0, to, 0, to.size);
-}
-
-export function encodeBatch(
+export function encodeSteps(
   encoder: GPUCommandEncoder,
-  job: Job,
-  batch: number,
+  steps: readonly Step[],
+  batch = 1,
   descriptor: GPUComputePassDescriptor = {},
 ): void {
   const pass = encoder.beginComputePass(descriptor);
-  pass.setPipeline(job.pipeline);
-  job.bindGroups.forEach((group, index) => pass.setBindGroup(index, group));
-  for (let i = 0; i < batch; i++) pass.dispatchWorkgroups(...job.grid);
+  for (let i = 0; i < batch; i++) {
+    for (const { pipeline, bindGroups, grid } of steps) {
+      if (i === 0 || steps.length > 1) {
+        pass.setPipeline(pipeline);
+        bindGroups.forEach((group, index) => pass.setBindGroup(index, group));
+      }
+      pass.dispatchWorkgroups(...grid);
+    }
+  }
   pass.end();
 }
 
@@ -56,8 +67,8 @@ export async function timestampStopwatch(device: GPUDevice, buffers: Buffers): P
       readings < 3 ? 5 : Math.min(Math.max(5, (50 * Number(resolutionNs)) / 1e6), 200),
     async time(job, batch) {
       const encoder = device.createCommandEncoder();
-      encodeRestore(encoder, job);
-      encodeBatch(encoder, job, batch, { timestampWrites });
+      job.prepare?.(encoder);
+      encodeSteps(encoder, job.steps, batch, { timestampWrites });
       encoder.resolveQuerySet(querySet, 0, 2, resolved, 0);
       encoder.copyBufferToBuffer(resolved, 0, readable, 0, 16);
       const started = performance.now();
@@ -96,8 +107,8 @@ export async function clockStopwatch(device: GPUDevice): Promise<Stopwatch> {
     kind: 'clock',
     minBatchMs: () => minBatchMs,
     async time(job, batch) {
-      await submit((encoder) => encodeRestore(encoder, job));
-      return (await submit((encoder) => encodeBatch(encoder, job, batch))) || undefined;
+      await submit((encoder) => job.prepare?.(encoder));
+      return (await submit((encoder) => encodeSteps(encoder, job.steps, batch))) || undefined;
     },
     destroy() {},
   };

@@ -1,155 +1,133 @@
-// Gives each variable of a shader a size, contents and a buffer.
-import { LaneworkError } from '../errors.js';
-import { Usage } from '../gpu/device.js';
-import { roundDown } from '../tensor/shape.js';
-import { product, type Triple } from '../user-shader/launch.js';
-import { numbersIn, numbersPerElement, scalarsIn } from '../user-shader/layout.js';
-import type { Reflection, Variable } from '../user-shader/reflect.js';
-import type { Buffers } from './buffers.js';
-import { bytesFor, givenContents, lengthOfData, seededContents, type Bytes } from './contents.js';
-import { isParameter, type Parameters } from './parameters.js';
-import type { Settings } from './settings.js';
+// Gives each variable of a shader something to be bound to.
+import type { BoundDispatch } from '../backend.js';
+import type { Reflection } from '../user-shader/reflect.js';
+import type { Assumptions } from './assumptions.js';
+import { bindable, BufferStore, checkFits, planBuffer } from './buffer-data.js';
+import type { Bytes } from './contents.js';
+import type { Data } from './data.js';
+import type { BenchEnv } from './env.js';
+import type { Variant } from './loaded-shader.js';
+import { headerOf, writeFields, type Field, type Parameters, type Uniforms } from './parameters.js';
+import { TextureStore } from './texture-data.js';
+import { samplerHandle } from './textures.js';
+import { variablesOf, type UniformHolder } from './variables.js';
 
-export interface Binding {
-  variable: Variable;
-  /** Of the runtime-sized array; 0 if there is none. */
-  length: number;
-  contents: Bytes;
+export interface FilledField extends Field {
+  readonly numbers: readonly number[];
+  readonly source: 'user' | 'guess' | 'blind guess';
+}
+
+export interface UniformBuffer extends UniformHolder {
+  fields: FilledField[];
   buffer: GPUBuffer;
-  /** A copy of `contents`, to put back before each sample. Only for what the shader writes. */
-  backup?: GPUBuffer;
-  /** In the second shader of a comparison: the first shader's binding for the same data. */
-  counterpart?: Binding;
+  /** The place of the pass that has it to itself. */
+  pass?: number;
 }
 
 export interface Workload {
-  bindings: Binding[];
-  /** The elements to cover along x, y and z. */
-  extent: Triple;
+  variant: Variant;
+  data: Data[];
+  uniforms: UniformBuffer[];
+  /** The uniforms within storage variables. */
+  headers: FilledField[];
 }
 
-export interface BenchEnv {
-  device: GPUDevice;
-  buffers: Buffers;
-  parameters: Parameters;
-  settings: Settings;
+export function packFields({ type }: UniformHolder, fields: readonly Field[]): Bytes {
+  const bytes = new Uint8Array(Math.ceil(type.fixedBytes / 16) * 16);
+  writeFields(bytes, type, fields);
+  return bytes;
 }
 
-const bindable = Usage.storage | Usage.uniform;
-
-/** Pairs variables with the first shader's: by name, and those left over by group and binding. */
-function findCounterparts(
-  variables: Variable[],
-  first: Workload | undefined,
-): Map<Variable, Binding> {
-  const counterparts = new Map<Variable, Binding>();
-  const free = new Set(first?.bindings.filter(({ variable }) => !isParameter(variable)));
-  const rules = [
-    (a: Variable, b: Variable) => a.name === b.name,
-    (a: Variable, b: Variable) => a.group === b.group && a.binding === b.binding,
+/** What the pass at `place` binds. */
+export function bindingsOf(
+  device: GPUDevice,
+  { data, uniforms }: Workload,
+  { variables, textures, samplers }: Reflection,
+  place: number,
+): Required<Pick<BoundDispatch, 'bindings' | 'handles'>> {
+  const dataNamed = (name: string): Data => data.find((each) => each.name === name)!;
+  const bindings = variables.map(({ name, group, binding }) => {
+    const named = uniforms.filter((each) => each.name === name);
+    const uniform =
+      named.find(({ pass }) => pass === place) ?? named.find(({ pass }) => pass === undefined);
+    const buffer = uniform?.buffer ?? dataNamed(name).buffer!;
+    return { group, binding, buffer, offset: 0, size: buffer.size };
+  });
+  const handles = [
+    ...textures.map((texture) => dataNamed(texture.name).handleFor!(texture)),
+    ...samplers.map((sampler) => samplerHandle(device, sampler)),
   ];
-  for (const same of rules) {
-    for (const variable of variables.filter(
-      (each) => !isParameter(each) && !counterparts.has(each),
-    )) {
-      const counterpart = [...free].find((binding) => same(binding.variable, variable));
-      if (counterpart && free.delete(counterpart)) counterparts.set(variable, counterpart);
+  return { bindings, handles };
+}
+
+export class Workloads {
+  private readonly made = new Map<Variant, Workload>();
+  private readonly buffers: BufferStore;
+  private readonly textures: TextureStore;
+
+  constructor(
+    private readonly env: BenchEnv,
+    private readonly parameters: Parameters,
+  ) {
+    this.buffers = new BufferStore(env);
+    this.textures = new TextureStore(env);
+  }
+
+  async of(assumed: Assumptions, variant: Variant): Promise<Workload> {
+    const workload = this.made.get(variant) ?? (await this.create(assumed, variant));
+    this.made.set(variant, workload);
+    return workload;
+  }
+
+  private fill(
+    { guesses }: Assumptions,
+    { name, type }: UniformHolder,
+    own?: Uniforms,
+  ): FilledField[] {
+    return this.parameters.fieldsOf(name, type, own).map((field) => {
+      if (field.numbers) return { ...field, numbers: field.numbers, source: 'user' };
+      const guess = guesses.get(field.path);
+      const numbers = Array.from({ length: field.count }, (_, at) => guess?.numbers[at] ?? 1);
+      return { ...field, numbers, source: guess?.isBlind === false ? 'guess' : 'blind guess' };
+    });
+  }
+
+  private async create(assumed: Assumptions, variant: Variant): Promise<Workload> {
+    const { env } = this;
+    const { loaded, plans, streams, headed, extent } = assumed;
+    const { parameters, arrays, textures } = variablesOf(variant, env.settings);
+    const workload: Workload = { variant, data: [], uniforms: [], headers: [] };
+    for (const variable of arrays) {
+      const { name } = variable;
+      // A const that was set may have changed the variable's type.
+      const plan =
+        variant === loaded ? plans.get(name)! : planBuffer(env, variable, plans.get(name));
+      const type = headed.has(name) ? headerOf(variable) : undefined;
+      const header = type && { type, fields: this.fill(assumed, { name, type }) };
+      workload.headers.push(...(header?.fields ?? []));
+      workload.data.push(await this.buffers.dataFor(plan, header));
     }
-  }
-  return counterparts;
-}
-
-/**
- * How many of the counterpart's elements one of the variable's stands for: 4 for vec4f against f32.
- */
-const widthRatio = (variable: Variable, counterpart: Binding | undefined): number =>
-  counterpart?.length && variable.type.stride
-    ? numbersPerElement(variable.type) / numbersPerElement(counterpart.variable.type)
-    : 1;
-
-function checkFits({ limits }: GPUDevice, variable: Variable, length: number): void {
-  const { name, type, space } = variable;
-  const binding =
-    space === 'uniform' ? limits.maxUniformBufferBindingSize : limits.maxStorageBufferBindingSize;
-  const limit = roundDown(Math.min(binding, limits.maxBufferSize), 4);
-  const bytes = bytesFor(variable, length);
-  if (bytes <= limit) return;
-  const most = Math.floor((limit - type.fixedBytes) / type.stride);
-  throw new LaneworkError(
-    'limit',
-    `${name} needs ${bytes} bytes, and this device binds at most ${limit}. ` +
-      (type.stride ? `Use a size of at most ${most}.` : 'Declare a smaller type.'),
-  );
-}
-
-/** Whether the counterpart's bytes mean the same numbers to the variable. */
-function hasSameLayout(variable: Variable, length: number, counterpart: Binding): boolean {
-  const [mine, theirs] = [variable.type.layout, counterpart.variable.type.layout];
-  return (
-    bytesFor(variable, length) === counterpart.contents.length &&
-    numbersIn(mine, length) === numbersIn(theirs, counterpart.length) &&
-    scalarsIn(mine).join() === scalarsIn(theirs).join()
-  );
-}
-
-async function bindData(
-  { device, buffers, settings }: BenchEnv,
-  variable: Variable,
-  counterpart: Binding | undefined,
-): Promise<Binding> {
-  const { name, type } = variable;
-  const stream = counterpart?.variable.name ?? name;
-  const given = settings.buffers.get(stream) ?? settings.buffers.get(name);
-  if (typeof given === 'number' && !type.stride && !counterpart) {
-    throw new LaneworkError('shape', `${name} is ${type.text}, whose length cannot be set.`);
-  }
-  const bound = product(settings.size);
-  const wanted = counterpart?.length || (typeof given === 'number' ? given : bound);
-  const length = ArrayBuffer.isView(given)
-    ? lengthOfData(variable, given)
-    : type.stride && Math.ceil(wanted / widthRatio(variable, counterpart));
-  checkFits(device, variable, length);
-
-  // Sharing the buffer itself keeps memory placement from biasing the comparison.
-  const shared =
-    counterpart && hasSameLayout(variable, length, counterpart) ? counterpart : undefined;
-  const contents =
-    shared?.contents ??
-    (ArrayBuffer.isView(given)
-      ? givenContents(variable, length, given)
-      : given === 'zeros'
-        ? new Uint8Array(bytesFor(variable, length))
-        : seededContents(variable, length, { seed: settings.seed, stream, bound }));
-  const buffer = shared?.buffer ?? (await buffers.upload(name, contents, bindable));
-  const backup =
-    shared?.backup ?? (variable.writes ? await buffers.upload(name, contents, 0) : undefined);
-  if (shared) shared.backup = backup;
-  return { variable, length, contents, buffer, backup, counterpart };
-}
-
-/** `first` is the workload of the shader that this one is compared with. */
-export async function createWorkload(
-  env: BenchEnv,
-  { variables }: Reflection,
-  [x, y, z]: Triple,
-  first?: Workload,
-): Promise<Workload> {
-  const counterparts = findCounterparts(variables, first);
-  const widths = [...counterparts].map(([variable, counterpart]) =>
-    widthRatio(variable, counterpart),
-  );
-  const extent: Triple = [Math.ceil(x / (widths.find((width) => width !== 1) ?? 1)), y, z];
-
-  const bindings: Binding[] = [];
-  for (const variable of variables) {
-    if (!isParameter(variable) || env.settings.buffers.has(variable.name)) {
-      bindings.push(await bindData(env, variable, counterparts.get(variable)));
-      continue;
+    for (const texture of textures) {
+      const stream = streams.get(texture.name) ?? texture.name;
+      workload.data.push(await this.textures.dataFor(texture, stream, extent));
     }
-    checkFits(env.device, variable, 0);
-    const contents = env.parameters.pack(variable, extent);
-    const buffer = await env.buffers.upload(variable.name, contents, bindable);
-    bindings.push({ variable, length: 0, contents, buffer });
+    for (const variable of parameters) {
+      const { name, type } = variable;
+      checkFits(env.device, variable, 0);
+      const users = [...loaded.passes.entries()].filter(([place]) =>
+        variant.reflections[place].variables.some((each) => each.name === name),
+      );
+      const places = users.map(([place, { uniforms }]) => (uniforms ? place : undefined));
+      for (const pass of new Set(places)) {
+        const fields = this.fill(
+          assumed,
+          variable,
+          pass === undefined ? undefined : loaded.passes[pass].uniforms,
+        );
+        const buffer = await env.buffers.upload(name, packFields(variable, fields), bindable);
+        workload.uniforms.push({ name, type, fields, buffer, pass });
+      }
+    }
+    return workload;
   }
-  return { bindings, extent };
 }

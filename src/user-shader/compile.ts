@@ -4,7 +4,7 @@ import { LaneworkError, messageOf } from '../errors.js';
 import { createComputePipeline, groupContents } from '../gpu/descriptors.js';
 import { COMPUTE_STAGE } from '../gpu/device.js';
 import { pipelineConstants, type Constants } from './constants.js';
-import { lineBreak } from './declarations.js';
+import { lineBreak } from './line-break.js';
 import { samplerLayout, textureLayout } from './handles.js';
 import type { Reflection } from './reflect.js';
 

@@ -2,6 +2,7 @@
 // shaders (an expression in an attribute, `enable a, b`) and misses uses in others (a `switch`
 // selector), so it is given only the declarations whose layout is wanted.
 import { WgslScanner } from 'wgsl_reflect/wgsl_reflect.module.js';
+import { lineBreak } from './line-break.js';
 
 export interface Declaration {
   /** `fn`, `var`, `const`, `override`, `struct`, `alias`, or a directive such as `enable`. */
@@ -14,9 +15,6 @@ export interface Declaration {
 }
 
 export type Declarations = ReadonlyMap<string, Declaration>;
-
-/** What WGSL counts as the end of a line. */
-export const lineBreak = /\r\n|[\n\v\f\r\u0085\u2028\u2029]/g;
 
 const namedKinds = ['fn', 'var', 'const', 'override', 'struct', 'alias'];
 const closers: Record<string, string> = { '(': ')', '[': ']', '{': '}' };

@@ -181,8 +181,15 @@ test('each site has its line', () => {
     '}',
   ].join('\r\n');
   expect(instrument(code, 'main', { group: 0, binding: 1 }).sites).toEqual([
-    { space: 'storage', writes: false, bytes: 4, line: 4 },
-    { space: 'storage', writes: true, bytes: 4, line: 3 },
+    { space: 'storage', writes: false, bytes: 4, line: 4, isIndexed: false },
+    {
+      space: 'storage',
+      writes: true,
+      bytes: 4,
+      line: 3,
+      isIndexed: false,
+      vector: { align: 8, bytes: 8 },
+    },
     { space: 'barrier', call: 'workgroupBarrier()', line: 5 },
   ]);
 });

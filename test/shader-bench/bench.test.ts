@@ -68,11 +68,11 @@ describe('one shader', () => {
     expect(results[1].output.matches).toBe(false);
   });
 
-  test('an early return is pointed out, and only what is written is counted', async () => {
+  test('an early return is pointed out, and only what is touched is counted', async () => {
     const idle = await bench(saxpy, { uniforms: { n: 0 } });
     expect(idle.notes.join()).toMatch(/changed no buffer/);
     const partial = await bench(saxpy, { grid: 2 });
-    expect(partial.results[0].bytes).toBe(8000 + 128 * 4);
+    expect(partial.results[0].bytes).toBe(3 * 128 * 4);
   });
 
   test('a tiled shader covers a square, or the shape that is given', async () => {
@@ -101,7 +101,7 @@ describe('two shaders', () => {
       [1, 4],
     ]);
     const [{ output, ratio, interval }] = comparisons;
-    expect(output).toEqual({ matches: true, detail: 'result: identical' });
+    expect(output).toEqual({ matches: true, conclusive: true, detail: 'result: identical' });
     expect(interval[0]).toBeLessThanOrEqual(ratio);
     expect(interval[1]).toBeGreaterThanOrEqual(ratio);
   });
@@ -114,6 +114,7 @@ describe('two shaders', () => {
     );
     expect(output).toEqual({
       matches: false,
+      conclusive: true,
       detail: 'output differs in 1 of 1000 numbers: number 999 is 4000000001, not 4000000000',
     });
   });
@@ -134,7 +135,7 @@ describe('two shaders', () => {
         ${name}[id.x] ${update};
       }`;
     const output = await outputOf(inPlace('a', '*= 2'), inPlace('b', '+= b[id.x]'));
-    expect(output).toEqual({ matches: true, detail: 'b: identical' });
+    expect(output).toEqual({ matches: true, conclusive: true, detail: 'b: identical' });
   });
 
   test('given numbers are padded, and uniforms reach the shader', async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { findings } from '../../src/shader-bench/present/format.js';
+import { findings } from '../../src/shader-bench/present/findings.js';
 import { seededRandom } from '../../src/shader-bench/random.js';
 import { sampleInRounds } from '../../src/shader-bench/sampling.js';
 import { compareTimes, median, medianInterval } from '../../src/shader-bench/statistics.js';

@@ -3,8 +3,11 @@ import type { Attributes, Expression, Name, Span } from './syntax.js';
 import { tokenize, type Token } from './tokens.js';
 
 const unaryOperator = /^[-!~*&]$/;
-// Compilers read `a--b` as a subtraction.
-const binaryOperator = /^([-+*/%&|^<>]|&&|\|\||<<|>>|[<>=!]=|--)$/;
+// The loosest first. Compilers read `a--b` as a subtraction.
+const binaryOperators = ['|| &&', '| ^ &', '< > <= >= == !=', '<< >>', '+ - --', '* / %'];
+const precedences = new Map(
+  binaryOperators.flatMap((row, level) => row.split(' ').map((operator) => [operator, level])),
+);
 
 export class ExpressionParser {
   private readonly tokens: readonly Token[];
@@ -71,13 +74,15 @@ export class ExpressionParser {
     return { kind: 'name', name, template: this.template(), ...this.since(first) };
   }
 
-  protected expression(): Expression {
+  protected expression(loosest = 0): Expression {
     let left = this.unary();
-    while (this.next.kind === 'symbol' && binaryOperator.test(this.next.text)) {
+    for (;;) {
+      const level = this.next.kind === 'symbol' ? precedences.get(this.next.text) : undefined;
+      if (level === undefined || level < loosest) return left;
       const operator = this.take().text;
-      left = { kind: 'binary', operator, left, right: this.unary(), ...this.since(left) };
+      const right = this.expression(level + 1);
+      left = { kind: 'binary', operator, left, right, ...this.since(left) };
     }
-    return left;
   }
 
   protected unary(): Expression {

@@ -1,6 +1,15 @@
 // Reads WGSL's declarations and statements. A compiler has already accepted the module.
 import { ExpressionParser } from './expression-parser.js';
-import type { Attributes, Declaration, Field, Module, Name, Span, Statement } from './syntax.js';
+import type {
+  Attributes,
+  Declaration,
+  Expression,
+  Field,
+  Module,
+  Name,
+  Span,
+  Statement,
+} from './syntax.js';
 import { isAssignment } from './tokens.js';
 
 const unnamed = ['enable', 'requires', 'diagnostic', 'const_assert'];
@@ -80,28 +89,48 @@ class Parser extends ExpressionParser {
   }
 
   private statement(): Statement[] {
+    const first = this.next;
     this.attributes();
-    if (this.next.text === '{') return [scope(this.block())];
-    if (this.accept('loop') || this.accept('continuing')) return [scope(this.block())];
-    if (this.accept('while')) return [this.evaluation(), scope(this.block())];
-    if (this.accept('if')) {
-      const branch = [this.evaluation(), scope(this.block())];
-      return this.accept('else') ? [...branch, ...this.statement()] : branch;
-    }
+    if (this.next.text === '{' || this.accept('continuing')) return [scope(this.block())];
+    if (this.accept('loop')) return [this.loop(first)];
+    if (this.accept('while')) return [this.loop(first, this.expression())];
     if (this.accept('for')) {
       this.expect('(');
-      const header = [...this.simple(';'), ...this.optionalValue(), ...this.simple(')')];
-      return [scope([...header, scope(this.block())])];
+      const [initial, condition] = [this.simple(';'), this.optionalValue()];
+      return [this.loop(first, condition, initial, this.simple(')'))];
     }
-    if (this.accept('switch')) return [this.evaluation(), ...this.clauses()];
+    if (this.accept('if')) {
+      const [condition, arms] = [this.expression(), [scope(this.block())]];
+      if (this.accept('else')) arms.push(...this.statement());
+      return [{ kind: 'if', condition, arms, ...this.since(first) }];
+    }
+    if (this.accept('switch')) {
+      const [condition, arms] = [this.expression(), this.clauses()];
+      return [{ kind: 'switch', condition, arms, ...this.since(first) }];
+    }
     if (this.accept('break')) {
       this.accept('if');
-      return this.optionalValue();
+      const [condition, arms] = [this.optionalValue(), [{ kind: 'break' } as const]];
+      return condition ? [{ kind: 'if', condition, arms, ...this.since(first) }] : arms;
     }
-    if (['return', 'continue', 'discard', 'const_assert'].some((word) => this.accept(word))) {
-      return this.optionalValue();
+    for (const kind of ['return', 'continue'] as const) {
+      if (this.accept(kind)) return [{ kind, value: this.optionalValue() }];
     }
-    return this.simple(';');
+    if (!this.accept('discard') && !this.accept('const_assert')) return this.simple(';');
+    const value = this.optionalValue();
+    return value ? [{ kind: 'evaluation', value }] : [];
+  }
+
+  private loop(
+    first: Span,
+    condition?: Expression,
+    initial: Statement[] = [],
+    update: Statement[] = [],
+  ): Statement {
+    this.attributes();
+    const bodyStart = this.next.end;
+    const parts = { initial, condition, update, bodyStart, body: this.block() };
+    return { kind: 'loop', ...parts, ...this.since(first) };
   }
 
   private clauses(): Statement[] {
@@ -116,14 +145,10 @@ class Parser extends ExpressionParser {
     return clauses;
   }
 
-  private evaluation(): Statement {
-    return { kind: 'evaluation', value: this.expression() };
-  }
-
-  private optionalValue(): Statement[] {
-    const statements = this.next.text === ';' ? [] : [this.evaluation()];
+  private optionalValue(): Expression | undefined {
+    const value = this.next.text === ';' ? undefined : this.expression();
     this.expect(';');
-    return statements;
+    return value;
   }
 
   /** What the header of a `for` may hold too, through to `close`. It may be empty. */

@@ -1,5 +1,5 @@
-// The syntax tree of a WGSL module. It keeps what decides which memory is accessed: expressions
-// and scopes. Control flow stays in the source text, which is edited by spans.
+// The syntax tree of a WGSL module. It keeps what decides which memory is accessed: expressions,
+// scopes and control flow. It is never printed: the source text is edited by spans.
 
 /** A range of the source, and the line on which it starts. */
 export interface Span {
@@ -31,7 +31,6 @@ export type Expression =
         | { readonly kind: 'index'; readonly base: Expression; readonly index: Expression }
         | { readonly kind: 'member'; readonly base: Expression; readonly member: string }
         | { readonly kind: 'unary'; readonly operator: string; readonly operand: Expression }
-        // In the order of the source. Precedence does not change what is accessed.
         | {
             readonly kind: 'binary';
             readonly operator: string;
@@ -49,12 +48,32 @@ export interface Assignment extends Span {
   readonly value: Expression;
 }
 
+/** A `for`, a `while` or a `loop`. Its span starts at its attributes. */
+export interface Loop extends Span {
+  readonly kind: 'loop';
+  readonly initial: readonly Statement[];
+  readonly condition?: Expression;
+  readonly update: readonly Statement[];
+  readonly body: readonly Statement[];
+  /** Just after the opening brace. */
+  readonly bodyStart: number;
+}
+
+/** An `if`, a `break if` or a `switch`. */
+export interface Branch extends Span {
+  readonly kind: 'if' | 'switch';
+  readonly condition: Expression;
+  readonly arms: readonly Statement[];
+}
+
 export type Statement =
   | Assignment
+  | Loop
+  | Branch
   | { readonly kind: 'declaration'; readonly name: string; readonly value?: Expression }
-  /** A call, a condition, a selector or a returned value. */
+  /** A call whose result is not used, or an assertion. */
   | { readonly kind: 'evaluation'; readonly value: Expression }
-  /** A block, or a control statement with all its parts. */
+  | { readonly kind: 'break' | 'continue' | 'return'; readonly value?: Expression }
   | { readonly kind: 'scope'; readonly statements: readonly Statement[] };
 
 export type Attributes = ReadonlyMap<string, readonly Expression[]>;
@@ -100,3 +119,30 @@ export interface Module {
 }
 
 export const textOf = ({ code }: Module, { start, end }: Span): string => code.slice(start, end);
+
+/** The statements directly within one. */
+export function statementsIn(statement: Statement): readonly Statement[] {
+  if (statement.kind === 'scope') return statement.statements;
+  if (statement.kind === 'loop')
+    return [...statement.initial, ...statement.update, ...statement.body];
+  return 'arms' in statement ? statement.arms : [];
+}
+
+/** These statements and all within them, in the order of the source. */
+export const allStatements = (statements: readonly Statement[]): Statement[] =>
+  statements.flatMap((statement) => [statement, ...allStatements(statementsIn(statement))]);
+
+export const functionsOf = ({ declarations }: Module): FunctionDeclaration[] =>
+  [...declarations.values()].filter((declaration) => declaration.kind === 'fn');
+
+/** `name` may be left out if the module has only one. */
+export function entryPointOf(module: Module, name?: string): FunctionDeclaration {
+  const entry = functionsOf(module).find(
+    (each) => each.attributes.has('compute') && (!name || name === each.name),
+  );
+  if (!entry) throw new Error('it has no such entry point');
+  return entry;
+}
+
+export const builtinOf = ({ attributes }: Field): string | undefined =>
+  (attributes.get('builtin')?.[0] as Name | undefined)?.name;

@@ -11,11 +11,15 @@ export interface Type {
   readonly align: number;
   /** On demand, since the length of an outermost array may be unknown. */
   bytes(): number;
-  /** For an array, a matrix or a vector. */
-  readonly element?: { readonly type: Type; readonly stride: number };
+  /** For an array, a matrix or a vector. `count` is WGSL, and a runtime-sized array has none. */
+  readonly element?: { readonly type: Type; readonly stride: number; readonly count?: string };
+  readonly isVector?: boolean;
   /** For a struct. */
   readonly members?: ReadonlyMap<string, { readonly type: Type; readonly offset: number }>;
 }
+
+/** A texture's layout is the driver's, so each texel stands for one word, whatever its format. */
+export const TEXEL_BYTES = 4;
 
 const scalarBytes: Record<string, number> = { f16: 2, f32: 4, i32: 4, u32: 4, bool: 4 };
 const suffixes: Record<string, string> = { h: 'f16', f: 'f32', i: 'i32', u: 'u32' };
@@ -31,13 +35,15 @@ function vector(type: Type, length: number): Type {
     text: `vec${length}<${type.text}>`,
     align: stride * (length === 2 ? 2 : 4),
     bytes: () => stride * length,
-    element: { type, stride },
+    element: { type, stride, count: String(length) },
+    isVector: true,
   };
 }
 
-function array(text: string, type: Type, length: () => number): Type {
+function array(text: string, type: Type, count: string | undefined, length: () => number): Type {
   const stride = roundUp(type.bytes(), type.align);
-  return { text, align: type.align, bytes: () => stride * length(), element: { type, stride } };
+  const element = { type, stride, count };
+  return { text, align: type.align, bytes: () => stride * length(), element };
 }
 
 /** A member of a struct, or components of a vector. A swizzle accesses the whole vector. */
@@ -46,8 +52,8 @@ export function memberOf(whole: Type, name: string): { type: Type; offset: numbe
   const { type, stride } = whole.element!;
   if (name.length === 1) return { type, offset: stride * ('xyzwrgba'.indexOf(name) % 4) };
   const { bytes } = whole;
-  const element = { type: { ...type, bytes }, stride: 0 };
-  return { type: { ...vector(type, name.length), bytes, element }, offset: 0 };
+  const element = { type: { ...type, bytes }, stride: 0, count: String(name.length) };
+  return { type: { ...vector(type, name.length), bytes, element, isVector: false }, offset: 0 };
 }
 
 export class Types {
@@ -67,6 +73,11 @@ export class Types {
     return declaration?.kind === 'struct' ? declaration.members : undefined;
   }
 
+  isTexture(type: Name): boolean {
+    const { name } = this.resolve(type);
+    return name.startsWith('texture_') && !this.module.declarations.has(name);
+  }
+
   layoutOf(given: Name): Type {
     const resolved = this.resolve(given);
     const { name, template } = resolved;
@@ -75,11 +86,15 @@ export class Types {
     if (fields) return this.struct(text, fields);
     const inner = (): Type => this.layoutOf(template[0] as Name);
     if (name === 'atomic') return inner();
-    if (name === 'array') return array(text, inner(), () => this.valueOf(template[1]));
+    if (this.isTexture(resolved)) return { text, align: TEXEL_BYTES, bytes: () => TEXEL_BYTES };
+    if (name === 'array') {
+      const count = template[1] && textOf(this.module, template[1]);
+      return array(text, inner(), count, () => this.valueOf(template[1]));
+    }
     const [, columns, rows, suffix] = /^(?:vec|mat(\d)x)(\d)([hfiu])?$/.exec(name) ?? [];
     if (!rows) return scalar(name);
     const column = vector(suffix ? scalar(suffixes[suffix]) : inner(), Number(rows));
-    return columns ? array(text, column, () => Number(columns)) : column;
+    return columns ? array(text, column, columns, () => Number(columns)) : column;
   }
 
   /** The value of a constant integer expression at module scope. */

@@ -37,5 +37,14 @@ th, td { padding: .3rem .6rem; border-bottom: 1px solid var(--line); text-align:
   white-space: nowrap; font-weight: 400; }
 td:first-child, td[colspan] { text-align: left; }
 td[colspan] { white-space: normal; color: var(--soft); }
+.warning.bad { border-color: var(--bad); }
+td:first-child { white-space: pre; }
+.listing { font-size: .8rem; }
+.listing th { white-space: normal; overflow-wrap: normal; vertical-align: bottom; }
+.listing td { padding: 0 .6rem; border: 0; }
+.listing td:first-child { color: var(--soft); text-align: right; }
+.listing td:last-child { width: 100%; text-align: left; white-space: pre; }
+.costly { background: color-mix(in srgb, var(--second) 30%, transparent); }
+.racing { background: color-mix(in srgb, var(--bad) 22%, transparent); }
 pre { background: var(--panel); padding: 1rem; font-size: .85rem; }
 `;

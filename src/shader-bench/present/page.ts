@@ -5,9 +5,22 @@ import { rateChart, ratioChart, timeChart } from './charts.js';
 import { Markup, markup } from './markup.js';
 import { pageStyle } from './page-style.js';
 import {
-  cellsOf,
+  countedRows,
+  countersCaption,
+  isCostly,
+  lineCells,
+  lineColumns,
+  listedRows,
+  sourceLines,
+  totalsText,
+  type CountedRow,
+} from './counters.js';
+import { findings } from './findings.js';
+import {
   columns,
-  findings,
+  entryPointText,
+  plainNotes,
+  tableLines,
   rowLabel,
   setupRows,
   shaderName,
@@ -40,20 +53,51 @@ function charts(report: BenchReport): Markup {
 }
 
 function table(report: BenchReport): Markup {
-  const rows = report.results.map((row) => {
+  const rows = tableLines(report).map((row) => {
     const cells =
-      row.skipped === null
-        ? cellsOf(row).map((cell) => markup`<td>${cell}</td>`)
+      'cells' in row
+        ? row.cells.map((cell) => markup`<td>${cell}</td>`)
         : markup`<td colspan="${columns.length}">skipped: ${row.skipped}</td>`;
-    return markup`<tr><td>${rowLabel(report, row)}</td>${cells}</tr>\n`;
+    return markup`<tr><td>${row.label}</td>${cells}</tr>\n`;
   });
   const head = columns.map((name) => markup`<th scope="col">${name}</th>`);
   return markup`<div class="scroll"><table><tr><td></td>${head}</tr>\n${rows}</table></div>`;
 }
 
-function listing({ name, entryPoint, buffers, wgsl }: ShaderSummary): Markup {
+function annotatedListing(report: BenchReport, row: CountedRow): Markup {
+  const { lines, races } = row.counters;
+  const counted = new Map(lines.map((line) => [line.line, line]));
+  const racing = new Set(races.flatMap((race) => race.lines));
+  const rows = sourceLines(report, row).map((text, at) => {
+    const line = counted.get(at + 1);
+    const cells = (line ? lineCells(line) : lineColumns.map(() => '')).map(
+      (cell) => markup`<td>${cell}</td>`,
+    );
+    const kind = racing.has(at + 1) ? 'racing' : line && isCostly(line) && 'costly';
+    return markup`<tr class="${kind}"><td>${at + 1}</td>${cells}<td><code>${text}</code></td></tr>\n`;
+  });
+  const head = ['line', ...lineColumns, ''].map((name) => markup`<th scope="col">${name}</th>`);
+  return markup`<div class="scroll"><table class="listing"><tr>${head}</tr>\n${rows}</table></div>`;
+}
+
+function counterSections(report: BenchReport): Markup[] {
+  const listed = listedRows(report);
+  return countedRows(report).map((row) => {
+    const { verdict, races } = row.counters;
+    const items = [
+      markup`<li><b>${verdict}</b></li>`,
+      ...races.map(({ detail }) => markup`<li class="bad">${detail}</li>`),
+      ...totalsText(row.counters).map((text) => markup`<li>${text}</li>`),
+    ];
+    const body = markup`<ul>${items}</ul>${listed.includes(row) && annotatedListing(report, row)}`;
+    return section(`Counters of ${rowLabel(report, row)}`, countersCaption, body);
+  });
+}
+
+function listing(shader: ShaderSummary): Markup {
+  const { name, buffers, wgsl } = shader;
   const sizes = buffers.map(({ name, bytes }) => `${name}: ${bytes.toLocaleString('en-US')} bytes`);
-  const caption = [`Entry point ${entryPoint}`, ...sizes].join('; ');
+  const caption = [`With ${entryPointText(shader)}`, ...sizes].join('; ');
   return section(name, `${caption}.`, markup`<pre><code>${wgsl}</code></pre>`);
 }
 
@@ -62,7 +106,7 @@ export function reportPage(report: BenchReport, baseline?: BaselineCheck): strin
   const conclusions = findings(report, baseline).map(
     ({ text, bad }) => markup`<li class="${bad && 'bad'}">${text}</li>`,
   );
-  const notes = report.notes.map((note) => markup`<li>${note}</li>`);
+  const notes = plainNotes(report).map((note) => markup`<li>${note}</li>`);
   const spread = 'Spread is the distance between the quartiles, as a share of the median.';
   return markup`<!doctype html>
 <html lang="en">
@@ -76,11 +120,13 @@ export function reportPage(report: BenchReport, baseline?: BaselineCheck): strin
 </head>
 <body>
 <h1>${title}</h1>
+${report.warnings.map((warning) => markup`<p class="warning bad">${warning}</p>`)}
 ${report.adapter.software && markup`<p class="warning">${softwareWarning}</p>`}
 <dl>${setupRows(report).map(([name, value]) => markup`<dt>${name}</dt><dd>${value}</dd>`)}</dl>
 ${conclusions.length > 0 && markup`<ul>${conclusions}</ul>`}
 ${timedRows(report).length > 0 && charts(report)}
 ${section('Results', spread, table(report))}
+${counterSections(report)}
 ${notes.length > 0 && markup`<h2>Notes</h2><ul>${notes}</ul>`}
 ${report.shaders.map(listing)}
 </body>

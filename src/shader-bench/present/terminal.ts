@@ -2,13 +2,24 @@
 import type { BaselineCheck } from '../baseline.js';
 import type { BenchReport } from '../report.js';
 import {
-  cellsOf,
+  countedRows,
+  countersCaption,
+  lineCells,
+  lineColumns,
+  listedRows,
+  sourceLines,
+  totalsText,
+  type CountedRow,
+} from './counters.js';
+import { findings } from './findings.js';
+import {
   columns,
-  findings,
+  entryPointText,
+  plainNotes,
   rowLabel,
   setupRows,
   softwareWarning,
-  timedRows,
+  tableLines,
 } from './format.js';
 
 const eighths = ' ▏▎▍▌▋▊▉';
@@ -30,34 +41,57 @@ export function alignColumns(rows: readonly string[][]): string[] {
 }
 
 function table(report: BenchReport, width: number): string[] {
+  const rows = tableLines(report);
   const [head, ...lines] = alignColumns([
     ['', ...columns],
-    ...report.results.map((row) => [
-      rowLabel(report, row),
-      ...(row.skipped === null ? cellsOf(row) : []),
-    ]),
+    ...rows.map((row) => [row.label, ...('cells' in row ? row.cells : [])]),
   ]);
-  const slowest = Math.max(...timedRows(report).map(({ medianMs }) => medianMs));
+  const slowest = Math.max(...rows.map((row) => ('cells' in row ? row.medianMs : 0)));
   const barWidth = Math.min(Math.max(width - head.length - 3, 8), 32);
-  const tails = report.results.map((row) =>
-    row.skipped === null ? bar(row.medianMs / slowest, barWidth) : `skipped: ${row.skipped}`,
+  const tails = rows.map((row) =>
+    'cells' in row ? bar(row.medianMs / slowest, barWidth) : `skipped: ${row.skipped}`,
   );
   return [`${head}  time`, ...lines.map((line, at) => `${line}  ${tails[at]}`)];
 }
 
+function listing(report: BenchReport, row: CountedRow, width: number): string[] {
+  const { lines } = row.counters;
+  const source = sourceLines(report, row);
+  const [head, ...cells] = alignColumns([
+    ['line', ...lineColumns],
+    ...lines.map((line) => [String(line.line), ...lineCells(line)]),
+  ]);
+  const room = Math.max(width - head.length - 3, 32);
+  const excerpts = lines.map(({ line }) => {
+    const text = source[line - 1].trim();
+    return text.length > room ? `${text.slice(0, room - 1)}…` : text;
+  });
+  return [head, ...cells.map((text, at) => `${text}  ${excerpts[at]}`)];
+}
+
+function counterParagraphs(report: BenchReport, width: number): string[][] {
+  const listed = listedRows(report);
+  const paragraphs = countedRows(report).map((row) => [
+    `Counters of ${rowLabel(report, row)}: ${row.counters.verdict}`,
+    ...(listed.includes(row) ? listing(report, row, width) : []),
+    ...row.counters.races.map(({ detail }) => `RACE: ${detail}`),
+    ...totalsText(row.counters),
+  ]);
+  return paragraphs.length > 0 ? [...paragraphs, [countersCaption]] : [];
+}
+
 export function reportText(report: BenchReport, width: number, baseline?: BaselineCheck): string {
   const facts = [
-    ...report.shaders.map(({ name, entryPoint }) => [
-      'Shader',
-      `${name}, entry point ${entryPoint}`,
-    ]),
+    ...report.shaders.map((shader) => ['Shader', `${shader.name}, ${entryPointText(shader)}`]),
     ...setupRows(report),
   ];
   const paragraphs = [
+    report.warnings.map((warning) => `WARNING: ${warning}`),
     facts.map(([name, value]) => `${name.padEnd(9)}${value}`),
     table(report, width),
     findings(report, baseline).map(({ text }) => text),
-    [...(report.adapter.software ? [softwareWarning] : []), ...report.notes].map(
+    ...counterParagraphs(report, width),
+    [...(report.adapter.software ? [softwareWarning] : []), ...plainNotes(report)].map(
       (note) => `Note: ${note}`,
     ),
   ];

@@ -1,6 +1,6 @@
 // Fills in a shader that is written for a preprocessor or as a JavaScript template string.
 import { LaneworkError } from '../../errors.js';
-import { lineBreak } from '../../user-shader/declarations.js';
+import { lineBreak } from '../../user-shader/line-break.js';
 import type { Spelling } from '../spelling.js';
 import { evaluateCondition } from './condition.js';
 import { marksOf, type Mark } from './template-marks.js';

@@ -1,25 +1,18 @@
 // Edits of WGSL that keep each line at its number, so that messages point into the user's file.
+import { applyEdits as splice, withLineBreaks, type Edit } from '../../counters/wgsl/edits.js';
 import { tokenize } from '../../counters/wgsl/tokens.js';
-import { lineBreak } from '../../user-shader/declarations.js';
+import { lineBreak } from '../../user-shader/line-break.js';
 
-export interface Edit {
-  start: number;
-  end: number;
-  /** It holds no line break. */
-  text: string;
-}
+export type { Edit };
 
 const notLineBreak = /[^\n\v\f\r\u0085\u2028\u2029]/g;
 
-/** `edits` must not overlap. */
+/** `edits` must not overlap, and their texts hold no line break. */
 export function applyEdits(source: string, edits: readonly Edit[]): string {
-  let [result, at] = ['', 0];
-  for (const { start, end, text } of [...edits].sort((a, b) => a.start - b.start)) {
-    const breaks = source.slice(start, end).match(lineBreak) ?? [];
-    result += source.slice(at, start) + text + breaks.join('');
-    at = end;
-  }
-  return result + source.slice(at);
+  return splice(
+    source,
+    edits.map((edit) => withLineBreaks(source, edit)),
+  );
 }
 
 /** The source with spaces in place of its comments. Offsets stay as they were. */

@@ -1,0 +1,93 @@
+// Foretells the time of a dispatch from a small part of its grid.
+import type { BoundDispatch } from '../../backend.js';
+import { product, type Triple } from '../../user-shader/launch.js';
+import { GatedDispatch } from '../gate.js';
+import { compileStandIn, StandIn, type StandInPipeline, type TypedSlot } from '../stand-in.js';
+import { slicesOf, timeOnce, type Slice } from './slices.js';
+
+export interface Forecast {
+  readonly dispatchMs: number;
+  /** Of the smallest part that can be run. */
+  readonly firstSliceMs: number;
+}
+
+export interface PilotPlan {
+  /** The dispatch's buffers. */
+  readonly slots: readonly TypedSlot[];
+  readonly grid: Triple;
+  readonly block: Triple;
+  /** No slice is made that may take longer. */
+  readonly limitMs: number;
+  readonly signal?: AbortSignal;
+}
+
+/** A shorter reading may be a hiccup of the machine's. */
+const TELLING_MS = 100;
+/** A part this large is taken to be like the rest. */
+const TELLING_SHARE = 1 / 64;
+/** Even invocations that return at once take time, so no more than this are dispatched to find out. */
+const MAX_IDLE_INVOCATIONS = 2 ** 27;
+
+const pipelines = new WeakMap<object, StandInPipeline>();
+
+/** Until every processor has work, more workgroups take no longer. */
+const fillsDevice = (slice: Slice, before: Slice | undefined): boolean =>
+  !!before && slice.ms / slice.share >= (0.75 * before.ms) / before.share;
+
+async function forecastFrom(slices: AsyncIterable<Slice>, plan: PilotPlan): Promise<Forecast> {
+  const seen: Slice[] = [];
+  const forecast = (dispatchMs: number): Forecast => ({ dispatchMs, firstSliceMs: seen[0].ms });
+  for await (const slice of slices) {
+    plan.signal?.throwIfAborted();
+    const before = seen.at(-1);
+    seen.push(slice);
+    const dispatchMs = slice.ms / slice.share;
+    if (slice.covered === 1) break;
+    const isQuick = slice.covered >= TELLING_SHARE && dispatchMs < TELLING_MS;
+    const isSteady = slice.ms >= TELLING_MS && fillsDevice(slice, before);
+    if (isQuick || slice.ms > plan.limitMs / 2) return forecast(dispatchMs);
+    // The lower of two, so that one interruption cannot get a shader refused.
+    if (isSteady) return forecast(Math.min(dispatchMs, before!.ms / before!.share));
+  }
+  return forecast(seen.reduce((sum, { ms }) => sum + ms, 0));
+}
+
+/** A corner of `grid` with at most `most` workgroups. */
+function cornerOf([x, y, z]: Triple, most: number): Triple {
+  const rows = Math.min(y, Math.ceil(most / x));
+  return [x, rows, Math.min(z, Math.ceil(most / (x * rows)))];
+}
+
+/** Leaves the dispatch's buffers and textures as they are. */
+export async function pilot(
+  device: GPUDevice,
+  dispatch: BoundDispatch,
+  plan: PilotPlan,
+): Promise<Forecast> {
+  const gated = new GatedDispatch(device, dispatch);
+  let standIn: StandIn | undefined;
+  try {
+    const { source, handles } = gated.dispatch;
+    const slots = [...plan.slots, { ...gated.slot, type: 'uniform' } as const];
+    const compiled =
+      pipelines.get(source) ?? (await compileStandIn(device, source, slots, handles));
+    pipelines.set(source, compiled);
+
+    let grid = cornerOf(plan.grid, MAX_IDLE_INVOCATIONS / product(plan.block));
+    const launch: BoundDispatch['launch'] = (pass) => pass.dispatchWorkgroups(...grid);
+    const run = (standIn = new StandIn(device, { ...gated.dispatch, launch }, compiled));
+    await run.submit((encoder) => run.reset(encoder));
+    const time = (): Promise<number> => timeOnce(device, run);
+    const scale = product(plan.grid) / product(grid);
+    if (scale > 1) {
+      gated.selectRange(0, 0);
+      const dispatchMs = scale * Math.min(await time(), await time());
+      if (dispatchMs > plan.limitMs) return { dispatchMs, firstSliceMs: dispatchMs };
+      grid = plan.grid;
+    }
+    return await forecastFrom(slicesOf(gated, product(grid), time), plan);
+  } finally {
+    standIn?.dispose();
+    gated.destroy();
+  }
+}
