@@ -33,7 +33,7 @@ export interface Race {
   /** The variable's name. */
   variable: string;
   /** Where it is. */
-  space: 'workgroup' | 'storage' | 'texture';
+  addressSpace: 'workgroup' | 'storage' | 'texture';
   /** The line of a write, and that of the other access. They may be the same. */
   lines: [number, number];
   /** A sentence with an example, and the remedy. */

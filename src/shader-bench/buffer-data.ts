@@ -72,6 +72,17 @@ export function planBuffer(
   return { variable, stream, length, given };
 }
 
+/** The plan for a variable whose type a `const` may have changed. It keeps its length. */
+export function replanBuffer(
+  { device }: BenchEnv,
+  plan: BufferPlan,
+  variable: Variable,
+): BufferPlan {
+  const length = ArrayBuffer.isView(plan.given) ? lengthOfData(variable, plan.given) : plan.length;
+  checkFits(device, variable, length);
+  return { ...plan, variable, length };
+}
+
 /** The array that ends a variable, in bytes. Anything else is one element. */
 function elementsOf({ layout }: BufferType, length: number, bytes: number) {
   const last = layout.kind === 'struct' ? layout.members.at(-1)! : { offset: 0, layout };

@@ -14,7 +14,9 @@ type Values = ReadonlyMap<string, { path: string; numbers: number[] }>;
 
 /** For the integers, in turn. The floats are all different, and between a half and 1. */
 const otherIntegers = [0, 2];
-const otherFloat = (index: number): number => (9 + ((3 * index + 2) % 7)) / 16;
+const otherFloat = (index: number): number => (50 + (((index + 1) * 19) % 49)) / 100;
+
+const isPadding = /^(pad|unused|reserved)/;
 
 /** One that helps to end a loop stays as it is, since another value may never end it. */
 function freeFields(assumed: readonly Assumptions[], trials: readonly Trial[]): FilledField[] {
@@ -25,8 +27,9 @@ function freeFields(assumed: readonly Assumptions[], trials: readonly Trial[]): 
   const isFixed = ({ path, source }: FilledField): boolean =>
     source !== 'blind guess' || inLoops.some((each) => overlaps(each, path));
   const fixed = new Set(all.filter(isFixed).map(({ path }) => plainName(path)));
-  return all.filter(
-    ({ path }) => !fixed.has(plainName(path)) && !/^_?(pad|unused|reserved)/i.test(plainName(path)),
+  const byName = new Map(all.map((field) => [plainName(field.path), field]));
+  return [...byName].flatMap(([name, field]) =>
+    fixed.has(name) || isPadding.test(name) ? [] : field,
   );
 }
 

@@ -8,7 +8,7 @@ export interface Spelling {
   readonly allowSlow: string;
   readonly bytes: string;
   grid(workgroups?: number): string;
-  passGrid(entryPoint: string): string;
+  passGrid(entryPoint: string, workgroups?: number): string;
   perInvocation(elements?: readonly number[]): string;
   uniform(name: string, value?: string): string;
   buffer(name: string, length?: number): string;
@@ -25,7 +25,7 @@ export const asFlags: Spelling = {
   allowSlow: '--allow-slow',
   bytes: '--bytes',
   grid: (workgroups) => `--grid ${workgroups ?? 'N'}`,
-  passGrid: (entryPoint) => `${entryPoint}:GRID in --passes`,
+  passGrid: (entryPoint, workgroups) => `${entryPoint}:${workgroups ?? 'GRID'} in --passes`,
   perInvocation: (elements) => `--per-invocation ${elements?.join('x') ?? 'N'}`,
   uniform: (name, value = 'VALUE') => `--uniform ${name}=${value}`,
   buffer: (name, length) => `--buffer ${name}=${length ?? 'FILE.npy'}`,
@@ -45,7 +45,8 @@ export const asOptions: Spelling = {
   allowSlow: 'allowSlow: true',
   bytes: 'bytes',
   grid: (workgroups) => `grid: ${workgroups ?? '…'}`,
-  passGrid: (entryPoint) => `{ entryPoint: '${entryPoint}', grid: … } in passes`,
+  passGrid: (entryPoint, workgroups) =>
+    `{ entryPoint: '${entryPoint}', grid: ${workgroups ?? '…'} } in passes`,
   perInvocation: (elements) => `perInvocation: ${elements ? `[${elements.join(', ')}]` : '…'}`,
   uniform: (name, value) => member('uniforms', name, value?.includes(',') ? `[${value}]` : value),
   buffer: (name, length) => member('buffers', name, length),

@@ -2,7 +2,7 @@
 import type { BoundDispatch } from '../backend.js';
 import type { Reflection } from '../user-shader/reflect.js';
 import type { Assumptions } from './assumptions.js';
-import { bindable, BufferStore, checkFits, planBuffer } from './buffer-data.js';
+import { bindable, BufferStore, checkFits, replanBuffer } from './buffer-data.js';
 import type { Bytes } from './contents.js';
 import type { Data } from './data.js';
 import type { BenchEnv } from './env.js';
@@ -99,9 +99,7 @@ export class Workloads {
     const workload: Workload = { variant, data: [], uniforms: [], headers: [] };
     for (const variable of arrays) {
       const { name } = variable;
-      // A const that was set may have changed the variable's type.
-      const plan =
-        variant === loaded ? plans.get(name)! : planBuffer(env, variable, plans.get(name));
+      const plan = replanBuffer(env, plans.get(name)!, variable);
       const type = headed.has(name) ? headerOf(variable) : undefined;
       const header = type && { type, fields: this.fill(assumed, { name, type }) };
       workload.headers.push(...(header?.fields ?? []));

@@ -1,12 +1,7 @@
-import { benchShader, compareShaders } from 'lanework/bench';
 import { describe, expect, test, vi } from 'vitest';
-import { mapShader, openDevice, quick, shaderText, useDevice } from './support.js';
+import { mapShader, openDevice, shaderText, useBench } from './support.js';
 
-const device = useDevice();
-const bench = (shader, options = {}) =>
-  benchShader(shader, { device: device(), size: 1000, ...quick, ...options });
-const compare = (first, second, options = {}) =>
-  compareShaders(first, second, { device: device(), size: 1000, ...quick, ...options });
+const { device, bench, compare } = useBench({ size: 1000 });
 const outputOf = async (...args) => (await compare(...args)).comparisons[0].output;
 const saxpy = shaderText('saxpy');
 
@@ -59,7 +54,9 @@ describe('one shader', () => {
 
   test('a grid past the limit is a row that says so', async () => {
     const { results } = await bench(mapShader('input[i]', { block: '1' }), { size: 70_000 });
-    expect(results[0].skipped).toMatch(/70000 workgroups .* limit of 65535/);
+    expect(results[0].skipped).toMatch(
+      /70000 workgroups .* limit of 65535.* size of at most 65535/,
+    );
   });
 
   test('a constant that changes the answer is flagged', async () => {
@@ -177,6 +174,24 @@ describe('timers and devices', () => {
     await probe.mapAsync(1);
     plain.destroy();
     await expect(bench(saxpy, { device: plain })).rejects.toMatchObject({ code: 'device-lost' });
+  });
+
+  test('a loss that is told after the read that it failed is still called a loss', async () => {
+    const late = await openDevice();
+    let tell;
+    Object.defineProperty(late, 'lost', { value: new Promise((resolve) => (tell = resolve)) });
+    const createBuffer = late.createBuffer.bind(late);
+    late.createBuffer = (descriptor) => {
+      const buffer = createBuffer(descriptor);
+      if (descriptor.label !== 'results') return buffer;
+      buffer.mapAsync = () => {
+        setTimeout(() => tell({ reason: 'unknown', message: 'reset' }), 100);
+        return Promise.reject(new Error('the map failed'));
+      };
+      return buffer;
+    };
+    await expect(bench(saxpy, { device: late })).rejects.toMatchObject({ code: 'device-lost' });
+    late.destroy();
   });
 
   test('timestamps that run backwards give way to the clock', async () => {

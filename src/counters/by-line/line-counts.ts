@@ -7,7 +7,7 @@ import type { Race } from '../shader-counters.js';
 export class Sums {
   requests = 0;
   /** The lanes that took part in them. */
-  lanes = 0;
+  activeLanes = 0;
   /** In sectors, not bytes. */
   sectors = 0;
   idealSectors = 0;
@@ -26,8 +26,8 @@ export class Sums {
   }
 }
 
-export const idleShare = ({ lanes, requests }: Sums): number =>
-  requests > 0 ? 1 - lanes / (WARP_LANES * requests) : 0;
+export const idleShare = ({ activeLanes, requests }: Sums): number =>
+  requests > 0 ? 1 - activeLanes / (WARP_LANES * requests) : 0;
 
 /** Those of one site, where it accesses one variable. */
 export class SiteCounts extends Sums {

@@ -70,7 +70,7 @@ export class LineTally implements LogReader {
     if (site.space === 'barrier') return;
     const counts = this.countsFor(site, siteOf(log, lanes[0]), variableOf(log, lanes[0]));
     counts.requests += weight;
-    counts.lanes += weight * count;
+    counts.activeLanes += weight * count;
     for (let i = count - 1; i >= 0; i--) {
       if (!isStray(log, lanes[i])) continue;
       counts.outOfRange += weight;

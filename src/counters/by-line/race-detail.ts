@@ -57,7 +57,7 @@ export function describeRace(
     `and at line ${other.line}, ${rival} ${verbOf(other.site)} it.`;
   return {
     variable: variable.name,
-    space: write.site.space,
+    addressSpace: write.site.space,
     lines: [write.line, other.line],
     detail: `${example} ${remedyFor(write, other, barriers)}`,
   };

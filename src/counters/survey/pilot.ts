@@ -30,26 +30,30 @@ const MAX_IDLE_INVOCATIONS = 2 ** 27;
 
 const pipelines = new WeakMap<object, StandInPipeline>();
 
+const scaled = ({ ms, share }: Slice): number => ms / share;
+
 /** Until every processor has work, more workgroups take no longer. */
 const fillsDevice = (slice: Slice, before: Slice | undefined): boolean =>
-  !!before && slice.ms / slice.share >= (0.75 * before.ms) / before.share;
+  !!before && scaled(slice) >= 0.75 * scaled(before);
 
-async function forecastFrom(slices: AsyncIterable<Slice>, plan: PilotPlan): Promise<Forecast> {
+export async function forecastFrom(
+  slices: AsyncIterable<Slice>,
+  { limitMs, signal }: Pick<PilotPlan, 'limitMs' | 'signal'>,
+): Promise<Forecast> {
   const seen: Slice[] = [];
-  const forecast = (dispatchMs: number): Forecast => ({ dispatchMs, firstSliceMs: seen[0].ms });
   for await (const slice of slices) {
-    plan.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     const before = seen.at(-1);
     seen.push(slice);
-    const dispatchMs = slice.ms / slice.share;
-    if (slice.covered === 1) break;
-    const isQuick = slice.covered >= TELLING_SHARE && dispatchMs < TELLING_MS;
+    const isQuick = slice.covered >= TELLING_SHARE && scaled(slice) < TELLING_MS;
     const isSteady = slice.ms >= TELLING_MS && fillsDevice(slice, before);
-    if (isQuick || slice.ms > plan.limitMs / 2) return forecast(dispatchMs);
-    // The lower of two, so that one interruption cannot get a shader refused.
-    if (isSteady) return forecast(Math.min(dispatchMs, before!.ms / before!.share));
+    if (isQuick || isSteady || slice.ms > limitMs / 2) break;
   }
-  return forecast(seen.reduce((sum, { ms }) => sum + ms, 0));
+  // A slice overstates if it left the device part empty, or was interrupted. One that is too short
+  // for the clock may understate, and is used only where all are.
+  const telling = seen.filter(({ ms }) => ms >= TELLING_MS / 4).slice(-2);
+  const estimates = (telling.length > 0 ? telling : seen.slice(-1)).map(scaled);
+  return { dispatchMs: Math.min(...estimates), firstSliceMs: seen[0].ms };
 }
 
 /** A corner of `grid` with at most `most` workgroups. */

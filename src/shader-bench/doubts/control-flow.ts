@@ -1,5 +1,5 @@
 // Doubts about what the invocations did: most left at once, or a loop did not go round.
-import { rankOf } from '../../user-shader/launch.js';
+import { product, rankOf } from '../../user-shader/launch.js';
 import type { LoopFacts } from '../flow/facts.js';
 import { named, positionsIn } from '../flow/origins.js';
 import { whole } from '../present/format.js';
@@ -18,13 +18,18 @@ export function idleDoubts(evidence: Evidence): Doubt[] {
     const isWhole = Math.abs(side / Math.round(side) - 1) < 0.05 && side <= maxPerInvocation;
     const each = isWhole ? Array<number>(rank).fill(Math.round(side)) : undefined;
     const guards = evidence.fieldsAt(evidence.facts.guards);
-    const of = evidence.assumed.loaded.hasPasses ? ` of ${reflection.entryPoint}` : '';
+    const { hasPasses } = evidence.assumed.loaded;
+    const { entryPoint } = reflection;
+    const isOneWorkgroup = hasPasses && findings.busy === product(block);
+    const share = `${whole(findings.busy)} of ${whole(wanted)}`;
     return {
-      key: `idle ${reflection.entryPoint}`,
-      what: `most invocations${of} left at once: ${whole(findings.busy)} of ${whole(wanted)} did any work`,
+      key: `idle ${entryPoint}`,
+      what: `most invocations${hasPasses ? ` of ${entryPoint}` : ''} left at once: ${share} did any work`,
       // A guess that is a side of the size is not what left a round share of them idle.
-      suspects: each ? guards.filter(({ source }) => source !== 'guess') : guards,
-      ways: evidence.gridWays(pass, each),
+      suspects: each || isOneWorkgroup ? guards.filter(({ source }) => source !== 'guess') : guards,
+      ways: isOneWorkgroup
+        ? [evidence.spell.passGrid(entryPoint, 1)]
+        : evidence.gridWays(pass, each),
     };
   });
 }

@@ -1,5 +1,5 @@
 // What tracing a shader's data flow finds.
-import { dataIn, named, positionsIn, soleUniform, type Origins } from './origins.js';
+import { dataIn, named, none, positionsIn, soleUniform, union, type Origins } from './origins.js';
 
 export interface LoopFacts {
   readonly line: number;
@@ -34,7 +34,7 @@ export class Facts {
   readonly indices = new Map<string, Set<string>>();
   /** The shared variables that some statement writes. */
   readonly written = new Set<string>();
-  /** For each line that uses shared memory, the data that decides where, and whether. */
+  /** For each line that uses shared memory or is a barrier, the data that decides where, and whether. */
   readonly lines = new Map<number, Origins>();
   /** The uniforms of each condition that an invocation's position is part of. */
   readonly guards = new Set<string>();
@@ -46,10 +46,11 @@ export class Facts {
   noteAccess(variable: string, line: number, address: Origins, control: Origins): void {
     const indices = keyed(this.indices, variable, () => new Set());
     for (const origin of address) indices.add(origin);
-    this.lines.set(
-      line,
-      dataIn(new Set([...(this.lines.get(line) ?? []), ...address, ...control])),
-    );
+    this.noteLine(line, union(address, control));
+  }
+
+  noteLine(line: number, origins: Origins): void {
+    this.lines.set(line, dataIn(union(this.lines.get(line) ?? none, origins)));
   }
 
   /** Gives the origins that the operation adds to those of its operands. */

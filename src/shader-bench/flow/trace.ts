@@ -308,6 +308,7 @@ class Tracer {
       declaration.parameters.forEach((parameter, at) => this.cellOf(parameter).receive(values[at]));
       return { origins: this.cellOf(declaration).origins };
     }
+    if (/Barrier$|UniformLoad$/.test(name)) this.facts.noteLine(line, this.control());
     if (values.length === 1 && isCast(name)) return values[0];
     const memory = values.find(({ isPointer }) => isPointer);
     const rest = union(...values.filter((value) => value !== memory).map(({ origins }) => origins));

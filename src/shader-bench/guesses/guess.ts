@@ -35,7 +35,8 @@ const byRowPitch: Rule = (clues, context) =>
 
 const byBound: Rule = (clues, { isFlat, covered, rows }) => {
   if (clues.bounds.length === 0 || clues.isNamed('radius') || clues.isNamed('offset')) return;
-  if (!isFlat) return Math.min(...clues.bounds.map((axis) => covered[axis]));
+  if (!isFlat || clues.bounds.includes(1))
+    return Math.min(...clues.bounds.map((axis) => covered[axis]));
   const isSide = !rows && (clues.isNamed('width') || clues.isNamed('height')) && clues.scales[0];
   return !isSide && product(covered);
 };
@@ -135,6 +136,7 @@ export function guessUniforms(
   const context = {
     ...shape,
     ...setting,
+    isFlat: setting.isFlat && shape.extent[1] === setting.extent[1],
     facts,
     covered: shape.extent,
     total: product(setting.extent),

@@ -81,11 +81,10 @@ export function shapeOf(all: readonly Clues[], setting: Setting): Shape {
   const has = (kind: 'height' | 'depth'): boolean => open.some((clues) => clues.isNamed(kind));
   const isLine = isOneNumber && extent[1] === 1;
   const sides = isLine ? nearlyEqualSides(total, has('height') && has('depth') ? 3 : 2) : extent;
-  if (!isFlat) {
-    // Its workgroups are one row high, and yet it works in two dimensions.
-    const boundsY = open.some((clues) => clues.bounds.includes(1) && clues.isNamed('height'));
-    return isLine && isGridOpen && boundsY ? { sides, extent: sides } : { sides: extent, extent };
-  }
+  // Its workgroups may be one row high, and yet it works in two dimensions.
+  const boundsY = open.some((clues) => clues.bounds.includes(1));
+  if (isLine && isGridOpen && boundsY) return { sides, extent: sides };
+  if (!isFlat) return { sides: extent, extent };
   const isMatrix = has('height') || open.some((clues) => clues.multiplies(/split/));
   return rowsOf(all, setting, sides) ?? { sides: isMatrix ? sides : extent, extent };
 }

@@ -68,6 +68,22 @@ export function benchmarkTests(open: OpenView, backend: string) {
       copy.gbPerSecond,
     );
 
+    await page.getByLabel('Overrides to sweep').fill('');
+    await page.getByLabel('WGSL')
+      .fill(`@group(0) @binding(0) var<storage, read_write> y: array<f32>;
+      @compute @workgroup_size(64) fn main(@builtin(global_invocation_id) id: vec3u) {
+        y[id.x / 8 * 8] = 1; // <b>
+      }`);
+    const racy = await runShader(page);
+    expect(await racy.locator('.doubt').allTextContents()).toEqual([
+      expect.stringMatching(/only 8,192 of the 65,536 elements of y were written/),
+      expect.stringMatching(/line 3/),
+    ]);
+    expect(await racy.locator('.counters td').allTextContents()).toEqual([
+      ...['3', '2,048', '4x', '', '', ''],
+      'y[id.x / 8 * 8] = 1; // <b>',
+    ]);
+
     await page.getByLabel('WGSL').fill('\n@compute @workgroup_size(1) fn main() { <b>oops }');
     expect(await (await runShader(page)).locator('.problem').textContent()).toMatch(
       /:2:\d+.*<b>oops/s,
