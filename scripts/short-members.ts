@@ -18,6 +18,10 @@ const NAMES = [...LETTERS, ...PAIRS.sort((a, b) => a.rank - b.rank).map(({ name 
 const keepsAllNames = ({ isDeclarationFile, fileName }: ts.SourceFile): boolean =>
   isDeclarationFile && !/\/@types\/node\/|\/lib\.(dom|webworker)\./.test(fileName);
 
+/** The shortest names go to the code that every page fetches. */
+const weightOf = ({ fileName }: ts.SourceFile): number =>
+  /src\/(shader-bench|counters|user-shader|pixels|signal|linalg)\//.test(fileName) ? 0.01 : 1;
+
 /**
  * A short name for each member of our classes and types that only our own `object.name` can reach.
  * `outside` is code that is built apart, and so expects the long names.
@@ -41,7 +45,7 @@ export function shortNames(program: ts.Program, outside: readonly string[]): Map
       const name = nameOf(node);
       if (name && declaresMember(node)) members.add(name);
       if (name && (ts.isPropertyAccessExpression(node) || ts.isObjectLiteralElement(node)))
-        uses.set(name, (uses.get(name) ?? 0) + 1);
+        uses.set(name, (uses.get(name) ?? 0) + weightOf(file));
     });
   }
   const free = NAMES.filter((name) => !kept.has(name) && !members.has(name) && !uses.has(name));
