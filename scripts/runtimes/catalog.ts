@@ -111,7 +111,7 @@ const entries = ['linalg/recorded'];
 
 const gpuOnly = [
   ...['gpu/look-back', 'gpu/matmul-tiles', 'operations/padding'],
-  ...['faults/implementations', 'faults/device', 'pixels/canvases.page'],
+  ...['faults/implementations', 'faults/device', 'pixels/canvases.page', 'shader-bench/compilers'],
 ];
 
 const rows = ['gpu, discrete row', 'gpu, integrated row'];

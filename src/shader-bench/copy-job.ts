@@ -6,7 +6,7 @@ import { seededRandom } from './random.js';
 import type { Buffers } from './buffers.js';
 import type { Job } from './stopwatch.js';
 
-const code = /* wgsl */ `
+export const copyShader = /* wgsl */ `
   override BLOCK: u32;
   @group(0) @binding(0) var<storage> source: array<vec4u>;
   @group(0) @binding(1) var<storage, read_write> copy: array<vec4u>;
@@ -35,7 +35,10 @@ export async function createCopyJob(
   ];
   const pipeline = await device.createComputePipelineAsync({
     layout: 'auto',
-    compute: { module: device.createShaderModule({ code }), constants: { BLOCK: block } },
+    compute: {
+      module: device.createShaderModule({ code: copyShader }),
+      constants: { BLOCK: block },
+    },
   });
   const bindGroup = device.createBindGroup({
     layout: pipeline.getBindGroupLayout(0),

@@ -104,7 +104,11 @@ describe('a storage texture of 8 x 8', () => {
 
   test('has races, which only a textureBarrier mends', async () => {
     expect(await racesOf([store, 'storageBarrier();', load], withImage())).toMatchObject([
-      { addressSpace: 'texture', lines: [1, 3], detail: expect.stringContaining('a textureBarrier()') },
+      {
+        addressSpace: 'texture',
+        lines: [1, 3],
+        detail: expect.stringContaining('a textureBarrier()'),
+      },
     ]);
     expect(await racesOf([store, 'textureBarrier();', load], withImage())).toEqual([]);
   });

@@ -1,5 +1,6 @@
 // Counters as the benchmark reports them. test/counters has their values.
 import { describe, expect, test } from 'vitest';
+import { copyShader } from '../../src/shader-bench/copy-job.js';
 import { traceFlow } from '../../src/shader-bench/flow/trace.js';
 import { reportPage } from '../../src/shader-bench/present/page.js';
 import { reportText } from '../../src/shader-bench/present/terminal.js';
@@ -19,6 +20,16 @@ test('the terminal and the page list each line, and both lines of a race', async
   expect(reportPage(report)).toMatch(
     /<tr class="racing"><td>6<\/td><td>64<\/td><td>8x<\/td>.*&#60;b&#62;/,
   );
+});
+
+test('the copy that rates are measured against has no race and no waste', async () => {
+  const { counters } = (await bench(copyShader)).results[0];
+  expect(counters).toMatchObject({
+    races: [],
+    outOfRange: 0,
+    sectors: 32_768,
+    idealSectors: 32_768,
+  });
 });
 
 test('without the option, a row has no counters', async () => {
