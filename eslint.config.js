@@ -15,6 +15,7 @@ const layers = [
   ['src/gpu', 'cpu-fallback'],
   ['src/runtime'],
   ['src/user-shader', 'src/pixels'],
+  ['src/wgsl'],
   ['src/counters'],
   ['src/api'],
   ['src/extension'],

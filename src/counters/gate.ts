@@ -5,10 +5,10 @@ import type { BoundDispatch, KernelSource } from '../backend.js';
 import { Usage } from '../gpu/device.js';
 import type { Slot } from './recorder.js';
 import { freeSlot } from './stand-in.js';
-import { freshPrefix } from './wgsl/edits.js';
-import { parse } from './wgsl/parser.js';
-import { allStatements, entryPointOf, functionsOf, type Module } from './wgsl/syntax.js';
-import { tokenize } from './wgsl/tokens.js';
+import { freshPrefix } from '../wgsl/edits.js';
+import { parse } from '../wgsl/parser.js';
+import { allStatements, entryPointOf, functionsOf, type Module } from '../wgsl/syntax.js';
+import { tokenize } from '../wgsl/tokens.js';
 import { workgroupNumber, wrapEntryPoint } from './wrap-entry.js';
 
 interface Gated {

@@ -4,11 +4,12 @@ import { logRecorder } from './log.js';
 import { Probes, type Location } from './probes.js';
 import type { Recorder, Site, Slot, Variable } from './recorder.js';
 import { FunctionRewriter, type ModuleScope } from './rewrite-function.js';
-import { applyEdits, freshPrefix, type Edit } from './wgsl/edits.js';
-import { parse } from './wgsl/parser.js';
-import { builtinOf, entryPointOf, textOf } from './wgsl/syntax.js';
-import type { FunctionDeclaration, Module, VariableDeclaration } from './wgsl/syntax.js';
-import { Types } from './wgsl/types.js';
+import { applyEdits, freshPrefix, type Edit } from '../wgsl/edits.js';
+import { parse } from '../wgsl/parser.js';
+import { builtinOf, entryPointOf, textOf } from '../wgsl/syntax.js';
+import type { FunctionDeclaration, Module, VariableDeclaration } from '../wgsl/syntax.js';
+import { Types } from '../wgsl/types.js';
+import { unshadow } from '../wgsl/unshadow.js';
 
 export interface BufferSlot extends Slot {
   readonly type: GPUBufferBindingType;
@@ -184,6 +185,6 @@ export function instrument(
   place: LogPlace,
   recorder = logRecorder(place.shared?.capacity),
 ): Instrumented {
-  const module = parse(code);
+  const module = parse(unshadow(code, ['arrayLength', 'textureDimensions', 'textureNumLayers']));
   return new Instrumenter(module, place, recorder).instrument(entryPointOf(module, entryPoint));
 }

@@ -2,7 +2,7 @@
 // passed, so it fits wherever an expression does, and leaves that value as uniform as it was.
 import { STRAY_VARIABLE_BIT } from './recorder.js';
 import type { AccessSite, Order, Recorder, Site } from './recorder.js';
-import type { Type } from './wgsl/types.js';
+import type { Type } from '../wgsl/types.js';
 
 /** Somewhere in storage or workgroup memory, or a texture. */
 export interface Location extends Pick<AccessSite, 'space' | 'isIndexed' | 'vector'> {

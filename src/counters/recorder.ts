@@ -1,5 +1,5 @@
 // What an instrumented shader does at each access: append to a log, or mark a survey's bitmap.
-import type { Type } from './wgsl/types.js';
+import type { Type } from '../wgsl/types.js';
 
 export type Order = 'atomic' | 'uniform';
 

@@ -2,7 +2,7 @@
 // the order of evaluation, short circuits and control flow stay as they were.
 import { addressOf, type Location, type Probes } from './probes.js';
 import { accessesTexels, probeTexel } from './texel-probes.js';
-import { insertion, type Edit } from './wgsl/edits.js';
+import { insertion, type Edit } from '../wgsl/edits.js';
 import type {
   Assignment,
   Call,
@@ -14,9 +14,9 @@ import type {
   Span,
   Statement,
   VariableDeclaration,
-} from './wgsl/syntax.js';
-import { textOf } from './wgsl/syntax.js';
-import { memberOf, type Types } from './wgsl/types.js';
+} from '../wgsl/syntax.js';
+import { textOf } from '../wgsl/syntax.js';
+import { memberOf, type Types } from '../wgsl/types.js';
 
 /** What the functions of a module share. */
 export interface ModuleScope {

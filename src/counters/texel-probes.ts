@@ -1,7 +1,7 @@
 // Rewrites the arguments of a texture function, so that they record the texel that they name.
 import type { Location, Probes } from './probes.js';
 import { STRAY_VARIABLE_BIT } from './recorder.js';
-import { TEXEL_BYTES } from './wgsl/types.js';
+import { TEXEL_BYTES } from '../wgsl/types.js';
 
 const NO_TEXEL = `${2 ** 32 - 1}u`;
 
@@ -23,11 +23,11 @@ function findTexel(rank: number, isSampled: boolean, isCube: boolean): string {
   if (isCube) return '*texel = 0u;';
   const widen = (value: string, filler: string): string =>
     `vec3(${[value, ...Array<string>(3 - rank).fill(filler)].join(', ')})`;
-  const whole = isSampled
-    ? `min(vec3u(saturate(${widen('at', '0')}) * vec3f(size)), size - 1)`
-    : `vec3u(${widen('at', '0')})`;
-  return `let size = ${widen('sides', '1')}; let p = ${whole};
-    *texel = (p.x + size.x * (p.y + size.y * p.z)) | (u32(any(p >= size)) * ${NO_TEXEL});`;
+  // It does without `min`, `clamp` and `any`, names that shaders may take.
+  const whole = `vec3u(${widen('at', '0')}${isSampled ? ' * vec3f(size)' : ''})`;
+  const texel = 'p.x + size.x * (p.y + size.y * p.z)';
+  return `let size = ${widen('sides', '1')}; var p = ${whole}; let past = vec3u(p >= size);
+    ${isSampled ? `p -= past * (p - size + 1); *texel = ${texel};` : `*texel = (${texel}) | ((past.x | past.y | past.z) * ${NO_TEXEL});`}`;
 }
 
 /** A sample counts as the one texel at its coordinates, and every level as the first. */

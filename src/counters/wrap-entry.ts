@@ -1,9 +1,9 @@
 // Makes an entry point an ordinary function, which a new entry point calls. Code can then run before
 // it, and after it wherever it returns. Every line stays where it was.
 import { positionBuiltins } from './instrument.js';
-import { applyEdits, withLineBreaks, type Edit } from './wgsl/edits.js';
-import { builtinOf, textOf, type FunctionDeclaration, type Module } from './wgsl/syntax.js';
-import { Types } from './wgsl/types.js';
+import { applyEdits, withLineBreaks, type Edit } from '../wgsl/edits.js';
+import { builtinOf, textOf, type FunctionDeclaration, type Module } from '../wgsl/syntax.js';
+import { Types } from '../wgsl/types.js';
 
 export interface Wrapping {
   /** No name in the module starts with it. The new entry point has each builtin's name after it. */

@@ -1,12 +1,14 @@
 // What is assumed about a shader before it runs: the lengths of its arrays, the shape of its work,
 // and the uniforms that were not given.
-import { product, type Triple } from '../user-shader/launch.js';
+import { blockOf, product, type Triple } from '../user-shader/launch.js';
+import { scalarsIn } from '../user-shader/layout.js';
+import { isInteger } from '../user-shader/numbers.js';
 import { planBuffer, widthRatio, type BufferPlan } from './buffer-data.js';
 import type { BenchEnv } from './env.js';
 import { Facts } from './flow/facts.js';
 import { traceFlow } from './flow/trace.js';
 import { extentFor } from './grid.js';
-import { guessUniforms, type Guess } from './guesses/guess.js';
+import { guessUniforms, isBlind, type Guess } from './guesses/guess.js';
 import { plainName } from './guesses/names.js';
 import { guessByNameAlone } from './guesses/released.js';
 import type { Shape } from './guesses/shape.js';
@@ -83,7 +85,7 @@ function reconcile(first: Assumptions, guesses: Map<string, Guess>, width: numbe
     const theirs = key === undefined ? undefined : first.guesses.get(key);
     if (theirs?.numbers.length !== mine.numbers.length) continue;
     if (width !== 1 && !mine.countsScalars) continue;
-    if (theirs.isBlind && !mine.isBlind) first.guesses.set(key!, mine);
+    if (isBlind(theirs) && !isBlind(mine)) first.guesses.set(key!, mine);
     else guesses.set(path, theirs);
   }
 }
@@ -102,6 +104,29 @@ function describeShape(
     `${label} is taken to work on ${height} rows of ${width}${each ?? ''}. ` +
       `For another shape, give a ${spell.size} of two axes.`,
   );
+}
+
+const lengthsOf = (plans: readonly BufferPlan[]): Map<string, number> =>
+  new Map(plans.map(({ variable, length }) => [variable.name, length]));
+
+/** Every row gets the same uniforms, so the first stands for them all. */
+function firstBlock([{ variant, overrides }]: readonly RowPlan[]): Triple {
+  return typeof variant === 'string' ? [1, 1, 1] : blockOf(variant.reflections[0], overrides);
+}
+
+/** Seeded integers that end a loop over an array. Real ones, such as row offsets, have an order. */
+export function seededBounds({ facts, plans }: Assumptions): { name: string; line: number }[] {
+  return [...plans].flatMap(([name, { variable, given }]) => {
+    const origin = `data:${name}`;
+    const isSeeded = (given === undefined || typeof given === 'number') && !variable.writes;
+    const loop = [...facts.loops.values()].find(({ exit }) => exit.has(origin));
+    const walks = [...facts.indices.values()].some(
+      (index) => index.has(origin) && index.has('counter'),
+    );
+    return loop && walks && isSeeded && scalarsIn(variable.type.layout).every(isInteger)
+      ? { name, line: loop.line }
+      : [];
+  });
 }
 
 export function assume(env: BenchEnv, request: Request): Assumptions {
@@ -132,7 +157,7 @@ export function assume(env: BenchEnv, request: Request): Assumptions {
   if (earlier === 'by name') {
     const guesses = open.map(
       (field) =>
-        [field.path, { numbers: guessByNameAlone(field, extent), isBlind: false }] as const,
+        [field.path, { numbers: guessByNameAlone(field, extent), blind: [false] }] as const,
     );
     return { ...known, plans: byName, guesses: new Map(guesses), shape: { sides: extent, extent } };
   }
@@ -148,7 +173,9 @@ export function assume(env: BenchEnv, request: Request): Assumptions {
     isOneNumber: env.settings.size.length === 1,
     isGridOpen:
       loaded.perInvocation === undefined && loaded.passes.some(({ grid }) => grid === undefined),
-    lengths: new Map(sized.map(({ variable, length }) => [variable.name, length])),
+    lengths: lengthsOf(sized),
+    dataLengths: lengthsOf(sized.filter(({ given }) => ArrayBuffer.isView(given))),
+    block: firstBlock(rows),
   });
   if (first) reconcile(first, guesses, width);
   for (const { path, count } of open) {

@@ -96,7 +96,7 @@ async function measure(
     progress.report(preparationFraction * share, label),
   );
   const ready = combinations.map((each) => each.rows.filter((row) => row.skipped === null));
-  if (baseline) checkSameGrids(baseline, ready.flat());
+  if (baseline) checkSameGrids(baseline, summaries, ready.flat());
 
   const bytesOf = (row: ReadyRow): number => settings.bytes ?? bytesOfRow(row);
   const copy = await createCopyJob(device, buffers, Math.max(0, ...ready.flat().map(bytesOf)));

@@ -34,7 +34,7 @@ export interface Data {
 }
 
 /** FNV-1a. It tells one file from another, and is no defence against forgery. */
-export function hashOf(bytes: Uint8Array): string {
+function hashOf(bytes: Uint8Array): string {
   let hash = 0x811c9dc5;
   for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
   return (hash >>> 0).toString(16).padStart(8, '0');

@@ -50,6 +50,16 @@ export async function compile(env: BenchEnv, label: string, wgsl: string): Promi
   return { module, moduleMs };
 }
 
+/** A bare name that a compiler does not know may be one that a preprocessor was to replace. */
+function withDefineAdvice({ spell }: BenchEnv, error: Error, isTemplate: boolean): Error {
+  const name = /(?:unresolved \w+|in scope for identifier:) ['`](\w+)/.exec(error.message)?.[1];
+  if (!name || !(isTemplate || /^[A-Z][A-Z\d_]+$/.test(name))) return error;
+  return new LaneworkError(
+    'shader',
+    `${error.message}\nIf this is a template, give ${spell.define(name)}.`,
+  );
+}
+
 /** A pass that is repeated is reflected once. */
 export function reflectPasses(label: string, wgsl: string, passes: readonly Pass[]): Reflection[] {
   const names = new Set(passes.map(({ entryPoint }) => entryPoint));
@@ -124,7 +134,9 @@ export async function loadShader(
   if (isTemplate) env.notes.add(`${label} is a template, and was filled in.`);
   checkFeatures(label, wgsl, env.device);
 
-  const compiled = await compile(env, label, wgsl);
+  const compiled = await compile(env, label, wgsl).catch((error) => {
+    throw withDefineAdvice(env, error, isTemplate);
+  });
   const chosen = choosePasses(env, { ...own, name: label, wgsl }, shared);
   const passes = chosen.passes.map((pass) => ({ ...pass, grid: pass.grid ?? grid }));
   for (const pass of passes) if (pass.grid !== undefined) toTriple('grid', pass.grid);

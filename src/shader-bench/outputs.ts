@@ -1,7 +1,8 @@
 // What a shader wrote, and whether another run wrote the same.
-import { isClose, isSame, type Tolerance } from '../user-shader/tolerance.js';
+import { isClose, isSame } from '../user-shader/tolerance.js';
 import type { Bytes } from './contents.js';
 import type { Data } from './data.js';
+import type { BenchEnv } from './env.js';
 import type { OutputCheck } from './report.js';
 
 /** Each buffer and texture of a run, with its bytes afterwards. */
@@ -22,62 +23,69 @@ export function isUnchanged({ contents }: Data, after: Bytes): boolean {
 
 const show = (value: number): number => (Number.isInteger(value) ? value : +value.toPrecision(8));
 
-/** The first difference, or else the largest distance between two numbers. */
+export function numbersOf(data: Data, bytes: Bytes): Float64Array {
+  const numbers = new Float64Array(data.numberCount);
+  let index = 0;
+  data.forEachNumber(bytes, (value) => (numbers[index++] = value));
+  return numbers;
+}
+
+/** A comparison, with the reason if its match means little. */
+export type Agreement = Omit<OutputCheck, 'conclusive'> & { doubt?: string };
+
+/** An array of wider elements may end in a few more numbers. */
+const maxPadding = 15;
+/** A difference of this share of the largest number is no rounding error. */
+const grossError = 0.01;
+
 function compareNumbers(
   [first, expectedBytes]: [Data, Bytes],
   [second, actualBytes]: [Data, Bytes],
-  { rtol, atol }: Tolerance,
-): string | number {
-  const expected = new Float64Array(first.numberCount);
-  let [index, wrong, largest, example] = [0, 0, 0, ''];
-  first.forEachNumber(expectedBytes, (value) => (expected[index++] = value));
-  index = -1;
+  { settings: { rtol, atol }, spell }: BenchEnv,
+): { difference?: string; doubt?: string; largest: number } {
+  const expected = numbersOf(first, expectedBytes);
+  let [index, wrong, largest, excused, scale, example] = [-1, 0, 0, 0, 0, ''];
   second.forEachNumber(actualBytes, (value, exact, slack) => {
     const wanted = expected[++index];
+    if (Number.isFinite(wanted)) scale = Math.max(scale, Math.abs(wanted));
     if (index >= expected.length || isSame(value, wanted)) return;
     if (!exact && isClose(value, wanted, { rtol, atol: atol + (slack < Infinity ? slack : 0) })) {
-      largest = Math.max(largest, Math.abs(value - wanted));
+      const distance = Math.abs(value - wanted);
+      largest = Math.max(largest, distance);
+      if (distance > slack + rtol * Math.abs(wanted)) excused = Math.max(excused, distance);
     } else if (wrong++ === 0) {
       example = `number ${index} is ${show(value)}, not ${show(wanted)}`;
     }
   });
-  const total = Math.min(first.numberCount, second.numberCount);
-  return wrong > 0 ? `${second.name} differs in ${wrong} of ${total} numbers: ${example}` : largest;
+  const { name, numberCount } = second;
+  const total = Math.min(expected.length, numberCount);
+  if (wrong > 0)
+    return { largest, difference: `${name} differs in ${wrong} of ${total} numbers: ${example}` };
+  if (Math.abs(expected.length - numberCount) > maxPadding) {
+    return {
+      largest,
+      doubt: `${name} has ${expected.length} numbers in one run and ${numberCount} in the other, so the two did not do the same work.`,
+    };
+  }
+  if (excused <= grossError * scale) return { largest };
+  return {
+    largest,
+    doubt: `The numbers in ${name} are so small that any would be within the absolute tolerance. Give a smaller ${spell.atol}.`,
+  };
 }
 
-/**
- * Compares number by number, so that `array<f32>` can match `array<vec4f>`. `isTelling` says that
- * both runs did enough for a match to mean something.
- */
-export function compareOutputs(
-  expected: Outputs,
-  actual: Outputs,
-  tolerance: Tolerance,
-  isTelling: boolean,
-): OutputCheck {
-  const names: string[] = [];
-  let largest = 0;
-  for (const second of actual) {
+/** Compares number by number, so that `array<f32>` can match `array<vec4f>`. */
+export function compareOutputs(expected: Outputs, actual: Outputs, env: BenchEnv): Agreement {
+  const found = [...actual].flatMap((second) => {
     const first = [...expected].find(([{ stream }]) => stream === second[0].stream);
-    if (!first || !(first[0].writes || second[0].writes)) continue;
-    const found = compareNumbers(first, second, tolerance);
-    if (typeof found === 'string') return { matches: false, conclusive: true, detail: found };
-    largest = Math.max(largest, found);
-    names.push(second[0].name);
-  }
-  if (names.length === 0) {
-    return { matches: null, conclusive: false, detail: 'there is no written buffer to compare' };
-  }
+    if (!first || !(first[0].writes || second[0].writes)) return [];
+    return { name: second[0].name, ...compareNumbers(first, second, env) };
+  });
+  if (found.length === 0) return { matches: null, detail: 'there is no written buffer to compare' };
+  const difference = found.find((each) => each.difference)?.difference;
+  if (difference) return { matches: false, detail: difference };
+  const largest = Math.max(...found.map((each) => each.largest));
   const closeness = largest ? `within ${largest.toPrecision(2)}` : 'identical';
-  return { matches: true, conclusive: isTelling, detail: `${names.join(', ')}: ${closeness}` };
-}
-
-/** The results of either run that the other has nothing to compare with. Scratch space is read too. */
-export function unpairedResults(...runs: [Outputs, Outputs]): Data[] {
-  const [first, second] = runs.map((outputs) => [...outputs.keys()]);
-  const lone = (mine: Data[], theirs: Data[]): Data[] =>
-    mine.filter(
-      (data) => data.writes && !data.reads && !theirs.some(({ stream }) => stream === data.stream),
-    );
-  return [...lone(first, second), ...lone(second, first)];
+  const detail = `${found.map(({ name }) => name).join(', ')}: ${closeness}`;
+  return { matches: true, detail, doubt: found.find(({ doubt }) => doubt)?.doubt };
 }

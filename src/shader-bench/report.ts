@@ -82,6 +82,8 @@ export interface WorkloadSummary {
   contents: Record<string, string>;
   /** The text that filled in a template. */
   defines: Record<string, string>;
+  /** The elements per invocation, as they were given. Null if a grid was given instead. */
+  perInvocation: (number | string)[] | null;
 }
 
 /** The fields of every result, timed or skipped: one shader with one combination of constants. */

@@ -6,7 +6,7 @@ import type { Assumptions } from './assumptions.js';
 import { Evidence } from './doubts/evidence.js';
 import { warningsFrom } from './doubts/warnings.js';
 import type { BenchEnv } from './env.js';
-import { compareOutputs, unpairedResults, type Outputs } from './outputs.js';
+import { compareOutputs } from './outputs.js';
 import { constantsText, percent } from './present/format.js';
 import type { OutputCheck, SkippedResult, TimedResult } from './report.js';
 import { secondOpinion } from './second-opinion.js';
@@ -24,8 +24,9 @@ export interface Combination {
   output?: OutputCheck;
 }
 
-/** A trial that ran, and whether it did enough for its output to mean something. */
-type Judged = Trial & { isTelling: boolean };
+/** A trial that ran, with the keys of the doubts about it. */
+type Judged = Trial & { doubts: string[] };
+type Run = Pick<Judged, 'outputs' | 'doubts'>;
 
 function countersOf(
   { notes }: BenchEnv,
@@ -45,7 +46,7 @@ function countersOf(
 export class Rows {
   /** By a key, so that a sweep gives each once. */
   readonly warnings = new Map<string, string>();
-  private readonly firstRuns: { outputs: Outputs; isTelling: boolean }[] = [];
+  private readonly firstRuns: Run[] = [];
   private readonly estimated = new Set<number>();
 
   constructor(
@@ -69,7 +70,7 @@ export class Rows {
           rows.push({ shader, constants, ...trial, medianMs: null });
           continue;
         }
-        ran.push({ ...trial, isTelling: this.judge(shader, swept, trial) });
+        ran.push({ ...trial, doubts: this.judge(shader, swept, trial) });
         rows.push({ shader, constants, ...this.describe(shader, ran.at(-1)!) });
       }
       prepared.push({
@@ -85,7 +86,7 @@ export class Rows {
     if (!this.warnings.has(key)) this.warnings.set(key, text);
   }
 
-  private judge(shader: number, swept: Constants, trial: Trial): boolean {
+  private judge(shader: number, swept: Constants, trial: Trial): string[] {
     const { label } = this.shaders[shader].loaded;
     const doubts = warningsFrom(new Evidence(this.env, this.shaders[shader], trial));
     const subject = `${label} ${constantsText(swept)}`.trim();
@@ -98,45 +99,53 @@ export class Rows {
         `${label} is slow, so the bytes that it touches are estimated from ${percent(findings.covered)} of its grid.`,
       );
     }
-    return doubts.size === 0;
+    return [...doubts.keys()];
   }
 
-  private describe(
-    shader: number,
-    { outputs, isTelling, ...trial }: Judged,
-  ): Omit<ReadyRow, 'shader' | 'constants'> {
+  private describe(shader: number, judged: Judged): Omit<ReadyRow, 'shader' | 'constants'> {
     const { env } = this;
     const { settings } = env;
+    const { outputs, doubts, ...trial } = judged;
     const first = this.firstRuns[shader];
-    this.firstRuns[shader] ??= { outputs, isTelling };
+    this.firstRuns[shader] ??= { outputs, doubts };
     for (const [data, bytes] of first ? [] : outputs) {
       if (data.writes) settings.onOutput?.({ shader, name: data.name, ...data.toSave(bytes) });
     }
     return {
-      ...{ ...trial, skipped: null },
-      output: first
-        ? compareOutputs(first.outputs, outputs, settings, isTelling && first.isTelling)
-        : null,
-      ...(settings.counters && {
-        counters: countersOf(env, this.shaders[shader], { ...trial, outputs }),
-      }),
+      ...{ ...trial, skipped: null, output: first ? this.check(first, judged) : null },
+      ...(settings.counters && { counters: countersOf(env, this.shaders[shader], judged) }),
     };
   }
 
-  private async compare([first, second]: readonly Judged[]): Promise<OutputCheck> {
-    const { env } = this;
-    const output = compareOutputs(
-      first.outputs,
-      second.outputs,
-      env.settings,
-      first.isTelling && second.isTelling,
-    );
+  private check(first: Run, second: Run): OutputCheck {
+    const { matches, detail, doubt } = compareOutputs(first.outputs, second.outputs, this.env);
+    if (doubt) this.warn('outputs', doubt);
+    const doubts = [...first.doubts, ...second.doubts];
+    // A difference is real however little was done, unless it comes from going out of range.
+    const conclusive = matches
+      ? !doubt && doubts.length === 0
+      : matches === false && !doubts.some((key) => key.startsWith('strays'));
+    return { matches, conclusive, detail };
+  }
+
+  /** What one shader writes and the other lacks, apart from its scratch space. */
+  private loneResults(runs: readonly Run[]): string[] {
+    return runs.flatMap(({ outputs }, shader) => {
+      const { written, feeding } = this.shaders[shader].facts;
+      const theirs = [...runs[1 - shader].outputs.keys()].map(({ stream }) => stream);
+      const lone = [...outputs.keys()].filter(({ stream }) => !theirs.includes(stream));
+      return lone.map(({ name }) => name).filter((name) => written.has(name) && !feeding.has(name));
+    });
+  }
+
+  private async compare(runs: readonly Judged[]): Promise<OutputCheck> {
+    const output = this.check(runs[0], runs[1]);
     if (!output.matches || !output.conclusive) return output;
-    const lone = unpairedResults(first.outputs, second.outputs).map(({ name }) => name);
+    const lone = this.loneResults(runs);
     const warning =
       lone.length > 0
         ? `Only one of the shaders writes ${lone.join(' and ')}, so that was not compared. Give it the same name or binding in both.`
-        : await secondOpinion(env, this.shaders, [first, second]);
+        : await secondOpinion(this.env, this.shaders, runs);
     if (warning) this.warn('comparison', warning);
     return { ...output, conclusive: !warning };
   }

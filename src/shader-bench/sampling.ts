@@ -30,7 +30,7 @@ const maxRounds = 1000;
 const warmMs = 100;
 
 /** One row needs only a median. To tell two rows apart takes more. */
-export const leastRounds = (rows: number): number => (rows > 1 ? minSamples : 3);
+const leastRounds = (rows: number): number => (rows > 1 ? minSamples : 3);
 
 /** `jobs` counts each row, and the copy. */
 export function roundsFor({ samples, budgetMs }: Settings, jobs: number, roundMs: number): number {

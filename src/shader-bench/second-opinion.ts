@@ -1,37 +1,12 @@
-// A uniform of 1 hides a factor that an edit has dropped, and a switch hides its other branch. So two
-// shaders that agree are run again, with other values for the uniforms that were guessed blindly.
+// Runs two shaders that agree again, with other values for the uniforms that were guessed.
 import type { Assumptions } from './assumptions.js';
 import type { BenchEnv } from './env.js';
-import { named, overlaps } from './flow/origins.js';
 import { plainName } from './guesses/names.js';
+import { loneCounts, otherValues, type Values } from './other-values.js';
 import { compareOutputs, downloadOutputs, type Outputs } from './outputs.js';
 import { encodeSteps } from './stopwatch.js';
 import { submit, type Trial } from './trial.js';
-import { packFields, type FilledField } from './workload.js';
-
-/** By the uniform's plain name, which the two shaders have in common. */
-type Values = ReadonlyMap<string, { path: string; numbers: number[] }>;
-
-/** For the integers, in turn. The floats are all different, and between a half and 1. */
-const otherIntegers = [0, 2];
-const otherFloat = (index: number): number => (50 + (((index + 1) * 19) % 49)) / 100;
-
-const isPadding = /^(pad|unused|reserved)/;
-
-/** One that helps to end a loop stays as it is, since another value may never end it. */
-function freeFields(assumed: readonly Assumptions[], trials: readonly Trial[]): FilledField[] {
-  const inLoops = assumed.flatMap(({ facts }) =>
-    [...facts.loops.values()].flatMap(({ exit }) => named(exit, 'uniform')),
-  );
-  const all = trials.flatMap(({ workload }) => workload.uniforms.flatMap(({ fields }) => fields));
-  const isFixed = ({ path, source }: FilledField): boolean =>
-    source !== 'blind guess' || inLoops.some((each) => overlaps(each, path));
-  const fixed = new Set(all.filter(isFixed).map(({ path }) => plainName(path)));
-  const byName = new Map(all.map((field) => [plainName(field.path), field]));
-  return [...byName].flatMap(([name, field]) =>
-    fixed.has(name) || isPadding.test(name) ? [] : field,
-  );
-}
+import { packFields } from './workload.js';
 
 async function runWith(env: BenchEnv, { workload, job }: Trial, values: Values): Promise<Outputs> {
   const setUniforms = (changed: Values): void => {
@@ -58,28 +33,25 @@ export async function secondOpinion(
   assumed: readonly Assumptions[],
   trials: readonly Trial[],
 ): Promise<string | undefined> {
-  const fields = freeFields(assumed, trials);
-  const integers = fields.some(({ isInteger }) => isInteger) ? otherIntegers : [1];
-  for (const integer of fields.length > 0 ? integers : []) {
-    let floats = 0;
-    const values: Values = new Map(
-      fields.map(({ path, numbers, isInteger }) => [
-        plainName(path),
-        { path, numbers: numbers.map(() => (isInteger ? integer : otherFloat(floats++))) },
-      ]),
-    );
+  const users = trials.map(({ workload }, shader) => ({
+    fields: workload.uniforms.flatMap(({ fields }) => fields),
+    facts: assumed[shader].facts,
+  }));
+  for (const values of otherValues(users)) {
     const first = await runWith(env, trials[0], values);
-    const { matches, detail } = compareOutputs(
-      first,
-      await runWith(env, trials[1], values),
-      env.settings,
-      true,
-    );
-    if (matches !== false) continue;
+    const against = async (trial: Trial) =>
+      compareOutputs(first, await runWith(env, trial, values), env);
+    const { matches, detail } = await against(trials[1]);
+    // Values under which the first shader does not even repeat are ones that it was not written for.
+    if (matches !== false || !(await against(trials[0])).matches) continue;
     const settings = [...values.values()].map(({ path, numbers }) =>
       env.spell.uniform(path, `${numbers}`),
     );
-    return `The outputs agree where the uniforms that were not given are 1, but not for other values: ${detail}. See it with ${settings.join(' ')}.`;
+    return `The outputs agree for the uniforms that were guessed, but not for others: ${detail}. See it with ${settings.join(' ')}.`;
   }
-  return undefined;
+  const [path] = loneCounts(users);
+  return (
+    path &&
+    `${path} was guessed as 1, which cannot show a fault in going from one to the next. Settle it with ${env.spell.uniform(path)}.`
+  );
 }

@@ -7,6 +7,7 @@ export interface Spelling {
   readonly passes: string;
   readonly allowSlow: string;
   readonly bytes: string;
+  readonly atol: string;
   grid(workgroups?: number): string;
   passGrid(entryPoint: string, workgroups?: number): string;
   perInvocation(elements?: readonly number[]): string;
@@ -24,6 +25,7 @@ export const asFlags: Spelling = {
   passes: '--passes',
   allowSlow: '--allow-slow',
   bytes: '--bytes',
+  atol: '--atol',
   grid: (workgroups) => `--grid ${workgroups ?? 'N'}`,
   passGrid: (entryPoint, workgroups) => `${entryPoint}:${workgroups ?? 'GRID'} in --passes`,
   perInvocation: (elements) => `--per-invocation ${elements?.join('x') ?? 'N'}`,
@@ -44,6 +46,7 @@ export const asOptions: Spelling = {
   passes: 'passes',
   allowSlow: 'allowSlow: true',
   bytes: 'bytes',
+  atol: 'atol',
   grid: (workgroups) => `grid: ${workgroups ?? '…'}`,
   passGrid: (entryPoint, workgroups) =>
     `{ entryPoint: '${entryPoint}', grid: ${workgroups ?? '…'} } in passes`,

@@ -79,6 +79,9 @@ function summariseWorkload(
     guessed: [...new Set(fields.filter(({ source }) => source !== 'user').map(({ path }) => path))],
     contents: Object.fromEntries(data.map((each) => [each.name, each.describe()])),
     defines: loaded.defines,
+    perInvocation: loaded.passes.some(({ grid }) => grid !== undefined)
+      ? null
+      : [loaded.perInvocation ?? 1].flat(),
   };
 }
 

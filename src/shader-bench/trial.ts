@@ -7,11 +7,12 @@ import type { Pipeline } from '../user-shader/compile.js';
 import { pipelineConstants } from '../user-shader/constants.js';
 import type { Triple } from '../user-shader/launch.js';
 import type { Reflection } from '../user-shader/reflect.js';
-import type { Assumptions } from './assumptions.js';
+import { seededBounds, type Assumptions } from './assumptions.js';
 import type { BenchEnv } from './env.js';
+import { forecastOf, type Launch } from './forecast.js';
 import { geometryOf, type Geometry } from './grid.js';
 import { compile, type Variant } from './loaded-shader.js';
-import { forecastOf, observe, type Launch, type Observation } from './observe.js';
+import { observe, type Observation } from './observe.js';
 import { downloadOutputs, type Outputs } from './outputs.js';
 import { encodeSteps, type Job } from './stopwatch.js';
 import type { RowPlan } from './variants.js';
@@ -105,6 +106,7 @@ async function runOnce(
   env: BenchEnv,
   workload: Workload,
   launches: readonly Launch[],
+  shortcuts: readonly string[],
 ): Promise<Omit<Trial, 'workload' | 'compileMs'>> {
   const prepare: Job['prepare'] = (encoder) =>
     workload.data.forEach((data) => data.encodeRestore(encoder));
@@ -112,7 +114,7 @@ async function runOnce(
   const passes: Trial['passes'] = [];
   let expectedMs = 0;
   for (const launch of launches) {
-    const forecast = await forecastOf(env, launch);
+    const forecast = await forecastOf(env, launch, shortcuts);
     passes.push({ ...launch, ...(await observe(env, workload, launch, forecast)) });
     const started = performance.now();
     await submit(env, (encoder) => encodeSteps(encoder, [launch]));
@@ -146,7 +148,8 @@ export async function runTrial(
       const pass = { workload, reflection, place, geometry: geometries[place] };
       launches.push(await launchOf(env, built.get(reflection)!, pass));
     }
-    return { workload, compileMs, ...(await runOnce(env, workload, launches)) };
+    const shortcuts = seededBounds(assumed).map(({ name }) => env.spell.buffer(name));
+    return { workload, compileMs, ...(await runOnce(env, workload, launches, shortcuts)) };
   } catch (error) {
     // For example, these constants need more workgroup memory than the limit.
     env.checkRunning();

@@ -1,8 +1,8 @@
 // The constants of each row of a sweep. An override goes to the pipeline, and a `const` or a literal
 // workgroup size is written into the text.
 import { LaneworkError } from '../errors.js';
-import { checkConstant, type Constants } from '../user-shader/constants.js';
-import { completeConstants } from '../user-shader/launch.js';
+import { checkConstant, hasDefault, type Constants } from '../user-shader/constants.js';
+import { blockOverrides, completeConstants } from '../user-shader/launch.js';
 import type { BenchEnv } from './env.js';
 import { reflectPasses, type LoadedShader, type Variant } from './loaded-shader.js';
 import { withConstants } from './source/constants.js';
@@ -77,20 +77,27 @@ function rewrite(loaded: LoadedShader, values: Constants): Variant | string {
   }
 }
 
-function completeOverrides({ spell }: BenchEnv, variant: Variant, given: Constants): Constants {
-  try {
-    return variant.reflections.reduce(
-      (known, reflection) => completeConstants(reflection, known, defaultInvocations),
+function completeOverrides(
+  { spell }: BenchEnv,
+  { reflections }: Variant,
+  given: Constants,
+): Constants {
+  const sides = reflections.flatMap(blockOverrides);
+  const unset = reflections
+    .flatMap(({ overrides }) => overrides.filter((override) => !hasDefault(override)))
+    .map(({ name }) => name)
+    .filter((name) => !sides.includes(name) && !Object.hasOwn(given, name));
+  if (unset.length === 0) {
+    return reflections.reduce(
+      (known, each) => completeConstants(each, known, defaultInvocations),
       given,
     );
-  } catch (error) {
-    const name = /the override (\S+) has no default/.exec((error as Error).message)?.[1];
-    if (!name) throw error;
-    throw new LaneworkError(
-      'shader',
-      `${(error as Error).message.slice(0, -1)}: ${spell.constant(name)}.`,
-    );
   }
+  const names = [...new Set(unset)];
+  throw new LaneworkError(
+    'shader',
+    `${reflections[0].label}: ${names.length > 1 ? `the overrides ${names.join(', ')} have` : `the override ${names[0]} has`} no default. Give ${names.map(spell.constant).join(' ')}.`,
+  );
 }
 
 /** One for each combination. Precedence: the sweep, then the shader's own, then the shared. */

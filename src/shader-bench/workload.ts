@@ -6,6 +6,7 @@ import { bindable, BufferStore, checkFits, replanBuffer } from './buffer-data.js
 import type { Bytes } from './contents.js';
 import type { Data } from './data.js';
 import type { BenchEnv } from './env.js';
+import { isBlind } from './guesses/guess.js';
 import type { Variant } from './loaded-shader.js';
 import { headerOf, writeFields, type Field, type Parameters, type Uniforms } from './parameters.js';
 import { TextureStore } from './texture-data.js';
@@ -15,6 +16,8 @@ import { variablesOf, type UniformHolder } from './variables.js';
 export interface FilledField extends Field {
   readonly numbers: readonly number[];
   readonly source: 'user' | 'guess' | 'blind guess';
+  /** For each number, whether it is 1 for want of any clue. */
+  readonly blind: readonly boolean[];
 }
 
 export interface UniformBuffer extends UniformHolder {
@@ -85,10 +88,11 @@ export class Workloads {
     own?: Uniforms,
   ): FilledField[] {
     return this.parameters.fieldsOf(name, type, own).map((field) => {
-      if (field.numbers) return { ...field, numbers: field.numbers, source: 'user' };
+      if (field.numbers) return { ...field, numbers: field.numbers, source: 'user', blind: [] };
       const guess = guesses.get(field.path);
       const numbers = Array.from({ length: field.count }, (_, at) => guess?.numbers[at] ?? 1);
-      return { ...field, numbers, source: guess?.isBlind === false ? 'guess' : 'blind guess' };
+      const blind = guess?.blind ?? numbers.map(() => true);
+      return { ...field, numbers, blind, source: isBlind({ blind }) ? 'blind guess' : 'guess' };
     });
   }
 

@@ -48,6 +48,47 @@ describe('a baseline with its workload', () => {
     ]);
   });
 
+  test('takes an edit of the elements per invocation, but not a smaller block on a given grid', async () => {
+    const each = (count, block = 64) =>
+      shaderWith('for (var k = 0u; k < T; k++) { y[id.x * T + k] = x[k]; }', {
+        head: `const T = ${count}u;`,
+        block,
+      });
+    const options = { perInvocation: 'T' };
+    expect(
+      (await run(each(4), options, save(await run(each(1), options)))).results[0].grid[0],
+    ).toBe(4);
+    await expect(
+      run(each(1, 16), { grid: 16 }, save(await run(each(1), { grid: 16 }))),
+    ).rejects.toThrow(/the grid was/);
+  });
+
+  test('follows a uniform into a pass, and through a new name', async () => {
+    const baseline = save(
+      await run(matmul, { passes: [{ entryPoint: 'main', uniforms: { K: 8 } }] }),
+    );
+    await expect(run(matmul, { passes: ['main'] }, baseline)).rejects.toThrow(
+      /1:sizes.K was 8, and is 32/,
+    );
+    const renamed = matmul.replaceAll('sizes', 'dims');
+    await expect(run(renamed, { uniforms: { K: 8 } }, stored('with-workload'))).rejects.toThrow(
+      /K was 32, and is 8/,
+    );
+  });
+
+  test('fails a shader that has stopped working', async () => {
+    const report = await run(
+      matmul.replace('id.y >= sizes.M', 'id.y < sizes.M'),
+      {},
+      stored('with-workload'),
+    );
+    const check = checkAgainst(stored('with-workload'), report, anyTime);
+    expect(check.passed).toBe(false);
+    expect(findings(report, check).findLast(({ bad }) => bad).text).toMatch(
+      /this run has warnings/,
+    );
+  });
+
   test('refuses another define', async () => {
     const wgsl = `#ifdef TWICE\n#endif\n${matmul}`;
     const baseline = save(await run(wgsl));
@@ -126,6 +167,20 @@ describe('counts as the gate', () => {
     expect(checkAgainst(baseline, await counted(compaction('id.x * 33 % 1024')), 10).passed).toBe(
       false,
     );
+  });
+
+  test('still hold the steady lines to the baseline, when an edit adds one that varies', async () => {
+    const head = '@group(1) @binding(0) var<storage, read_write> next: atomic<u32>;';
+    const baseline = save(await counted(shaderWith('y[id.x] = x[id.x];')));
+    const edited = shaderWith('y[id.x] = x[id.x * 33 % 1024];\n_ = x[atomicAdd(&next, 1)];', {
+      head,
+    });
+    expect(checkAgainst(baseline, await counted(edited), 10)).toMatchObject({
+      passed: false,
+      notes: expect.arrayContaining([
+        expect.stringMatching(/compared only in part: requests, sectors/),
+      ]),
+    });
   });
 
   test('give way to time where the baseline has none', async () => {

@@ -9,8 +9,6 @@ const names = readdirSync(new URL('shaders/common', import.meta.url)).map((file)
 );
 
 const needs = {
-  // Its rows must be longer than a workgroup, as they are at the default size.
-  'softmax-rows': [undefined, { size: 16_384 }],
   'matmul-blocked': [/perInvocation: \[4, 4\]/, { perInvocation: [4, 4] }],
   'scan-three-pass': [
     /with passes/,

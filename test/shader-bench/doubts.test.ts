@@ -63,6 +63,30 @@ describe('trivial work gets a warning that names the way out', () => {
       /only 2 of the 1,024 elements of y were written, with p.q = 2/,
     ],
     [
+      'workgroups that load a tile and write nothing',
+      shaderWith(
+        'let v = x[id.x]; if (group.x < 4) { for (var k = 0u; k < 4; k++) { y[4 * id.x + k] = v; } }',
+      ),
+      {},
+      /most workgroups wrote nothing: 4 of 16 did\. Settle it with perInvocation: \[4\]/,
+    ],
+    [
+      'lanes that a short row leaves idle',
+      shaderWith('if (lane < p.n) { y[id.x] = x[id.x]; }', n),
+      { uniforms: { n: 4 } },
+      /64 of 1,024 did any work, with p.n = 4\. Settle it with uniforms: \{ 'p.n': … \}\.$/,
+    ],
+    ['half of a result', shaderWith('y[id.x] = x[id.x];'), { grid: 8 }, /only 512 of the 1,024/],
+    [
+      'row offsets in no order',
+      shaderWith(
+        'var s = 0u; for (var k = x[id.x]; k < x[id.x + 1]; k++) { s += x[k]; } y[id.x] = s;',
+        { type: 'u32' },
+      ),
+      {},
+      /takes its bounds from x, which holds random integers.* buffers: \{ x/,
+    ],
+    [
       'a small grid',
       shaderWith('y[id.x] = x[id.x];'),
       { grid: 2 },
@@ -90,13 +114,14 @@ describe('trivial work gets a warning that names the way out', () => {
       'a result that is constant',
       shaderWith('y[id.x] = floor(x[id.x]);'),
       {},
-      /every number in y is 0.* buffers: \{ x/,
+      /every number written to y is 0.* buffers: \{ x/,
     ],
   ])('%s', async ([, wgsl, options, warning]) => {
     const { warnings, notes, comparisons } = await compare(wgsl, wgsl, options);
     expect(warnings[0]).toMatch(warning);
     expect(notes[0]).toBe(warnings[0]);
-    expect(comparisons[0].output.conclusive).toBe(comparisons[0].output.matches === false);
+    const { matches, conclusive } = comparisons[0].output;
+    expect(matches && conclusive).toBe(false);
   });
 
   test('the warning comes first, and a match is called inconclusive', async () => {
@@ -151,6 +176,14 @@ describe('whole work gets none', () => {
       'a count into few bins',
       shaderWith('atomicAdd(&y[x[id.x] % 16], 1);', { type: 'u32', y: 'array<atomic<u32>>' }),
     ],
+    ['a mask of half the elements', shaderWith('if (x[id.x] > 0.5) { y[id.x] = 2; }')],
+    [
+      'helpers and variables with the names of built-in functions',
+      shaderWith(
+        'let arrayLength = arrayLength(&x); y[id.x] = saturate(x[arrayLength - 1 - id.x]);',
+        { head: 'fn saturate(v: f32) -> f32 { return v; } fn insertBits() {} const min = 0;' },
+      ),
+    ],
     ['a stencil that strays at its edge', shaderWith('y[id.x] = x[id.x + 1];')],
     [
       'one member of each struct',
@@ -166,14 +199,14 @@ describe('whole work gets none', () => {
   });
 });
 
-describe('a match that only a guess of 1 makes is inconclusive', () => {
+describe('a match that only the guesses make is inconclusive', () => {
   test.for([
     [
       'a dropped factor',
       'a: f32',
       'p.a * x[id.x]',
       'x[id.x] + 0 * p.a',
-      /uniforms: \{ 'p.a': 0.69 \}/,
+      /uniforms: \{ 'p.a': 0.7 \}/,
     ],
     [
       'two factors that are swapped',
@@ -181,6 +214,20 @@ describe('a match that only a guess of 1 makes is inconclusive', () => {
       'p.a * x[id.x] + p.b',
       'p.b * x[id.x] + p.a',
       /p.a.*p.b/,
+    ],
+    [
+      'a branch for a small factor',
+      'a: f32',
+      'select(x[id.x], 2, p.a < 0.5)',
+      'select(x[id.x], 3, p.a < 0.5)',
+      /'p.a': 0.2/,
+    ],
+    [
+      'a spare component of a size',
+      'size: vec4f',
+      'x[id.x] * p.size.w * p.size.w',
+      'x[id.x] * p.size.w',
+      /'p.size': \[1024,0.7,0.89,0.61\]/,
     ],
     [
       'the other side of a switch',
@@ -196,6 +243,57 @@ describe('a match that only a guess of 1 makes is inconclusive', () => {
     const { comparisons, warnings } = await compare(first, second);
     expect(comparisons[0].output).toMatchObject({ matches: true, conclusive: false });
     expect(warnings).toEqual([expect.stringMatching(setting)]);
+  });
+
+  const offset = (at) =>
+    shaderWith(`if (id.x < p.n) { y[id.x] = x[${at}]; }`, { uniforms: 'n: u32, offset: u32' });
+  const steps = (by) =>
+    shaderWith(`var v = 0.0; for (var t = 0.0; t < 4; t += p.dt) { v += ${by}; } y[id.x] = v;`, {
+      uniforms: 'dt: f32',
+    });
+  const batched = (at) =>
+    shaderWith(`if (id.x < p.batch * p.n) { y[id.x] = x[${at}]; }`, {
+      uniforms: 'batch: u32, n: u32',
+    });
+  const scaled = (factor) => shaderWith(`y[id.x] = x[id.x] * ${factor};`);
+  const fixed = (length) =>
+    shaderWith(`if (id.x < ${length}) { y[id.x] = x[id.x]; }`, { y: `array<f32, ${length}>` });
+  const counting = shaderWith('y[id.x] = x[id.x]; atomicAdd(&total, 1);', {
+    head: '@group(1) @binding(0) var<storage, read_write> total: atomic<u32>;',
+  });
+
+  test.for([
+    [
+      'one size for another that is equal',
+      matmul,
+      matmul.replace('id.y * sizes.K', 'id.y * sizes.N'),
+      /'sizes.M': 24.*'sizes.N': 16.*'sizes.K': 8/,
+    ],
+    ['a dropped offset', offset('id.x + p.offset'), offset('id.x'), /'p.offset': 4/],
+    [
+      'a dropped step that also ends a loop',
+      steps('x[id.x] * p.dt'),
+      steps('x[id.x]'),
+      /'p.dt': 0.5/,
+    ],
+    [
+      'numbers that are all within the tolerance',
+      scaled('1e-7'),
+      scaled('-3e-7'),
+      /so small .* smaller atol/,
+    ],
+    ['an output of half the length', fixed(1024), fixed(512), /1024 numbers in one run and 512/],
+    [
+      'a fault in the second of a batch',
+      batched('id.x'),
+      batched('id.x % p.n'),
+      /p.batch was guessed as 1/,
+    ],
+    ['a dropped counter', counting, scaled(1), /Only one of the shaders writes total/],
+  ])('%s', async ([, first, second, warning]) => {
+    const { comparisons, warnings } = await compare(first, second);
+    expect(comparisons[0].output).toMatchObject({ matches: true, conclusive: false });
+    expect(warnings).toEqual([expect.stringMatching(warning)]);
   });
 
   test('and so is one that leaves a result out', async () => {

@@ -64,16 +64,27 @@ test.for([
     { given: { uniforms: { cols: 4 } }, grid: [4, 1, 1] },
   ],
   [
-    'rows of an array whose length is given',
+    'rows of an array that is given',
     `if (id.x >= p.rows) { return; } ${rowSum('id.x', 'p.cols')}`,
     { rows: 1024, cols: 3 },
-    { given: { buffers: { x: 3072 } }, grid: [16, 1, 1] },
+    { given: { buffers: { x: Float32Array.from(Array(3072).keys()) } }, grid: [16, 1, 1] },
   ],
   [
     'a row for each workgroup',
     'for (var j = lane; j < p.cols; j += 8) { y[group.x * p.cols + j] = x[group.x * p.cols + j]; }',
     { cols: 32 },
     { block: '8', grid: [32, 1, 1] },
+  ],
+  [
+    'a row for each workgroup, in a batch',
+    'let row = (group.y * p.M + group.x) * p.D; var s = 0.0; for (var j = lane; j < p.D; j += 64) { s += x[row + j]; y[row + j] = s; }',
+    { M: 8, D: 128 },
+    { grid: [8, 1, 1] },
+  ],
+  [
+    'a layer, and the size of a block',
+    'let at = (p.layerIdx * 16 + group.x) * p.blockSize + lane; y[at] = x[at];',
+    { layerIdx: 0, blockSize: 64 },
   ],
   [
     'a number of rounds, and an offset',

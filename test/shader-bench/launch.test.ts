@@ -156,6 +156,16 @@ test('a template is named as one, and runs once it is filled in', async () => {
   expect((await bench(wgsl, { defines: { SIZE: '8' } })).results[0].block).toEqual([8, 1, 1]);
 });
 
+test('what is missing is named, all at once', async () => {
+  await expect(bench(shaderWith('y[id.x] = 1;', { block: 'WG_SIZE' }))).rejects.toThrow(
+    /template, give defines: \{ WG_SIZE/,
+  );
+  const head = 'override A: f32; override B: f32;';
+  await expect(bench(shaderWith('y[id.x] = A + B;', { head }))).rejects.toThrow(
+    /A, B have no default/,
+  );
+});
+
 test('a feature that the device lacks is named in one line', async () => {
   await expect(bench(`enable f16; ${shaderWith('y[id.x] = 1;')}`)).rejects.toThrow(
     /^[^\n]*shader-f16[^\n]*$/,

@@ -36,6 +36,19 @@ describe('a forecast, on a simulated GPU', () => {
     );
   });
 
+  test.for([0, 1, 2, 3])('is not misled by an interruption of slice %i', async (late) => {
+    async function* run() {
+      for (const [at, count] of [1, 8, 64, 512, 3511].entries()) {
+        yield {
+          ms: count / 1000 + (at === late ? 400 : 0),
+          share: count / 4096,
+          covered: at < 4 ? count / 4096 : 1,
+        };
+      }
+    }
+    expect((await forecastFrom(run(), { limitMs: 2000 })).dispatchMs).toBeLessThan(10);
+  });
+
   test('finds a dispatch of an hour in seconds', async () => {
     const { dispatchMs, spentMs } = await forecast({ workgroups: 2 ** 20, atOnce: 16, ms: 50 });
     expect(dispatchMs).toBe(2 ** 16 * 50);

@@ -1,7 +1,7 @@
 // Names the worst thing about a shader, in one sentence.
 import { WARP_LANES } from '../requests.js';
 import type { Race, ShaderCounters } from '../shader-counters.js';
-import type { Type } from '../wgsl/types.js';
+import type { Type } from '../../wgsl/types.js';
 import { idleShare, Sums, type LineCounts, type SiteCounts } from './line-counts.js';
 import { SCATTERED } from './request-shape.js';
 import { counted, figure, verbOf } from './wording.js';

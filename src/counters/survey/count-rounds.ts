@@ -1,8 +1,8 @@
 // Makes a shader note how many rounds each of its loops runs, and report at its end.
 import type { KernelSource } from '../../backend.js';
-import { freshPrefix, insertion, type Edit } from '../wgsl/edits.js';
-import { parse } from '../wgsl/parser.js';
-import { allStatements, entryPointOf, functionsOf, type Loop } from '../wgsl/syntax.js';
+import { freshPrefix, insertion, type Edit } from '../../wgsl/edits.js';
+import { parse } from '../../wgsl/parser.js';
+import { allStatements, entryPointOf, functionsOf, type Loop } from '../../wgsl/syntax.js';
 import { workgroupNumber, wrapEntryPoint } from '../wrap-entry.js';
 import { LOOP_REACHED } from './marks.js';
 

@@ -120,7 +120,8 @@ fn ${p}mark(tag: u32, variable: u32, offset: u32) {
   let bitmap = area.read + writes * (area.written - area.read);
   var wasSet = true;
   for (var word = offset / 4u; word < end; word = (word | 31u) + 1u) {
-    let bits = insertBits(0u, ~0u, word % 32u, end - word);
+    let spare = u32(end - 1u < (word | 31u)) * (32u - end % 32u);
+    let bits = (~0u << (word % 32u)) & (~0u >> spare);
     wasSet = ${p}set(bitmap + word / 32u, bits) && wasSet;
   }
   if ((tag & ${WRITES | ATOMIC}u) == ${WRITES}u) {

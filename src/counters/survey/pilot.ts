@@ -8,7 +8,7 @@ import { slicesOf, timeOnce, type Slice } from './slices.js';
 export interface Forecast {
   readonly dispatchMs: number;
   /** Of the smallest part that can be run. */
-  readonly firstSliceMs: number;
+  readonly workgroupMs: number;
 }
 
 export interface PilotPlan {
@@ -23,6 +23,9 @@ export interface PilotPlan {
 
 /** A shorter reading may be a hiccup of the machine's. */
 const TELLING_MS = 100;
+const SURE_MS = 500;
+/** A reading below this may be mostly error. */
+const CLOCK_MS = 10;
 /** A part this large is taken to be like the rest. */
 const TELLING_SHARE = 1 / 64;
 /** Even invocations that return at once take time, so no more than this are dispatched to find out. */
@@ -30,11 +33,20 @@ const MAX_IDLE_INVOCATIONS = 2 ** 27;
 
 const pipelines = new WeakMap<object, StandInPipeline>();
 
-const scaled = ({ ms, share }: Slice): number => ms / share;
+const scaled = ({ ms, share }: Omit<Slice, 'covered'>): number => ms / share;
 
-/** Until every processor has work, more workgroups take no longer. */
-const fillsDevice = (slice: Slice, before: Slice | undefined): boolean =>
-  !!before && scaled(slice) >= 0.75 * scaled(before);
+/**
+ * Whether the last slices took time in proportion to their size. Until every processor has work they
+ * do not, and nor does one that was interrupted. A short one needs two before it that agree.
+ */
+function isSteady(seen: readonly Slice[]): boolean {
+  const { ms } = seen.at(-1)!;
+  const wanted = ms >= SURE_MS ? 2 : 3;
+  const rates = seen.slice(-wanted).map(scaled);
+  const agree = (rate: number, at: number): boolean =>
+    at === 0 || (rate >= 0.75 * rates[at - 1] && rate <= 2 * rates[at - 1]);
+  return ms >= TELLING_MS && rates.length === wanted && rates.every(agree);
+}
 
 export async function forecastFrom(
   slices: AsyncIterable<Slice>,
@@ -43,17 +55,18 @@ export async function forecastFrom(
   const seen: Slice[] = [];
   for await (const slice of slices) {
     signal?.throwIfAborted();
-    const before = seen.at(-1);
     seen.push(slice);
     const isQuick = slice.covered >= TELLING_SHARE && scaled(slice) < TELLING_MS;
-    const isSteady = slice.ms >= TELLING_MS && fillsDevice(slice, before);
-    if (isQuick || isSteady || slice.ms > limitMs / 2) break;
+    if (isQuick || isSteady(seen) || slice.ms > limitMs / 2) break;
   }
-  // A slice overstates if it left the device part empty, or was interrupted. One that is too short
-  // for the clock may understate, and is used only where all are.
-  const telling = seen.filter(({ ms }) => ms >= TELLING_MS / 4).slice(-2);
-  const estimates = (telling.length > 0 ? telling : seen.slice(-1)).map(scaled);
-  return { dispatchMs: Math.min(...estimates), firstSliceMs: seen[0].ms };
+  // A slice can only overstate, unless it is too short for the clock. So the least is the best.
+  const estimates = seen.map(({ ms, share }, at) =>
+    scaled({ share, ms: at === seen.length - 1 ? ms : Math.max(ms, CLOCK_MS) }),
+  );
+  return {
+    dispatchMs: Math.min(...estimates),
+    workgroupMs: Math.min(...seen.map(({ ms }) => ms)),
+  };
 }
 
 /** A corner of `grid` with at most `most` workgroups. */
@@ -86,7 +99,7 @@ export async function pilot(
     if (scale > 1) {
       gated.selectRange(0, 0);
       const dispatchMs = scale * Math.min(await time(), await time());
-      if (dispatchMs > plan.limitMs) return { dispatchMs, firstSliceMs: dispatchMs };
+      if (dispatchMs > plan.limitMs) return { dispatchMs, workgroupMs: dispatchMs };
       grid = plan.grid;
     }
     return await forecastFrom(slicesOf(gated, product(grid), time), plan);

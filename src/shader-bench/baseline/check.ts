@@ -1,6 +1,6 @@
 // Compares a report with a saved baseline, for CI.
 import type { BenchReport, BenchResult } from '../report.js';
-import { compareCounts, type CountChange } from './counts.js';
+import { compareCounts, varyingCounts, type CountChange } from './counts.js';
 import { keyOf, type Baseline } from './parse.js';
 import { workloadNotes } from './workload.js';
 
@@ -54,6 +54,17 @@ function notesOn(baseline: Baseline, report: BenchReport, matched: number): stri
   return notes;
 }
 
+function varyingNote({ rows }: Baseline, { results }: BenchReport): string[] {
+  const varying = results.flatMap((row) => {
+    const saved = rows.get(keyOf(row))?.counters;
+    return saved && row.skipped === null && row.counters ? varyingCounts(saved, row.counters) : [];
+  });
+  if (varying.length === 0) return [];
+  return [
+    `These vary from run to run, so were compared only in part: ${[...new Set(varying)].join(', ')}.`,
+  ];
+}
+
 /**
  * A row regresses if it no longer runs, if a count grew, or if its median grew by more than the
  * threshold. Where both sides have counters, time is a gate only if `timeIsGate`.
@@ -73,6 +84,11 @@ export function checkAgainst(
   const notes = notesOn(baseline, report, matched);
   if (wantsCounts && !hasCounts)
     notes.unshift(`${baseline.name} has no counters, so only times were compared.`);
-  const passed = matched > 0 && !rows.some(({ regressed }) => regressed);
+  if (hasCounts) notes.push(...varyingNote(baseline, report));
+  // A shader that has stopped doing its work is quick, and has low counts.
+  const isNewlyTrivial = baseline.warnings?.length === 0 && report.warnings.length > 0;
+  if (isNewlyTrivial)
+    notes.push(`REGRESSION: this run has warnings, and ${baseline.name} had none.`);
+  const passed = matched > 0 && !isNewlyTrivial && !rows.some(({ regressed }) => regressed);
   return { thresholdPercent, gates, passed, rows, notes };
 }

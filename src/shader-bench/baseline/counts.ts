@@ -20,9 +20,9 @@ const steadyTotal = ({ lines }: ShaderCounters, name: (typeof byLine)[number]): 
 export function compareCounts(old: ShaderCounters, now: ShaderCounters): CountChange[] {
   const varying = (name: string): number => +old.varies.includes(name) + +now.varies.includes(name);
   const pairs = [
-    // Where only one varies, its steady lines are not the other's.
+    // Work that varied in the baseline may have moved to a steady line, which is no growth.
     ...byLine
-      .filter((name) => varying(name) !== 1)
+      .filter((name) => now.varies.includes(name) || !old.varies.includes(name))
       .map((name) => [name, steadyTotal(old, name), steadyTotal(now, name)] as const),
     ...ofWhole
       .filter((name) => varying(name) === 0)
@@ -43,3 +43,9 @@ export function compareCounts(old: ShaderCounters, now: ShaderCounters): CountCh
       regressed: count > baseline * (1 + slack),
     }));
 }
+
+/** The counts that could be compared only in part, or not at all. */
+export const varyingCounts = (old: ShaderCounters, now: ShaderCounters): string[] =>
+  [...byLine, ...ofWhole, 'races'].filter((name) =>
+    [old, now].some(({ varies }) => varies.includes(name)),
+  );

@@ -11,7 +11,9 @@ export interface SavedRow extends Partial<
 }
 
 /** The part of a saved report that is compared. */
-export interface Baseline extends Partial<Pick<BenchReport, 'adapter' | 'timer' | 'size'>> {
+export interface Baseline extends Partial<
+  Pick<BenchReport, 'adapter' | 'timer' | 'size' | 'warnings'>
+> {
   name: string;
   /** The first reports had no `workload`. */
   shaders: Partial<ShaderSummary>[];
@@ -95,6 +97,6 @@ export function parseBaseline(name: string, text: string): Baseline {
   const shaders = Array.isArray(saved.shaders) ? saved.shaders : [];
   const damaged = shaders.findIndex((shader) => !isObject(shader) || !isWorkload(shader.workload));
   if (damaged >= 0) reject(`shaders[${damaged}] does not describe a workload`);
-  const { adapter, timer, size } = saved as Partial<BenchReport>;
-  return { name, rows, shaders, adapter, timer, size };
+  const { adapter, timer, size, warnings } = saved as Partial<BenchReport>;
+  return { name, rows, shaders, adapter, timer, size, warnings };
 }

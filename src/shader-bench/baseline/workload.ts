@@ -1,9 +1,11 @@
 // A time can be compared with a baseline's only if both are of the same work.
 import { LaneworkError } from '../../errors.js';
+import { sizeOf } from '../../tensor/shape.js';
 import type { EarlierGuesses } from '../assumptions.js';
 import type { BenchReport, BenchResult, PassResult, ShaderSummary } from '../report.js';
 import { keyOf, type Baseline, type SavedRow } from './parse.js';
 
+type Uniforms = ShaderSummary['workload']['uniforms'];
 type Geometry = Pick<PassResult, 'block' | 'grid'>;
 type Launched = Pick<BenchResult, 'shader' | 'constants'> & { passes: readonly Geometry[] };
 
@@ -46,6 +48,31 @@ function differencesIn(kind: string, old: object, now: object): string[] {
   });
 }
 
+/** The key in `uniforms` for another run's `key`. A pass may share a value, and an edit may rename a variable. */
+function keyFor(uniforms: object, key: string): string | undefined {
+  const memberOf = (path: string): string => path.replace(/(^|:)[^.:]*\./, '$1');
+  const keys = Object.keys(uniforms);
+  return [key, key.replace(/^\d+:/, '')]
+    .flatMap((wanted) => [
+      keys.find((each) => each === wanted),
+      keys.find((each) => memberOf(each) === memberOf(wanted)),
+    ])
+    .find((found) => found !== undefined);
+}
+
+function uniformDifferences(old: Uniforms, now: Uniforms): string[] {
+  const keys = new Set([...Object.keys(old), ...Object.keys(now)]);
+  const [was, is] = [old, now].map((uniforms) =>
+    Object.fromEntries(
+      [...keys].flatMap((key) => {
+        const own = keyFor(uniforms, key);
+        return own === undefined ? [] : [[key, uniforms[own]]];
+      }),
+    ),
+  );
+  return differencesIn('uniform', was, is);
+}
+
 function differencesOf(old: Partial<ShaderSummary> | undefined, now: ShaderSummary): string[] {
   if (!old?.workload) return [];
   const { uniforms, contents, defines } = now.workload;
@@ -58,7 +85,7 @@ function differencesOf(old: Partial<ShaderSummary> | undefined, now: ShaderSumma
     ...(old.entryPoint === now.entryPoint
       ? []
       : [`it ran ${old.entryPoint}, and this runs ${now.entryPoint}`]),
-    ...differencesIn('uniform', old.workload.uniforms, uniforms),
+    ...uniformDifferences(old.workload.uniforms, uniforms),
     ...differencesIn('buffer', old.workload.contents, contents),
     ...differencesIn('define', everyDefine(old.workload.defines), everyDefine(defines)),
   ];
@@ -71,16 +98,17 @@ export function checkSameInputs(baseline: Baseline, shaders: readonly ShaderSumm
   );
 }
 
-const volume = (sides: readonly number[]): number => sides.reduce((a, b) => a * b, 1);
-
 /** An edit of the workgroup size changes the grid, but leaves the invocations, up to rounding. */
 function coversTheSame(old: Geometry, now: Geometry): boolean {
   if (`${old.block}` === `${now.block}`) return `${old.grid}` === `${now.grid}`;
   const least = ({ block, grid }: Geometry): number =>
-    volume(grid.map((count, axis) => (count - 1) * block[axis] + 1));
-  const most = ({ block, grid }: Geometry): number => volume(block) * volume(grid);
-  return `${old.grid}` === `${now.grid}` || (least(old) <= most(now) && least(now) <= most(old));
+    sizeOf(grid.map((count, axis) => (count - 1) * block[axis] + 1));
+  const most = ({ block, grid }: Geometry): number => sizeOf(block) * sizeOf(grid);
+  return least(old) <= most(now) && least(now) <= most(old);
 }
+
+const shown = ({ grid, block }: Geometry, other: Geometry): string =>
+  grid.join('x') + (`${block}` === `${other.block}` ? '' : ` workgroups of ${block.join('x')}`);
 
 function gridDifferences({ rows }: Baseline, launched: readonly Launched[]): string[] {
   const passesOf = ({ passes, block, grid, medianMs }: SavedRow): readonly Geometry[] =>
@@ -91,14 +119,27 @@ function gridDifferences({ rows }: Baseline, launched: readonly Launched[]): str
       const now = row.passes[place];
       return !now || coversTheSame(old, now)
         ? []
-        : `the grid was ${old.grid.join('x')}, and is ${now.grid.join('x')}`;
+        : `the grid was ${shown(old, now)}, and is ${shown(now, old)}`;
     });
   });
   return [...new Set(differences)];
 }
 
-export function checkSameGrids(baseline: Baseline, launched: readonly Launched[]): void {
-  if (hasWorkload(baseline)) refuse(baseline, gridDifferences(baseline, launched));
+/** Grids that the same settings drew from the same size cover the same work, however they differ. */
+export function checkSameGrids(
+  baseline: Baseline,
+  shaders: readonly ShaderSummary[],
+  launched: readonly Launched[],
+): void {
+  const isDrawnAlike = ({ shader }: Launched): boolean => {
+    const { perInvocation } = shaders[shader].workload;
+    return (
+      !!perInvocation &&
+      `${perInvocation}` === `${baseline.shaders[shader]?.workload?.perInvocation}`
+    );
+  };
+  const others = launched.filter((row) => !isDrawnAlike(row));
+  if (hasWorkload(baseline)) refuse(baseline, gridDifferences(baseline, others));
 }
 
 /** What could not be checked, and so is not refused. */
@@ -107,10 +148,11 @@ export function workloadNotes(baseline: Baseline, { shaders, results }: BenchRep
   if (baseline.shaders.length === 0) return [];
   if (hasWorkload(baseline)) {
     const lone = shaders.flatMap(({ workload }, at) => {
-      const [old, now] = [baseline.shaders[at]?.workload, workload].map((each) =>
-        Object.keys({ ...each?.uniforms, ...each?.contents }),
-      );
-      return [...old, ...now].filter((key) => !old.includes(key) || !now.includes(key));
+      const both = [baseline.shaders[at]?.workload, workload].map((each) => ({
+        ...each?.uniforms,
+        ...each?.contents,
+      }));
+      return both.flatMap(Object.keys).filter((key) => both.some((each) => !keyFor(each, key)));
     });
     return lone.length > 0
       ? [`Only one of ${name} and this run has ${lone.join(', ')}, so those were not checked.`]

@@ -5,7 +5,7 @@ import type { Data } from '../data.js';
 import type { BenchEnv } from '../env.js';
 import type { Facts } from '../flow/facts.js';
 import { none, overlaps, type Origins } from '../flow/origins.js';
-import type { Launch } from '../observe.js';
+import type { Launch } from '../forecast.js';
 import type { Spelling } from '../spelling.js';
 import type { Trial } from '../trial.js';
 import type { FilledField } from '../workload.js';

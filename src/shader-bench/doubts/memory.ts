@@ -1,9 +1,10 @@
 // Doubts about a buffer or a texture: it was overrun, little of it was written, or its values are void.
 import type { AreaUse } from '../../counters/survey/findings.js';
 import { product } from '../../user-shader/launch.js';
+import { isSame } from '../../user-shader/tolerance.js';
 import type { Data } from '../data.js';
 import { named } from '../flow/origins.js';
-import { isUnchanged } from '../outputs.js';
+import { isUnchanged, numbersOf } from '../outputs.js';
 import { whole } from '../present/format.js';
 import { isIdle } from './control-flow.js';
 import { little, type Doubt, type Evidence, type Surveyed } from './evidence.js';
@@ -14,6 +15,8 @@ const manyStrays = 0.1;
 const maxLengthWanted = 2 ** 28;
 /** An output this short may be a flag, such as one for an error, which is rightly left alone. */
 const fewElements = 4;
+/** Marking some elements with one value is a result. Marking this share of them is none. */
+const nearlyAll = 0.9;
 
 export function strayDoubts(evidence: Evidence, data: Data): Doubt[] {
   const { spell } = evidence;
@@ -30,8 +33,12 @@ export function strayDoubts(evidence: Evidence, data: Data): Doubt[] {
         ? [spell.buffer(name, length)]
         : []
       : [spell.texture(name)];
+    const times = length / elements;
+    const isLine = pass.grid[1] === 1 && named(index, 'uniform').length === 0;
+    const each = isLine && Number.isInteger(times) && times > 1 ? [times] : undefined;
     const inputs = evidence.realInputs(index);
-    const byGrid = inputs.length > 0 ? [] : [...evidence.gridWays(pass), `another ${spell.size}`];
+    const byGrid =
+      inputs.length > 0 ? [] : [...evidence.gridWays(pass, each), `another ${spell.size}`];
     return {
       key: `strays ${name}`,
       what: `${whole(Math.min(strays, launched))} of ${whole(launched)} invocations went out of range in ${name}, which has ${whole(elements)} elements`,
@@ -46,8 +53,9 @@ function isReduction(evidence: Evidence, data: Data, pass: Surveyed, use: AreaUs
   const { elementsWritten, elementsSpanned, overwrites, written } = use;
   const isReadInFull = (input: Data): boolean =>
     input !== data &&
-    input.elements > elementsWritten &&
-    evidence.usesOf(input).some((each) => each.use.read >= little * input.elements);
+    evidence
+      .usesOf(input)
+      .some((each) => each.use.read >= Math.max(little * input.elements, 2 * written));
   const isCollapsed = elementsWritten === 1 && named(evidence.indexOf(data), 'uniform').length > 0;
   return (
     elementsWritten >= Math.max(1, little * elementsSpanned) &&
@@ -67,7 +75,8 @@ export function unwrittenDoubts(evidence: Evidence, data: Data): Doubt[] {
   if (!most || !facts.written.has(name) || elements <= fewElements) return [];
   const { pass, use } = most;
   const { elementsWritten: written, elementsSpanned: spanned } = use;
-  if (written >= little * elements) return [];
+  const isAlwaysWritten = !data.reads && !facts.conditional.has(name);
+  if (written >= (isAlwaysWritten ? 1 - little : little) * elements) return [];
 
   const what = `${whole(written)} of the ${whole(elements)} elements of ${name} ${written === 1 ? 'was' : 'were'} written`;
   const shorten =
@@ -102,24 +111,25 @@ export function unwrittenDoubts(evidence: Evidence, data: Data): Doubt[] {
 
 /** Two shaders that both give NaN, or both give 0, would agree whatever they were meant to do. */
 function voidDoubts(evidence: Evidence, data: Data): Doubt[] {
-  let [nonFinite, isConstant] = [0, true];
-  let first: number | undefined;
+  const before = numbersOf(data, data.contents);
+  let [index, changed, finite, first, isConstant] = [0, 0, 0, 0, true];
   data.forEachNumber(evidence.trial.outputs.get(data)!, (value) => {
-    if (!Number.isFinite(value)) nonFinite++;
-    first ??= value;
+    if (isSame(value, before[index++])) return;
+    if (changed++ === 0) first = value;
+    if (Number.isFinite(value)) finite++;
     isConstant &&= value === first;
   });
-  const written = Math.max(0, ...evidence.usesOf(data).map(({ use }) => use.written));
   const doubt = {
     key: `values ${data.name}`,
     suspects: evidence.blindFields(),
     ways: evidence.realInputs(),
   };
-  if (nonFinite > (1 - little) * written)
+  if (finite < little * changed)
     return [{ ...doubt, what: `${data.name} is mostly NaN or infinite` }];
-  const shouldVary = doubt.ways.length > 0 && written > fewElements && !data.reads;
+  const shouldVary =
+    doubt.ways.length > 0 && changed > Math.max(fewElements, nearlyAll * data.elements);
   return isConstant && shouldVary
-    ? [{ ...doubt, what: `every number in ${data.name} is ${first}` }]
+    ? [{ ...doubt, what: `every number written to ${data.name} is ${first}` }]
     : [];
 }
 

@@ -1,5 +1,5 @@
 // Checks what was assumed against what happened, and words each doubt with what would settle it.
-import { idleDoubts, loopDoubts } from './control-flow.js';
+import { boundDoubts, idleDoubts, loopDoubts } from './control-flow.js';
 import type { Doubt, Evidence } from './evidence.js';
 import { strayDoubts, unwrittenDoubts, valueDoubts } from './memory.js';
 
@@ -33,6 +33,7 @@ export function warningsFrom(evidence: Evidence): Map<string, string> {
   const doubts = [
     ...idleDoubts(evidence),
     ...loopDoubts(evidence),
+    ...boundDoubts(evidence),
     ...data.flatMap((each) => strayDoubts(evidence, each)),
     ...data.flatMap((each) => unwrittenDoubts(evidence, each)),
     ...valueDoubts(evidence),

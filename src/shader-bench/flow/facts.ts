@@ -20,6 +20,7 @@ export class UniformUses {
   isSubtracted = false;
   /** By a constant, as a count of numbers is to give one of vectors. */
   isDivided = false;
+  isDivisor = false;
 }
 
 const keyed = <T>(map: Map<string, T>, key: string, make: () => T): T =>
@@ -34,6 +35,10 @@ export class Facts {
   readonly indices = new Map<string, Set<string>>();
   /** The shared variables that some statement writes. */
   readonly written = new Set<string>();
+  /** Those of them that are written only where data allows. */
+  readonly conditional = new Set<string>();
+  /** The shared variables whose contents reach another, as scratch space does. */
+  readonly feeding = new Set<string>();
   /** For each line that uses shared memory or is a barrier, the data that decides where, and whether. */
   readonly lines = new Map<number, Origins>();
   /** The uniforms of each condition that an invocation's position is part of. */
@@ -47,6 +52,12 @@ export class Facts {
     const indices = keyed(this.indices, variable, () => new Set());
     for (const origin of address) indices.add(origin);
     this.noteLine(line, union(address, control));
+  }
+
+  noteStore(variable: string, origins: Origins, control: Origins): void {
+    this.written.add(variable);
+    if (control.size > 0) this.conditional.add(variable);
+    for (const name of named(origins, 'data')) if (name !== variable) this.feeding.add(name);
   }
 
   noteLine(line: number, origins: Origins): void {
@@ -87,6 +98,7 @@ export class Facts {
     uses.shifts ||= /^[-+^&]$/.test(operator) && positions.length > 0;
     uses.isSubtracted ||= operator === '-' && side === 'right';
     uses.isDivided ||= /^(\/|>>)$/.test(operator) && side === 'left' && other.size === 0;
+    uses.isDivisor ||= operator === '/' && side === 'right';
     const splits = /^[/%]$/.test(operator) && side === 'right' && positions.length > 0;
     if (operator !== '*') return splits ? [`scaled:split:${path}`] : [];
     const scaled = other.has('counter') ? [...positions, 'counter'] : positions;

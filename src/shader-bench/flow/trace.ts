@@ -1,7 +1,7 @@
 // Traces where a shader's values come from, without running it. A variable stands for everything
 // that is ever put in it, so the functions are walked until nothing more is learnt.
-import { parse } from '../../counters/wgsl/parser.js';
-import { builtinOf, entryPointOf } from '../../counters/wgsl/syntax.js';
+import { parse } from '../../wgsl/parser.js';
+import { builtinOf, entryPointOf } from '../../wgsl/syntax.js';
 import type {
   Assignment,
   Branch,
@@ -11,8 +11,8 @@ import type {
   Loop,
   Module,
   Statement,
-} from '../../counters/wgsl/syntax.js';
-import { Types } from '../../counters/wgsl/types.js';
+} from '../../wgsl/syntax.js';
+import { Types } from '../../wgsl/types.js';
 import { Cell, valueAt, type Flow } from './cells.js';
 import { Facts, type LoopFacts } from './facts.js';
 import {
@@ -206,8 +206,9 @@ class Tracer {
   private store(place: Flow, value: Origins, line: number): void {
     this.noteAccess(place, line);
     for (const cell of place.cells ?? []) {
-      cell.assign(union(value, dataIn(place.origins), this.control()));
-      if (cell.shared) this.facts.written.add(cell.shared);
+      const origins = union(value, dataIn(place.origins), this.control());
+      cell.assign(origins);
+      if (cell.shared) this.facts.noteStore(cell.shared, origins, this.control());
       const depth = this.scopes.findIndex((names) => [...names.values()].includes(cell));
       for (const { loop } of this.frames) {
         if (!loop || cell.shared || depth >= loop.scopes) continue;

@@ -26,6 +26,7 @@ export class Clues {
   /** It counts numbers, where the invocations count vectors. */
   readonly countsScalars: boolean;
   readonly isSubtracted: boolean;
+  readonly isDivisor: boolean;
   private readonly names: string[];
 
   constructor(
@@ -52,6 +53,7 @@ export class Clues {
     this.countsScalars =
       uses.some((use) => use.isDivided) || limits.some((each) => each.has('stretched'));
     this.isSubtracted = uses.some((use) => use.isSubtracted);
+    this.isDivisor = uses.some((use) => use.isDivisor);
     this.loops = [...facts.loops.values()].filter(({ exit }) =>
       paths.some((each) => exit.has(`uniform:${each}`)),
     );
@@ -66,6 +68,11 @@ export class Clues {
   /** By its own name, or that of a local which stands for it. */
   isNamed(kind: keyof typeof names): boolean {
     return this.names.some((name) => names[kind].test(name));
+  }
+
+  /** The lanes of a workgroup share out a loop that it ends. */
+  get isSharedOut(): boolean {
+    return this.loops.some(({ exit }) => exit.has('local'));
   }
 
   multiplies(origin: RegExp): boolean {

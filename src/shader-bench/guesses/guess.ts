@@ -5,15 +5,17 @@ import type { Facts } from '../flow/facts.js';
 import type { Field } from '../parameters.js';
 import { Clues } from './clues.js';
 import { names, plainName } from './names.js';
-import { pitchFromLength, shapeOf, type Setting, type Shape } from './shape.js';
+import { pitchFromLength, shapeOf, sharedLength, type Setting, type Shape } from './shape.js';
 
 export interface Guess {
   readonly numbers: readonly number[];
-  /** Nothing pointed to a value, so each number is 1. */
-  readonly isBlind: boolean;
+  /** For each number, whether nothing pointed to a value, so that it is 1. */
+  readonly blind: readonly boolean[];
   /** It is a length in numbers, whatever the width of the arrays' elements. */
   readonly countsScalars?: boolean;
 }
+
+export const isBlind = ({ blind }: Pick<Guess, 'blind'>): boolean => blind.every(Boolean);
 
 interface Context extends Setting, Omit<Shape, 'extent'> {
   readonly facts: Facts;
@@ -43,6 +45,8 @@ const byBound: Rule = (clues, { isFlat, covered, rows }) => {
 
 const byWindow: Rule = (clues) =>
   clues.isNamed('radius') ? rounds.radius : clues.isNamed('window') && rounds.window;
+
+const byBlockName: Rule = (clues, { block }) => clues.isNamed('block') && block[0];
 
 const bySideName: Rule = (clues, { sides }) => {
   const axis = (['width', 'height', 'depth'] as const).findIndex((kind) => clues.isNamed(kind));
@@ -76,25 +80,27 @@ const byLengthName: Rule = (clues, { total }) => {
 };
 
 /** A loop that walks an array of a given length ends where the array does. */
-const byLoop: Rule = (clues, { facts, lengths, total }) => {
-  const ends = [...clues.loops].some(({ exit }) => exit.has('counter'));
+const byLoop: Rule = (clues, context) => {
+  const { facts, lengths, total } = context;
+  const ends = clues.loops.some(({ exit }) => exit.has('counter')) && !clues.isDivisor;
   if (!ends || clues.isNamed('rowStride') || clues.isNamed('offset')) return;
   const walked = [...lengths].find(
     ([array]) => [...(facts.indices.get(array) ?? [])].join() === 'counter',
   );
-  return walked?.[1] ?? Math.min(rounds.other, total);
+  return walked?.[1] ?? (clues.isSharedOut ? sharedLength(context) : Math.min(rounds.other, total));
 };
 
-const byOffsetName: Rule = (clues) => clues.isNamed('offset') && !clues.isSubtracted && 0;
+const byOffsetName: Rule = (clues) =>
+  (clues.isNamed('offset') || clues.isNamed('index')) && !clues.isSubtracted && 0;
 
 /** Seeded floats lie in [0, 1), and these keep a test of them from always going one way. */
 const byFloatName: Rule = (clues) => {
-  if (clues.isNamed('lowerBound')) return 0;
+  if (names.lowerBound.test(plainName(clues.field.path))) return 0;
   return clues.isNamed('tolerance') ? 1e-5 : clues.isNamed('threshold') && 0.5;
 };
 
 const forCounts = [
-  ...[byRowPitch, byBound, byWindow, bySideName, byStrideName, byPitch],
+  ...[byBlockName, byRowPitch, byBound, byWindow, bySideName, byStrideName, byPitch],
   ...[byInnerName, byLengthName, byLoop, byOffsetName],
 ];
 
@@ -111,11 +117,13 @@ function guessField(field: Field, parts: readonly Clues[], context: Context): Gu
       const value = rule(clues, context);
       if (typeof value === 'number') return value;
     }
-    return isExtent ? context.sides[clues.component] : undefined;
+    // The spare floats of such a vector often hold something else.
+    const side = isExtent ? context.sides[clues.component] : undefined;
+    return side === 1 && !field.isInteger ? undefined : side;
   });
   return {
     numbers: Array.from({ length: field.count }, (_, at) => values[at] ?? 1),
-    isBlind: values.every((value) => value === undefined),
+    blind: Array.from({ length: field.count }, (_, at) => values[at] === undefined),
     countsScalars: parts.some((clues) => clues.countsScalars),
   };
 }

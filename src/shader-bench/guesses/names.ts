@@ -30,10 +30,16 @@ export const names = {
   planeStride: /(batch|slice|plane|layer|^z)stride|stride(z|batch)/,
   /** A short run for each invocation. */
   run: /per(thread|invocation|lane)|channels|components|^c$|^items$/,
+  /** The part of the work that a workgroup takes. */
+  block: /^(block|tile|workgroup|wg|group)(dim|size|width)x?$/,
+  /** How many times the whole job is repeated. */
+  batch: /batch|heads|channels/,
   radius: /radius|halfwidth|^r$/,
   window: /^(kernel|filter|window|mask)|taps/,
   bins: /bins|buckets|bincount|bucketcount/,
   offset: /offset|^(base|start|begin|first)|^off/,
+  /** One of several parts of the data, such as a layer. */
+  index: /(idx|index)$/,
   lowerBound: /^(min|lo|low|lower)(val|value|bound)?$|^(range|val|value)min$/,
   tolerance: /^(eps|epsilon|tol|tolerance)$/,
   threshold: /thresh|cutoff/,

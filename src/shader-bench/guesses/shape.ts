@@ -13,6 +13,9 @@ export interface Setting {
   readonly isGridOpen: boolean;
   /** The lengths that the user gave to arrays. */
   readonly lengths: ReadonlyMap<string, number>;
+  /** Those that came with data. A bare length may only be making room for a guess. */
+  readonly dataLengths: ReadonlyMap<string, number>;
+  readonly block: Triple;
 }
 
 export interface Shape {
@@ -30,6 +33,10 @@ export interface Shape {
 /** For a uniform named like "items per thread" or "channels". */
 const shortRun = 4;
 
+/** The length at which each lane of a workgroup takes two elements, if the size allows. */
+export const sharedLength = ({ block, extent }: Setting): number =>
+  Math.min(2 * block[0], product(extent));
+
 /** Sides that are nearly equal, and that use every element where a divisor allows it. */
 function nearlyEqualSides(total: number, rank: 2 | 3): Triple {
   const divisor = (count: number, most: number): number => {
@@ -42,19 +49,25 @@ function nearlyEqualSides(total: number, rank: 2 | 3): Triple {
   return [Math.floor(area / height), height, depth];
 }
 
-/** The length of a row, if `clues` multiplies a position in an array whose length was given. */
-export function pitchFromLength(clues: Clues, { extent, lengths }: Setting): number | undefined {
+/** The length of a row, if `clues` multiplies a position in an array whose data was given. */
+export function pitchFromLength(
+  clues: Clues,
+  { extent, dataLengths }: Setting,
+): number | undefined {
   for (const { array, origin } of clues.scales) {
     const axis = ['id.x', 'id.y', 'id.z'].indexOf(origin);
-    const pitch = Math.floor((lengths.get(array) ?? 0) / extent[axis]);
-    if (pitch >= 2) return pitch;
+    const pitch = Math.floor((dataLengths.get(array) ?? 0) / extent[axis]);
+    if (pitch >= 2 && extent[axis] > 1) return pitch;
   }
   return undefined;
 }
 
 /** As in `for (j < cols) { a[id.x * cols + j] }`, where the size counts the elements of `a`. */
 function rowsOf(all: readonly Clues[], setting: Setting, sides: Triple): Shape | undefined {
-  const pitch = all.find((clues) => clues.loops.length > 0 && clues.multiplies(/^(id|group)\.x/));
+  const pitch = all.find(
+    (clues) =>
+      clues.loops.length > 0 && clues.multiplies(/^(id|group)\.x/) && !clues.isNamed('block'),
+  );
   if (!pitch || !setting.isGridOpen || all.some((clues) => clues.multiplies(/split/))) return;
   const bound = all.find((clues) => clues.bounds.includes(0));
   const isSettled = pitch.given !== undefined && (!bound || bound.given !== undefined);
@@ -62,11 +75,12 @@ function rowsOf(all: readonly Clues[], setting: Setting, sides: Triple): Shape |
 
   const total = product(setting.extent);
   const share = (parts: number): number => Math.max(1, Math.floor(total / Math.max(1, parts)));
+  const perWorkgroup = !pitch.multiplies(/^(id|local)/);
+  const width = perWorkgroup ? Math.max(sides[0], sharedLength(setting)) : sides[0];
   const open =
-    pitch === bound ? Math.min(sides[0], sides[1]) : pitch.isNamed('run') ? shortRun : sides[0];
+    pitch === bound ? Math.min(sides[0], sides[1]) : pitch.isNamed('run') ? shortRun : width;
   const length = pitch.given ?? (bound?.given === undefined ? open : share(bound.given));
   const count = pitch === bound ? length : Math.max(1, bound?.given ?? share(length));
-  const perWorkgroup = !pitch.multiplies(/^(id|local)/);
   return {
     sides: [length, count, 1],
     extent: [count, 1, 1],
@@ -84,7 +98,7 @@ export function shapeOf(all: readonly Clues[], setting: Setting): Shape {
   // Its workgroups may be one row high, and yet it works in two dimensions.
   const boundsY = open.some((clues) => clues.bounds.includes(1));
   if (isLine && isGridOpen && boundsY) return { sides, extent: sides };
-  if (!isFlat) return { sides: extent, extent };
-  const isMatrix = has('height') || open.some((clues) => clues.multiplies(/split/));
+  if (!isFlat && !isLine) return { sides: extent, extent };
+  const isMatrix = isFlat && (has('height') || open.some((clues) => clues.multiplies(/split/)));
   return rowsOf(all, setting, sides) ?? { sides: isMatrix ? sides : extent, extent };
 }

@@ -43,8 +43,8 @@ function comparisonFindings(report: BenchReport, comparison: Comparison): Findin
     output.matches === null ? 'were not compared' : output.matches ? 'match' : 'DIFFER';
   const isOpen = output.matches && !output.conclusive;
   const outputs = isOpen
-    ? `INCONCLUSIVE: this workload is too trivial to show whether the two compute the same (${output.detail}). See the warnings.`
-    : `The outputs ${answer} (${output.detail}).`;
+    ? `INCONCLUSIVE: this workload does not show whether the two compute the same (${output.detail}). See the warnings.`
+    : `The outputs ${answer} (${output.detail}).${output.matches === false && !output.conclusive ? ' That may come from the accesses out of range.' : ''}`;
   return [
     { text: `${prefix}${speed} (${range}).`, bad: false },
     { text: prefix + outputs, bad: !!isOpen || output.matches === false },
@@ -90,7 +90,13 @@ function baselineFindings(report: BenchReport, check: BaselineCheck): Finding[] 
       ? []
       : [timeFinding(label, row, check), ...countFindings(label, row)];
   });
-  return [...rows, ...check.notes.map((text) => ({ text, bad: rows.length === 0 }))];
+  return [
+    ...rows,
+    ...check.notes.map((text) => ({
+      text,
+      bad: rows.length === 0 || text.startsWith('REGRESSION'),
+    })),
+  ];
 }
 
 /** The conclusions, in the order that a reader wants them. */

@@ -1,5 +1,5 @@
 // Finds a shader's `const` declarations, at module scope and in functions.
-import type { Token } from '../../counters/wgsl/tokens.js';
+import type { Token } from '../../wgsl/tokens.js';
 
 export interface ConstDeclaration {
   name: string;

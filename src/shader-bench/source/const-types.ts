@@ -1,5 +1,5 @@
 // Works out the type of a `const` in WGSL that compiles, so that a new value can have it too.
-import type { Token } from '../../counters/wgsl/tokens.js';
+import type { Token } from '../../wgsl/tokens.js';
 import { constNamed, type ConstDeclaration } from './const-declarations.js';
 
 /** Of two operands, the later in this list gives the type. The first two are abstract. */

@@ -1,11 +1,11 @@
 // Sets what a pipeline cannot: a `const`, or a side in `@workgroup_size`. The WGSL must compile.
-import { tokenize, type Token } from '../../counters/wgsl/tokens.js';
+import { tokenize, type Token } from '../../wgsl/tokens.js';
 import { LaneworkError } from '../../errors.js';
 import { holds } from '../../tensor/dtype.js';
 import type { Constants } from '../../user-shader/constants.js';
 import { constDeclarations, type ConstDeclaration } from './const-declarations.js';
 import { ConstTypes, type ConstType, type ScalarType } from './const-types.js';
-import { applyEdits, type Edit } from './text.js';
+import { editInPlace, type Edit } from './text.js';
 
 const sideNames = ['workgroup_size', 'workgroup_size_y', 'workgroup_size_z'];
 const largestHalf = 65504;
@@ -125,5 +125,5 @@ export function withConstants(
     }
     attribute = 0;
   }
-  return applyEdits(wgsl, edits);
+  return editInPlace(wgsl, edits);
 }

@@ -1,5 +1,5 @@
 // The optional WebGPU features that a shader needs. Its text need not compile.
-import { tokenize, type Token } from '../../counters/wgsl/tokens.js';
+import { tokenize, type Token } from '../../wgsl/tokens.js';
 import { LaneworkError } from '../../errors.js';
 
 interface Need {

@@ -4,7 +4,7 @@ import { lineBreak } from '../../user-shader/line-break.js';
 import type { Spelling } from '../spelling.js';
 import { evaluateCondition } from './condition.js';
 import { marksOf, type Mark } from './template-marks.js';
-import { applyEdits, lineAt, withoutComments, type Edit } from './text.js';
+import { editInPlace, lineAt, withoutComments, type Edit } from './text.js';
 
 export interface FilledTemplate {
   wgsl: string;
@@ -87,7 +87,7 @@ class Filler {
     }
     if (this.open.length > 0) this.refuse('this #if has no #endif. Add one', this.open[0].start);
     this.checkNoneMissing();
-    return applyEdits(this.source, edits);
+    return editInPlace(this.source, edits);
   }
 
   private get isActive(): boolean {
@@ -151,7 +151,7 @@ class Filler {
       const filled = this.replacement(mark, within);
       return filled === undefined ? [] : { ...mark, text: filled };
     });
-    return applyEdits(text, edits);
+    return editInPlace(text, edits);
   }
 
   private holds(keyword: string, condition: string): boolean {

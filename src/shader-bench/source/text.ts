@@ -1,6 +1,6 @@
 // Edits of WGSL that keep each line at its number, so that messages point into the user's file.
-import { applyEdits as splice, withLineBreaks, type Edit } from '../../counters/wgsl/edits.js';
-import { tokenize } from '../../counters/wgsl/tokens.js';
+import { applyEdits, withLineBreaks, type Edit } from '../../wgsl/edits.js';
+import { tokenize } from '../../wgsl/tokens.js';
 import { lineBreak } from '../../user-shader/line-break.js';
 
 export type { Edit };
@@ -8,8 +8,8 @@ export type { Edit };
 const notLineBreak = /[^\n\v\f\r\u0085\u2028\u2029]/g;
 
 /** `edits` must not overlap, and their texts hold no line break. */
-export function applyEdits(source: string, edits: readonly Edit[]): string {
-  return splice(
+export function editInPlace(source: string, edits: readonly Edit[]): string {
+  return applyEdits(
     source,
     edits.map((edit) => withLineBreaks(source, edit)),
   );

@@ -1,7 +1,7 @@
 // The memory layout of a module's types, by the specification's rules.
-import { roundUp } from '../../tensor/shape.js';
-import { evaluate } from '../../user-shader/constants.js';
-import { parseDeclarations, type Declarations } from '../../user-shader/declarations.js';
+import { roundUp } from '../tensor/shape.js';
+import { evaluate } from '../user-shader/constants.js';
+import { parseDeclarations, type Declarations } from '../user-shader/declarations.js';
 import { textOf, type Expression, type Field, type Module, type Name } from './syntax.js';
 import { tokenize } from './tokens.js';
 

@@ -1,6 +1,6 @@
 // Splits WGSL into tokens. Angle brackets are told from comparisons by the specification's
 // template list discovery, which wgsl_reflect's scanner only guesses at.
-import { lineBreak } from '../../user-shader/line-break.js';
+import { lineBreak } from '../user-shader/line-break.js';
 
 export interface Token {
   kind: 'name' | 'number' | 'symbol' | 'template-start' | 'template-end' | 'end';

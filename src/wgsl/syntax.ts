@@ -121,7 +121,7 @@ export interface Module {
 export const textOf = ({ code }: Module, { start, end }: Span): string => code.slice(start, end);
 
 /** The statements directly within one. */
-export function statementsIn(statement: Statement): readonly Statement[] {
+function statementsIn(statement: Statement): readonly Statement[] {
   if (statement.kind === 'scope') return statement.statements;
   if (statement.kind === 'loop')
     return [...statement.initial, ...statement.update, ...statement.body];

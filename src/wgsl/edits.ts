@@ -1,5 +1,5 @@
 // Changes to the text of a module.
-import { lineBreak } from '../../user-shader/line-break.js';
+import { lineBreak } from '../user-shader/line-break.js';
 import type { Span } from './syntax.js';
 
 export interface Edit extends Pick<Span, 'start' | 'end'> {
