@@ -184,6 +184,12 @@ describe('whole work gets none', () => {
         { head: 'fn saturate(v: f32) -> f32 { return v; } fn insertBits() {} const min = 0;' },
       ),
     ],
+    [
+      'rounds that end at a fixed point',
+      shaderWith(
+        'var v = x[id.x]; for (var k = 0; k < 99; k++) { v = 0.25 * v + 1; } y[id.x] = v;',
+      ),
+    ],
     ['a stencil that strays at its edge', shaderWith('y[id.x] = x[id.x + 1];')],
     [
       'one member of each struct',

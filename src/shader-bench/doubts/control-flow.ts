@@ -4,7 +4,7 @@ import { seededBounds } from '../assumptions.js';
 import type { LoopFacts } from '../flow/facts.js';
 import { named, positionsIn } from '../flow/origins.js';
 import { whole } from '../present/format.js';
-import { little, type Doubt, type Evidence, type Surveyed } from './evidence.js';
+import { about, little, type Doubt, type Evidence, type Surveyed } from './evidence.js';
 
 /** The most elements along an axis that a shader is likely to give each invocation. */
 const maxPerInvocation = 16;
@@ -39,8 +39,8 @@ function idleDoubt(evidence: Evidence, pass: Surveyed): Doubt {
   const doubt = {
     key: `idle ${entryPoint}`,
     what: hasIdleInvocations(pass)
-      ? `most invocations${of} left at once: ${whole(busy)} of ${whole(wanted)} did any work`
-      : `most workgroups${of} wrote nothing: ${whole(writers * product(grid))} of ${whole(product(grid))} did`,
+      ? `most invocations${of} left at once: ${about(pass)}${whole(busy)} of ${whole(wanted)} did any work`
+      : `most workgroups${of} wrote nothing: ${about(pass)}${whole(writers * product(grid))} of ${whole(product(grid))} did`,
     suspects: evidence.fieldsAt(evidence.facts.guards),
   };
   // Where each workgroup has idle lanes, a smaller grid would only leave out work.

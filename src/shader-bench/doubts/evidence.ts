@@ -25,6 +25,9 @@ export type Surveyed = Launch & { findings: Findings };
 /** Under a half, which is what a bitonic step or a red-black sweep uses, less its edges. */
 export const little = 0.4;
 
+/** What goes before a count, if that is an estimate. */
+export const about = ({ findings }: Surveyed): string => (findings.covered < 1 ? 'about ' : '');
+
 export class Evidence {
   readonly spell: Spelling;
   readonly facts: Facts;

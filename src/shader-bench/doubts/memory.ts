@@ -7,7 +7,7 @@ import { named } from '../flow/origins.js';
 import { isUnchanged, numbersOf } from '../outputs.js';
 import { whole } from '../present/format.js';
 import { isIdle } from './control-flow.js';
-import { little, type Doubt, type Evidence, type Surveyed } from './evidence.js';
+import { about, little, type Doubt, type Evidence, type Surveyed } from './evidence.js';
 
 /** More than the edge of a stencil. */
 const manyStrays = 0.1;
@@ -41,7 +41,7 @@ export function strayDoubts(evidence: Evidence, data: Data): Doubt[] {
       inputs.length > 0 ? [] : [...evidence.gridWays(pass, each), `another ${spell.size}`];
     return {
       key: `strays ${name}`,
-      what: `${whole(Math.min(strays, launched))} of ${whole(launched)} invocations went out of range in ${name}, which has ${whole(elements)} elements`,
+      what: `${about(pass)}${whole(Math.min(strays, launched))} of ${whole(launched)} invocations went out of range in ${name}, which has ${whole(elements)} elements`,
       suspects: evidence.fieldsAt(named(index, 'uniform')),
       ways: [...inputs, ...resize, ...byGrid],
     };
@@ -78,7 +78,7 @@ export function unwrittenDoubts(evidence: Evidence, data: Data): Doubt[] {
   const isAlwaysWritten = !data.reads && !facts.conditional.has(name);
   if (written >= (isAlwaysWritten ? 1 - little : little) * elements) return [];
 
-  const what = `${whole(written)} of the ${whole(elements)} elements of ${name} ${written === 1 ? 'was' : 'were'} written`;
+  const what = `${about(pass)}${whole(written)} of the ${whole(elements)} elements of ${name} ${written === 1 ? 'was' : 'were'} written`;
   const shorten =
     data.isRuntimeSized && written > 0 && spanned < elements ? [spell.buffer(name, spanned)] : [];
   if (isReduction(evidence, data, pass, use)) {
@@ -128,7 +128,8 @@ function voidDoubts(evidence: Evidence, data: Data): Doubt[] {
     return [{ ...doubt, what: `${data.name} is mostly NaN or infinite` }];
   const shouldVary =
     doubt.ways.length > 0 && changed > Math.max(fewElements, nearlyAll * data.elements);
-  return isConstant && shouldVary
+  // A whole number is a clamp or a default. Any other was worked out, as a fixed point is.
+  return isConstant && Number.isInteger(first) && shouldVary
     ? [{ ...doubt, what: `every number written to ${data.name} is ${first}` }]
     : [];
 }
