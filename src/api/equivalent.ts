@@ -8,10 +8,10 @@ import { HALF_SPACING, isHalf, isNormalised, type Format } from '../user-shader/
 import { defaultTolerance, isClose, isSame, type Tolerance } from '../user-shader/tolerance.js';
 import { formula } from './create.js';
 import type { Expr, Operand } from './expr.js';
-import type { KernelBindings, KernelCheck, KernelOptions } from './kernel-types.js';
+import type { KernelArguments, KernelCheck, KernelOptions } from './kernel-types.js';
 
 /** The value of each written variable, by name. */
-export type Equivalent = (bindings: KernelBindings) => Record<string, Expr>;
+export type Equivalent = (bindings: KernelArguments) => Record<string, Expr>;
 
 function checkOutputs(
   { label, variables, textures }: Reflection,
@@ -31,7 +31,7 @@ function checkOutputs(
 /** What a formula can name. A variable hides a struct's member of the same name. */
 function namesFor(
   { variables, textures }: Reflection,
-  bindings: KernelBindings,
+  bindings: KernelArguments,
 ): Record<string, Operand> {
   const members: [string, unknown][] = [];
   const whole = textures.map(({ name }): [string, unknown] => [name, bindings[name]]);

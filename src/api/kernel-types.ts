@@ -29,14 +29,16 @@ export interface KernelOptions {
   equivalent?: Record<string, string> | ((bindings: any) => Record<string, Expr>);
 }
 
+/** By variable name: a tensor for each storage buffer, and plain values for each uniform. */
+export type KernelBindings<D extends AnyDType = DType> = Record<string, Expr<D> | UniformValue>;
+
 /**
- * By variable name: a tensor for each storage buffer, plain values for each uniform, and a tensor,
- * a `GPUTexture` or a view for each texture. A sampler takes a `GPUSampler` or a descriptor, and if
- * it is left out, is linear and clamps to the edge.
+ * {@link KernelBindings}, with a tensor, a `GPUTexture` or a view for each texture. A sampler takes a
+ * `GPUSampler` or a descriptor, and if it is left out, is linear and clamps to the edge.
  */
-export type KernelBindings<D extends AnyDType = DType> = Record<
+export type KernelArguments = Record<
   string,
-  Expr<D> | UniformValue | GPUTexture | GPUTextureView | GPUSampler | GPUSamplerDescriptor
+  Expr<AnyDType> | UniformValue | GPUTexture | GPUTextureView | GPUSampler | GPUSamplerDescriptor
 >;
 
 /** How a shader's output compares with its equivalent's. */
@@ -58,7 +60,7 @@ export interface Kernel {
    * - `shape`: One invocation runs for each element of it. By default, the first output's.
    * - `grid`: Workgroups along x, y and z, in place of `shape`.
    */
-  run(bindings: KernelBindings<AnyDType>, launch?: KernelLaunch): void;
+  run(bindings: KernelArguments, launch?: KernelLaunch): void;
   /**
    * Runs the shader on copies, and compares what it wrote with `equivalent`.
    *
@@ -66,7 +68,7 @@ export interface Kernel {
    * - `rtol`, `atol`: The relative and the absolute tolerance for floats.
    */
   check(
-    bindings: KernelBindings<AnyDType>,
+    bindings: KernelArguments,
     options?: KernelLaunch & { rtol?: number; atol?: number },
   ): Promise<KernelCheck>;
   /**
@@ -74,5 +76,5 @@ export interface Kernel {
    *
    * - `shape`, `grid`: As for `run`.
    */
-  explain(bindings: KernelBindings<AnyDType>, launch?: KernelLaunch): Explanation;
+  explain(bindings: KernelArguments, launch?: KernelLaunch): Explanation;
 }

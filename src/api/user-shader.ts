@@ -24,7 +24,7 @@ import { zeros } from './create.js';
 import { createEquivalent, findDifference, type Equivalent } from './equivalent.js';
 import { asStored } from '../expr/complex/parts.js';
 import { isExpr, nodeOf, Tensor } from './expr.js';
-import type { Kernel, KernelBindings, KernelCheck, KernelOptions } from './kernel-types.js';
+import type { Kernel, KernelArguments, KernelCheck, KernelOptions } from './kernel-types.js';
 import { assignAll, readAll } from './requests.js';
 import { withStagedTexels } from './staged-texels.js';
 
@@ -57,7 +57,7 @@ class UserShader implements Kernel {
     private program: Program | undefined,
   ) {}
 
-  run(bindings: KernelBindings, launch: KernelLaunch = {}): void {
+  run(bindings: KernelArguments, launch: KernelLaunch = {}): void {
     const { label } = this.parts.reflection;
     checkOptions(label, [launch], ['shape', 'grid']);
     const args = this.argumentsOf(bindings);
@@ -75,7 +75,7 @@ class UserShader implements Kernel {
   }
 
   async check(
-    bindings: KernelBindings,
+    bindings: KernelArguments,
     options: Parameters<Kernel['check']>[1] = {},
   ): Promise<KernelCheck> {
     const { reflection, equivalent } = this.parts;
@@ -126,7 +126,7 @@ class UserShader implements Kernel {
     }
   }
 
-  explain(bindings: KernelBindings, launch: KernelLaunch = {}): Explanation {
+  explain(bindings: KernelArguments, launch: KernelLaunch = {}): Explanation {
     const { reflection, block, wgsl } = this.parts;
     const args = this.argumentsOf(bindings);
     const equivalent = this.fallback();
@@ -146,7 +146,7 @@ class UserShader implements Kernel {
     return explanation('gpu', 'a shader runs on the GPU', [dispatch]);
   }
 
-  private argumentsOf(bindings: KernelBindings): Arguments {
+  private argumentsOf(bindings: KernelArguments): Arguments {
     const { runtime } = this;
     const { reflection } = this.parts;
     runtime.checkOpen(reflection.label);
@@ -187,7 +187,7 @@ class UserShader implements Kernel {
     return chooseGrid(reflection, block, this.program!.device.limits, args, launch);
   }
 
-  private dispatch(bindings: KernelBindings, args: Arguments, launch: KernelLaunch): void {
+  private dispatch(bindings: KernelArguments, args: Arguments, launch: KernelLaunch): void {
     const { runtime } = this;
     const grid = this.gridFor(args, launch);
     if (product(grid) === 0) return;

@@ -1,12 +1,12 @@
 // The flags of `lanework bench`, and the checks that need no file to be read.
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import type { BenchOptions } from '../shader-bench/options.js';
+import type { Axes, BenchOptions } from '../shader-bench/options.js';
 import { UsageError } from './exit.js';
 import type { Named } from './flag-values.js';
 
 export interface BenchFlags extends Pick<
-  BenchOptions,
+  BenchOptions<Axes>,
   | 'sweep'
   | 'passes'
   | 'grid'

@@ -3,7 +3,7 @@ import { LaneworkError } from '../errors.js';
 import { checkReal } from '../io/array.js';
 import { decodeNpy } from '../io/npy/decode.js';
 import { checkSameSize, parseBaseline, type Baseline } from '../shader-bench/baseline.js';
-import type { BenchOptions, Pixels, Shader } from '../shader-bench/options.js';
+import type { Axes, BenchOptions, Pixels, Shader } from '../shader-bench/options.js';
 import { isFile, type BenchFlags } from './bench-flags.js';
 import type { Job } from './bench-process.js';
 import { axesOf } from './bench-values.js';
@@ -13,7 +13,7 @@ import { atMost, kindOf, nameOfInput, readDocument, withFile } from './read-file
 const defaultSize = [2 ** 20];
 const maxFileBytes = 2 ** 31;
 
-async function readShader(path: string, index: number, flags: BenchFlags): Promise<Shader> {
+async function readShader(path: string, index: number, flags: BenchFlags): Promise<Shader<Axes>> {
   const wgsl = await readDocument(path, 'a WGSL shader');
   const elements = flags.perInvocation?.[index] ?? flags.perInvocation?.[0];
   return {
@@ -55,7 +55,7 @@ function texelsOf(path: string, bytes: Uint8Array): Pixels {
 /** A PNG goes to `textures` from either flag. `size` is that of the first one. */
 async function readContents(
   flags: BenchFlags,
-): Promise<Pick<BenchOptions, 'buffers' | 'textures'> & { size?: number[] }> {
+): Promise<Pick<BenchOptions<Axes>, 'buffers' | 'textures'> & { size?: number[] }> {
   const [buffers, textures] = [new Map(), new Map()];
   let size: number[] | undefined;
   for (const [given, contents, decode] of [
@@ -80,7 +80,7 @@ async function readContents(
 }
 
 /** A value out of range, such as `--samples 2`, is a usage error and not a failed job. */
-async function checkRanges(options: BenchOptions): Promise<void> {
+async function checkRanges(options: BenchOptions<Axes>): Promise<void> {
   // Imported lazily, so that other commands start without the WGSL parser.
   const { settingsFrom } = await import('../shader-bench/settings.js');
   try {
@@ -97,13 +97,13 @@ async function readBaseline(path: string, size: number[]): Promise<Baseline> {
 }
 
 export async function readJob(paths: string[], flags: BenchFlags): Promise<Job> {
-  const shaders: Shader[] = [];
+  const shaders: Shader<Axes>[] = [];
   for (const [index, path] of paths.entries()) shaders.push(await readShader(path, index, flags));
   const contents = await readContents(flags);
   const size = flags.size ?? contents.size ?? defaultSize;
   const { sweep, passes, grid, seed, samples, timer, allowSlow, counters, bytes, rtol, atol } =
     flags;
-  const options: BenchOptions = {
+  const options: BenchOptions<Axes> = {
     ...contents,
     ...{ size, sweep, passes, grid, seed, samples, timer, allowSlow, counters, bytes, rtol, atol },
     constants: flags.constant,

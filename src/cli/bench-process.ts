@@ -6,7 +6,7 @@ import type { Command } from 'commander';
 import { errorWithNote, LaneworkError, type ErrorCode } from '../errors.js';
 import type { Topic } from '../notes.js';
 import type { Baseline } from '../shader-bench/baseline.js';
-import type { BenchOptions, Output, Progress, Shader } from '../shader-bench/options.js';
+import type { Axes, BenchOptions, Output, Progress, Shader } from '../shader-bench/options.js';
 import type { BenchReport } from '../shader-bench/report.js';
 import { asFlags } from '../shader-bench/spelling.js';
 import { JobError, UsageError } from './exit.js';
@@ -14,8 +14,8 @@ import { JobError, UsageError } from './exit.js';
 const childCommand = 'bench-child';
 
 export interface Job {
-  shaders: Shader[];
-  options: BenchOptions;
+  shaders: Shader<Axes>[];
+  options: BenchOptions<Axes>;
   baseline?: Baseline;
 }
 

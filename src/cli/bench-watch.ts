@@ -1,7 +1,7 @@
 // `lanework bench --watch`: runs on each save, against the last version that ran.
 import { stat } from 'node:fs/promises';
 import { LaneworkError } from '../errors.js';
-import type { Shader } from '../shader-bench/options.js';
+import type { Axes, Shader } from '../shader-bench/options.js';
 import { nextChange, settledStamps, stampsOf } from './bench-changes.js';
 import { inputFiles, type BenchFlags } from './bench-flags.js';
 import { readJob } from './bench-inputs.js';
@@ -23,7 +23,7 @@ async function checkWatchable(path: string): Promise<void> {
 
 /** Both versions are timed now, in turns: a time from minutes ago would have drifted. */
 async function measureAgainst(
-  before: Shader | undefined,
+  before: Shader<Axes> | undefined,
   job: Job,
   flags: BenchFlags,
   signal: AbortSignal,
@@ -49,7 +49,7 @@ async function runUntil(stop: AbortSignal, paths: string[], flags: BenchFlags): 
   const files = [...new Set(inputFiles(paths, flags))];
   // A second file or a baseline is already something to compare with.
   const comparesVersions = paths.length === 1 && !flags.baseline;
-  let lastGood: Shader | undefined;
+  let lastGood: Shader<Axes> | undefined;
   let stamps = await stampsOf(files);
   for (let isFirst = true; !stop.aborted; isFirst = false) {
     const run = new AbortController();

@@ -7,7 +7,7 @@ import { createCopyJob } from './copy-job.js';
 import { withDevice, type Session } from './device.js';
 import type { BenchEnv } from './env.js';
 import { asShader } from './loaded-shader.js';
-import type { BenchOptions, Shader } from './options.js';
+import type { Axes, BenchOptions, Shader } from './options.js';
 import { ProgressReporter } from './progress.js';
 import type { BenchReport, BenchResult } from './report.js';
 import { Rows, type ReadyRow } from './rows.js';
@@ -86,7 +86,7 @@ async function measure(
     shaders,
     options,
     baseline,
-  }: { shaders: readonly Shader[]; options: BenchOptions; baseline?: Baseline },
+  }: { shaders: readonly Shader<Axes>[]; options: BenchOptions<Axes>; baseline?: Baseline },
 ): Promise<BenchReport> {
   const { device, buffers, settings, notes } = env;
   const { assumed, workloads, summaries } = await setUp(env, shaders, options, baseline);
@@ -138,8 +138,8 @@ async function measure(
 }
 
 export async function runBenchmark(
-  given: readonly (string | Shader)[],
-  options: BenchOptions,
+  given: readonly (string | Shader<Axes>)[],
+  options: BenchOptions<Axes>,
   { spelling: spell = asOptions, baseline }: Caller = {},
 ): Promise<BenchReport> {
   const settings = settingsFrom(options, given.length);

@@ -5,7 +5,7 @@
  */
 
 import { runBenchmark } from './benchmark.js';
-import type { BenchOptions, Shader } from './options.js';
+import type { Axes, BenchOptions, Shader } from './options.js';
 import type { BenchReport } from './report.js';
 
 export type {
@@ -15,6 +15,7 @@ export type {
   ShaderCounters,
 } from '../counters/shader-counters.js';
 export type {
+  Axes,
   BenchOptions,
   LaunchOptions,
   Output,
@@ -54,7 +55,10 @@ export type {
  * const { results } = await benchShader(wgsl, { size: 1 << 20, sweep: { BLOCK: [64, 256] } });
  * for (const { constants, medianMs } of results) console.log(constants, medianMs);
  */
-export function benchShader(shader: string | Shader, options: BenchOptions): Promise<BenchReport> {
+export function benchShader(
+  shader: string | Shader<Axes>,
+  options: BenchOptions<Axes>,
+): Promise<BenchReport> {
   return runBenchmark([shader], options);
 }
 
@@ -67,9 +71,9 @@ export function benchShader(shader: string | Shader, options: BenchOptions): Pro
  * const { verdict, ratio, output } = comparisons[0];
  */
 export function compareShaders(
-  first: string | Shader,
-  second: string | Shader,
-  options: BenchOptions,
+  first: string | Shader<Axes>,
+  second: string | Shader<Axes>,
+  options: BenchOptions<Axes>,
 ): Promise<BenchReport> {
   return runBenchmark([first, second], options);
 }

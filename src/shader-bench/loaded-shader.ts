@@ -6,7 +6,7 @@ import { parseDeclarations } from '../user-shader/declarations.js';
 import { toTriple } from '../user-shader/launch.js';
 import { checkSource, reflect, type Reflection } from '../user-shader/reflect.js';
 import type { BenchEnv } from './env.js';
-import type { LaunchOptions, Pass, Shader } from './options.js';
+import type { Axes, LaunchOptions, Pass, Shader } from './options.js';
 import { rewritable } from './source/constants.js';
 import { checkFeatures } from './source/features.js';
 import { fillTemplate } from './source/template.js';
@@ -34,12 +34,12 @@ export interface LoadedShader extends Variant {
   /** The names that are set by rewriting the text. */
   rewritable: string[];
   constants?: Constants;
-  perInvocation?: LaunchOptions['perInvocation'];
+  perInvocation?: LaunchOptions<Axes>['perInvocation'];
 }
 
 const maxPasses = 256;
 
-export const asShader = (shader: string | Shader): Shader =>
+export const asShader = (shader: string | Shader<Axes>): Shader<Axes> =>
   typeof shader === 'object' && shader ? shader : { wgsl: shader };
 
 export async function compile(env: BenchEnv, label: string, wgsl: string): Promise<Compiled> {
@@ -79,7 +79,7 @@ function entryPointsOf(label: string, wgsl: string): string[] {
   }
 }
 
-function checkPasses({ passes, entryPoint }: LaunchOptions): Pass[] | undefined {
+function checkPasses({ passes, entryPoint }: LaunchOptions<Axes>): Pass[] | undefined {
   if (passes === undefined) return undefined;
   if (entryPoint !== undefined) {
     throw new LaneworkError('shape', 'give entryPoint or passes, not both.');
@@ -97,8 +97,8 @@ function checkPasses({ passes, entryPoint }: LaunchOptions): Pass[] | undefined 
 /** A shader that does in one entry point what the other does in passes needs no option of its own. */
 function choosePasses(
   { spell }: BenchEnv,
-  { name: label, wgsl, ...own }: Shader & { name: string },
-  shared: LaunchOptions & { isCompared: boolean },
+  { name: label, wgsl, ...own }: Shader<Axes> & { name: string },
+  shared: LaunchOptions<Axes> & { isCompared: boolean },
 ): Pick<LoadedShader, 'passes' | 'hasPasses'> {
   const names = entryPointsOf(label, wgsl);
   const choice = own.passes === undefined && own.entryPoint === undefined ? shared : own;
@@ -122,9 +122,9 @@ function choosePasses(
 
 export async function loadShader(
   env: BenchEnv,
-  own: Shader,
+  own: Shader<Axes>,
   defaultName: string,
-  shared: LaunchOptions & { isCompared: boolean },
+  shared: LaunchOptions<Axes> & { isCompared: boolean },
 ): Promise<LoadedShader> {
   const { name: label = defaultName, constants } = own;
   const { grid = shared.grid, perInvocation = shared.perInvocation } = own;

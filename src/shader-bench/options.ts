@@ -25,8 +25,14 @@ export interface Output extends Pixels {
   name: string;
 }
 
+/**
+ * A value for x, y and z. `benchShader` and `compareShaders` take these. To keep one in a typed
+ * variable, give this to the type, as in `BenchOptions<Axes>`.
+ */
+export type Axes = readonly (number | string)[];
+
 /** How a shader is dispatched. */
-export interface LaunchOptions {
+export interface LaunchOptions<Lists extends Axes = never> {
   /** The entry point's name. Required only if the shader has several compute entry points. */
   entryPoint?: string;
   /**
@@ -47,13 +53,13 @@ export interface LaunchOptions {
    * The number of elements along x that each invocation handles, or the name of an `override` or
    * `const` that holds it. A list gives x, y and z. It divides the default grid. Default 1.
    */
-  perInvocation?: number | string | readonly (number | string)[];
+  perInvocation?: number | string | Lists;
 }
 
 /**
  * A shader with its own launch options, which take precedence over those in {@link BenchOptions}.
  */
-export interface Shader extends LaunchOptions {
+export interface Shader<Lists extends Axes = never> extends LaunchOptions<Lists> {
   /** The WGSL source. */
   wgsl: string;
   /** Its name in the report and in errors. Default `'shader'`, or `'first'` and `'second'`. */
@@ -73,7 +79,7 @@ export interface Progress {
 }
 
 /** The options of {@link benchShader} and {@link compareShaders}. */
-export interface BenchOptions extends LaunchOptions {
+export interface BenchOptions<Lists extends Axes = never> extends LaunchOptions<Lists> {
   /**
    * The length of each runtime-sized array, and the number of invocations. `[width, height]` or
    * `[width, height, depth]` gives the invocations a shape, and the arrays the product.
@@ -88,7 +94,7 @@ export interface BenchOptions extends LaunchOptions {
    * Values to try, named as in `constants`. Each combination, up to 1,024, is a row of the results.
    * A value of `workgroup_size` may be a list of sides, such as `[16, 16]`.
    */
-  sweep?: Record<string, readonly (number | boolean | readonly number[])[]>;
+  sweep?: Record<string, readonly (number | boolean | Lists)[]>;
   /**
    * Storage buffers, by variable name: a length other than `size`, the contents, or `'zeros'`. A
    * `Uint8Array` or `DataView` is raw bytes; another typed array is converted to the variable's

@@ -4,7 +4,7 @@ import { checkOptions } from '../expr/arguments.js';
 import type { Constants } from '../user-shader/constants.js';
 import { product, toTriple } from '../user-shader/launch.js';
 import { defaultTolerance } from '../user-shader/tolerance.js';
-import type { BenchOptions, Pixels } from './options.js';
+import type { Axes, BenchOptions, Pixels } from './options.js';
 import { minSamples } from './statistics.js';
 
 export interface Settings extends Pick<
@@ -27,7 +27,7 @@ export interface Settings extends Pick<
   rows: number;
 }
 
-const optionNames: (keyof BenchOptions)[] = [
+const optionNames: (keyof BenchOptions<Axes>)[] = [
   ...(['size', 'device', 'entryPoint', 'constants', 'sweep', 'grid', 'perInvocation'] as const),
   ...(['buffers', 'uniforms', 'seed', 'samples', 'budgetMs', 'timer', 'bytes'] as const),
   ...(['rtol', 'atol', 'signal', 'onProgress', 'onOutput', 'passes', 'defines'] as const),
@@ -51,7 +51,7 @@ export function checkRange(
 const sideNames = ['workgroup_size', 'workgroup_size_y', 'workgroup_size_z'];
 
 /** A list is the sides of a workgroup, each of which is a constant of its own. */
-function constantsOf(name: string, value: number | boolean | readonly number[]): Constants {
+function constantsOf(name: string, value: number | boolean | Axes): Constants {
   if (typeof value !== 'object' || !value) return { [name]: value };
   if (name !== sideNames[0]) {
     throw new LaneworkError(
@@ -59,11 +59,11 @@ function constantsOf(name: string, value: number | boolean | readonly number[]):
       `the sweep of ${name} takes numbers. Only ${sideNames[0]} takes lists.`,
     );
   }
-  toTriple(name, value);
-  return Object.fromEntries(value.map((side, axis) => [sideNames[axis], side]));
+  const sides = toTriple(name, value as number[]).slice(0, value.length);
+  return Object.fromEntries(sides.map((side, axis) => [sideNames[axis], side]));
 }
 
-function combine(sweep: NonNullable<BenchOptions['sweep']>): Constants[] {
+function combine(sweep: NonNullable<BenchOptions<Axes>['sweep']>): Constants[] {
   const axes = Object.entries(sweep).map(([name, values]) => {
     if (Array.isArray(values) && values.length > 0) {
       const all = values.map((value) => constantsOf(name, value));
@@ -84,7 +84,7 @@ function combine(sweep: NonNullable<BenchOptions['sweep']>): Constants[] {
   );
 }
 
-export function settingsFrom(options: BenchOptions, shaders = 1): Settings {
+export function settingsFrom(options: BenchOptions<Axes>, shaders = 1): Settings {
   checkOptions('bench', [options], optionNames);
   if (options?.size === undefined) {
     throw new LaneworkError('shape', 'a benchmark needs a size, such as { size: 1 << 20 }.');

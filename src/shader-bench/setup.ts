@@ -5,7 +5,7 @@ import type { Baseline } from './baseline/parse.js';
 import { earlierGuesses } from './baseline/workload.js';
 import type { BenchEnv } from './env.js';
 import { loadShader, type LoadedShader } from './loaded-shader.js';
-import type { BenchOptions, Shader } from './options.js';
+import type { Axes, BenchOptions, Shader } from './options.js';
 import { Parameters } from './parameters.js';
 import type { ShaderSummary } from './report.js';
 import { summariseShader } from './summary.js';
@@ -48,8 +48,8 @@ function checkDefines(shaders: readonly LoadedShader[], given: readonly Shader['
 
 export async function setUp(
   env: BenchEnv,
-  shaders: readonly Shader[],
-  options: BenchOptions,
+  shaders: readonly Shader<Axes>[],
+  options: BenchOptions<Axes>,
   baseline?: Baseline,
 ): Promise<Setup> {
   const isCompared = shaders.length > 1;
