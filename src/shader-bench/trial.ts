@@ -34,9 +34,11 @@ export interface Skipped {
 }
 
 export async function submit(
-  { device }: BenchEnv,
+  { device, checkRunning }: BenchEnv,
   record: (encoder: GPUCommandEncoder) => void,
 ): Promise<void> {
+  // Once it is submitted, a dispatch of hours cannot be called back.
+  checkRunning();
   const [, failure] = await withErrors(device, () => {
     const encoder = device.createCommandEncoder();
     record(encoder);

@@ -1,11 +1,12 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { extrapolate } from '../../src/counters/survey/findings.js';
 import { forecastFrom } from '../../src/counters/survey/pilot.js';
 import { ProgressReporter } from '../../src/shader-bench/progress.js';
 import { sampleInRounds } from '../../src/shader-bench/sampling.js';
+import { submit } from '../../src/shader-bench/trial.js';
 import { shaderWith, useBench } from './support.js';
 
-const { bench } = useBench();
+const { bench, device } = useBench();
 
 describe('a forecast, on a simulated GPU', () => {
   /** It runs `atOnce` workgroups at a time, each for `ms`. */
@@ -76,6 +77,13 @@ test('allowSlow goes on with it, and says how long it will take', async () => {
   await expect(bench(wgsl, options)).rejects.toMatch(
     /^One dispatch takes about .* so the run will take/,
   );
+});
+
+test('nothing is submitted once the run is cancelled', async () => {
+  const checkRunning = () => AbortSignal.abort('enough').throwIfAborted();
+  const record = vi.fn();
+  await expect(submit({ device: device(), checkRunning }, record)).rejects.toBe('enough');
+  expect(record).not.toHaveBeenCalled();
 });
 
 describe('samples, with a simulated timer', () => {
