@@ -4,8 +4,7 @@ import type { Constants } from '../user-shader/constants.js';
 import type { UniformValue } from '../user-shader/uniforms.js';
 import * as parse from './flag-values.js';
 import { countPattern, reject, type Named } from './flag-values.js';
-
-const sideNames = ['workgroup_size', 'workgroup_size_y', 'workgroup_size_z'];
+import { sideNames } from '../shader-bench/side-names.js';
 
 const isCounts = (text: string): boolean => text.split(/x/i).every((n) => countPattern.test(n));
 

@@ -7,10 +7,8 @@ import { inputFiles, type BenchFlags } from './bench-flags.js';
 import { readJob } from './bench-inputs.js';
 import { cannotRun, checkOutputFiles, deliver, measure } from './bench-job.js';
 import type { Job, Measured } from './bench-process.js';
-import { fileError, reportFailure, UsageError, warn } from './exit.js';
+import { fileError, reportFailure, stopSignals, UsageError, warn } from './exit.js';
 import { nameOfInput } from './read-file.js';
-
-const stopSignals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 async function checkWatchable(path: string): Promise<void> {
   try {

@@ -8,6 +8,8 @@ import { asFlags } from './spelling.js';
 
 const exitStatus = { done: 0, failed: 1, usage: 2 } as const;
 
+export const stopSignals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
 /** The command line itself is wrong, whatever the files hold. */
 export class UsageError extends Error {}
 

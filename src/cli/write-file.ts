@@ -2,11 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { constants, rmSync, type Stats } from 'node:fs';
 import { access, open, readlink, realpath, rename, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { fileError, JobError } from './exit.js';
+import { fileError, JobError, stopSignals } from './exit.js';
 
 type Content = string | Uint8Array | Iterable<string | Uint8Array>;
-
-const stopSignals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 async function statIfExists(path: string): Promise<Stats | undefined> {
   try {

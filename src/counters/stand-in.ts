@@ -5,7 +5,7 @@ import { LaneworkError } from '../errors.js';
 import { COMPUTE_STAGE, MAP_READ, Usage } from '../gpu/device.js';
 import { polled } from '../gpu/waits.js';
 import { range } from '../tensor/shape.js';
-import { briefly, compileModule, withErrors } from '../user-shader/compile.js';
+import { briefly, compileModule, submitChecked, withErrors } from '../user-shader/compile.js';
 import { isAt, type Slot } from './recorder.js';
 
 export interface TypedSlot extends Slot {
@@ -114,12 +114,7 @@ export class StandIn {
 
   /** A refused submit would leave no record, which must not pass for a count. */
   async submit(record: (encoder: GPUCommandEncoder) => void): Promise<void> {
-    const { device } = this;
-    const [, error] = await withErrors(device, () => {
-      const encoder = device.createCommandEncoder();
-      record(encoder);
-      device.queue.submit([encoder.finish()]);
-    });
+    const error = await submitChecked(this.device, record);
     if (!error) return;
     const code = /memory/i.test(error.message) ? 'limit' : 'shader';
     throw new LaneworkError(code, `WebGPU refused the work: ${briefly(error.message)}`);

@@ -32,8 +32,6 @@ export interface Assumptions {
   plans: Map<string, BufferPlan>;
   /** In the second shader of a comparison: the first's name for each variable that it shares. */
   streams: Map<string, string>;
-  /** How many of the first shader's elements one of its own stands for. */
-  width: number;
   /** The storage variables whose leading members are uniforms. */
   headed: Set<string>;
 }
@@ -150,7 +148,7 @@ export function assume(env: BenchEnv, request: Request): Assumptions {
   const holders = [...variablesOf(loaded, env.settings).parameters, ...headers];
   const fields = holders.flatMap(({ name, type }) => parameters.fieldsOf(name, type));
   const facts = trace(loaded, fields, holders, headed);
-  const known = { loaded, rows, facts, extent, streams, width, headed };
+  const known = { loaded, rows, facts, extent, streams, headed };
   const byName = new Map(plans.map((plan) => [plan.variable.name, plan]));
 
   const open = fields.filter(({ numbers }) => !numbers);

@@ -116,7 +116,8 @@ function choosePasses(
         `${spell.entryPoint}, or run several in order with ${spell.passes}.`,
     );
   }
-  const { entryPoint } = reflect(label, wgsl, choice.entryPoint);
+  // Reflecting the pass refuses a name that is wrong, or a shader with no entry point.
+  const entryPoint = choice.entryPoint ?? names[0];
   return { passes: [{ entryPoint }], hasPasses: false };
 }
 

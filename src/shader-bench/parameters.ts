@@ -4,7 +4,7 @@ import { forEachNumber, numbersIn, scalarsIn } from '../user-shader/layout.js';
 import type { BufferType, Layout } from '../user-shader/layout.js';
 import { isInteger, readNumber, writeNumber } from '../user-shader/numbers.js';
 import type { Variable } from '../user-shader/reflect.js';
-import { packUniform, type UniformValue } from '../user-shader/uniforms.js';
+import { holdsStruct, packUniform, type UniformValue } from '../user-shader/uniforms.js';
 import type { Bytes } from './contents.js';
 
 /** A scalar, a vector, a matrix or an array of them, within a variable. */
@@ -54,15 +54,13 @@ function placesIn({ path, layout, offset }: Place): Place[] {
       placesIn({ ...member, path: `${path}.${member.name}`, offset: offset + member.offset }),
     );
   }
-  if (layout.kind === 'scalar') return [{ path, layout, offset }];
+  if (layout.kind === 'scalar' || !holdsStruct(layout)) return [{ path, layout, offset }];
   const elementAt = (at: number): Place[] =>
     placesIn({
       path: `${path}[${at}]`,
       layout: layout.element,
       offset: offset + at * layout.stride,
     });
-  const holdsStruct = elementAt(0)[0].path !== `${path}[0]`;
-  if (!holdsStruct) return [{ path, layout, offset }];
   return Array.from({ length: layout.count! }, (_, at) => elementAt(at)).flat();
 }
 

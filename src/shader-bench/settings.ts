@@ -6,6 +6,7 @@ import { product, toTriple } from '../user-shader/launch.js';
 import { defaultTolerance } from '../user-shader/tolerance.js';
 import type { Axes, BenchOptions, Pixels } from './options.js';
 import { minSamples } from './statistics.js';
+import { sideNames } from './side-names.js';
 
 export interface Settings extends Pick<
   BenchOptions,
@@ -47,8 +48,6 @@ export function checkRange(
   const range = max === Infinity ? `of at least ${min}` : `from ${min} to ${max}`;
   throw new LaneworkError('limit', `${name} must be a ${kind} ${range}, not ${String(value)}.`);
 }
-
-const sideNames = ['workgroup_size', 'workgroup_size_y', 'workgroup_size_z'];
 
 /** A list is the sides of a workgroup, each of which is a constant of its own. */
 function constantsOf(name: string, value: number | boolean | Axes): Constants {

@@ -8,7 +8,7 @@ export interface Spelling {
   readonly allowSlow: string;
   readonly bytes: string;
   readonly atol: string;
-  grid(workgroups?: number): string;
+  readonly grid: string;
   passGrid(entryPoint: string, workgroups?: number): string;
   perInvocation(elements?: readonly number[]): string;
   uniform(name: string, value?: string): string;
@@ -26,7 +26,7 @@ export const asFlags: Spelling = {
   allowSlow: '--allow-slow',
   bytes: '--bytes',
   atol: '--atol',
-  grid: (workgroups) => `--grid ${workgroups ?? 'N'}`,
+  grid: '--grid N',
   passGrid: (entryPoint, workgroups) => `${entryPoint}:${workgroups ?? 'GRID'} in --passes`,
   perInvocation: (elements) => `--per-invocation ${elements?.join('x') ?? 'N'}`,
   uniform: (name, value = 'VALUE') => `--uniform ${name}=${value}`,
@@ -47,7 +47,7 @@ export const asOptions: Spelling = {
   allowSlow: 'allowSlow: true',
   bytes: 'bytes',
   atol: 'atol',
-  grid: (workgroups) => `grid: ${workgroups ?? '…'}`,
+  grid: 'grid: …',
   passGrid: (entryPoint, workgroups) =>
     `{ entryPoint: '${entryPoint}', grid: ${workgroups ?? '…'} } in passes`,
   perInvocation: (elements) => `perInvocation: ${elements ? `[${elements.join(', ')}]` : '…'}`,

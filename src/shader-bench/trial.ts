@@ -2,7 +2,13 @@
 import type { KernelSource } from '../backend.js';
 import { LaneworkError } from '../errors.js';
 import { workDone } from '../gpu/waits.js';
-import { briefly, createBindGroups, createPipeline, withErrors } from '../user-shader/compile.js';
+import {
+  briefly,
+  createBindGroups,
+  createPipeline,
+  submitChecked,
+  withErrors,
+} from '../user-shader/compile.js';
 import type { Pipeline } from '../user-shader/compile.js';
 import { pipelineConstants } from '../user-shader/constants.js';
 import type { Triple } from '../user-shader/launch.js';
@@ -39,11 +45,7 @@ export async function submit(
 ): Promise<void> {
   // Once it is submitted, a dispatch of hours cannot be called back.
   checkRunning();
-  const [, failure] = await withErrors(device, () => {
-    const encoder = device.createCommandEncoder();
-    record(encoder);
-    device.queue.submit([encoder.finish()]);
-  });
+  const failure = await submitChecked(device, record);
   if (failure) throw new LaneworkError('shader', briefly(failure.message));
   await workDone(device);
 }

@@ -40,6 +40,19 @@ export async function withErrors<T>(
   return [made, outOfMemory ?? invalid];
 }
 
+/** Submits what `record` encodes, and gives the error if WebGPU refuses it. */
+export async function submitChecked(
+  device: GPUDevice,
+  record: (encoder: GPUCommandEncoder) => void,
+): Promise<GPUError | null> {
+  const [, error] = await withErrors(device, () => {
+    const encoder = device.createCommandEncoder();
+    record(encoder);
+    device.queue.submit([encoder.finish()]);
+  });
+  return error;
+}
+
 export async function compileModule(
   device: GPUDevice,
   label: string,

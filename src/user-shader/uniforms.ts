@@ -16,7 +16,7 @@ const isList = (value: unknown): value is ArrayLike<unknown> =>
 const flatten = (value: unknown): unknown[] =>
   isList(value) ? Array.from(value).flatMap(flatten) : [value];
 
-const holdsStruct = (layout: Layout): boolean =>
+export const holdsStruct = (layout: Layout): boolean =>
   layout.kind === 'struct' || (layout.kind === 'array' && holdsStruct(layout.element));
 
 function checkNumber(path: string, scalar: Scalar, value: unknown): number {

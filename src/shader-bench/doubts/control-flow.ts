@@ -105,7 +105,7 @@ export function loopDoubts(evidence: Evidence): Doubt[] {
     };
     const stridesGrid = [...exit].some((origin) => origin.startsWith('grid'));
     return stridesGrid
-      ? { ...doubt, ways: [spell.perInvocation([4]), spell.grid()] }
+      ? { ...doubt, ways: [spell.perInvocation([4]), spell.grid] }
       : { ...doubt, suspects, ways };
   });
 }

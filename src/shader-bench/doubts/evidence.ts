@@ -87,6 +87,6 @@ export class Evidence {
   gridWays({ reflection }: Launch, each?: number[]): string[] {
     const { spell } = this;
     if (this.assumed.loaded.hasPasses) return [spell.passGrid(reflection.entryPoint)];
-    return each ? [spell.perInvocation(each)] : [spell.perInvocation(), spell.grid()];
+    return each ? [spell.perInvocation(each)] : [spell.perInvocation(), spell.grid];
   }
 }

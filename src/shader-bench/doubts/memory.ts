@@ -143,7 +143,7 @@ export function valueDoubts(evidence: Evidence): Doubt[] {
       key: 'unchanged',
       what: 'it changed no buffer, so the time may be that of an early return',
       suspects: [...evidence.fieldsAt(facts.guards), ...evidence.blindFields()],
-      ways: [...evidence.realInputs(), spell.grid()],
+      ways: [...evidence.realInputs(), spell.grid],
     },
   ];
 }

@@ -6,8 +6,8 @@ import type { Constants } from '../../user-shader/constants.js';
 import { constDeclarations, type ConstDeclaration } from './const-declarations.js';
 import { ConstTypes, type ConstType, type ScalarType } from './const-types.js';
 import { editInPlace, type Edit } from './text.js';
+import { sideNames } from '../side-names.js';
 
-const sideNames = ['workgroup_size', 'workgroup_size_y', 'workgroup_size_z'];
 const largestHalf = 65504;
 
 const asFloat = (value: number): string => String(value).replace(/^-?\d+$/, '$&.0');
