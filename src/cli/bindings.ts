@@ -7,6 +7,8 @@ export interface FileBinding {
   path: string;
   /** A column, or an archive's member. */
   part?: string;
+  /** Set where `path` is a glob: the files that it matches, in the order in which they are stacked. */
+  matches?: readonly string[];
 }
 
 /** A string is a complex number, or a whole one written as a float, such as 2.0. A formula reads it. */
