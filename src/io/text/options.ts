@@ -13,6 +13,11 @@ export interface CsvOptions extends ReadOptions {
   /** Whether the table's first row holds the column names. Default: detected. */
   header?: boolean;
   /**
+   * Whether an unnamed first column is a row index, as pandas and R write, to be left out. Default:
+   * it is kept, with a warning. Positions in `columns` count it either way.
+   */
+  index?: boolean;
+  /**
    * A `TextDecoder` label, such as `'shift_jis'`. A byte-order mark overrides it. Default: UTF-8
    * or UTF-16 if detected, and otherwise windows-1252.
    */
@@ -25,7 +30,8 @@ export interface CsvOptions extends ReadOptions {
   spell?: (option: Hint, value?: string | number | boolean) => string;
 }
 
-export type Hint = 'delimiter' | 'decimal' | 'header' | 'encoding' | 'missing' | 'ignoreLines';
+export type Hint =
+  'delimiter' | 'decimal' | 'header' | 'index' | 'encoding' | 'missing' | 'ignoreLines';
 
 export interface TextInput extends Input {
   options: CsvOptions;
