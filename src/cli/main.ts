@@ -5,6 +5,7 @@ import { addBenchCommand } from './bench.js';
 import { addEvalCommand } from './eval.js';
 import { reportFailure, watchStandardStreams } from './exit.js';
 import { addInfoCommand } from './info.js';
+import { hideCredentials } from './queue/address.js';
 import { addTuneCommand } from './tune.js';
 
 // This runs as dist/cli.js.
@@ -17,6 +18,9 @@ Examples:
   lanework bench saxpy.wgsl --size 1e6 --sweep BLOCK=32,64,256
   lanework eval --help`;
 
+// A misplaced queue URL is quoted in the usage error, and may hold a password.
+const hide = (text: string): string => hideCredentials(text, process.argv.slice(2));
+
 // Commands inherit these settings, so they come first.
 const program = new Command('lanework')
   .description('Array formulas on WebGPU, or on WebAssembly SIMD and threads.')
@@ -24,7 +28,7 @@ const program = new Command('lanework')
   .enablePositionalOptions()
   .exitOverride()
   .configureOutput({
-    outputError: (text, write) => write(`lanework: ${text.replace(/^error: /, '')}`),
+    outputError: (text, write) => write(`lanework: ${hide(text).replace(/^error: /, '')}`),
   })
   .showHelpAfterError('Add --help to see the usage.')
   .addHelpText('after', help);
@@ -37,5 +41,6 @@ watchStandardStreams();
 try {
   await program.parseAsync();
 } catch (error) {
+  if (error instanceof Error) error.message = hide(error.message);
   process.exitCode = reportFailure(error);
 }
