@@ -1,6 +1,7 @@
 // Reads the files that `lanework bench` is given, and makes a job of them and the flags.
 import { LaneworkError } from '../errors.js';
 import { checkReal } from '../io/array.js';
+import { binaryFormatOf } from '../io/detect.js';
 import { decodeNpy } from '../io/npy/decode.js';
 import { checkSameSize, parseBaseline, type Baseline } from '../shader-bench/baseline.js';
 import type { Axes, BenchOptions, Pixels, Shader } from '../shader-bench/options.js';
@@ -8,7 +9,7 @@ import { isFile, type BenchFlags } from './bench-flags.js';
 import type { Job } from './bench-process.js';
 import { axesOf } from './bench-values.js';
 import { JobError, UsageError, warn } from './exit.js';
-import { atMost, kindOf, nameOfInput, readDocument, withFile } from './read-file.js';
+import { nameOfInput, readBytes, readDocument } from './read-file.js';
 
 const defaultSize = [2 ** 20];
 const maxFileBytes = 2 ** 31;
@@ -27,7 +28,7 @@ async function readShader(path: string, index: number, flags: BenchFlags): Promi
 /** The numbers of a .npy file, or the bytes of a raw one. */
 function bufferOf(path: string, bytes: Uint8Array): ArrayBufferView {
   const name = nameOfInput(path);
-  if (kindOf(path, bytes) === 'npy') {
+  if (binaryFormatOf(path, bytes) === 'npy') {
     const { data } = decodeNpy(bytes, { name, onWarning: warn });
     // A Uint8Array would be treated as raw bytes.
     return data instanceof Uint8Array ? Uint16Array.from(data) : data;
@@ -42,7 +43,7 @@ const isRaw = (path: string): boolean => /\.(bin|raw)$/i.test(path);
 
 function texelsOf(path: string, bytes: Uint8Array): Pixels {
   const name = nameOfInput(path);
-  if (kindOf(path, bytes) !== 'npy') {
+  if (binaryFormatOf(path, bytes) !== 'npy') {
     throw new JobError(`${name} is not a PNG or a .npy file, which are what a texture takes.`);
   }
   const array = decodeNpy(bytes, { name, onWarning: warn });
@@ -67,8 +68,8 @@ async function readContents(
         contents.set(name, value);
         continue;
       }
-      const bytes = await withFile(value, (file) => file.readAll(atMost(maxFileBytes)));
-      if (kindOf(value, bytes) === 'png' && !isRaw(value)) {
+      const bytes = await readBytes(value, maxFileBytes);
+      if (binaryFormatOf(value, bytes) === 'png' && !isRaw(value)) {
         const { decodePng } = await import('../io/png/decode.js');
         const { data, shape } = decodePng(bytes, { name: nameOfInput(value) });
         textures.set(name, { data, shape });

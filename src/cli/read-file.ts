@@ -1,104 +1,101 @@
 // The bytes or the text of whatever a path names: a file, a pipe, or `-` for standard input.
+import { readSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
-import { extname } from 'node:path';
-import { LaneworkError } from '../errors.js';
-import { type Input, inputOf } from '../io/input.js';
+import { type OpenFile, readFully } from '../io/file.js';
+import { checkFileSize, inputOf } from '../io/input.js';
 import { joinBytes } from '../io/join-bytes.js';
-import { readFully } from '../io/npy/load.js';
-import { signatureLength, signatureOf } from '../io/signature.js';
 import { decodeText } from '../io/text/encoding.js';
 import { newArray } from '../tensor/dtype.js';
 import { fileError, JobError } from './exit.js';
 
-export type Kind = 'npy' | 'npz' | 'png' | 'text';
-
-/** Throws if a file that starts with `head` may not have this many bytes. */
-export type SizeCheck = (input: Input, size: number, head: Uint8Array) => void;
-
-interface OpenedFile {
-  /** Undefined for a pipe, which can be read only once and in order. */
-  seekable?: { handle: FileHandle; head: Uint8Array };
-  readAll(check: SizeCheck): Promise<Uint8Array>;
-}
+/** A file that can be read at any position, or a pipe, whose chunks are the reader's to keep. */
+export type OpenedPath = { close(): Promise<void> } & (
+  { file: OpenFile } | { file?: undefined; pipe: AsyncIterable<Uint8Array> }
+);
 
 const maxDocumentBytes = 2 ** 26;
+const pipeChunkBytes = 2 ** 16;
+// A trip to the thread pool takes longer than a read of this much.
+const maxSyncBytes = 2 ** 16;
 
 export const nameOfInput = (path: string): string => (path === '-' ? 'standard input' : path);
 
-export function kindOf(path: string, head: Uint8Array): Kind {
-  const signature = signatureOf(head);
-  if (signature === 'npy' || signature === 'png') return signature;
-  if (signature === 'zip' || signature === 'emptyZip') return 'npz';
-  // For a damaged file, the reader for its extension gives the best error message.
-  const extension = extname(path).slice(1).toLowerCase();
-  return extension === 'npy' || extension === 'npz' || extension === 'png' ? extension : 'text';
-}
-
-export const atMost =
-  (limit: number): SizeCheck =>
-  ({ name }, size) => {
-    if (size <= limit) return;
-    const shown = limit < 2 ** 30 ? `${limit / 2 ** 20} MiB` : `${Math.round(limit / 2 ** 30)} GiB`;
-    throw new LaneworkError('limit', `${name}: it exceeds the limit of ${shown}.`);
-  };
-
-/** A pipe has no size to check beforehand, so it is checked as it grows. */
-async function drain(
-  input: Input,
-  handle: FileHandle | undefined,
-  check: SizeCheck,
-): Promise<Uint8Array> {
-  if (!handle && process.stdin.isTTY) {
+function openStandardInput(): OpenedPath {
+  if (process.stdin.isTTY) {
     process.stderr.write('lanework: reading standard input. End it with Ctrl-D.\n');
   }
-  const stream = handle?.createReadStream({ autoClose: false }) ?? process.stdin;
-  const chunks: Buffer[] = [];
+  return { pipe: process.stdin, close: async () => void process.stdin.destroy() };
+}
+
+/** It does not read ahead, since a handle cannot close while a read waits for the writer. */
+async function* chunksOf(handle: FileHandle): AsyncGenerator<Uint8Array> {
+  const buffer = new Uint8Array(pipeChunkBytes);
+  for (;;) {
+    const { bytesRead } = await handle.read(buffer, 0, buffer.length, null);
+    if (bytesRead === 0) return;
+    yield buffer.slice(0, bytesRead);
+  }
+}
+
+const fileOf = (handle: FileHandle, size: number): OpenFile => ({
+  stat: async () => ({ size }),
+  read: async (into, offset, length, position) =>
+    length > maxSyncBytes
+      ? handle.read(into, offset, length, position)
+      : { bytesRead: readSync(handle.fd, into, offset, length, position) },
+});
+
+export async function openPath(path: string): Promise<OpenedPath> {
+  if (path === '-') return openStandardInput();
+  const handle = await open(path);
+  const close = (): Promise<void> => handle.close();
+  try {
+    const stats = await handle.stat();
+    if (stats.isDirectory()) throw new JobError(`cannot read ${path}: it is a folder.`);
+    if (stats.isFile()) return { file: fileOf(handle, stats.size), close };
+    return { pipe: chunksOf(handle), close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/** Turns a system error of `read` into "cannot read FILE: ...". */
+export async function reading<T>(path: string, read: () => Promise<T>): Promise<T> {
+  try {
+    return await read();
+  } catch (error) {
+    throw fileError('read', nameOfInput(path), error);
+  }
+}
+
+async function readAll(path: string, opened: OpenedPath, limit: number): Promise<Uint8Array> {
+  const input = inputOf(nameOfInput(path), {});
+  if (opened.file) {
+    const { size } = await opened.file.stat();
+    checkFileSize(input, size, limit);
+    const bytes = newArray('uint8', size);
+    await readFully(input, opened.file, bytes, 0);
+    return bytes;
+  }
+  const chunks: Uint8Array[] = [];
   let size = 0;
-  let head: Uint8Array | undefined;
-  for await (const chunk of stream) {
+  for await (const chunk of opened.pipe) {
     chunks.push(chunk);
-    size += chunk.length;
-    if (size >= signatureLength) head ??= Buffer.concat(chunks, signatureLength);
-    if (head) check(input, size, head);
+    checkFileSize(input, (size += chunk.length), limit);
   }
   return joinBytes(chunks);
 }
 
-async function describe(input: Input, handle: FileHandle | undefined): Promise<OpenedFile> {
-  const stats = await handle?.stat();
-  if (stats?.isDirectory()) throw new JobError(`cannot read ${input.name}: it is a folder.`);
-  if (!handle || !stats?.isFile()) return { readAll: (check) => drain(input, handle, check) };
-
-  const readFirst = async (size: number): Promise<Uint8Array> => {
-    const bytes = newArray('uint8', size);
-    await readFully(input, handle, bytes, 0);
-    return bytes;
-  };
-  const head = await readFirst(Math.min(stats.size, signatureLength));
-  return {
-    seekable: { handle, head },
-    readAll(check) {
-      check(input, stats.size, head);
-      return readFirst(stats.size);
-    },
-  };
-}
-
-export async function withFile<T>(path: string, use: (file: OpenedFile) => Promise<T>): Promise<T> {
-  const input = inputOf(nameOfInput(path), {});
-  let handle: FileHandle | undefined;
-  try {
-    if (path !== '-') handle = await open(path);
-    return await use(await describe(input, handle));
-  } catch (error) {
-    throw fileError('read', input.name, error);
-  } finally {
-    await handle?.close();
-  }
-}
+/** All of a file or a pipe, which may hold up to `limit` bytes. */
+export const readBytes = (path: string, limit: number): Promise<Uint8Array> =>
+  reading(path, async () => {
+    const opened = await openPath(path);
+    return readAll(path, opened, limit).finally(opened.close);
+  });
 
 /** A shader or a JSON file, in any encoding that a table may have. `content` is for messages. */
 export async function readDocument(path: string, content: string): Promise<string> {
-  const bytes = await withFile(path, (file) => file.readAll(atMost(maxDocumentBytes)));
+  const bytes = await readBytes(path, maxDocumentBytes);
   return decodeText(inputOf(nameOfInput(path), {}), bytes, { content }).text;
 }

@@ -1,78 +1,125 @@
-// Loads a file from the command line as a tensor. The format is detected from its first bytes.
+// Opens the files of the command line as sources of rows.
 import type { Context, Tensor } from '../index.js';
-import type { DecodedArray } from '../io/array.js';
-import { maxArrayBytes, quote, quoteList } from '../io/input.js';
-import { decodeNpy } from '../io/npy/decode.js';
-import { loadNpy } from '../io/npy/load.js';
-import { checkTextSize } from '../io/text/encoding.js';
-import type { CsvOptions } from '../io/text/options.js';
-import type { FileBinding } from './bindings.js';
-import { JobError, UsageError } from './exit.js';
-import { atMost, type Kind, kindOf, nameOfInput, type SizeCheck, withFile } from './read-file.js';
+import type { Format } from '../io/detect.js';
+import { quote, spellAsObject } from '../io/input.js';
+import { loadSource } from '../io/load-source.js';
+import { openFile } from '../io/open.js';
+import { openInputOf, type OpenOptions } from '../io/open-options.js';
+import { amended, closing } from '../io/rows.js';
+import type { RowSource } from '../io/source.js';
+import { openStack } from '../io/stacked.js';
+import type { Binding, FileBinding } from './bindings.js';
+import { UsageError } from './exit.js';
+import { expandGlobs } from './globs.js';
+import { nameOfInput, openPath, reading } from './read-file.js';
+import { SharedPipe } from './shared-pipe.js';
 
-const sizeCheckFor =
-  (path: string): SizeCheck =>
-  (input, size, head) =>
-    kindOf(path, head) === 'text'
-      ? checkTextSize(input, size)
-      : atMost(maxArrayBytes - 1)(input, size, head);
+/** A name that holds a comma is put in quotes. */
+const columnsOf = (part: string): string[] | string =>
+  part.match(/"[^"]*"|[^,]+/g)?.map((name) => name.replace(/^"(.*)"$/, '$1')) ?? part;
 
-function rejectPart(kind: Kind, name: string, part: string | undefined): void {
-  if (part === undefined) return;
+/** What the text after a binding's colon picks, which depends on the file's format. */
+function partAsOption(name: string, part: string | undefined, format: Format): OpenOptions {
+  if (part === undefined) return {};
+  if (format === 'npz' || format === 'safetensors') return { array: part };
+  if (format !== 'npy' && format !== 'png') return { columns: columnsOf(part) };
   throw new UsageError(
-    `${name} is a .${kind} file, which has no part named "${part}". Index it in the formula, as in x[:, 0].`,
+    `${name} is a .${format} file, which has no part named "${part}". Index it in the formula, as in x[:, 0].`,
   );
 }
 
-/** Each library is loaded only for the file that needs it. */
-async function decode(
-  file: FileBinding,
-  bytes: Uint8Array,
-  options: CsvOptions,
-): Promise<DecodedArray> {
-  const kind = kindOf(file.path, bytes);
-  const { part } = file;
-  if (kind === 'npz') {
-    const { names, get } = (await import('../io/npy/npz.js')).openNpz(bytes, options);
-    if (part !== undefined || names.length < 2) return get(part);
-    throw new JobError(
-      `${options.name} holds ${quoteList(names)}. Pick one, as in ${file.path}:${quote(names[0])}.`,
-    );
-  }
-  if (kind === 'text') {
-    const { decodeCsv } = await import('../io/text/decode.js');
-    // A name that holds a comma is put in quotes.
-    const columns = part?.match(/"[^"]*"|[^,]+/g)?.map((name) => name.replace(/^"(.*)"$/, '$1'));
-    return decodeCsv(bytes, { ...options, columns: columns ?? part });
-  }
-  rejectPart(kind, options.name!, part);
-  if (kind === 'npy') return decodeNpy(bytes, options);
-  return (await import('../io/png/decode.js')).decodePng(bytes, options);
+/** Messages show a part as it is written in a binding. */
+function spellingParts(path: string, { spell }: OpenOptions): OpenOptions['spell'] {
+  return (option, value) =>
+    option === 'array' || option === 'columns'
+      ? `${path}:${value === undefined ? 'NAME' : quote(String(value))}`
+      : (spell ?? spellAsObject)(option, value);
 }
 
-/** Reads the inputs of one job. A pipe can be read only once, so it is kept for later bindings. */
+/** Opens the inputs of one job. */
+export class InputFiles {
+  readonly #paths: string[];
+  readonly #pipes = new Map<string, SharedPipe>();
+  readonly #releases = new Set<() => Promise<void>>();
+  /** The path that was opened last. They open in turn, so that two bindings find one pipe. */
+  #opening: Promise<unknown> = Promise.resolve();
+
+  /** `bindings` are those that will be opened: a pipe is kept for each one that names it. */
+  constructor(bindings: Iterable<Binding>) {
+    this.#paths = [...bindings].flatMap((bound) => (typeof bound === 'object' ? [bound.path] : []));
+  }
+
+  /** A file may be opened again, and a pipe once for each of its bindings. */
+  async open(binding: FileBinding, given: OpenOptions): Promise<RowSource> {
+    const { path, part, matches } = binding;
+    const options = { ...given, name: nameOfInput(path), spell: spellingParts(path, given) };
+    if (!matches) return this.#openOne(path, part, options);
+    return openStack(openInputOf(options), matches.length, (index, each) =>
+      this.#openOne(matches[index], part, { ...each, name: matches[index] }),
+    );
+  }
+
+  /** Closes every file and pipe that is still open. */
+  async close(): Promise<void> {
+    await Promise.all([...this.#releases].map((release) => release()));
+  }
+
+  async #openOne(path: string, part: string | undefined, options: OpenOptions): Promise<RowSource> {
+    const opening = this.#opening.then(() => this.#bytesOf(path, options.memory));
+    this.#opening = opening.catch(() => {});
+    const { bytes, release } = await reading(path, () => opening);
+    try {
+      const source = await reading(path, () =>
+        openFile(bytes, options, (format) => partAsOption(options.name!, part, format)),
+      );
+      const read: RowSource['read'] = (...args) => reading(path, () => source.read(...args));
+      return closing(amended(source, { read }), release);
+    } catch (error) {
+      await release();
+      throw error;
+    }
+  }
+
+  async #bytesOf(path: string, memory: number | undefined): Promise<Opened> {
+    if (!this.#pipes.has(path)) {
+      const opened = await openPath(path);
+      const release = async (): Promise<void> => {
+        if (this.#releases.delete(release)) await opened.close();
+      };
+      this.#releases.add(release);
+      if (opened.file) return { bytes: opened.file, release };
+      const readers = this.#paths.filter((other) => other === path).length;
+      this.#pipes.set(path, new SharedPipe(nameOfInput(path), opened.pipe, readers || 1));
+    }
+    // The pipe itself stays open for its other readers.
+    return { bytes: this.#pipes.get(path)!.branch(memory), release: async () => {} };
+  }
+}
+
+interface Opened {
+  bytes: Parameters<typeof openFile>[0];
+  release(): Promise<void>;
+}
+
+/** Loads inputs whole, one after another. Later bindings are not known, so a pipe is kept for them. */
 export class InputReader {
   readonly #cx: Context;
-  readonly #pipes = new Map<string, Uint8Array>();
+  readonly #files = new Map<string, InputFiles>();
 
   constructor(cx: Context) {
     this.#cx = cx;
   }
 
-  async read(binding: FileBinding, given: CsvOptions): Promise<Tensor> {
-    const { path, part } = binding;
-    const options = { ...given, name: nameOfInput(path) };
-    const kept = this.#pipes.get(path);
-    if (kept) return this.#cx.tensor(await decode(binding, kept, options));
-
-    return withFile(path, async ({ seekable, readAll }) => {
-      if (seekable && kindOf(path, seekable.head) === 'npy') {
-        rejectPart('npy', path, part);
-        return loadNpy(this.#cx, seekable.handle, options);
-      }
-      const bytes = await readAll(sizeCheckFor(path));
-      if (!seekable) this.#pipes.set(path, bytes);
-      return this.#cx.tensor(await decode(binding, bytes, options));
-    });
+  async read(given: FileBinding, options: OpenOptions): Promise<Tensor> {
+    const binding = (await expandGlobs(new Map([['', given]]))).get('') as FileBinding;
+    const files = this.#files.get(binding.path) ?? new InputFiles(new Array(256).fill(binding));
+    this.#files.set(binding.path, files);
+    try {
+      const source = await files.open(binding, options);
+      return (await loadSource(this.#cx, source).finally(() => source.close?.())) as Tensor;
+    } catch (error) {
+      await files.close();
+      throw error;
+    }
   }
 }

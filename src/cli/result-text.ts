@@ -1,12 +1,11 @@
 // A result as text: abridged for a person, or as JSON for a program.
 import type { AnyArray } from '../io/array.js';
-import { formatAt, formatNumber } from '../io/text/format-number.js';
-import { isComplexDType, realDType } from '../tensor/dtype.js';
+import { jsonValues } from '../io/json/encode.js';
+import { formatAt } from '../io/text/format-number.js';
 import { formatShape, range, sizeOf } from '../tensor/shape.js';
 
 const maxShown = 200;
 const edgeItems = 3;
-const blockLength = 2 ** 16;
 
 export function formatElement(array: AnyArray, index: number): string {
   return array.dtype === 'bool' ? String(array.data[index] !== 0) : formatAt(array, index);
@@ -54,40 +53,9 @@ export function abridged(array: AnyArray, columns: number): string {
   return `${body}\n${caption}${cut ? ', abridged. Pipe it or use -o for the whole.' : ''}\n`;
 }
 
-/** JSON has no NaN or infinity, so they are strings that Number() and Python's float() parse. */
-function jsonElement(array: AnyArray, index: number): string {
-  const { data, dtype } = array;
-  const number = (value: number): string =>
-    Number.isFinite(value) ? formatNumber(value, realDType(dtype)) : `"${value}"`;
-  if (isComplexDType(dtype)) return `[${number(data[2 * index])},${number(data[2 * index + 1])}]`;
-  return dtype === 'bool' ? formatElement(array, index) : number(data[index]);
-}
-
-function* nestedJson(array: AnyArray, axis: number, start: number): Generator<string> {
-  const { shape, stride } = array;
-  let block = '[';
-  for (let i = 0; i < shape[axis]; i++) {
-    if (i > 0) block += ',';
-    if (axis === shape.length - 1) block += jsonElement(array, start + i);
-    else {
-      for (const inner of nestedJson(array, axis + 1, start + i * stride[axis])) {
-        block += inner;
-        if (block.length < blockLength) continue;
-        yield block;
-        block = '';
-      }
-    }
-    if (block.length < blockLength) continue;
-    yield block;
-    block = '';
-  }
-  yield `${block}]`;
-}
-
 /** `fields` as one JSON object, with the values of `array` as `data`, a block at a time. */
 export function* jsonBlocks(fields: object, array: AnyArray): Generator<string> {
   yield `${JSON.stringify(fields).slice(0, -1)},"data":`;
-  if (array.shape.length === 0) yield jsonElement(array, 0);
-  else yield* nestedJson(array, 0, 0);
+  yield* jsonValues(array);
   yield '}\n';
 }

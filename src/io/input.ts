@@ -8,6 +8,7 @@ import {
   type DType,
   holds,
   isComplexDType,
+  isFloat,
   realDType,
 } from '../tensor/dtype.js';
 import { checkLimits, formatShape, type Shape, sizeOf } from '../tensor/shape.js';
@@ -47,6 +48,12 @@ export interface Input {
 }
 
 export const maxArrayBytes = 2 ** 32;
+
+/** Writes an option as the user would, for the fix that a message suggests. */
+export type Spell = (option: string, value?: string | number | boolean) => string;
+
+export const spellAsObject: Spell = (option, value) =>
+  value === undefined ? `the ${option} option` : `{ ${option}: ${JSON.stringify(value)} }`;
 
 export function inputOf(fallbackName: string, options: ReadOptions): Input {
   const { name = fallbackName, dtype, onWarning = console.warn } = options;
@@ -94,6 +101,21 @@ export function checkSize(input: Input, shape: Shape, dtype: DType): void {
     'limit',
     `${input.name}: ${formatShape(shape)} of ${dtype} takes ${showCount(size)} bytes, and the limit is 4 GiB. Split it into smaller arrays.`,
   );
+}
+
+export function checkFileSize({ name }: Input, size: number, limit: number): void {
+  if (size <= limit) return;
+  const shown = limit < 2 ** 30 ? `${limit / 2 ** 20} MiB` : `${Math.round(limit / 2 ** 30)} GiB`;
+  throw new LaneworkError('limit', `${name}: it exceeds the limit of ${shown}.`);
+}
+
+/** Rejects a requested dtype that would drop the imaginary parts, or make them up. */
+export function checkComplexity(input: Input, isComplex: boolean): void {
+  if (isComplex ? !input.dtype || isFloat(input.dtype) : !input.wantsComplex) return;
+  const problem = isComplex
+    ? `the array is complex, and ${input.dtype} has no imaginary part`
+    : 'the array is real. Load it as it is, and cast it with astype';
+  throw new LaneworkError('dtype', `${input.name}: ${problem}.`);
 }
 
 /** Whether an allocation failed, going by the messages of V8, SpiderMonkey or JavaScriptCore. */

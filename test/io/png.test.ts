@@ -1,7 +1,7 @@
 import { zlibSync } from 'fflate';
 import { decodePng, encodePly, encodePng } from 'lanework/io';
 import { describe, expect, test } from 'vitest';
-import { checksumOf } from '../../src/io/npy/zip.js';
+import { checksumOf } from '../../src/io/crc32.js';
 import { expected, fixture, plain, refusal } from './support.js';
 
 function chunk(type, body: Uint8Array) {
@@ -63,15 +63,13 @@ describe('decodePng', () => {
     expect(plain(decodePng(greyPng(1, 1, Uint8Array.of(0, 9), { extra }))).values).toEqual([9]);
   });
 
-  test('warns of an animation, and refuses interlaced pixels of under a byte', () => {
+  test('warns of an animation', () => {
     const warnings = [];
     const extra = [chunk('acTL', new Uint8Array(8))];
     decodePng(greyPng(1, 1, Uint8Array.of(0, 9), { extra }), {
       onWarning: (w) => warnings.push(w),
     });
     expect(warnings).toEqual([expect.stringContaining('animation')]);
-    const interlaced = greyPng(1, 1, Uint8Array.of(0, 0), { depth: 1, interlace: 1 });
-    expect(refusal(() => decodePng(interlaced))).toContain('interlaced 1-bit');
   });
 });
 

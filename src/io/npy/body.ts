@@ -1,19 +1,17 @@
 // Copies a .npy file's elements into a row-major array in chunks, so that the array is never held
 // twice. Each job is a generator of read requests, so that the same code serves both bytes in
 // memory and an asynchronous file.
-import { LaneworkError } from '../../errors.js';
 import {
   type AnyDType,
   bytesOf,
   complexDType,
   type DType,
   holds,
-  isFloat,
   type TypedArray,
 } from '../../tensor/dtype.js';
 import { rowMajor } from '../../tensor/layout.js';
-import { range, sizeOf } from '../../tensor/shape.js';
-import { checkSize, checkValues, type Input } from '../input.js';
+import { range, type Shape, sizeOf } from '../../tensor/shape.js';
+import { checkComplexity, checkSize, checkValues, type Input } from '../input.js';
 import { ElementDecoder, is64BitInteger } from './elements.js';
 import type { NpyHeader } from './header.js';
 
@@ -44,12 +42,7 @@ function* eachChunk(
 
 /** The dtype that the array loads as, unless it has 64-bit integers that overflow int32. */
 export function defaultDType(input: Input, { type }: NpyHeader): DType {
-  if (type.isComplex ? input.dtype && !isFloat(input.dtype) : input.wantsComplex) {
-    const problem = type.isComplex
-      ? `the array is complex, and ${input.dtype} has no imaginary part`
-      : 'the array is real. Load it as it is, and cast it with astype';
-    throw new LaneworkError('dtype', `${input.name}: ${problem}.`);
-  }
+  checkComplexity(input, type.isComplex);
   const dtype = is64BitInteger(type)
     ? 'int32'
     : type.stored === 'float16'
@@ -79,10 +72,10 @@ export const loadsAs = ({ type, shape }: NpyHeader, dtype: DType): [number[], An
   type.isComplex ? [shape.slice(0, -1), complexDType(dtype)] : [shape, dtype];
 
 /** Each call returns the row-major address of the next number. The first axis is fastest, after a pair's. */
-function fortranOrderIterator({ shape, type }: NpyHeader): () => number {
+export function fortranOrderIterator(shape: Shape, endsInPairs = false): () => number {
   const { strides } = rowMajor(shape);
   const axes = range(shape.length);
-  if (type.isComplex) axes.unshift(axes.pop()!);
+  if (endsInPairs) axes.unshift(axes.pop()!);
   const index = shape.map(() => 0);
   let next = 0;
   return () => {
@@ -97,6 +90,10 @@ function fortranOrderIterator({ shape, type }: NpyHeader): () => number {
   };
 }
 
+/** Whether the file's bytes are already those of a row-major array of `dtype`. */
+export const isStoredAs = ({ type, fortranOrder }: NpyHeader, dtype: DType): boolean =>
+  type.stored === dtype && dtype !== 'bool' && !type.bigEndian && !fortranOrder;
+
 export function* fill(
   input: Input,
   header: NpyHeader,
@@ -104,11 +101,11 @@ export function* fill(
   data: TypedArray,
 ): ReadJob<void> {
   const { type, fortranOrder, dataStart } = header;
-  if (type.stored === dtype && dtype !== 'bool' && !type.bigEndian && !fortranOrder) {
+  if (isStoredAs(header, dtype)) {
     yield { into: bytesOf(data), position: dataStart };
     return;
   }
-  const nextAddress = fortranOrderIterator(header);
+  const nextAddress = fortranOrderIterator(header.shape, type.isComplex);
   yield* eachChunk(input, header, (values, first) => {
     if (input.dtype && input.dtype !== type.stored) checkValues(input, values, dtype, first);
     if (!fortranOrder) return data.set(values, first);

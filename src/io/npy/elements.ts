@@ -69,6 +69,10 @@ export function elementTypeOf(input: Input, descr: string): ElementType {
 export const is64BitInteger = ({ stored }: ElementType): boolean =>
   stored === 'int64' || stored === 'uint64';
 
+/** Whether no typed array has this type, so that its values are decoded to float64. */
+export const isWidened = (type: ElementType): boolean =>
+  type.stored === 'float16' || is64BitInteger(type);
+
 function swapBytes(bytes: Uint8Array, size: number): void {
   for (let start = 0; start < bytes.length; start += size) {
     for (let low = start, high = start + size - 1; low < high; low++, high--) {

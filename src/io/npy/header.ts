@@ -91,11 +91,12 @@ function locateText(input: Input, head: Uint8Array, fileSize: number): [number, 
   return [start, end];
 }
 
-/**
- * Parses the header, and checks that the file holds the array that it describes.
- * `head` is the file's first `maxHeaderBytes` bytes, or all of them.
- */
-export function parseHeader(input: Input, head: Uint8Array, fileSize: number): NpyHeader {
+/** Where the header ends, from the file's first 12 bytes. */
+export const headerEnd = (input: Input, head: Uint8Array, fileSize: number): number =>
+  locateText(input, head, fileSize)[1];
+
+/** `head` is the start of the file, at least to the header's end if the file reaches that. */
+export function readHeader(input: Input, head: Uint8Array, fileSize: number): NpyHeader {
   const [start, dataStart] = locateText(input, head, fileSize);
   // Browsers do not decode shared memory, hence the copy.
   const entries = parseDictionary(input, new TextDecoder().decode(head.slice(start, dataStart)));
@@ -113,21 +114,39 @@ export function parseHeader(input: Input, head: Uint8Array, fileSize: number): N
 
   const type = elementTypeOf(input, descr);
   const stored = type.isComplex ? [...shape, 2] : shape;
-  const needed = sizeOf(stored) * type.size;
-  const present = fileSize - dataStart;
-  if (needed > present) {
-    throw formatError(
-      input,
-      `the file is truncated or damaged: shape ${formatShape(shape.slice(0, 32))} of ${type.isComplex ? complexDType(type.stored as DType) : type.stored} needs ${plural(needed, 'byte')}, and it holds ${showCount(present)}.`,
-    );
-  }
-  checkSize(input, stored, 'uint8');
-  if (needed < present) {
-    input.warn(
-      `${input.name}: the ${plural(present - needed, 'byte')} after the first array were not read.`,
-    );
-  }
   // With at most one axis longer than 1, the two orders are the same.
   const longAxes = shape.filter((length) => length > 1).length;
   return { type, shape: stored, fortranOrder: fortranOrder && longAxes > 1, dataStart };
+}
+
+export const dataBytes = ({ shape, type }: NpyHeader): number => sizeOf(shape) * type.size;
+
+export function checkBodySize(input: Input, header: NpyHeader, fileSize: number): void {
+  const { type, dataStart } = header;
+  const [needed, present] = [dataBytes(header), fileSize - dataStart];
+  if (!(needed > present)) return;
+  const shape = type.isComplex ? header.shape.slice(0, -1) : header.shape;
+  throw formatError(
+    input,
+    `the file is truncated or damaged: shape ${formatShape(shape.slice(0, 32))} of ${type.isComplex ? complexDType(type.stored as DType) : type.stored} needs ${plural(needed, 'byte')}, and it holds ${showCount(present)}.`,
+  );
+}
+
+export function warnOfExcess(input: Input, header: NpyHeader, fileSize: number): void {
+  const excess = fileSize - header.dataStart - dataBytes(header);
+  if (excess > 0) {
+    input.warn(`${input.name}: the ${plural(excess, 'byte')} after the first array were not read.`);
+  }
+}
+
+/**
+ * Parses the header, and checks that the file holds its array, and that a tensor could.
+ * `head` is the file's first `maxHeaderBytes` bytes, or all of them.
+ */
+export function parseHeader(input: Input, head: Uint8Array, fileSize: number): NpyHeader {
+  const header = readHeader(input, head, fileSize);
+  checkBodySize(input, header, fileSize);
+  checkSize(input, header.shape, 'uint8');
+  warnOfExcess(input, header, fileSize);
+  return header;
 }

@@ -1,50 +1,10 @@
 import type { Context, Tensor } from '../../index.js';
+import { asOpenFile, type OpenFile, readFully } from '../file.js';
 import { formatError, type Input, npyInputOf, type NpyOptions } from '../input.js';
 import { chooseDType, fill, loadsAs, type ReadJob } from './body.js';
 import { maxHeaderBytes, parseHeader } from './header.js';
 
-/** A random-access file, for {@link loadNpy}. Node's `FileHandle` is one. */
-export interface OpenFile {
-  /** Resolves with the file's size in bytes. */
-  stat(): Promise<{ size: number }>;
-  /**
-   * Reads up to `length` bytes, starting at `position` in the file, to `offset` in `into`.
-   * Resolves with the number of bytes read, which is 0 at the end of the file.
-   */
-  read(
-    into: Uint8Array,
-    offset: number,
-    length: number,
-    position: number,
-  ): Promise<{ bytesRead: number }>;
-}
-
-const maxReadBytes = 2 ** 23;
-
-function openBlob(blob: Blob): OpenFile {
-  return {
-    stat: async () => blob,
-    async read(into, offset, length, position) {
-      const bytes = await blob.slice(position, position + length).arrayBuffer();
-      into.set(new Uint8Array(bytes), offset);
-      return { bytesRead: bytes.byteLength };
-    },
-  };
-}
-
-export async function readFully(
-  input: Input,
-  file: OpenFile,
-  into: Uint8Array,
-  position: number,
-): Promise<void> {
-  for (let done = 0; done < into.length;) {
-    const part = into.subarray(done, done + maxReadBytes);
-    const { bytesRead } = await file.read(part, 0, part.length, position + done);
-    if (bytesRead === 0) throw formatError(input, 'the file was truncated while it was read.');
-    done += bytesRead;
-  }
-}
+export { type OpenFile, readFully };
 
 async function runOn<T>(input: Input, file: OpenFile, job: ReadJob<T>): Promise<T> {
   for (let step = job.next(); ; step = job.next()) {
@@ -68,11 +28,8 @@ export async function loadNpy(
   options: NpyOptions = {},
 ): Promise<Tensor> {
   const input = npyInputOf((source as File | undefined)?.name ?? 'loadNpy', options);
-  const file =
-    typeof (source as Blob)?.arrayBuffer === 'function'
-      ? openBlob(source as Blob)
-      : (source as OpenFile);
-  if (typeof file?.stat !== 'function') {
+  const file = asOpenFile(source);
+  if (!file) {
     throw formatError(input, 'expected a Blob or a FileHandle. For bytes, use decodeNpy.');
   }
   const { size } = await file.stat();

@@ -1,28 +1,10 @@
 import { zipSync } from 'fflate';
-import { LaneworkError } from '../../errors.js';
-import { sizeOf } from '../../tensor/shape.js';
 import { type DecodedArray, type EncodableArray, toRowMajor } from '../array.js';
-import {
-  type Bytes,
-  checkSize,
-  formatError,
-  wrapDecodeErrors,
-  type Input,
-  npyInputOf,
-  maxArrayBytes,
-  quote,
-  quoteList,
-  type NpyOptions,
-  showCount,
-  toBytes,
-} from '../input.js';
+import { type Bytes, npyInputOf, type NpyOptions, toBytes } from '../input.js';
 import { joinBytes } from '../join-bytes.js';
-import { signatureOf, wrongFormat } from '../signature.js';
-import { defaultDType } from './body.js';
+import { Archive } from './archive.js';
 import { decodeNpy } from './decode.js';
 import { npyParts } from './encode.js';
-import { maxHeaderBytes, parseHeader } from './header.js';
-import { checksumOf, listMembers, type Member, unpack, unpackStart } from './zip.js';
 
 /** A .npz archive, opened by {@link openNpz}. */
 export interface NpzArchive {
@@ -33,37 +15,6 @@ export interface NpzArchive {
    * only one. An unknown name or a damaged array is a `format` error.
    */
   get(name?: string): DecodedArray;
-}
-
-const damagedMessage = 'the archive is truncated or damaged';
-
-function listArrays(zip: Uint8Array): Map<string, Member> {
-  // The macOS archiver adds an AppleDouble metadata file for each member.
-  const arrays = listMembers(zip).filter(
-    ({ name }) => name.endsWith('.npy') && !name.startsWith('__MACOSX/'),
-  );
-  return new Map(arrays.map((member) => [member.name.slice(0, -4), member]));
-}
-
-/** Validates a member from its header alone, since a few megabytes can unpack to gigabytes. */
-function checkMember(input: Input, zip: Uint8Array, member: Member): void {
-  const { originalSize } = member;
-  if (originalSize > maxArrayBytes) {
-    throw new LaneworkError(
-      'limit',
-      `${input.name}: it unpacks to ${showCount(originalSize)} bytes, and the limit is 4 GiB. Split the array.`,
-    );
-  }
-  if (originalSize <= maxHeaderBytes) return;
-  const head = wrapDecodeErrors(input, damagedMessage, () =>
-    unpackStart(zip, member, maxHeaderBytes),
-  );
-  // Warnings are reported later, when the whole member is decoded.
-  const header = parseHeader({ ...input, warn() {} }, head, originalSize);
-  checkSize(input, header.shape, defaultDType(input, header));
-  const trailing = originalSize - header.dataStart - sizeOf(header.shape) * header.type.size;
-  if (trailing <= maxHeaderBytes) return;
-  throw formatError(input, `it unpacks to ${showCount(trailing)} bytes more than its array takes.`);
 }
 
 /**
@@ -77,41 +28,12 @@ function checkMember(input: Input, zip: Uint8Array, member: Member): void {
  */
 export function openNpz(bytes: Bytes, options: NpyOptions = {}): NpzArchive {
   const input = npyInputOf('openNpz', options);
-  const zip = toBytes(input, bytes);
-  const signature = signatureOf(zip);
-  if (signature !== 'zip' && signature !== 'emptyZip') {
-    throw formatError(input, wrongFormat('a .npz archive', zip));
-  }
-  const members = wrapDecodeErrors(input, damagedMessage, () => listArrays(zip));
-  const names = [...members.keys()];
-
-  const find = (name: string | undefined): Member => {
-    if (names.length === 0) {
-      throw formatError(
-        input,
-        'the archive holds no .npy arrays. If it is a workbook, save the sheet as CSV.',
-      );
-    }
-    if (name === undefined && names.length > 1) {
-      throw formatError(input, `the archive holds ${quoteList(names)}. Pick one by name.`);
-    }
-    const wanted = String(name ?? names[0]);
-    const member = members.get(wanted) ?? members.get(wanted.replace(/\.npy$/, ''));
-    if (member) return member;
-    throw formatError(input, `no array is named ${quote(wanted)}. It holds ${quoteList(names)}.`);
-  };
-
+  const archive = new Archive(input, toBytes(input, bytes));
   const get = (name?: string): DecodedArray => {
-    const member = find(name);
-    const label = `${input.name}:${quote(member.name.slice(0, -4)).slice(1, -1)}`;
-    checkMember({ ...input, name: label }, zip, member);
-    const file = wrapDecodeErrors(input, damagedMessage, () => unpack(zip, member));
-    if (checksumOf(file) !== member.checksum) {
-      throw formatError(input, `${quote(member.name)} is damaged: its checksum is wrong.`);
-    }
-    return decodeNpy(file, { ...options, name: label });
+    const member = archive.find(name);
+    return decodeNpy(archive.unpack(member), { ...options, name: archive.labelOf(member) });
   };
-  return { names, get };
+  return { names: archive.names, get };
 }
 
 /**

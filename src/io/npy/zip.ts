@@ -1,6 +1,6 @@
 // ZIP support that fflate lacks. It verifies no checksums, so a flipped bit in a stored member
 // would be a wrong number, and it cannot inflate just the start of a member.
-import { Inflate, type UnzipFileInfo, unzipSync, ZipPassThrough } from 'fflate';
+import { Inflate, type UnzipFileInfo, unzipSync } from 'fflate';
 import { joinBytes } from '../join-bytes.js';
 
 interface DirectoryEntry {
@@ -86,10 +86,3 @@ export function unpackStart(zip: Uint8Array, member: Member, length: number): Ui
 
 export const unpack = (zip: Uint8Array, { name }: Member): Uint8Array =>
   unzipSync(zip, { filter: (file) => file.name === name })[name];
-
-export function checksumOf(bytes: Uint8Array): number {
-  const stream = new ZipPassThrough('');
-  stream.ondata = () => {};
-  stream.push(bytes, true);
-  return stream.crc >>> 0;
-}

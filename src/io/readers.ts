@@ -1,0 +1,53 @@
+// The reader of each format. Each is loaded only for a file that needs it.
+import type { Content } from './content.js';
+import type { Format } from './detect.js';
+import { checkComplexity, formatError } from './input.js';
+import { sourceOf } from './memory-source.js';
+import type { OpenInput } from './open-options.js';
+import { signatureOf, wrongFormat } from './signature.js';
+import type { RowSource } from './source.js';
+
+type Reader = (input: OpenInput, content: Content) => Promise<RowSource>;
+
+const text: Reader = async (input, { head, stream }) => {
+  if (signatureOf(head)) throw formatError(input, wrongFormat('a text table', head));
+  checkComplexity(input, false);
+  const { openText } = await import('./text/source.js');
+  return openText(stream, { ...input.options, dtype: input.dtype });
+};
+
+const readers: Record<Exclude<Format, 'gzip'>, Reader> = {
+  text,
+  npy: async (input, content) => (await import('./npy/source.js')).openNpy(input, content),
+  npz: async (input, content) =>
+    (await import('./npy/npz-source.js')).openNpzMember(input, content),
+  png: async (input, content) => (await import('./png/source.js')).openPng(input, content),
+  arrow: text,
+  parquet: text,
+  safetensors: text,
+  async json(input, content) {
+    const { decodeJson } = await import('./json/decode.js');
+    return sourceOf(input.name, await decodeJson(input, content));
+  },
+  async matrixMarket(input, content) {
+    if (input.options.columns !== undefined) return text(input, content);
+    const { decodeMatrixMarket } = await import('./matrix-market/decode.js');
+    return sourceOf(input.name, await decodeMatrixMarket(input, content));
+  },
+};
+
+export function openAs(
+  format: keyof typeof readers,
+  input: OpenInput,
+  content: Content,
+): Promise<RowSource> {
+  const { columns, array } = input.options;
+  const hasArrays = format === 'npz' || format === 'safetensors';
+  if (array !== undefined && !hasArrays) {
+    throw formatError(input, 'the array option is for .npz and safetensors, and this is neither.');
+  }
+  if (columns !== undefined && (hasArrays || format === 'npy' || format === 'png')) {
+    throw formatError(input, `the columns option is for tables, and this is a .${format} file.`);
+  }
+  return readers[format](input, content);
+}
