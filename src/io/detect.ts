@@ -1,6 +1,7 @@
 // Which reader a file needs. Its first bytes decide, and its name only where they leave a doubt.
+import type { Content } from './content.js';
 import { isJsonScalar, opensLikeJson, startsAsJson } from './json/detect.js';
-import type { OpenOptions } from './open-options.js';
+import type { OpenInput } from './open-options.js';
 import { type Signature, signatureOf } from './signature.js';
 import { headText } from './unicode.js';
 
@@ -34,28 +35,18 @@ export function binaryFormatOf(name: string, head: Uint8Array): BinaryFormat | u
   return extension === 'arrow' || extension === 'feather' ? 'arrow' : undefined;
 }
 
-const tableOptions = [
-  'delimiter',
-  'decimal',
-  'header',
-  'index',
-  'encoding',
-  'missing',
-  'ignoreLines',
-] as const;
+/** A line of JSON above a table is told from a JSON file if it is shorter than this. */
+const jsonProbeBytes = 2 ** 20;
 
-const isMatrixMarket = (text: string): boolean => /^\s*%%?MatrixMarket\s/i.test(text);
-
-export function formatOf(name: string, head: Uint8Array, options: OpenOptions): Format {
+export async function formatOf({ name, options }: OpenInput, content: Content): Promise<Format> {
+  const { head } = content;
   const binary = binaryFormatOf(name, head);
   if (binary) return binary;
   const text = headText(head);
-  if (isMatrixMarket(text)) {
-    const asksForTable = tableOptions.some((option) => options[option] !== undefined);
-    return asksForTable ? 'text' : 'matrixMarket';
-  }
+  if (/^\s*%%?MatrixMarket\s/i.test(text)) return 'matrixMarket';
   // Without the line of its opening bracket, what is left is not JSON.
   if (Array.isArray(options.ignoreLines) && options.ignoreLines.includes(1)) return 'text';
-  const isNamedJson = extensionOf(name) === 'json' && (opensLikeJson(text) || isJsonScalar(text));
-  return isNamedJson || startsAsJson(text) ? 'json' : 'text';
+  if (extensionOf(name) === 'json' && (opensLikeJson(text) || isJsonScalar(text))) return 'json';
+  if (!startsAsJson(text)) return 'text';
+  return startsAsJson(headText(await content.peek(jsonProbeBytes))) ? 'json' : 'text';
 }

@@ -131,9 +131,10 @@ class Members {
 
   /** Whether the current member's trailer has come, where no member follows it. */
   #endsInPadding(trailer = this.#trailer()): boolean {
-    // The trailer of an empty member is all zeros, as much of a header is.
-    const tail = this.#bytesAt(this.#memberStart + closingHeader.length + 2, this.#fed);
-    const at = tail.findLastIndex((_, i) => holdsAt(tail, i, trailer));
+    // The trailer of a member that has given nothing is all zeros, which proves nothing.
+    if (this.#size === 0) return false;
+    const tail = this.#bytesAt(this.#memberStart, this.#fed);
+    const at = tail.findIndex((_, i) => holdsAt(tail, i, trailer));
     if (at < 0) return false;
     const rest = tail.subarray(at + trailerBytes);
     if (rest[0] === closingHeader[0]) return false;

@@ -34,7 +34,7 @@ async function openContent(
   optionsFor: OptionsFor,
   layers = 0,
 ): Promise<RowSource> {
-  const format = formatOf(input.name, content.head, input.options);
+  const format = await formatOf(input, content);
   if (format !== 'gzip') {
     const options = { ...input.options, name: input.name, ...optionsFor(format) };
     return openAs(format, { ...input, options }, content);

@@ -16,6 +16,33 @@ const text: Reader = async (input, { head, stream }) => {
   return openText(stream, { ...input.options, dtype: input.dtype });
 };
 
+const tableOptions = [
+  'columns',
+  'delimiter',
+  'decimal',
+  'header',
+  'index',
+  'encoding',
+  'missing',
+  'ignoreLines',
+] as const;
+
+/** An option for tables asks for the file's own lines, such as its list of entries. */
+const matrixMarket: Reader = async (input, content) => {
+  const { name, options } = input;
+  if (tableOptions.every((option) => options[option] === undefined)) {
+    const { decodeMatrixMarket } = await import('./matrix-market/decode.js');
+    return sourceOf(name, await decodeMatrixMarket(input, content));
+  }
+  const source = await text(input, content);
+  if (options.header === undefined && options.ignoreLines === undefined) {
+    input.warn(
+      `${name}: with text options or columns, this Matrix Market file is read as a table, so its size line may be taken for data. Leave them out for the matrix, or leave the line out with ${input.hint('ignoreLines')}.`,
+    );
+  }
+  return source;
+};
+
 const readers: Record<Exclude<Format, 'gzip'>, Reader> = {
   text,
   npy: async (input, content) => (await import('./npy/source.js')).openNpy(input, content),
@@ -29,11 +56,7 @@ const readers: Record<Exclude<Format, 'gzip'>, Reader> = {
     const { decodeJson } = await import('./json/decode.js');
     return sourceOf(input.name, await decodeJson(input, content));
   },
-  async matrixMarket(input, content) {
-    if (input.options.columns !== undefined) return text(input, content);
-    const { decodeMatrixMarket } = await import('./matrix-market/decode.js');
-    return sourceOf(input.name, await decodeMatrixMarket(input, content));
-  },
+  matrixMarket,
 };
 
 export function openAs(

@@ -1,8 +1,9 @@
 // Whatever the bytes, a reader gives a whole array or a LaneworkError. The seeds are fixed.
+import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { decodeCsv, decodeNpy, decodePng, openNpz } from 'lanework/io';
 import { expect, test } from 'vitest';
-import { fixture, npyWith, refusal } from './support.js';
+import { fixture, npyWith, readArray, refusal, rejection } from './support.js';
 
 const quiet = { onWarning() {} };
 
@@ -128,4 +129,69 @@ test('text: pieces of tables in any order', () => {
     decodeCsv(text, { ...set, ...quiet }),
   );
   expect(Math.min(read, refused)).toBeGreaterThan(300);
+});
+
+/** As `fuzz`, for `openArray`. */
+async function fuzzOpen(cases: fc.Arbitrary<[string | Uint8Array, object]>, numRuns: number) {
+  const outcomes = { read: 0, refused: 0 };
+  const property = fc.asyncProperty(cases, async ([file, options]) => {
+    const message = await rejection(
+      readArray(file, { memory: 2 ** 20, ...options }, 50).then(({ values, shape, dtype }) => {
+        const numbers = dtype.startsWith('complex') ? 2 : 1;
+        expect(values.length).toBe(shape.reduce((count, length) => count * length, numbers));
+      }),
+    );
+    outcomes[message === 'nothing was thrown' ? 'read' : 'refused']++;
+    return message.length < 2000 && !/\p{Cc}/u.test(message);
+  });
+  await fc.assert(property, { seed: 20_260_101, numRuns });
+  return Math.min(outcomes.read, outcomes.refused);
+}
+
+const damagedOneOf = (...files: (string | Uint8Array)[]) =>
+  fc.oneof(...files.map((file) => damaged(Buffer.from(file))));
+
+test('JSON: values of any form, and damaged files', async () => {
+  const { value } = fc.letrec((tie) => ({
+    value: fc.oneof(
+      { maxDepth: 3 },
+      fc.constantFrom(1, 2.5, null, true, 'NaN', 'x', 1e300),
+      fc.array(tie('value'), { maxLength: 2 }),
+      fc.dictionary(fc.constantFrom('a', 'b', '1', '__proto__'), tie('value')),
+    ),
+  }));
+  const files = fc.oneof(
+    value.map((each) => JSON.stringify(each)),
+    damagedOneOf(
+      '[[1.5, NaN], [-Infinity, 12345678901234567890]]',
+      '{"version":1,"shape":[2,1],"dtype":"complex64","data":[[[1,2]],[[3,"NaN"]]]}',
+    ),
+  );
+  const columns = fc.constantFrom(undefined, undefined, 'a', 1, ['a', 'b'], [2, 1], '__proto__');
+  const options = fc.record({ name: fc.constant('f.json'), columns });
+  expect(await fuzzOpen(fc.tuple(files, options), 2000)).toBeGreaterThan(100);
+});
+
+test('Matrix Market: any banner over any lines', async () => {
+  const word = fc.constantFrom(...'1 1 1 2 2 0 -1 1.5 nan x % 1e999 99999999999'.split(' '));
+  const line = fc.array(word, { minLength: 1, maxLength: 4 }).map((words) => words.join(' '));
+  const files = fc
+    .tuple(
+      fc.constantFrom('array', 'coordinate'),
+      fc.constantFrom('real', 'integer', 'complex', 'pattern'),
+      fc.constantFrom('general', 'symmetric', 'skew-symmetric', 'hermitian'),
+      fc.oneof(
+        fc.constantFrom('\n1 1', '\n2 2 1'),
+        line.map((sizes) => `\n${sizes}`),
+      ),
+      fc.array(line, { maxLength: 2 }).map((lines) => ['', ...lines].join('\n')),
+    )
+    .map((parts) => `%%MatrixMarket matrix ${parts.join(' ')}`);
+  expect(await fuzzOpen(fc.tuple(files, fc.constant({})), 3000)).toBeGreaterThan(30);
+});
+
+test('gzip, and .npy as a source: damaged files', async () => {
+  const npy = fixture('version1.npy');
+  const files = damagedOneOf(npy, gzipSync(npy), Buffer.concat([gzipSync('[1,'), gzipSync('2]')]));
+  expect(await fuzzOpen(fc.tuple(files, fc.constant({})), 1000)).toBeGreaterThan(50);
 });

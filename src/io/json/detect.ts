@@ -1,9 +1,9 @@
 // Tells JSON from a table that starts with a bracket, as `[mm],[s]` or a line of JSON metadata does.
 
 const token =
-  /\s*(?:([[{])|([\]}])|([,:])|"(?:[^"\\\n]|\\.)*"|-?(?:\d[\d.eE+-]*|Infinity)|true|false|null|NaN)/y;
+  /\s*(?:([[{])|([\]}])|([,:])|"[^"\\\n]*(?:\\.[^"\\\n]*)*"|-?(?:\d[\d.eE+-]*|Infinity)|true|false|null|NaN)/y;
 /** A token that the end of the text has cut short. */
-const cutToken = /^\s*(?:"(?:[^"\\\n]|\\.)*\\?|-?[A-Za-z]{0,8})$/;
+const cutToken = /^\s*(?:"[^"\\\n]*(?:\\.[^"\\\n]*)*\\?|-?[A-Za-z]{0,8})$/;
 
 export const opensLikeJson = (text: string): boolean => /^\s*[[{]/.test(text);
 

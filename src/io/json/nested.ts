@@ -75,6 +75,7 @@ export function flattenNest(input: Input, nest: Nest): DecodedArray {
   let [at, booleans, nulls, firstNull] = [0, 0, 0, ''];
 
   const numberOf = (value: unknown, indices: readonly number[]): number => {
+    if (typeof value === 'number') return value;
     if (typeof value === 'boolean') {
       booleans++;
       return Number(value);

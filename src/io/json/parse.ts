@@ -8,8 +8,8 @@ import { textChunks } from '../unicode.js';
 import { checkMemory } from '../whole.js';
 
 const reason = { what: 'JSON' };
-/** V8's peak for each, measured, with the result. */
-const bytesPer = { character: 2, value: 48, container: 64 };
+/** What each adds to the peak, the result included, as measured on V8. */
+const bytesPer = { character: 3, value: 40, list: 112, object: 176 };
 /** Past about this the engine's heap runs out, which ends the process with no error to catch. */
 const maxParseBytes = 2 ** 31;
 const maxLength = 500_000_000;
@@ -39,7 +39,8 @@ export async function readJsonText(input: OpenInput, content: Content): Promise<
     needed +=
       chunk.length * bytesPer.character +
       countOf(chunk, ',') * bytesPer.value +
-      (countOf(chunk, '[') + countOf(chunk, '{')) * bytesPer.container;
+      countOf(chunk, '[') * bytesPer.list +
+      countOf(chunk, '{') * bytesPer.object;
     admit(input, length, needed);
   }
   return chunks.join('');

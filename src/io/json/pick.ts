@@ -90,10 +90,8 @@ function pickFromRecords(input: OpenInput, records: unknown[], columns?: Column[
     const isText = typeof value === 'string' && !/^(NaN|-?Infinity)$/.test(value);
     if (value !== undefined && (columns || !isText)) return value;
     const problem = isText ? `is the text ${quote(value)}` : 'is missing';
-    const advice = columns
-      ? 'Write null for NaN'
-      : `Pick among ${quoteList(all)} with ${input.hint('columns')}`;
-    throw formatError(input, `${place(row, i)} ${problem}. ${advice}.`);
+    const pick = columns ? '' : `, or pick among ${quoteList(all)} with ${input.hint('columns')}`;
+    throw formatError(input, `${place(row, i)} ${problem}. Write a number or null${pick}.`);
   };
   return tableOf(records.length, keys.length, cell, place);
 }
