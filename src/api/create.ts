@@ -1,5 +1,6 @@
 // Makes tensors and formulas from what a user gave.
 import { notReal } from '../expr/promotion.js';
+import { Parser } from '../formula/parser.js';
 import { parseFormula, parseFormulas } from '../formula/statements.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { importBuffer } from '../runtime/shared-buffers.js';
@@ -62,7 +63,10 @@ export function wrap<D extends AnyDType>(
 }
 
 export function formula(runtime: Runtime, text: string, bindings?: Bindings): Expr {
-  return new Expr(runtime, parseFormula(text, new FormulaHost(runtime, 'formula', bindings)));
+  return new Expr(
+    runtime,
+    parseFormula(new Parser(text, new FormulaHost(runtime, 'formula', bindings))),
+  );
 }
 
 export function formulas(
@@ -70,7 +74,7 @@ export function formulas(
   text: string,
   bindings?: Bindings,
 ): Record<string, Expr> {
-  const named = parseFormulas(text, new FormulaHost(runtime, 'formulas', bindings));
+  const named = parseFormulas(new Parser(text, new FormulaHost(runtime, 'formulas', bindings)));
   // Unlike an assignment, this makes even __proto__ a property of its own.
   return Object.fromEntries(named.map(([name, node]) => [name, new Expr(runtime, node)]));
 }

@@ -3,14 +3,25 @@ import { InvalidArgumentError } from 'commander';
 import { type CsvOptions, type Hint, isDelimiter } from '../io/text/options.js';
 import { type AnyDType, anyDTypes } from '../tensor/dtype.js';
 
-export const formats = ['npy', 'npz', 'csv', 'tsv', 'txt', 'png', 'ply'] as const;
+export const formats = [
+  'npy',
+  'npz',
+  'csv',
+  'tsv',
+  'txt',
+  'json',
+  'arrow',
+  'safetensors',
+  'png',
+  'ply',
+] as const;
 export type Format = (typeof formats)[number];
 
 /** The dtype for each named binding. The key '' stands for every file. */
 type DTypes = ReadonlyMap<string, AnyDType>;
 
 export interface EvalFlags extends Pick<CsvOptions, Hint> {
-  output?: string;
+  output?: string[];
   format?: Format;
   json?: boolean;
   explain?: boolean;
@@ -21,6 +32,12 @@ export interface EvalFlags extends Pick<CsvOptions, Hint> {
   dtype?: DTypes;
   steps?: number;
   into?: string;
+  alpha?: boolean;
+  paletteIndices?: boolean;
+  memory?: number;
+  /** `true` takes the URL from the environment. */
+  queue?: string | true;
+  root?: string;
 }
 
 const maxIgnoredLines = 1e6;
@@ -64,8 +81,8 @@ export function addLines(text: string, earlier: number[] = []): number[] {
   return lines;
 }
 
-/** A text option as it is typed in a shell. */
-export function spellAsFlag(option: Hint, value?: string | number | boolean): string {
+/** A reader's option as it is typed in a shell. */
+export function spellAsFlag(option: string, value?: string | number | boolean): string {
   const flag = option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
   if (typeof value === 'boolean') return value ? `--${flag}` : `--no-${flag}`;
   if (value === undefined) return `--${flag}`;

@@ -1,158 +1,171 @@
-// The work of `lanework eval`: read the inputs, evaluate the formula, write the result.
-import { type Context, createContext, type Expr, type Tensor } from '../index.js';
+// The work of `lanework eval`: open the inputs, evaluate the formula, write the results.
+import type { Bindings } from '../api/formulas.js';
+import type { Context, Explanation, Tensor } from '../index.js';
 import { decodedArray } from '../io/array.js';
-import { canRepresent } from '../io/input.js';
-import { textOf } from '../notes.js';
-import {
-  type AnyDType,
-  complexDType,
-  isComplexDType,
-  isFloat,
-  realDType,
-} from '../tensor/dtype.js';
+import type { AnyDType } from '../tensor/dtype.js';
 import { type Binding, parseBindings } from './bindings.js';
-import { type EvalFlags, spellAsFlag } from './eval-flags.js';
-import { UsageError, warn } from './exit.js';
-import { iterate } from './iterate.js';
-import { libraryFor } from './library.js';
-import { namesRead } from './names-read.js';
-import { readDocument } from './read-file.js';
-import { InputReader } from './read-input.js';
+import { checkModes, checkNames } from './eval-checks.js';
+import type { EvalFlags } from './eval-flags.js';
+import { JobError } from './exit.js';
+import { expandGlobs } from './globs.js';
+import { checkNarrowing, iterate } from './iterate.js';
+import { showProgress } from './job-progress.js';
+import type { JobSpec } from './job-spec.js';
+import { type Job, openJob } from './job.js';
+import { namesIn } from './names-read.js';
+import { openContext } from './open-context.js';
+import { checkResultShape, type Destination, destinationsOf } from './output/destinations.js';
+import { Results } from './output/results.js';
+import { type StatusLine, statusLine } from './progress.js';
+import type { QueueSender } from './queue/sender.js';
 import { asFlags } from './spelling.js';
 import { checkWritable } from './write-file.js';
-import { checkResultShape, destinationOf, writeResult } from './write-result.js';
 
-type Operand = Expr<AnyDType> | number | boolean;
-
-function checkNames(formula: string, bindings: Map<string, Binding>, flags: EvalFlags): void {
-  const { steps, into } = flags;
-  if (steps !== undefined && into === undefined) {
-    throw new UsageError('--steps needs --into, to name the binding that each step replaces.');
-  }
-  if (into !== undefined && !bindings.has(into)) {
-    throw new UsageError(`--into ${into} needs a value to start from, as in ${into}=start.npy.`);
-  }
-  for (const [name, dtype] of flags.dtype ?? []) {
-    if (name && !bindings.has(name)) {
-      throw new UsageError(`--dtype ${name}=${dtype} names no binding.`);
-    }
-  }
-  const hasFile = [...bindings.values()].some((binding) => typeof binding === 'object');
-  const dtype = flags.dtype?.get('');
-  if (dtype && !hasFile && into === undefined) {
-    warn(`--dtype applies to files, and none is bound. Cast in the formula, as in ${dtype}(1).`);
-  }
-  const used = namesRead(formula);
-  for (const name of bindings.keys()) {
-    if (!used.has(name) && name !== into) warn(`the formula does not use ${name}.`);
-  }
+/** One run of the command. */
+interface Run {
+  readonly cx: Context;
+  readonly job: Job;
+  readonly spec: JobSpec;
+  readonly flags: EvalFlags;
+  readonly destinations: readonly Destination[];
+  readonly line: StatusLine;
 }
 
-/** A number adapts to what it meets, unless it is given a dtype or is to be iterated. */
-function numberOperand(
-  cx: Context,
-  name: string,
-  value: number | string | boolean,
+/** A number that is iterated needs a dtype, to be held in a tensor. */
+function dtypesOf(bindings: ReadonlyMap<string, Binding>, flags: EvalFlags): [string, AnyDType][] {
+  const dtypes = new Map(flags.dtype);
+  const { into } = flags;
+  if (into !== undefined && typeof bindings.get(into) !== 'object' && !dtypes.has(into)) {
+    const float = dtypes.get('') ?? (flags.backend === 'gpu' ? 'float32' : 'float64');
+    dtypes.set(into, typeof bindings.get(into) === 'boolean' ? 'bool' : float);
+  }
+  return [...dtypes];
+}
+
+function specOf(
+  formula: string,
+  bindings: ReadonlyMap<string, Binding>,
   flags: EvalFlags,
-): Operand {
-  const isComplex = /j$/i.test(String(value));
-  let dtype = flags.dtype?.get(name);
-  if (name === flags.into) {
-    const float = flags.backend === 'gpu' ? 'float32' : 'float64';
-    dtype ??= typeof value === 'boolean' ? 'bool' : (flags.dtype?.get('') ?? float);
+  destinations: readonly Destination[],
+): JobSpec {
+  const { delimiter, decimal, header, index, encoding, missing, ignoreLines } = flags;
+  const text = { delimiter, decimal, header, index, encoding, missing, ignoreLines };
+  return {
+    formula,
+    bindings: [...bindings],
+    results: [...new Set(destinations.map(({ result }) => result))],
+    dtypes: dtypesOf(bindings, flags),
+    reading: { ...text, alpha: flags.alpha, paletteIndices: flags.paletteIndices },
+  };
+}
+
+/** Runs `write`, and then puts the files in their places. */
+async function writing(
+  { job, flags, destinations, line }: Run,
+  explained: { explanation: Explanation; passes?: readonly string[] } | undefined,
+  write: (results: Results) => Promise<void>,
+): Promise<void> {
+  const { explanation, passes = [] } = explained ?? {};
+  if (explanation && !flags.json)
+    process.stderr.write(`${[...passes, explanation.toString(asFlags)].join('\n')}\n`);
+  const explain = explanation && { ...explanation, ...(passes.length > 0 && { passes }) };
+  const results = new Results(destinations, {
+    json: flags.json ? { explain } : undefined,
+    spareBytes: () => job.stream.spareBytes,
+    beforePrinting: process.stdout.isTTY ? line.stop : undefined,
+  });
+  try {
+    await write(results);
+    await results.finish();
+  } finally {
+    await results.close();
   }
-  if (!dtype) return typeof value === 'string' ? cx.formula(value) : value;
-  const part = realDType(dtype);
-  if (isComplex ? !isFloat(part) : !canRepresent(part, Number(value)))
-    throw new UsageError(`${name}=${value} does not fit ${dtype}.`);
-  if (!isComplex && part === dtype) return cx.tensor(Float64Array.of(Number(value)), [], dtype);
-  const tensor = cx.zeros([], complexDType(part));
-  tensor.assign(typeof value === 'string' ? cx.formula(value) : value);
-  return tensor;
 }
 
-/** A real file that is asked for as complex gets imaginary parts of 0. */
-async function asAsked(read: Tensor<AnyDType>, dtype?: AnyDType): Promise<Tensor<AnyDType>> {
-  if (!isComplexDType(dtype) || read.dtype === dtype) return read;
-  return read
-    .astype(dtype)
-    .compute()
-    .finally(() => read.dispose());
+async function runSteps(run: Run): Promise<void> {
+  const { cx, job, spec, flags, destinations } = run;
+  await job.stream.load();
+  const operands = { ...job.bindings, ...Object.fromEntries(job.stream.state.loaded) };
+  const step = cx.formula(spec.formula, operands as Bindings);
+  const target = operands[flags.into!] as Tensor;
+  checkResultShape(destinations[0], target.shape);
+  checkNarrowing(flags.into!, target.dtype, step.dtype);
+  const explained = flags.explain ? { explanation: target.explain(step) } : undefined;
+  await writing(run, explained, async (results) => {
+    await iterate(cx, target, step, flags.steps ?? 1);
+    await target.map((data) => {
+      const array = decodedArray(data, target.shape, target.dtype);
+      return results.write({ ...array, name: '', start: 0, wholeShape: array.shape, int64: false });
+    });
+  });
 }
 
-async function readOperands(
-  cx: Context,
-  bindings: Map<string, Binding>,
-  flags: EvalFlags,
-): Promise<Record<string, Operand>> {
-  const { delimiter, decimal, header, encoding, missing, ignoreLines } = flags;
-  const text = { delimiter, decimal, header, encoding, missing, ignoreLines, spell: spellAsFlag };
-  const reader = new InputReader(cx);
-  const operands = new Map<string, Operand>();
-  for (const [name, binding] of bindings) {
-    const dtype = flags.dtype?.get(name) ?? flags.dtype?.get('');
-    const operand =
-      typeof binding === 'object'
-        ? await asAsked(
-            await reader.read(binding, {
-              ...text,
-              dtype: dtype && realDType(dtype),
-              onWarning: warn,
-            }),
-            dtype,
-          )
-        : numberOperand(cx, name, binding, flags);
-    operands.set(name, operand);
-  }
-  return Object.fromEntries(operands);
-}
-
-function checkNarrowing(name: string, held: AnyDType, given: AnyDType): void {
-  if (isComplexDType(given) && !isComplexDType(held))
-    throw new UsageError(
-      `${name} is ${held}, but each step gives ${given}. Add --dtype ${name}=${given}.`,
-    );
-  if (isFloat(realDType(held)) || !isFloat(realDType(given))) return;
-  warn(
-    `${name} is ${held}, so each step drops its fractions. --dtype ${name}=${given} keeps them.`,
+/** A small table may stand beside the inputs that are cut, since each worker reads all of it. */
+function checkQueueable({ inputs, stream }: Job): void {
+  const sources = [...inputs].filter(([name]) => stream.state.plan.used.has(name));
+  const inOrder = sources.filter(([, { access }]) => access !== 'random');
+  const [, refused] =
+    inOrder.find(([name]) => stream.cutInputs.includes(name)) ??
+    (inOrder.length === sources.length ? inOrder[0] : undefined) ??
+    [];
+  if (!refused) return;
+  throw new JobError(
+    `${refused.name} can be read only from start to end, so a queue cannot cut it. Convert it to .npy, or leave out --queue.`,
   );
 }
 
-async function openContext(flags: EvalFlags): Promise<Context> {
-  const { backend, threads, engineFlags, tuning: path } = flags;
-  if (path === undefined) return createContext({ backend, threads, engineFlags });
-  const tuning = await readDocument(path, 'a tuning file');
-  const cx = await createContext({ backend, threads, engineFlags, tuning });
-  const problem = cx.device
-    ? cx.runtime.hardware.notes.find(({ topic }) => topic === 'tuning')?.message
-    : 'No GPU is in use, so it changes nothing.';
-  if (problem) warn(`${path}: ${textOf(problem, asFlags)}`);
-  return cx;
+async function runOnce(run: Run, sender: QueueSender | undefined): Promise<void> {
+  const { job, spec, flags, destinations } = run;
+  const { stream } = job;
+  if (sender) checkQueueable(job);
+  else await stream.load();
+  const shapes = stream.shapes();
+  for (const to of destinations) checkResultShape(to, shapes[spec.results.indexOf(to.result)]);
+  await writing(run, flags.explain ? stream.explain() : undefined, async (results) => {
+    for await (const rows of stream.run(sender?.run)) await results.write(rows);
+  });
+  await sender?.finish();
+}
+
+async function connect(
+  given: JobSpec,
+  { queue, root = '.' }: EvalFlags,
+  { notice }: StatusLine,
+): Promise<[JobSpec, QueueSender?]> {
+  if (queue === undefined) return [given];
+  const { locateUnderRoot } = await import('./queue/root.js');
+  const { connectQueue } = await import('./queue/sender.js');
+  const spec = await locateUnderRoot(given, root);
+  return [spec, await connectQueue({ url: queue, root, spec, notice })];
 }
 
 export async function runEval(formula: string, words: string[], flags: EvalFlags): Promise<void> {
-  const bindings = parseBindings(words);
-  checkNames(formula, bindings, flags);
-  const destination = destinationOf(flags);
-  if (destination.path) await checkWritable(destination.path);
+  const names = namesIn(formula);
+  const typed = parseBindings(words);
+  checkNames(names, typed, flags);
+  const destinations = destinationsOf(flags, names);
+  checkModes(flags, destinations);
+  for (const { path } of destinations) if (path) await checkWritable(path);
 
-  const cx = await openContext(flags);
+  const line = statusLine();
+  const given = specOf(formula, await expandGlobs(typed), flags, destinations);
+  const [spec, sender] = await connect(given, flags, line);
+  let cx: Context | undefined;
+  let job: Job | undefined;
   try {
-    const operands = await readOperands(cx, bindings, flags);
-    const expr: Expr = cx.formula(formula, { ...(await libraryFor(cx, formula)), ...operands });
-    const target = flags.into === undefined ? undefined : (operands[flags.into] as Tensor);
-    checkResultShape(destination, (target ?? expr).shape);
-    if (target) checkNarrowing(flags.into!, target.dtype, expr.dtype);
-
-    const explain = flags.explain ? (target?.explain(expr) ?? expr.explain()) : undefined;
-    if (explain && !flags.json) process.stderr.write(`${explain.toString(asFlags)}\n`);
-    if (target) await iterate(cx, target, expr, flags.steps ?? 1);
-    const result = target ?? (await expr.compute());
-    await result.map((data) => {
-      const array = decodedArray(data, result.shape, result.dtype);
-      return writeResult(destination, array, flags.json ? { explain } : undefined);
+    cx = await openContext(flags);
+    job = await openJob(cx, spec, {
+      memory: flags.memory,
+      onWarning: (message) => line.notice(`warning: ${message}`),
+      onProgress: showProgress(line),
+      wholeFor: flags.into === undefined ? undefined : '--steps',
     });
+    const run = { cx, job, spec, flags, destinations, line };
+    await (flags.into === undefined ? runOnce(run, sender) : runSteps(run));
   } finally {
-    await cx.dispose();
+    line.stop();
+    await sender?.close();
+    await job?.close();
+    await cx?.dispose();
   }
 }

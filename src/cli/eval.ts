@@ -1,12 +1,14 @@
 // `lanework eval`: one formula, from files to a result.
 import { Command, Option, type ParseOptionsResult } from 'commander';
 import * as parse from './eval-flags.js';
-import { count, wholeNumber } from './flag-values.js';
+import { byteSize, count, wholeNumber } from './flag-values.js';
 
 const help = `
 A binding is name=file, name=file:part, name=number, or name=- for standard input. A part is a
-column of a table, by name or by number from 1, several with commas, or an array in a .npz.
-Files may be .npy, .npz, PNG, or text tables such as CSV and TSV.
+column of a table, by name or by number from 1, several with commas, or an array in an archive.
+Files may be .npy, .npz, safetensors, Arrow, Parquet, PNG, JSON, Matrix Market, or text tables such
+as CSV and TSV, each in gzip or not. A glob in quotes, such as x='frame*.npy', stacks its files.
+Large inputs are read in pieces, so they need not fit in memory.
 
 A formula may assign names, in statements with ; between them. The last one gives the result.
 It may call the functions of lanework/signal and lanework/linalg, such as fft and solve.
@@ -19,6 +21,7 @@ Examples:
   lanework eval "d = x - mean(x); d / std(d)" x=x.npy
   lanework eval "uint8(255 * (d / max(d)))" d=depth.png -o view.png
   lanework eval "B + 0.01 * (A @ B)" A=m.npz:A B=m.npz:B --steps 1000 --into B -o end.npy
+  lanework eval "m = mean(x); d = x - m" x=huge.npy --memory 256MB -o m=mean.json -o d=d.npy
   seq 100 | lanework eval "sum(x)" x=-`;
 
 class EvalCommand extends Command {
@@ -40,7 +43,11 @@ export function addEvalCommand(program: Command): void {
     .argument('<formula>', 'in quotes, such as "sum(x * x, axis=0)"')
     .argument('[bindings...]', 'a value for each name in the formula')
     .optionsGroup('Result:')
-    .option('-o, --output <file>', 'write a file, in the format given by its extension')
+    .option(
+      '-o, --output <[name=]file>',
+      'write the result, or an assigned name, in the format given by the extension; may be repeated',
+      parse.addText,
+    )
     .addOption(
       new Option('--format <format>', 'the output format, overriding the extension').choices(
         parse.formats,
@@ -64,11 +71,20 @@ export function addEvalCommand(program: Command): void {
     )
     .option('--steps <n>', 'evaluate this many times (default: 1)', wholeNumber(0))
     .option('--into <name>', 'the binding that each step replaces')
+    .optionsGroup('Large jobs:')
+    .option('--memory <size>', 'the most that the job may hold, such as 256MB', byteSize)
+    .option('--queue [url]', 'run on workers, through redis://... (default: $LANEWORK_QUEUE)')
+    .option('--root <dir>', "the folder that is shared with the queue's workers (default: .)")
+    .optionsGroup('PNG images:')
+    .option('--alpha', 'give an alpha channel, from the transparent colour if there is one')
+    .option('--palette-indices', "give a palette's indices, and not its colours")
     .optionsGroup('Text tables (detected from each file unless given):')
     .option('--delimiter <character>', 'the cell delimiter, or "tab" or "space"', parse.delimiter)
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
     .option('--header', 'the first row holds names')
     .option('--no-header', 'the first row holds data')
+    .option('--index', 'leave out an unnamed first column, the row index of pandas or R')
+    .option('--no-index', 'read such a column as data')
     .option('--encoding <label>', 'the code page, such as windows-1251', parse.encoding)
     .option('--missing <text>', 'read this text as NaN; may be repeated', parse.addText)
     .option('--ignore-lines <list>', 'leave out these lines, such as 1-3,7', parse.addLines)

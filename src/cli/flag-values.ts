@@ -21,6 +21,16 @@ export const wholeNumber =
 
 export const count = wholeNumber(1);
 
+/** 512MB or 1.5GB in powers of 1000, 512MiB in powers of 1024, or bytes. */
+export function byteSize(text: string): number {
+  const [, amount, prefix = '', binary] = /^(\d+\.?\d*)\s*(?:([kmgt])(i)?)?b?$/i.exec(text) ?? [];
+  const power = prefix === '' ? 0 : 'kmgt'.indexOf(prefix.toLowerCase()) + 1;
+  const bytes = Math.floor(Number(amount) * (binary ? 1024 : 1000) ** power);
+  // A bare 256 is far more likely to mean megabytes than bytes.
+  if (bytes >= (/[a-z]$/i.test(text) ? 1 : 1e5)) return bytes;
+  return reject('Give a size with its unit, such as 256MB, 1.5GB or 512MiB.');
+}
+
 /** One to three counts: 1920x1080 or 1920,1080. */
 export function dimensions(text: string): number[] {
   if (/^\d{1,3}(,\d{3})+$/.test(text) && /,0/.test(text)) {

@@ -1,4 +1,4 @@
-// Which bindings a formula reads. It is told from the tokens alone, before any file is opened.
+// Which names a formula reads and assigns. It is told from the tokens alone, before any file is opened.
 import { tokenize, type Token } from '../formula/tokens.js';
 
 const endsValue = ({ kind, text }: Token): boolean => kind !== 'symbol' || ')]'.includes(text);
@@ -17,9 +17,17 @@ function statementsOf(formula: string): Token[][] {
   return statements;
 }
 
-/** The names that are read before any assignment hides them. */
-export function namesRead(formula: string): Set<string> {
+export interface Names {
+  /** Those that are read before any assignment hides them. */
+  readonly read: ReadonlySet<string>;
+  readonly assigned: ReadonlySet<string>;
+  /** Whether the last statement is a value that is given no name. */
+  readonly endsUnnamed: boolean;
+}
+
+export function namesIn(formula: string): Names {
   const [read, assigned] = [new Set<string>(), new Set<string>()];
+  let endsUnnamed = true;
   for (const tokens of statementsOf(formula)) {
     const equals = tokens.findIndex(({ text, depth }) => text === '=' && depth === 0);
     const left = tokens.slice(0, Math.max(equals, 0));
@@ -27,7 +35,8 @@ export function namesRead(formula: string): Set<string> {
     const onlyAssigns = left.every(({ kind, text }) => kind === 'name' || '()[],'.includes(text));
     const targets = onlyAssigns && left[1]?.text !== '[' ? left : [];
     for (const { text } of tokens.slice(targets.length)) if (!assigned.has(text)) read.add(text);
-    for (const { text } of targets) assigned.add(text);
+    for (const { kind, text } of left) if (kind === 'name') assigned.add(text);
+    if (tokens.length > 0) endsUnnamed = equals < 0;
   }
-  return read;
+  return { read, assigned, endsUnnamed };
 }

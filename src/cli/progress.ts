@@ -16,30 +16,36 @@ function duration(seconds: number): string {
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-/** A progress bar on standard error. It is drawn only if that is a terminal. */
-export function startProgress(label: string, total: number): Progress {
+/** A line on standard error that is drawn over and over. It is drawn only if that is a terminal. */
+export interface StatusLine extends Omit<Progress, 'update'> {
+  /** `text` is called only if it is time to draw, or `isUrgent`. */
+  draw(text: () => string, isUrgent?: boolean): void;
+}
+
+export function statusLine(): StatusLine {
   const stream = process.stderr;
   const notice = (text: string): void => void stream.write(`lanework: ${text}\n`);
-  if (!stream.isTTY || process.env.TERM === 'dumb') return { update() {}, notice, stop() {} };
+  if (!stream.isTTY || process.env.TERM === 'dumb') return { draw() {}, notice, stop() {} };
 
-  const started = performance.now();
   let drawn = -Infinity;
-  const update = (done: number, note = ''): void => {
-    const now = performance.now();
-    if (now - drawn < redrawMs && done < total) return;
-    drawn = now;
-    const fraction = total > 0 ? Math.min(done / total, 1) : 1;
-    const bar = '#'.repeat(Math.floor(fraction * barWidth)).padEnd(barWidth, '-');
-    const secondsLeft = ((now - started) / 1000) * (1 / fraction - 1);
-    const left = fraction > 0 && fraction < 1 ? `, ${duration(secondsLeft)} left` : '';
-    const line = `${label} [${bar}] ${done}/${total}${left} ${note}`.trimEnd();
-    // A line that wraps cannot be redrawn in place.
-    stream.write(clearLine + line.slice(0, (stream.columns || 80) - 1));
+  let isShown = false;
+  const stop = (): void => {
+    if (isShown) stream.write(clearLine);
+    isShown = false;
   };
-  update(0);
-  const stop = (): void => void stream.write(clearLine);
   return {
-    update,
+    draw(text, isUrgent) {
+      const now = performance.now();
+      if (now - drawn < redrawMs && !isUrgent) return;
+      [drawn, isShown] = [now, true];
+      // A line that wraps cannot be redrawn in place.
+      stream.write(
+        clearLine +
+          text()
+            .trimEnd()
+            .slice(0, (stream.columns || 80) - 1),
+      );
+    },
     stop,
     notice(text) {
       stop();
@@ -47,4 +53,25 @@ export function startProgress(label: string, total: number): Progress {
       drawn = -Infinity;
     },
   };
+}
+
+export const bar = (fraction: number): string =>
+  `[${'#'.repeat(Math.floor(fraction * barWidth)).padEnd(barWidth, '-')}]`;
+
+/** The time left, for work that has got this far in so many seconds. */
+export const timeLeft = (fraction: number, seconds: number): string =>
+  fraction > 0 && fraction < 1 ? `, ${duration(seconds * (1 / fraction - 1))} left` : '';
+
+/** A bar for `total` steps. */
+export function startProgress(label: string, total: number): Progress {
+  const { draw, notice, stop } = statusLine();
+  const started = performance.now();
+  const update = (done: number, note = ''): void =>
+    draw(() => {
+      const fraction = total > 0 ? Math.min(done / total, 1) : 1;
+      const left = timeLeft(fraction, (performance.now() - started) / 1000);
+      return `${label} ${bar(fraction)} ${done}/${total}${left} ${note}`;
+    }, done >= total);
+  update(0);
+  return { update, notice, stop };
 }

@@ -1,7 +1,7 @@
-// A result as text: abridged for a person, or as JSON for a program.
+// A result as text for a person.
 import type { AnyArray } from '../io/array.js';
-import { jsonValues } from '../io/json/encode.js';
 import { formatAt } from '../io/text/format-number.js';
+import { type Written, writtenDType } from '../io/written.js';
 import { formatShape, range, sizeOf } from '../tensor/shape.js';
 
 const maxShown = 200;
@@ -13,10 +13,20 @@ export function formatElement(array: AnyArray, index: number): string {
 
 type Shown = string | Shown[];
 
-/** NumPy's print format: nested brackets, with the middle of each long axis left out. */
-export function abridged(array: AnyArray, columns: number): string {
-  const { data, shape, stride, dtype } = array;
-  const caption = `${dtype} ${formatShape(shape)}`;
+/** How many of its first and of its last rows `abridged` may show of an array with rows of this size. */
+export const rowsShown = (rowSize: number): [first: number, last: number] => [
+  Math.max(Math.ceil(maxShown / (rowSize || 1)), 2 * edgeItems + 1),
+  edgeItems,
+];
+
+/**
+ * NumPy's print format: nested brackets, with the middle of each long axis left out. `array` may
+ * lack `skipped` rows, between those that `rowsShown` names.
+ */
+export function abridged(array: Written, columns: number, skipped = 0): string {
+  const { data, stride } = array;
+  const shape = array.shape.map((length, axis) => (axis === 0 ? length + skipped : length));
+  const caption = `${writtenDType(array)} ${formatShape(shape)}`;
   if (data.length === 0) return `[]\n${caption}\n`;
 
   // Fewer of each outer axis, so that a high rank still fits a screen or two.
@@ -35,7 +45,11 @@ export function abridged(array: AnyArray, columns: number): string {
       return range(shape[axis]).map(item);
     }
     cut = true;
-    return [...edge.map(item), '...', ...edge.map((i) => item(shape[axis] - edge.length + i))];
+    return [
+      ...edge.map(item),
+      '...',
+      ...edge.map((i) => item(array.shape[axis] - edge.length + i)),
+    ];
   };
 
   const render = (shown: Shown, depth: number): string => {
@@ -51,11 +65,4 @@ export function abridged(array: AnyArray, columns: number): string {
   };
   const body = render(gather(0, 0), 0);
   return `${body}\n${caption}${cut ? ', abridged. Pipe it or use -o for the whole.' : ''}\n`;
-}
-
-/** `fields` as one JSON object, with the values of `array` as `data`, a block at a time. */
-export function* jsonBlocks(fields: object, array: AnyArray): Generator<string> {
-  yield `${JSON.stringify(fields).slice(0, -1)},"data":`;
-  yield* jsonValues(array);
-  yield '}\n';
 }

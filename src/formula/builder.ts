@@ -27,7 +27,7 @@ export class Builder {
   /** Those of an operation that `stack` would have to broadcast. */
   ragged?: Set<Item>;
 
-  constructor(private readonly reader: Reader) {}
+  constructor(protected readonly reader: Reader) {}
 
   node(token: Token, item: Item, operation = 'formula'): Node {
     this.checkArray(token, item);

@@ -28,9 +28,9 @@ export class Parser implements Parsing {
   private readonly brackets: Brackets;
   private nesting = 0;
 
-  constructor(text: string, host: Host) {
+  constructor(text: string, host: Host, BuilderClass = Builder) {
     this.reader = new Reader(text, (checked) => host.tokensOf(checked));
-    this.builder = new Builder(this.reader);
+    this.builder = new BuilderClass(this.reader);
     this.scope = new Scope(this.reader, host);
     this.brackets = new Brackets(this.reader, this.builder);
   }

@@ -4,9 +4,8 @@ import type { Node } from '../expr/node.js';
 import type { Item } from './item.js';
 import { unpack } from './members.js';
 import { EQUALITY_LEVEL, operators, ORDERING_LEVEL } from './operators.js';
-import { Parser } from './parser.js';
+import type { Parser } from './parser.js';
 import type { Reader } from './reader.js';
-import type { Host } from './scope.js';
 import { after, type Token } from './tokens.js';
 
 interface Statement {
@@ -116,7 +115,7 @@ function refuseUnused(reader: Reader, { kind, token }: Statement): void {
 }
 
 /** Reads every statement, and gives the last. */
-function statements(parser: Parser): Statement | undefined {
+export function statements(parser: Parser): Statement | undefined {
   const { reader } = parser;
   for (let last: Statement | undefined; ;) {
     while (reader.accept(';') || reader.accept('\n'));
@@ -133,8 +132,7 @@ function statements(parser: Parser): Statement | undefined {
 }
 
 /** The value of the last statement. */
-export function parseFormula(text: string, host: Host): Node {
-  const parser = new Parser(text, host);
+export function parseFormula(parser: Parser): Node {
   const last = statements(parser);
   if (!last) throw parser.reader.unexpected('a value');
   if (last.kind !== 'unpacking') return parser.builder.node(last.token, last.item);
@@ -148,8 +146,7 @@ const isArray = (item: Item): boolean =>
   !someItem(item, (each) => typeof (each ?? '') === 'string' || isRecord(each));
 
 /** The last value of each assigned name, unless that is no array, as an option's word is not. */
-export function parseFormulas(text: string, host: Host): [name: string, value: Node][] {
-  const parser = new Parser(text, host);
+export function parseFormulas(parser: Parser): [name: string, value: Node][] {
   const last = statements(parser);
   if (last) refuseUnused(parser.reader, last);
   return [...(parser.scope.assigned?.values() ?? [])]

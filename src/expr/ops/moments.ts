@@ -25,11 +25,11 @@ const sums = (terms: Node[], along: Over): Node[] =>
   terms.map((_, part) => reduce('sum', terms, along, part));
 
 /** More than the elements of any array. */
-const HEADROOM = 2 * MAX_UNSTORED;
+export const HEADROOM = 2 * MAX_UNSTORED;
 /** Adding this and taking it away drops what would shrink to a subnormal, at which a CPU is slow. */
 const NEGLIGIBLE = 2 ** -60;
 
-const shrunk = onFloats('shrunk', 0, (x) =>
+export const shrunk = onFloats('shrunk', 0, (x) =>
   times(x.add(NEGLIGIBLE).rounded().sub(NEGLIGIBLE), 1 / HEADROOM),
 );
 

@@ -4,6 +4,7 @@ import { type Bytes, npyInputOf, type NpyOptions, toBytes } from '../input.js';
 import { joinBytes } from '../join-bytes.js';
 import { Archive } from './archive.js';
 import { decodeNpy } from './decode.js';
+import type { Written } from '../written.js';
 import { npyParts } from './encode.js';
 
 /** A .npz archive, opened by {@link openNpz}. */
@@ -52,10 +53,17 @@ export function encodeNpz<Name extends string>(
     compress?: boolean;
   } = {},
 ): Uint8Array<ArrayBuffer> {
-  const files = Object.entries<EncodableArray>(arrays).map(([name, array]) => [
-    `${name}.npy`,
-    joinBytes(npyParts(toRowMajor(`encodeNpz: ${name}`, array))),
-  ]);
-  const settings = { level: options.compress ? 6 : 0, mtime: new Date(1980, 0, 2) } as const;
+  const checked = Object.entries<EncodableArray>(arrays).map(
+    ([name, array]) => [name, toRowMajor(`encodeNpz: ${name}`, array)] as const,
+  );
+  return npzBytes(checked, options.compress);
+}
+
+export function npzBytes(
+  arrays: readonly (readonly [name: string, array: Written])[],
+  compress = false,
+): Uint8Array<ArrayBuffer> {
+  const files = arrays.map(([name, array]) => [`${name}.npy`, joinBytes(npyParts(array))]);
+  const settings = { level: compress ? 6 : 0, mtime: new Date(1980, 0, 2) } as const;
   return zipSync(Object.fromEntries(files), settings) as Uint8Array<ArrayBuffer>;
 }
