@@ -89,8 +89,8 @@ const commonJs: Variant = {
     dynamicImportInCjs: false,
   },
   swap: ['dawn', 'dawn.commonjs'],
-  // It is published only as ES modules.
-  alsoBundled: ['fast-png'],
+  // These are published only as ES modules.
+  alsoBundled: ['fast-png', 'hyparquet', 'hyparquet-compressors'],
   // Jest's jsdom environment has neither.
   inject: { TextDecoder: ['node:util', 'TextDecoder'], TextEncoder: ['node:util', 'TextEncoder'] },
   // This build holds every package that any build does.
