@@ -2,6 +2,7 @@
 import { quote } from '../input.js';
 import { isNumeral, isName, isNumber } from './cells.js';
 import type { Layout } from './layout.js';
+import { mayBeNumericHeader } from './numeric-header.js';
 import type { TextInput } from './options.js';
 import type { Row, Sample, SampleRow } from './rows.js';
 
@@ -47,16 +48,20 @@ export function warnOfAmbiguities(input: TextInput, sample: Sample, layout: Layo
   const [first, ...below] = rows;
   const warn = (problem: string): void =>
     input.warn(`${input.name}, line ${first.line}: ${problem}`);
-  if (layout.firstLine !== layout.referenceLine) return;
+  if (layout.headerLine !== undefined) return;
 
   if (options.header === undefined && below.length > 0) {
+    const hasIndex = layout.unnamed > 0 && options.index === undefined;
+    const advice = `Specify ${hint('header', true)} or ${hint('header', false)}.${hasIndex ? ` To leave out both it and a row index, use ${hint('index', true)}.` : ''}`;
     if (countsFromZero(first, below[0])) {
-      warn(
-        `read as data, though it counts from 0 as a header from pandas does. Specify ${hint('header', true)} or ${hint('header', false)}.`,
-      );
+      warn(`read as data, though it counts from 0 as a header from pandas does. ${advice}`);
     } else if (differsFromRowsBelow(first, below)) {
       warn(
         `${quote(first.cells.join(sample.delimiter))} was read as data, though it looks like a title or a header. Leave it out with ${hint('ignoreLines', first.line)}, or keep it with ${hint('header', false)}.`,
+      );
+    } else if (!layout.names && mayBeNumericHeader(first, below, layout.unnamed)) {
+      warn(
+        `${quote(first.cells.join(sample.delimiter))} was read as data, though it could be a header of numbers. ${advice}`,
       );
     }
   }

@@ -17,6 +17,8 @@ export function isRequestedName(columns: CsvOptions['columns'], cell: string): b
 
 interface Columns {
   width: number;
+  /** How many of the first columns are left out, unless they are picked. */
+  omitted: number;
   names: string[] | undefined;
   codePageAssumed: boolean;
 }
@@ -57,6 +59,8 @@ function findColumn(input: TextInput, table: Columns, wanted: string | number): 
 /** The wanted columns' indices, from 0, in the order asked for. */
 export function pickColumns(input: TextInput, table: Columns): number[] {
   const { columns } = input.options;
-  if (columns === undefined) return Array.from({ length: table.width }, (_, index) => index);
+  const { width, omitted } = table;
+  if (columns === undefined)
+    return Array.from({ length: width - omitted }, (_, at) => omitted + at);
   return [columns].flat().map((wanted) => findColumn(input, table, wanted));
 }

@@ -1,14 +1,15 @@
+import { type Coroutine, drive } from '../../coroutine.js';
+import { newArray } from '../../tensor/dtype.js';
 import { type DecodedArray, decodedArray } from '../array.js';
-import { type Bytes, formatError } from '../input.js';
-import { decodeText } from './encoding.js';
-import { pickColumns } from './columns.js';
-import { warnOfAmbiguities } from './ambiguities.js';
-import { findLayout } from './layout.js';
-import { commentOutLines, checkLineLengths } from './lines.js';
-import { type CsvOptions, isDelimiter, textInputOf } from './options.js';
-import { markComments } from './rows.js';
-import { takeSample } from './sample.js';
-import { readValues } from './values.js';
+import { type Bytes, checkSize, toBytes } from '../input.js';
+import { afterLineEnd, HASH, SPACE } from './ascii.js';
+import { checkTextSize } from './encoding.js';
+import type { Layout } from './layout.js';
+import { LineBuffer } from './line-buffer.js';
+import { type CsvOptions, type TextInput, textInputOf } from './options.js';
+import { findTable, shapeOf } from './table.js';
+import { TableReader } from './table-reader.js';
+import { Utf8Chunks } from './utf8-chunks.js';
 
 /** A table read by {@link decodeCsv}: the array, and its column names. */
 export interface DecodedTable extends DecodedArray {
@@ -16,11 +17,58 @@ export interface DecodedTable extends DecodedArray {
   columns: string[] | null;
 }
 
-/** Excel takes the delimiter from a first line such as `sep=;`. */
-function takeDeclaredDelimiter(text: string): { text: string; declared?: string } {
-  const match = /^"?sep=(.)"?(?=\n)/i.exec(text);
-  if (!match || !isDelimiter(match[1])) return { text };
-  return { text: text.slice(match[0].length), declared: match[1] };
+function* openBytes(input: TextInput, bytes: Uint8Array, isUtf8: boolean): Coroutine<LineBuffer> {
+  const chunks = new Utf8Chunks([bytes].values());
+  if (!isUtf8) yield* chunks.detect(input, input.options.encoding);
+  return new LineBuffer(input, chunks);
+}
+
+/** An upper bound on the row count, so that the array is allocated once. It is usually exact. */
+function* countRows(buffer: LineBuffer, { firstLine, width }: Layout): Coroutine<number> {
+  let lines = 0;
+  let length = 0;
+  while (yield* buffer.fill()) {
+    length += buffer.end - buffer.start;
+    lines += countLines(buffer, firstLine);
+  }
+  return Math.min(lines, Math.ceil(length / width));
+}
+
+/** Reads the lines in the buffer, and counts those that are not plainly blank or comments. */
+function countLines(buffer: LineBuffer, firstLine: number): number {
+  const { bytes, end } = buffer;
+  let { start, line } = buffer;
+  let count = 0;
+  for (; start < end; line++) {
+    const lineEnd = buffer.endOfLine(start);
+    const isComment = bytes[start] === HASH && bytes[start + 1] === SPACE;
+    if (line >= firstLine && lineEnd > start && !isComment) count++;
+    start = afterLineEnd(bytes, lineEnd);
+  }
+  buffer.start = start;
+  buffer.line = line;
+  return count;
+}
+
+function* readTable(input: TextInput, source: Bytes | string): Coroutine<DecodedTable> {
+  const isString = typeof source === 'string';
+  const bytes = isString ? new TextEncoder().encode(source) : toBytes(input, source);
+  const buffer = yield* openBytes(input, bytes, isString);
+  if (!isString) checkTextSize(input, bytes.length);
+  const table = yield* findTable(input, buffer);
+  const { columns, dtype, layout } = table;
+
+  const capacity = yield* countRows(yield* openBytes(input, bytes, isString), layout);
+  checkSize(input, [capacity, columns.length], dtype);
+  const data = newArray(dtype, capacity * columns.length);
+  const reader = new TableReader(input, table, buffer);
+  const rows = yield* reader.read(Infinity, data);
+  reader.report();
+
+  const values = rows === capacity ? data : data.slice(0, rows * columns.length);
+  const { names } = layout;
+  const picked = names ? columns.map((column) => names[column] ?? '') : null;
+  return { ...decodedArray(values, shapeOf(input, table, rows), dtype), columns: picked };
 }
 
 /**
@@ -33,35 +81,6 @@ function takeDeclaredDelimiter(text: string): { text: string; declared?: string 
  * const depth = cx.tensor(table); // [1.5, 2.25]
  */
 export function decodeCsv(source: Bytes | string, options: CsvOptions = {}): DecodedTable {
-  const input = textInputOf(options);
-  const { text: raw, codePageAssumed } = decodeText(input, source, {
-    content: 'a text table',
-    encoding: options.encoding,
-  });
-  checkLineLengths(input, raw);
-  const kept = commentOutLines(raw, options.ignoreLines ?? []);
-  const { text, declared } = takeDeclaredDelimiter(markComments(kept));
-  const sample = takeSample(input, text, options.delimiter ?? declared);
-  if (sample.rows.length === 0) {
-    throw formatError(input, raw === '' ? 'the file is empty.' : 'the file has no rows.');
-  }
-
-  const layout = findLayout(input, sample);
-  const { names } = layout;
-  const columns = pickColumns(input, { ...layout, codePageAssumed });
-  const dtype = input.dtype ?? 'float64';
-  const { data, rows } = readValues(input, text, layout, columns, dtype);
-  if (rows === 0) {
-    // Without `columns` or `header`, a single line of text is more likely a failed export.
-    const problem = `there are no rows of numbers below line ${layout.referenceLine}.`;
-    if (options.columns === undefined && !options.header) throw formatError(input, problem);
-    input.warn(`${input.name}: ${problem}`);
-  }
-
-  warnOfAmbiguities(input, sample, layout);
-
-  const isList = rows === 1 && !names && options.columns === undefined;
-  const shape = columns.length === 1 || isList ? [data.length] : [rows, columns.length];
-  const picked = names ? columns.map((column) => names[column] ?? '') : null;
-  return { ...decodedArray(data, shape, dtype), columns: picked };
+  // Nothing is waited for, since the bytes are all here.
+  return drive(readTable(textInputOf(options), source)) as DecodedTable;
 }

@@ -7,19 +7,8 @@ import { countLineEnds, replaceInLines } from './lines.js';
 
 // A JavaScript string cannot be much longer.
 const maxTextBytes = 500_000_000;
-
-interface Text {
-  text: string;
-  /** The bytes were not UTF-8 and no encoding was given, so names may be misspelt. */
-  codePageAssumed: boolean;
-}
-
-interface Expected {
-  /** What the file should be, for messages: "a text table". */
-  content: string;
-  /** A byte-order mark overrides it. */
-  encoding?: string;
-}
+/** How many of a file's first bytes decide its encoding. */
+export const sniffLength = 2 ** 16;
 
 export function checkTextSize(input: Input, size: number): void {
   if (size <= maxTextBytes) return;
@@ -30,7 +19,7 @@ export function checkTextSize(input: Input, size: number): void {
 }
 
 /** The encoding that a byte-order mark declares, or UTF-16 if every other byte is zero. */
-function markedEncoding(input: Input, bytes: Uint8Array): string | undefined {
+export function markedEncoding(input: Input, bytes: Uint8Array): string | undefined {
   const head = String.fromCharCode(...bytes.subarray(0, 4));
   if (head === '\xff\xfe\0\0' || head === '\0\0\xfe\xff') {
     throw formatError(input, 'the text is UTF-32. Save it as UTF-8.');
@@ -41,14 +30,17 @@ function markedEncoding(input: Input, bytes: Uint8Array): string | undefined {
   return undefined;
 }
 
-function decodeAs(input: Input, encoding: string, bytes: Uint8Array): string {
-  let decoder: TextDecoder;
+export function decoderFor(input: Input, encoding: string): TextDecoder {
   try {
-    decoder = new TextDecoder(encoding);
+    return new TextDecoder(encoding);
   } catch (error) {
     const problem = `${quote(encoding)} is not a known encoding. Try utf-8, utf-16le, windows-1251 or shift_jis.`;
     throw formatError(input, problem, error);
   }
+}
+
+function decodeAs(input: Input, encoding: string, bytes: Uint8Array): string {
+  const decoder = decoderFor(input, encoding);
   if (decoder.encoding === 'utf-8') return decoder.decode(bytes);
   // In one call, Node 20 takes windows-1252 for Latin-1, and fails on very long input.
   const step = 2 ** 24;
@@ -60,50 +52,52 @@ function decodeAs(input: Input, encoding: string, bytes: Uint8Array): string {
 }
 
 /** Whether the start of the file, where the column names are, is mostly valid UTF-8. */
-function startsAsUtf8(bytes: Uint8Array): boolean {
-  const start = new TextDecoder().decode(bytes.subarray(0, 2 ** 16));
+export function startsAsUtf8(bytes: Uint8Array): boolean {
+  const start = new TextDecoder().decode(bytes.subarray(0, sniffLength));
   const count = (pattern: RegExp): number => start.match(pattern)?.length ?? 0;
   return count(/[\u0080-\ufffc]/g) > count(/\ufffd/g);
 }
 
-function decodeBytes(input: Input, source: Bytes, expected: Expected): Text {
-  let bytes = toBytes(input, source);
-  if (signatureOf(bytes)) throw formatError(input, wrongFormat(expected.content, bytes));
-  checkTextSize(input, bytes.length);
-  // Browsers do not decode shared memory.
-  if (isShared(bytes)) bytes = bytes.slice();
+/** Ends every line with LF. Concatenated files have a byte-order mark at each join, which is dropped. */
+export function normaliseLines(text: string): string {
+  // Python's csv module on Windows doubles the carriage return.
+  const lines = text.includes('\r') ? replaceInLines(text, /\r\r\n|\r\n?/, '\n') : text;
+  return lines.includes('\ufeff') ? replaceInLines(lines, /\ufeff/, '') : lines;
+}
 
-  const encoding = markedEncoding(input, bytes) ?? expected.encoding;
-  if (encoding) return { text: decodeAs(input, encoding, bytes), codePageAssumed: false };
+/** `content` is what the file should be, for messages: "a text table". */
+export function checkNoZero(input: Input, text: string, content: string, firstLine: number): void {
+  const zero = text.indexOf('\0');
+  if (zero < 0) return;
+  throw formatError(
+    input,
+    `line ${countLineEnds(text, 0, zero) + firstLine} holds a zero byte, so this is not ${content}, or it is damaged.`,
+  );
+}
+
+function decodeBytes(input: Input, bytes: Uint8Array): string {
+  const encoding = markedEncoding(input, bytes);
+  if (encoding) return decodeAs(input, encoding, bytes);
   try {
-    const text = new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-    return { text, codePageAssumed: false };
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    // Digits and delimiters are the same in every code page, so no value depends on this choice.
-    const codePageAssumed = !startsAsUtf8(bytes);
-    const text = decodeAs(input, codePageAssumed ? 'windows-1252' : 'utf-8', bytes);
-    return { text, codePageAssumed };
+    return decodeAs(input, startsAsUtf8(bytes) ? 'utf-8' : 'windows-1252', bytes);
   }
 }
 
-export function decodeText(input: Input, source: Bytes | string, expected: Expected): Text {
-  const decoded =
-    typeof source === 'string'
-      ? { text: source, codePageAssumed: false }
-      : decodeBytes(input, source, expected);
-  let { text } = decoded;
-  // Python's csv module on Windows doubles the carriage return.
-  if (text.includes('\r')) text = replaceInLines(text, /\r\r\n|\r\n?/, '\n');
-  // Concatenated files have a byte-order mark at each join, and DOS ends a file with Ctrl-Z.
-  if (text.includes('\ufeff')) text = replaceInLines(text, /\ufeff/, '');
-  if (text.endsWith('\x1a')) text = text.slice(0, -1);
-
-  const zero = text.indexOf('\0');
-  if (zero >= 0) {
-    throw formatError(
-      input,
-      `line ${countLineEnds(text, 0, zero) + 1} holds a zero byte, so this is not ${expected.content}, or it is damaged.`,
-    );
-  }
-  return { ...decoded, text };
+/** Decodes a document that is needed whole, such as a shader. */
+export function decodeText(
+  input: Input,
+  source: Bytes,
+  { content }: { content: string },
+): { text: string } {
+  const bytes = toBytes(input, source);
+  if (signatureOf(bytes)) throw formatError(input, wrongFormat(content, bytes));
+  checkTextSize(input, bytes.length);
+  // Browsers do not decode shared memory.
+  const lines = normaliseLines(decodeBytes(input, isShared(bytes) ? bytes.slice() : bytes));
+  // DOS ends a file with Ctrl-Z.
+  const text = lines.endsWith('\x1a') ? lines.slice(0, -1) : lines;
+  checkNoZero(input, text, content, 1);
+  return { text };
 }

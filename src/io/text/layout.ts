@@ -3,13 +3,16 @@
 import { isNumeral, isName, isNumber } from './cells.js';
 import { isRequestedName } from './columns.js';
 import type { TextInput } from './options.js';
+import { findRowNames, rowNamesAdvice } from './row-names.js';
 import { eachRow, fits, type Row, type Sample, type SampleRow } from './rows.js';
 
 export interface Layout {
   delimiter: string;
   width: number;
-  /** The line that sets the width: the header, or else the first row. */
+  /** The line that sets the width: the header if it names every column, or else the first row. */
   referenceLine: number;
+  /** Undefined if there is no header, or it is a comment. */
+  headerLine: number | undefined;
   /** The width of most rows. It differs from `width` if a title was mistaken for the first row. */
   typicalWidth: number;
   /** Rows of data start on this line or after it. */
@@ -17,6 +20,12 @@ export interface Layout {
   names: string[] | undefined;
   /** The columns that hold mostly numbers. */
   numeric: number[];
+  /** How many of the first columns have no name in a first row that names the others. */
+  unnamed: number;
+  /** How many of the first columns are a row index that is left out, unless it is picked. */
+  omitted: number;
+  /** A header is one name short, but nothing else shows that the rows have R's row names. */
+  mayHaveRowNames: boolean;
 }
 
 interface Table extends Sample {
@@ -65,6 +74,26 @@ function isFullHeader(table: Table, row: Row): boolean {
   );
 }
 
+/** pandas names an index "Unnamed: 0" when it reads one back as a column. */
+function countUnnamed(cells: string[]): number {
+  const firstNamed = cells.findIndex((cell) => !/^(?:Unnamed: \d+)?$/.test(cell));
+  return Math.max(firstNamed, 0);
+}
+
+/** Whether the row has a cell for every column but the first few, which the rows below fill. */
+function isAboveIndex(table: Table, row: SampleRow): boolean {
+  const unnamed = countUnnamed(row.cells);
+  const below = table.rows.filter(({ line }) => line > row.line);
+  return (
+    unnamed > 0 &&
+    table.typical.length > 0 &&
+    spans(table, row) &&
+    row.cells.slice(unnamed, table.width).every(Boolean) &&
+    below[0]?.adjacent &&
+    below.every(({ cells }) => cells.slice(0, unnamed).every(Boolean))
+  );
+}
+
 function findHeader(input: TextInput, table: Table, above: SampleRow[]): SampleRow | undefined {
   const firstNumbers = table.rows.findIndex(allNumbers);
   const named = table.rows
@@ -95,13 +124,21 @@ function findHeader(input: TextInput, table: Table, above: SampleRow[]): SampleR
 
   // That leaves a header with gaps, or one of the wrong length, which is also reported later.
   const last = above.at(-1);
+  if (last && isAboveIndex(table, last) && last.cells.some(isName) && !last.cells.some(isNumeral)) {
+    return last;
+  }
   if (!last || textsOf(last).filter(isName).length < 2 || last.cells.some(isNumeral)) return;
   if (spans(table, last)) return valuesOf(table, last).some(isName) ? last : undefined;
   return table.delimiter !== ' ' && table.rows[above.length].adjacent ? last : undefined;
 }
 
 /** With no header, data starts at the first row that is not plainly a title. */
-function findFirstRow(input: TextInput, table: Table, above: SampleRow[]): SampleRow {
+function findFirstRow(
+  input: TextInput,
+  table: Table,
+  above: SampleRow[],
+  advice: string,
+): SampleRow {
   const { rows, delimiter } = table;
   const mayBeData = (row: Row): boolean => {
     const values = valuesOf(table, row);
@@ -116,7 +153,7 @@ function findFirstRow(input: TextInput, table: Table, above: SampleRow[]): Sampl
   if (!last || !first.adjacent || textsOf(last).length === 1) return first;
   if (delimiter !== ' ' || valuesOf(table, last).every(isNumber)) return last;
   input.warn(
-    `${input.name}, line ${last.line}: skipped as a title, since its ${last.filled} words do not match the ${table.width} columns.`,
+    `${input.name}, line ${last.line}: skipped as a title, since its ${last.filled} words do not match the ${table.width} columns.${advice}`,
   );
   return first;
 }
@@ -141,6 +178,25 @@ export function findLayout(input: TextInput, sample: Sample): Layout {
   let header: SampleRow | undefined;
   let first: SampleRow | undefined;
 
+  const short = findRowNames(input, sample, table.width, (row) => isFullHeader(table, row));
+  if (short?.isCertain) {
+    const { line, cells } = short.header;
+    const { width } = table;
+    return {
+      delimiter,
+      width,
+      typicalWidth: width,
+      referenceLine: line + 1,
+      headerLine: line,
+      firstLine: line + 1,
+      names: ['', ...cells],
+      numeric,
+      unnamed: 1,
+      omitted: input.options.index === false ? 0 : 1,
+      mayHaveRowNames: false,
+    };
+  }
+
   if (table.typical.length === 0) {
     // No numbers so far. Start at the widest row, so that the first bad cell is reported.
     first = rows.reduce((widest, row) => (row.filled > widest.filled ? row : widest));
@@ -149,21 +205,27 @@ export function findLayout(input: TextInput, sample: Sample): Layout {
     const firstData = rows.findIndex((row) => isData(table, row));
     const above = rows.slice(0, firstData < 0 ? rows.indexOf(table.typical[0]) : firstData);
     if (wanted !== false) header = findHeader(input, table, above);
-    first = header ?? findFirstRow(input, table, above);
-    if (wanted) header = first;
+    first = header ?? findFirstRow(input, table, above, short ? ` ${rowNamesAdvice(input)}` : '');
+    // An index has a header, even where the names are numbers.
+    if (wanted ?? (input.options.index && isAboveIndex(table, first))) header = first;
   }
 
   const width = Math.max(fits(first, table.width) ? table.width : first.filled, 1);
   const commented = wanted === false ? undefined : namesInComment(delimiter, first, width);
   const names = header ? header.cells.slice(0, width) : commented;
   const firstLine = first.line + (header ? 1 : 0);
+  const unnamed = header || isAboveIndex(table, first) ? countUnnamed(first.cells) : 0;
   return {
     delimiter,
     width,
     typicalWidth: table.width,
     referenceLine: first.line,
+    headerLine: header?.line,
     firstLine,
     names,
     numeric,
+    unnamed,
+    omitted: header && input.options.index ? unnamed : 0,
+    mayHaveRowNames: short !== undefined,
   };
 }

@@ -3,7 +3,7 @@ import { LaneworkError } from '../../errors.js';
 import { type Input, showCount } from '../input.js';
 
 // All the cells of a line are held at once.
-const maxLineSeparators = 2_000_000;
+export const maxLineSeparators = 2_000_000;
 const maxLineLength = 50_000_000;
 
 export function countLineEnds(text: string, start: number, end: number): number {
@@ -40,7 +40,7 @@ function isTooLong(line: string): boolean {
   return count > maxLineSeparators;
 }
 
-export function checkLineLengths(input: Input, text: string): void {
+export function checkLineLengths(input: Input, text: string, firstLine: number): void {
   // Skips many short lines at a time.
   for (let start = 0; text.length - start > maxLineSeparators;) {
     const next = text.lastIndexOf('\n', start + maxLineSeparators) + 1;
@@ -48,20 +48,23 @@ export function checkLineLengths(input: Input, text: string): void {
     if (next <= start && isTooLong(text.slice(start, end))) {
       throw new LaneworkError(
         'limit',
-        `${input.name}, line ${countLineEnds(text, 0, start) + 1}: a line may have ${showCount(maxLineLength)} characters, and ${showCount(maxLineSeparators)} delimiters and quotes. Put one value on each line, or save it as .npy.`,
+        `${input.name}, line ${countLineEnds(text, 0, start) + firstLine}: a line may have ${showCount(maxLineLength)} characters, and ${showCount(maxLineSeparators)} delimiters and quotes. Put one value on each line, or save it as .npy.`,
       );
     }
     start = end + 1;
   }
 }
 
-export function commentOutLines(text: string, lines: readonly number[]): string {
-  const ignored = new Set(lines);
+export function commentOutLines(
+  text: string,
+  ignored: ReadonlySet<number>,
+  firstLine: number,
+): string {
   const kept: string[] = [];
   let keptFrom = 0;
-  for (let start = 0, line = 1; ignored.size > 0 && start < text.length; line++) {
+  for (let start = 0, line = firstLine; ignored.size > 0 && start < text.length; line++) {
     const end = lineEnd(text, start);
-    if (ignored.delete(line)) {
+    if (ignored.has(line)) {
       // As a comment, so that it is not taken for an empty cell.
       kept.push(text.slice(keptFrom, start), '#');
       keptFrom = end;

@@ -6,6 +6,8 @@ import { errorAt, type TextInput } from './options.js';
 
 export interface Row {
   line: number;
+  /** The row as it is written, with its quotes. */
+  text: string;
   cells: string[];
   /** The count of cells up to the last that is not empty. */
   filled: number;
@@ -36,9 +38,9 @@ const errorName = String.raw`(?:N/[ABDV]|NV|Н/Д|[¡¿]?\p{Lu}[\p{Lu}/0]{1,12}[
 const errorStart = new RegExp(`^#(?=${errorName})`, 'mu');
 const noComments: readonly string[] = [];
 const maxComments = 1000;
-const blockLength = 2 ** 16;
+export const blockLength = 2 ** 16;
 // A row that is still inside a quote after this many characters is treated as unclosed.
-const maxQuotedLength = 2 ** 21;
+const maxQuotedLength = 2 ** 22;
 
 export const isSpreadsheetError = (cell: string): boolean => errorStart.test(cell);
 
@@ -61,72 +63,86 @@ function wordsOf(cells: string[]): string[] {
   return (comment < 0 ? cells : cells.slice(0, comment)).filter((cell) => cell !== '');
 }
 
-function rowOf(raw: string[], spaced: boolean, line: number, comments: readonly string[]): Row {
+function cellsOf(raw: string[], spaced: boolean): Pick<Row, 'cells' | 'filled'> {
   const cells = spaced ? wordsOf(raw) : raw;
   let filled = 0;
   for (let i = 0; i < cells.length; i++) {
     cells[i] = clean(cells[i]);
     if (cells[i] !== '') filled = i + 1;
   }
-  return { line, cells, filled, quotedEmpty: false, comments };
+  return { cells, filled };
 }
 
-/**
- * Visits each row, blank ones too, until `visit` returns false or a quote is malformed. The text
- * goes to Papa Parse in blocks of whole lines, since after a stray quote it would read to the end.
- */
-export function eachRow(
-  text: string,
-  delimiter: string,
-  visit: (row: Row) => boolean | void,
-): void {
-  const spaced = delimiter === ' ';
-  let line = 1;
-  let comments = noComments;
-  let stopped = false;
+/** Splits a text that comes in blocks of whole lines. A quoted cell may span blocks. */
+export class RowSplitter {
+  readonly #delimiter: string;
+  /** The line on which the next row or comment starts. */
+  line = 1;
+  /** The comment lines since the last row. */
+  comments = noComments;
+  /** The start of a row whose quote is still open. */
+  unfinished = '';
 
-  /** Gives what is left of the block if it ends inside a quoted cell. */
-  const parseBlock = (block: string, isLast: boolean): string => {
+  constructor(delimiter: string) {
+    this.#delimiter = delimiter;
+  }
+
+  /** The rows that end in `lines`, blank ones too, up to the first with a malformed quote. */
+  split(lines: string, isLast: boolean): Row[] {
+    const delimiter = this.#delimiter;
+    const spaced = delimiter === ' ';
+    const block = this.unfinished + (spaced ? lines.replace(/[ \t]{2,}|\t/g, ' ') : lines);
+    const rows: Row[] = [];
     let position = 0;
     const step = (
       { data, errors, meta }: Papa.ParseStepResult<string[]>,
       parser: Papa.Parser,
     ): void => {
       if (block[position] === '#') {
-        const found = comments.slice(-maxComments);
-        for (; block[position] === '#'; line++) {
+        const found = this.comments.slice(-maxComments);
+        for (; block[position] === '#'; this.line++) {
           const end = lineEnd(block, position);
           found.push(block.slice(position + 1, end));
           position = end + 1;
         }
-        comments = found;
+        this.comments = found;
       }
       const unclosed = errors[0]?.code === 'MissingQuotes';
       const continues = unclosed && !isLast && block.length - position < maxQuotedLength;
       if (position === block.length || continues) return;
 
-      const row = rowOf(data, spaced, line, comments);
-      row.quotedEmpty = row.filled === 0 && data.length === 1 && block[position] === '"';
+      const { line, comments } = this;
+      const { cells, filled } = cellsOf(data, spaced);
+      const text = block.slice(position, meta.cursor);
+      const quotedEmpty = filled === 0 && data.length === 1 && text[0] === '"';
+      const row: Row = { line, text, cells, filled, quotedEmpty, comments };
+      this.line += countLineEnds(block, position, meta.cursor);
       if (errors.length > 0) row.quoteProblem = unclosed ? 'unclosed' : 'stray';
-      line += countLineEnds(block, position, meta.cursor);
+      else if (this.line > line + 1 && text.length > maxQuotedLength) row.quoteProblem = 'unclosed';
       position = meta.cursor;
-      comments = noComments;
-      stopped = visit(row) === false || errors.length > 0;
-      if (stopped) parser.abort();
+      this.comments = noComments;
+      rows.push(row);
+      if (row.quoteProblem) parser.abort();
     };
     Papa.parse<string[]>(block, { delimiter, newline: '\n', comments: '#', fastMode: false, step });
-    return block.slice(position);
-  };
+    this.unfinished = block.slice(position);
+    return rows;
+  }
+}
 
-  for (let start = 0, rest = ''; start < text.length && !stopped;) {
-    const end = lineEnd(
-      text,
-      Math.min(start + Math.max(blockLength, rest.length), text.length - 1),
-    );
-    const lines = text.slice(start, end);
-    const block = `${rest}${spaced ? lines.replace(/[ \t]{2,}|\t/g, ' ') : lines}\n`;
+/**
+ * Visits each row, blank ones too, up to the first with a malformed quote. The text goes to Papa
+ * Parse in blocks of whole lines, since after a stray quote it would read to the end.
+ */
+export function eachRow(text: string, delimiter: string, visit: (row: Row) => void): void {
+  const splitter = new RowSplitter(delimiter);
+  for (let start = 0; start < text.length;) {
+    const length = Math.max(blockLength, splitter.unfinished.length);
+    const end = lineEnd(text, Math.min(start + length, text.length - 1));
+    const rows = splitter.split(`${text.slice(start, end)}\n`, end + 1 >= text.length);
+    for (const row of rows) visit(row);
+    if (rows.at(-1)?.quoteProblem) return;
     start = end + 1;
-    rest = parseBlock(block, start >= text.length);
   }
 }
 

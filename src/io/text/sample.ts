@@ -9,12 +9,15 @@ const sampleLines = 500;
 const sampleLength = 2 ** 18;
 const minSampleLines = 8;
 
-/** Up to `sampleLines` lines besides comments and blanks, and fewer if they are long. */
-function headOf(text: string): string {
+/**
+ * Where the sample ends: after `sampleLines` lines besides comments and blanks, or fewer if they are
+ * long. `isFull` if more text would not add to it. `skipped` is the length of comments and blanks.
+ */
+export function measureSample(text: string): { end: number; isFull: boolean; skipped: number } {
   let end = 0;
   let length = 0;
-  for (let start = 0, lines = 0; start < text.length && lines < sampleLines;) {
-    if (length > (lines < minSampleLines ? 16 : 1) * sampleLength) break;
+  let start = 0;
+  for (let lines = 0; start < text.length;) {
     const next = lineEnd(text, start) + 1;
     if (text[start] !== '#' && text[start] !== '\n') {
       lines++;
@@ -22,8 +25,11 @@ function headOf(text: string): string {
       end = next;
     }
     start = next;
+    if (lines === sampleLines || length > (lines < minSampleLines ? 16 : 1) * sampleLength) {
+      return { end, isFull: true, skipped: start - length };
+    }
   }
-  return text.slice(0, end);
+  return { end, isFull: false, skipped: start - length };
 }
 
 const numbersLength = (row: Row): number =>
@@ -94,11 +100,17 @@ function chooseDelimiter(input: TextInput, head: string): Sample {
   return isDecimalCommaColumn(input, best) ? split(head, '\t') : best;
 }
 
-export function takeSample(input: TextInput, text: string, delimiter: string | undefined): Sample {
-  const head = headOf(text);
+/** `isWhole` if `text` is all of the file. */
+export function takeSample(
+  input: TextInput,
+  text: string,
+  delimiter: string | undefined,
+  isWhole: boolean,
+): Sample {
+  const head = text.slice(0, measureSample(text).end);
   const sample = delimiter ? split(head, delimiter) : chooseDelimiter(input, head);
   // The sample itself may end inside a quoted cell.
-  const isPartial = /\S/.test(text.slice(head.length));
+  const isPartial = !isWhole || /\S/.test(text.slice(head.length));
   if (isPartial && sample.rows.at(-1)?.quoteProblem === 'unclosed') sample.rows.pop();
   const malformed = sample.rows.find((row) => row.quoteProblem);
   if (malformed) throw quoteError(input, malformed);
