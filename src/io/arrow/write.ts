@@ -68,7 +68,7 @@ export function* tableParts(
   const Batch = batchType(type);
   const batches = lengths.map((length) => {
     const values = placeholder.subarray(0, sizeOf(length));
-    const batch = new Batch({ length, nullCount: 0, type, validity: new Uint8Array(0) });
+    const batch = new Batch({ length, nullCount: 0, type, validity: new Uint8Array(0), values });
     // The constructor would cut the bytes to `length`.
     return Object.assign(batch, { values });
   });
