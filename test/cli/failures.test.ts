@@ -162,11 +162,12 @@ describe.runIf(onPosix)('memory', () => {
     folder.write({ 'x.npy': header });
     truncateSync(folder.path('x.npy'), header.length + length * 8);
     // The shell's fork keeps the test runner's own peak out of the figure.
-    const result = await folder.eval('argmin(x)', 'x=x.npy', { preload, shell: '"$@"; exit $?' });
+    const shell = '"$@"; exit $?';
+    const result = await folder.eval('argmin(flip(x))', 'x=x.npy', { preload, shell });
     return { ...result, peak: 1024 * Number(result.stderr.trim().split('\n').at(-1)) };
   }
 
-  test('a .npy file is held once, and one past the limit is not read', async ({ folder }) => {
+  test('a .npy that is needed whole is held once, or else not read', async ({ folder }) => {
     const { peak: floor } = await onZeros(folder, '<f8', 1);
     const large = await onZeros(folder, '<f8', 25e6);
     expect(large.stdout).toBe('0\n');
@@ -174,7 +175,7 @@ describe.runIf(onPosix)('memory', () => {
     expect(large.peak - floor).toBeLessThan(1.25 * 200e6);
 
     const refused = await onZeros(folder, '<f8', 1e9);
-    expectFailure(refused, 1, '8,000,000,000 bytes, and the limit is 4 GiB');
+    expectFailure(refused, 1, 'flip cannot be streamed here: it needs all of x.npy at once. That would need about 8 GB');
     expect(refused.peak - floor).toBeLessThan(20e6);
   });
 });

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { abridged, jsonBlocks } from '../../src/cli/result-text.js';
+import { abridged } from '../../src/cli/result-text.js';
 import { decodedArray } from '../../src/io/array.js';
+import { jsonValues } from '../../src/io/json/encode.js';
 import { tableBlocks } from '../../src/io/text/table-blocks.js';
 
 function counting(...shape: number[]) {
@@ -31,7 +32,7 @@ test('piped planes are parted by a blank line', () => {
 });
 
 test('JSON is nested by axis, at any size', () => {
-  const dataOf = (array) => JSON.parse([...jsonBlocks({ version: 1 }, array)].join('')).data;
+  const dataOf = (array) => JSON.parse([...jsonValues(array)].join(''));
   expect(dataOf(counting())).toBe(0);
   expect(dataOf(counting(2, 0))).toEqual([[], []]);
   expect(dataOf(decodedArray(Uint8Array.of(1, 0), [2], 'bool'))).toEqual([true, false]);

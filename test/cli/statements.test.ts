@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { namesRead } from '../../src/cli/names-read.js';
+import { namesIn } from '../../src/cli/names-read.js';
 import { test } from './support.js';
 
 const input = '1\n2\n6\n';
@@ -31,6 +31,6 @@ test.for([
   ['a = 1\n+ a\nb += a', 'ab'],
   ['a = 1 +\na\nc = sum(b, axis=0)', 'ab'],
 ])('%j reads %s', ([text, expected]) => {
-  const read = namesRead(text);
+  const { read } = namesIn(text);
   expect([...'abc'].filter((name) => read.has(name)).join('')).toBe(expected);
 });

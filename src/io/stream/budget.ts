@@ -1,5 +1,7 @@
 // Holds a job to its memory limit. It only ever refuses, or keeps rows to save a second reading.
 import { LaneworkError } from '../../errors.js';
+import { isUnstorable, MAX_ELEMENTS } from '../../tensor/shape.js';
+import { showCount } from '../input.js';
 import type { RowSource } from '../source.js';
 import { KeptRows } from './kept-rows.js';
 import { bytesToRun, cannotStream, type Limit, PIECE_ALLOWANCE } from './memory.js';
@@ -30,10 +32,12 @@ export class Budget {
     const { state, limit } = this;
     const { groups, reasons, tooLarge } = state.plan;
     const inputs = sum(this.wholeInputs.map((name) => this.#wholeBytes(name)));
-    if (tooLarge) {
-      if (reasons.size === 0) throw tooLarge;
+    const isOversize = this.wholeInputs.some((name) => isUnstorable(state.inputs.get(name)!.shape));
+    if (tooLarge && !isOversize && reasons.size === 0) throw tooLarge;
+    if (tooLarge || isOversize) {
       const size = `That would need over ${showBytes(inputs)} of memory`;
-      throw new LaneworkError('limit', `${this.#why([])} ${size}. ${tooLarge.message}`);
+      const most = `an array has at most ${showCount(MAX_ELEMENTS)} elements`;
+      throw new LaneworkError('limit', `${this.#why([])} ${size}, and ${most}.`);
     }
     const reading = this.#readAtFullSize();
     const passes = reading ? state.passesIn(reading) : [];

@@ -3,7 +3,7 @@
 // of every addition, are the same however the job is run.
 import { LaneworkError } from '../../errors.js';
 import type { AnyDType } from '../../tensor/dtype.js';
-import { roundDown, type Shape, sizeOf } from '../../tensor/shape.js';
+import { isUnstorable, MAX_ELEMENTS, roundDown, type Shape, sizeOf } from '../../tensor/shape.js';
 import { ofKind } from './extent.js';
 import { type Group, passesOf, withTheirNeeds } from './passes.js';
 import { bytesFor, bytesOfNode, placeholder } from './placeholders.js';
@@ -41,18 +41,21 @@ export interface Plan {
   readonly tooLarge?: LaneworkError;
 }
 
-/** Rows `start` to `start + count` of an input. */
+/** The extent of an input's piece that begins at row `start`. */
 export function pieceOf(name: string, { shape }: InputShape, start: number): InputView['extent'] {
   return { input: name, path: '', scale: 1, length: shape[0], start };
 }
 
-export const modelOf = (name: string, input: InputShape, rows?: number): InputView =>
-  rows === undefined
-    ? { node: placeholder(input.shape, input.dtype) }
-    : {
-        node: placeholder(input.shape.with(0, rows), input.dtype),
-        extent: pieceOf(name, input, 0),
-      };
+/** No array can be that large, so the formula is built as if its lengths were unknown. */
+const asBuilt = (shape: Shape): Shape =>
+  isUnstorable(shape) ? shape.map((n, axis) => (axis === 0 || n > MAX_ELEMENTS ? NaN : n)) : shape;
+
+/** An input without its values: a piece of so many rows, or else all of it. */
+export function modelOf(name: string, input: InputShape, rows?: number): InputView {
+  const { shape, dtype } = input;
+  if (rows === undefined) return { node: placeholder(asBuilt(shape), dtype) };
+  return { node: placeholder(shape.with(0, rows), dtype), extent: pieceOf(name, input, 0) };
+}
 
 /** One whose length is unknown has shown more than a piece, and may have any amount. */
 const sizeInBytes = ({ shape, dtype }: InputShape): number =>
@@ -172,7 +175,8 @@ function bestAttempt(
   const size = (name: string): number => sizeInBytes(inputs.get(name)!);
   const names = [...inputs.keys()].filter((name) => {
     const { shape } = inputs.get(name)!;
-    return shape.length > 0 && !(shape[0] < 2) && size(name) > 0;
+    const hasRows = shape.length > 0 && !(shape[0] < 2) && !isUnstorable(shape.with(0, 2));
+    return hasRows && size(name) > 0;
   });
   const large = names.filter((name) => size(name) > SMALL_SHARE * pieceBytes);
   const alone = names.toSorted((a, b) => size(b) - size(a)).slice(0, MOST_TRIED_ALONE);
@@ -194,7 +198,7 @@ export function wholePlan(inputs: Inputs, operation: string): Plan {
 
 export function planJob(formula: Formula, inputs: Inputs, pieceBytes: number): Plan {
   const whole = attempt(formula, inputs, []);
-  const isKnown = [...inputs.values()].every(({ shape }) => !Number.isNaN(shape[0]));
+  const isKnown = [...inputs.values()].every(({ shape }) => !Number.isNaN(asBuilt(shape)[0]));
   const { error } = whole;
   // Other errors may come only of a length that is unknown, or too large to be held.
   if (error && (error.code === 'formula' || (isKnown && error.code !== 'limit'))) throw error;
