@@ -71,7 +71,11 @@ async function readContents(
       const bytes = await readBytes(value, maxFileBytes);
       if (binaryFormatOf(value, bytes) === 'png' && !isRaw(value)) {
         const { decodePng } = await import('../io/png/decode.js');
-        const { data, shape } = decodePng(bytes, { name: nameOfInput(value) });
+        const { data, shape } = decodePng(bytes, {
+          name: nameOfInput(value),
+          onWarning: warn,
+          spell: (option) => `a copy from lanework eval --${option}`,
+        });
         textures.set(name, { data, shape });
         size ??= [shape[1], shape[0]];
       } else contents.set(name, decode(value, bytes));

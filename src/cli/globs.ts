@@ -1,8 +1,9 @@
 // A binding such as x='frame*.npy': the files that it matches, in natural order.
-import { existsSync } from 'node:fs';
+import { existsSync, lstat, realpath, stat, type Stats } from 'node:fs';
 import { isAbsolute, resolve, sep } from 'node:path';
+import type { GlobOptions } from 'tinyglobby';
 import type { Binding, FileBinding } from './bindings.js';
-import { JobError } from './exit.js';
+import { JobError, UsageError } from './exit.js';
 
 const isGlob = (path: string): boolean => /[*?]|\[.+\]|\{.*(,|\.\.).*\}/s.test(path);
 
@@ -18,12 +19,35 @@ export function naturalOrder(a: string, b: string): number {
   return left.length - right.length || compare(a, b);
 }
 
+type Callback<T> = (error: Error | null, result: T) => void;
+
+/** tinyglobby drops a broken link without a word. As a match, it is named when it is opened. */
+const keepingBrokenLinks = {
+  realpath: (path: string, done: Callback<string>) =>
+    realpath(path, (error, target) => done(null, error ? path : target)),
+  stat: (path: string, done: Callback<Stats>) =>
+    stat(path, (error, stats) => (error ? lstat(path, done) : done(null, stats))),
+} as GlobOptions['fs'];
+
 async function matchesOf(path: string, cwd: string): Promise<string[]> {
+  // The matcher would take {1..12} for the characters [1-12], and so miss files.
+  const range = /\{[^{}/]*\.\.[^{}/]*\}/.exec(path)?.[0];
+  if (range) {
+    throw new UsageError(
+      `${path}: a pattern cannot have a range such as ${range}. Use *, [0-9] or {1,2,3}.`,
+    );
+  }
   const { glob } = await import('tinyglobby');
   // As in a shell, these stand for themselves: "run (2)/*.npy".
   const pattern = path.replaceAll(sep, '/').replace(/[()|]|^!/g, '\\$&');
-  const found = await glob(pattern, { cwd, absolute: isAbsolute(path), expandDirectories: false });
-  return found.sort(naturalOrder);
+  const found = await glob(pattern, {
+    cwd,
+    absolute: isAbsolute(path),
+    expandDirectories: false,
+    fs: keepingBrokenLinks,
+  });
+  // A file named - is not standard input.
+  return found.sort(naturalOrder).map((name) => (name === '-' ? './-' : name));
 }
 
 async function expand(binding: FileBinding, cwd: string): Promise<FileBinding> {

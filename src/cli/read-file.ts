@@ -1,5 +1,5 @@
 // The bytes or the text of whatever a path names: a file, a pipe, or `-` for standard input.
-import { readSync } from 'node:fs';
+import { fstatSync, readSync, type Stats } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { type OpenFile, readFully } from '../io/file.js';
 import { checkFileSize, inputOf } from '../io/input.js';
@@ -8,10 +8,15 @@ import { decodeText } from '../io/text/encoding.js';
 import { newArray } from '../tensor/dtype.js';
 import { fileError, JobError } from './exit.js';
 
-/** A file that can be read at any position, or a pipe, whose chunks are the reader's to keep. */
-export type OpenedPath = { close(): Promise<void> } & (
-  { file: OpenFile } | { file?: undefined; pipe: AsyncIterable<Uint8Array> }
-);
+interface Pipe {
+  file?: undefined;
+  /** Its chunks are the reader's to keep. */
+  pipe: AsyncIterable<Uint8Array>;
+  /** The same for every name of one pipe, where the system tells. */
+  identity?: string;
+}
+
+export type OpenedPath = ({ file: OpenFile } | Pipe) & { close(): Promise<void> };
 
 const maxDocumentBytes = 2 ** 26;
 const pipeChunkBytes = 2 ** 16;
@@ -20,11 +25,15 @@ const maxSyncBytes = 2 ** 16;
 
 export const nameOfInput = (path: string): string => (path === '-' ? 'standard input' : path);
 
+const identityOf = (stats: Stats): string | undefined =>
+  stats.isFIFO() && stats.ino > 0 ? `${stats.dev}:${stats.ino}` : undefined;
+
 function openStandardInput(): OpenedPath {
   if (process.stdin.isTTY) {
     process.stderr.write('lanework: reading standard input. End it with Ctrl-D.\n');
   }
-  return { pipe: process.stdin, close: async () => void process.stdin.destroy() };
+  const close = async (): Promise<void> => void process.stdin.destroy();
+  return { pipe: process.stdin, identity: identityOf(fstatSync(0)), close };
 }
 
 /** It does not read ahead, since a handle cannot close while a read waits for the writer. */
@@ -53,7 +62,7 @@ export async function openPath(path: string): Promise<OpenedPath> {
     const stats = await handle.stat();
     if (stats.isDirectory()) throw new JobError(`cannot read ${path}: it is a folder.`);
     if (stats.isFile()) return { file: fileOf(handle, stats.size), close };
-    return { pipe: chunksOf(handle), close };
+    return { pipe: chunksOf(handle), identity: identityOf(stats), close };
   } catch (error) {
     await close();
     throw error;

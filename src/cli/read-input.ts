@@ -1,8 +1,6 @@
 // Opens the files of the command line as sources of rows.
-import type { Context, Tensor } from '../index.js';
 import type { Format } from '../io/detect.js';
 import { quote, spellAsObject } from '../io/input.js';
-import { loadSource } from '../io/load-source.js';
 import { openFile } from '../io/open.js';
 import { openInputOf, type OpenOptions } from '../io/open-options.js';
 import { amended, closing } from '../io/rows.js';
@@ -10,9 +8,13 @@ import type { RowSource } from '../io/source.js';
 import { openStack } from '../io/stacked.js';
 import type { Binding, FileBinding } from './bindings.js';
 import { UsageError } from './exit.js';
-import { expandGlobs } from './globs.js';
 import { nameOfInput, openPath, reading } from './read-file.js';
 import { SharedPipe } from './shared-pipe.js';
+
+interface Opened {
+  bytes: Parameters<typeof openFile>[0];
+  release(): Promise<void>;
+}
 
 /** A name that holds a comma is put in quotes. */
 const columnsOf = (part: string): string[] | string =>
@@ -40,8 +42,9 @@ function spellingParts(path: string, { spell }: OpenOptions): OpenOptions['spell
 export class InputFiles {
   readonly #paths: string[];
   readonly #pipes = new Map<string, SharedPipe>();
+  readonly #pathsByIdentity = new Map<string, string>();
   readonly #releases = new Set<() => Promise<void>>();
-  /** The path that was opened last. They open in turn, so that two bindings find one pipe. */
+  /** Paths open in turn, so that two bindings find one pipe. */
   #opening: Promise<unknown> = Promise.resolve();
 
   /** `bindings` are those that will be opened: a pipe is kept for each one that names it. */
@@ -88,38 +91,21 @@ export class InputFiles {
       };
       this.#releases.add(release);
       if (opened.file) return { bytes: opened.file, release };
+      if (opened.identity) this.#claim(opened.identity, path);
       const readers = this.#paths.filter((other) => other === path).length;
       this.#pipes.set(path, new SharedPipe(nameOfInput(path), opened.pipe, readers || 1));
     }
     // The pipe itself stays open for its other readers.
     return { bytes: this.#pipes.get(path)!.branch(memory), release: async () => {} };
   }
-}
 
-interface Opened {
-  bytes: Parameters<typeof openFile>[0];
-  release(): Promise<void>;
-}
-
-/** Loads inputs whole, one after another. Later bindings are not known, so a pipe is kept for them. */
-export class InputReader {
-  readonly #cx: Context;
-  readonly #files = new Map<string, InputFiles>();
-
-  constructor(cx: Context) {
-    this.#cx = cx;
-  }
-
-  async read(given: FileBinding, options: OpenOptions): Promise<Tensor> {
-    const binding = (await expandGlobs(new Map([['', given]]))).get('') as FileBinding;
-    const files = this.#files.get(binding.path) ?? new InputFiles(new Array(256).fill(binding));
-    this.#files.set(binding.path, files);
-    try {
-      const source = await files.open(binding, options);
-      return (await loadSource(this.#cx, source).finally(() => source.close?.())) as Tensor;
-    } catch (error) {
-      await files.close();
-      throw error;
-    }
+  /** Under two names, a pipe would give each binding some of its bytes. */
+  #claim(identity: string, path: string): void {
+    const other = this.#pathsByIdentity.get(identity) ?? path;
+    this.#pathsByIdentity.set(identity, other);
+    if (other === path) return;
+    throw new UsageError(
+      `${other} and ${path} are one pipe. Give it the same name in each binding.`,
+    );
   }
 }

@@ -1,8 +1,7 @@
 // One pipe for several readers. It keeps only what lies between the slowest and the fastest.
 import { LaneworkError } from '../errors.js';
 import { readTwiceError } from '../io/content.js';
-import { maxArrayBytes } from '../io/input.js';
-import { formatBytes } from '../tensor/dtype.js';
+import { maxArrayBytes, showBytes } from '../io/input.js';
 
 export class SharedPipe {
   readonly #name: string;
@@ -52,7 +51,7 @@ export class SharedPipe {
     if (this.#keptBytes <= memory) return;
     throw new LaneworkError(
       'limit',
-      `${this.#name}: ${this.#places.length} bindings read this pipe at different places, which needs more than ${formatBytes(memory)} of memory. Save it to a file first.`,
+      `${this.#name}: ${this.#places.length} bindings read this pipe at different places, which needs more than ${showBytes(memory)} of memory. Save it to a file first.`,
     );
   }
 

@@ -25,8 +25,11 @@ export interface StreamedContent extends Start {
   readonly file?: undefined;
   /** What they come from, for messages. */
   readonly origin: 'gzip' | 'a pipe';
-  /** Reads what the latest reader left, so that a checksum at the end is verified. Gives the size. */
-  finish(): Promise<number>;
+  /**
+   * Reads what the latest reader left, so that a checksum at the end is verified, and gives the
+   * size. It stops early once that passes `limit`.
+   */
+  finish(limit?: number): Promise<number>;
 }
 
 export type Content = StoredContent | StreamedContent;
@@ -78,8 +81,8 @@ class Pass {
     for (let chunk; (chunk = await this.#pull());) yield chunk;
   }
 
-  async finish(): Promise<number> {
-    while (await this.#pull());
+  async finish(limit = Infinity): Promise<number> {
+    while (this.size <= limit && (await this.#pull()));
     return this.size;
   }
 }
@@ -112,6 +115,6 @@ export async function streamedContent(
     stream: { repeats: source.repeats, chunks, fractionRead: () => source.fractionRead() },
     origin,
     peek: (length) => pass.peek(length),
-    finish: () => pass.finish(),
+    finish: (limit) => pass.finish(limit),
   };
 }

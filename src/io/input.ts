@@ -78,6 +78,12 @@ export function formatError(input: Input, problem: string, cause?: unknown): Lan
 
 export const showCount = (count: number): string => count.toLocaleString('en-US');
 
+/** In the decimal units in which a memory limit is given. */
+export function showBytes(bytes: number): string {
+  const [unit, size] = bytes >= 1e9 ? ['GB', 1e9] : bytes >= 1e6 ? ['MB', 1e6] : ['kB', 1e3];
+  return `${Number((bytes / size).toPrecision(3))} ${unit}`;
+}
+
 export const plural = (count: number, noun: string): string =>
   `${showCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 

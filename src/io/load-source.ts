@@ -4,14 +4,13 @@ import {
   type AnyDType,
   bytesOf,
   bytesPerElement,
-  formatBytes,
   newArray,
   realDType,
   type TypedArray,
 } from '../tensor/dtype.js';
 import { sizeOf } from '../tensor/shape.js';
 import { ByteStore } from './byte-store.js';
-import { checkSize, formatError, inputOf, plural } from './input.js';
+import { checkSize, formatError, inputOf, plural, showBytes } from './input.js';
 import { numbersPerRow, rowCountOf, withParts } from './rows.js';
 import type { RowSource } from './source.js';
 
@@ -23,10 +22,10 @@ function checkFits(source: RowSource, shape: readonly number[], maxBytes: number
   checkSize(inputOf(name, {}), numbers, realDType(dtype));
   const bytes = sizeOf(numbers) * bytesPerElement(realDType(dtype));
   if (bytes <= maxBytes) return;
-  const size = `${rowCountOf(source) === null ? 'at least ' : ''}${formatBytes(bytes)}`;
+  const size = `${rowCountOf(source) === null ? 'at least ' : ''}${showBytes(bytes)}`;
   throw new LaneworkError(
     'limit',
-    `${name}: loading it whole needs ${size} of memory, and the limit is ${formatBytes(maxBytes)}.`,
+    `${name}: loading it whole needs ${size} of memory, and the limit is ${showBytes(maxBytes)}.`,
   );
 }
 

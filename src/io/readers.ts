@@ -49,9 +49,10 @@ const readers: Record<Exclude<Format, 'gzip'>, Reader> = {
   npz: async (input, content) =>
     (await import('./npy/npz-source.js')).openNpzMember(input, content),
   png: async (input, content) => (await import('./png/source.js')).openPng(input, content),
-  arrow: text,
-  parquet: text,
-  safetensors: text,
+  arrow: async (input, content) => (await import('./columnar.js')).arrowSource(input, content),
+  parquet: async (input, content) => (await import('./columnar.js')).parquetSource(input, content),
+  safetensors: async (input, content) =>
+    (await import('./columnar.js')).safetensorsSource(input, content),
   async json(input, content) {
     const { decodeJson } = await import('./json/decode.js');
     return sourceOf(input.name, await decodeJson(input, content));

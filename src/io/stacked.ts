@@ -122,7 +122,9 @@ export async function openStack(
   for (let index = 0; index < files; index++) {
     await using(open(index, quiet), async (source) => {
       const { name, dtype } = source;
-      const isAlike = source.shape.slice(1).join() === first.shape.slice(1).join();
+      const isAlike =
+        source.shape.length === first.shape.length &&
+        source.shape.every((length, axis) => axis === 0 || length === first.shape[axis]);
       checkSameShape(first, name, isAlike ? source.shape : await measure(source));
       if (!kinds.some((kind) => kind.dtype === dtype)) kinds.push({ name, dtype, shape });
       heldBytes = Math.max(heldBytes, source.heldBytes);

@@ -1,10 +1,10 @@
 // For what cannot be read in pieces: holding it whole, within the memory limit.
 import { LaneworkError } from '../errors.js';
-import { formatBytes, newArray } from '../tensor/dtype.js';
+import { newArray } from '../tensor/dtype.js';
 import { ByteStore } from './byte-store.js';
 import type { Content } from './content.js';
 import { readFully } from './file.js';
-import { checkFileSize, maxArrayBytes } from './input.js';
+import { checkFileSize, maxArrayBytes, showBytes } from './input.js';
 import type { OpenInput } from './open-options.js';
 
 /** Why a file is held whole, and what would avoid that. */
@@ -14,6 +14,12 @@ export interface Reason {
   advice?: string;
 }
 
+/** Their dtype depends on every value, and a pipe cannot be read again after the scan. */
+export const scanReason = ({ hint }: OpenInput): Reason => ({
+  what: 'an array of 64-bit integers from a pipe',
+  advice: `give ${hint('dtype', 'float64')}, so that its values need no scan`,
+});
+
 export function checkMemory(
   { name, memory }: OpenInput,
   { what, advice = 'save it as .npy' }: Reason,
@@ -21,9 +27,10 @@ export function checkMemory(
   bound: 'about' | 'at least' = 'about',
 ): void {
   if (needed <= memory) return;
+  const [size, limit] = [needed, memory].map(showBytes);
   throw new LaneworkError(
     'limit',
-    `${name}: ${what} cannot be read in pieces, and this one needs ${bound} ${formatBytes(needed)} of memory, where the limit is ${formatBytes(memory)}. Raise the limit, or ${advice}.`,
+    `${name}: ${what} cannot be read in pieces, and this one needs ${size === limit ? 'over' : bound} ${size} of memory, where the limit is ${limit}. Raise the limit, or ${advice}.`,
   );
 }
 

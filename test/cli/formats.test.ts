@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync } from 'node:fs';
+import { mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect } from 'vitest';
 import type { FileBinding } from '../../src/cli/bindings.js';
@@ -21,6 +21,17 @@ describe('the command', () => {
       { input },
     );
     expect(result).toMatchObject({ status: 0, stdout: '7.5\n13\n4\n60\n', stderr: '' });
+  });
+
+  test('reads what --json prints', async ({ folder }) => {
+    const { stdout: input } = await folder.eval('int16(arange(6)[:, None])', '--json');
+    expect((await folder.eval('x', 'x=- --json', { input })).stdout).toBe(input);
+    expect(JSON.parse(input)).toMatchObject({ shape: [6, 1], dtype: 'int16' });
+  });
+
+  test.runIf(onPosix)('refuses one pipe under two names', async ({ folder }) => {
+    const result = await folder.eval('a + b', 'a=- b=/dev/stdin', { shell: 'seq 3 | "$@"' });
+    expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining('are one pipe') });
   });
 
   test.runIf(onPosix)('stacks more files than it may have open', async ({ folder }) => {
@@ -84,6 +95,14 @@ describe('globs', () => {
     await expect(expand(folder, { path: 'g*.npy' })).rejects.toThrow(
       'cannot read g*.npy: no file matches',
     );
+  });
+
+  test.runIf(onPosix)('leave out no file without a word', async ({ folder }) => {
+    folder.write({ f1: '', f12: '' });
+    symlinkSync('f1', folder.path('f2'));
+    symlinkSync('gone', folder.path('f3'));
+    expect((await expand(folder, { path: 'f*' })).matches).toEqual(['f1', 'f2', 'f3', 'f12']);
+    await expect(expand(folder, { path: 'f{1..12}' })).rejects.toThrow('cannot have a range');
   });
 
   test('take a part from each file, and name one that cannot be read', async ({ folder }) => {

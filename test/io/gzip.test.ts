@@ -110,8 +110,8 @@ test('a file that unpacks without end stops at the memory limit', async () => {
     async function* endless() {
       for (yield gzipSync(start); ;) yield filler;
     }
-    expect(await rejection(readArray(endless(), { memory: 2 ** 22 }))).toMatch(
-      /^limit: f: .* cannot be read in pieces, .* where the limit is 4 MiB/,
+    expect(await rejection(readArray(endless(), { memory: 4e6 }))).toMatch(
+      /^limit: f: .* cannot be read in pieces, .* where the limit is 4 MB/,
     );
   }
 });

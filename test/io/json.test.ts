@@ -1,6 +1,5 @@
 import { decodeCsv } from 'lanework/io';
 import { describe, expect, test } from 'vitest';
-import { jsonBlocks } from '../../src/cli/result-text.js';
 import { decodedArray } from '../../src/io/array.js';
 import { jsonParts } from '../../src/io/json/encode.js';
 import { pipeOf, plain, readArray, rejection } from './support.js';
@@ -142,7 +141,10 @@ describe('writing JSON', () => {
       decodedArray(Float32Array.of(1, 2, 3, NaN), [2], 'complex64'),
     ]) {
       const { shape, dtype } = array;
-      const text = [...jsonBlocks({ version: 1, shape, dtype }, array)].join('');
+      const text = JSON.stringify({ version: 1, shape, dtype, data: '@' }).replace(
+        '"@"',
+        [...jsonParts(array)].join(''),
+      );
       expect(await readArray(text)).toEqual({ ...plain(array), dtype, warnings: [] });
     }
   });

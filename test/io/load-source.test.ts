@@ -36,8 +36,8 @@ onEachBackend('loadSource', (get) => {
   test('stops at a limit or an early end, and leaves no tensor behind', async () => {
     const before = get().stats().liveBytes;
     for (const [source, maxBytes, message] of [
-      [counter(Infinity), 2 ** 21, /^limit: f: loading it whole needs at least 3 MiB .* is 2 MiB/],
-      [counter(1e6, 1e6), 2 ** 21, /^limit: f: loading it whole needs 12 MiB/],
+      [counter(Infinity), 2e6, /^limit: f: loading it whole needs at least 2.1 MB .* is 2 MB/],
+      [counter(1e6, 1e6), 2e6, /^limit: f: loading it whole needs 12 MB/],
       [counter(5e8, 5e8), undefined, /takes 6,000,000,000 bytes, and the limit is 4 GiB/],
       [counter(1e9, 1e9), undefined, /past the limit of 2147483647 elements/],
       [counter(4, 5), undefined, /^format: f: it should have 5 rows, but ended after 4 rows/],

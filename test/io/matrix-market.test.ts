@@ -80,7 +80,7 @@ test.each([
 
 test('a matrix past the memory limit is refused from its size line', async () => {
   const file = mtx('coordinate real general', '1024 1024 1/not read');
-  expect(await rejection(readArray(file, { memory: 2 ** 20 }))).toMatch(/^limit: .*about 8 MiB/);
+  expect(await rejection(readArray(file, { memory: 2 ** 20 }))).toMatch(/^limit: .*about 8.39 MB/);
 });
 
 test('with a text option or columns, the file is a table', async () => {

@@ -155,19 +155,29 @@ describe('a .npy file as a source', () => {
     }
   });
 
+  test('does not follow a pipe without end past the array', async () => {
+    async function* endless() {
+      const zeros = new Uint8Array(2 ** 20);
+      for (yield npyOf('<f8', 3); ;) yield zeros;
+    }
+    expect(await rejection(readArray(endless()))).toBe(
+      'limit: f: more than 4 GiB follows the array.',
+    );
+  });
+
   test('holds whole what a stream cannot give in pieces, within the limit', async () => {
     const fortran = fortranFile(100, 2700);
     const source = await openArray(gzipSync(fortran));
     expect(source.heldBytes).toBeGreaterThan(fortran.length);
     expect(isCounting((await readRows(source, 30)).values)).toBe(true);
 
-    const memory = 2 ** 20;
+    const memory = 1e6;
     expect(await rejection(readArray(gzipSync(fortran), { memory }))).toMatch(
-      /^limit: f: an array in Fortran order from gzip .* about 2 MiB of memory, where the limit is 1 MiB/,
+      /^limit: f: an array in Fortran order from gzip .* about 1.08 MB of memory, where the limit is 1 MB/,
     );
     const integers = npyOf('<i8', 200_000, new BigInt64Array(200_000));
     expect(await rejection(readArray(pipeOf(integers), { memory }))).toMatch(
-      /^limit: f: an array of int64 from a pipe .*dtype: "float64"/,
+      /^limit: f: an array of 64-bit integers from a pipe .*dtype: "float64"/,
     );
     expect((await readArray(pipeOf(integers), { memory, dtype: 'int8' })).shape).toEqual([200_000]);
   });
@@ -191,7 +201,7 @@ describe('a .npz archive as a source', () => {
   test('counts the unpacked array against the memory limit', async () => {
     expect((await openArray(file, { array: 'large' })).heldBytes).toBeGreaterThan(1.6e6);
     expect(await rejection(readArray(file, { array: 'large', memory: 1e6 }))).toMatch(
-      /^limit: f: a \.npz archive cannot be read in pieces, .* about 2 MiB/,
+      /^limit: f: a \.npz archive cannot be read in pieces, .* about 1.6 MB/,
     );
   });
 });

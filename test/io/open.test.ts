@@ -2,8 +2,10 @@ import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { decodeCsv, encodeNpy, encodePng } from 'lanework/io';
 import { describe, expect, test } from 'vitest';
+import { encodeArrow } from '../../src/io/arrow/encode.js';
 import { openArray } from '../../src/io/open.js';
-import { pipeOf, plain, readArray, rejection } from './support.js';
+import { encodeSafetensors } from '../../src/io/safetensors/encode.js';
+import { fixture, pipeOf, plain, readArray, rejection } from './support.js';
 
 const latin1 = (text) => Buffer.from(text, 'latin1');
 const npy = (data, shape = [data.length], dtype?) => encodeNpy({ data, shape, dtype });
@@ -98,6 +100,60 @@ describe('openArray', () => {
     await source.close();
     await rejection(openArray(watched(file), { dtype: 'complex64' }));
     expect(ended).toBe(2);
+  });
+});
+
+describe('Arrow, Parquet and safetensors', async () => {
+  const array = {
+    data: Float64Array.from({ length: 20_000 }, (_, i) => Math.sin(i)),
+    shape: [20_000],
+  };
+  const arrow = await encodeArrow(array);
+  const tensors = encodeSafetensors({ a: array, b: array });
+  // No writer here has int64, so the header of a float64 tensor is changed.
+  const counting = BigInt64Array.from({ length: 20_000 }, (_, i) => BigInt(i));
+  const stored = encodeSafetensors({ a: { ...array, data: new Float64Array(counting.buffer) } });
+  const integers = latin1(Buffer.from(stored).toString('latin1').replace('F64', 'I64'));
+
+  test.each([
+    ['Arrow', arrow, {}, [...array.data]],
+    ['safetensors', tensors, { array: 'b' }, [...array.data]],
+    ['safetensors of int64', integers, {}, Array.from(counting, Number)],
+  ])('%s reads from a file, gzip or a pipe', async (_, file, options, values) => {
+    for (const form of [file, gzipSync(file), pipeOf(file)]) {
+      expect((await readArray(form, options)).values.join()).toBe(values.join());
+    }
+  });
+
+  test('the checksum of gzip is verified after the last row', async () => {
+    for (const [file, options] of [
+      [arrow, {}],
+      [tensors, { array: 'a' }],
+    ] as const) {
+      const packed = gzipSync(file);
+      const damaged = pipeOf(packed.with(-8, packed.at(-8) ^ 1));
+      expect(await rejection(readArray(damaged, options))).toContain('its checksum is wrong');
+    }
+  });
+
+  test('Parquet from gzip or a pipe is held whole, within the limit', async () => {
+    const file = fixture('columns/pandas-range.parquet');
+    expect(await readArray(gzipSync(file), { columns: 1 })).toEqual(
+      await readArray(file, { columns: 1 }),
+    );
+    // The format finds its pages by their offsets, and its index from the end.
+    const index = file.length - 8 - file.readUInt32LE(file.length - 8);
+    const long = Buffer.concat([
+      file.subarray(0, index),
+      Buffer.alloc(2 ** 21),
+      file.subarray(index),
+    ]);
+    expect(await readArray(pipeOf(long), { columns: 1 })).toEqual(
+      await readArray(file, { columns: 1 }),
+    );
+    expect(await rejection(readArray(gzipSync(long), { memory: 2 ** 20 }))).toMatch(
+      /^limit: f: Parquet from gzip cannot be read in pieces/,
+    );
   });
 });
 

@@ -202,7 +202,7 @@ describe('transparency and palettes', () => {
   test('an image past the memory limit is refused from its header', async () => {
     const file = pngOf(2048, 2048, new Uint8Array(1));
     expect(await rejection(readArray(file, { memory: 2 ** 20 }))).toMatch(
-      /^limit: f: a PNG image .* about 13 MiB/,
+      /^limit: f: a PNG image .* about 12.6 MB/,
     );
   });
 });

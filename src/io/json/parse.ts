@@ -1,8 +1,7 @@
 // JSON text to values, by the engine's parser, within a bound on memory.
 import { LaneworkError, messageOf } from '../../errors.js';
-import { formatBytes } from '../../tensor/dtype.js';
 import type { Content } from '../content.js';
-import { formatError, type Input } from '../input.js';
+import { formatError, type Input, showBytes } from '../input.js';
 import type { OpenInput } from '../open-options.js';
 import { textChunks } from '../unicode.js';
 import { checkMemory } from '../whole.js';
@@ -25,7 +24,7 @@ function admit(input: OpenInput, length: number, needed: number): void {
   if (length <= maxLength && needed <= maxParseBytes) return;
   throw new LaneworkError(
     'limit',
-    `${input.name}: parsing this JSON needs at least ${formatBytes(needed)}, which is more than JavaScript can do at once. Save it as .npy or CSV.`,
+    `${input.name}: parsing this JSON needs at least ${showBytes(needed)}, which is more than JavaScript can do at once. Save it as .npy or CSV.`,
   );
 }
 

@@ -4,7 +4,7 @@ import { formatError, type Input, npyInputOf, type NpyOptions } from '../input.j
 import { chooseDType, fill, loadsAs, type ReadJob } from './body.js';
 import { maxHeaderBytes, parseHeader } from './header.js';
 
-export { type OpenFile, readFully };
+export type { OpenFile };
 
 async function runOn<T>(input: Input, file: OpenFile, job: ReadJob<T>): Promise<T> {
   for (let step = job.next(); ; step = job.next()) {

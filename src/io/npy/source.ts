@@ -1,4 +1,5 @@
 // A .npy file as a source of rows.
+import { LaneworkError } from '../../errors.js';
 import {
   bytesOf,
   bytesPerElement,
@@ -9,11 +10,11 @@ import {
 import { checkLimits, isUnstorable, MAX_RANK, sizeOf } from '../../tensor/shape.js';
 import { type Content, storedContent, type StreamedContent } from '../content.js';
 import { forwardFile, openBytes, readFully } from '../file.js';
-import type { Input } from '../input.js';
+import { type Input, maxArrayBytes } from '../input.js';
 import type { OpenInput } from '../open-options.js';
 import { holding, numbersPerRow, rowCountOf, rowsWithin } from '../rows.js';
 import type { RowSource } from '../source.js';
-import { checkMemory, readWhole, type Reason } from '../whole.js';
+import { checkMemory, readWhole, type Reason, scanReason } from '../whole.js';
 import { defaultDType, isStoredAs, loadsAs } from './body.js';
 import { chunkBytes, ElementReader, type ReadBytes } from './element-reader.js';
 import { is64BitInteger } from './elements.js';
@@ -59,7 +60,10 @@ function streamReader(input: Input, header: NpyHeader, content: StreamedContent)
       ({ bytesRead } = await file.read(into, done, into.length - done, position + done));
     }
     if (done === into.length && position + done < end) return;
-    const size = await content.finish();
+    const size = await content.finish(end + maxArrayBytes);
+    if (size > end + maxArrayBytes) {
+      throw new LaneworkError('limit', `${input.name}: more than 4 GiB follows the array.`);
+    }
     checkBodySize(input, header, size);
     if (!hasEnded) warnOfExcess(input, header, size);
     hasEnded = true;
@@ -72,9 +76,7 @@ function obstacle(input: OpenInput, header: NpyHeader, from: StreamedContent): R
     const advice = 'save it as a plain file, or in C order';
     return { what: `an array in Fortran order from ${from.origin}`, advice };
   }
-  if (from.stream.repeats || !needsScan(input, header)) return undefined;
-  const advice = `give ${input.hint('dtype', 'float64')}, so that its values need no scan`;
-  return { what: `an array of ${header.type.stored} from a pipe`, advice };
+  return !from.stream.repeats && needsScan(input, header) ? scanReason(input) : undefined;
 }
 
 export async function openNpyBytes(input: OpenInput, bytes: Uint8Array): Promise<RowSource> {
