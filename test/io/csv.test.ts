@@ -1,17 +1,8 @@
 import fc from 'fast-check';
-import { type CsvOptions, decodeCsv, encodeCsv } from 'lanework/io';
+import { decodeCsv, encodeCsv } from 'lanework/io';
 import { describe, expect, test } from 'vitest';
-import { fixture, plain, refusal } from './support.js';
-
-function read(source, options: CsvOptions = {}) {
-  const warnings = [];
-  const bytes = typeof source === 'string' ? Buffer.from(source) : source;
-  const onWarning = (text) => warnings.push(text);
-  const table = decodeCsv(bytes, { name: 't.csv', onWarning, ...options });
-  return { ...plain(table), columns: table.columns, warnings };
-}
-const valuesOf = (source, options?: CsvOptions) => read(source, options).values;
-const refused = (source, options?: CsvOptions) => refusal(() => read(source, options));
+import { fixture, refusal } from './support.js';
+import { read, refused, valuesOf } from './text-support.js';
 
 const rows = '0,1.5\n1,-20.25\n2,300\n';
 const tidy = `time,depth\n${rows}`;
@@ -179,6 +170,7 @@ describe('warnings', () => {
     ['x\n1\n\n3\n', /line 3.*an empty row was skipped/],
     ['1,2\n,\n3,4\n', /line 2.*an empty row was skipped/],
     ['1,2\n#5,6\n3,4\n', /line 2.*skipped as a comment/],
+    ['1,2\n3,4\n#5,6\n', /line 3.*skipped as a comment/],
     ['a,1\nb,2\nTotal,3\n', /line 3.*looks like a total/, { columns: 2 }],
     ['Lookup table\nvalue\n1\n2\n', /line 2: read as the header/],
     ['1700000000000000001\n', /line 1.*was rounded/],

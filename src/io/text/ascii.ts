@@ -13,6 +13,8 @@ export const POINT = 0x2e;
 export const ZERO = 0x30;
 export const DELETE = 0x7f;
 
+export const isLineEnd = (byte: number): boolean => byte === LF || byte === CR;
+
 /** Where the next line starts, given the CR or LF at `at`. Python on Windows writes CR CR LF. */
 export function afterLineEnd(bytes: Uint8Array, at: number): number {
   if (bytes[at] === LF) return at + 1;

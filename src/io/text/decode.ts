@@ -2,11 +2,12 @@ import { type Coroutine, drive } from '../../coroutine.js';
 import { newArray } from '../../tensor/dtype.js';
 import { type DecodedArray, decodedArray } from '../array.js';
 import { type Bytes, checkSize, toBytes } from '../input.js';
-import { afterLineEnd, HASH, SPACE } from './ascii.js';
+import { afterLineEnd } from './ascii.js';
 import { checkTextSize } from './encoding.js';
 import type { Layout } from './layout.js';
 import { LineBuffer } from './line-buffer.js';
 import { type CsvOptions, type TextInput, textInputOf } from './options.js';
+import { startsComment } from './scan-text.js';
 import { findTable, shapeOf } from './table.js';
 import { TableReader } from './table-reader.js';
 import { Utf8Chunks } from './utf8-chunks.js';
@@ -41,8 +42,7 @@ function countLines(buffer: LineBuffer, firstLine: number): number {
   let count = 0;
   for (; start < end; line++) {
     const lineEnd = buffer.endOfLine(start);
-    const isComment = bytes[start] === HASH && bytes[start + 1] === SPACE;
-    if (line >= firstLine && lineEnd > start && !isComment) count++;
+    if (line >= firstLine && lineEnd > start && !startsComment(bytes, start)) count++;
     start = afterLineEnd(bytes, lineEnd);
   }
   buffer.start = start;
@@ -82,5 +82,5 @@ function* readTable(input: TextInput, source: Bytes | string): Coroutine<Decoded
  */
 export function decodeCsv(source: Bytes | string, options: CsvOptions = {}): DecodedTable {
   // Nothing is waited for, since the bytes are all here.
-  return drive(readTable(textInputOf(options), source)) as DecodedTable;
+  return drive(readTable(textInputOf('decodeCsv', options), source)) as DecodedTable;
 }

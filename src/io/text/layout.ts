@@ -170,6 +170,25 @@ function namesInComment(delimiter: string, row: Row, width: number): string[] | 
   return names;
 }
 
+function layoutWithRowNames(input: TextInput, table: Table, header: Row): Layout {
+  const { delimiter, width, numeric } = table;
+  // Between spaces, the empty name of an index makes no cell, so such a header is not truly short.
+  const isOmitted = input.options.index ?? !header.text.startsWith('"" ');
+  return {
+    delimiter,
+    width,
+    typicalWidth: width,
+    referenceLine: header.line + 1,
+    headerLine: header.line,
+    firstLine: header.line + 1,
+    names: ['', ...header.cells],
+    numeric,
+    unnamed: 1,
+    omitted: isOmitted ? 1 : 0,
+    mayHaveRowNames: false,
+  };
+}
+
 /** `sample` must have a row. */
 export function findLayout(input: TextInput, sample: Sample): Layout {
   const table = describe(sample);
@@ -179,23 +198,7 @@ export function findLayout(input: TextInput, sample: Sample): Layout {
   let first: SampleRow | undefined;
 
   const short = findRowNames(input, sample, table.width, (row) => isFullHeader(table, row));
-  if (short?.isCertain) {
-    const { line, cells } = short.header;
-    const { width } = table;
-    return {
-      delimiter,
-      width,
-      typicalWidth: width,
-      referenceLine: line + 1,
-      headerLine: line,
-      firstLine: line + 1,
-      names: ['', ...cells],
-      numeric,
-      unnamed: 1,
-      omitted: input.options.index === false ? 0 : 1,
-      mayHaveRowNames: false,
-    };
-  }
+  if (short?.isCertain) return layoutWithRowNames(input, table, short.header);
 
   if (table.typical.length === 0) {
     // No numbers so far. Start at the widest row, so that the first bad cell is reported.

@@ -2,7 +2,7 @@
 import type { Coroutine } from '../../coroutine.js';
 import { newArray } from '../../tensor/dtype.js';
 import type { Input } from '../input.js';
-import { afterLineEnd, CR, LF } from './ascii.js';
+import { afterLineEnd, CR, isLineEnd, LF } from './ascii.js';
 import { checkNoZero, normaliseLines } from './encoding.js';
 import { checkLineLengths, maxLineSeparators } from './lines.js';
 import { tableContent, type Utf8Chunks } from './utf8-chunks.js';
@@ -70,7 +70,7 @@ export class LineBuffer {
     }
     if (this.#filled > this.end && this.bytes[this.#filled - 1] === CTRL_Z) this.#filled--;
     const last = this.bytes[this.#filled - 1];
-    this.#padded = this.#filled > this.end && last !== LF && last !== CR;
+    this.#padded = this.#filled > this.end && !isLineEnd(last);
     this.#append(this.#padded ? Uint8Array.of(LF) : new Uint8Array());
     this.end = this.#filled;
     this.ended = true;
@@ -101,7 +101,7 @@ export class LineBuffer {
   endOfLine(start: number): number {
     const { bytes } = this;
     let at = start;
-    while (bytes[at] > CR || (bytes[at] !== LF && bytes[at] !== CR)) at++;
+    while (bytes[at] > CR || !isLineEnd(bytes[at])) at++;
     return at;
   }
 

@@ -56,8 +56,8 @@ export function checkDelimiter(name: string, delimiter: unknown): void {
   );
 }
 
-export function textInputOf(options: CsvOptions): TextInput {
-  const input = inputOf('decodeCsv', options);
+export function textInputOf(fallbackName: string, options: CsvOptions): TextInput {
+  const input = inputOf(fallbackName, options);
   const { delimiter, decimal, missing = [], ignoreLines = [] } = options;
   if (delimiter !== undefined) checkDelimiter(input.name, delimiter);
   if (decimal !== undefined && decimal !== '.' && decimal !== ',') {

@@ -50,3 +50,15 @@ export function roundLong(high: number, low: number, lowDigits: number, exponent
   const rounded = product + (rest + margin);
   return rounded === product + (rest - margin) ? rounded : NaN;
 }
+
+/** `high * 10^lowDigits + low`, for up to 15 and 9 digits. It is the sum of two exact terms. */
+export function roundWhole(
+  high: number,
+  low: number,
+  lowDigits: number,
+): { value: number; isExact: boolean } {
+  const head = high * exactPowers[lowDigits];
+  const tail = productError(high, exactPowers[lowDigits], head) + low;
+  const value = head + tail;
+  return { value, isExact: value - head === tail };
+}

@@ -38,7 +38,10 @@ export function textError(
       advice += ` To leave out a row of units, use ${hint('ignoreLines', position.line)}.`;
     }
   } else if (layout.width > 1 && !layout.numeric.includes(position.column - 1)) {
-    const numeric = layout.numeric.slice(0, 8).map((index) => index + 1);
+    const numeric = layout.numeric
+      .filter((index) => index >= layout.omitted)
+      .slice(0, 8)
+      .map((index) => index + 1);
     advice = `Pick only columns of numbers${numeric.length > 0 ? `, such as ${numeric.join(', ')}` : ''}.`;
   } else if (position.line === layout.referenceLine && input.options.header === undefined) {
     advice = `If this row is a header, specify ${hint('header', true)}. ${advice}`;

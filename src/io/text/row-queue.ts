@@ -20,6 +20,8 @@ export class RowQueue {
   #rows: Row[] = [];
   /** How many bytes to take. It doubles while rows are unusual, since each block has a fixed cost. */
   #length = 0;
+  /** A malformed quote has been given out, so the rest of the text cannot be split. */
+  hasFailed = false;
 
   constructor(input: TextInput, table: Table, buffer: LineBuffer) {
     this.#table = table;
@@ -28,9 +30,6 @@ export class RowQueue {
     this.#ignored = new Set(input.options.ignoreLines);
     this.#upcoming = [...this.#ignored].sort((a, b) => b - a);
   }
-
-  /** A malformed quote has been given out, so the rest of the text cannot be split. */
-  hasFailed = false;
 
   shift(): Row | undefined {
     const row = this.#rows.pop();

@@ -1,38 +1,17 @@
 // The fast path: reads plain rows straight from bytes, and stops at any other.
 // A row that it takes must give what rows.ts and cell-reader.ts would give.
-import type { DType, TypedArray } from '../../tensor/dtype.js';
-import { canRepresent } from '../input.js';
-import { afterLineEnd, CR, DELETE, HASH, LF, QUOTE, SPACE, TAB } from './ascii.js';
+import type { TypedArray } from '../../tensor/dtype.js';
+import { afterLineEnd, DELETE, HASH, isLineEnd, QUOTE, SPACE, TAB } from './ascii.js';
 import type { CellReader } from './cell-reader.js';
 import type { LineBuffer } from './line-buffer.js';
 import { maxLineSeparators } from './lines.js';
 import { mayImplyMark, scanNumber } from './scan-number.js';
+import { closingQuote, commentEnd, isSimpleText, startsComment, unquotedEnd } from './scan-text.js';
 import type { Table } from './table.js';
-
-/** What may end a cell or needs the general code: a control character, or the start of U+FEFF. */
-const isSpecial = (bytes: Uint8Array, at: number, byte: number): boolean =>
-  byte < SPACE ? byte !== TAB : byte === 0xef && bytes[at + 1] === 0xbb;
-
-/** The index of the closing quote, or -1 if it is not on this line. */
-function closingQuote(bytes: Uint8Array, start: number): number {
-  for (let at = start; ; at++) {
-    const byte = bytes[at];
-    if (byte === QUOTE && bytes[++at] !== QUOTE) return at - 1;
-    if (isSpecial(bytes, at, byte)) return -1;
-  }
-}
-
-function unquotedEnd(bytes: Uint8Array, start: number, delimiter: number, other: number): number {
-  for (let at = start; ; at++) {
-    const byte = bytes[at];
-    if (byte === delimiter || byte === other || isSpecial(bytes, at, byte)) return at;
-  }
-}
 
 export class RowScanner {
   readonly #table: Table;
   readonly #cells: CellReader;
-  readonly #dtype: DType;
   readonly #delimiter: number;
   readonly #columns: Int32Array;
   /** For each column: 1 if it is wanted. */
@@ -51,7 +30,6 @@ export class RowScanner {
     const { width, delimiter, numeric } = table.layout;
     this.#table = table;
     this.#cells = cells;
-    this.#dtype = table.dtype;
     this.#delimiter = delimiter.charCodeAt(0);
     this.#columns = Int32Array.from(table.columns);
     this.#wanted = new Uint8Array(width);
@@ -73,16 +51,17 @@ export class RowScanner {
     if (this.#delimiter >= DELETE) return 0;
     const { bytes, end } = buffer;
     const view = new DataView(bytes.buffer);
+    // In a single column, a blank line may be an empty cell.
     const skipsBlanks = this.#values.length > 1;
     let { start, line } = buffer;
     let rows = 0;
     for (; rows < count && start < end && line < stopLine; line++) {
-      const isBlank = bytes[start] === LF || bytes[start] === CR;
-      if (isBlank && !skipsBlanks) break;
-      const lineEnd = isBlank ? start : this.#split(bytes, view, start);
+      const isBlank = skipsBlanks && isLineEnd(bytes[start]);
+      const isRow = !isBlank && !startsComment(bytes, start);
+      const lineEnd = isRow ? this.#split(bytes, view, start) : commentEnd(bytes, start);
       if (lineEnd < 0) break;
       if (lineEnd - start > maxLineSeparators) buffer.decode(start, lineEnd, line);
-      if (!isBlank) {
+      if (isRow) {
         this.#store(bytes, line, into, offset + rows++ * this.#columns.length);
         this.lastStart = start;
         this.lastLine = line;
@@ -103,6 +82,8 @@ export class RowScanner {
     const spaced = delimiter === SPACE;
     const padding = delimiter === TAB ? SPACE : TAB;
     const { markByte, seeksMark } = this.#cells.numbers;
+    // A comma that is the delimiter is a decimal mark only inside quotes.
+    const unquotedMark = markByte === delimiter ? -1 : markByte;
     const { hashRows } = this.#table;
     if (hashRows && (bytes[start] !== HASH || bytes[start + 1] <= SPACE)) return -1;
 
@@ -115,16 +96,18 @@ export class RowScanner {
       const quoted = byte === QUOTE && (spaced || at === cellStart);
       const from = quoted ? at + 1 : at;
 
-      let to = wanted[column] === 1 ? scanNumber(bytes, view, from, markByte, values, column) : -1;
+      const mark = quoted ? markByte : unquotedMark;
+      let to = wanted[column] === 1 ? scanNumber(bytes, view, from, mark, values, column) : -1;
       if (to >= 0) {
         byte = bytes[to];
         const isWhole = quoted
           ? byte === QUOTE && bytes[to + 1] !== QUOTE
-          : byte === delimiter || byte === LF || byte === CR || (spaced && byte === TAB);
-        if (isWhole) hasText = true;
-        else if (quoted || !this.#isPadding(bytes, to)) to = -1;
-        else hasText = true;
+          : byte === delimiter || isLineEnd(byte) || (spaced && byte === TAB);
+        if (isWhole || (!quoted && this.#isPadding(bytes, to))) hasText = true;
+        else to = -1;
       }
+      // With no mark to go by, only whole numbers are scanned.
+      const mayHaveMark = to < 0 || mark >= 0;
       if (to < 0) {
         to = quoted
           ? closingQuote(bytes, from)
@@ -137,7 +120,8 @@ export class RowScanner {
         if (to > from && byte > QUOTE && byte < DELETE) hasText = true;
         values[column] = NaN;
       }
-      if (seeksMark && this.#numeric[column] === 1 && mayImplyMark(bytes, from, to)) return -1;
+      if (seeksMark && mayHaveMark && this.#numeric[column] === 1 && mayImplyMark(bytes, from, to))
+        return -1;
       bounds[2 * column] = from;
       bounds[2 * column + 1] = to;
 
@@ -149,7 +133,11 @@ export class RowScanner {
       byte = bytes[++at];
     }
     while (byte === SPACE || byte === TAB || byte === delimiter) byte = bytes[++at];
-    return hasText && (byte === LF || byte === CR) ? at : -1;
+    if (!hasText) return -1;
+    if (isLineEnd(byte)) return at;
+    return spaced && bytes[at - 1] <= SPACE && startsComment(bytes, at)
+      ? commentEnd(bytes, at)
+      : -1;
   }
 
   /** Whether only spaces and tabs are left of the cell. */
@@ -157,38 +145,22 @@ export class RowScanner {
     const delimiter = this.#delimiter;
     let at = start;
     while (bytes[at] !== delimiter && (bytes[at] === SPACE || bytes[at] === TAB)) at++;
-    return bytes[at] === delimiter || bytes[at] === LF || bytes[at] === CR;
+    return bytes[at] === delimiter || isLineEnd(bytes[at]);
   }
 
   #store(bytes: Uint8Array, line: number, into: TypedArray, offset: number): void {
     const columns = this.#columns;
     const cells = this.#cells;
-    const dtype = this.#dtype;
-    const { missingNumbers } = cells;
-    const isChecked = dtype !== 'float64' || missingNumbers.length > 0;
+    const bounds = this.#bounds;
+    const { acceptsAll } = cells;
     for (let i = 0; i < columns.length; i++) {
       const column = columns[i];
       const value = this.#values[column];
-      if (
-        Number.isNaN(value) ||
-        (isChecked && (!canRepresent(dtype, value) || missingNumbers.includes(value)))
-      ) {
-        const bounds = this.#bounds;
-        const [from, to] = [bounds[2 * column], bounds[2 * column + 1]];
-        into[offset + i] = cells.readAscii(bytes, from, to, line, column);
-      } else {
-        into[offset + i] = value;
+      if (!Number.isNaN(value) && (acceptsAll || cells.accepts(value))) into[offset + i] = value;
+      else {
+        const from = bounds[2 * column];
+        into[offset + i] = cells.readAscii(bytes, from, bounds[2 * column + 1], line, column);
       }
     }
   }
-}
-
-/** Whether the cell's bytes are its text: short, ASCII, and with no quote or space to rewrite. */
-function isSimpleText(bytes: Uint8Array, start: number, end: number, spaced: boolean): boolean {
-  if (end - start > 100) return false;
-  for (let at = start; at < end; at++) {
-    const byte = bytes[at];
-    if (byte >= DELETE || byte === QUOTE || (spaced && byte <= SPACE)) return false;
-  }
-  return true;
 }

@@ -147,7 +147,7 @@ class TextSource implements RowSource {
  * or else on closing. A number such as 1,234 that nothing later explains is an error at the end.
  */
 export async function openText(stream: ByteStream, options: CsvOptions): Promise<RowSource> {
-  const input = textInputOf(options);
+  const input = textInputOf('text', options);
   const pass = await startPass(input, stream);
   return orClose(pass.chunks, async () => {
     const table = await drive(findTable(input, pass.buffer));

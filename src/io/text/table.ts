@@ -26,7 +26,7 @@ export interface Table {
 }
 
 // How much of comments and blank lines is searched for rows, before the layout is decided.
-const maxSkippedLength = 2 ** 23;
+const maxSkippedLength = 2 ** 22;
 
 /** Marks comments and ignored lines in some lines of text, the first of which is `line`. */
 export function markLines(
