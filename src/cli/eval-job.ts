@@ -133,7 +133,7 @@ async function connect(
   { notice }: StatusLine,
 ): Promise<[JobSpec, QueueSender?]> {
   if (queue === undefined) return [given];
-  const { locateUnderRoot } = await import('./queue/root.js');
+  const { locateUnderRoot } = await import('./queue/locate.js');
   const { connectQueue } = await import('./queue/sender.js');
   const spec = await locateUnderRoot(given, root);
   return [spec, await connectQueue({ url: queue, root, spec, notice })];
@@ -148,7 +148,9 @@ export async function runEval(formula: string, words: string[], flags: EvalFlags
   for (const { path } of destinations) if (path) await checkWritable(path);
 
   const line = statusLine();
-  const given = specOf(formula, await expandGlobs(typed), flags, destinations);
+  // With a queue, a pattern may be relative to the root, so it is expanded there.
+  const bindings = flags.queue === undefined ? await expandGlobs(typed) : typed;
+  const given = specOf(formula, bindings, flags, destinations);
   const [spec, sender] = await connect(given, flags, line);
   let cx: Context | undefined;
   let job: Job | undefined;

@@ -7,6 +7,7 @@ import { reportFailure, watchStandardStreams } from './exit.js';
 import { addInfoCommand } from './info.js';
 import { hideCredentials } from './queue/address.js';
 import { addTuneCommand } from './tune.js';
+import { addWorkerCommand } from './worker.js';
 
 // This runs as dist/cli.js.
 const manifest = new URL(/* @vite-ignore */ '../package.json', import.meta.url);
@@ -33,6 +34,7 @@ const program = new Command('lanework')
   .showHelpAfterError('Add --help to see the usage.')
   .addHelpText('after', help);
 addEvalCommand(program);
+addWorkerCommand(program);
 addInfoCommand(program);
 addBenchCommand(program);
 addTuneCommand(program);

@@ -36,7 +36,8 @@ export const isRefusal = (error: unknown): boolean =>
 /** It reconnects, and holds commands back meanwhile, until it is closed. */
 export class Connection {
   readonly redis: Redis;
-  private isClosed = false;
+  /** It, and the copies that BullMQ makes of it for blocking reads. */
+  private readonly clients: Redis[] = [];
 
   static async open(address: Address): Promise<Connection> {
     const [bullmq, ioredis] = await loadLibraries();
@@ -52,14 +53,20 @@ export class Connection {
     this.redis = new Client({
       ...{ host, port, db, username, password },
       tls: address.tls ? { servername: isIP(host) ? undefined : host } : undefined,
-      // BullMQ's copies of the connection inherit this, so they stop too.
-      retryStrategy: () => (this.isClosed ? null : queuePolicy.reconnect),
+      retryStrategy: () => queuePolicy.reconnect,
       maxRetriesPerRequest: null,
       socketTimeout: queuePolicy.socketTimeout,
       disconnectTimeout: 0,
       // These would let a server send us, and the password, to another host.
       maintNotifications: 'disabled',
     });
+    this.clients.push(this.redis);
+    const duplicate = this.redis.duplicate.bind(this.redis);
+    this.redis.duplicate = ((changes) => {
+      const copy = duplicate(changes);
+      this.clients.push(copy);
+      return copy;
+    }) as Redis['duplicate'];
   }
 
   /** For BullMQ's classes. Its version check needs INFO, which a restricted user may not run. */
@@ -93,8 +100,12 @@ export class Connection {
     return new JobError(`${problem}: ${this.reason(error)}.`);
   }
 
+  /** It does not wait for the server, which may be gone. */
   close(): void {
-    this.isClosed = true;
-    this.redis.disconnect();
+    for (const client of this.clients) {
+      // BullMQ's watchdog would connect again, and keep the process alive.
+      client.connect = () => Promise.reject(new Error('Connection is closed.'));
+      client.on('error', () => {}).disconnect();
+    }
   }
 }

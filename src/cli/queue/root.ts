@@ -10,13 +10,17 @@ export const filesOf = ({ path, matches }: FileBinding): readonly string[] => ma
 export const fileBindingsOf = (spec: JobSpec): FileBinding[] =>
   spec.bindings.map(([, binding]) => binding).filter((binding) => typeof binding === 'object');
 
-/** The same job on other paths. A glob's pattern is only its name, and stays. */
+/** A glob's pattern is only its name, and stays. */
+export function moved(binding: FileBinding, change: (path: string) => string): FileBinding {
+  const { path, matches } = binding;
+  if (matches) return { ...binding, matches: matches.map((one) => change(one)) };
+  return { ...binding, path: change(path) };
+}
+
+/** The same job on other paths. */
 export function mapFiles(spec: JobSpec, change: (path: string) => string): JobSpec {
   const bindings = spec.bindings.map(([name, binding]) => {
-    if (typeof binding !== 'object') return [name, binding] as const;
-    const { path, matches } = binding;
-    const moved = matches ? { matches: matches.map((one) => change(one)) } : { path: change(path) };
-    return [name, { ...binding, ...moved }] as const;
+    return [name, typeof binding === 'object' ? moved(binding, change) : binding] as const;
   });
   return { ...spec, bindings };
 }
@@ -40,7 +44,8 @@ export class Root {
     return way.split(sep)[0] !== '..' && !isAbsolute(way);
   }
 
-  private realFile(path: string, name: string): string {
+  /** `name` is for messages. */
+  realFile(path: string, name: string): string {
     const notAFile = `${name} is not a regular file, so workers cannot read it in pieces.`;
     try {
       // A pipe has no real path. Nothing else is said of what lies outside.
@@ -76,21 +81,8 @@ export class Root {
     return relative(this.path, this.contains(named) ? named : real).replaceAll(sep, '/');
   }
 
-  /** A path as typed is taken from the current folder if that is under the root, and else from the root. */
-  locate(typed: string): string {
-    if (typed === '-') {
-      throw new JobError('workers cannot read standard input. Save it to a file under --root.');
-    }
-    const fromRoot = isAbsolute(typed) ? typed : join(this.path, typed);
-    const isHere = existsSync(typed) && this.contains(realpathSync.native(dirname(typed)));
-    const path = !isHere && existsSync(fromRoot) ? fromRoot : typed;
-    this.realFile(path, typed);
-    return path;
+  /** Whether a path of this machine names something in a folder under the root. */
+  holds(path: string): boolean {
+    return existsSync(path) && this.contains(realpathSync.native(dirname(path)));
   }
-}
-
-/** The job with paths that open from the current folder, each a regular file under `root`. */
-export async function locateUnderRoot(spec: JobSpec, root: string): Promise<JobSpec> {
-  const shared = new Root(root);
-  return mapFiles(spec, (path) => shared.locate(path));
 }

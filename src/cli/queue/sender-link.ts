@@ -14,6 +14,7 @@ import { bestEffort, unlessAborted } from './waits.js';
 interface Sent {
   readonly data: object;
   readonly answer: (outcome: Place | Error) => void;
+  wasMissing?: boolean;
 }
 
 const { heartbeat, patience, lease } = queuePolicy;
@@ -42,7 +43,7 @@ export class SenderLink {
     private readonly notice: (text: string) => void,
   ) {}
 
-  get isLost(): boolean {
+  private get isLost(): boolean {
     return this.lost.signal.aborted;
   }
 
@@ -122,14 +123,7 @@ export class SenderLink {
 
   close(): void {
     clearInterval(this.timer);
-    // A graceful close waits for the server, which may be gone.
-    for (const part of [this.events, this.queue]) {
-      part?.close().catch(() => {});
-      part
-        ?.getBackend()
-        .close(true)
-        .catch(() => {});
-    }
+    for (const part of [this.events, this.queue]) part?.close().catch(() => {});
     this.connection.close();
   }
 
@@ -186,9 +180,14 @@ export class SenderLink {
     const key = redisKeys.pass(pass.id);
     const isThere = await redis.pexpire(key, lease);
     if (!isThere && pass === this.pass) await redis.set(key, pass.record, 'PX', lease);
-    const ids = [...this.sent.keys()];
-    const found = await Promise.all(ids.map((id) => redis.exists(this.queue!.toKey(id))));
-    for (const id of ids.filter((_, at) => !found[at])) this.add(id);
+    const check = async ([id, task]: [string, Sent]): Promise<void> => {
+      const isMissing = !(await redis.exists(this.queue!.toKey(id)));
+      // One that has just gone is likely done, with its reply on the way.
+      const isOverdue = isMissing && (task.wasMissing || !isThere);
+      task.wasMissing = isMissing && !isOverdue;
+      if (isOverdue) this.add(id);
+    };
+    await Promise.all([...this.sent].map(check));
   }
 
   private noteWorkers(): void {

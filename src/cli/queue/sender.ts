@@ -1,4 +1,5 @@
 // `lanework eval --queue`: runs a job's pieces on workers.
+import { LaneworkError } from '../../errors.js';
 import type { AnyArray } from '../../io/array.js';
 import type { PassRequest, PieceRunner } from '../../io/stream/pieces.js';
 import { stopSignals } from '../exit.js';
@@ -34,6 +35,10 @@ export interface QueueSender {
 }
 
 const never = new Promise<never>(() => {});
+
+/** Such a job would fail again. One that met a bad worker or lost its queue is kept, to resume. */
+const isInTheData = (error: unknown): boolean =>
+  error instanceof LaneworkError && ['index', 'overflow', 'format', 'linalg'].includes(error.code);
 
 class Sender implements QueueSender {
   private readonly link: SenderLink;
@@ -72,9 +77,8 @@ class Sender implements QueueSender {
 
   async finish(): Promise<void> {
     clearInterval(this.timer);
-    await this.link.endPass();
+    await Promise.all([this.link.endPass(), this.link.tidy(this.store.clearRedis())]);
     this.store.folder.remove();
-    await this.link.tidy(this.store.clearRedis());
   }
 
   async close(): Promise<void> {
@@ -107,8 +111,7 @@ class Sender implements QueueSender {
       }
     } catch (error) {
       await this.holdIfInterrupted();
-      // Only a job that lost its queue is worth resuming.
-      if (!link.isLost) await this.finish();
+      if (isInTheData(error) || !stamps.areCurrent()) await this.finish();
       throw error;
     } finally {
       await link.endPass();

@@ -47,4 +47,13 @@ export class FileStamps {
       }
     }
   }
+
+  areCurrent(): boolean {
+    try {
+      this.check();
+      return true;
+    } catch {
+      return false;
+    }
+  }
 }
