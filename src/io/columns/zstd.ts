@@ -2,12 +2,15 @@
 import { Decompress } from 'fzstd';
 import { damagedError, parsing } from './damage.js';
 import { type Region, viewOf } from './region.js';
+import { Scratch } from './scratch.js';
 
 const magic = 0xfd2fb528;
 const maxBlockBytes = 2 ** 17;
 /** What the zstd command accepts by default, and its highest level uses. */
 const maxWindowBytes = 2 ** 27;
 const runLengthBlock = 1;
+/** The library may put off decoding fewer bytes than this, so they must stay as they are. */
+const minDecodedBytes = 18;
 
 interface FrameHeader {
   size: number;
@@ -40,6 +43,7 @@ export async function heldBytes(frame: Region): Promise<number> {
 
 /** The contents of the frames that fill a region. */
 export async function* unpack(frames: Region): AsyncGenerator<Uint8Array> {
+  const scratch = new Scratch();
   for (let start = 0; start < frames.length;) {
     const header = await readHeader(frames.part(start));
     const parts: Uint8Array[] = [];
@@ -51,7 +55,9 @@ export async function* unpack(frames: Region): AsyncGenerator<Uint8Array> {
       isLast = (word & 1) === 1;
       end += 3 + (((word >> 1) & 3) === runLengthBlock ? 1 : word >> 3);
       if (isLast && header.hasChecksum) end += 4;
-      const bytes = await frames.read(start, end - start);
+      // The library keeps a reference to all that it is given, so new arrays would never be freed.
+      const reused = end - start >= minDecodedBytes ? scratch : undefined;
+      const bytes = await frames.read(start, end - start, reused);
       parsing(frames.input, () => stream.push(bytes, isLast));
       yield* parts.splice(0);
     }

@@ -22,7 +22,7 @@ export async function pageBytes(columns: readonly ColumnChunks[], width: number)
         : 0;
     for await (const { header, count, body } of pagesOf(largest)) {
       if (header.type === 'DICTIONARY_PAGE') entries = count;
-      values = Math.max(values, count);
+      else values = Math.max(values, count);
       // A library may copy the packed bytes, and leave a page of garbage besides its own.
       shared = Math.max(
         shared,
@@ -33,7 +33,7 @@ export async function pageBytes(columns: readonly ColumnChunks[], width: number)
     // A value as stored or looked up, widened, and with two levels.
     const isWidened = typeof column.stored === 'object' || /int64|float16/.test(column.stored);
     const perValue = Math.max(8, byteSizeOf(column.stored)) + (isWidened ? 8 : 0) + 2;
-    own += values * perValue + 8 * (entries + runLength + width);
+    own += values * perValue + entries * (isWidened ? 16 : 8) + 8 * (runLength + width);
   }
   return margin * (own + shared);
 }

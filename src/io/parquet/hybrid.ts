@@ -34,6 +34,13 @@ export function decodeHybrid<T extends Uint8Array | Int32Array>(
   return into;
 }
 
+/** Whether the levels are one run of `level`, as in a page with no nulls. */
+export function isOneRun(bytes: Uint8Array, level: number, count: number): boolean {
+  if (bytes.length === 0) return false;
+  const reader = { view: viewOf(bytes), offset: 0 };
+  return readVarInt(reader) === 2 * count && bytes[reader.offset] === level;
+}
+
 /** Cuts off a part that starts with its length. Gives it, and the rest. */
 export function splitPrefixed(bytes: Uint8Array): [Uint8Array, Uint8Array] {
   const end = 4 + viewOf(bytes).getUint32(0, true);

@@ -10,7 +10,7 @@ import { checksumOf } from '../crc32.js';
 import { unpackPage } from './codecs.js';
 import type { ParquetColumn } from './columns.js';
 import { valueBytes } from './encodings.js';
-import { decodeHybrid, splitPrefixed } from './hybrid.js';
+import { decodeHybrid, isOneRun, splitPrefixed } from './hybrid.js';
 import type { Page } from './pages.js';
 
 export interface DecodedPage {
@@ -27,6 +27,7 @@ export class SharedScratch {
   readonly packed = new Scratch();
   readonly unpacked = new Scratch();
   readonly indices = new Scratch();
+  readonly entries = new Scratch();
 }
 
 interface PageParts {
@@ -70,7 +71,9 @@ export class PageDecoder {
       await this.#read(page),
       page.header.uncompressed_page_size,
     );
-    const values = parsing(this.#input, () => this.#numbers('PLAIN', bytes, page.count));
+    const values = parsing(this.#input, () =>
+      this.#numbers('PLAIN', bytes, page.count, this.#shared.entries),
+    );
     const dictionary = this.#dictionary.take('float64', values.length);
     dictionary.set(values);
     return dictionary;
@@ -85,11 +88,14 @@ export class PageDecoder {
 
     return parsing(this.#input, () => {
       const repetitions = levels(parts.repetitions, 1, this.#repetitions);
-      const definitions = levels(parts.definitions, valueLevel, this.#definitions);
+      const isFull = parts.definitions && isOneRun(parts.definitions, valueLevel, page.count);
+      const definitions = isFull
+        ? undefined
+        : levels(parts.definitions, valueLevel, this.#definitions);
       const count = definitions ? countOf(definitions, valueLevel) : page.count;
       const values = parts.encoding?.endsWith('_DICTIONARY')
         ? this.#lookUp(parts.data, count, dictionary)
-        : this.#numbers(parts.encoding, parts.data, count);
+        : this.#numbers(parts.encoding, parts.data, count, this.#values);
       return { repetitions, definitions: count < page.count ? definitions : undefined, values };
     });
   }
@@ -151,10 +157,8 @@ export class PageDecoder {
     };
   }
 
-  #numbers(encoding: Encoding, bytes: Uint8Array, count: number): TypedArray {
-    return this.#decode(
-      valueBytes(this.#input, this.#column, encoding, bytes, count, this.#values),
-    );
+  #numbers(encoding: Encoding, bytes: Uint8Array, count: number, scratch: Scratch): TypedArray {
+    return this.#decode(valueBytes(this.#input, this.#column, encoding, bytes, count, scratch));
   }
 
   #lookUp(bytes: Uint8Array, count: number, dictionary: Float64Array | undefined): Float64Array {

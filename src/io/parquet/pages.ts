@@ -50,7 +50,7 @@ export async function* pagesOf({ bytes, metadata }: StoredChunk): AsyncGenerator
     if (header.type === 'INDEX_PAGE') continue;
     const count = countOf(header);
     const size = header.uncompressed_page_size;
-    if (header.type !== 'DICTIONARY_PAGE') left -= count ?? 0;
+    if (header.type !== 'DICTIONARY_PAGE' && isCount(count)) left -= count;
     if (!isCount(count) || left < 0 || !isCount(size) || size > metadata.total_uncompressed_size) {
       throw damagedError(input, "a page's header does not agree with its row group");
     }
