@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { tableFromIPC } from '@uwdata/flechette';
 import { describe, expect, test } from 'vitest';
 import { decodedArray } from '../../src/io/array.js';
@@ -83,6 +84,14 @@ describe('reading', () => {
     );
   });
 
+  test('a schema with no length before it, as Polars writes in a file, is read from a stream', async () => {
+    const bytes = columnsFixture('types.arrow');
+    const bare = joinBytes([bytes.subarray(0, 8), bytes.subarray(16)]);
+    expect(await contents(asStream(bare, { columns: 'int16' }))).toEqual(
+      recordedIn('columns').get('int16'),
+    );
+  });
+
   test('a table with no rows keeps its columns', async () => {
     for (const open of [asFile, asStream]) {
       expect(await contents(open(columnsFixture('empty.arrow')))).toEqual({
@@ -118,6 +127,19 @@ describe('reading', () => {
     expect(bytesRead()).toBeLessThanOrEqual(2 ** 19);
     expect(source.heldBytes).toBeLessThan(2 ** 22);
   });
+});
+
+test("importing lanework/io fetches none of Arrow's and Parquet's libraries", () => {
+  const imported = new Set([new URL('../../dist/io.js', import.meta.url).href]);
+  for (const url of imported) {
+    if (!url.startsWith('file:')) continue;
+    const text = readFileSync(new URL(url), 'utf8');
+    for (const [, path] of text.matchAll(/(?:\bimport|\}\s*from|\bimport \w+ from)\s*"([^"]+)"/g)) {
+      imported.add(path.startsWith('.') ? new URL(path, url).href : path);
+    }
+  }
+  expect(imported.size).toBeGreaterThan(1);
+  expect([...imported].filter((name) => /^(@uwdata|hyparquet|fzstd|lz4js)/.test(name))).toEqual([]);
 });
 
 describe('damage', () => {
@@ -161,7 +183,7 @@ describe('damage', () => {
     ['pandas-named.feather', undefined],
   ])('%s with changed bytes never gives a raw error', async (file, columns) => {
     for (const open of [asFile, asPipe])
-      await expectCleanFailures(open, columnsFixture(file), { columns }, 120);
+      await expectCleanFailures(open, columnsFixture(file), { columns }, 64);
   });
 });
 

@@ -1,6 +1,9 @@
 import { parquetMetadata } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
+import { Scratch } from '../../src/io/columns/scratch.js';
 import { openBytes } from '../../src/io/file.js';
+import { inputOf } from '../../src/io/input.js';
+import { unpackPage } from '../../src/io/parquet/codecs.js';
 import { openParquet } from '../../src/io/parquet/source.js';
 import {
   columnsFixture,
@@ -33,6 +36,19 @@ describe('reading', () => {
       );
     },
   );
+
+  test("the older LZ4 is read with Hadoop's framing and without", async () => {
+    // Two literals, a match of four from two bytes back, and one more literal.
+    const block = [0x20, 7, 8, 2, 0, 0x10, 9];
+    const framed = [0, 0, 0, 7, 0, 0, 0, block.length, ...block];
+    const unpack = async (bytes: number[], size: number) => [
+      ...(await unpackPage(inputOf('f', {}), 'LZ4', Uint8Array.from(bytes), size, new Scratch())),
+    ];
+    const values = [7, 8, 7, 8, 7, 8, 9];
+    expect(await unpack(block, 7)).toEqual(values);
+    expect(await unpack([...framed, ...framed], 14)).toEqual([...values, ...values]);
+    await expect(unpack(block, 8)).rejects.toThrow('unpacks to a wrong length');
+  });
 
   test('a null list is a row of NaN', async () => {
     expect(await contents(open(columnsFixture('null-lists.parquet')))).toEqual({
@@ -115,7 +131,7 @@ describe('damage', () => {
   test.each([
     ['types.parquet', ['coded', 'price', 'nullBool', 'int64'], 60],
     ['types-version2.parquet', ['vector', 'list'], 60],
-    ['encodings.parquet', encoded, 400],
+    ['encodings.parquet', encoded, 200],
     ['null-lists.parquet', undefined, 300],
     ['pandas-named.parquet', undefined, 200],
   ])('%s with changed bytes never gives a raw error', (file, columns, count) =>

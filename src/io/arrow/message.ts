@@ -1,11 +1,10 @@
 // An IPC message: a length, metadata, and a body of buffers.
-import { LaneworkError } from '../../errors.js';
 import { damagedError, isCount, parsing } from '../columns/damage.js';
 import { viewOf } from '../columns/region.js';
 import { formatError, type Input, showCount } from '../input.js';
 import { type Cursor, cutShortError } from './cursor.js';
 import { FlatTable } from './flatbuffer.js';
-import { maxMetadataBytes, messageKinds } from './format.js';
+import { continuation, maxMetadataBytes, messageKinds } from './format.js';
 
 export type Codec = 'lz4' | 'zstd';
 
@@ -23,16 +22,15 @@ export interface BatchHeader {
   dictionary?: { id: number; isDelta: boolean };
 }
 
-const continuation = -1;
 const metadataVersion4 = 3;
 
 export function checkMetadataLength(input: Input, length: number, available = Infinity): void {
   if (length < 0 || length > available)
     throw damagedError(input, 'its metadata has a wrong length');
   if (length <= maxMetadataBytes) return;
-  throw new LaneworkError(
-    'format',
-    `${input.name}: its metadata claims ${showCount(length)} bytes, and the limit is 64 MiB. The file may be damaged.`,
+  throw formatError(
+    input,
+    `its metadata claims ${showCount(length)} bytes, and the limit is 64 MiB. The file may be damaged.`,
   );
 }
 

@@ -1,4 +1,5 @@
 // Either IPC format, read from start to end.
+import { bytesOf } from '../../tensor/dtype.js';
 import { damagedError } from '../columns/damage.js';
 import { hasText, viewOf } from '../columns/region.js';
 import type { Group } from '../columns/table.js';
@@ -6,17 +7,36 @@ import { formatError, plural } from '../input.js';
 import { wrongFormat } from '../signature.js';
 import type { Batches } from './batches.js';
 import type { Cursor } from './cursor.js';
-import { fileMagic } from './format.js';
+import { continuation, fileMagic } from './format.js';
 import { parseBatchHeader, readMetadata, readWord } from './message.js';
 
 export interface StreamHead {
   isFile: boolean;
   /** The metadata of the first message. */
   schema: Uint8Array;
+  /** The next message's first word, if it has been read. */
+  nextWord?: number;
 }
 
 /** Writers pad the file format's signature with zeros, to at most this length. */
 const maxMagicBytes = 64;
+/** A smaller number cannot be a schema's length. */
+const minSchemaBytes = 24;
+const maxBareSchemaWords = 2 ** 20;
+
+/** In a file, Polars writes the schema with no length before it. It ends at the next message. */
+async function readBareSchema(cursor: Cursor, first: number): Promise<StreamHead> {
+  const words = [first];
+  for (
+    let word;
+    words.length < maxBareSchemaWords && (word = await readWord(cursor)) !== undefined;
+  ) {
+    if (word === continuation)
+      return { isFile: true, schema: bytesOf(Int32Array.from(words)), nextWord: word };
+    words.push(word);
+  }
+  throw damagedError(cursor.input, 'its schema has no end');
+}
 
 export async function readHead(cursor: Cursor): Promise<StreamHead> {
   const { input } = cursor;
@@ -31,7 +51,8 @@ export async function readHead(cursor: Cursor): Promise<StreamHead> {
     await cursor.skip(4);
     do word = await readWord(cursor);
     while (word === 0 && cursor.position <= maxMagicBytes);
-  } else if (word !== -1 && (word <= 0 || word % 4 !== 0 || start[3] !== 0)) {
+    if (word && word > 0 && word < minSchemaBytes) return readBareSchema(cursor, word);
+  } else if (word !== continuation && (word <= 0 || word % 4 !== 0 || start[3] !== 0)) {
     throw formatError(input, wrongFormat('Arrow data', start));
   }
   const schema = word === undefined ? word : await readMetadata(cursor, word);
@@ -61,12 +82,13 @@ async function checkEnd(
 /** The groups that follow the head. */
 export async function* streamGroups(
   cursor: Cursor,
-  { isFile }: StreamHead,
+  { isFile, nextWord }: StreamHead,
   batches: Batches,
   warn: (problem: string) => void,
 ): AsyncGenerator<Group, undefined> {
   batches.restart();
-  for (let word; (word = await readWord(cursor)) !== undefined;) {
+  let word = nextWord ?? (await readWord(cursor));
+  for (; word !== undefined; word = await readWord(cursor)) {
     const metadata = await readMetadata(cursor, word);
     if (!metadata) return void (await checkEnd(cursor, isFile, warn));
     const group = await batches.accept(cursor, parseBatchHeader(cursor.input, metadata));

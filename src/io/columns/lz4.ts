@@ -13,6 +13,21 @@ const flags = { dictionary: 1, contentSize: 8, blockChecksum: 16 };
 export const unpackBlock = (block: Uint8Array, into: Uint8Array, at: number): number =>
   decompressBlock(block, into, 0, block.length, at);
 
+/** Whether Hadoop's framing fills `into`: blocks that each follow their two lengths, big-endian. */
+export function unpackHadoop(packed: Uint8Array, into: Uint8Array): boolean {
+  const view = viewOf(packed);
+  let [position, filled] = [0, 0];
+  while (position + 8 <= packed.length) {
+    const end = filled + view.getUint32(position);
+    const start = position + 8;
+    position = start + view.getUint32(position + 4);
+    if (position > packed.length || end > into.length) return false;
+    filled = unpackBlock(packed.subarray(start, position), into, filled);
+    if (filled !== end) return false;
+  }
+  return position === packed.length && filled === into.length;
+}
+
 async function readHeader(frame: Region): Promise<{ flag: number; blockBytes: number }> {
   const header = viewOf(await frame.read(0, 6));
   const [flag, sizeCode] = [header.getUint8(4), header.getUint8(5) >> 4];

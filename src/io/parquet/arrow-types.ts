@@ -1,5 +1,6 @@
 // Arrow's writers store their own schema too. It knows what Parquet's does not: that some integers
 // are durations or periods, and the shape of a fixed-size list.
+import { continuation } from '../arrow/format.js';
 import { parsing } from '../columns/damage.js';
 import { viewOf } from '../columns/region.js';
 import type { Column } from '../columns/table.js';
@@ -15,7 +16,7 @@ export async function withArrowTypes(
   if (encoded === undefined) return columns;
   const message = parsing(input, () => {
     const bytes = Uint8Array.from(atob(encoded), (character) => character.charCodeAt(0));
-    return bytes.subarray(viewOf(bytes).getInt32(0) === -1 ? 8 : 4);
+    return bytes.subarray(viewOf(bytes).getInt32(0) === continuation ? 8 : 4);
   });
   const { schemaOfMessage } = await import('../arrow/schema.js');
   const described = schemaOfMessage(input, message).columns;

@@ -52,9 +52,11 @@ async function run(
     const into = scratch.take('uint8', size + 1);
     return into.subarray(0, await reader.advance(into.length, into));
   }
-  if (codec === 'LZ4_RAW') {
-    const { unpackBlock } = await import('../columns/lz4.js');
+  if (codec === 'LZ4_RAW' || codec === 'LZ4') {
+    const { unpackBlock, unpackHadoop } = await import('../columns/lz4.js');
     const into = scratch.take('uint8', size);
+    // Under the older name, Hadoop frames its blocks and fastparquet does not.
+    if (codec === 'LZ4' && unpackHadoop(packed, into)) return into;
     return unpackBlock(packed, into, 0) === size ? into : undefined;
   }
   const { compressors } = await import('hyparquet-compressors');
