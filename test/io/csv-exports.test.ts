@@ -60,6 +60,7 @@ describe('a header that is one name short', () => {
     '"a","b"\n"Mazda RX4",1.5,2.5\n"Valiant",3.5,4.5\n',
     'a b\n1 1.5 2.5\n2 3.5 4.5\n',
     'a\tb\nMazda RX4\t1.5\t2.5\nValiant\t3.5\t4.5\n',
+    'a,b,\n1,1.5,2.5,\n2,3.5,4.5,\n',
     'a,b\n0,1.5,2.5\n1,3.5,4.5\n',
   ])('%j has row names, which are left out', (text) => {
     expect(read(text)).toEqual(ab);
@@ -90,11 +91,10 @@ describe('a header that is one name short', () => {
     expect(read('x\n1 1.5\n2 3.5\n')).toMatchObject({ shape: [2, 2], warnings: naming('index') });
   });
 
-  test('decimal commas that split a cell get a warning', () => {
-    expect(read('name,price\nann,1,5\nbob,2,25\n').warnings).toEqual([
-      expect.stringContaining('decimal comma'),
-    ]);
-  });
+  test.each(['name,price\nann,1,5\nbob,2,25\n', 'id,price\n1,1,200.5\n2,2,300.25\n'])(
+    'a comma that may split a number gets a warning: %j',
+    (text) => expect(read(text).warnings).toEqual([expect.stringContaining('split in two')]),
+  );
 
   test('a quoted title above quoted numbers is still a title', () => {
     expect(valuesOf('"Survey"\n"1";"2"\n"2";"4"\n')).toEqual([1, 2, 2, 4]);

@@ -181,7 +181,7 @@ function layoutWithRowNames(input: TextInput, table: Table, header: Row): Layout
     referenceLine: header.line + 1,
     headerLine: header.line,
     firstLine: header.line + 1,
-    names: ['', ...header.cells],
+    names: ['', ...header.cells.slice(0, width - 1)],
     numeric,
     unnamed: 1,
     omitted: isOmitted ? 1 : 0,

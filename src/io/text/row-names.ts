@@ -13,10 +13,12 @@ const isQuotedAsByR = (header: Row, rows: Row[]): boolean =>
   countQuotes(header) >= 2 * header.filled &&
   rows.every((row) => row.text[0] === '"' && countQuotes(row) < 2 * row.cells.length);
 
-/** Whether two columns could be one, split at its decimal comma. That too leaves a header short. */
-const mayBeSplitDecimals = (rows: Row[]): boolean =>
+/** Whether two columns could be one, split at a comma in its numbers. That too leaves a header short. */
+const mayBeSplitNumbers = (rows: Row[]): boolean =>
   rows[0].cells.some((_, column) =>
-    rows.every(({ cells }) => /^-?\d+,\d+$/.test(`${cells[column]},${cells[column + 1]}`)),
+    rows.every(({ cells }) =>
+      /^-?\d+,(?:\d+|\d{3}\.\d+)$/.test(`${cells[column]},${cells[column + 1]}`),
+    ),
   );
 
 /**
@@ -30,17 +32,22 @@ export function findRowNames(
   isHeader: (row: Row) => boolean,
 ): { header: SampleRow; isCertain: boolean } | undefined {
   const { index, header: hasHeader } = input.options;
-  const start = rows.findIndex((row) => fits(row, width));
-  if (hasHeader === false || typical.length === 0 || start < 1) return undefined;
+  const start = rows.findIndex(
+    (row) => fits(row, width) && row.cells.length >= typical[0]?.cells.length,
+  );
+  if (hasHeader === false || start < 1) return undefined;
   const header = rows[start - 1];
   const body = rows.slice(start);
-  const isShort = header.cells.length === width - 1 && header.cells.every(Boolean);
+  // Every line may end in a delimiter.
+  const isShort =
+    header.filled === width - 1 && header.cells.slice(0, header.filled).every(Boolean);
   if (!isShort || !body[0].adjacent || body.slice(0, 3).some(isHeader)) return undefined;
 
   // The last of many short rows is no header.
   const above = rows[start - 2];
-  if (header.adjacent && above.filled === header.filled && above.text[0] === header.text[0])
+  if (header.adjacent && above.filled === header.filled && above.text[0] === header.text[0]) {
     return undefined;
+  }
 
   const named = body.filter((row) => fits(row, width));
   const labels = named.map(({ cells }) => cells[0]);
@@ -66,9 +73,9 @@ export function findRowNames(
   }
   const isCertain =
     (isText && labels.length > 1) || countsFrom(1) || (delimiter !== ' ' && countsFrom(0));
-  if (isCertain && delimiter === ',' && mayBeSplitDecimals(named)) {
+  if (isCertain && delimiter === ',' && mayBeSplitNumbers(named)) {
     input.warn(
-      `${input.name}, line ${header.line}: read as a header above row names, as R writes it, though a number with a decimal comma may have been split in two. If they are row names, specify ${input.hint('index', true)}.`,
+      `${input.name}, line ${header.line}: read as a header above row names, as R writes it, though a number with a comma in it may have been split in two. If they are row names, specify ${input.hint('index', true)}.`,
     );
   }
   return { header, isCertain };
