@@ -96,6 +96,10 @@ describe('a header that is one name short', () => {
     (text) => expect(read(text).warnings).toEqual([expect.stringContaining('split in two')]),
   );
 
+  test('a short first row of quoted numbers is still an error', () => {
+    expect(refused('"-2.5"\n"-3.5";1\n')).toContain('this row has 2 cells');
+  });
+
   test('a quoted title above quoted numbers is still a title', () => {
     expect(valuesOf('"Survey"\n"1";"2"\n"2";"4"\n')).toEqual([1, 2, 2, 4]);
   });

@@ -51,8 +51,11 @@ export function findRowNames(
 
   const named = body.filter((row) => fits(row, width));
   const labels = named.map(({ cells }) => cells[0]);
-  if (isQuotedAsByR(header, named)) return { header, isCertain: true };
-  if (header.cells.some(isNumeral) || !header.cells.some(isName)) return undefined;
+  const hasNames = header.cells.some(isName) && !header.cells.some(isNumeral);
+  // A row of numbers above a single longer one is a ragged table.
+  const mayBeHeader = hasNames || (named.length > 1 && named.length === body.length);
+  if (mayBeHeader && isQuotedAsByR(header, named)) return { header, isCertain: true };
+  if (!hasNames) return undefined;
   if (index) return { header, isCertain: true };
   const isText = !labels.some(isNumber);
   const areNames = isText || labels.every((label) => /^\d+$/.test(label));

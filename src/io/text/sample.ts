@@ -94,7 +94,7 @@ function chooseDelimiter(input: TextInput, head: string): Sample {
     if (fullWidthRows(spaced) > fullWidthRows(best)) return spaced;
   }
   // R's header of quoted names, above no rows.
-  if (!best && /^"[^"\n]*"(?: "[^"\n]*")+\s*$/.test(head)) return spaced;
+  if (!best && /^"[^"\n]+"(?: "[^"\n]+")+\s*$/.test(head)) return spaced;
   if (!best || (best.score === 0 && spaced.score > 0)) return split(head, '\t');
   if (best.delimiter !== ',') return best;
   if (isSpacedWithDecimalCommas(input, best, spaced)) return spaced;
