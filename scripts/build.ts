@@ -73,7 +73,7 @@ const nodeOutput: Rolldown.OutputOptions = {
   comments: { jsdoc: false },
   codeSplitting: {
     groups: [
-      { name: 'base', test: /src[\\/](errors|tensor[\\/])|rolldown/, priority: 1 },
+      { name: 'base', test: /src[\\/](errors|coroutine|tensor[\\/])|rolldown/, priority: 1 },
       { name: 'core', test: /src[\\/]index\.ts/ },
     ],
   },
@@ -104,12 +104,17 @@ const entries = {
   signal: 'src/signal/index.ts',
   linalg: 'src/linalg/index.ts',
 };
-/** lanework/io has one build for both. */
+/**
+ * lanework/io has one build for both. It fetches `stream` on first use, which is built on the core, and
+ * so has a build for each. The `browser` field of package.json picks between them.
+ */
+const stream = 'src/io/stream/index.ts';
 const browserEntries = {
   browser: entries.index,
   'browser-bench': entries.bench,
   'browser-signal': entries.signal,
   'browser-linalg': entries.linalg,
+  'browser-stream': stream,
 };
 const browserSources = [...Object.values(browserEntries), 'src/platform/current.browser.ts'];
 const worker = bundleScript('cpu-fallback/pool/worker.ts');
@@ -137,7 +142,7 @@ const browser: Variant = {
 };
 
 rmSync('dist', { recursive: true, force: true });
-await bundle({ ...entries, cli: 'src/cli/main.ts' }, { format: 'es', output: nodeOutput });
+await bundle({ ...entries, stream, cli: 'src/cli/main.ts' }, { format: 'es', output: nodeOutput });
 await bundle(entries, commonJs);
 await bundle(browserEntries, browser);
 // Jest's jsdom asks `exports` for a browser's `require`, and needs Node's build. A bundler may ask

@@ -18,11 +18,6 @@ export async function* streamFormula(
   options: StreamOptions = {},
 ): AsyncGenerator<ResultRows, void, undefined> {
   // It is built on the core, which the rest of this entry does without.
-  const { Job } = await import('./stream/job.js');
-  const job = await Job.open(cx, text, bindings, options);
-  try {
-    for await (const rows of job.run()) yield { ...rows, data: rows.data.slice() };
-  } finally {
-    job.close();
-  }
+  const { streamRows } = await import('./stream/index.js');
+  yield* streamRows(cx, text, bindings, options);
 }

@@ -1,5 +1,6 @@
 // Where each result of `lanework eval` goes, and in what format.
 import { extname, resolve } from 'node:path';
+import { checkArrowShape } from '../../io/arrow/shape.js';
 import { checkPlyShape, checkPngShape, checkTableShape } from '../../io/writable-shapes.js';
 import { type EvalFlags, type Format, formats } from '../eval-flags.js';
 import { UsageError } from '../exit.js';
@@ -72,5 +73,6 @@ export function destinationsOf(flags: EvalFlags, names: Names): Destination[] {
 export function checkResultShape(to: Destination, shape: readonly (number | null)[]): void {
   if (to.format === 'png') checkPngShape(nameOf(to), shape);
   else if (to.format === 'ply') checkPlyShape(nameOf(to), shape);
+  else if (to.format === 'arrow') checkArrowShape(nameOf(to), shape);
   else if (to.format && isTable(to.format)) checkTableShape(nameOf(to), shape);
 }

@@ -39,7 +39,12 @@ async function encodeWhole(to: Destination, format: Format, array: Written): Pro
   checkResultShape(to, array.shape);
   if (format === 'png') return [(await import('../../io/png/encode.js')).pngBytes(name, array)];
   if (format === 'ply') return [(await import('../../io/ply.js')).plyBytes(name, array)];
-  return [(await import('../../io/npy/npz.js')).npzBytes([['arr_0', array]], true)];
+  if (format === 'arrow') return (await import('../../io/arrow/encode.js')).arrowParts(name, array);
+  const member = to.result || 'arr_0';
+  if (format === 'npz')
+    return [(await import('../../io/npy/npz.js')).npzBytes([[member, array]], true)];
+  const { safetensorsParts } = await import('../../io/safetensors/encode.js');
+  return safetensorsParts(name, Object.fromEntries([[member, array]]));
 }
 
 const withoutBraces = (fields: object): string => JSON.stringify(fields).slice(1, -1);

@@ -1,6 +1,6 @@
 import { LaneworkError } from '../../errors.js';
 import { checkReal, type EncodableArray, showShape, toRowMajor } from '../array.js';
-import type { ResultArray } from '../columns/int64.js';
+import type { Written } from '../written.js';
 import { plural } from '../input.js';
 import { joinBytes } from '../join-bytes.js';
 import { checkArrowShape } from './shape.js';
@@ -8,7 +8,7 @@ import { checkArrowShape } from './shape.js';
 /** The parts of an Arrow file, made as they are asked for. `name` is for messages. */
 export async function arrowParts(
   name: string,
-  array: ResultArray,
+  array: Written,
   columns?: readonly string[] | null,
 ): Promise<Iterable<Uint8Array>> {
   const { shape, int64 = false } = array;

@@ -14,7 +14,7 @@ import {
 } from '@uwdata/flechette';
 import { bytesOf, bytesPerElement, type DType, newArray } from '../../tensor/dtype.js';
 import type { DecodedArray } from '../array.js';
-import { int64Bytes } from '../columns/int64.js';
+import { int64Bytes } from '../written.js';
 
 const types: Record<DType, () => DataType> = {
   bool,

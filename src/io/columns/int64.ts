@@ -1,10 +1,6 @@
 import { LaneworkError } from '../../errors.js';
-import { bytesOf, type TypedArray, viewAs } from '../../tensor/dtype.js';
-import type { AnyArray } from '../array.js';
+import { viewAs } from '../../tensor/dtype.js';
 import type { Input } from '../input.js';
-
-/** An array to write. With `int64`, its data is whole numbers that are to be written as that. */
-export type ResultArray = AnyArray & { int64?: boolean };
 
 export function inexactError(input: Input, value: bigint): LaneworkError {
   return new LaneworkError(
@@ -29,15 +25,4 @@ export function widenInt64(
       throw inexactError(input, BigInt(high) + BigInt(lows[2 * i]));
     }
   }
-}
-
-/** Whole numbers as little-endian int64. */
-export function int64Bytes(values: TypedArray): Uint8Array {
-  const words = new Int32Array(2 * values.length);
-  for (let i = 0; i < values.length; i++) {
-    // Storing keeps the low 32 bits.
-    words[2 * i] = values[i];
-    words[2 * i + 1] = Math.floor(values[i] / 2 ** 32);
-  }
-  return bytesOf(words);
 }

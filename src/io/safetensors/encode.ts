@@ -1,7 +1,7 @@
 import { LaneworkError } from '../../errors.js';
 import { bytesOf } from '../../tensor/dtype.js';
 import { type EncodableArray, toRowMajor } from '../array.js';
-import { int64Bytes, type ResultArray } from '../columns/int64.js';
+import { int64Bytes, type Written } from '../written.js';
 import { joinBytes } from '../join-bytes.js';
 import { typeNames } from './dtypes.js';
 import { metadataKey } from './header.js';
@@ -10,11 +10,11 @@ const alignment = 8;
 /** The int64 values that are converted at once. */
 const runLength = 2 ** 17;
 
-const numberBytes = ({ data, int64 }: ResultArray): number => (int64 ? 8 : data.BYTES_PER_ELEMENT);
-const elementBytes = (array: ResultArray): number =>
+const numberBytes = ({ data, int64 }: Written): number => (int64 ? 8 : data.BYTES_PER_ELEMENT);
+const elementBytes = (array: Written): number =>
   array.dtype === 'complex64' ? 8 : numberBytes(array);
 
-function headerOf(name: string, tensors: [string, ResultArray][]): Uint8Array {
+function headerOf(name: string, tensors: [string, Written][]): Uint8Array {
   let end = 0;
   const entries = tensors.map(([key, array]) => {
     if (key === metadataKey) {
@@ -36,7 +36,7 @@ function headerOf(name: string, tensors: [string, ResultArray][]): Uint8Array {
   return header;
 }
 
-function* partsOf(header: Uint8Array, tensors: [string, ResultArray][]): Generator<Uint8Array> {
+function* partsOf(header: Uint8Array, tensors: [string, Written][]): Generator<Uint8Array> {
   yield header;
   for (const [, { data, int64 }] of tensors) {
     if (!int64) yield bytesOf(data);
@@ -49,7 +49,7 @@ function* partsOf(header: Uint8Array, tensors: [string, ResultArray][]): Generat
 /** The parts of a safetensors file, which do not copy the elements. `name` is for messages. */
 export function safetensorsParts(
   name: string,
-  arrays: Record<string, ResultArray>,
+  arrays: Record<string, Written>,
 ): Iterable<Uint8Array> {
   // With the widest elements first, every tensor is aligned.
   const tensors = Object.entries(arrays).sort(([, a], [, b]) => elementBytes(b) - elementBytes(a));

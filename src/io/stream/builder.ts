@@ -39,7 +39,9 @@ export class PieceBuilder extends Builder {
 
   /** A list of arrays is their stack. */
   #stacked(token: Token, item: Item): Item {
-    if (!Array.isArray(item) || !nodesIn(item).some(this.record.cutOf)) return item;
+    const isMarked = (node: Node): unknown =>
+      this.record.cutOf(node) ?? this.record.markOf(node).int64;
+    if (!Array.isArray(item) || !nodesIn(item).some(isMarked)) return item;
     return this.#applyRule(token, 'stack', { arrays: item });
   }
 

@@ -215,7 +215,10 @@ export function planJob(formula: Formula, inputs: Inputs, pieceBytes: number): P
     }
     chosen = attempt(formula, inputs, names);
   }
-  if (first.error && first.error.code !== 'limit' && error) throw isKnown ? first.error : error;
+  // Where the inputs can be held, an error that only pieces have is no reason to refuse them.
+  const isOversize = [...inputs.values()].some(({ shape }) => isUnstorable(shape));
+  if (first.error && first.error.code !== 'limit' && (error || isOversize))
+    throw error && error.code !== 'limit' ? error : first.error;
   const used = whole.reading ? usedBy(whole.reading) : new Set(inputs.keys());
   const tooLarge = error?.code === 'limit' ? error : undefined;
   return { groups: [], modelRows: 0, used, reasons, tooLarge };

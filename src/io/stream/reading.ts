@@ -71,7 +71,10 @@ export function readFormula(
   for (const [name, { node, extent }] of inputs) {
     const id = `input ${name}`;
     const needs = new Set([trace.need(id, () => ({ kind: 'input', name }))]);
-    host.bindings.set(name, trace.markLeaf(node, { id, needs, cut: extent && { extent, axis: 0 } }));
+    host.bindings.set(
+      name,
+      trace.markLeaf(node, { id, needs, cut: extent && { extent, axis: 0 } }),
+    );
     if (extent) trace.rowSizes.set(name, sizeOf(node.shape.slice(1)));
   }
   if (trace.rowSizes.size === 0)
