@@ -1,6 +1,6 @@
 // The progress bar of a job that is read in pieces.
 import type { StreamProgress } from '../io/stream-types.js';
-import { showBytes } from '../io/stream/memory.js';
+import { showBytes } from '../io/input.js';
 import { bar, type StatusLine, timeLeft } from './progress.js';
 
 export function showProgress(line: StatusLine): (progress: StreamProgress) => void {

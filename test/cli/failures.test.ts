@@ -175,7 +175,11 @@ describe.runIf(onPosix)('memory', () => {
     expect(large.peak - floor).toBeLessThan(1.25 * 200e6);
 
     const refused = await onZeros(folder, '<f8', 1e9);
-    expectFailure(refused, 1, 'flip cannot be streamed here: it needs all of x.npy at once. That would need about 8 GB');
+    expectFailure(
+      refused,
+      1,
+      'flip cannot be streamed here: it needs all of x.npy at once. That would need about 8 GB',
+    );
     expect(refused.peak - floor).toBeLessThan(20e6);
   });
 });

@@ -1,7 +1,7 @@
 import { decodeCsv } from 'lanework/io';
 import { describe, expect, test } from 'vitest';
 import { decodedArray } from '../../src/io/array.js';
-import { jsonParts } from '../../src/io/json/encode.js';
+import { jsonValues } from '../../src/io/json/encode.js';
 import { pipeOf, plain, readArray, rejection } from './support.js';
 
 describe('reading JSON', () => {
@@ -122,11 +122,11 @@ describe('writing JSON', () => {
   ];
 
   test('a plain list, which reads back', async () => {
-    expect([...jsonParts(arrays[0])].join('')).toBe(
-      '[[0.1,"NaN","Infinity"],["-Infinity",-0,3e+38]]\n',
+    expect([...jsonValues(arrays[0])].join('')).toBe(
+      '[[0.1,"NaN","Infinity"],["-Infinity",-0,3e+38]]',
     );
     for (const array of arrays) {
-      const back = await readArray([...jsonParts(array)].join(''), {
+      const back = await readArray([...jsonValues(array)].join(''), {
         name: 'a.json',
         dtype: array.dtype,
       });
@@ -143,7 +143,7 @@ describe('writing JSON', () => {
       const { shape, dtype } = array;
       const text = JSON.stringify({ version: 1, shape, dtype, data: '@' }).replace(
         '"@"',
-        [...jsonParts(array)].join(''),
+        [...jsonValues(array)].join(''),
       );
       expect(await readArray(text)).toEqual({ ...plain(array), dtype, warnings: [] });
     }

@@ -45,7 +45,10 @@ onEachBackend('a formula in pieces', (context, side) => {
       expect(here.cut).toBe(cut);
       const { values } = await queued(cx, text, namedIn(text), { pieceBytes });
       expect(values).toEqual(here.values);
-      expectClose(await streamed(cx, text, sourcesOf(namedIn(text), inOrder), { pieceBytes }), expected);
+      expectClose(
+        await streamed(cx, text, sourcesOf(namedIn(text), inOrder), { pieceBytes }),
+        expected,
+      );
     }
     expect(cx.stats().liveBytes).toBe(before);
   });

@@ -166,11 +166,7 @@ export const formulas = {
     'cumsum(i * 100000000)',
     ...each('mean std min argmax histogram cov', (f) => `${f}(i)`),
   ],
-  'x i': [
-    'bincount(i, weights=x)',
-    "scatter(T, i, x, op='add')",
-    "scatter(T, i, x, op='max')",
-  ],
+  'x i': ['bincount(i, weights=x)', "scatter(T, i, x, op='add')", "scatter(T, i, x, op='max')"],
   'a i': ["scatter(zeros([8, 3]), i, a, op='add') / bincount(i)[:, None]"],
   big: ['mean(big)', 'std(big)', 'max(big)'],
   u: ['sum(u, axis=0)', 'max(u, axis=0)', 'cummin(u, axis=0)', 'u.T @ u', 'uint8(255 - u)'],

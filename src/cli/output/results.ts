@@ -2,7 +2,7 @@
 import { LaneworkError } from '../../errors.js';
 import type { Explanation } from '../../index.js';
 import type { ResultRows } from '../../io/stream-types.js';
-import { showBytes } from '../../io/stream/memory.js';
+import { showBytes } from '../../io/input.js';
 import { bytesFor } from '../../io/stream/placeholders.js';
 import { type Written, writtenDType } from '../../io/written.js';
 import type { Format } from '../eval-flags.js';

@@ -39,9 +39,3 @@ export function* jsonValues(array: AnyArray): Generator<string> {
   if (array.shape.length === 0) yield jsonElement(array, 0);
   else yield* nestedJson(array, 0, 0);
 }
-
-/** The text of a .json file. */
-export function* jsonParts(array: AnyArray): Generator<string> {
-  yield* jsonValues(array);
-  yield '\n';
-}

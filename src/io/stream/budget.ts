@@ -1,11 +1,11 @@
 // Holds a job to its memory limit. It only ever refuses, or keeps rows to save a second reading.
 import { LaneworkError } from '../../errors.js';
 import { isUnstorable, MAX_ELEMENTS } from '../../tensor/shape.js';
-import { showCount } from '../input.js';
+import { showBytes, showCount } from '../input.js';
 import type { RowSource } from '../source.js';
 import { KeptRows } from './kept-rows.js';
 import { bytesToRun, cannotStream, type Limit, PIECE_ALLOWANCE } from './memory.js';
-import { refusal, showBytes, sum } from './memory.js';
+import { refusal, sum } from './memory.js';
 import { inputsRead, type Pass } from './passes.js';
 import { bytesFor } from './placeholders.js';
 import type { Reading } from './reading.js';

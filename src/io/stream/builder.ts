@@ -34,7 +34,7 @@ export class PieceBuilder extends Builder {
   /** `node` with all its rows, for an operation that has no rule. */
   whole(token: Token, operation: string, node: Node): Node {
     if (!this.record.cutOf(node)) return node;
-    return asWhole(this.#callOf(token, 'whole', { x: node }), operation, node);
+    return asWhole(this.#callOf(token, 'all rows of', { x: node }), operation, node);
   }
 
   /** A list of arrays is their stack. */

@@ -5,6 +5,7 @@ import type { Node, Probe } from '../../expr/node.js';
 import { Request, ResolvedRequest, storedAs } from '../../runtime/request.js';
 import type { Runtime } from '../../runtime/runtime.js';
 import { sizeOf } from '../../tensor/shape.js';
+import { showBytes } from '../input.js';
 import { ofKind, type Total } from './extent.js';
 import { outputsOf, type Pass, withTheirNeeds } from './passes.js';
 import { bytesOfNode } from './placeholders.js';
@@ -12,11 +13,6 @@ import type { Reading } from './reading.js';
 
 /** The pieces in flight and their scratch. They count among the runtime's own memory, up to this. */
 export const PIECE_ALLOWANCE = 40e6;
-
-export function showBytes(bytes: number): string {
-  const [unit, size] = bytes >= 1e9 ? ['GB', 1e9] : bytes >= 1e6 ? ['MB', 1e6] : ['kB', 1e3];
-  return `${Number((bytes / size).toPrecision(3))} ${unit}`;
-}
 
 export const sum = (sizes: readonly number[]): number => sizes.reduce((a, b) => a + b, 0);
 

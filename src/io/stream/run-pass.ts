@@ -1,13 +1,14 @@
 // Runs the passes of a job, here or through a queue, and combines their pieces in order.
 import { ceilDiv, range } from '../../tensor/shape.js';
 import type { AnyArray } from '../array.js';
+import { showBytes } from '../input.js';
 import type { RowSource } from '../source.js';
 import type { StreamOptions } from '../stream-types.js';
 import type { Budget } from './budget.js';
 import { lengthsDiffer } from './call.js';
 import type { Combiner } from './combiners.js';
 import type { Carry, Total } from './extent.js';
-import { cannotStream, refusal, showBytes, sum } from './memory.js';
+import { cannotStream, refusal, sum } from './memory.js';
 import { inputsRead, type Pass } from './passes.js';
 import { PieceReader } from './piece-reader.js';
 import type { Piece, PieceRunner } from './pieces.js';

@@ -39,8 +39,8 @@ export const elementwise: Rule = (call) => {
   }));
 };
 
-/** For an operation that looks `parameter` up in tables that are whole. */
-export const each =
+/** For an operation that moves `parameter` about, or looks it up in tables that are whole. */
+export const onlyOn =
   (parameter: string): Rule =>
   (call) => {
     call.allowCut(parameter);

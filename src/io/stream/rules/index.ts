@@ -34,8 +34,8 @@ const extrema = 'min max argmin argmax nanmin nanmax nanargmin nanargmax';
 const fusing: Record<string, Rule> = {
   ...named(pointwise.flatMap(Object.keys), within.elementwise),
   ...named('zerosLike onesLike fullLike', within.elementwise),
-  ...named('transpose moveaxis swapaxes matrixTranspose expandDims', within.each('x')),
-  ...named('lookup searchsorted digitize interp isin', within.each('x')),
+  ...named('transpose moveaxis swapaxes matrixTranspose expandDims', within.onlyOn('x')),
+  ...named('lookup searchsorted digitize interp isin', within.onlyOn('x')),
   ...named('flip roll repeat gradient', within.alongAnotherAxis()),
   ...named('split unstack', within.alongAnotherAxis(0)),
   diff: within.alongAnotherAxis(-1),

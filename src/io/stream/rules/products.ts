@@ -31,8 +31,8 @@ function contract(
 
   if (aligned.some(({ shadow }) => shadow) || Number.isNaN(sizeOf(model.shape))) call.needWhole();
   const product = ([, ...pieces]: Node[]): Node => {
-    const { a, b, ...options } = argumentsOf(pieces);
-    return operation(call.name, a ? [a, b] : [], options);
+    const { a, b, ...keywords } = argumentsOf(pieces);
+    return operation(call.name, a ? [a, b] : [], keywords);
   };
   const [re, im] = leavesOf(model).map((part, i) =>
     call.total({

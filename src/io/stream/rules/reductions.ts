@@ -4,6 +4,7 @@ import type { Node } from '../../../expr/node.js';
 import { difference, op } from '../../../expr/ops/elementwise.js';
 import * as moments from '../../../expr/ops/moments.js';
 import * as reductions from '../../../expr/ops/reductions.js';
+import { lengthOver, reduce, replaceNan, wide } from '../../../expr/ops/reductions.js';
 import { exactFloat } from '../../../expr/ops/shadow.js';
 import { cast, floatDType } from '../../../expr/promotion.js';
 import type { Item } from '../../../formula/item.js';
@@ -16,8 +17,6 @@ import { counted, folded, integerSum } from '../combiners.js';
 import { placeholder } from '../placeholders.js';
 import * as statistics from '../statistics.js';
 import { crossesPieces } from './elementwise.js';
-
-const { lengthOver, reduce, replaceNan, wide } = reductions;
 
 interface Reduction {
   readonly call: Call;
