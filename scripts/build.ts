@@ -89,8 +89,8 @@ const commonJs: Variant = {
     dynamicImportInCjs: false,
   },
   swap: ['dawn', 'dawn.commonjs'],
-  // These are published only as ES modules.
-  alsoBundled: ['fast-png', 'hyparquet', 'hyparquet-compressors'],
+  // These are published only as ES modules, but for Flechette, which needs `inject`.
+  alsoBundled: ['fast-png', 'hyparquet', 'hyparquet-compressors', '@uwdata/flechette'],
   // Jest's jsdom environment has neither.
   inject: { TextDecoder: ['node:util', 'TextDecoder'], TextEncoder: ['node:util', 'TextEncoder'] },
   // This build holds every package that any build does.

@@ -141,6 +141,7 @@ export function testTypes(label: string, open: OpenTable, file: string) {
     expect(await failure(read({}))).toMatch(
       /^format: f: column 1 \("text"\) holds strings.* Pick columns by name or by number.* "int8", "uint8"/,
     );
+    expect(await failure(read({ columns: 'emptyFirst' }))).toMatch(/its first list is empty/);
     expect(await failure(read({ columns: 'ragged' }))).toMatch(
       /^format: f, column "ragged": .* the first has 2 values, and that of row 13 does not/,
     );
@@ -162,7 +163,7 @@ export function testTableRules(open: OpenTable, types: string, extension: string
 
   test('columns are picked by name in any letter case or by position, in the order asked for', async () => {
     const [a, b] = [valuesOf('int16'), valuesOf('int8')];
-    expect(await contents(read({ columns: ['INT16', 11, '13'] }))).toEqual({
+    expect(await contents(read({ columns: ['INT16', 12, '14'] }))).toEqual({
       dtype: 'int16',
       shape: [21, 3],
       values: a.flatMap((value, row) => [value, b[row], value]),

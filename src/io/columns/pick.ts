@@ -13,8 +13,12 @@ function indexHint({ options }: TableInput, value: boolean): string {
 
 /** The names that pandas' metadata lists as its index. A range index is not stored, and has none. */
 function listedIndex(pandas: string | undefined): unknown[] {
+  // Python's JSON may have NaN and Infinity, as among a frame's attributes.
+  const json = (pandas ?? '{}').replace(/"(?:[^"\\]|\\.)*"|NaN|-?Infinity/g, (token) =>
+    token[0] === '"' ? token : 'null',
+  );
   try {
-    const names: unknown = JSON.parse(pandas ?? '{}').index_columns;
+    const names: unknown = JSON.parse(json).index_columns;
     return Array.isArray(names) ? names : [];
   } catch {
     throw new Error("pandas' metadata is not a JSON object");

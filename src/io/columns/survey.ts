@@ -2,10 +2,10 @@
 import { LaneworkError } from '../../errors.js';
 import { type DType, holds, isFloat } from '../../tensor/dtype.js';
 import { formatShape, sizeOf } from '../../tensor/shape.js';
-import { checkComplexity, checkSize, type Input, quote } from '../input.js';
+import { checkComplexity, checkSize, formatError, type Input, quote } from '../input.js';
 import { is64Bit, narrowDType } from './numbers.js';
 import { allFit, commonDType } from './promote.js';
-import type { Chunk, Group, NumberColumn, Table } from './table.js';
+import { type Chunk, columnInput, type Group, type NumberColumn, type Table } from './table.js';
 
 export interface Survey {
   dtype: DType;
@@ -22,20 +22,27 @@ async function* groupsOf(table: Table): AsyncGenerator<Group> {
   }
 }
 
-async function cellOf(table: Table, index: number): Promise<number[]> {
+async function cellOf(input: Input, table: Table, index: number): Promise<number[]> {
   const { cell } = table.columns[index];
   if (!cell.includes(null)) return cell as number[];
+  let hasRows = false;
   for await (const { chunks } of groupsOf(table)) {
+    hasRows = true;
     const length = await chunks[index].listLength();
-    if (length !== undefined) return [length];
+    if (length) return [length];
+    if (length === 0) break;
   }
-  return [0];
+  if (!hasRows) return [0];
+  throw formatError(
+    columnInput(input, table.columns[index]),
+    'its first list is empty, or all are null. Pad them to one length, or pick another column.',
+  );
 }
 
 async function commonCell(input: Input, table: Table): Promise<number[]> {
-  const first = await cellOf(table, 0);
+  const first = await cellOf(input, table, 0);
   for (let index = 1; index < table.columns.length; index++) {
-    const cell = await cellOf(table, index);
+    const cell = await cellOf(input, table, index);
     if (cell.join() === first.join()) continue;
     const show = (at: number, shape: number[]): string =>
       `${quote(table.columns[at].name)} has ${shape.length ? formatShape(shape) : 'one number'}`;
