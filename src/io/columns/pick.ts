@@ -65,7 +65,7 @@ export function pickNumberColumns<C extends NumberColumn>(
         )
       : pickColumns(
           { ...input, options: { columns }, hint: spellAsObject },
-          { width: names.length, names, codePageAssumed: false },
+          { width: names.length, omitted: 0, names, codePageAssumed: false },
         );
   if (positions.length === 0) throw formatError(input, 'there are no columns to read.');
 
