@@ -135,18 +135,18 @@ async function costOfPiece(url: string): Promise<void> {
 }
 
 async function secondWorker(oneWorker: string, twoWorkers: string): Promise<void> {
-  const depth = 32;
+  const [depth, pieces] = [32, 32];
   const term = (value: number): number => {
     for (let i = 0; i < depth; i++) value = Math.sin(value + 0.5);
     return value;
   };
   const formula = `sum(${'sin('.repeat(depth)}x${' + 0.5)'.repeat(depth)})`;
-  const job = sumOf(formula, (66 * PIECE_BYTES) / 4, term);
+  const job = sumOf(formula, (pieces * PIECE_BYTES) / 4, term);
   const [alone, one, two] = await compare(job, [oneWorker, twoWorkers]);
   console.log('\n| Job | One machine, s | One worker, s | Two workers, s | Two against one |');
   console.log('| --- | ---: | ---: | ---: | ---: |');
   const cells = [alone, one, two, one / two].map((value) => value.toFixed(2));
-  console.log(`| sum of ${depth} nested sines, 66 pieces | ${cells.join(' | ')} |`);
+  console.log(`| sum of ${depth} nested sines, ${pieces} pieces | ${cells.join(' | ')} |`);
 }
 
 try {

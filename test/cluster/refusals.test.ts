@@ -135,7 +135,7 @@ test('a worker that lacks a file fails the job, which can then resume', async ({
   const { sender, worker } = await cluster.inMidJob('sum(x)', 'x=x.npy');
   const astray = await cluster.worker({ root: 'empty' }).says('a job failed');
   cluster.release();
-  const stderr = expect.stringContaining('lanework: cannot read x.npy: no such file or directory.');
+  const stderr = expect.stringMatching(/cannot read x.npy: no such file.* the worker on .*empty\./);
   expect(await sender.ended).toMatchObject({ status: 1, stdout: '', stderr });
   await astray.stop('SIGTERM');
   await cluster.expectSum(await cluster.send('sum(x)', 'x=x.npy').says('resuming'));

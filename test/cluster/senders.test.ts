@@ -72,6 +72,13 @@ describe('a signal', () => {
     },
   );
 
+  test('from a closed terminal leaves the job to resume', async ({ cluster }) => {
+    const { sender } = await cluster.inMidJob('sum(x)', 'x=x.npy');
+    expect(await sender.stop('SIGHUP')).toMatchObject({ signal: 'SIGHUP' });
+    cluster.release();
+    await cluster.expectSum(await cluster.send('sum(x)', 'x=x.npy').says('resuming'));
+  });
+
   test('lets a worker deliver the piece that it has', async ({ cluster }) => {
     const { sender, worker } = await cluster.inMidJob('sum(x)', 'x=x.npy');
     worker.child.kill('SIGINT');

@@ -12,6 +12,8 @@ export interface Failure {
   /** These decide the exit status and the advice, as they do on one machine. */
   readonly code?: ErrorCode | 'usage';
   readonly topic?: Topic;
+  /** Where it happened. */
+  readonly worker?: string;
 }
 
 export type Reply = { place: Place } | { failure: Failure } | { withdrawn: true };
@@ -30,9 +32,11 @@ export function failureOf(error: unknown): Failure {
   return { message: isExpected ? messageOf(error) : `internal error: ${stack}` };
 }
 
-export function errorOf({ code, topic, ...failure }: Failure): Error {
+export function errorOf({ code, topic, worker, ...failure }: Failure): Error {
   const message = printable(String(failure.message));
-  if (code === undefined) return new JobError(message);
+  // An error with no code is likely to be about that machine, and not about the job.
+  const origin = worker ? printable(` This is from the worker on ${worker}.`) : '';
+  if (code === undefined) return new JobError(message + origin);
   if (code === 'usage') return new UsageError(message);
   return topic ? errorWithNote(code, { topic, message }) : new LaneworkError(code, message);
 }

@@ -10,8 +10,10 @@ import {
   type Stats,
   utimesSync,
 } from 'node:fs';
-import { lstat, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { lstat, open, readdir, rename, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { readFully } from '../../io/file.js';
+import { inputOf } from '../../io/input.js';
 import { JobError } from '../exit.js';
 import { queuePolicy } from './policy.js';
 import type { Root } from './root.js';
@@ -19,6 +21,30 @@ import type { Root } from './root.js';
 const folderName = /^\.lanework-job-[0-9a-f]{32}$/;
 // Workers may be adding files while it is removed.
 const removal = { recursive: true, force: true, maxRetries: 3, retryDelay: 10 };
+
+// Node's readFile and writeFile would take a turn of the event loop for each 512 KiB.
+async function readWhole(path: string): Promise<Uint8Array> {
+  const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+  try {
+    const bytes = new Uint8Array((await file.stat()).size);
+    await readFully(inputOf(path, {}), file, bytes, 0);
+    return bytes;
+  } finally {
+    await file.close();
+  }
+}
+
+async function writeNew(path: string, bytes: Uint8Array): Promise<void> {
+  const file = await open(path, 'wx');
+  try {
+    for (let done = 0; done < bytes.length;) {
+      const part = bytes.subarray(done, done + 2 ** 30);
+      done += (await file.write(part)).bytesWritten;
+    }
+  } finally {
+    await file.close();
+  }
+}
 
 /** The root may be read-only or full, so any of this may fail. The result then goes through Redis. */
 export class ResultFolder {
@@ -66,13 +92,7 @@ export class ResultFolder {
 
   async read(name: string): Promise<Uint8Array | undefined> {
     if (!(await this.has(name))) return undefined;
-    const flags = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;
-    const file = await open(join(this.path, name), flags).catch(() => undefined);
-    if (!file) return undefined;
-    return file
-      .readFile()
-      .catch(() => undefined)
-      .finally(() => file.close());
+    return readWhole(join(this.path, name)).catch(() => undefined);
   }
 
   /** Whether it was written. The rename shows only whole results, and replaces a link unfollowed. */
@@ -80,7 +100,7 @@ export class ResultFolder {
     if (!this.check()) return false;
     const temporary = join(this.path, `${randomBytes(8).toString('hex')}.tmp`);
     try {
-      await writeFile(temporary, bytes, { flag: 'wx' });
+      await writeNew(temporary, bytes);
       await rename(temporary, join(this.path, name));
       return true;
     } catch {

@@ -161,7 +161,8 @@ class Sender implements QueueSender {
   private readonly interrupt = async (signal: NodeJS.Signals): Promise<void> => {
     if (this.isInterrupted) return;
     this.isInterrupted = true;
-    await this.finish();
+    // A terminal that closes has not asked for the work to be dropped.
+    await (signal === 'SIGHUP' ? this.link.endPass() : this.finish());
     this.notice('the job is withdrawn.');
     this.release();
     // A signal's listeners do not keep the process alive until it arrives.

@@ -1,4 +1,5 @@
 // What a worker does with one task, apart from computing it.
+import { hostname } from 'node:os';
 import { isErrorNamed } from '../../errors.js';
 import { type Connection, redisKeys } from './connection.js';
 import { decodePass, decodeTask, type Pass, type Task } from './protocol.js';
@@ -19,15 +20,18 @@ export class TaskHandler {
 
   /** It never throws: whatever is wrong with a task is the sender's to report. */
   async handle(data: unknown): Promise<Reply> {
-    try {
-      return await this.run(decodeTask(data));
-    } catch (error) {
+    const reply = await this.run(data).catch((error): Reply => {
       const isServers = isErrorNamed(error, 'ReplyError');
       return { failure: failureOf(isServers ? this.connection.failure(error) : error) };
-    }
+    });
+    if (!('failure' in reply)) return reply;
+    return {
+      failure: { ...reply.failure, worker: `${hostname()}, with the root ${this.root.path}` },
+    };
   }
 
-  private async run(task: Task): Promise<Reply> {
+  private async run(data: unknown): Promise<Reply> {
+    const task = decodeTask(data);
     const pass = await this.passOf(task);
     if (!pass) return { withdrawn: true };
     const store = new ResultStore(this.connection.redis, this.root, pass.job);
