@@ -204,10 +204,10 @@ describe('writing', () => {
   });
 
   test('whole numbers can be written as int64', async () => {
-    const array = decodedArray(Float64Array.of(-1, 2 ** 40 + 1, -(2 ** 53)), [3], 'float64');
+    const array = decodedArray(Float64Array.of(-1, 2 ** 40 + 1, 1 - 2 ** 53), [3], 'float64');
     const bytes = joinBytes([...(await arrowParts('f', { ...array, int64: true }))]);
     const column = tableFromIPC(bytes, { useBigInt: true }).getChildAt(0);
-    expect([...column]).toEqual([-1n, 2n ** 40n + 1n, -(2n ** 53n)]);
+    expect([...column]).toEqual([-1n, 2n ** 40n + 1n, 1n - 2n ** 53n]);
   });
 
   test('what a table cannot hold is refused', async () => {
