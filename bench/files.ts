@@ -3,19 +3,14 @@
 //   npm run build && npx tsx bench/files.ts
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
-import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { npyHeader } from '../src/io/npy/encode.js';
+import { machine, median, runEval, writeParts } from './harness/command.js';
 
-const cli = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), 'lanework-files-'));
 const path = join(folder, 'input');
 const repeats = 3;
-const reportUsage = `data:text/javascript,import { writeSync } from 'node:fs';
-  import { isMainThread } from 'node:worker_threads';
-  if (isMainThread) process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
 
 interface Cost {
   seconds: number;
@@ -32,23 +27,12 @@ function checkAnswer(got: number[], expected: number[]): void {
 
 /** The median CPU time, summed over threads, and the highest peak. Every run must print `expected`. */
 function measure(expected: number[], ...args: string[]): Cost {
-  const costs = Array.from({ length: repeats }, (): Cost => {
-    const { output } = spawnSync(
-      process.execPath,
-      ['--import', reportUsage, cli, 'eval', ...args],
-      {
-        stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
-        encoding: 'utf8',
-      },
-    );
-    checkAnswer(output[1]!.trim().split('\n').map(Number), expected);
-    const usage: NodeJS.ResourceUsage = JSON.parse(output[3]!);
-    return {
-      seconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
-      peakMB: (usage.maxRSS * 1024) / 1e6,
-    };
-  }).sort((a, b) => a.seconds - b.seconds);
-  return { ...costs[repeats >> 1], peakMB: Math.max(...costs.map(({ peakMB }) => peakMB)) };
+  const runs = Array.from({ length: repeats }, () => runEval(...args));
+  for (const { numbers } of runs) checkAnswer(numbers, expected);
+  return {
+    seconds: median(runs.map(({ cpuSeconds }) => cpuSeconds)),
+    peakMB: Math.max(...runs.map(({ peakMB }) => peakMB)),
+  };
 }
 
 const hasNumpy = spawnSync('python3', ['-c', 'import numpy']).status === 0;
@@ -67,14 +51,7 @@ function measureLoadtxt(expected: number, options: object): number {
     checkAnswer([sum], [expected]);
     return seconds;
   });
-  return times.sort((a, b) => a - b)[repeats >> 1];
-}
-
-/** Written in parts, since a child starts with the peak memory of its parent. */
-function write(parts: Uint8Array[]): void {
-  const file = openSync(path, 'w');
-  for (const part of parts) writeSync(file, part);
-  closeSync(file);
+  return median(times);
 }
 
 function report(job: string, { seconds, peakMB }: Cost, loadtxtSeconds?: number): void {
@@ -84,20 +61,10 @@ function report(job: string, { seconds, peakMB }: Cost, loadtxtSeconds?: number)
     sizeMB.toFixed(0),
     seconds.toFixed(2),
     peakMB.toFixed(0),
-    sizeMB < 1 ? '' : (peakMB / sizeMB).toFixed(2),
     loadtxtSeconds?.toFixed(2) ?? '',
     loadtxtSeconds ? (seconds / loadtxtSeconds).toFixed(2) : '',
   ];
   console.log(`| ${cells.join(' | ')} |`);
-}
-
-function minIndex(): void {
-  const [blocks, blockLength] = [100, 1_000_000];
-  const block = Float64Array.from({ length: blockLength }, Math.random);
-  const parts = new Array(blocks).fill(block).with(76, block.with(543_210, -1));
-  write([npyHeader([blocks * blockLength], 'float64'), ...parts]);
-  const cost = measure([-1, 76_543_210], 'stack([min(x), argmin(x)])', `x=${path}`);
-  report('min-index of 100,000,000 float64 in .npy', cost);
 }
 
 interface Table {
@@ -146,23 +113,27 @@ function text(name: string, { format, line, labels = [], loadtxt }: Table): void
   const block = Buffer.from(rows.map((row) => line([...labels, ...row])).join(''));
   const blocks = Math.round(100e6 / block.length);
   const header = line([...labels.map((_, column) => `label${column}`), 'a', 'b', 'c', 'd']);
-  write([Buffer.from(header), ...new Array(blocks).fill(block)]);
+  writeParts(path, [Buffer.from(header), ...new Array(blocks).fill(block)]);
 
   const sum = blocks * rows.flat().reduce((total, value) => total + Number(value), 0);
   const cost = measure([sum], 'sum(x)', `x=${path}${labels.length > 0 ? ':a,b,c,d' : ''}`);
-  report(`sum of ${name}`, cost, hasNumpy && loadtxt ? measureLoadtxt(sum, loadtxt) : undefined);
+  const loadtxtSeconds = hasNumpy && loadtxt ? measureLoadtxt(sum, loadtxt) : undefined;
+  report(`sum of ${name}`, cost, loadtxtSeconds);
+  if (name !== 'CSV') return;
+  // A flip cannot be streamed.
+  const held = `the same, held whole as ${((blocks * rows.length * 4 * 8) / 1e6).toFixed(0)} MB`;
+  report(held, measure([sum], 'sum(flip(x))', `x=${path}`), loadtxtSeconds);
 }
 
 try {
-  console.log(`Node ${process.versions.node}, ${cpus().length} x ${cpus()[0].model}\n`);
+  console.log(`${machine}\n`);
   if (!hasNumpy) console.log('python3 has no numpy, so the comparison with loadtxt is skipped.\n');
   console.log(
-    '| Job | File, MB | CPU seconds | Peak memory, MB | Peak / file | loadtxt, seconds | Time / loadtxt |',
+    '| Job | File, MB | CPU seconds | Peak memory, MB | loadtxt, seconds | Time / loadtxt |',
   );
-  console.log('| --- | ---: | ---: | ---: | ---: | ---: | ---: |');
-  write([Buffer.from('1\n2\n')]);
+  console.log('| --- | ---: | ---: | ---: | ---: | ---: |');
+  writeParts(path, [Buffer.from('1\n2\n')]);
   report('start-up: sum of two numbers', measure([3], 'sum(x)', `x=${path}`));
-  minIndex();
   for (const [name, table] of Object.entries(tables)) text(name, table);
 } finally {
   rmSync(folder, { recursive: true });
