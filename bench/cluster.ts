@@ -7,14 +7,13 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
-import { cpus, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { decodeNpy } from '../src/io/npy/decode.js';
 import { encodeNpy } from '../src/io/npy/encode.js';
 import { PIECE_BYTES } from '../src/io/stream/plan.js';
+import { cli, machine, median } from './harness/command.js';
 
-const cli = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
 const root = mkdtempSync(join(tmpdir(), 'lanework-cluster-'));
 const oneThread = ['--backend', 'cpu', '--threads', '1'];
 const rounds = 3;
@@ -28,7 +27,6 @@ interface Job {
 }
 
 const valueAt = (i: number): number => (i % 1024) / 1024;
-const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Resolves once the process has printed `ready`. */
 function start(command: string, args: string[], ready: string): Promise<ChildProcess> {
@@ -150,7 +148,7 @@ async function secondWorker(oneWorker: string, twoWorkers: string): Promise<void
 }
 
 try {
-  console.log(`Node ${process.versions.node}, ${cpus().length} x ${cpus()[0].model}\n`);
+  console.log(`${machine}\n`);
   const server = await startRedis();
   // Each database is a queue of its own.
   const [oneWorker, twoWorkers] = [`${server}/1`, `${server}/2`];
