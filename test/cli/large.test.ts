@@ -110,7 +110,7 @@ test.for([
     /sort cannot be streamed here: it needs all of x.npy at once. That would need about \d+.* MB of memory, and the memory limit is 16 MB/,
   ],
   ['x + 1', '--memory 4MB --steps 2 --into x', /--steps cannot be streamed here/],
-  ['float64(x)', '--memory 1MB -o x.npz', /x.npz: npz is written whole, which would need 60 MB/],
+  ['float64(x)', '--memory 1MB -o x.npz', /x.npz: npz is written whole, which would need 80 MB/],
 ])('%s with %s is refused', async ([formula, flags, message], { folder }) => {
   folder.write({ 'x.npy': counting });
   const { status, stderr } = await folder.eval(formula, `x=x.npy ${flags}`);

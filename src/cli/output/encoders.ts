@@ -152,7 +152,7 @@ export function wholeEncoder(
   let bytes = 0;
   return {
     async add(rows) {
-      if (isWhole(rows)) return sink.write(await encode(rows));
+      if (isWhole(like)) return rows === like ? sink.write(await encode(rows)) : undefined;
       check((bytes += rows.data.byteLength));
       parts.push(rows.data.slice());
     },

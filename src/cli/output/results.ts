@@ -6,14 +6,19 @@ import { showBytes } from '../../io/input.js';
 import { bytesFor } from '../../io/stream/placeholders.js';
 import { type Written, writtenDType } from '../../io/written.js';
 import type { Format } from '../eval-flags.js';
+import { JobError, reportFailure } from '../exit.js';
 import { type Parts, print } from '../standard-output.js';
 import { PendingFile } from '../write-file.js';
 import { checkResultShape, delimiters, type Destination, isTable, nameOf } from './destinations.js';
 import * as encoders from './encoders.js';
 
 const jsonVersion = 1;
-/** A result that is encoded whole is held as rows, as one array, and as the file. */
-const copiesHeld = 3;
+/** What encoding a whole array holds: the file, and for some formats that again, compressed. */
+const copiesToEncode = (format: Format): number => (format === 'npz' || format === 'png' ? 2 : 1);
+/** A result that comes in pieces is also held as those, and as one array. */
+const copiesToJoin = 2;
+/** So little fits in what the process may take beyond its limit. */
+const uncountedBytes = 2 ** 24;
 
 export interface OutputOptions {
   /** Set for --json. */
@@ -47,6 +52,14 @@ async function encodeWhole(to: Destination, format: Format, array: Written): Pro
   return safetensorsParts(name, Object.fromEntries([[member, array]]));
 }
 
+/** 64-bit integers are held as floats. Text would show one that was rounded as if it were exact. */
+function checkExact(data: ResultRows['data']): void {
+  for (const value of data) {
+    if (Number.isSafeInteger(value)) continue;
+    throw new LaneworkError('overflow', `The result ${value} is not exact as an integer.`);
+  }
+}
+
 const withoutBraces = (fields: object): string => JSON.stringify(fields).slice(1, -1);
 
 export class Results {
@@ -57,9 +70,11 @@ export class Results {
     private readonly options: OutputOptions,
   ) {
     this.#outputs = destinations.map((to) => ({ to }));
+    process.stdout.prependListener('error', this.#failIfFilesAreLost);
   }
 
   async write(rows: ResultRows): Promise<void> {
+    if (rows.int64) checkExact(rows.data);
     for (const output of this.#outputs.filter(({ to }) => to.result === rows.name)) {
       output.encoder ??= await this.#begin(output, rows);
       output.shape = rows.shape.map((length, axis) => (axis === 0 ? rows.start + length : length));
@@ -71,12 +86,22 @@ export class Results {
     for (const { encoder, shape } of this.#outputs) await encoder!.end(shape!);
     for (const { file } of this.#outputs) await file?.flush();
     for (const { file } of this.#outputs) await file?.replaceTarget();
+    process.stdout.off('error', this.#failIfFilesAreLost);
     if (this.options.json) await this.#print([this.#jsonEnding()]);
   }
 
   async close(): Promise<void> {
+    process.stdout.off('error', this.#failIfFilesAreLost);
     for (const { file } of this.#outputs) await file?.close();
   }
+
+  /** A closed pipe ends the command, which is no success while there are files to write. */
+  readonly #failIfFilesAreLost = ({ code }: NodeJS.ErrnoException): void => {
+    const paths = this.#outputs.flatMap(({ to }) => to.path ?? []);
+    if (code !== 'EPIPE' || paths.length === 0) return;
+    const problem = `standard output was closed before ${paths.join(', ')} could be written.`;
+    process.exit(reportFailure(new JobError(problem)));
+  };
 
   readonly #print = (parts: Parts): Promise<void> => {
     this.options.beforePrinting?.();
@@ -98,10 +123,10 @@ export class Results {
     if (format === 'json') return encoders.jsonEncoder(sink, '\n');
     if (isTable(format)) return encoders.tableEncoder(sink, delimiters[format]);
 
-    const check = (bytes: number): void => this.#checkHeld(to, bytes);
+    const copies = copiesToEncode(format) + (encoders.isWhole(first) ? 0 : copiesToJoin);
+    const check = (bytes: number): void => this.#checkHeld(to, copies * bytes);
     const length = first.wholeShape[0];
-    if (length && !encoders.isWhole(first))
-      check(bytesFor(first.shape.with(0, length), first.dtype));
+    if (length) check(bytesFor(first.shape.with(0, length), first.dtype));
     return encoders.wholeEncoder(sink, first, (array) => encodeWhole(to, format, array), check);
   }
 
@@ -124,9 +149,9 @@ export class Results {
     return encoders.tableEncoder(sink, '\t');
   }
 
-  #checkHeld(to: Destination, bytes: number): void {
-    if (copiesHeld * bytes <= (this.options.spareBytes?.() ?? Infinity)) return;
-    const problem = `${to.format} is written whole, which would need ${showBytes(copiesHeld * bytes)} of memory or more.`;
+  #checkHeld(to: Destination, needed: number): void {
+    if (needed <= Math.max(this.options.spareBytes?.() ?? Infinity, uncountedBytes)) return;
+    const problem = `${to.format} is written whole, which would need ${showBytes(needed)} of memory or more.`;
     throw new LaneworkError(
       'limit',
       `${nameOf(to)}: ${problem} .npy and text are written in pieces.`,
