@@ -51,11 +51,13 @@ export class Budget {
     const needed = this.taken + inputs + state.foundBytes + readers + buffers + work;
     const allowance = groups.length === 0 && reasons.size > 0 ? 0 : PIECE_ALLOWANCE;
     this.spare = limit.bytes + (limit.isGiven ? allowance : 0) - needed;
-    if (this.spare < 0) throw refusal(this.#why(passes), `about ${showBytes(needed)}`, limit);
+    if (this.spare >= 0) return;
+    throw this.#doubt ?? refusal(this.#why(passes), `about ${showBytes(needed)}`, limit);
   }
 
   /** For an input that has passed the limit while it was being loaded. */
   tooLong = (cause: unknown): LaneworkError =>
+    this.#doubt ??
     Object.assign(refusal(this.#why([]), `over ${showBytes(this.limit.bytes)}`, this.limit), {
       cause,
     });
@@ -72,6 +74,11 @@ export class Budget {
         source.keep(spare, () => refusal(why, `over ${showBytes(this.limit.bytes)}`, this.limit));
       else if (source.access === 'once') throw refusal(why, showBytes(bytes), this.limit);
     }
+  }
+
+  get #doubt(): LaneworkError | undefined {
+    const isLoaded = this.wholeInputs.every((name) => this.state.loaded.has(name));
+    return isLoaded ? undefined : this.state.plan.doubt;
   }
 
   /** A model whose pieces have their true size. Only the memory estimate rests on it. */

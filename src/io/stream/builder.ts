@@ -5,8 +5,9 @@ import { Builder } from '../../formula/builder.js';
 import type { Item } from '../../formula/item.js';
 import type { Token } from '../../formula/tokens.js';
 import { functions } from '../../operations/index.js';
+import { isFloat } from '../../tensor/dtype.js';
 import { Call, type Given, mapNodes, nodesIn, type Site } from './call.js';
-import { keepsIntegers, ruleFor } from './rules/index.js';
+import { byRule, keepsIntegers, keepsShadow } from './rules/index.js';
 import { asInvariant, asWhole } from './rules/whole.js';
 import { NeedsWhole, type Trace } from './trace.js';
 
@@ -53,16 +54,23 @@ export class PieceBuilder extends Builder {
     const { id, site } = this.#callOf(token, name, given);
     const operands = nodesIn(given);
     let result: Item | undefined;
-    while (result === undefined && nodesIn(given).some(trace.cutOf)) {
+    const { madeWhole } = trace.known;
+    while (result === undefined) {
+      let place = 0;
+      given = mapNodes(given, (node) =>
+        madeWhole.has(`${id} ${place++}`) ? this.whole(token, name, node) : node,
+      );
+      if (!nodesIn(given).some(trace.cutOf)) break;
       given = mapNodes(given, (node) => asInvariant(trace, node));
       try {
-        result = ruleFor(name)(new Call(trace, site, name, given, id));
+        result = byRule(new Call(trace, site, name, given, id));
       } catch (error) {
         if (!(error instanceof NeedsWhole)) throw error;
         // A rule may have failed on a value of its own making.
         const named = error.nodes.filter((node) => nodesIn(given).includes(node));
-        const isWanted = (node: Node): boolean => named.length === 0 || named.includes(node);
-        given = mapNodes(given, (node) => (isWanted(node) ? this.whole(token, name, node) : node));
+        nodesIn(given).forEach((node, at) => {
+          if (named.length === 0 || named.includes(node)) madeWhole.add(`${id} ${at}`);
+        });
       }
     }
     if (result === undefined) {
@@ -71,11 +79,14 @@ export class PieceBuilder extends Builder {
       for (const node of nodesIn(result)) if (!trace.hasMark(node)) trace.mark(node, { needs });
     }
     const isWide = keepsIntegers(trace, name, given);
+    const passesShadow = keepsShadow(name) && operands.some(trace.standsForFloat);
     nodesIn(result).forEach((node, i) => {
       if (operands.includes(node)) return;
       const mark = trace.markOf(node);
       const int64 = mark.int64 || (isWide && node.dtype === 'float64');
-      trace.mark(node, { ...mark, id: `${id}.${i}`, int64 });
+      const isInteger = !isFloat(node.dtype) && node.dtype !== 'bool';
+      const mayHaveShadow = passesShadow && isInteger && node.dynamic;
+      trace.mark(node, { ...mark, id: `${id}.${i}`, int64, mayHaveShadow });
     });
     return result;
   }
@@ -88,6 +99,7 @@ export class PieceBuilder extends Builder {
         return super.apply(token, other, args, all);
       },
       node: (item) => this.node(token, item),
+      allRows: (operation, value) => this.whole(token, operation, value),
     };
     const texts = Object.keys(given)
       .sort()

@@ -11,7 +11,7 @@ import { withPlainNumbers } from '../../operations/float-literals.js';
 import { isFloat } from '../../tensor/dtype.js';
 import { differ, range, shapeError } from '../../tensor/shape.js';
 import type { Combiner } from './combiners.js';
-import type { Cut, Extent, Total } from './extent.js';
+import { type Cut, type Extent, ofKind, type Total } from './extent.js';
 import { placeholder } from './placeholders.js';
 import { NeedsWhole, type Trace } from './trace.js';
 
@@ -25,6 +25,8 @@ export interface Site {
   /** Applies it to the arguments as they are. */
   build(name: string, given: Given): Item;
   node(item: Item): Node;
+  /** A cut value with all its rows, which `operation` needs. */
+  allRows(operation: string, value: Node): Node;
 }
 
 export type Rule = (call: Call) => Item;
@@ -108,7 +110,10 @@ export class Call {
     if (bounds[1] > length) throw lengthsDiffer(this.name, `over ${length}`, length);
     const axes = [...range(axis).map(() => []), bounds];
     const part = this.site.node(this.site.build('slice', { x: node, axes }));
-    return trace.mark({ ...part }, { ...trace.markOf(node), cut: { extent, axis } });
+    // Its pieces are those of the lead's inputs, so a pass over it alone must still step through them.
+    const mark = trace.markOf(node);
+    const needs = new Set([...mark.needs, ...ofKind(trace.markOf(lead).needs, 'input')]);
+    return trace.mark({ ...part }, { ...mark, needs, cut: { extent, axis } });
   }
 
   /** The call's result, with `cut` in each of its arrays. */

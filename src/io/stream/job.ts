@@ -99,9 +99,12 @@ export class Job {
     return this.state.plan.groups.flatMap(({ inputs }) => inputs);
   }
 
-  /** What the memory limit leaves for the caller, such as to hold a result. */
+  /** What the memory limit leaves for the caller, such as to hold a result. That need not fit among the tensors. */
   get spareBytes(): number {
-    return this.#budget.spare;
+    const { memory, available = Infinity } = this.options;
+    const { spare, limit } = this.#budget;
+    const most = memory ?? available;
+    return most > limit.bytes ? spare + most - limit.bytes : spare;
   }
 
   /** Loads the inputs that are not cut. */
@@ -201,7 +204,5 @@ export class Job {
 }
 
 function wholeShape({ trace }: Reading, node: Node): (number | null)[] {
-  const cut = trace.cutOf(node);
-  const shape = cut ? node.shape.with(0, cut.extent.length) : node.shape;
-  return shape.map((length) => (Number.isNaN(length) ? null : length));
+  return trace.fullShape(node).map((length) => (Number.isNaN(length) ? null : length));
 }

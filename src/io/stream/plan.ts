@@ -8,7 +8,7 @@ import { ofKind } from './extent.js';
 import { type Group, passesOf, withTheirNeeds } from './passes.js';
 import { bytesFor, bytesOfNode, placeholder } from './placeholders.js';
 import { type Formula, type InputView, readFormula, type Reading } from './reading.js';
-import { InputsNeededWhole, NeedsMultiple } from './trace.js';
+import { InputsNeededWhole, NeedsMultiple, noKnowledge } from './trace.js';
 
 /**
  * What a piece reads and writes. It is long enough that planning it costs little, and short enough
@@ -39,6 +39,8 @@ export interface Plan {
   readonly reasons: ReadonlyMap<string, string>;
   /** Set if the formula cannot be built for the inputs that are whole, since they are too large. */
   readonly tooLarge?: LaneworkError;
+  /** An error that may come only of an unknown length. It stands if the inputs cannot be loaded to see. */
+  readonly doubt?: LaneworkError;
 }
 
 /** The extent of an input's piece that begins at row `start`. */
@@ -78,16 +80,17 @@ const leastMultiple = (a: number, b: number): number => {
 /** Cuts as many of `candidates` as the formula allows. */
 function attempt(formula: Formula, inputs: Inputs, candidates: readonly string[]): Attempt {
   const [cut, reasons] = [new Set(candidates), new Map<string, string>()];
+  const read = (rows: number): Reading => {
+    const views = new Map<string, InputView>();
+    for (const [name, input] of inputs)
+      views.set(name, modelOf(name, input, cut.has(name) ? rows : undefined));
+    return readFormula(formula, views, noKnowledge());
+  };
   for (let multiple = 1; ;) {
-    const rows = Math.max(2, multiple);
-    const view = ([name, input]: [string, InputShape]): [string, InputView] => [
-      name,
-      modelOf(name, input, cut.has(name) ? rows : undefined),
-    ];
     try {
-      const known = { values: new Map(), ids: new Map() };
-      const reading = readFormula(formula, new Map([...inputs].map(view)), known);
-      return { cut, multiple, reasons, reading };
+      // A formula may fit one length of piece by chance, as `p, q = a` and pairs of rows fit 2.
+      if (cut.size > 0) read(multiple === 1 ? 1 : 2 * multiple);
+      return { cut, multiple, reasons, reading: read(Math.max(2, multiple)) };
     } catch (error) {
       if (error instanceof LaneworkError) return { cut, multiple, reasons, error };
       if (error instanceof NeedsMultiple) multiple = leastMultiple(multiple, error.rows);
@@ -196,12 +199,21 @@ export function wholePlan(inputs: Inputs, operation: string): Plan {
   return { groups: [], modelRows: 0, used: new Set(inputs.keys()), reasons };
 }
 
+/** Whether the formula fails alike where each length that is unknown, or too large, is a plain number. */
+function failsAtAnyLength(formula: Formula, inputs: Inputs, { message }: LaneworkError): boolean {
+  const guessed = new Map<string, InputShape>();
+  for (const [name, input] of inputs) {
+    const shape = asBuilt(input.shape).map((length) => (Number.isNaN(length) ? 2 : length));
+    guessed.set(name, { ...input, shape });
+  }
+  return attempt(formula, guessed, []).error?.message === message;
+}
+
 export function planJob(formula: Formula, inputs: Inputs, pieceBytes: number): Plan {
   const whole = attempt(formula, inputs, []);
-  const isKnown = [...inputs.values()].every(({ shape }) => !Number.isNaN(asBuilt(shape)[0]));
   const { error } = whole;
-  // Other errors may come only of a length that is unknown, or too large to be held.
-  if (error && (error.code === 'formula' || (isKnown && error.code !== 'limit'))) throw error;
+  const tooLarge = error?.code === 'limit' ? error : undefined;
+  if (error && !tooLarge && failsAtAnyLength(formula, inputs, error)) throw error;
 
   const [best, first] = bestAttempt(formula, inputs, whole, pieceBytes);
   const reasons = new Map([...first.reasons, ...best.reasons]);
@@ -217,9 +229,9 @@ export function planJob(formula: Formula, inputs: Inputs, pieceBytes: number): P
   }
   // Where the inputs can be held, an error that only pieces have is no reason to refuse them.
   const isOversize = [...inputs.values()].some(({ shape }) => isUnstorable(shape));
-  if (first.error && first.error.code !== 'limit' && (error || isOversize))
-    throw error && error.code !== 'limit' ? error : first.error;
+  const inPieces = first.error?.code === 'limit' ? undefined : first.error;
+  const doubt = inPieces && error && !tooLarge ? error : undefined;
+  if (inPieces && (isOversize || tooLarge)) throw doubt ?? inPieces;
   const used = whole.reading ? usedBy(whole.reading) : new Set(inputs.keys());
-  const tooLarge = error?.code === 'limit' ? error : undefined;
-  return { groups: [], modelRows: 0, used, reasons, tooLarge };
+  return { groups: [], modelRows: 0, used, reasons, tooLarge, doubt };
 }

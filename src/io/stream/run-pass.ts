@@ -15,6 +15,9 @@ import type { Piece, PieceRunner } from './pieces.js';
 import { bytesFor, bytesOfNode } from './placeholders.js';
 import type { JobState } from './state.js';
 
+/** A piece's count, the float64 total, and the result as an array and as a tensor. */
+const BYTES_PER_BIN = 20;
+
 export interface RowsOfResult {
   readonly place: number;
   readonly start: number;
@@ -72,6 +75,7 @@ export class PassRun {
         yield { place: pass.results[i], start: starts[i], array };
         starts[i] += array.shape[0];
       }
+      this.#checkBins(pass, arrays);
       totals.take(arrays);
       this.#checkJoined(pass, totals.joinedBytes);
       report((rows += count));
@@ -136,9 +140,21 @@ export class PassRun {
     for await (const arrays of send()) yield [pieces[next++].count, arrays];
   }
 
+  /** The data decides how many bins `bincount` has, so no estimate has counted them. */
+  #checkBins({ totals }: Pass, parts: readonly AnyArray[]): void {
+    const { limit, spare } = this.budget;
+    let [at, bytes] = [0, 0];
+    for (const { model, joinedFor, partials } of totals) {
+      if (model.dynamic && !joinedFor) bytes += BYTES_PER_BIN * parts[at + 1].data.length;
+      at += partials.length;
+    }
+    if (limit.isGiven && bytes > spare)
+      throw refusal('bincount holds all its bins at once.', `over ${showBytes(bytes)}`, limit);
+  }
+
   /** What is joined is held as an array and as a tensor. */
   #checkJoined({ totals, group }: Pass, bytes: number): void {
-    const isCounted = totals.every(({ model }) => !model.dynamic);
+    const isCounted = totals.every(({ model, joinedFor }) => !(joinedFor && model.dynamic));
     if (isCounted || 2 * bytes <= this.budget.spare) return;
     const operation = totals.find(({ joinedFor }) => joinedFor)!.joinedFor!;
     const what = `what is taken from ${this.sources.get(group.inputs[0])!.name}`;

@@ -10,6 +10,7 @@ import { outputsOf, type Pass, passesOf } from './passes.js';
 import type { PieceRows } from './piece-reader.js';
 import { type Inputs, modelOf, pieceOf, type Plan } from './plan.js';
 import { type Formula, type InputView, readFormula, type Reading } from './reading.js';
+import { noKnowledge } from './trace.js';
 
 export interface PieceResults extends Lent {
   readonly reading: Reading;
@@ -20,7 +21,7 @@ export class JobState {
   readonly loaded = new Map<string, Tensor<AnyDType>>();
   /** Totals and invariants, by key. */
   readonly #found = new Map<string, Tensor<AnyDType>>();
-  readonly #ids = new Map<string, string>();
+  readonly #known = noKnowledge();
   /** The results whose rows have all been given. */
   readonly written = new Set<number>();
 
@@ -49,7 +50,7 @@ export class JobState {
     }
     const values = new Map(carries);
     for (const [key, { node }] of this.#found) values.set(key, node);
-    return readFormula(this.formula, views, { values, ids: this.#ids });
+    return readFormula(this.formula, views, { ...this.#known, values });
   }
 
   passesIn = (reading: Reading): Pass[] => passesOf(reading, this.plan.groups, this.written);

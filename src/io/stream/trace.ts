@@ -1,7 +1,7 @@
 // The record of one reading of a formula: which values are cut, and what each needs before it can run.
 import { leavesOf } from '../../expr/lift.js';
 import { isNode, type Node, type Source } from '../../expr/node.js';
-import { sizeOf } from '../../tensor/shape.js';
+import { type Shape, sizeOf } from '../../tensor/shape.js';
 import { postOrder } from '../../walk.js';
 import { type Cut, type Extent, type Need, type Needs, ofKind, union } from './extent.js';
 import { bytesOfNode } from './placeholders.js';
@@ -13,6 +13,8 @@ export interface Mark {
   readonly needs: Needs;
   /** It holds whole numbers in float64, since they may not fit 32 bits. */
   readonly int64?: boolean;
+  /** Its length depends on data, and once that is known it may be an integer that stands for a float. */
+  readonly mayHaveShadow?: boolean;
 }
 
 /** Thrown where an operation cannot work on pieces of these values. */
@@ -45,7 +47,15 @@ export interface Knowledge {
   readonly values: ReadonlyMap<string, Node>;
   /** Short names for the texts that identify values. */
   readonly ids: Map<string, string>;
+  /** The operands that a rule has needed whole. They stay so once a length is known, as the plan expects. */
+  readonly madeWhole: Set<string>;
 }
+
+export const noKnowledge = (): Knowledge => ({
+  values: new Map(),
+  ids: new Map(),
+  madeWhole: new Set(),
+});
 
 export class Trace {
   /** Pairs of inputs whose rows meet, so that they must be cut alike. */
@@ -100,6 +110,8 @@ export class Trace {
 
   cutOf = (item: unknown): Cut | undefined => (isNode(item) ? this.markOf(item).cut : undefined);
 
+  standsForFloat = (node: Node): boolean => !!(node.shadow ?? this.markOf(node).mayHaveShadow);
+
   needsOf = (nodes: readonly Node[]): Needs => union(nodes.map((node) => this.markOf(node).needs));
 
   idFor(text: string): string {
@@ -118,6 +130,18 @@ export class Trace {
   cutInputsOf(node: Node): string[] {
     const names = ofKind(this.markOf(node).needs, 'input').map(({ name }) => name);
     return names.filter((name) => this.rowSizes.has(name));
+  }
+
+  /** The shape over all pieces. */
+  fullShape(node: Node): Shape {
+    const cut = this.cutOf(node);
+    return cut ? node.shape.with(cut.axis, cut.extent.length) : node.shape;
+  }
+
+  /** Whether a cut value has another axis whose length depends on data. */
+  hasUnknownRows(node: Node): boolean {
+    const cut = this.cutOf(node);
+    return !!cut && node.shape.with(cut.axis, 1).some(Number.isNaN);
   }
 
   /** The most elements that a cut value has for each row of its input. */

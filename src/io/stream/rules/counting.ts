@@ -2,6 +2,7 @@
 import { constant } from '../../../expr/leaves.js';
 import { isComplex } from '../../../expr/lift.js';
 import { isNode, type Node } from '../../../expr/node.js';
+import { extremum } from '../../../expr/ops/reductions.js';
 import { floatDType } from '../../../expr/promotion.js';
 import type { Item } from '../../../formula/item.js';
 import { withPlainNumbers } from '../../../operations/float-literals.js';
@@ -11,7 +12,7 @@ import { MAX_ELEMENTS, shapeError, sizeOf } from '../../../tensor/shape.js';
 import type { Call, Given, Rule } from '../call.js';
 import { binned, type Combiner, folded, inLayout } from '../combiners.js';
 import { placeholder } from '../placeholders.js';
-import { extremum } from '../../../expr/ops/reductions.js';
+import { widthsOf } from './bin-widths.js';
 import { broadcast } from './elementwise.js';
 
 /** Sums the bins that the call gives for each piece. `samples` are its operands. */
@@ -67,20 +68,6 @@ function rangeOfData(call: Call, x: Node, label: string): Node {
   });
 }
 
-/** The width of each bin along one axis, or of them all. */
-function widthsOf(call: Call, bins: Item, range: Item, dtype: string): Node {
-  const edges = call.apply('float64', { x: typeof bins === 'number' ? range : bins });
-  const gaps = call.apply('diff', { x: edges });
-  if (typeof bins !== 'number') return call.apply(dtype, { x: gaps });
-  // A range of one value is widened by a half on each side.
-  const span = call.apply('where', {
-    condition: call.apply('eq', { x: gaps, y: 0 }),
-    x: 1,
-    y: gaps,
-  });
-  return call.apply(dtype, { x: call.apply('div', { x: span, y: bins }) });
-}
-
 export const histogram: Rule = (call) => {
   const samples = call.name === 'histogram' ? ['x'] : ['x', 'y'];
   const [given] = broadcast(call, [...samples, 'weights']);
@@ -92,7 +79,7 @@ export const histogram: Rule = (call) => {
     const [bins, x] = [forAxis('bins', axis) ?? 10, call.site.node(given[key])];
     if (!call.cutOf(x)) call.needWhole();
     const found = typeof bins === 'number' ? () => rangeOfData(call, x, key) : () => null;
-    return { bins, range: forAxis('range', axis) ?? found() };
+    return { x, bins, range: forAxis('range', axis) ?? found() };
   });
   const range = samples.length > 1 ? axes.map((axis) => axis.range) : axes[0].range;
   const counts = summedBins(call, { ...given, range, density: false }, samples);
@@ -102,8 +89,8 @@ export const histogram: Rule = (call) => {
   const dtype = floatDType(arrays);
   const totals = call.apply(dtype, { x: counts });
   return axes.reduce(
-    (share, { bins, range }, axis) => {
-      const widths = widthsOf(call, bins, range, dtype);
+    (share, binning, axis) => {
+      const widths = widthsOf(call, binning, dtype, axes.length);
       const y = axis < axes.length - 1 ? call.apply('expandDims', { x: widths, axis: 1 }) : widths;
       return call.apply('div', { x: share, y });
     },

@@ -39,6 +39,15 @@ export const elementwise: Rule = (call) => {
   }));
 };
 
+/** For an operation whose replacement values do not always broadcast as operands do. Each must be one number. */
+export const withScalars =
+  (parameters: readonly string[], rule: Rule): Rule =>
+  (call) => {
+    const present = parameters.filter((key) => (call.given[key] ?? null) !== null);
+    if (present.some((key) => call.node(key).shape.length > 0)) call.needWhole();
+    return rule(call);
+  };
+
 /** For an operation that moves `parameter` about, or looks it up in tables that are whole. */
 export const onlyOn =
   (parameter: string): Rule =>
@@ -49,7 +58,8 @@ export const onlyOn =
 
 export const stack: Rule = (call) => {
   call.allowCut('arrays');
-  const arrays = call.given.arrays as Item[];
+  const { arrays } = call.given;
+  if (!Array.isArray(arrays)) return call.needWhole();
   const lead = outermost(call, nodesIn(arrays));
   const aligned = arrays.map((item) => broadcastWith(call, lead, item));
   return call.withinRows({ ...call.given, arrays: aligned });
@@ -99,7 +109,9 @@ export const takeAlongAxis: Rule = (call) => {
 /** A piece may have one row, which must not be taken for an axis of length 1. */
 export const squeeze: Rule = (call) => {
   const x = call.node('x');
-  const { axis } = call.cutOf(x)!;
+  const { axis, extent } = call.cutOf(x)!;
+  const mayBeUnit = !(extent.length > 1) && (extent.path !== '' || extent.scale < 1);
+  if (mayBeUnit && !call.options.has('axis')) call.needWhole();
   const units = range(x.shape.length).filter((at) => at !== axis && x.shape[at] === 1);
   const given = { x, axis: (call.options.get('axis') ?? units) as Item };
   if (checkAxes('squeeze', given.axis, x.shape).includes(axis)) call.needWhole();

@@ -35,10 +35,12 @@ const fusing: Record<string, Rule> = {
   ...named(pointwise.flatMap(Object.keys), within.elementwise),
   ...named('zerosLike onesLike fullLike', within.elementwise),
   ...named('transpose moveaxis swapaxes matrixTranspose expandDims', within.onlyOn('x')),
-  ...named('lookup searchsorted digitize interp isin', within.onlyOn('x')),
+  ...named('lookup searchsorted digitize isin', within.onlyOn('x')),
   ...named('flip roll repeat gradient', within.alongAnotherAxis()),
   ...named('split unstack', within.alongAnotherAxis(0)),
   diff: within.alongAnotherAxis(-1),
+  nanToNum: within.withScalars(['nan', 'posinf', 'neginf'], within.elementwise),
+  interp: within.withScalars(['left', 'right'], within.onlyOn('x')),
   squeeze: within.squeeze,
   stack: within.stack,
   concat: within.concat,
@@ -84,13 +86,18 @@ const stored: Record<string, Rule> = {
   ...named('sqdist nearest', products.distances),
 };
 
-export const ruleFor = (name: string): Rule =>
-  fusing[name] ?? (stored[name] ? storing(stored[name]) : (call) => call.needWhole());
+export const byRule: Rule = (call) => {
+  const rule = fusing[call.name] ?? (stored[call.name] && storing(stored[call.name]));
+  if (!rule) return call.needWhole();
+  // Totals, carries and extents are all sized by the shape of a row.
+  const unsized = nodesIn(call.given).filter((node) => call.trace.hasUnknownRows(node));
+  return unsized.length > 0 && rule !== within.elementwise ? call.needWhole(unsized) : rule(call);
+};
 
 /** What gives whole numbers from whole numbers. */
 const INTEGRAL = new Set(
   (
-    'add sub mul floorDiv mod neg abs sign square positive minimum maximum clip where ' +
+    'add sub mul floorDiv mod neg abs sign positive minimum maximum clip where ' +
     'slice take compact stack concat transpose moveaxis reshape ravel squeeze expandDims flip ' +
     'sort topk diff sum cumsum min max cummin cummax ptp'
   ).split(' '),
@@ -105,5 +112,12 @@ export function keepsIntegers(trace: Trace, name: string, given: Given): boolean
     isNode(item)
       ? isWide(item) || (!isFloat(item.dtype) && !item.shadow)
       : typeof item !== 'number' || Number.isInteger(item);
+  // A product of two large numbers is past 2^53, so it is given as the float that it is.
+  if (name === 'mul' && values.filter(isWide).length > 1) return false;
   return values.some(isWide) && values.every(isInteger);
 }
+
+/** A cast, an index or a count is a plain integer, even of integers that stand for floats. */
+export const keepsShadow = (name: string): boolean =>
+  !(name in declared.casts) &&
+  !/^astype$|arg|count|histogram|nonzero|searchsorted|digitize|nearest/.test(name);

@@ -14,6 +14,7 @@ import { checkAxis, MAX_ELEMENTS, range, sizeOf } from '../../../tensor/shape.js
 import { type Call, type Given, nodesIn, type Rule } from '../call.js';
 import { picked } from '../combiners.js';
 import type { Extent } from '../extent.js';
+import { InputsNeededWhole } from '../trace.js';
 import { broadcastWith, outermost } from './elementwise.js';
 import { lengthOf } from './reductions.js';
 
@@ -22,7 +23,7 @@ function keptBy(call: Call, mask: Node): Extent {
   const { extent, axis } = call.cutOf(mask)!;
   if (axis !== 0) call.needWhole([mask]);
   const scale = extent.scale * sizeOf(mask.shape.slice(1));
-  const path = `${extent.path} where ${call.trace.markOf(mask).id}`;
+  const path = `${extent.path} where ${call.trace.markOf(mask).id ?? call.id}`;
   return { input: extent.input, path, scale, length: NaN, start: NaN };
 }
 
@@ -73,10 +74,14 @@ function gathered(call: Call, x: Node, item: Item): Node {
   const isWide = !!call.trace.markOf(given).int64 || Math.abs(item as number) > MAX_ELEMENTS;
   if (!isWide) checkInteger('take', 'indices', given);
   if (Number.isNaN(extent.start) || given.dynamic || given.dtype === 'bool') call.needWhole([x]);
+  if (x.shadow || x.weak || x.logical) call.needWhole([x]);
   const length = typeof item === 'number' && item >= 0 ? 0 : lengthOf(call, x);
   const reach = Math.max(extent.length || 0, extent.start + x.shape[axis]);
-  const isLong = isWide || given.dtype === 'uint32' || reach > MAX_ELEMENTS;
-  const indices = call.apply(isLong ? 'float64' : 'int32', { x: item });
+  const isLong = isWide || reach > MAX_ELEMENTS;
+  // A large unsigned index must stay out of range, and not wrap to a negative one.
+  const mayWrap = !isLong && given.dtype === 'uint32';
+  const bounded = mayWrap ? call.apply('minimum', { x: item, y: MAX_ELEMENTS }) : item;
+  const indices = call.apply(isLong ? 'float64' : 'int32', { x: bounded });
   const places = call.apply('where', {
     condition: call.apply('lt', { x: indices, y: 0 }),
     x: call.apply('add', { x: indices, y: length }),
@@ -102,7 +107,6 @@ function gathered(call: Call, x: Node, item: Item): Node {
       combiner: () => picked(model, missing),
     });
   });
-  if (x.shadow || x.weak || x.logical) call.needWhole([x]);
   return isComplex(x) ? complex(re, im) : re;
 }
 
@@ -120,8 +124,8 @@ export const take: Rule = (call) => {
   return gathered(call, x, call.given.indices);
 };
 
-/** The part of `start:stop:step` that lies in this piece, and the extent that it gives. */
-function withinPiece(call: Call, x: Node, bounds: (number | null)[]): [Item, Extent] {
+/** The part of `start:stop:step` that lies in this piece, the extent that it gives, and whether that is at most 1. */
+function withinPiece(call: Call, x: Node, bounds: (number | null)[]): [Item, Extent, boolean] {
   const { extent, axis } = call.cutOf(x)!;
   const step = bounds[2] ?? 1;
   const [from, to] = [bounds[0] ?? 0, bounds[1] ?? Infinity].map((bound) =>
@@ -132,9 +136,13 @@ function withinPiece(call: Call, x: Node, bounds: (number | null)[]): [Item, Ext
     Math.max(0, Math.ceil((Math.min(position, to) - from) / step));
   const [start, end] = [extent.start, extent.start + x.shape[axis]].map(keptBefore);
   const first = Math.max(from + start * step - extent.start, 0);
-  const path = `${extent.path} ${from}:${to}:${step}`;
+  // Arrays of different lengths can give slices of one length, but cannot be read in step.
+  const keepsLengthsApart = to === Infinity && step === 1;
+  const origin = keepsLengthsApart ? '' : extent.length || extent.input;
+  const path = `${extent.path} ${from}:${to}:${step} of ${origin} by ${extent.scale}`;
   const local = end > start ? [first, first + (end - start - 1) * step + 1, step] : [0, 0];
-  return [local, { ...extent, path, start, length: keptBefore(extent.length) }];
+  const length = keptBefore(extent.length);
+  return [local, { ...extent, path, start, length }, length <= 1 || to - from <= step];
 }
 
 const isMask = (item: Item): item is Node => isNode(item) && item.dtype === 'bool';
@@ -151,6 +159,11 @@ export const slice: Rule = (call) => {
   if (written.some((item) => typeof item === 'string' && item !== '...')) call.needWhole();
   const items = fillEllipsis(x, written, axesUsed(written)) as Item[];
   const arrays = nodesIn(items);
+  // The parser takes `nonzero` for coordinates only if it sees the shapes that they are in.
+  if (arrays.some(({ coordinatesIn }) => coordinatesIn)) {
+    const inputs = [x, ...arrays].flatMap((each) => call.trace.cutInputsOf(each));
+    throw new InputsNeededWhole('indexing by nonzero', inputs);
+  }
   const own = call.cutOf(x);
   const axisOf = (place: number): number => axesUsed(items.slice(0, place));
   const place = own
@@ -172,11 +185,13 @@ export const slice: Rule = (call) => {
   }
   if (keepsAll(item)) return call.withinRows();
   if (Array.isArray(item)) {
-    const [local, extent] = withinPiece(call, x, item as (number | null)[]);
+    const [local, extent, isSingle] = withinPiece(call, x, item as (number | null)[]);
     const axes = [...range(own!.axis).map(() => []), local];
     const part = call.site.build('slice', { x, axes });
     const rows = call.marked(part, { x }, () => ({ extent, axis: own!.axis }));
-    return call.apply('slice', { x: rows, axes: items.with(place, []) });
+    // One position broadcasts, as a whole array does.
+    const kept = isSingle ? call.site.allRows(call.name, rows as Node) : rows;
+    return call.apply('slice', { x: kept, axes: items.with(place, []) });
   }
   const isAlone = arrays.every((each) => each === item);
   if (!isAlone || (place > 0 && isNode(item) && item.shape.length > 0)) call.needWhole();

@@ -29,7 +29,8 @@ function contract(
   const own = call.site.node(call.site.build(call.name, given));
   if (`${model.shape}` !== `${own.shape}`) return call.withinRows(given);
 
-  if (aligned.some(({ shadow }) => shadow) || Number.isNaN(sizeOf(model.shape))) call.needWhole();
+  if (aligned.some(call.trace.standsForFloat) || Number.isNaN(sizeOf(model.shape)))
+    call.needWhole();
   const product = ([, ...pieces]: Node[]): Node => {
     const { a, b, ...keywords } = argumentsOf(pieces);
     return operation(call.name, a ? [a, b] : [], keywords);

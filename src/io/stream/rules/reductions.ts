@@ -51,12 +51,13 @@ const across =
     const { options } = call;
     const along = reductions.over(call.name, x, options.get('axis'), options.flag('keepdims'));
     const each = lengthOver({ ...x, shape: x.shape.with(axis, 1) }, along);
-    if (Number.isNaN(each) || model.dynamic) call.needWhole();
+    if (model.dynamic) call.needWhole();
     const isLong = each * extent.length > MAX_ELEMENTS;
     const skipsNan = call.name.startsWith('nan') && isFloat(x.dtype);
     const reduction = { call, x, along, model, each, isLong, skipsNan };
     const total = call.total({ operands: [x], model, ...merging(reduction) });
-    const standsForFloat = x.shadow && !isFloat(total.dtype) && !call.name.includes('arg');
+    const standsForFloat =
+      call.trace.standsForFloat(x) && !isFloat(total.dtype) && !call.name.includes('arg');
     return standsForFloat ? exactFloat(total) : total;
   };
 
@@ -92,7 +93,7 @@ export const sum = across(({ x, along, model, each, isLong, skipsNan }) => {
 
 export const prod = across(({ call, x, along, model, skipsNan }) => {
   // Whether such a product wraps is told by a float that runs beside it, which is not carried.
-  if (x.shadow) call.needWhole();
+  if (call.trace.standsForFloat(x)) call.needWhole();
   return {
     partials: (piece) => [reductions.prod(skipsNan ? replaceNan(piece, 1) : piece, along)],
     combiner: () => folded('prod', model),
@@ -148,6 +149,7 @@ export const spread = across(
 export const norm = across(
   ({ call, along, model }) => {
     const ord = call.options.get('ord');
+    if (Number.isNaN(ord)) call.needWhole();
     return {
       partials: (piece) => [operation('norm', [piece], { ...along, axis: along.axes, ord })],
       combiner: () => statistics.norm(model, typeof ord === 'number' ? ord : 2),
@@ -199,7 +201,7 @@ export const truth = rewritten((call, given) => {
 });
 
 export const ptp = rewritten((call, x, options) => {
-  if (x.shadow) call.needWhole();
+  if (call.trace.standsForFloat(x)) call.needWhole();
   const [high, low] = ['max', 'min'].map((name) => call.apply(name, { ...options, x }));
   return call.apply('sub', { x: high, y: low });
 });

@@ -24,7 +24,7 @@ export const scan =
     if (!crossesPieces(call, x)) return call.withinRows();
     // For its checks of the options.
     call.onLongerPieces();
-    if (options.flag('includeInitial') || x.shadow) call.needWhole();
+    if (options.flag('includeInitial') || trace.standsForFloat(x)) call.needWhole();
     if (isComplex(x)) return monoid === 'sum' ? componentwise(call, x) : call.needWhole();
     if (!options.has('axis')) x = call.apply('ravel', { x });
 

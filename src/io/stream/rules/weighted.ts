@@ -1,10 +1,21 @@
 // Weighted means and covariances, written with the reductions and the product that stream.
 import { isComplex } from '../../../expr/lift.js';
 import type { Node } from '../../../expr/node.js';
+import { extremum } from '../../../expr/ops/reductions.js';
 import { floatDType } from '../../../expr/promotion.js';
 import { checkAxes, range } from '../../../tensor/shape.js';
 import type { Call, Rule } from '../call.js';
+import { folded } from '../combiners.js';
+import { placeholder } from '../placeholders.js';
 import { lengthOf } from './reductions.js';
+
+/** Whether an axis has length 1. Where only the data will tell, it gives what decides that. */
+function unitAlong(call: Call, x: Node, axis: number): unknown {
+  const length = call.trace.fullShape(x)[axis];
+  if (!Number.isNaN(length)) return length === 1;
+  const cut = call.cutOf(x);
+  return cut ? cut.extent.path || false : x;
+}
 
 export const average: Rule = (call) => {
   const { axis = null, keepdims = false, weights: given = null } = call.given;
@@ -14,11 +25,15 @@ export const average: Rule = (call) => {
 
   let weights = call.node('weights');
   const [rank, axes] = [x.shape.length, checkAxes('average', call.options.get('axis'), x.shape)];
+  const matched = weights.shape.length === rank ? range(rank) : axes;
   if (weights.shape.length !== rank) {
     if (weights.shape.length !== 1 || axes.length !== 1) call.needWhole();
     const others = range(rank).filter((at) => at !== axes[0]);
     weights = call.apply('expandDims', { x: weights, axis: others });
   }
+  // A product would broadcast these, which `average` refuses.
+  if (matched.some((at) => unitAlong(call, x, at) !== unitAlong(call, weights, at)))
+    call.needWhole();
   if (isComplex(x) || isComplex(weights)) call.needWhole();
   const [values, factors] = [x, weights].map((node) =>
     call.apply(floatDType([x, weights]), { x: node }),
@@ -34,23 +49,39 @@ export const average: Rule = (call) => {
   });
 };
 
+/** Each row less its least value, since float32 would blur integers that are far from zero. */
+function aboveLeast(call: Call, rows: Node, label: string): Node {
+  const x = call.apply(rows.dtype, { x: rows });
+  const least = call.total({
+    label,
+    operands: [x],
+    model: placeholder([x.shape[0], 1], x.dtype),
+    partials: (piece) => [extremum('min', piece, { axes: [1] })],
+    // Unlike `min`, it has an answer for no observations.
+    combiner: () => folded('min', { shape: [x.shape[0], 1], dtype: x.dtype }),
+  });
+  return call.apply('uint32', { x: call.apply('sub', { x, y: least }) });
+}
+
 /** A row for each variable, less its mean. The observations must be what is cut. */
 function deviationsOf(call: Call): Node {
   const { options } = call;
   if (options.has('fweights') || options.has('aweights')) call.needWhole();
   const given = (options.has('y') ? ['x', 'y'] : ['x']).map(call.node);
   if (given.some((x) => isComplex(x) || x.shape.length > 2)) call.needWhole();
-  const rows = given.map((x) => {
+  const dtype = floatDType(given);
+  const rows = given.map((x, i) => {
     const asRows =
       x.shape.length === 1
         ? call.apply('expandDims', { x, axis: 0 })
         : call.apply('transpose', { x, axes: options.flag('rowvar', true) ? [0, 1] : [1, 0] });
     if (call.cutOf(asRows)?.axis !== 1) call.needWhole();
-    // float32 would blur 32-bit integers that are far from zero.
-    const isWide = x.dtype === 'int32' || x.dtype === 'uint32';
-    const floats = call.apply(isWide ? 'float64' : floatDType(given), { x: asRows });
+    const isBlurred = (x.dtype === 'int32' || x.dtype === 'uint32') && dtype === 'float32';
+    const floats = call.apply(dtype, {
+      x: isBlurred ? aboveLeast(call, asRows, `least ${i}`) : asRows,
+    });
     const centre = call.apply('mean', { x: floats, axis: 1, keepdims: true });
-    return call.apply(floatDType(given), { x: call.apply('sub', { x: floats, y: centre }) });
+    return call.apply('sub', { x: floats, y: centre });
   });
   return rows.length === 1 ? rows[0] : call.apply('concat', { arrays: rows });
 }

@@ -19,10 +19,15 @@ export function asWhole(call: Call, operation: string, node: Node): Node {
   const inputs = trace.cutInputsOf(node);
   const inputSize = inputs.reduce((sum, name) => sum + trace.rowSizes.get(name)!, 0);
   const isSmaller = extent.path !== '' || trace.sizePerRow(node) < inputSize;
-  const shape = node.shape.with(axis, extent.length);
   // The parser alone reads `coordinatesIn`, and has done so by now.
-  const isPlain = isPlainValue({ ...node, coordinatesIn: undefined });
-  if (!isSmaller || !isPlain || sizeOf(shape) > MAX_ELEMENTS)
+  const isPlain =
+    isPlainValue({ ...node, coordinatesIn: undefined }) && !trace.standsForFloat(node);
+  if (
+    !isSmaller ||
+    !isPlain ||
+    trace.hasUnknownRows(node) ||
+    sizeOf(trace.fullShape(node)) > MAX_ELEMENTS
+  )
     throw new InputsNeededWhole(operation, inputs);
 
   const rows = call.apply('moveaxis', { x: node, source: axis, destination: 0 });
@@ -49,7 +54,7 @@ const SMALL = 2 ** 22;
 /** A whole operand such as `inv(a)` or `sort(table)`, so that it is not computed again for each piece. */
 export function asInvariant(trace: Trace, node: Node): Node {
   const mark = trace.markOf(node);
-  if (mark.cut || !isPlainValue(node) || node.kind === 'input') return node;
+  if (mark.cut || mark.mayHaveShadow || !isPlainValue(node) || node.kind === 'input') return node;
   const key = `${mark.id} stored`;
   const known = trace.known.values.get(key);
   if (known) return trace.mark({ ...known }, { ...mark, needs: new Set() });
