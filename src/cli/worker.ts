@@ -12,7 +12,7 @@ LANEWORK_QUEUE_PASSWORD, where other users of the machine cannot see it.
 The root is the folder that senders and workers share. A job reads only the files under it.
 Ctrl-C stops the worker once its piece is done.
 
-Example:
+Examples:
   lanework worker --queue redis://head:6379 --root /data
   lanework eval "x - mean(x)" x=x.npy -o centred.npy --queue redis://head:6379 --root /data`;
 

@@ -67,7 +67,7 @@ describe('exit status', () => {
     expect(await folder.run([])).toMatchObject({ status: 2, stdout: '', stderr: usage });
   });
 
-  test.for(['eval', 'info', 'bench', 'tune'])(
+  test.for(['eval', 'worker', 'info', 'bench', 'tune'])(
     '%s --help has examples',
     async (name, { folder }) => {
       expect((await folder.run([name, '--help'])).stdout).toContain(
