@@ -20,7 +20,9 @@ const keepsAllNames = ({ isDeclarationFile, fileName }: ts.SourceFile): boolean 
 
 /** The shortest names go to the code that every page fetches. */
 const weightOf = ({ fileName }: ts.SourceFile): number =>
-  /src\/(shader-bench|counters|wgsl|user-shader|pixels|signal|linalg|io)\//.test(fileName) ? 0.01 : 1;
+  /src\/(shader-bench|counters|wgsl|user-shader|pixels|signal|linalg|io)\//.test(fileName)
+    ? 0.01
+    : 1;
 
 /**
  * A short name for each member of our classes and types that only our own `object.name` can reach.

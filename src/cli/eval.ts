@@ -1,7 +1,8 @@
 // `lanework eval`: one formula, from files to a result.
 import { Command, Option, type ParseOptionsResult } from 'commander';
+import { withContextFlags } from './context-flags.js';
 import * as parse from './eval-flags.js';
-import { byteSize, count, wholeNumber } from './flag-values.js';
+import { byteSize, wholeNumber } from './flag-values.js';
 
 const help = `
 A binding is name=file, name=file:part, name=number, or name=- for standard input. A part is a
@@ -55,15 +56,8 @@ export function addEvalCommand(program: Command): void {
     )
     .option('--json', 'print the result as JSON')
     .option('--explain', 'also say where and how the formula runs')
-    .optionsGroup('Running:')
-    .addOption(
-      new Option('--backend <name>', 'where to run')
-        .choices(['auto', 'gpu', 'cpu'])
-        .default('auto'),
-    )
-    .option('--threads <n>', 'CPU threads (default: one per core)', count)
-    .option('--no-engine-flags', "leave Node's fused multiply-add and 256-bit vectors off")
-    .option('--tuning <file>', 'a file from lanework tune')
+    .optionsGroup('Running:');
+  withContextFlags(command)
     .option(
       '--dtype <[name=]dtype>',
       'load every file, or one binding, as this dtype',

@@ -1,6 +1,7 @@
 // `lanework worker`: serves the pieces of jobs that `lanework eval --queue` sends.
-import { type Command, Option } from 'commander';
-import { byteSize, count } from './flag-values.js';
+import type { Command } from 'commander';
+import { withContextFlags } from './context-flags.js';
+import { byteSize } from './flag-values.js';
 import type { WorkerFlags } from './queue/serve.js';
 import { threadCommand } from './queue/thread-messages.js';
 
@@ -17,20 +18,13 @@ Examples:
   lanework eval "x - mean(x)" x=x.npy -o centred.npy --queue redis://head:6379 --root /data`;
 
 export function addWorkerCommand(program: Command): void {
-  program
+  const command = program
     .command('worker')
     .summary('serve the pieces of jobs from a queue')
     .description('Compute the pieces of jobs that lanework eval --queue sends, until stopped.')
     .requiredOption('--queue [url]', 'the Redis or Valkey server')
-    .requiredOption('--root <dir>', 'the shared folder, as this machine sees it')
-    .addOption(
-      new Option('--backend <name>', 'where to run')
-        .choices(['auto', 'gpu', 'cpu'])
-        .default('auto'),
-    )
-    .option('--threads <n>', 'CPU threads (default: one per core)', count)
-    .option('--no-engine-flags', "leave Node's fused multiply-add and 256-bit vectors off")
-    .option('--tuning <file>', 'a file from lanework tune')
+    .requiredOption('--root <dir>', 'the shared folder, as this machine sees it');
+  withContextFlags(command)
     .option('--memory <size>', 'the most that a job may hold, such as 256MB', byteSize)
     .addHelpText('after', help)
     .action(async (flags: WorkerFlags) => {

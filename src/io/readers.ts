@@ -6,11 +6,17 @@ import { sourceOf } from './memory-source.js';
 import type { OpenInput } from './open-options.js';
 import { signatureOf, wrongFormat } from './signature.js';
 import type { RowSource } from './source.js';
+import { headText } from './unicode.js';
 
 type Reader = (input: OpenInput, content: Content) => Promise<RowSource>;
 
 const text: Reader = async (input, { head, stream }) => {
   if (signatureOf(head)) throw formatError(input, wrongFormat('a text table', head));
+  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(input.name) && /^\s*\{/.test(headText(head)))
+    throw formatError(
+      input,
+      'it is JSON Lines, which is not read. Save it as one list, or as CSV.',
+    );
   checkComplexity(input, false);
   const { openText } = await import('./text/source.js');
   return openText(stream, { ...input.options, dtype: input.dtype });
@@ -21,7 +27,6 @@ const tableOptions = [
   'delimiter',
   'decimal',
   'header',
-  'index',
   'encoding',
   'missing',
   'ignoreLines',

@@ -27,6 +27,7 @@ export function amended(source: RowSource, changes: Partial<RowSource>): RowSour
       return source.shape;
     },
     access: source.access,
+    names: source.names,
     get heldBytes() {
       return source.heldBytes;
     },

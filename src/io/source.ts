@@ -19,6 +19,8 @@ export interface RowSource {
   readonly access: 'random' | 'forward' | 'once';
   /** The most memory that it holds between and during reads, in bytes, such as a decoded batch. */
   readonly heldBytes: number;
+  /** @internal The names of a table's columns, if it has any. */
+  readonly names?: readonly string[];
   /**
    * Puts up to `count` rows, from row `start` on, at the head of `into`, in row-major order. Resolves
    * with how many there were, which is fewer only at the end. One read runs at a time.

@@ -12,6 +12,7 @@ import {
 } from '../tensor/dtype.js';
 import { checkLimits, sizeOf } from '../tensor/shape.js';
 import { showShape } from './array.js';
+import { quoteList } from './input.js';
 import type { OpenInput, OpenOptions } from './open-options.js';
 import { numbersPerRow, rowCountOf, rowsWithin, withParts } from './rows.js';
 import type { RowSource } from './source.js';
@@ -19,7 +20,7 @@ import type { RowSource } from './source.js';
 /** Opens one of the files, with these options and its own name. */
 export type OpenMember = (index: number, options: OpenOptions) => Promise<RowSource>;
 
-type Member = Pick<RowSource, 'name' | 'shape' | 'dtype'>;
+type Member = Pick<RowSource, 'name' | 'shape' | 'dtype' | 'names'>;
 
 const batchNumbers = 2 ** 16;
 
@@ -57,6 +58,17 @@ function checkSameShape(first: Member, name: string, shape: Member['shape']): vo
     'shape',
     `${name} is ${showShape(shape)}, but ${first.name} is ${showShape(first.shape)}. Files that are stacked must have one shape.`,
   );
+}
+
+/** Columns are stacked by position. Other names may be meant, but the same ones in another order cannot be. */
+function compareColumns(first: Member, { name, names }: Member): string | undefined {
+  if (!first.names || !names) return undefined;
+  const [own, wanted] = [names, first.names].map((all) => all.map((each) => each.toLowerCase()));
+  if (own.every((each, i) => each === wanted[i])) return undefined;
+  const problem = `${name} has the columns ${quoteList(names)}, but ${first.name} has ${quoteList(first.names)}.`;
+  if (!own.every((each) => wanted.includes(each)))
+    return `${problem} They are stacked by position.`;
+  throw new LaneworkError('shape', `${problem} Pick them by name, to put them in one order.`);
 }
 
 function holdsEvery(wide: AnyDType, narrow: AnyDType): boolean {
@@ -112,13 +124,15 @@ export async function openStack(
 ): Promise<RowSource> {
   const quiet = { ...input.options, onWarning() {} };
   const first: Member = await using(open(0, quiet), async (source) => {
-    return { name: source.name, dtype: source.dtype, shape: await measure(source) };
+    const { name, dtype, names } = source;
+    return { name, dtype, names, shape: await measure(source) };
   });
   const shape = [files, ...(first.shape as number[])];
   checkLimits(input.name, withParts([1, ...shape.slice(1)], first.dtype));
 
   const kinds: Member[] = [];
   let heldBytes = 0;
+  let doubt: string | undefined;
   for (let index = 0; index < files; index++) {
     await using(open(index, quiet), async (source) => {
       const { name, dtype } = source;
@@ -126,10 +140,13 @@ export async function openStack(
         source.shape.length === first.shape.length &&
         source.shape.every((length, axis) => axis === 0 || length === first.shape[axis]);
       checkSameShape(first, name, isAlike ? source.shape : await measure(source));
+      const difference = compareColumns(first, source);
+      doubt ??= difference;
       if (!kinds.some((kind) => kind.dtype === dtype)) kinds.push({ name, dtype, shape });
       heldBytes = Math.max(heldBytes, source.heldBytes);
     });
   }
+  if (doubt) input.warn(doubt);
   const dtype = joinDTypes(input, kinds);
   const width = sizeOf(withParts(shape.slice(1), dtype));
   const warn = thinned(input.warn);

@@ -1,5 +1,6 @@
 import { mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
+import { encodeArrow } from 'lanework/io';
 import { describe, expect } from 'vitest';
 import type { FileBinding } from '../../src/cli/bindings.js';
 import { expandGlobs, naturalOrder } from '../../src/cli/globs.js';
@@ -152,4 +153,51 @@ describe('a pipe with two readers', () => {
     await pipe.branch().return();
     expect(await firstBytes(pipe.branch(3000))).toEqual(all);
   });
+});
+
+test('a table with no rows is not a quiet 0 in Arrow either', async ({ folder }) => {
+  const empty = await encodeArrow({ data: new Float64Array(0), shape: [0] }, { columns: ['a'] });
+  folder.write({ 'e.arrow': empty });
+  for (const [binding, input] of [['x=e.arrow:a'], ['x=-:a', empty]]) {
+    const { stdout, stderr } = await folder.eval('sum(x)', binding, { input });
+    expect([stdout, stderr]).toEqual(['0\n', expect.stringContaining('the table has no rows.')]);
+  }
+});
+
+test('stacked tables do not mix their columns unseen', async ({ folder }) => {
+  const rows = '1,2\n3,4\n';
+  folder.write({ 'd1.csv': `a,b\n${rows}`, 'd2.csv': `b,a\n${rows}`, 'd3.csv': `p,q\n${rows}` });
+  expect(await folder.eval('sum(x)', 'x=d[12].csv')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('d2.csv has the columns "b", "a", but d1.csv has "a", "b".'),
+  });
+  const picked = await folder.eval('sum(x[:, :, 0])', 'x=d[12].csv:a,b');
+  expect([picked.stdout, picked.stderr]).toEqual(['10\n', '']);
+  expect((await folder.eval('sum(x)', 'x=d[13].csv')).stderr).toContain('stacked by position');
+});
+
+test("pandas' numbered header gets a warning above whole numbers that are far from it", async ({
+  folder,
+}) => {
+  const below = (row) => Array.from({ length: 10 }, (_, i) => row(i)).join('\n');
+  const stderrOf = async (input) => (await folder.eval('min(x)', 'x=-', { input })).stderr;
+  expect(await stderrOf(`0,1\n${below((i) => `${100 + i},${150 - i}`)}`)).toContain('--header');
+  expect(await stderrOf(`0\n${below((i) => 100 + 7 * i)}`)).toContain('--header');
+  expect(await stderrOf(`0\n${below((i) => 100 + 100 * i)}`)).toBe('');
+});
+
+test('--index leaves a Matrix Market file a matrix', async ({ folder }) => {
+  const input = '%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 5\n';
+  expect(await folder.eval('sum(x)', 'x=- --index', { input })).toMatchObject({
+    stdout: '5\n',
+    stderr: '',
+  });
+});
+
+test.for([
+  ['rows.jsonl', '{"a":1}\n{"a":2}\n', 'it is JSON Lines'],
+  ['frame.json', '{"a":{"0":1,"1":2},"b":{"0":3,"1":4}}', "orient='records'"],
+])('%s is refused with advice that fits', async ([name, text, advice], { folder }) => {
+  folder.write({ [name]: text });
+  expect((await folder.eval('x', `x=${name}`)).stderr).toContain(advice);
 });

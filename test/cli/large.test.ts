@@ -141,18 +141,17 @@ describe('-o NAME=FILE', () => {
     expect([stdout, `${folder.read('m.txt')}`]).toEqual(['2\n', '3\n']);
   });
 
-  test('is still a file name for a formula that assigns nothing, and the last -o wins', async ({
+  test('is a file name where that name is not assigned, and the last -o wins', async ({
     folder,
   }) => {
     await folder.eval('k + 1', 'k=2 -o first.txt -o k=2.txt');
     expect([folder.list(), `${folder.read('k=2.txt')}`]).toEqual([['k=2.txt'], '3\n']);
+    const { stderr } = await folder.eval('d = 4; d + 1', '-o k=2.txt');
+    expect(stderr).toContain("assigns d, and not k, so k=2.txt is taken for a file's name");
+    expect(`${folder.read('k=2.txt')}`).toBe('5\n');
   });
 
   test.for([
-    [
-      '-o e=e.npy',
-      'the formula assigns m, d, and not e. For a file of that name, write ./e=e.npy.',
-    ],
     ['-o m=o.npy -o d=./o.npy', 'two results would be written to ./o.npy.'],
     ['-o m=m.npy --steps 2 --into x', 'with --into, the one result is x.'],
   ])('%s is a usage error', async ([flags, message], { folder }) => {

@@ -3,7 +3,7 @@ import { extname, resolve } from 'node:path';
 import { checkArrowShape } from '../../io/arrow/shape.js';
 import { checkPlyShape, checkPngShape, checkTableShape } from '../../io/writable-shapes.js';
 import { type EvalFlags, type Format, formats } from '../eval-flags.js';
-import { UsageError } from '../exit.js';
+import { UsageError, warn } from '../exit.js';
 import type { Names } from '../names-read.js';
 
 export interface Destination {
@@ -43,14 +43,15 @@ function destinationOf(result: string, output: string | undefined, flags: EvalFl
   );
 }
 
-/** With a formula that assigns nothing, `a=b.npy` is the name of a file. */
+/** Unless the formula assigns `a`, `a=b.npy` is the name of a file. */
 function split(output: string, { assigned }: Names): [result: string, path: string] {
   const [, name, path] = /^([\p{L}_$][\p{L}\p{N}_$]*)=(.*)$/su.exec(output) ?? [];
   if (name === undefined || assigned.size === 0) return ['', output];
   if (assigned.has(name)) return [name, path];
-  throw new UsageError(
-    `-o ${output}: the formula assigns ${[...assigned].join(', ')}, and not ${name}. For a file of that name, write ./${output}.`,
+  warn(
+    `the formula assigns ${[...assigned].join(', ')}, and not ${name}, so ${output} is taken for a file's name. Write ./${output} if it is one.`,
   );
+  return ['', output];
 }
 
 /** The last statement is left out if it assigns a name, and only names are asked for. */

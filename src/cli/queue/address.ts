@@ -16,7 +16,9 @@ const example = 'redis://[user:password@]host[:port][/database], or rediss:// fo
 const escaping = 'In a password, write / as %2F, ? as %3F, # as %23 and % as %25.';
 
 function parseUrl(text: string, origin: string): Address {
-  const invalid = new UsageError(`${origin} takes a URL of the form ${example}. ${escaping}`);
+  const mayBeBare = origin === '--queue' && !/:\/|@/.test(text);
+  const advice = mayBeBare ? 'To use LANEWORK_QUEUE, put a bare --queue last.' : escaping;
+  const invalid = new UsageError(`${origin} takes a URL of the form ${example}. ${advice}`);
   if (!URL.canParse(text)) throw invalid;
   const url = new URL(text);
   const isPlain = url.hostname && /^(\/\d{0,9})?$/.test(url.pathname) && !url.search && !url.hash;

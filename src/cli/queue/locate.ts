@@ -1,5 +1,5 @@
 // Finds a sender's files. A path or a pattern is taken from the current folder, and from the root
-// if that way it is not found under the root.
+// only if there is no such file here.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Binding, FileBinding } from '../bindings.js';
@@ -17,7 +17,7 @@ async function find(typed: FileBinding, root: Root): Promise<FileBinding> {
     throw new JobError('workers cannot read standard input. Save it to a file under --root.');
   }
   const here = await expand(typed, '.').catch(() => undefined);
-  if (here && root.holds(filesOf(here)[0])) return here;
+  if (here && existsSync(filesOf(here)[0])) return here;
   const there = await expand(typed, root.path).catch((error) => {
     if (!here) throw error;
   });

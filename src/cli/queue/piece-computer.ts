@@ -93,7 +93,11 @@ export class PieceComputer {
     const stamps = new FileStamps(this.root, spec);
     const expected = new Map(files);
     for (const [name, { shared }] of stamps.byName) {
-      if (shared !== expected.get(name)) throw changedError(name);
+      if (shared !== expected.get(name))
+        throw changedError(
+          name,
+          " Or else the worker's --root is another folder than the sender's.",
+        );
     }
     const here = mapFiles(spec, (name) => {
       const { real } = stamps.byName.get(name)!;

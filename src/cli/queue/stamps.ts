@@ -23,8 +23,8 @@ function stampOf(root: Root, name: string): Stamp {
   }
 }
 
-export const changedError = (name: string): JobError =>
-  new JobError(`${name} has changed since the job began.`);
+export const changedError = (name: string, advice = ''): JobError =>
+  new JobError(`${name} has changed since the job began.${advice}`);
 
 export class FileStamps {
   readonly byName: ReadonlyMap<string, Stamp>;

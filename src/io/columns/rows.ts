@@ -40,6 +40,9 @@ export async function tableRows(input: Input, table: Table): Promise<RowSource> 
   const tileRows = Math.max(minTileRows, Math.ceil(tileSize / stride));
   let current: { group: Group; cursors: ColumnCursor[] } | undefined;
 
+  const warnOfNoRows = (): void => input.warn(`${input.name}: the table has no rows.`);
+  if (rows === 0) warnOfNoRows();
+
   async function moveTo(row: number): Promise<typeof current> {
     if (rows !== null && row >= rows) return undefined;
     if (current && row >= current.group.start && row < current.group.start + current.group.rows) {
@@ -71,10 +74,12 @@ export async function tableRows(input: Input, table: Table): Promise<RowSource> 
       }
       done += tile;
     }
+    if (rows === null && start + done === 0 && count > 0) warnOfNoRows();
     return done;
   }
 
   const shape = columns.length > 1 ? [rows, columns.length, ...cell] : [rows, ...cell];
   const heldBytes = Math.ceil(await table.heldBytes(width));
-  return { name: input.name, dtype, shape, access, heldBytes, read, fractionRead, close };
+  const names = columns.map(({ name }) => name);
+  return { name: input.name, dtype, shape, access, heldBytes, names, read, fractionRead, close };
 }

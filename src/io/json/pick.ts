@@ -45,6 +45,11 @@ function tableOf(
 function pickFromObject(input: OpenInput, object: Fields, columns?: Column[]): Nest {
   const all = Object.keys(object);
   if (all.length === 0) throw formatError(input, 'the JSON object is empty.');
+  // Its rows are keyed by their index, and JavaScript would reorder those that are whole numbers.
+  if (Object.values(object).every(isObject)) {
+    const advice = "If pandas wrote it, use to_json(orient='records').";
+    throw formatError(input, `it holds objects, and not lists of numbers. ${advice}`);
+  }
   if (!columns && all.length > 1) {
     throw new LaneworkError(
       'format',

@@ -14,6 +14,13 @@ function isEvenlySpaced(values: number[]): boolean {
   );
 }
 
+/** Whether `value` is below all of `others`, by more than half of their range. */
+function isFarBelow(value: number, others: number[]): boolean {
+  if (others.length < 8) return false;
+  const [least, most] = [Math.min, Math.max].map((pick) => others.reduce((a, b) => pick(a, b)));
+  return least - value > Math.max((most - least) / 2, 4);
+}
+
 /** `unnamed` is the count of empty cells that start the row, as above a row index. */
 export function mayBeNumericHeader(first: Row, rows: Row[], unnamed: number): boolean {
   const names = first.cells.slice(unnamed, first.filled);
@@ -27,6 +34,7 @@ export function mayBeNumericHeader(first: Row, rows: Row[], unnamed: number): bo
   const fractions = numerals.filter((cell) => !isWhole(cell)).length;
   // pandas numbers the columns that have no names.
   const countsFromZero = names.every((name, column) => name === String(column));
+  if (countsFromZero && isFarBelow(names.length - 1, numerals.map(valueOf))) return true;
   if (names.length === 1) {
     const enough = countsFromZero || isYear(names[0]) ? 2 : 8;
     return isWhole(names[0]) && fractions === numerals.length && fractions >= enough;

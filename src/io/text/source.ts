@@ -43,6 +43,7 @@ class TextSource implements RowSource {
   readonly name: string;
   readonly dtype: DType;
   readonly access: RowSource['access'];
+  readonly names: RowSource['names'];
   shape: (number | null)[] = [];
   heldBytes = 0;
   readonly #input: TextInput;
@@ -63,6 +64,8 @@ class TextSource implements RowSource {
     this.name = input.name;
     this.dtype = table.dtype;
     this.access = stream.repeats ? 'forward' : 'once';
+    const { names } = table.layout;
+    this.names = names ? table.columns.map((column) => names[column] ?? '') : undefined;
     this.#input = input;
     this.#stream = stream;
     this.#table = table;
