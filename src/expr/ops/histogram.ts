@@ -68,7 +68,11 @@ function countBins(operation: string, { bins, range }: Binning): number {
 }
 
 /** NumPy's linspace, with `round` applied wherever it would round. */
-function evenEdges([from, to]: number[], bins: number, round: (x: number) => number): number[] {
+export function evenEdges(
+  [from, to]: number[],
+  bins: number,
+  round: (x: number) => number,
+): number[] {
   const [low, high] = from === to ? [round(from - 0.5), round(to + 0.5)] : [from, to];
   const step = round(round(high - low) / bins);
   // The span can overflow where half of it does not.

@@ -5,6 +5,7 @@ import { lift } from '../../../expr/lift.js';
 import { makeNode, type Node, type Staged } from '../../../expr/node.js';
 import { unstack } from '../../../expr/ops/axes.js';
 import { gapsIn } from '../../../expr/ops/differences.js';
+import { evenEdges } from '../../../expr/ops/histogram.js';
 import { numbers } from '../../../expr/staging.js';
 import type { Item } from '../../../formula/item.js';
 import type { DType } from '../../../tensor/dtype.js';
@@ -14,16 +15,6 @@ interface Binning {
   readonly x: Node;
   readonly bins: Item;
   readonly range: Item;
-}
-
-/** NumPy's linspace, with `round` applied wherever it would round. */
-function evenEdges([from, to]: number[], bins: number, round: (x: number) => number): number[] {
-  const [low, high] = from === to ? [round(from - 0.5), round(to + 0.5)] : [from, to];
-  const step = round(round(high - low) / bins);
-  if (step === Infinity) return evenEdges([low / 2, high / 2], bins, round).map((edge) => 2 * edge);
-  return Array.from({ length: bins + 1 }, (_, i) =>
-    i < bins ? round(round(i * step) + low) : high,
-  );
 }
 
 /** `rank` is that of the histogram. */
