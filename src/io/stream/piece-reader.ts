@@ -26,6 +26,7 @@ export class PieceReader {
   readonly #pieceRows: number;
   readonly #isDirect: boolean;
   readonly #slots: Buffer[][] = [];
+  readonly #fullNodes = new Map<readonly Buffer[], PieceRows['nodes']>();
 
   constructor(cx: Context, sources: ReadonlyMap<string, RowSource>, pieceRows: number) {
     this.#cx = cx;
@@ -95,12 +96,16 @@ export class PieceReader {
     throw new LaneworkError('shape', `The inputs differ in length: ${problem}`);
   }
 
+  /** Full pieces in one slot have the same nodes, so what is built on them can be used again. */
   async #rowsIn(slot: readonly Buffer[], start: number, count: number): Promise<PieceRows> {
-    const nodes = new Map<string, Node>();
-    for (const [i, { tensor, rows }] of slot.entries()) {
-      if (!this.#isDirect) await tensor.map((view) => view.set(rows));
-      nodes.set(this.#sources[i][0], call('slice', [tensor.node], { axes: [[0, count]] }));
-    }
+    if (!this.#isDirect) for (const { tensor, rows } of slot) await tensor.map((view) => view.set(rows));
+    const isFull = count === this.#pieceRows;
+    let nodes = isFull ? this.#fullNodes.get(slot) : undefined;
+    const axes = [[0, count]];
+    nodes ??= new Map(
+      slot.map(({ tensor }, i) => [this.#sources[i][0], call('slice', [tensor.node], { axes })]),
+    );
+    if (isFull) this.#fullNodes.set(slot, nodes);
     return { start, count, nodes };
   }
 }

@@ -4,7 +4,7 @@
 import { LaneworkError } from '../../errors.js';
 import type { AnyDType } from '../../tensor/dtype.js';
 import { isUnstorable, MAX_ELEMENTS, roundDown, type Shape, sizeOf } from '../../tensor/shape.js';
-import { ofKind } from './extent.js';
+import { type Extent, ofKind } from './extent.js';
 import { type Group, passesOf, withTheirNeeds } from './passes.js';
 import { bytesFor, bytesOfNode, placeholder } from './placeholders.js';
 import { type Formula, type InputView, readFormula, type Reading } from './reading.js';
@@ -43,9 +43,8 @@ export interface Plan {
   readonly doubt?: LaneworkError;
 }
 
-/** The extent of an input's piece that begins at row `start`. */
-export function pieceOf(name: string, { shape }: InputShape, start: number): InputView['extent'] {
-  return { input: name, path: '', scale: 1, length: shape[0], start };
+export function firstPieceOf(name: string, { shape }: InputShape): Extent {
+  return { input: name, path: '', scale: 1, length: shape[0], start: 0 };
 }
 
 /** No array can be that large, so the formula is built as if its lengths were unknown. */
@@ -56,7 +55,7 @@ const asBuilt = (shape: Shape): Shape =>
 export function modelOf(name: string, input: InputShape, rows?: number): InputView {
   const { shape, dtype } = input;
   if (rows === undefined) return { node: placeholder(asBuilt(shape), dtype) };
-  return { node: placeholder(shape.with(0, rows), dtype), extent: pieceOf(name, input, 0) };
+  return { node: placeholder(shape.with(0, rows), dtype), extent: firstPieceOf(name, input) };
 }
 
 /** One whose length is unknown has shown more than a piece, and may have any amount. */

@@ -5,16 +5,12 @@ import type { Node } from '../../expr/node.js';
 import type { AnyDType } from '../../tensor/dtype.js';
 import type { AnyArray } from '../array.js';
 import { computeAll, lend, type Lent } from './evaluate.js';
-import { ofKind } from './extent.js';
+import { type Extent, ofKind } from './extent.js';
 import { outputsOf, type Pass, passesOf } from './passes.js';
 import type { PieceRows } from './piece-reader.js';
-import { type Inputs, modelOf, pieceOf, type Plan } from './plan.js';
+import { firstPieceOf, type Inputs, modelOf, type Plan } from './plan.js';
 import { type Formula, type InputView, readFormula, type Reading } from './reading.js';
 import { noKnowledge } from './trace.js';
-
-export interface PieceResults extends Lent {
-  readonly reading: Reading;
-}
 
 export class JobState {
   /** The inputs that have been loaded whole. */
@@ -22,6 +18,9 @@ export class JobState {
   /** Totals and invariants, by key. */
   readonly #found = new Map<string, Tensor<AnyDType>>();
   readonly #known = noKnowledge();
+  /** For a buffer of pieces, what each computes, unless that depends on where the piece starts. */
+  readonly #built = new WeakMap<PieceRows['nodes'], readonly Node[]>();
+  #startWasUsed = false;
   /** The results whose rows have all been given. */
   readonly written = new Set<number>();
 
@@ -32,7 +31,7 @@ export class JobState {
     readonly plan: Plan,
   ) {}
 
-  /** The formula for this piece, or with a number for a model of a piece. Other inputs that are cut are models. */
+  /** The formula for this piece, or else for a model of one. Other inputs that are cut are models. */
   read(piece?: PieceRows | 'full size', carries: ReadonlyMap<string, Node> = new Map()): Reading {
     const { groups, modelRows } = this.plan;
     const views = new Map<string, InputView>();
@@ -45,7 +44,7 @@ export class JobState {
       const isInStep = typeof piece === 'object' && group?.inputs.some((n) => piece.nodes.has(n));
       if (isInStep) {
         const own = node ?? modelOf(name, input, piece.count).node;
-        views.set(name, { node: own, extent: pieceOf(name, input, piece.start) });
+        views.set(name, { node: own, extent: this.#extentOf(name, piece) });
       } else views.set(name, whole ? { node: whole } : modelOf(name, input, rows));
     }
     const values = new Map(carries);
@@ -70,7 +69,11 @@ export class JobState {
    * One piece of the next pass. Given all the pass's carries, it gives all its outputs. Given only
    * the first levels of them, it gives the parts of the next level.
    */
-  async compute(pass: Pass, piece: PieceRows, carries: readonly AnyArray[]): Promise<PieceResults> {
+  async compute(pass: Pass, piece: PieceRows, carries: readonly AnyArray[]): Promise<Lent> {
+    const built = this.#built.get(piece.nodes);
+    if (built) return lend(this.cx.runtime, built);
+
+    this.#startWasUsed = false;
     const keys = pass.carries.flat().map(({ key }) => key);
     const tensors = carries.map((array) => this.#tensorOf(array));
     try {
@@ -78,7 +81,8 @@ export class JobState {
       const [own] = this.passesIn(reading);
       const level = own.carries.find(([{ key }]) => key === keys[carries.length]);
       const nodes = level?.flatMap(({ partials }) => partials) ?? outputsOf(reading, own);
-      return { reading, ...(await lend(this.cx.runtime, nodes)) };
+      if (keys.length === 0 && !this.#startWasUsed) this.#built.set(piece.nodes, nodes);
+      return await lend(this.cx.runtime, nodes);
     } finally {
       for (const tensor of tensors) tensor.dispose();
     }
@@ -104,6 +108,11 @@ export class JobState {
   dispose(): void {
     this.restart();
     for (const tensor of this.loaded.values()) tensor.dispose();
+  }
+
+  #extentOf(name: string, { start }: PieceRows): Extent {
+    const get = (): number => ((this.#startWasUsed = true), start);
+    return Object.defineProperty(firstPieceOf(name, this.inputs.get(name)!), 'start', { get });
   }
 
   #tensorOf = ({ data, shape, dtype }: AnyArray): Tensor<AnyDType> =>
