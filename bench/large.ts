@@ -23,9 +23,13 @@ const leastShare = 0.7;
 const block = Float32Array.from({ length: blockLength }, (_, i) => i % 8);
 const total = 3.5 * length - 1;
 
-/** The fastest way that we know to read a file in Node, with nothing done to its bytes. */
+/**
+ * As fast as dd, with nothing done to the bytes. The buffer starts on a page, as wasm memory does: on
+ * some processors the kernel copies to Node's own buffers several times more slowly.
+ */
 const readLoop = `const fs = require('node:fs');
-  const [file, buffer] = [fs.openSync(process.argv[1]), Buffer.allocUnsafeSlow(2 ** 23)];
+  const file = fs.openSync(process.argv[1]);
+  const buffer = new Uint8Array(new WebAssembly.Memory({ initial: 128 }).buffer);
   while (fs.readSync(file, buffer) > 0);`;
 
 /** GNU dd can drop one file from the page cache, with no need of root. */
@@ -70,6 +74,14 @@ function run({ formula, expected, writes }: Job): Outcome {
   return outcome;
 }
 
+const leastOf = (run: () => Outcome): number =>
+  Math.min(...Array.from({ length: rounds }, () => run().seconds));
+/** A rate leaves out the time that each process takes to start. */
+const startUp = {
+  read: leastOf(() => runNode(['-e', '0'])),
+  own: leastOf(() => runEval('1 + 1', '--backend', 'cpu')),
+};
+
 /** The job and the plain reading take turns, so that drift affects both. */
 function report(job: Job, from: 'cache' | 'disk'): void {
   const prepared = <T>(act: () => T): T => (from === 'disk' && dropFromCache(), act());
@@ -78,7 +90,8 @@ function report(job: Job, from: 'cache' | 'disk'): void {
     own: prepared(() => run(job)),
   }));
   const seconds = median(turns.map(({ own }) => own.seconds));
-  const share = median(turns.map(({ read, own }) => ((job.passes ?? 1) * read) / own.seconds));
+  const shares = turns.map(({ read, own }) => (read - startUp.read) / (own.seconds - startUp.own));
+  const share = (job.passes ?? 1) * median(shares);
   const peak = Math.max(...turns.map(({ own }) => own.peakMB));
   const cells = [
     `\`${job.formula}\`${job.writes ? ' to .npy' : ''}`,

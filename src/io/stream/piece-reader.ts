@@ -98,7 +98,8 @@ export class PieceReader {
 
   /** Full pieces in one slot have the same nodes, so what is built on them can be used again. */
   async #rowsIn(slot: readonly Buffer[], start: number, count: number): Promise<PieceRows> {
-    if (!this.#isDirect) for (const { tensor, rows } of slot) await tensor.map((view) => view.set(rows));
+    if (!this.#isDirect)
+      for (const { tensor, rows } of slot) await tensor.map((view) => view.set(rows));
     const isFull = count === this.#pieceRows;
     let nodes = isFull ? this.#fullNodes.get(slot) : undefined;
     const axes = [[0, count]];
