@@ -72,12 +72,13 @@ export function folded(monoid: Monoid, layout: Layout): Combiner {
 /**
  * A scan's carry. It is rounded to the scan's dtype after each piece, so that a piece starts from
  * exactly the value on which the last one ended. That keeps a float sum from ever falling.
+ * Its result is only lent, until the next piece is added.
  */
 export function running(monoid: Monoid, { shape, dtype }: Layout): Combiner {
   const total = newArray(dtype, sizeOf(shape)).fill(identityOf(monoid, dtype));
   return {
     add: ([tail]) => foldInto(monoid, !isFloat(dtype), total, tail),
-    result: () => decodedArray(total.slice(), shape, dtype),
+    result: () => decodedArray(total, shape, dtype),
   };
 }
 

@@ -7,6 +7,7 @@ import type { StreamOptions } from '../stream-types.js';
 import type { Budget } from './budget.js';
 import { lengthsDiffer } from './call.js';
 import type { Combiner } from './combiners.js';
+import { copyOf } from './evaluate.js';
 import type { Carry, Total } from './extent.js';
 import { cannotStream, refusal, sum } from './memory.js';
 import { inputsRead, type Pass } from './passes.js';
@@ -131,7 +132,7 @@ export class PassRun {
       const placed: Piece[] = [];
       for await (const arrays of send()) {
         const piece = pieces[placed.length];
-        placed.push({ ...piece, carries: [...piece.carries, ...carries.results()] });
+        placed.push({ ...piece, carries: [...piece.carries, ...carries.results().map(copyOf)] });
         carries.take([...arrays]);
       }
       pieces = placed;

@@ -3,11 +3,22 @@
 import { LaneworkError } from '../../errors.js';
 import { HEADROOM } from '../../expr/ops/moments.js';
 import { shapeError } from '../../tensor/shape.js';
+import type { AnyArray } from '../array.js';
 import { type Combiner, exactIntegers, filled, inLayout } from './combiners.js';
 import type { Layout } from './combiners.js';
 
 export const nothingToChoose = (operation: string): Error =>
   shapeError(operation, 'the array has no element to choose from.');
+
+/** It works in place, since the memory limit allows for no further array in float64. */
+function finished(
+  state: Float64Array,
+  layout: Layout,
+  finish: (value: number, index: number) => number,
+): AnyArray {
+  for (let i = 0; i < state.length; i++) state[i] = finish(state[i], i);
+  return inLayout(state, layout);
+}
 
 /** The parts are the sum, that sum scaled down, and perhaps how many values are not NaN. */
 export function floatMean(layout: Layout, each: number): Combiner {
@@ -23,7 +34,7 @@ export function floatMean(layout: Layout, each: number): Combiner {
     result() {
       const mean = (sum: number, i: number): number =>
         Number.isFinite(sum) ? sum / count[i] : (shrunk[i] / count[i]) * HEADROOM;
-      return inLayout(total.map(mean), layout);
+      return finished(total, layout, mean);
     },
   };
 }
@@ -36,11 +47,7 @@ export function integerMean(layout: Layout, each: number): Combiner {
       for (let i = 0; i < total.length; i++) total[i] += high[i] * 2 ** 32 + low[i];
       count += length * each;
     },
-    result: () =>
-      inLayout(
-        total.map((sum) => sum / count),
-        layout,
-      ),
+    result: () => finished(total, layout, (sum) => sum / count),
   };
 }
 
@@ -86,7 +93,7 @@ export function spread(
         const ratio = count[i] / freedom;
         return root ? value * Math.sqrt(ratio) : value * value * ratio;
       };
-      return inLayout(deviation.map(corrected), layout);
+      return finished(deviation, layout, corrected);
     },
   };
 }
