@@ -208,10 +208,7 @@ test.runIf(onPosix)('a sender takes only regular files under its root', async ({
     expect(await namesOf(typed)).toEqual(['sub/x.npy']);
   }
   expect(await namesOf('..x.npy')).toEqual(['..x.npy']);
-  // The tests run in a folder that has a file of this name too.
-  folder.write({ 'root/package.json': '[1]' });
   for (const [typed, message] of [
-    ['package.json', 'package.json is outside the root'],
     ['../root-too.npy', 'root-too.npy is outside the root'],
     [folder.path('*.npy'), 'root-too.npy is outside the root'],
     ['link.npy', 'link.npy leads, by a link, outside the root'],

@@ -95,7 +95,10 @@ test('a worker refuses what is not a job on its own files, and goes on', async (
   expect(await refusal(good, { name: job })).toContain('is a link or a file');
   expect(readdirSync(folder.path('outside'))).toEqual([]);
 
-  await cluster.expectSum(cluster.send('sum(x)', 'x=x.npy', { root: 'root' }));
+  const sender = cluster.send('sum(x)', 'x=x.npy', { root: 'root' });
+  await cluster.expectSum(sender);
+  // Its own folder has an x.npy too.
+  expect(sender.stderr).toContain('warning: x.npy is taken from the root');
   expect(worker.stderr).toContain('a job failed: ../x.npy leaves the root');
 });
 

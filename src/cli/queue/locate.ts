@@ -1,9 +1,9 @@
 // Finds a sender's files. A path or a pattern is taken from the current folder, and from the root
-// only if there is no such file here.
+// if that does not lead to a file under the root.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Binding, FileBinding } from '../bindings.js';
-import { JobError } from '../exit.js';
+import { JobError, warn } from '../exit.js';
 import { expandGlobs } from '../globs.js';
 import type { JobSpec } from '../job-spec.js';
 import { filesOf, moved, Root } from './root.js';
@@ -17,12 +17,16 @@ async function find(typed: FileBinding, root: Root): Promise<FileBinding> {
     throw new JobError('workers cannot read standard input. Save it to a file under --root.');
   }
   const here = await expand(typed, '.').catch(() => undefined);
-  if (here && existsSync(filesOf(here)[0])) return here;
+  if (here && root.holds(filesOf(here)[0])) return here;
   const there = await expand(typed, root.path).catch((error) => {
     if (!here) throw error;
   });
   const fromRoot = there && moved(there, (path) => resolve(root.path, path));
-  return fromRoot && existsSync(filesOf(fromRoot)[0]) ? fromRoot : (here ?? fromRoot!);
+  if (!fromRoot || !existsSync(filesOf(fromRoot)[0])) return here ?? fromRoot!;
+  const [local, shared] = [here && filesOf(here)[0], filesOf(fromRoot)[0]];
+  if (local && existsSync(local) && resolve(local) !== shared)
+    warn(`${typed.path} is taken from the root, as ${shared}, and not from the current folder.`);
+  return fromRoot;
 }
 
 /** The job with its globs expanded, and paths that open from here, each a regular file under the root. */

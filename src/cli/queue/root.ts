@@ -1,5 +1,5 @@
 // The folder that a sender and its workers share. Each may have it at a different path.
-import { realpathSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { FileBinding } from '../bindings.js';
 import { fileError, JobError, UsageError } from '../exit.js';
@@ -79,5 +79,10 @@ export class Root {
     const real = this.realFile(path, path);
     const named = join(realpathSync.native(dirname(path)), basename(path));
     return relative(this.path, this.contains(named) ? named : real).replaceAll(sep, '/');
+  }
+
+  /** Whether a path of this machine names something in a folder under the root. */
+  holds(path: string): boolean {
+    return existsSync(path) && this.contains(realpathSync.native(dirname(path)));
   }
 }
