@@ -4,7 +4,7 @@ import type { Explanation } from '../../index.js';
 import type { ResultRows } from '../../io/stream-types.js';
 import { showBytes } from '../../io/input.js';
 import { bytesFor } from '../../io/stream/placeholders.js';
-import { type Written, writtenDType } from '../../io/written.js';
+import { checkExact, type Written, writtenDType } from '../../io/written.js';
 import type { Format } from '../eval-flags.js';
 import { JobError, reportFailure } from '../exit.js';
 import { type Parts, print } from '../standard-output.js';
@@ -50,14 +50,6 @@ async function encodeWhole(to: Destination, format: Format, array: Written): Pro
     return [(await import('../../io/npy/npz.js')).npzBytes([[member, array]], true)];
   const { safetensorsParts } = await import('../../io/safetensors/encode.js');
   return safetensorsParts(name, Object.fromEntries([[member, array]]));
-}
-
-/** 64-bit integers are held as floats. Text would show one that was rounded as if it were exact. */
-function checkExact(data: ResultRows['data']): void {
-  for (const value of data) {
-    if (Number.isSafeInteger(value)) continue;
-    throw new LaneworkError('overflow', `The result ${value} is not exact as an integer.`);
-  }
 }
 
 const withoutBraces = (fields: object): string => JSON.stringify(fields).slice(1, -1);

@@ -1,10 +1,10 @@
 // A source that is read from start to end, with the rows that must be read again kept in memory.
 import { newArray, realDType, type TypedArray } from '../../tensor/dtype.js';
-import { sizeOf } from '../../tensor/shape.js';
 import { decodedArray } from '../array.js';
 import { sourceOf } from '../memory-source.js';
+import { numbersPerRow } from '../rows.js';
 import type { RowSource } from '../source.js';
-import { bytesFor, widthOf } from './placeholders.js';
+import { bytesFor } from './placeholders.js';
 
 /** The memory that kept rows may take, which the sources of a job share. */
 export interface Spare {
@@ -32,7 +32,7 @@ export class KeptRows implements RowSource {
     ({ name: this.name, dtype: this.dtype, shape: this.shape } = source);
     ({ access: this.access, heldBytes: this.heldBytes } = source);
     this.#source = source;
-    this.#rowLength = sizeOf(source.shape.slice(1) as number[]) * widthOf(source.dtype);
+    this.#rowLength = numbersPerRow(source);
   }
 
   /** Reads `bytes` ahead. If that is all there is, it gives an array whose length is known. */

@@ -5,6 +5,7 @@ import { LaneworkError } from '../../errors.js';
 import type { AnyDType } from '../../tensor/dtype.js';
 import { isUnstorable, MAX_ELEMENTS, roundDown, type Shape, sizeOf } from '../../tensor/shape.js';
 import { type Extent, ofKind } from './extent.js';
+import { sum } from './memory.js';
 import { type Group, passesOf, withTheirNeeds } from './passes.js';
 import { bytesFor, bytesOfNode, placeholder } from './placeholders.js';
 import { type Formula, type InputView, readFormula, type Reading } from './reading.js';
@@ -142,7 +143,6 @@ function groupOf(inputs: Inputs, names: string[], chosen: Attempt, pieceBytes: n
   const own = names.map((name) => inputs.get(name)!);
   const rows = own.map(({ shape }) => shape[0]).find((length) => !Number.isNaN(length)) ?? NaN;
   const passes = passesOf(reading, [{ inputs: names, rows, pieceRows: 0 }]);
-  const sum = (sizes: number[]): number => sizes.reduce((a, b) => a + b, 0);
   // A narrow element is counted as wide, since what is computed from it is.
   const read = own.map(({ shape, dtype }) =>
     Math.max(bytesFor(shape.slice(1), dtype), 4 * sizeOf(shape.slice(1))),

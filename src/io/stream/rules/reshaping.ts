@@ -26,7 +26,7 @@ function withRows(call: Call, x: Node, rowShape: readonly number[]): Node {
   return call.marked(result, call.given, () => ({ extent: rows, axis: 0 })) as Node;
 }
 
-export const greatestCommonDivisor = (a: number, b: number): number =>
+const greatestCommonDivisor = (a: number, b: number): number =>
   b === 0 ? a : greatestCommonDivisor(b, a % b);
 
 export const ravel: Rule = (call) => withRows(call, call.node('x'), []);
